@@ -17,7 +17,7 @@ build: $(LIBRARY) $(COMMAND) ## Build libqsi.so, libqsi.a and the qsi command
 # when it also has to make an rlib.
 $(LIBRARY): $(filter-out src/bin/%,$(RUST_SOURCES))
 	$(CARGO) rustc --lib --crate-type cdylib,staticlib --no-default-features --profile $(PROFILE) \
-	    --target-dir target/library -- -C link-arg=-Wl,-soname,$(SONAME)
+	    --target-dir target/library -- --cfg qsi_c_library -C link-arg=-Wl,-soname,$(SONAME)
 	@touch $@
 
 $(COMMAND): $(RUST_SOURCES)

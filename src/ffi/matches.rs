@@ -1,0 +1,158 @@
+//! `qs_matches`.
+
+use super::arguments::{array_mut, optional_mut, required};
+use super::error::{Outcome, qs_error, qs_status};
+use super::guard::{Cursor, call, create, free};
+use super::library::QS_END;
+use super::query::{qs_query, query_of};
+use super::search::{qs_search_options, search_options};
+use crate::{Interval, Matches};
+
+/// A cursor over a query's matches, in order of document. It moves as a qs_postings cursor does, and scores cost
+/// nothing until they are asked for. One thread at a time may use it. It keeps its query alive, and the host frees it
+/// with qs_matches_free.
+pub struct qs_matches(Cursor<Matches>);
+
+/// A stretch of positions, both ends included.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct qs_interval {
+    /// The first position.
+    pub first: u32,
+    /// The last position.
+    pub last: u32,
+}
+
+// `qs_matches_intervals` lends the one as the other.
+const _: () = assert!(
+    size_of::<Interval>() == size_of::<qs_interval>()
+        && std::mem::offset_of!(Interval, last) == std::mem::offset_of!(qs_interval, last)
+);
+
+#[inline(always)]
+fn step<T>(matches: Option<&mut qs_matches>, ended: T, work: impl FnOnce(&mut Matches) -> Outcome<T>) -> T {
+    Cursor::step(matches.map(|handle| &mut handle.0), ended, work)
+}
+
+#[inline(always)]
+fn peek<T>(matches: Option<&qs_matches>, ended: T, read: impl FnOnce(&Matches) -> T) -> T {
+    Cursor::peek(matches.map(|handle| &handle.0), ended, read)
+}
+
+/// Makes a cursor that stands before the first match. `options->filter` stays in use until qs_matches_free.
+/// Fails with QS_ERROR_DAMAGED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_matches_open(
+    query: Option<&qs_query>,
+    options: *const qs_search_options,
+    out: Option<&mut *mut qs_matches>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    // SAFETY: the host's contract.
+    create(out, error, || Ok(qs_matches(Cursor::new(query_of(query)?.matches(&unsafe { search_options(options) }?)?))))
+}
+
+/// The next match, or QS_END after the last.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_next(matches: Option<&mut qs_matches>) -> u32 {
+    step(matches, QS_END, |cursor| Ok(cursor.next_doc()))
+}
+
+/// The first match at or after `target`, or QS_END. The cursor stays put if it is there or past it.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_skip_to(matches: Option<&mut qs_matches>, target: u32) -> u32 {
+    step(matches, QS_END, |cursor| Ok(cursor.skip_to(target)))
+}
+
+/// The current match, or QS_END if there is none.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_doc(matches: Option<&qs_matches>) -> u32 {
+    peek(matches, None, Matches::doc).unwrap_or(QS_END)
+}
+
+/// The score of the current match, or 0 if there is none.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_score(matches: Option<&mut qs_matches>) -> f32 {
+    step(matches, 0.0, |cursor| Ok(cursor.score()))
+}
+
+/// Reads up to `capacity` matches after the current one and leaves the cursor on the last. Returns their number;
+/// 0 means the end. `scores` may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_matches_read(
+    matches: Option<&mut qs_matches>,
+    docs: *mut u32,
+    scores: *mut f32,
+    capacity: usize,
+) -> usize {
+    // SAFETY: the host's contract.
+    step(matches, 0, |cursor| unsafe {
+        Ok(cursor.read(array_mut(docs, capacity, "docs")?, optional_mut(scores, capacity, "scores")?))
+    })
+}
+
+/// An estimate of the number of matches, for a host that orders its own operators.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_cost(matches: Option<&qs_matches>) -> u64 {
+    peek(matches, 0, Matches::cost)
+}
+
+/// A score that no match exceeds.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_max_score(matches: Option<&qs_matches>) -> f32 {
+    peek(matches, 0.0, Matches::max_score)
+}
+
+/// Lets the cursor leave out later matches that score below `score`, for a host that keeps its own best hits.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_set_min_score(matches: Option<&mut qs_matches>, score: f32) {
+    step(matches, (), |cursor| {
+        cursor.set_min_score(score);
+        Ok(())
+    });
+}
+
+/// The count of each of the query's terms in the current match, in the order of qs_query_leaves.
+/// Fails with QS_ERROR_ARGUMENT unless `count` is the number of leaves, and with QS_ERROR_DAMAGED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_matches_counts(
+    matches: Option<&mut qs_matches>,
+    counts: *mut u32,
+    count: usize,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        // SAFETY: the host's contract.
+        Ok(required(matches, "matches")?.0.get_mut()?.term_counts(unsafe { array_mut(counts, count, "counts") }?)?)
+    })
+}
+
+/// The stretches of the current match that matched, in order, to highlight them. The cursor lends them until its next
+/// call. Fails with QS_ERROR_MISSING_DETAIL without positions, and with QS_ERROR_DAMAGED.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_intervals(
+    matches: Option<&mut qs_matches>,
+    intervals: Option<&mut *const qs_interval>,
+    count: Option<&mut usize>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        let (intervals, count) = (required(intervals, "intervals")?, required(count, "count")?);
+        let found = required(matches, "matches")?.0.get_mut()?.intervals()?;
+        (*intervals, *count) = (found.as_ptr().cast(), found.len());
+        Ok(())
+    })
+}
+
+/// QS_OK, unless the cursor ended early: when cancelled (QS_ERROR_CANCELLED), on damaged data (QS_ERROR_DAMAGED), or on
+/// a null buffer (QS_ERROR_ARGUMENT). Ask once, after a loop.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_status(matches: Option<&qs_matches>, error: Option<&mut *mut qs_error>) -> qs_status {
+    call(error, || Ok(required(matches, "matches")?.0.get()?.status()?))
+}
+
+/// Frees the cursor.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_free(matches: Option<Box<qs_matches>>) {
+    free(matches);
+}

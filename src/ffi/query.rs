@@ -1,0 +1,262 @@
+//! `qs_query`: making one and looking inside it.
+
+use std::ffi::c_char;
+use std::sync::OnceLock;
+
+use super::arguments::{array, bytes, collect, deliver, optional, optional_mut, required, unknown, utf8};
+use super::error::{Outcome, qs_error, qs_status};
+use super::guard::{call, create, free};
+use super::index::{index_of, qs_index};
+use crate::{ErrorKind, Occur, Query};
+
+/// A query, bound to its indices and keeping them alive. It never changes, and any number of threads may run it at
+/// once. The host frees it with qs_query_free. A query shares the parts that it was made from, which stay the host's
+/// to free, at any time. Its parts may come from several indices that number their documents alike; if they differ in
+/// their number of documents, a constructor fails with QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with
+/// QS_ERROR_LIMIT.
+pub struct qs_query {
+    query: Query,
+    /// The handles that `qs_query_leaves` lends, one a leaf.
+    leaf_indices: OnceLock<Vec<qs_index>>,
+}
+
+/// The part that a clause plays in qs_query_boolean: one of QS_OCCUR_.
+pub type qs_occur = u32;
+
+/// qs_occur: must match, and adds to the score.
+pub const QS_OCCUR_MUST: qs_occur = 1;
+/// qs_occur: adds to the score if it matches.
+pub const QS_OCCUR_SHOULD: qs_occur = 2;
+/// qs_occur: must not match.
+pub const QS_OCCUR_MUST_NOT: qs_occur = 3;
+/// qs_occur: must match, and does not score.
+pub const QS_OCCUR_FILTER: qs_occur = 4;
+
+/// A term of a query. The query lends it all, until qs_query_free.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct qs_leaf {
+    /// The term's index, for any call but qs_close. Compare it by qs_index_same.
+    pub index: *const qs_index,
+    /// The term, after any analysis.
+    pub term: *const c_char,
+    /// Bytes in the term.
+    pub length: usize,
+}
+
+pub(super) fn query_of(query: Option<&qs_query>) -> Outcome<&Query> {
+    Ok(&required(query, "query")?.query)
+}
+
+fn construct(
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+    make: impl FnOnce() -> Outcome<Query>,
+) -> qs_status {
+    create(out, error, || Ok(qs_query { query: make()?, leaf_indices: OnceLock::new() }))
+}
+
+/// Each part, paired by `pair` with whatever goes with its place. Safety: the host's contract for `parts`.
+unsafe fn gather<T>(
+    parts: *const Option<&qs_query>,
+    count: usize,
+    pair: impl Fn(usize, Query) -> Outcome<T>,
+) -> Outcome<Vec<T>> {
+    // SAFETY: the caller's promise.
+    let parts = unsafe { array(parts, count, "parts") }?;
+    collect(parts.iter().enumerate().map(|(place, &part)| pair(place, required(part, "parts[i]")?.query.clone())))
+}
+
+fn known_occur(occur: qs_occur) -> Outcome<Occur> {
+    match occur {
+        QS_OCCUR_MUST => Ok(Occur::Must),
+        QS_OCCUR_SHOULD => Ok(Occur::Should),
+        QS_OCCUR_MUST_NOT => Ok(Occur::MustNot),
+        QS_OCCUR_FILTER => Ok(Occur::Filter),
+        _ => Err(unknown("occurs[i]", occur)),
+    }
+}
+
+/// Parses UTF-8 text, applying the index's analyser to its words. The syntax (docs/queries.md) is Lucene's classic
+/// one with two window operators:
+///
+/// ```text
+/// a b    +a +b -c    a AND (b OR c)    pre*    a^2    "a b c"    "a b c"~2    WITHIN/16(a b)    ORDERED/16(a b)
+/// ```
+///
+/// Fails with QS_ERROR_SYNTAX, QS_ERROR_LIMIT, or QS_ERROR_MISSING_DETAIL if it needs positions that the index lacks.
+/// qs_error_offset points at the byte.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_parse(
+    index: Option<&qs_index>,
+    text: *const c_char,
+    length: usize,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    construct(out, error, || {
+        // SAFETY: the host's contract.
+        Ok(Query::parse(index_of(index)?, utf8(unsafe { bytes(text, length, "text") }?, ErrorKind::Syntax)?)?)
+    })
+}
+
+/// Matches the documents with a term, which is taken as it is. An unknown term matches nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_term(
+    index: Option<&qs_index>,
+    term: *const c_char,
+    length: usize,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    // SAFETY: the host's contract.
+    construct(out, error, || Ok(Query::term(index_of(index)?, unsafe { bytes(term, length, "term") }?)?))
+}
+
+/// Matches the documents with any term that starts with these bytes. Each scores 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_prefix(
+    index: Option<&qs_index>,
+    prefix: *const c_char,
+    length: usize,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    // SAFETY: the host's contract.
+    construct(out, error, || Ok(Query::prefix(index_of(index)?, unsafe { bytes(prefix, length, "prefix") }?)?))
+}
+
+/// Matches every document. Each scores 1.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_query_all(
+    index: Option<&qs_index>,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    construct(out, error, || Ok(Query::all(index_of(index)?)?))
+}
+
+/// Multiplies a query's scores. Fails with QS_ERROR_ARGUMENT if `boost` is negative or not finite.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_query_boost(
+    query: Option<&qs_query>,
+    boost: f32,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    construct(out, error, || Ok(Query::boost(query_of(query)?, boost)?))
+}
+
+/// Combines `count` parts, at least one, each in the role occurs[i]. At least `minimum_should_match` of the
+/// QS_OCCUR_SHOULD parts must match, and at least one if no part is QS_OCCUR_MUST or QS_OCCUR_FILTER. The score is the
+/// sum of the parts that score.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_boolean(
+    parts: *const Option<&qs_query>,
+    occurs: *const qs_occur,
+    count: usize,
+    minimum_should_match: u32,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    // SAFETY: the host's contract.
+    construct(out, error, || unsafe {
+        let occurs = array(occurs, count, "occurs")?;
+        let clauses = gather(parts, count, |place, part| Ok((known_occur(occurs[place])?, part)))?;
+        Ok(Query::boolean(&clauses, minimum_should_match)?)
+    })
+}
+
+/// Matches where part i stands offsets[i] places after the phrase's start. With p_i the position of part i, it
+/// asks that max(p_i - offsets[i]) - min(p_i - offsets[i]) <= `slop`. Offsets may leave holes or repeat; null puts the
+/// parts in a row. A part is a term, prefix, phrase or window, or a Boolean of QS_OCCUR_SHOULD alternatives.
+/// Fails with QS_ERROR_ARGUMENT for any other part, and with QS_ERROR_MISSING_DETAIL without positions.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_phrase(
+    parts: *const Option<&qs_query>,
+    offsets: *const u32,
+    count: usize,
+    slop: u32,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    // SAFETY: the host's contract.
+    construct(out, error, || unsafe {
+        let offsets = optional(offsets, count, "offsets")?;
+        let offset = |place: usize| offsets.map_or(place as u32, |offsets| offsets[place]);
+        Ok(Query::phrase(&gather(parts, count, |place, part| Ok((part, offset(place))))?, slop)?)
+    })
+}
+
+/// Matches where all the parts lie, in any order, in a window of `width` positions: last - first + 1 <= `width`.
+/// A repeated term needs an occurrence of its own each time. Parts and failures are as for qs_query_phrase.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_within(
+    parts: *const Option<&qs_query>,
+    count: usize,
+    width: u32,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    // SAFETY: the host's contract.
+    construct(out, error, || Ok(Query::within(&unsafe { gather(parts, count, |_, part| Ok(part)) }?, width)?))
+}
+
+/// As qs_query_within, with the parts in the given order.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_ordered(
+    parts: *const Option<&qs_query>,
+    count: usize,
+    width: u32,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    // SAFETY: the host's contract.
+    construct(out, error, || Ok(Query::ordered(&unsafe { gather(parts, count, |_, part| Ok(part)) }?, width)?))
+}
+
+/// Lists the query's distinct terms in the order of their first appearance; a prefix is not a term. `leaves` is a size
+/// query, answered in `*count`. Fails with QS_ERROR_BUFFER.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_leaves(
+    query: Option<&qs_query>,
+    leaves: *mut qs_leaf,
+    capacity: usize,
+    count: Option<&mut usize>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        let handle = required(query, "query")?;
+        let terms = handle.query.terms();
+        let indices = handle.leaf_indices.get_or_init(|| terms.iter().map(|term| qs_index(term.0.clone())).collect());
+        let leaf = |(&(_, term), index): (&(_, &[u8]), &qs_index)| {
+            Ok(qs_leaf { index, term: term.as_ptr().cast(), length: term.len() })
+        };
+        let found = collect(terms.iter().zip(indices).map(leaf))?;
+        // SAFETY: the host's contract.
+        deliver(&found, unsafe { optional_mut(leaves, capacity, "leaves") }?, required(count, "count")?, "leaves")
+    })
+}
+
+/// Writes the query as UTF-8 for people to read, with no NUL after it. `text` is a size query, answered in `*length`.
+/// Fails with QS_ERROR_BUFFER.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_format(
+    query: Option<&qs_query>,
+    text: *mut c_char,
+    capacity: usize,
+    length: Option<&mut usize>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        // SAFETY: the host's contract.
+        let buffer = unsafe { optional_mut(text.cast(), capacity, "text") }?;
+        deliver(query_of(query)?.to_string().as_bytes(), buffer, required(length, "length")?, "text")
+    })
+}
+
+/// Frees the handle. Queries and match cursors made from it go on working.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_query_free(query: Option<Box<qs_query>>) {
+    free(query);
+}
