@@ -1,0 +1,1 @@
+"""Runs the benchmark's programs, checks their answers and makes the tables."""

@@ -1,0 +1,200 @@
+"""The parts that time the query workload: libqsi against its peers, the bindings, and libqsi inside Lucene."""
+
+import json
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from . import targets
+from .compare import BenchError, Comparison, Ratio, kinds_of, measure, output_of
+from .context import GO, JAVA, LIBQSI, LIBQSI_AVX2, LUCENE, LUCENE_QSI, PEERS, QSI_QUERY, STOCK, Bench, announce
+from .saved import load_runs, save_runs
+from .tables import against, figure, quotient, table, times
+
+PART_ENGINES = {
+    "queries": [LIBQSI, LIBQSI_AVX2, *PEERS],
+    "bindings": [LIBQSI, JAVA, GO, LUCENE],
+    "lucene": [STOCK, LUCENE_QSI, QSI_QUERY],
+}
+Comparisons = Mapping[str, Comparison]  # by corpus
+
+
+def total(ratio: Ratio | None) -> float | None:
+    return ratio.total if ratio else None
+
+
+def by_kind(comparisons: Comparisons, kinds: Collection[str] = ()) -> Iterator[tuple[str, str, Comparison]]:
+    for corpus, comparison in comparisons.items():
+        for kind in kinds_of(comparison.queries):
+            if not kinds or kind in kinds:
+                yield corpus, kind, comparison.only(kind)
+
+
+def speed_table(comparisons: Comparisons) -> str:
+    rows = []
+    for corpus, kind, runs in by_kind(comparisons):
+        ratio = runs.ratio(LIBQSI, PEERS)
+        aimed = corpus in targets.TOTAL_CORPORA
+        rows.append(
+            [
+                corpus,
+                kind,
+                *(figure(runs.mean_micros(engine)) for engine in (*PEERS, LIBQSI)),
+                against(total(ratio), "≥", targets.TOTAL.get(kind) if aimed else None),
+                against(ratio.typical if ratio else None, "≥", targets.TYPICAL.get(kind)),
+                against(total(runs.ratio(LIBQSI_AVX2, PEERS)), "≥", targets.TOTAL_AVX2.get(kind) if aimed else None),
+            ]
+        )
+    return table(["Corpus", "Query", "Lucene µs", "Tantivy µs", "libqsi µs", "Total", "Typical", "Total, AVX2"], rows)
+
+
+def chart_data(comparisons: Comparisons) -> str:
+    bars = [
+        {
+            "corpus": corpus,
+            "kind": kind,
+            "ratio": total(runs.ratio(LIBQSI, PEERS)),
+            "avx2": total(runs.ratio(LIBQSI_AVX2, PEERS)),
+        }
+        for corpus, kind, runs in by_kind(comparisons)
+    ]
+    return json.dumps(bars, indent=1)
+
+
+def megabytes(path: Path) -> float:
+    return sum(file.stat().st_size for file in (path.iterdir() if path.is_dir() else [path])) / 1e6
+
+
+def size_table(bench: Bench) -> str:
+    rows = []
+    for corpus in bench.corpora:
+        text, lucene, tantivy, ours = (megabytes(bench.file(corpus, s)) for s in ("txt", "lucene", "tantivy", "qsi"))
+        share = against(100 * ours / lucene, "≤", 100 * targets.SIZE_OVER_LUCENE, "%")
+        rows.append([corpus, *(f"{size:.2f}" for size in (text, lucene, tantivy, ours)), share])
+    return table(["Corpus", "Text MB", "Lucene MB", "Tantivy MB", "libqsi MB", "libqsi over Lucene"], rows, labels=1)
+
+
+def bindings_table(comparisons: Comparisons) -> str:
+    rows = []
+    for corpus, kind, runs in by_kind(comparisons, targets.TOTAL):
+        c, java, go, lucene = map(runs.mean_micros, (LIBQSI, JAVA, GO, LUCENE))
+        scan = kind == "scan"  # a loop in the host's language, not a whole query
+        rows.append(
+            [
+                corpus,
+                kind,
+                *map(figure, (c, java, go)),
+                *(against(quotient(t, c), "≤", None if scan else targets.BINDING_TIME_OVER_C) for t in (java, go)),
+                against(quotient(lucene, java), "≥", targets.JAVA_SCAN_OVER_LUCENE if scan else None),
+            ]
+        )
+    return table(["Corpus", "Query", "C µs", "Java µs", "Go µs", "Java over C", "Go over C", "Lucene over Java"], rows)
+
+
+def lucene_table(comparisons: Comparisons) -> str:
+    rows = []
+    for corpus, kind, runs in by_kind(comparisons, targets.TOTAL):
+        stock, postings_format, qsi_query = map(runs.mean_micros, PART_ENGINES["lucene"])
+        rows.append(
+            [
+                corpus,
+                kind,
+                *map(figure, (stock, postings_format, qsi_query)),
+                against(quotient(postings_format, stock), "≤", targets.POSTINGS_FORMAT_TIME_OVER_STOCK),
+                against(quotient(stock, qsi_query), "≥", targets.QSI_QUERY_OVER_STOCK.get(kind)),
+            ]
+        )
+    return table(
+        ["Corpus", "Query", "Stock µs", "Qsi µs", "QsiQuery µs", "Qsi over stock", "Stock over QsiQuery"], rows
+    )
+
+
+def compare_on(bench: Bench, corpus: str, parts: Collection[str]) -> Comparison:
+    """The kinds that have no target run apart, and once: among the others they would dilute Lucene's warm-up."""
+    queries = bench.queries(corpus)
+    comparison = Comparison([], {})
+    groups = [
+        ([q for q in queries if q.kind in targets.TOTAL], [e for p in parts for e in PART_ENGINES[p]], bench.rounds),
+        ([q for q in queries if q.kind not in targets.TOTAL and "queries" in parts], [LIBQSI, LIBQSI_AVX2, LUCENE], 1),
+    ]
+    for group, engines, rounds in groups:
+        if group:
+            announce(f"{corpus}: {' '.join(kinds_of(group))}")
+            comparison.queries += group
+            for name, run in measure(bench.engines(engines, corpus), group, rounds).items():
+                comparison.runs.setdefault(name, {}).update(run)
+    if not comparison.queries:
+        raise BenchError("only the queries part runs the kinds that have no target")
+    bench.check(corpus, comparison)
+    return comparison
+
+
+def run_parts(bench: Bench, parts: Collection[str]) -> None:
+    """Runs the parts together, so that a peer runs once a round for all the rows that are held against it."""
+    comparisons = {}
+    first = bench.corpora[0]
+    for corpus in bench.corpora:
+        if wanted := [part for part in parts if part != "lucene" or corpus == first]:
+            comparisons[corpus] = compare_on(bench, corpus, wanted)
+            save_runs(bench.runs_folder(corpus), comparisons[corpus].runs)
+    if "queries" in parts:
+        bench.report("queries", "Queries: the faster peer's time over libqsi's", speed_table(comparisons))
+        bench.save("ratios.json", chart_data(comparisons))
+        bench.report("sizes", "Index sizes", size_table(bench))
+    if "bindings" in parts:
+        bench.report("bindings", "Java and Go beside C", bindings_table(comparisons))
+    if "lucene" in parts:
+        announce(f"{first}: stock Lucene and Qsi, hit by hit")
+        indices = (bench.file(first, suffix) for suffix in ("lucene-stock", "lucene-qsi"))
+        output_of(bench.command("lucene-qsi", "check", *indices, bench.query_file(first)), pinned=False)
+        bench.report("lucene", "Inside Lucene", lucene_table({first: comparisons[first]}))
+
+
+def answers(bench: Bench) -> None:
+    """One pass on each instruction set, against Lucene's answers. Nothing is timed or saved."""
+    once = replace(bench, seconds="0")
+    for corpus in bench.corpora:
+        ours = once.engine(LIBQSI, corpus)
+        engines = [
+            replace(ours, name=f"libqsi-{cap}", environment={**ours.environment, "QSI_SIMD": cap})
+            for cap in ("portable", "avx2", "avx512")
+        ]
+        queries = bench.queries(corpus)
+        runs = measure([*engines, once.engine(LUCENE, corpus)], queries, 1)
+        bench.check(corpus, Comparison(queries, runs))
+        print(f"{corpus}: checked {sum(len(runs[engine.name]) for engine in engines)} answers against Lucene's")
+    print(size_table(bench))
+
+
+def again(bench: Bench) -> None:
+    """For tuning: libqsi alone, against the peers' saved output."""
+    comparisons = {}
+    for corpus in bench.corpora:
+        queries, saved = bench.queries(corpus), load_runs(bench.runs_folder(corpus))
+        if not all(query in saved.get(LUCENE, {}) for query in queries):
+            raise BenchError(f"no saved output of the peers for {corpus}, seed {bench.seed}: run bench-queries first")
+        ours = measure(bench.engines([LIBQSI, LIBQSI_AVX2], corpus), queries, bench.rounds)
+        save_runs(bench.runs_folder(corpus), ours)
+        comparisons[corpus] = Comparison(queries, {name: saved.get(name, {}) for name in PEERS} | ours)
+        bench.check(corpus, comparisons[corpus])
+    print(f"\n## NOT ONE RUN: libqsi now, the peers as saved earlier. Do not quote.\n\n{speed_table(comparisons)}")
+
+
+def slowest(bench: Bench, shown: int = 15) -> None:
+    """The saved queries of each kind on which libqsi takes longest."""
+    for corpus in bench.corpora:
+        saved = load_runs(bench.runs_folder(corpus))
+        ours = saved.get(LIBQSI)
+        if not ours:
+            raise BenchError(f"no saved output of libqsi for {corpus}, seed {bench.seed}: run bench-queries first")
+        for _, kind, runs in by_kind({corpus: Comparison([q for q in bench.queries(corpus) if q in ours], saved)}):
+            engines = [name for name in saved if runs.nanos(name)]
+            rows = []
+            for query in sorted(set(runs.queries), key=lambda q: -ours[q].nanos)[:shown]:
+                one = Comparison([query], saved)
+                share = 100 * ours[query].nanos / sum(runs.nanos(LIBQSI))
+                micros = (figure(one.mean_micros(name)) for name in engines)
+                ratio = times(total(one.ratio(LIBQSI, PEERS)))
+                rows.append([query.words, str(ours[query].answer), *micros, ratio, figure(share, "%")])
+            header = ["Words", "Answer", *(f"{name} µs" for name in engines), "Ratio", "Of libqsi's total"]
+            print(f"\n## {corpus}, {kind}: latest saved times\n\n{table(header, rows, labels=1)}")

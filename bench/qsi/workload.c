@@ -1,0 +1,143 @@
+#define _POSIX_C_SOURCE 200809L
+#include "workload.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+enum { BATCH = 512, TOP = 10 };
+
+static _Thread_local qs_error *error;
+
+void fail(const char *what, const char *why) {
+    fprintf(stderr, "%s: %s\n", what, why);
+    exit(1);
+}
+
+static void check(qs_status status, const char *what) {
+    if (status != QS_OK) fail(what, qs_error_message(error));
+}
+
+uint64_t now(void) {
+    struct timespec t;
+    clock_gettime(CLOCK_MONOTONIC, &t);
+    return (uint64_t)t.tv_sec * 1000000000u + (uint64_t)t.tv_nsec;
+}
+
+uint64_t deadline(double default_seconds) {
+    const char *seconds = getenv("BENCH_SECONDS");
+    return now() + (uint64_t)(1e9 * (seconds ? fmax(atof(seconds), 0) : default_seconds));
+}
+
+qs_index *open_index(const char *path) {
+    qs_index *index;
+    check(qs_open(path, NULL, &index, &error), path);
+    return index;
+}
+
+/* The sum of a word's documents, or of its counts. */
+static uint64_t sum_of_list(const qs_index *index, const char *term, bool of_counts) {
+    qs_postings *postings;
+    uint32_t docs[BATCH], counts[BATCH];
+    const uint32_t *summed = of_counts ? counts : docs;
+    uint64_t sum = 0;
+    check(qs_postings_open(index, term, strlen(term), &postings, &error), term);
+    for (size_t n; (n = qs_postings_read(postings, docs, of_counts ? counts : NULL, BATCH));)
+        for (size_t i = 0; i < n; i++) sum += summed[i];
+    qs_postings_free(postings);
+    return sum;
+}
+
+static uint64_t scan(const qs_index *index, const job *j) { return sum_of_list(index, j->text, false); }
+
+static uint64_t scan_counts(const qs_index *index, const job *j) { return sum_of_list(index, j->text, true); }
+
+static qs_query *parse(const qs_index *index, const job *j) {
+    qs_query *query;
+    check(qs_query_parse(index, j->text, strlen(j->text), &query, &error), j->text);
+    return query;
+}
+
+static uint64_t count(const qs_index *index, const job *j) {
+    qs_query *query = parse(index, j);
+    uint64_t matches;
+    check(qs_query_count(query, NULL, &matches, &error), j->text);
+    qs_query_free(query);
+    return matches;
+}
+
+static uint64_t match_counts(const qs_index *index, const job *j) {
+    qs_query *query = parse(index, j);
+    qs_matches *matches;
+    uint32_t counts[MAX_WORDS];
+    uint64_t sum = 0;
+    check(qs_matches_open(query, NULL, &matches, &error), j->text);
+    while (qs_matches_next(matches) != QS_END) {
+        check(qs_matches_counts(matches, counts, j->words, &error), j->text);
+        for (size_t i = 0; i < j->words; i++) sum += counts[i];
+    }
+    qs_matches_free(matches);
+    qs_query_free(query);
+    return sum;
+}
+
+static uint64_t top(const qs_index *index, const job *j) {
+    qs_query *query = parse(index, j);
+    qs_hit hits[TOP];
+    size_t found;
+    double sum = 0;
+    check(qs_query_top(query, NULL, hits, TOP, &found, &error), j->text);
+    for (size_t i = 0; i < found; i++) sum += hits[i].score;
+    qs_query_free(query);
+    return (uint64_t)llround(sum * 1e6);
+}
+
+static const struct kind {
+    const char *name, *open, *between, *close;
+    uint64_t (*answer)(const qs_index *, const job *);
+} KINDS[] = {
+    {"scan", "", " ", "", scan},
+    {"scan-counts", "", " ", "", scan_counts},
+    {"and", "+", " +", "", count},
+    {"and-counts", "+", " +", "", match_counts},
+    {"and-top10", "+", " +", "", top},
+    {"or", "", " ", "", count},
+    {"or-top10", "", " ", "", top},
+    {"phrase", "\"", " ", "\"", count},
+    {"phrase-top10", "\"", " ", "\"", top},
+    {"slop3", "\"", " ", "\"~3", count},
+    {"near16", "WITHIN/16(", " ", ")", count},
+    {"ordered16", "ORDERED/16(", " ", ")", count},
+};
+
+static void prepare(job *j, char *line) {
+    const char *name = strtok(line, "\t");
+    *j = (job){0};
+    for (const struct kind *kind = KINDS; name && kind < KINDS + sizeof KINDS / sizeof *KINDS; kind++) {
+        if (strcmp(name, kind->name)) continue;
+        for (const char *word; (word = strtok(NULL, " \n")); j->words++) {
+            if (j->words == MAX_WORDS) fail(j->text, "too many words");
+            strcat(strcat(j->text, j->words ? kind->between : kind->open), word);
+        }
+        strcat(j->text, kind->close);
+        j->answer = kind->answer;
+    }
+}
+
+workload read_workload(const char *path) {
+    workload all = {0};
+    char line[MAX_LINE];
+    FILE *file = fopen(path, "r");
+    if (!file) fail(path, strerror(errno));
+    while (fgets(line, sizeof line, file)) {
+        if (!strchr(line, '\n') && !feof(file)) fail(path, "a line is too long");
+        all.jobs = realloc(all.jobs, (all.count + 1) * sizeof *all.jobs);
+        if (!all.jobs) fail(path, strerror(errno));
+        prepare(&all.jobs[all.count++], line);
+    }
+    fclose(file);
+    return all;
+}
