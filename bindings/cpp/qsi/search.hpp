@@ -1,0 +1,178 @@
+// Queries, their matches and their scores. Include <qsi.hpp>, not this file.
+#ifndef QSI_SEARCH_HPP
+#define QSI_SEARCH_HPP
+
+#include <algorithm>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "index.hpp"
+
+namespace qsi {
+
+/// The figures of a whole collection, so that its shards score as one. What is not set comes from the index.
+class Statistics : public detail::Owner<qs_statistics, qs_statistics_free> {
+public:
+    Statistics() : Owner(detail::result<qs_statistics *>(qs_statistics_new)) {}
+    void set_collection(const Index &index, uint64_t documents_with_tokens, uint64_t total_length) {
+        detail::call(qs_statistics_set_collection, get(), index.get(), documents_with_tokens, total_length);
+    }
+    void set_frequency(const Index &index, std::string_view term, uint64_t frequency) {
+        detail::call(qs_statistics_set_frequency, get(), index.get(), term.data(), term.size(), frequency);
+    }
+};
+
+struct SearchOptions {
+    Bitmap filter;  ///< its bytes must outlive a Matches
+    uint32_t first_doc = 0, end_doc = END;
+    float k1 = 1.2f, b = 0.75f;
+    const Cancel *cancel = nullptr;
+    const Statistics *statistics = nullptr;
+};
+
+/// The documents that match a query. It starts before the first, and throws if it is cancelled or meets damage.
+class Matches : public detail::Owner<qs_matches, qs_matches_free>, public detail::Range<Matches> {
+public:
+    using Owner::Owner;
+    uint32_t next() { return checked(qs_matches_next(get()), END); }
+    uint32_t skip_to(uint32_t target) { return checked(qs_matches_skip_to(get(), target), END); }
+    uint32_t doc() const noexcept { return qs_matches_doc(get()); }
+    float score() { return checked(qs_matches_score(get()), {}); }
+    /// Returns how many matches it read. `scores` is empty, or as long as `docs`.
+    size_t read(Span<uint32_t> docs, Span<float> scores = {}) {
+        float *out = detail::beside(scores, docs.size(), "scores");
+        return checked(qs_matches_read(get(), docs.data(), out, docs.size()), {});
+    }
+    uint64_t cost() const noexcept { return qs_matches_cost(get()); }
+    float max_score() const noexcept { return qs_matches_max_score(get()); }
+    /// Later matches that score less may be left out.
+    void set_min_score(float least) noexcept { qs_matches_set_min_score(get(), least); }
+    /// Stores the current document's count of each of the query's leaves.
+    void term_counts(Span<uint32_t> counts) { detail::call(qs_matches_counts, get(), counts.data(), counts.size()); }
+    /// The stretches of the current document that match. The view is good until the next call.
+    Span<const Interval> intervals() & {
+        const Interval *lent = nullptr;
+        auto count = detail::result<size_t>(qs_matches_intervals, get(), &lent);
+        return {lent, count};
+    }
+
+private:
+    template <class Value>
+    Value checked(Value value, Value end) const {
+        return detail::checked(value, end, qs_matches_status, get());
+    }
+};
+
+/// A term of a query, good while the query lives.
+struct Leaf {
+    std::string_view term;
+    const qs_index *index;
+    bool in(const Index &other) const noexcept { return qs_index_same(index, other.get()); }
+};
+
+/// A tree of terms and operators. Many threads may use it at once. Constructors share their parts and do not take them.
+class Query : public detail::Owner<qs_query, qs_query_free> {
+public:
+    /// Refers to a query, which may be a temporary, for the length of a constructor's call.
+    class Part {
+    public:
+        Part(const Query &query) noexcept : query_(query.get()) {}
+
+    private:
+        friend class Query;
+        const qs_query *query_;
+    };
+    struct Clause {
+        Occur occur;
+        Part query;
+    };
+
+    using Owner::Owner;
+    static Query parse(const Index &index, std::string_view text) {
+        return make(qs_query_parse, index.get(), text.data(), text.size());
+    }
+    static Query term(const Index &index, std::string_view text) {
+        return make(qs_query_term, index.get(), text.data(), text.size());
+    }
+    static Query prefix(const Index &index, std::string_view start) {
+        return make(qs_query_prefix, index.get(), start.data(), start.size());
+    }
+    static Query all(const Index &index) { return make(qs_query_all, index.get()); }
+    static Query boost(const Query &query, float factor) { return make(qs_query_boost, query.get(), factor); }
+    static Query boolean(const std::vector<Clause> &clauses, uint32_t minimum_should_match = 0) {
+        std::vector<const qs_query *> parts;
+        std::vector<qs_occur> occurs;
+        for (const Clause &clause : clauses) {
+            parts.push_back(clause.query.query_);
+            occurs.push_back(qs_occur(clause.occur));
+        }
+        return make(qs_query_boolean, parts.data(), occurs.data(), parts.size(), minimum_should_match);
+    }
+    /// Without offsets the parts stand at 0, 1, 2...
+    static Query phrase(const std::vector<Part> &parts, Span<const uint32_t> offsets = {}, uint32_t slop = 0) {
+        const uint32_t *given = detail::beside(offsets, parts.size(), "offsets");
+        return make(qs_query_phrase, natives(parts).data(), given, parts.size(), slop);
+    }
+    static Query within(const std::vector<Part> &parts, uint32_t width) {
+        return make(qs_query_within, natives(parts).data(), parts.size(), width);
+    }
+    static Query ordered(const std::vector<Part> &parts, uint32_t width) {
+        return make(qs_query_ordered, natives(parts).data(), parts.size(), width);
+    }
+
+    uint64_t count(const SearchOptions &options = {}) const {
+        auto given = native(options);
+        return detail::result<uint64_t>(qs_query_count, get(), &given);
+    }
+    /// The k best matches, best first.
+    std::vector<Hit> top(size_t k, const SearchOptions &options = {}) const {
+        // A k such as SIZE_MAX asks for all matches, not for that much memory.
+        constexpr size_t modest_k = 1 << 16;
+        std::vector<Hit> hits(k <= modest_k ? k : size_t(std::min<uint64_t>(k, count(options))));
+        auto given = native(options);
+        hits.resize(detail::result<size_t>(qs_query_top, get(), &given, hits.data(), hits.size()));
+        return hits;
+    }
+    Matches matches(const SearchOptions &options = {}) const {
+        auto given = native(options);
+        return Matches(detail::result<qs_matches *>(qs_matches_open, get(), &given));
+    }
+    /// The distinct terms, in the order of their first appearance.
+    std::vector<Leaf> leaves() const {
+        std::vector<Leaf> found;
+        for (const qs_leaf &leaf : detail::sized<std::vector<qs_leaf>>(qs_query_leaves, get()))
+            found.push_back({{leaf.term, leaf.length}, leaf.index});
+        return found;
+    }
+    std::string to_string() const { return detail::sized<std::string>(qs_query_format, get()); }
+
+private:
+    template <class Function, class... Arguments>
+    static Query make(Function function, Arguments... arguments) {
+        return Query(detail::result<qs_query *>(function, arguments...));
+    }
+    static std::vector<const qs_query *> natives(const std::vector<Part> &parts) {
+        std::vector<const qs_query *> handles;
+        for (const Part &part : parts) handles.push_back(part.query_);
+        return handles;
+    }
+    static qs_search_options native(const SearchOptions &options) {
+        qs_search_options given{};
+        given.size = sizeof given;
+        given.flags = QS_SEARCH_LITERAL_END_DOC | QS_SEARCH_LITERAL_K1 | QS_SEARCH_LITERAL_B;
+        given.first_doc = options.first_doc;
+        given.end_doc = options.end_doc;
+        given.k1 = options.k1;
+        given.b = options.b;
+        given.filter = detail::bits(options.filter);
+        given.filter_length = detail::length(options.filter);
+        given.cancel = options.cancel ? options.cancel->get() : nullptr;
+        given.statistics = options.statistics ? options.statistics->get() : nullptr;
+        return given;
+    }
+};
+
+}  // namespace qsi
+
+#endif

@@ -1,0 +1,3 @@
+module qsi
+
+go 1.24

@@ -1,0 +1,292 @@
+/* The C driver of the cross-language check (see README.md). */
+#define _POSIX_C_SOURCE 200809L
+#include <inttypes.h>
+#include <qsi.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST = 1024, MOST_BYTES = 65536 };
+
+#define TRY(call)                           \
+    do {                                    \
+        qs_status status = (call);          \
+        if (status != QS_OK) return status; \
+    } while (0)
+
+static struct {
+    const char *op, *text;
+    size_t length, count;
+    uint64_t wide[MOST];
+    uint32_t numbers[MOST];
+    uint8_t bytes[MOST];
+} request;
+
+/* What one request opened. It is freed after the request, however that ends. */
+static struct opened {
+    qs_terms *terms;
+    qs_postings *postings;
+    qs_query *query, *parts[MOST];
+    qs_matches *matches;
+    qs_sequence *sequence;
+} opened;
+
+static qs_writer *writer;
+static qs_term_writer *term_writer;
+static qs_index *current, *previous;
+static qs_statistics *statistics;
+static qs_search_options options;
+static uint8_t filter[MOST], encoded[MOST_BYTES];
+
+static int is(const char *op) { return strcmp(request.op, op) == 0; }
+static void put(uint64_t number) { printf("%" PRIu64 " ", number); }
+static void put_doc(uint32_t doc) { doc == QS_END ? (void)printf("end ") : put(doc); }
+static void put_hit(uint32_t doc, float score) { printf("%" PRIu32 " %.7f ", doc, score); }
+
+static qs_status add_document(void) {
+    uint32_t doc, lengths[MOST];
+    if (is("add_text")) {
+        TRY(qs_writer_add_text(writer, request.text, request.length, NULL, 0, &doc, NULL));
+    } else {
+        static char terms[MOST_BYTES];
+        size_t used = 0;
+        const char *word = request.text;
+        for (size_t i = 0; i < request.count; used += lengths[i], word += lengths[i++] + 1)
+            memcpy(terms + used, word, lengths[i] = (uint32_t)strcspn(word, " "));
+        TRY(qs_writer_add_tokens(writer, terms, used, lengths, request.numbers, request.count, NULL, 0, &doc, NULL));
+    }
+    put(doc);
+    return QS_OK;
+}
+
+static qs_status create(void) {
+    qs_writer_free(writer);
+    return qs_writer_new(request.text, NULL, &writer, NULL);
+}
+
+static qs_status create_terms(void) {
+    qs_term_writer_free(term_writer);
+    return qs_term_writer_new(request.text, request.numbers[0], NULL, &term_writer, NULL);
+}
+
+static qs_status finish(void) {
+    return is("finish") ? qs_writer_finish(writer, NULL) : qs_term_writer_finish(term_writer, NULL);
+}
+
+static qs_status add_term(void) {
+    const uint32_t n = request.numbers[0], *docs = request.numbers + 1;
+    TRY(qs_term_writer_begin_term(term_writer, request.text, request.length, NULL));
+    return qs_term_writer_add_postings(term_writer, docs, docs + n, n, docs + 2 * n, request.count - 1 - 2 * n, NULL);
+}
+
+static qs_status open_index(void) {
+    qs_index *index;
+    TRY(qs_open(request.text, NULL, &index, NULL));
+    qs_close(previous);
+    previous = current;
+    current = index;
+    options = (qs_search_options){.size = sizeof options};
+    return QS_OK;
+}
+
+static qs_status merge(void) {
+    qs_index_stats first = {.size = sizeof first}, second = first;
+    qs_merge_input inputs[] = {
+        {.size = sizeof *inputs, .index = previous},
+        {.size = sizeof *inputs, .index = current, .live = request.bytes, .live_length = request.count},
+    };
+    uint32_t documents, map[MOST];
+    TRY(qs_index_describe(previous, &first, NULL));
+    TRY(qs_index_describe(current, &second, NULL));
+    TRY(qs_merge(inputs, 2, request.text, NULL, map, first.documents + second.documents, &documents, NULL));
+    put(documents);
+    for (size_t i = 0; i < first.documents + second.documents; i++) put_doc(map[i]);
+    return QS_OK;
+}
+
+static qs_status describe(void) {
+    qs_index_stats s = {.size = sizeof s};
+    TRY(qs_index_describe(current, &s, NULL));
+    if (is("stats")) {
+        uint64_t totals[] = {s.documents, s.documents_with_tokens, s.total_length, s.terms, s.postings, s.occurrences};
+        for (size_t i = 0; i < sizeof totals / sizeof *totals; i++) put(totals[i]);
+        return QS_OK;
+    }
+    for (uint32_t doc = 0, length; doc < s.documents; doc++) {
+        TRY(qs_index_lengths(current, &doc, 1, &length, NULL));
+        put(length);
+    }
+    return QS_OK;
+}
+
+static qs_status terms(void) {
+    qs_term term = {.size = sizeof term};
+    TRY(qs_terms_open(current, &opened.terms, NULL));
+    TRY(qs_terms_seek(opened.terms, request.text, request.length, &term, NULL));
+    for (uint32_t i = 0; i < request.numbers[0] && term.ordinal != QS_NO_ORDINAL; i++) {
+        printf("%.*s %" PRIu32 " %" PRIu64 " ", (int)term.length, term.bytes, term.frequency, term.occurrency);
+        TRY(qs_terms_next(opened.terms, &term, NULL));
+    }
+    return QS_OK;
+}
+
+static qs_status walk(void) {
+    for (uint32_t doc; (doc = qs_postings_next(opened.postings)) != QS_END;) {
+        put(doc);
+        put(qs_postings_count(opened.postings));
+        qs_positions *positions = qs_postings_positions(opened.postings);
+        for (uint32_t position; (position = qs_positions_next(positions)) != QS_END;) put(position);
+    }
+    return qs_postings_status(opened.postings, NULL);
+}
+
+static qs_status postings(void) {
+    TRY(qs_postings_open(current, request.text, request.length, &opened.postings, NULL));
+    if (is("postings")) return walk();
+    for (size_t i = 0; i < request.count; i++) {
+        put_doc(qs_postings_skip_to(opened.postings, request.numbers[i]));
+        put(qs_postings_count(opened.postings));
+        put_doc(qs_postings_next(opened.postings));
+    }
+    return qs_postings_status(opened.postings, NULL);
+}
+
+static qs_status restrict_searches(void) {
+    options.flags = QS_SEARCH_LITERAL_END_DOC;
+    options.first_doc = request.numbers[0];
+    options.end_doc = request.numbers[1];
+    options.filter_length = request.count - 2;
+    options.filter = options.filter_length ? memcpy(filter, request.bytes + 2, options.filter_length) : NULL;
+    return QS_OK;
+}
+
+static qs_status set_statistics(void) {
+    qs_statistics_free(statistics);
+    TRY(qs_statistics_new(&statistics, NULL));
+    options.statistics = statistics;
+    TRY(qs_statistics_set_collection(statistics, current, request.wide[0], request.wide[1], NULL));
+    return qs_statistics_set_frequency(statistics, current, request.text, request.length, request.wide[2], NULL);
+}
+
+static qs_status parse(void) { return qs_query_parse(current, request.text, request.length, &opened.query, NULL); }
+
+static qs_status make_phrase(void) {
+    const char *word = request.text;
+    for (size_t i = 0, length; i + 1 < request.count; i++, word += length + 1)
+        TRY(qs_query_term(current, word, length = strcspn(word, " "), &opened.parts[i], NULL));
+    return qs_query_phrase((const qs_query *const *)opened.parts, request.numbers + 1, request.count - 1,
+                           request.numbers[0], &opened.query, NULL);
+}
+
+static qs_status count(void) {
+    uint64_t found;
+    TRY(is("phrase") ? make_phrase() : parse());
+    TRY(qs_query_count(opened.query, &options, &found, NULL));
+    put(found);
+    return QS_OK;
+}
+
+static qs_status top(void) {
+    qs_hit hits[MOST];
+    size_t found;
+    TRY(parse());
+    TRY(qs_query_top(opened.query, &options, hits, request.numbers[0], &found, NULL));
+    for (size_t i = 0; i < found; i++) put_hit(hits[i].doc, hits[i].score);
+    return QS_OK;
+}
+
+static qs_status matches(void) {
+    size_t found;
+    TRY(parse());
+    TRY(qs_matches_open(opened.query, &options, &opened.matches, NULL));
+    if (request.count) qs_matches_skip_to(opened.matches, request.numbers[0]);
+    if (is("intervals")) {
+        const qs_interval *intervals;
+        TRY(qs_matches_intervals(opened.matches, &intervals, &found, NULL));
+        for (size_t i = 0; i < found; i++) put(intervals[i].first), put(intervals[i].last);
+    } else if (is("term_counts")) {
+        uint32_t counts[MOST];
+        TRY(qs_query_leaves(opened.query, NULL, 0, &found, NULL));
+        TRY(qs_matches_counts(opened.matches, counts, found, NULL));
+        for (size_t i = 0; i < found; i++) put(counts[i]);
+    } else {
+        for (uint32_t doc; (doc = qs_matches_next(opened.matches)) != QS_END;)
+            put_hit(doc, qs_matches_score(opened.matches));
+    }
+    return qs_matches_status(opened.matches, NULL);
+}
+
+static qs_status list(void) {
+    const uint32_t n = request.numbers[1], *docs = request.numbers + 2;
+    size_t length;
+    TRY(qs_postings_encode(request.numbers[0], docs, docs + n, NULL, n, docs + 2 * n, request.count - 2 - 2 * n, NULL,
+                           encoded, sizeof encoded, &length, NULL));
+    TRY(qs_postings_open_memory(encoded, length, NULL, NULL, &opened.postings, NULL));
+    return walk();
+}
+
+static qs_status sequence(void) {
+    size_t length, found;
+    uint64_t middle, rank, value, values[MOST];
+    TRY(qs_sequence_encode(request.wide + 1, request.count - 1, encoded, sizeof encoded, &length, NULL));
+    TRY(qs_sequence_open_memory(encoded, length, NULL, NULL, &opened.sequence, NULL));
+    uint64_t n = qs_sequence_length(opened.sequence);
+    TRY(qs_sequence_get(opened.sequence, n / 2, &middle, NULL));
+    TRY(qs_sequence_skip_to(opened.sequence, request.wide[0], &rank, &value, NULL));
+    TRY(qs_sequence_read(opened.sequence, 0, values, MOST, &found, NULL));
+    put(n), put(middle);
+    rank < n ? put(rank), put(value) : put_doc(QS_END);
+    for (size_t i = 0; i < found; i++) put(values[i]);
+    return QS_OK;
+}
+
+static const struct {
+    const char *op;
+    qs_status (*run)(void);
+} OPS[] = {
+    {"create", create},       {"add_text", add_document},      {"add_tokens", add_document},
+    {"finish", finish},       {"create_terms", create_terms},  {"add_term", add_term},
+    {"finish_terms", finish}, {"open", open_index},            {"merge", merge},
+    {"stats", describe},      {"lengths", describe},           {"terms", terms},
+    {"postings", postings},   {"restrict", restrict_searches}, {"skip", postings},
+    {"count", count},         {"statistics", set_statistics},  {"phrase", count},
+    {"top", top},             {"matches", matches},            {"intervals", matches},
+    {"list", list},           {"term_counts", matches},        {"sequence", sequence},
+};
+
+static void read_request(char *line) {
+    char *text = strchr(line, '\t'), *numbers = strrchr(line, '\t');
+    if (text == numbers) fprintf(stderr, "a request needs two tabs: %s", line), exit(2);
+    *text++ = *numbers++ = '\0';
+    request.op = line, request.text = text, request.length = strlen(text);
+    for (request.count = 0; *numbers && *numbers != '\n' && request.count < MOST; request.count++) {
+        uint64_t number = request.wide[request.count] = strtoull(numbers, &numbers, 10);
+        request.numbers[request.count] = (uint32_t)number;
+        request.bytes[request.count] = (uint8_t)number;
+    }
+}
+
+static void close_opened(void) {
+    qs_terms_free(opened.terms);
+    qs_postings_free(opened.postings);
+    qs_query_free(opened.query);
+    for (size_t i = 0; i < MOST; i++) qs_query_free(opened.parts[i]);
+    qs_matches_free(opened.matches);
+    qs_sequence_free(opened.sequence);
+    opened = (struct opened){0};
+}
+
+int main(void) {
+    static char line[MOST_BYTES];
+    while (fgets(line, sizeof line, stdin)) {
+        read_request(line);
+        size_t i = 0;
+        while (!is(OPS[i].op))
+            if (++i == sizeof OPS / sizeof *OPS) return fprintf(stderr, "unknown request %s\n", request.op), 2;
+        qs_status status = OPS[i].run();
+        if (status != QS_OK) printf("error %" PRId32, status);
+        putchar('\n');
+        close_opened();
+    }
+    return 0;
+}

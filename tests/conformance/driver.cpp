@@ -1,0 +1,191 @@
+// The C++ driver of the cross-language check (see README.md).
+#include <iomanip>
+#include <iostream>
+#include <qsi.hpp>
+#include <sstream>
+
+namespace {
+
+template <class T>
+std::vector<T> split(const std::string &text) {
+    std::istringstream stream(text);
+    return {std::istream_iterator<T>(stream), std::istream_iterator<T>()};
+}
+
+template <class... Items>
+void put(const Items &...items) {
+    ((std::cout << items << ' '), ...);
+}
+
+void put_doc(uint32_t doc) { doc == qsi::END ? put("end") : put(doc); }
+
+void walk(qsi::Postings postings) {
+    for (uint32_t doc : postings) {
+        put(doc, postings.count());
+        for (uint32_t position : postings.positions()) put(position);
+    }
+}
+
+struct Request {
+    std::string op, text;
+    std::vector<uint64_t> wide;
+    std::vector<uint32_t> numbers;
+
+    qsi::Span<const uint32_t> from(size_t first) const { return {numbers.data() + first, numbers.size() - first}; }
+    qsi::List list_at(size_t first) const {
+        size_t n = numbers[first++];
+        return {{&numbers[first], n}, {&numbers[first + n], n}, from(first + 2 * n)};
+    }
+};
+
+class Driver {
+public:
+    bool answer(const Request &request) { return write(request) || read(request) || search(request) || code(request); }
+
+private:
+    bool write(const Request &request) {
+        const auto &[op, text, wide, numbers] = request;
+        if (op == "create") {
+            writer_.emplace(text);
+        } else if (op == "add_text") {
+            put(writer_->add_text(text));
+        } else if (op == "add_tokens") {
+            auto words = split<std::string>(text);
+            std::vector<qsi::Token> tokens;
+            for (size_t i = 0; i < words.size(); i++) tokens.push_back({words[i], numbers[i]});
+            put(writer_->add_tokens(tokens));
+        } else if (op == "finish") {
+            writer_->finish();
+        } else if (op == "create_terms") {
+            term_writer_.emplace(text, numbers[0]);
+        } else if (op == "add_term") {
+            qsi::List list = request.list_at(0);
+            term_writer_->begin_term(text);
+            term_writer_->add_postings(list.docs, list.counts, list.positions);
+        } else if (op == "finish_terms") {
+            term_writer_->finish();
+        } else if (op == "merge") {
+            std::vector<uint8_t> live(numbers.begin(), numbers.end());
+            auto merged = qsi::merge({{previous_}, {index_, live}}, text);
+            put(merged.documents);
+            for (uint32_t doc : merged.new_ids) put_doc(doc);
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    bool read(const Request &request) {
+        const auto &[op, text, wide, numbers] = request;
+        if (op == "open") {
+            previous_ = std::exchange(index_, qsi::Index::open(text));
+            options_ = {};
+        } else if (op == "stats") {
+            auto s = index_.stats();
+            put(s.documents, s.documents_with_tokens, s.total_length, s.terms, s.postings, s.occurrences);
+        } else if (op == "lengths") {
+            for (uint32_t doc = 0; doc < index_.stats().documents; doc++) put(index_.length(doc));
+        } else if (op == "terms") {
+            uint32_t left = numbers[0];
+            for (const qsi::Term &term : index_.terms(text)) {
+                put(term.text, term.frequency, term.occurrency);
+                if (--left == 0) break;
+            }
+        } else if (op == "postings") {
+            walk(index_.postings(text));
+        } else if (op == "skip") {
+            auto postings = index_.postings(text);
+            for (uint32_t target : numbers) {
+                put_doc(postings.skip_to(target));
+                put(postings.count());
+                put_doc(postings.next());
+            }
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    bool search(const Request &request) {
+        const auto &[op, text, wide, numbers] = request;
+        if (op == "restrict") {
+            options_.first_doc = numbers[0], options_.end_doc = numbers[1];
+            filter_.assign(numbers.begin() + 2, numbers.end());
+            options_.filter = filter_.empty() ? qsi::Bitmap() : qsi::Bitmap(filter_);
+        } else if (op == "statistics") {
+            statistics_ = qsi::Statistics();
+            statistics_.set_collection(index_, wide[0], wide[1]);
+            statistics_.set_frequency(index_, text, wide[2]);
+            options_.statistics = &statistics_;
+        } else if (op == "phrase") {
+            std::vector<qsi::Query> parts;
+            for (const auto &word : split<std::string>(text)) parts.push_back(qsi::Query::term(index_, word));
+            put(qsi::Query::phrase({parts.begin(), parts.end()}, request.from(1), numbers[0]).count(options_));
+        } else if (op == "count") {
+            put(qsi::Query::parse(index_, text).count(options_));
+        } else if (op == "top") {
+            for (auto [doc, score] : qsi::Query::parse(index_, text).top(numbers[0], options_)) put(doc, score);
+        } else if (op == "matches") {
+            auto matches = qsi::Query::parse(index_, text).matches(options_);
+            for (uint32_t doc : matches) put(doc, matches.score());
+        } else if (op == "intervals") {
+            auto matches = qsi::Query::parse(index_, text).matches(options_);
+            matches.skip_to(numbers[0]);
+            for (auto [first, last] : matches.intervals()) put(first, last);
+        } else if (op == "term_counts") {
+            auto query = qsi::Query::parse(index_, text);
+            auto matches = query.matches(options_);
+            std::vector<uint32_t> counts(query.leaves().size());
+            matches.skip_to(numbers[0]);
+            matches.term_counts(counts);
+            for (uint32_t count : counts) put(count);
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    static bool code(const Request &request) {
+        if (request.op == "list") {
+            std::string bytes = qsi::encode_list(request.numbers[0], request.list_at(1));
+            walk(qsi::Postings::from_bytes(bytes));
+            return true;
+        }
+        if (request.op != "sequence") return false;
+        std::string bytes = qsi::Sequence::encode({request.wide.data() + 1, request.wide.size() - 1});
+        auto sequence = qsi::Sequence::from_bytes(bytes);
+        put(sequence.size(), sequence.at(sequence.size() / 2));
+        auto found = sequence.skip_to(request.wide[0]);
+        found ? put(found->rank, found->value) : put("end");
+        std::vector<uint64_t> values(sequence.size());
+        values.resize(sequence.read(0, values));
+        for (uint64_t value : values) put(value);
+        return true;
+    }
+
+    std::optional<qsi::Writer> writer_;
+    std::optional<qsi::TermWriter> term_writer_;
+    qsi::Index index_{nullptr}, previous_{nullptr};
+    qsi::Statistics statistics_;
+    std::vector<uint8_t> filter_;
+    qsi::SearchOptions options_;
+};
+
+}  // namespace
+
+int main() {
+    Driver driver;
+    std::cout << std::fixed << std::setprecision(7);
+    for (std::string op, text, numbers; getline(getline(getline(std::cin, op, '\t'), text, '\t'), numbers);) {
+        auto wide = split<uint64_t>(numbers);
+        try {
+            if (!driver.answer({op, text, wide, {wide.begin(), wide.end()}})) {
+                std::cerr << "unknown request " << op << '\n';
+                return 2;
+            }
+        } catch (const qsi::Error &error) {
+            put("error", qs_status(error.status()));
+        }
+        std::cout << '\n';
+    }
+}

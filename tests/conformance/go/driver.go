@@ -1,0 +1,261 @@
+// Command conformance is the Go driver of the cross-language check (see ../README.md).
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"log"
+	"os"
+	"strconv"
+	"strings"
+
+	"qsi"
+)
+
+var (
+	ctx             = context.Background()
+	out             = bufio.NewWriter(os.Stdout)
+	writer          *qsi.Writer
+	termWriter      *qsi.TermWriter
+	index, previous *qsi.Index
+	options         qsi.SearchOptions
+)
+
+// check and must leave the request by a panic, which answer turns into its line.
+func check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+func put(items ...any) {
+	for _, item := range items {
+		if score, is := item.(float32); is {
+			item = fmt.Sprintf("%.7f", score)
+		} else if item == qsi.End {
+			item = "end"
+		}
+		fmt.Fprint(out, item, " ")
+	}
+}
+
+func putAll[T any](items []T) {
+	for _, item := range items {
+		put(item)
+	}
+}
+
+func narrow[T byte | uint32](wide []uint64) (numbers []T) {
+	for _, number := range wide {
+		numbers = append(numbers, T(number))
+	}
+	return numbers
+}
+
+func listOf(numbers []uint32) qsi.List {
+	n, rest := numbers[0], numbers[1:]
+	return qsi.List{Docs: rest[:n], Counts: rest[n : 2*n], Positions: rest[2*n:]}
+}
+
+func walk(postings *qsi.Postings) {
+	defer postings.Close()
+	for doc := range postings.Docs() {
+		put(doc, postings.Count())
+		putAll(postings.Positions())
+	}
+	check(postings.Err())
+}
+
+func write(op, text string, wide []uint64) bool {
+	switch numbers := narrow[uint32](wide); op {
+	case "create":
+		writer = must(qsi.NewWriter(ctx, qsi.ToFile(text), nil))
+	case "add_text":
+		put(must(writer.AddText(text, "")))
+	case "add_tokens":
+		var tokens []qsi.Token
+		for i, word := range strings.Fields(text) {
+			tokens = append(tokens, qsi.Token{Term: word, Position: numbers[i]})
+		}
+		put(must(writer.AddTokens(tokens, "")))
+	case "finish":
+		check(writer.Finish())
+	case "create_terms":
+		termWriter = must(qsi.NewTermWriter(ctx, qsi.ToFile(text), numbers[0], nil))
+	case "add_term":
+		list := listOf(numbers)
+		check(termWriter.BeginTerm(text))
+		check(termWriter.AddPostings(list.Docs, list.Counts, list.Positions))
+	case "finish_terms":
+		check(termWriter.Finish())
+	case "merge":
+		inputs := []qsi.MergeInput{{Index: previous}, {Index: index, Live: narrow[byte](wide)}}
+		merged := must(qsi.Merge(ctx, inputs, qsi.ToFile(text), nil))
+		put(merged.Documents)
+		for _, ids := range merged.NewIDs {
+			putAll(ids)
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+func read(op, text string, wide []uint64) bool {
+	switch op {
+	case "open":
+		opened := must(qsi.Open(text, nil))
+		if previous != nil {
+			previous.Close()
+		}
+		previous, index, options = index, opened, qsi.SearchOptions{}
+	case "stats":
+		s := must(index.Stats())
+		put(s.Documents, s.DocumentsWithTokens, s.TotalLength, s.Terms, s.Postings, s.Occurrences)
+	case "lengths":
+		for doc := range index.Documents() {
+			put(must(index.Length(doc)))
+		}
+	case "terms":
+		left := wide[0]
+		for term, err := range index.Terms(text) {
+			check(err)
+			put(term.Text, term.Frequency, term.Occurrency)
+			if left--; left == 0 {
+				break
+			}
+		}
+	case "postings":
+		walk(must(index.Postings(text)))
+	case "skip":
+		postings := must(index.Postings(text))
+		defer postings.Close()
+		for _, target := range narrow[uint32](wide) {
+			postings.SkipTo(target)
+			put(postings.Doc(), postings.Count())
+			postings.Next()
+			put(postings.Doc())
+		}
+		check(postings.Err())
+	default:
+		return false
+	}
+	return true
+}
+
+func search(op, text string, wide []uint64) bool {
+	switch numbers := narrow[uint32](wide); op {
+	case "restrict":
+		options.Range, options.Filter = &qsi.Range{First: numbers[0], End: numbers[1]}, narrow[byte](wide[2:])
+	case "statistics":
+		options.Statistics = must(qsi.NewStatistics(qsi.Collection{
+			Index: index, DocumentsWithTokens: wide[0], TotalLength: wide[1],
+			Frequencies: map[string]uint64{text: wide[2]},
+		}))
+	case "phrase":
+		var parts []*qsi.Query
+		for _, word := range strings.Fields(text) {
+			part := must(index.TermQuery(word))
+			defer part.Close()
+			parts = append(parts, part)
+		}
+		phrase := must(qsi.Phrase(parts, numbers[1:], numbers[0]))
+		defer phrase.Close()
+		put(must(phrase.Count(ctx, &options)))
+	case "count":
+		put(must(index.Count(ctx, text, &options)))
+	case "top":
+		for _, hit := range must(index.Top(ctx, text, int(wide[0]), &options)) {
+			put(hit.Doc, hit.Score)
+		}
+	case "matches", "intervals", "term_counts":
+		inspect(op, text, numbers)
+	default:
+		return false
+	}
+	return true
+}
+
+func inspect(op, text string, numbers []uint32) {
+	query := must(index.Parse(text))
+	defer query.Close()
+	matches := must(query.Matches(ctx, &options))
+	defer matches.Close()
+	switch op {
+	case "matches":
+		for doc := range matches.Docs() {
+			put(doc, matches.Score())
+		}
+	case "intervals":
+		matches.SkipTo(numbers[0])
+		for _, interval := range must(matches.Intervals()) {
+			put(interval.First, interval.Last)
+		}
+	case "term_counts":
+		matches.SkipTo(numbers[0])
+		counts := make([]uint32, len(must(query.Leaves())))
+		check(matches.TermCounts(counts))
+		putAll(counts)
+	}
+	check(matches.Err())
+}
+
+func code(op string, wide []uint64) bool {
+	switch op {
+	case "list":
+		walk(must(qsi.OpenList(must(qsi.EncodeList(uint32(wide[0]), listOf(narrow[uint32](wide[1:])), nil)))))
+	case "sequence":
+		sequence := must(qsi.OpenSequence(must(qsi.EncodeSequence(wide[1:]))))
+		defer sequence.Close()
+		put(sequence.Len(), must(sequence.Get(sequence.Len()/2)))
+		rank, value, err := sequence.SkipTo(wide[0])
+		if check(err); rank < sequence.Len() {
+			put(rank, value)
+		} else {
+			put("end")
+		}
+		for value, err := range sequence.Values(0) {
+			put(must(value, err))
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+func answer(op, text string, wide []uint64) {
+	defer func() {
+		var refusal *qsi.Error
+		panicked := recover()
+		if err, is := panicked.(error); is && errors.As(err, &refusal) {
+			put("error", int32(refusal.Status))
+		} else if panicked != nil {
+			panic(panicked)
+		}
+		fmt.Fprintln(out)
+	}()
+	if !write(op, text, wide) && !read(op, text, wide) && !search(op, text, wide) && !code(op, wide) {
+		log.Fatalf("unknown request %s", op)
+	}
+}
+
+func main() {
+	defer out.Flush()
+	lines := bufio.NewScanner(os.Stdin)
+	for lines.Scan() {
+		fields := strings.Split(lines.Text(), "\t")
+		var wide []uint64
+		for _, number := range strings.Fields(fields[2]) {
+			wide = append(wide, must(strconv.ParseUint(number, 10, 64)))
+		}
+		answer(fields[0], fields[1], wide)
+	}
+	check(lines.Err())
+}
