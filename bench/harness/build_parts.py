@@ -120,7 +120,7 @@ def build(bench: Bench) -> None:
 def query_growth(bench: Bench, corpus: str, indices: Sequence[Path]) -> list[list[str]]:
     queries = bench.queries(corpus)
     engines = [bench.engine(LIBQSI, corpus, index) for index in indices]
-    once, tenfold = (measure([engine], queries, bench.rounds)[LIBQSI] for engine in engines)
+    once, tenfold = (measure([engine], queries, rounds=1)[LIBQSI] for engine in engines)
     for query in queries:
         # Each copy matches as the original does, unless one of the words is renamed in the copies.
         if query.kind in TENFOLD_KINDS and tenfold[query].answer not in (once[query].answer, 10 * once[query].answer):

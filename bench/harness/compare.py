@@ -36,6 +36,7 @@ class Engine:
     name: str
     command: Sequence[str]  # the query file is appended
     environment: Mapping[str, str] = field(default_factory=dict)
+    pinned: bool = True
 
 
 class Ratio(NamedTuple):
@@ -78,7 +79,7 @@ def run(engine: Engine, queries: Sequence[Query]) -> Run:
     with tempfile.NamedTemporaryFile("w", suffix=".tsv") as file:
         file.writelines(f"{kind}\t{words}\n" for kind, words in queries)
         file.flush()
-        lines = output_of([*engine.command, file.name], engine.environment).splitlines()
+        lines = output_of([*engine.command, file.name], engine.environment, engine.pinned).splitlines()
     if len(lines) != len(queries):
         raise BenchError(f"{engine.name} printed {len(lines)} lines for {len(queries)} queries")
     pairs = zip(queries, lines, strict=True)
@@ -86,7 +87,7 @@ def run(engine: Engine, queries: Sequence[Query]) -> Run:
 
 
 def measure(engines: Sequence[Engine], queries: Sequence[Query], rounds: int) -> dict[str, Run]:
-    """Engines take turns on one processor; each query keeps its best time."""
+    """Engines take turns; each query keeps its best time."""
     best: dict[str, Run] = {engine.name: {} for engine in engines}
     for number in range(1, rounds + 1):
         for engine in engines:

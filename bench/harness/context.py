@@ -20,6 +20,9 @@ PEERS = (LUCENE, TANTIVY)
 # Engines without a JIT need only a few passes; the peers keep their own, longer times.
 BRIEFLY = {"BENCH_SECONDS": "2"}
 
+# Lucene searches on one thread too, but its JIT needs twice as long if it must share that thread's processor.
+UNPINNED = ("lucene", "lucene-qsi")
+
 # Engine: its program, the arguments before the index, the index's suffix, its environment.
 ENGINES: dict[str, tuple[str, list[str], str, dict[str, str]]] = {
     LIBQSI: ("c", [], "qsi", BRIEFLY),
@@ -79,7 +82,8 @@ class Bench:
         program, arguments, suffix, environment = ENGINES[name]
         if self.seconds is not None:
             environment = environment | {"BENCH_SECONDS": self.seconds}
-        return Engine(name, self.command(program, *arguments, index or self.file(corpus, suffix)), environment)
+        command = self.command(program, *arguments, index or self.file(corpus, suffix))
+        return Engine(name, command, environment, pinned=program not in UNPINNED)
 
     def engines(self, names: Iterable[str], corpus: str) -> list[Engine]:
         return [self.engine(name, corpus) for name in dict.fromkeys(names)]

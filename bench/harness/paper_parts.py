@@ -64,7 +64,7 @@ def paper(bench: Bench) -> None:
         # One phrase alone would not get Lucene's phrase code compiled.
         warm_up = [query for query in drawn if query.kind == "phrase"]
         queries = list(dict.fromkeys([*workload, *warm_up, *(query for _, query in hard)]))
-        runs = measure(bench.engines([LIBQSI, *PEERS], corpus), queries, bench.rounds)
+        runs = measure(bench.engines([LIBQSI, *PEERS], corpus), queries, rounds=1)
         bench.check(corpus, Comparison(queries, runs))
         save_runs(bench.runs_folder(corpus) / "paper", runs)
         for _, kind, of_kind in by_kind({corpus: Comparison(workload, runs)}):
