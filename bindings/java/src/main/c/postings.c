@@ -1,0 +1,159 @@
+/* Batches of documents, counts and positions. Java shares these cursors out, so each call finds its own place. */
+#include "call.h"
+#include "qsi_DocCursor.h"
+
+static void put_list(call *c, jlongArray list, const qs_postings *postings, uint64_t ordinal) {
+    bool empty = c->failed || !postings;
+    jlong facts[] = {ordinal, empty ? 0 : qs_postings_frequency(postings), empty ? 0 : qs_postings_occurrency(postings)};
+    if (facts[1] > JAVA_END) fail(c, QS_ERROR_LIMIT, "the list has more documents than Java can number");
+    if (!c->failed) (*c->env)->SetLongArrayRegion(c->env, list, 0, 3, facts);
+}
+
+METHOD(jlong, postingsNew, jlong index) {
+    BEGIN_CALL;
+    qs_postings *postings = NULL;
+    RUN(&c, qs_postings_open, pointer(index), NULL, 0, &postings);
+    return address_of(postings);
+}
+
+METHOD(jlong, postingsOpenMemory, jlong address, jlong length, jlongArray list) {
+    BEGIN_CALL;
+    qs_postings *postings = NULL;
+    RUN(&c, qs_postings_open_memory, pointer(address), length, NULL, NULL, &postings);
+    put_list(&c, list, postings, QS_NO_ORDINAL);
+    if (c.failed) qs_postings_free(postings);
+    return address_of(postings);
+}
+
+METHOD(void, postingsAim, jlong cursor, jlong index, jbyteArray term, jint offset, jint length, jlong at,
+       jlongArray list) {
+    BEGIN_CALL;
+    uint64_t ordinal = at;
+    const char *bytes = in_byte_range(&c, term, offset, length);
+    if (term) RUN(&c, qs_index_ordinal, pointer(index), bytes, length, &ordinal);
+    if (ordinal != QS_NO_ORDINAL) RUN(&c, qs_postings_aim_at, pointer(cursor), pointer(index), ordinal);
+    put_list(&c, list, ordinal == QS_NO_ORDINAL ? NULL : pointer(cursor), ordinal);
+}
+
+METHOD(void, postingsFree, jlong cursor) { qs_postings_free(pointer(cursor)); }
+
+/* skip_to in either direction. QS_END stands for both ends of the list. */
+static uint32_t seek(qs_postings *postings, uint32_t target) {
+    if (qs_postings_doc(postings) > target) qs_postings_rewind(postings);
+    return qs_postings_skip_to(postings, target);
+}
+
+/* An earlier request for positions that the list lacks is no fault of a call that reads none. */
+static void check_documents(call *c, const qs_postings *postings) {
+    if (qs_postings_status(postings, NULL) != QS_ERROR_MISSING_DETAIL) RUN(c, qs_postings_status, postings);
+}
+
+METHOD(jlong, postingsRead, jlong cursor, jint target, jint capacity, jintArray docs_out, jintArray counts_out) {
+    BEGIN_CALL;
+    qs_postings *postings = pointer(cursor);
+    uint32_t *docs = scratch(&c, capacity + qsi_DocCursor_PADDING, sizeof *docs);
+    uint32_t *counts = counts_out ? scratch(&c, capacity, sizeof *counts) : NULL;
+    if (c.failed) return 0;
+    size_t found = 0, more;
+    uint32_t first_rank = 0;
+    if (target == 0) {
+        qs_postings_rewind(postings);
+    } else if (qs_postings_doc(postings) == (uint32_t)target - 1) {
+        first_rank = qs_postings_rank(postings) + 1;
+    } else if ((docs[0] = seek(postings, target)) != QS_END) {
+        first_rank = qs_postings_rank(postings);
+        if (counts) counts[0] = qs_postings_count(postings);
+        found = 1;
+    }
+    size_t left = qs_postings_frequency(postings) - first_rank;
+    size_t wanted = left < (size_t)capacity ? left : (size_t)capacity;
+    while (found < wanted && (more = qs_postings_read(postings, docs + found, counts ? counts + found : NULL, wanted - found)))
+        found += more;
+    if (found < wanted || counts) check_documents(&c, postings);
+    if (docs_out) put_docs(&c, docs_out, docs, found);
+    if (counts && !c.failed) (*env)->SetIntArrayRegion(env, counts_out, 0, (jsize)found, (const jint *)counts);
+    return (jlong)((uint64_t)first_rank << 32 | found);
+}
+
+METHOD(jintArray, postingsBound, jlong cursor, jint target) {
+    BEGIN_CALL;
+    qs_bound bound = {.size = sizeof bound};
+    if (target < 0)
+        RUN(&c, qs_postings_list_bound, pointer(cursor), &bound);
+    else
+        RUN(&c, qs_postings_block_bound, pointer(cursor), target, &bound);
+    uint32_t numbers[1 + 2 * QS_MAX_IMPACTS] = {saturate(bound.last_doc)};
+    for (uint32_t i = 0; i < bound.impact_count; i++) {
+        numbers[1 + 2 * i] = saturate(bound.impacts[i].count);
+        numbers[2 + 2 * i] = saturate(bound.impacts[i].length);
+    }
+    return new_ints(&c, numbers, 1 + 2 * bound.impact_count);
+}
+
+METHOD(jbyteArray, postingsEncode, jint documents, jintArray docs_in, jintArray counts_in, jintArray positions_in,
+       jintArray lengths_in, jobject options) {
+    BEGIN_CALL;
+    qs_list_options how = list_options(&c, options);
+    size_t count = length_of(&c, docs_in), occurrences = length_of(&c, positions_in), size = 0;
+    const uint32_t *docs = in_ints(&c, docs_in, count), *counts = in_ints(&c, counts_in, count);
+    const uint32_t *lengths = in_ints(&c, lengths_in, count), *positions = in_ints(&c, positions_in, occurrences);
+    RUN(&c, qs_postings_encode, documents, docs, counts, lengths, count, positions, occurrences, &how, NULL, 0, &size);
+    void *bytes = scratch(&c, size, 1);
+    RUN(&c, qs_postings_encode, documents, docs, counts, lengths, count, positions, occurrences, &how, bytes, size, &size);
+    return new_bytes(&c, bytes, size);
+}
+
+static size_t read_positions(qs_positions *positions, uint32_t *out, size_t capacity) {
+    size_t found = 0, more;
+    while (found < capacity && (more = qs_positions_read(positions, out + found, capacity - found))) found += more;
+    return found;
+}
+
+static void put_positions(call *c, const qs_postings *postings, jintArray array, const uint32_t *values, size_t count) {
+    uint32_t largest = 0;
+    for (size_t i = 0; i < count; i++) largest = values[i] > largest ? values[i] : largest;
+    RUN(c, qs_postings_status, postings);
+    check_fits_java(c, largest, "a position is too large for a Java int");
+    if (!c->failed) (*c->env)->SetIntArrayRegion(c->env, array, 0, (jsize)count, (const jint *)values);
+}
+
+/* The window starts with wanted + 1 offsets into itself: document i has the positions from offset i to offset i + 1. */
+METHOD(jint, positionsWindow, jlong cursor, jint doc, jint wanted, jintArray window_out, jint capacity) {
+    BEGIN_CALL;
+    qs_postings *postings = pointer(cursor);
+    uint32_t *window = scratch(&c, capacity, sizeof *window);
+    uint32_t *docs = scratch(&c, wanted, sizeof *docs), *counts = scratch(&c, wanted, sizeof *counts);
+    if (c.failed) return 0;
+    size_t end = wanted + 1, documents = 1;
+    seek(postings, doc);
+    uint32_t count = qs_postings_count(postings);
+    if (count > capacity - end) return 0;
+    window[0] = (uint32_t)end;
+    end += read_positions(qs_postings_positions(postings), window + end, count);
+    window[1] = (uint32_t)end;
+    if (wanted > 1) {
+        size_t found = 0;
+        size_t more = qs_postings_read_positions(postings, docs, counts, wanted - 1, window + end, capacity - end, &found);
+        for (size_t i = 0; i < more && counts[i] <= found; i++) {
+            found -= counts[i];
+            window[++documents] = (uint32_t)(end += counts[i]);
+        }
+    }
+    for (size_t i = documents + 1; i <= (size_t)wanted; i++) window[i] = 0;
+    put_positions(&c, postings, window_out, window, end);
+    return (jint)documents;
+}
+
+METHOD(jint, positionsChunk, jlong cursor, jint doc, jint from, jint skipped, jintArray chunk_out, jint capacity) {
+    BEGIN_CALL;
+    qs_postings *postings = pointer(cursor);
+    uint32_t *chunk = scratch(&c, capacity, sizeof *chunk);
+    if (c.failed) return 0;
+    seek(postings, doc);
+    qs_positions *positions = qs_postings_positions(postings);
+    chunk[0] = qs_positions_skip_to(positions, from);
+    for (jint i = 0; i < skipped && chunk[0] != QS_END; i++) chunk[0] = qs_positions_next(positions);
+    size_t found = chunk[0] == QS_END ? 0 : 1 + read_positions(positions, chunk + 1, capacity - 1);
+    put_positions(&c, postings, chunk_out, chunk, found);
+    return (jint)found;
+}

@@ -1,0 +1,378 @@
+package qsi;
+
+import static qsi.Qsi.END;
+
+import java.lang.ref.Reference;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+
+/**
+ * A cursor on one term's documents, counts and positions. Counts and positions cost nothing until they are asked for.
+ *
+ * <p>A cursor on an index owns no native memory, so it is cheap to make and need not be closed.
+ */
+public final class Postings extends DocCursor {
+    private static final int[] NO_COUNTS = {};
+
+    /** Null for a list that stands alone. */
+    private Index index;
+
+    /** Owns the slot of a list that stands alone. */
+    private Handle standalone;
+
+    private Slot slot;
+    private long lease;
+    private long ordinal = -1;
+    private int frequency;
+    private long occurrency;
+
+    /** The rank of the first document in the buffer. */
+    private int firstRank;
+
+    private int[] counts = NO_COUNTS;
+
+    /** The number of counts in their buffer: as many as there are documents, or none. */
+    private int countsLimit;
+
+    /** Whether a count of this batch was read, in which case the next batch comes with counts. */
+    private boolean counting;
+
+    private Positions positions;
+
+    Postings() {}
+
+    /**
+     * Encodes one list, for a caller that keeps its own dictionary.
+     *
+     * @param documents the number of documents in the collection
+     * @param docs the documents that hold the term, rising
+     * @param counts a count for each; null if the options' detail has no counts
+     * @param positions each document's positions, end to end; null if the detail has none
+     * @param lengths the length of each of {@code docs}, which makes the bounds tighter; may be null
+     * @param options how to encode
+     * @return bytes for {@link #open}
+     */
+    public static byte[] encode(
+            int documents, int[] docs, int[] counts, int[] positions, int[] lengths, ListOptions options) {
+        Check.notNegative(documents, "the number of documents");
+        Check.ids(docs, docs.length, "documents");
+        if (counts != null) {
+            Check.exactly(counts.length, docs.length, "counts");
+            Check.ids(counts, docs.length, "counts");
+        }
+        if (lengths != null) {
+            Check.exactly(lengths.length, docs.length, "lengths");
+            Check.ids(lengths, docs.length, "lengths");
+        }
+        Check.ids(positions, positions == null ? 0 : positions.length, "positions");
+        return Native.postingsEncode(documents, docs, counts, positions, lengths, Objects.requireNonNull(options));
+    }
+
+    /**
+     * {@return a cursor on a list that {@link #encode} made} A direct buffer's remaining bytes are read in place, and
+     * must neither change nor be freed until the cursor is closed; any other buffer is copied.
+     */
+    public static Postings open(ByteBuffer bytes) {
+        Memory memory = Memory.of(bytes);
+        Slot slot = new Slot();
+        slot.cursor = Native.postingsOpenMemory(memory.address(), memory.length(), slot.list);
+        Postings postings = new Postings();
+        postings.standalone = new Handle("cursor", 0, slot::clearIfOn, memory);
+        postings.adopt(null, slot);
+        return postings;
+    }
+
+    /** Puts the cursor before the first document of another term, in any index, and keeps its buffers. */
+    public void aim(Index index, String term) {
+        aim(index, Utf8.encode(term));
+    }
+
+    /** As {@link #aim(Index, String)}, for a term of any bytes. */
+    public void aim(Index index, byte[] term) {
+        aim(index, term, 0, term.length);
+    }
+
+    /** As {@link #aim(Index, String)}, for a term in part of an array. */
+    public void aim(Index index, byte[] term, int offset, int length) {
+        Objects.checkFromIndexSize(offset, length, term.length);
+        aim(index, term, offset, length, 0);
+    }
+
+    /** As {@link #aim(Index, String)}, for the term with this ordinal. */
+    public void aimAt(Index index, long ordinal) {
+        aim(index, null, 0, 0, Check.notNegative(ordinal, "an ordinal"));
+    }
+
+    /** Puts the cursor before the first document again. */
+    public void rewind() {
+        checkOpen();
+        restart();
+        firstRank = 0;
+        countsLimit = 0;
+        if (positions != null) {
+            positions.forget();
+        }
+    }
+
+    /** {@return the term's place in the dictionary, or -1 if it is not in one} */
+    public long ordinal() {
+        return ordinal;
+    }
+
+    /** {@return the number of documents in the list} */
+    public int frequency() {
+        return frequency;
+    }
+
+    /** {@return the sum of the list's counts} */
+    public long occurrency() {
+        return occurrency;
+    }
+
+    /** {@return the current document's place in the list, from 0, or -1 if there is no current document} */
+    public int rank() {
+        return doc < 0 || doc == END ? -1 : firstRank + at;
+    }
+
+    /** {@return how often the term occurs in the current document: 0 if there is none, 1 if counts were not kept} */
+    public int count() {
+        int i = at;
+        if (i >= 0 && i < countsLimit) {
+            counting = true;
+            return counts[i];
+        }
+        checkOpen();
+        return rank() < 0 ? 0 : loadCounts()[i];
+    }
+
+    /**
+     * {@return a cursor before the current document's first position} It is the same object each time, and is good
+     * until this cursor moves. With no current document it is empty.
+     *
+     * @throws QsiException {@link Status#MISSING_DETAIL} if positions were not kept
+     */
+    public Positions positions() {
+        checkOpen();
+        if (positions == null) {
+            positions = new Positions(this);
+        }
+        positions.start(doc, rank());
+        return positions;
+    }
+
+    /** As {@link #read(int[], int[], int, int, int)}, for the whole of {@code docs} and the rest of the list. */
+    public int read(int[] docs, int[] counts) {
+        return read(docs, counts, 0, docs.length, END);
+    }
+
+    /**
+     * Reads the documents after the current one, and stays on the last that it read.
+     *
+     * @param docs takes the documents
+     * @param counts takes their counts; may be null
+     * @param offset where to start in both arrays
+     * @param length the most to read
+     * @param below only documents less than this are read
+     * @return how many it read, which is less than {@code length} only if no more are left
+     */
+    public int read(int[] docs, int[] counts, int offset, int length, int below) {
+        if (counts != null) {
+            Objects.checkFromIndexSize(offset, length, counts.length);
+            counting = true;
+        }
+        return copy(docs, counts, offset, length, below);
+    }
+
+    /**
+     * Sets a bit for each document from {@code skipTo(first)} up to, but not including, {@code end}, and moves to the
+     * first document at or after {@code end}. No bit is cleared.
+     *
+     * @param first the document that {@code firstBit} stands for
+     * @param end where to stop
+     * @param words bit i is bit {@code i % 64} of word {@code i / 64}; there must be one for each document found
+     * @param firstBit the bit for {@code first}
+     * @return the current document, or {@link Qsi#END}
+     */
+    public int mark(int first, int end, long[] words, int firstBit) {
+        long shift = (long) Check.notNegative(firstBit, "the first bit") - Check.notNegative(first, "a document");
+        for (skipTo(first); doc < end; nextDoc()) {
+            int[] buffer = docs;
+            int size = limit;
+            int i = at;
+            do {
+                long bit = buffer[i] + shift;
+                words[(int) (bit >>> 6)] |= 1L << bit;
+            } while (++i < size && buffer[i] < end);
+            at = i - 1;
+            doc = buffer[i - 1];
+        }
+        return doc;
+    }
+
+    /** {@return the bound of the block that holds the first document at or after a target} The cursor stays put. */
+    public BlockBound blockBound(int target) {
+        return bound(Math.max(target, 0));
+    }
+
+    /** {@return the bound of the whole list} */
+    public BlockBound listBound() {
+        return bound(-1);
+    }
+
+    @Override
+    public void close() {
+        markClosed();
+        countsLimit = 0;
+        closeStandalone();
+    }
+
+    @Override
+    int fetch(int target, int wanted) {
+        int rank = rank();
+        int left = frequency - (target > doc ? firstRank + limit : rank);
+        if (left <= 0 || target == END) {
+            countsLimit = 0;
+            return 0;
+        }
+        int capacity = Math.min(wanted, left);
+        reserve(capacity);
+        int[] into = counting ? reserveCounts(capacity) : null;
+        long result = readNative(target, capacity, docs, into);
+        int size = (int) result;
+        firstRank = (int) (result >>> 32);
+        countsLimit = into == null ? 0 : size;
+        counting = false;
+        if (size > 0 && (docs[0] < target || firstRank < (target > doc ? rank + 1 : rank))) {
+            // Going on could loop for ever.
+            limit = 0;
+            countsLimit = 0;
+            throw disorder();
+        }
+        return size;
+    }
+
+    @Override
+    long distance(int target) {
+        int size = limit;
+        if (size == 0) {
+            return target - doc;
+        }
+        // At the density of the list so far.
+        return (long) (((float) target - doc) * (firstRank + size) / (docs[size - 1] + 1f));
+    }
+
+    @Override
+    void copyValues(int from, Object values, int offset, int length) {
+        System.arraycopy(countsLimit == 0 ? loadCounts() : counts, from, values, offset, length);
+        counting = true;
+    }
+
+    /** Locks a slot whose cursor is on this list, anywhere along it. */
+    Slot borrow() {
+        Slot last = slot;
+        if (last.tryLock(lease)) {
+            return last;
+        }
+        Index owner = index;
+        if (owner == null) {
+            checkOpen();
+            throw new IllegalStateException("the cursor is in use by another call");
+        }
+        Slot taken = Slot.lockAny();
+        taken.aim(owner.handle, null, 0, 0, ordinal);
+        slot = taken;
+        lease = taken.lease;
+        return taken;
+    }
+
+    void giveBack(Slot borrowed) {
+        borrowed.unlock();
+        Reference.reachabilityFence(this);
+    }
+
+    static QsiException disorder() {
+        return new QsiException(Status.DAMAGED, "damaged data: a list is out of order");
+    }
+
+    private void aim(Index target, byte[] term, int offset, int length, long at) {
+        checkOpen();
+        Handle handle = target.handle;
+        Slot last = slot;
+        Slot taken = index != null && last.tryLock(lease) ? last : Slot.lockAny();
+        taken.aim(handle, term, offset, length, at);
+        try {
+            adopt(target, taken);
+        } finally {
+            taken.unlock();
+        }
+        closeStandalone();
+    }
+
+    private void adopt(Index owner, Slot aimed) {
+        index = owner;
+        slot = aimed;
+        lease = aimed.lease;
+        ordinal = aimed.list[0];
+        frequency = (int) aimed.list[1];
+        occurrency = aimed.list[2];
+        counting = false;
+        rewind();
+    }
+
+    private void closeStandalone() {
+        Handle handle = standalone;
+        if (handle != null) {
+            handle.close();
+            standalone = null;
+        }
+    }
+
+    private int[] reserveCounts(int capacity) {
+        if (counts.length < capacity) {
+            counts = Arrays.copyOf(counts, capacity);
+        }
+        return counts;
+    }
+
+    /** Fetches the counts of a batch that came without them. */
+    private int[] loadCounts() {
+        int size = limit;
+        checkOpen();
+        if (size == 0 || (int) readNative(docs[0], size, null, reserveCounts(size)) != size) {
+            throw disorder();
+        }
+        countsLimit = size;
+        counting = true;
+        return counts;
+    }
+
+    private long readNative(int target, int capacity, int[] docsOut, int[] countsOut) {
+        Slot borrowed = borrow();
+        try {
+            return Native.postingsRead(borrowed.cursor, target, capacity, docsOut, countsOut);
+        } finally {
+            giveBack(borrowed);
+        }
+    }
+
+    private BlockBound bound(int target) {
+        checkOpen();
+        if (frequency == 0) {
+            return new BlockBound(END, List.of());
+        }
+        int[] numbers;
+        Slot borrowed = borrow();
+        try {
+            numbers = Native.postingsBound(borrowed.cursor, target);
+        } finally {
+            giveBack(borrowed);
+        }
+        Impact[] impacts = new Impact[numbers.length / 2];
+        for (int i = 0; i < impacts.length; i++) {
+            impacts[i] = new Impact(numbers[2 * i + 1], numbers[2 * i + 2]);
+        }
+        return new BlockBound(numbers[0], List.of(impacts));
+    }
+}

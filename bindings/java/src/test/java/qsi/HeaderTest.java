@@ -1,0 +1,37 @@
+package qsi;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** The enums count on the numbers of the C header. */
+class HeaderTest {
+    private static void assertDefined(String header, String name, int number) {
+        assertTrue(header.matches("(?s).*#define QS_" + name + " " + number + "\\b.*"), name + " is not " + number);
+    }
+
+    @Test
+    void enumsHaveTheHeadersNumbers() throws IOException {
+        String header = Files.readString(Path.of(System.getProperty("qsi.root"), "include/qsi.h"));
+        Map<Status, String> shorter = Map.of(Status.INVALID_ARGUMENT, "ARGUMENT", Status.OUT_OF_MEMORY, "MEMORY");
+        Stream.of(Status.values()).forEach(e -> assertDefined(header, "ERROR_" + shorter.getOrDefault(e, e.name()), e.code()));
+        Stream.of(Detail.values()).forEach(e -> assertDefined(header, "DETAIL_" + e, e.code()));
+        Stream.of(Analyser.values()).forEach(e -> assertDefined(header, "ANALYSER_" + e, e.code()));
+        Stream.of(InstructionSet.values()).forEach(e -> assertDefined(header, "INSTRUCTION_SET_" + e, e.code()));
+        Stream.of(Occur.values()).forEach(e -> assertDefined(header, "OCCUR_" + e, e.code()));
+        Stream.of(Access.values()).forEach(e -> assertDefined(header, "ACCESS_" + e, e.ordinal()));
+        Stream.of(Progress.Phase.values()).skip(1).forEach(e -> assertDefined(header, "PHASE_" + e, e.ordinal()));
+    }
+
+    @Test
+    void theJarAndTheLibraryHaveOneVersion() {
+        assertEquals(System.getProperty("qsi.version"), Qsi.version());
+        assertTrue(Qsi.instructionSet().isAvailable());
+    }
+}

@@ -1,0 +1,123 @@
+package qsi;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.jar.JarFile;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Runs the example of docs/java.md as a project of its own, which has the jar and nothing else. */
+class JarTest {
+    private static final Path ROOT = Path.of(System.getProperty("qsi.root"));
+
+    @TempDir
+    static Path project;
+
+    @TempDir
+    Path temp;
+
+    private record Outcome(int status, String output) {}
+
+    private static String block(String language) throws IOException {
+        String docs = Files.readString(ROOT.resolve("docs/java.md"));
+        int start = docs.indexOf('\n', docs.indexOf("```" + language + "\n")) + 1;
+        return docs.substring(start, docs.indexOf("```", start));
+    }
+
+    private static Outcome run(List<String> command) throws Exception {
+        ProcessBuilder builder = new ProcessBuilder(command).directory(project.toFile()).redirectErrorStream(true);
+        builder.environment().clear();
+        Process process = builder.start();
+        String output = new String(process.getInputStream().readAllBytes(), UTF_8);
+        return new Outcome(process.waitFor(), output);
+    }
+
+    private static String tool(String name) {
+        return Path.of(System.getProperty("java.home"), "bin", name).toString();
+    }
+
+    private static List<String> example(String... properties) {
+        List<String> command = new ArrayList<>(List.of(tool("java"), "-Xcheck:jni", "--enable-native-access=ALL-UNNAMED"));
+        Stream.of(properties).forEach(property -> command.add("-D" + property));
+        command.addAll(List.of("-cp", "qsi.jar:.", "Example"));
+        return command;
+    }
+
+    private static void assertWorks(List<String> command) throws Exception {
+        assertEquals(new Outcome(0, block("text")), run(command));
+    }
+
+    private static void assertFailsNaming(String advice, List<String> command) throws Exception {
+        Outcome outcome = run(command);
+        assertEquals(1, outcome.status, outcome.output);
+        assertTrue(outcome.output.contains("UnsatisfiedLinkError") && outcome.output.contains(advice), outcome.output);
+    }
+
+    @BeforeAll
+    static void compile() throws Exception {
+        Files.copy(ROOT.resolve("target/java/qsi.jar"), project.resolve("qsi.jar"));
+        Files.writeString(project.resolve("Example.java"), block("java"));
+        assertEquals(Files.readString(ROOT.resolve("bindings/java/example/Example.java")), block("java"));
+        assertEquals(new Outcome(0, ""), run(List.of(tool("javac"), "-Xlint:all", "-cp", "qsi.jar", "Example.java")));
+    }
+
+    @Test
+    void restartsLeaveNoLibrariesBehind() throws Exception {
+        for (int i = 0; i < 3; i++) {
+            assertWorks(example("java.io.tmpdir=" + temp));
+            assertEquals(List.of(), Fixtures.namesIn(temp));
+        }
+    }
+
+    /** So there is nothing for a killed process to leave either. */
+    @Test
+    void theLibrariesAreDeletedWhileTheyAreInUse() throws IOException {
+        Qsi.version();
+        List<String> mappings = Files.readAllLines(Path.of("/proc/self/maps")).stream().filter(line -> line.contains("/libqsi")).toList();
+        assertFalse(mappings.isEmpty());
+        mappings.forEach(line -> assertTrue(line.endsWith("(deleted)"), line));
+    }
+
+    @Test
+    void anUnusableTemporaryFolderIsNamedAndCanBeReplaced() throws Exception {
+        String unusable = "java.io.tmpdir=" + Files.createFile(temp.resolve("file"));
+        assertFailsNaming("-Dqsi.tmpdir=", example(unusable));
+        assertTrue(run(example(unusable, "qsi.tmpdir=" + temp)).output.endsWith(block("text")));
+    }
+
+    @Test
+    void aNoexecTemporaryFolderIsNamedAndCanBeReplaced() throws Exception {
+        // The mount is private to the child process.
+        Path noexec = Files.createDirectory(temp.resolve("noexec"));
+        Function<List<String>, List<String>> mounted = command -> Stream.concat(Stream.of("/bin/sh", "-c",
+                "exec unshare -rm sh -c 'mount -t tmpfs -o noexec none \"$0\" && exec \"$@\"' \"$0\" \"$@\"", noexec.toString()),
+                command.stream()).toList();
+        assumeTrue(run(mounted.apply(List.of("true"))).status == 0, "no user namespaces");
+        assertFailsNaming("noexec, name another", mounted.apply(example("java.io.tmpdir=" + noexec)));
+        assertWorks(mounted.apply(example("java.io.tmpdir=" + noexec, "qsi.tmpdir=" + temp)));
+    }
+
+    @Test
+    void aPropertyNamesInstalledLibraries() throws Exception {
+        List<String> command = example("qsi.library.path=" + temp, "qsi.tmpdir=" + temp.resolve("missing"));
+        assertFailsNaming("qsi.library.path", command);
+        try (JarFile jar = new JarFile(project.resolve("qsi.jar").toFile())) {
+            for (var entry : jar.stream().filter(entry -> entry.getName().endsWith(".so")).toList()) {
+                Files.copy(jar.getInputStream(entry), temp.resolve(Path.of(entry.getName()).getFileName()));
+            }
+        }
+        assertWorks(command);
+    }
+}
