@@ -27,6 +27,7 @@ type Phase uint32
 const (
 	Inverting Phase = C.QS_PHASE_INVERTING
 	Merging   Phase = C.QS_PHASE_MERGING
+	Encoding  Phase = C.QS_PHASE_ENCODING
 	Writing   Phase = C.QS_PHASE_WRITING
 )
 

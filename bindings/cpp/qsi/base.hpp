@@ -66,6 +66,7 @@ enum class Occur : qs_occur {
 enum class Phase : qs_phase {
     inverting = QS_PHASE_INVERTING,
     merging = QS_PHASE_MERGING,
+    encoding = QS_PHASE_ENCODING,
     writing = QS_PHASE_WRITING,
 };
 

@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.16)
+project(example CXX)
+find_package(qsi REQUIRED)
+add_executable(example main.cpp)
+target_compile_features(example PRIVATE cxx_std_17)
+target_link_libraries(example PRIVATE qsi::qsi)
