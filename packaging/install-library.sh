@@ -38,9 +38,8 @@ install -C -D -m 755 "$built/libqsi.so" "$lib/libqsi.so.$version"
 install -C -m 644 "$built/libqsi.a" "$lib/libqsi.a"
 ln -sf "libqsi.so.$version" "$lib/libqsi.so.$major"
 ln -sf "libqsi.so.$major" "$lib/libqsi.so"
-for header in include/qsi.h bindings/cpp/qsi.hpp; do
-    [ ! -f "$header" ] || install -C -D -m 644 -t "$destdir$prefix/include" "$header"
-done
+install -C -D -m 644 -t "$destdir$prefix/include" include/qsi.h bindings/cpp/qsi.hpp
+install -C -D -m 644 -t "$destdir$prefix/include/qsi" bindings/cpp/qsi/*.hpp
 fill qsi.pc "$lib/pkgconfig"
 fill qsi-config.cmake "$lib/cmake/qsi"
 fill qsi-config-version.cmake "$lib/cmake/qsi"
