@@ -1,0 +1,110 @@
+//! Bit streams. Bit `k` of a stream is bit `k % 8` of byte `k / 8`, and a field's low bit comes first.
+//!
+//! Reads never fail: bytes past the end of the data read as zero, so data needs neither padding nor alignment.
+
+mod gamma;
+mod spool;
+
+pub(crate) use gamma::GammaReader;
+pub(crate) use spool::Spool;
+
+/// How many bits one unaligned load is sure to hold.
+pub(crate) const WINDOW: u32 = 56;
+
+/// The number of bits needed to write `value`.
+#[inline(always)]
+pub(crate) fn width_of(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}
+
+/// A word whose lowest `width` bits are set, for a width below 64.
+#[inline(always)]
+pub(crate) fn low_mask(width: u32) -> u64 {
+    (1u64 << (width & 63)) - 1
+}
+
+/// The `N` bytes from `byte` on.
+#[inline(always)]
+pub(crate) fn bytes_at<const N: usize>(data: &[u8], byte: usize) -> [u8; N] {
+    match data.get(byte..byte.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
+        Some(bytes) => *bytes,
+        None => padded_tail(data, byte),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn padded_tail<const N: usize>(data: &[u8], byte: usize) -> [u8; N] {
+    let mut bytes = [0; N];
+    bytes.iter_mut().zip(data.get(byte..).unwrap_or_default()).for_each(|(to, from)| *to = *from);
+    bytes
+}
+
+/// The byte that holds `bit`.
+#[inline(always)]
+pub(crate) fn byte_of(bit: u64) -> usize {
+    usize::try_from(bit / 8).unwrap_or(usize::MAX)
+}
+
+/// The word that starts at `byte`.
+#[inline(always)]
+pub(crate) fn word_at(data: &[u8], byte: usize) -> u64 {
+    u64::from_le_bytes(bytes_at(data, byte))
+}
+
+/// The field of at most [`WINDOW`] bits that starts at `bit`.
+#[inline(always)]
+pub(crate) fn field(data: &[u8], bit: u64, width: u32) -> u64 {
+    (word_at(data, byte_of(bit)) >> (bit % 8)) & low_mask(width)
+}
+
+/// The field of at most 63 bits that starts at `bit`.
+#[inline(always)]
+pub(crate) fn wide_field(data: &[u8], bit: u64, width: u32) -> u64 {
+    if width <= WINDOW {
+        return field(data, bit, width);
+    }
+    field(data, bit, WINDOW) | field(data, bit + u64::from(WINDOW), width - WINDOW) << WINDOW
+}
+
+/// The position of the one that has `rank` ones below it. The word must hold it.
+#[inline(always)]
+pub(crate) fn select_in_word(word: u64, rank: u32) -> u32 {
+    const BYTES: u64 = 0x0101_0101_0101_0101;
+    const TOPS: u64 = BYTES << 7;
+    // Bytes hold rising numbers below 128; this counts those that are at most `limit`.
+    let count_up_to = |bytes: u64, limit: u64| ((((limit * BYTES) | TOPS) - bytes) & TOPS).count_ones();
+
+    let pairs = word - ((word >> 1) & (0x55 * BYTES));
+    let nibbles = (pairs & (0x33 * BYTES)) + ((pairs >> 2) & (0x33 * BYTES));
+    let running = ((nibbles + (nibbles >> 4)) & (0x0f * BYTES)).wrapping_mul(BYTES);
+    let rank = u64::from(rank & 63);
+    let shift = (count_up_to(running, rank) * 8) & 63;
+    let rest = rank.wrapping_sub((running << 8 >> shift) & 0xff) & 7;
+    let spread = (((word >> shift) & 0xff) * BYTES) & 0x8040_2010_0804_0201;
+    let flags = ((spread + 0x7f * BYTES) & TOPS) >> 7;
+    shift + count_up_to(flags.wrapping_mul(BYTES), rest)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn select_finds_every_one() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let random = (0..3000).map(|round| (0..round % 4).fold(rng.u64(..), |word, _| word & rng.u64(..)));
+        for word in random.chain([u64::MAX, 1, 1 << 63]) {
+            for (rank, bit) in (0..64).filter(|bit| word >> bit & 1 == 1).enumerate() {
+                assert_eq!(select_in_word(word, rank as u32), bit, "{word:#x}");
+            }
+        }
+    }
+
+    #[test]
+    fn bits_past_the_end_are_zero() {
+        assert_eq!(field(&[0xff, 0xff], 12, 20), 0xf);
+        assert_eq!(field(&[0xff], u64::MAX, 20), 0);
+        assert_eq!(wide_field(&[0xff; 9], 10, 63), low_mask(62));
+    }
+}

@@ -1,0 +1,128 @@
+//! One term's list: its metadata, and the way to each of its parts.
+
+use std::sync::Arc;
+
+use super::lists::Stream;
+use super::{Bounds, Detail, Lists};
+use crate::bits::GammaReader;
+use crate::error::{Error, ErrorKind, Result};
+use crate::sequence::{EliasFano, Set, Sums};
+use crate::simd::Isa;
+
+/// The space that one term's list takes, metadata and pointers included.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ListSizes {
+    /// Bits for the document pointers.
+    pub pointer_bits: u64,
+    /// Bits for the counts.
+    pub count_bits: u64,
+    /// Bits for the positions.
+    pub position_bits: u64,
+    /// Bits for the score bounds.
+    pub bound_bits: u64,
+    /// Whether the documents are a ranked bitmap, where otherwise they are an Elias-Fano sequence.
+    pub bitmap: bool,
+}
+
+/// A list that is not empty. Opening it touches only the stream of document pointers.
+#[derive(Clone)]
+pub(crate) struct List {
+    pub(super) lists: Arc<Lists>,
+    pub(super) ordinal: u64,
+    occurrency: u64,
+    pub(crate) docs: Set,
+    pub(crate) bounds: Bounds,
+}
+
+impl List {
+    pub(crate) fn open(lists: &Arc<Lists>, ordinal: u64) -> Result<Self> {
+        let (encoding, bits) = (&lists.encoding, lists.locate(Stream::Pointers, ordinal)?);
+        let mut metadata = GammaReader::new(&lists.data, bits.start);
+        let occurrency = metadata.positive()?;
+        let extra = if encoding.detail >= Detail::Counts && occurrency > 1 { metadata.natural()? } else { 0 };
+        let frequency = u32::try_from(occurrency.saturating_sub(extra)).unwrap_or(0);
+        if frequency == 0 || frequency > encoding.documents || occurrency > u64::from(frequency) * u64::from(u32::MAX) {
+            return Err(Error::damaged("the frequency and occurrency of a term are impossible"));
+        }
+        let bounds = if encoding.has_bounds(frequency) {
+            let (section, offset, shift) = (&lists.sections.bounds, metadata.natural()? * 8, metadata.natural()?);
+            if shift > 32 || offset + Bounds::stored_bytes(encoding.documents, shift as u32) > section.len() as u64 {
+                return Err(Error::damaged("score bounds run past the end of their section"));
+            }
+            Bounds::Stored { start: section.start + offset as usize, shift: shift as u32 }
+        } else {
+            Bounds::Derived { most: u32::try_from(extra + 1).unwrap_or(u32::MAX) }
+        };
+        let docs = encoding.documents_layout(metadata.position(), bits.end, frequency)?;
+        Ok(Self { lists: Arc::clone(lists), ordinal, occurrency, docs, bounds })
+    }
+
+    #[inline]
+    pub(crate) fn frequency(&self) -> u32 {
+        self.docs.len()
+    }
+
+    #[inline]
+    pub(crate) fn occurrency(&self) -> u64 {
+        self.occurrency
+    }
+
+    /// What the layouts of this list refer to.
+    #[inline]
+    pub(crate) fn data(&self) -> &[u8] {
+        &self.lists.data
+    }
+
+    #[inline]
+    pub(crate) fn isa(&self) -> Isa {
+        self.lists.isa
+    }
+
+    /// The counts. Sum `i` is the number of positions before those of the document at index `i`.
+    pub(crate) fn counts(&self) -> Result<Sums> {
+        let stored = self.occurrency > self.frequency().into();
+        let bits = if stored { self.lists.locate(Stream::Counts, self.ordinal)? } else { 0..0 };
+        self.lists.encoding.counts_layout(bits.start, bits.end, self.frequency(), self.occurrency)
+    }
+
+    /// The gaps between positions. A position is its sum, less the sum before its document's first, less the step.
+    pub(crate) fn positions(&self) -> Result<Sums> {
+        if self.lists.encoding.detail < Detail::Positions {
+            return Err(Error::new(ErrorKind::MissingDetail, "the index was built without positions"));
+        }
+        let bits = self.lists.locate(Stream::Positions, self.ordinal)?;
+        let mut metadata = GammaReader::new(self.data(), bits.start);
+        let low_width = metadata.natural()?;
+        let repeats = self.occurrency > self.frequency().into() && metadata.flag();
+        if low_width >= 32 {
+            return Err(Error::damaged("positions have too many lower bits"));
+        }
+        let quantum = self.lists.encoding.quantum;
+        let sequence = EliasFano::open_ended(metadata.position(), self.occurrency, low_width as u32, quantum);
+        Ok(Sums::Stored { sequence: sequence.within(bits.end)?, step: (!repeats).into() })
+    }
+
+    pub(crate) fn sizes(&self) -> Result<ListSizes> {
+        let lists = &self.lists;
+        let mut bits = [0; 3];
+        for &stream in Stream::of(lists.encoding.detail) {
+            let own = lists.locate(stream, self.ordinal)?;
+            let next = self.ordinal + 1;
+            let end = if next < lists.terms { lists.locate(stream, next)?.start } else { own.end };
+            bits[stream as usize] = end.saturating_sub(own.start);
+        }
+        let bound_bits = match self.bounds {
+            Bounds::Derived { .. } => 0,
+            Bounds::Stored { shift, .. } => 8 * Bounds::stored_bytes(lists.encoding.documents, shift),
+        };
+        let [pointer_bits, count_bits, position_bits] = bits;
+        Ok(ListSizes {
+            pointer_bits,
+            count_bits,
+            position_bits,
+            bound_bits,
+            bitmap: matches!(self.docs, Set::Dense(_)),
+        })
+    }
+}

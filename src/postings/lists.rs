@@ -1,0 +1,98 @@
+//! All the lists of an index: the three bit streams, and where each list starts in each.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+use super::{Detail, Encoding};
+use crate::error::{Error, Result};
+use crate::sequence::{EliasFano, Pointers, Quantum};
+use crate::simd::Isa;
+
+/// Smaller than the usual one, because every query reads offsets and a few long lists make their gaps very uneven.
+pub(super) const OFFSETS_QUANTUM: Quantum = Quantum::with_shift(6);
+
+/// The sections that lists are made of.
+#[derive(Clone, Debug)]
+pub(crate) struct ListSections<T> {
+    pub(crate) pointers: T,
+    pub(crate) counts: T,
+    pub(crate) positions: T,
+    pub(crate) bounds: T,
+    /// For each stream that the detail calls for, the bit at which each list starts, as an Elias-Fano sequence.
+    pub(crate) offsets: T,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Stream {
+    Pointers,
+    Counts,
+    Positions,
+}
+
+impl Stream {
+    pub(super) fn of(detail: Detail) -> &'static [Self] {
+        &[Self::Pointers, Self::Counts, Self::Positions][..=detail as usize]
+    }
+}
+
+/// The lists of one index, by ordinal. It keeps their bytes alive.
+pub(crate) struct Lists {
+    pub(super) data: Bytes,
+    pub(super) sections: ListSections<Range<usize>>,
+    pub(super) encoding: Encoding,
+    pub(super) terms: u64,
+    pub(super) isa: Isa,
+    /// A standalone list has none: it starts where its streams do.
+    pub(super) offsets: [Option<EliasFano>; 3],
+}
+
+impl Lists {
+    pub(crate) fn open(
+        data: Bytes,
+        sections: ListSections<Range<usize>>,
+        encoding: Encoding,
+        terms: u64,
+        isa: Isa,
+    ) -> Result<Arc<Self>> {
+        let Range { start, end } = bit_range(&sections.offsets);
+        if terms > (end - start).min(EliasFano::MAX_LENGTH) {
+            return Err(Error::damaged("the offsets section is too short for the number of terms"));
+        }
+        let mut lists = Self { data, sections, encoding, terms, isa, offsets: [None; 3] };
+        let mut next = start;
+        for &stream in Stream::of(encoding.detail) {
+            let bits = lists.bits(stream);
+            let offsets = EliasFano::new(next, terms, bits.end - bits.start, OFFSETS_QUANTUM, Pointers::Forward);
+            lists.offsets[stream as usize] = Some(offsets.within(end).map_err(|error| error.context("offsets"))?);
+            next = offsets.end();
+        }
+        Ok(Arc::new(lists))
+    }
+
+    /// The bits of the file that `stream` takes.
+    #[inline]
+    pub(super) fn bits(&self, stream: Stream) -> Range<u64> {
+        bit_range([&self.sections.pointers, &self.sections.counts, &self.sections.positions][stream as usize])
+    }
+
+    /// The bits of the file from where list `ordinal` starts in `stream` to where the stream ends.
+    #[inline]
+    pub(super) fn locate(&self, stream: Stream, ordinal: u64) -> Result<Range<u64>> {
+        let Range { start, end } = self.bits(stream);
+        let offset = match &self.offsets[stream as usize] {
+            Some(offsets) => offsets.get(self.isa, &self.data, ordinal)?,
+            None => 0,
+        };
+        if offset > end - start {
+            return Err(Error::damaged("a list starts past the end of its section"));
+        }
+        Ok(start + offset..end)
+    }
+}
+
+#[inline]
+fn bit_range(bytes: &Range<usize>) -> Range<u64> {
+    bytes.start as u64 * 8..bytes.end as u64 * 8
+}

@@ -1,0 +1,154 @@
+//! The ranked characteristic function: one bit for each value of the universe, and samples of the ranks.
+//!
+//! It starts at a byte boundary. First come the samples, 32 bits each: the ones before each block of 256 bits. Then
+//! come the bits, in whole 64-bit words.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::bits::{self, Spool};
+use crate::error::{Error, Result};
+use crate::simd::{BLOCK_BITS, Mask, Simd, Vector};
+
+/// Where a ranked bitmap lies.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bitmap {
+    pub(super) length: u32,
+    pub(super) universe: u32,
+    pub(super) samples_start: usize,
+    pub(super) words_start: usize,
+}
+
+impl Bitmap {
+    /// The bitmap of `length` values below `universe`, from the first byte boundary at or after bit `start`.
+    #[inline]
+    pub(crate) fn new(start: u64, length: u32, universe: u32) -> Self {
+        let samples_start = bits::byte_of(start + 7);
+        let words_start = samples_start + 4 * universe.div_ceil(BLOCK_BITS) as usize;
+        Self { length, universe, samples_start, words_start }
+    }
+
+    /// The bit after the bitmap.
+    #[inline]
+    pub(crate) fn end(&self) -> u64 {
+        self.words_start as u64 * 8 + u64::from(self.universe).next_multiple_of(64)
+    }
+
+    #[inline]
+    pub(crate) fn within(self, limit: u64) -> Result<Self> {
+        if self.end() > limit { Err(Error::damaged("a bitmap runs past the end of its section")) } else { Ok(self) }
+    }
+
+    /// The bits alone.
+    #[inline(always)]
+    pub(crate) fn words<'a>(&self, data: &'a [u8]) -> &'a [u8] {
+        data.get(self.words_start..bits::byte_of(self.end())).unwrap_or_default()
+    }
+
+    /// How many values are below `value`, which is in the universe.
+    #[inline(always)]
+    pub(super) fn rank<S: Simd>(&self, simd: S, data: &[u8], value: u32) -> u32 {
+        let block = (value / BLOCK_BITS) as usize;
+        let sample = u32::from_le_bytes(bits::bytes_at(data, self.samples_start + 4 * block));
+        let block_start = self.words_start + block * (BLOCK_BITS / 8) as usize;
+        sample.wrapping_add(simd.ones_in_block(data, block_start, value % BLOCK_BITS))
+    }
+
+    /// The candidates that are values. All are in the universe.
+    #[inline(always)]
+    pub(super) fn probe<S: Simd>(&self, simd: S, data: &[u8], candidates: &[u32]) -> Mask {
+        let (words, one) = (self.words(data), simd.splat(1));
+        Mask::from_vectors(
+            simd,
+            candidates.len(),
+            #[inline(always)]
+            |at| {
+                let values = simd.load(candidates, at);
+                let words = simd.gather(words, values.shift_right(simd.splat(5)));
+                (words.shift_right(values & simd.splat(31)) & one).equal(one)
+            },
+        )
+    }
+}
+
+/// Writes the positions of the first `count` ones within `range` to `out`, and perhaps rubbish after them.
+/// `word` gives the 64-bit words by number, and `usual` is how many ones most of them stay under.
+/// Returns how many it found, and moves the start of the range past them.
+#[inline(always)]
+pub(crate) fn decode_ones<S: Simd>(
+    simd: S,
+    word: impl Fn(usize) -> u64,
+    usual: usize,
+    range: &mut Range<u32>,
+    out: &mut [u32],
+    count: usize,
+) -> usize {
+    if range.start >= range.end || count == 0 {
+        return 0;
+    }
+    let last = (range.end - 1) as usize / 64;
+    let (mut number, mut keep, mut found) = (range.start as usize / 64, u64::MAX << (range.start % 64), 0);
+    loop {
+        if number == last {
+            keep &= u64::MAX >> (range.end.wrapping_neg() % 64);
+        }
+        let (bits, base) = (word(number) & keep, number as u32 * 64);
+        let ones = bits.count_ones() as usize;
+        simd.for_ones(
+            bits,
+            ones.max(usual),
+            #[inline(always)]
+            |positions, rank| simd.store(out, found + rank, positions + simd.splat(base)),
+        );
+        if found + ones >= count {
+            range.start = base + simd.select_in_word(bits, (count - found - 1) as u32) + 1;
+            return count;
+        }
+        found += ones;
+        if number == last {
+            range.start = range.end;
+            return found;
+        }
+        (number, keep) = (number + 1, u64::MAX);
+    }
+}
+
+/// Writes a ranked bitmap in one pass. It can be used again after `finish`.
+pub(crate) struct BitmapEncoder {
+    samples: Spool,
+    bits: Spool,
+    pushed: u32,
+}
+
+impl BitmapEncoder {
+    pub(crate) fn new(spill: Option<Arc<Path>>) -> Self {
+        Self { samples: Spool::new(spill.clone()), bits: Spool::new(spill), pushed: 0 }
+    }
+
+    /// Appends a value. The caller keeps values rising and within the universe.
+    #[inline]
+    pub(crate) fn push(&mut self, value: u32) {
+        self.sample(value / BLOCK_BITS + 1);
+        self.bits.write_unary(u64::from(value).saturating_sub(self.bits.bit_len()));
+        self.pushed += 1;
+    }
+
+    /// Appends the whole bitmap to `out`.
+    pub(crate) fn finish(&mut self, universe: u32, out: &mut Spool) -> Result<()> {
+        self.samples.check().and(self.bits.check())?;
+        self.sample(universe.div_ceil(BLOCK_BITS));
+        self.bits.write_zeros(u64::from(universe).next_multiple_of(64) - self.bits.bit_len());
+        self.pushed = 0;
+        out.pad_to_byte();
+        out.append(&mut self.samples)?;
+        out.append(&mut self.bits)
+    }
+
+    #[inline]
+    fn sample(&mut self, blocks: u32) {
+        for _ in self.samples.bit_len() / 32..blocks.into() {
+            self.samples.write_bits(self.pushed.into(), 32);
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The Elias-Fano layout of `n` values that never fall and are at most `u`.
+//!
+//! The low `l = floor(log2(u / n))` bits of each value are stored as they are. The rest, its *high part*, is stored as
+//! a one in the upper bits with that many zeros before it. This takes at most `2 + ceil(log2(u / n))` bits a value.
+//! In the stream come forward pointers, skip pointers, lower bits and upper bits, in that order.
+
+use crate::bits::{self, width_of};
+use crate::error::{Error, Result};
+use crate::simd::{Isa, Portable, UNPACK_WIDTH, dispatch};
+
+/// How many ones lie between forward pointers, and how many zeros between skip pointers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Quantum {
+    shift: u32,
+}
+
+impl Quantum {
+    pub(crate) const DEFAULT: Self = Self::with_shift(8);
+
+    pub(crate) const fn with_shift(shift: u32) -> Self {
+        Self { shift }
+    }
+
+    pub(crate) fn new(quantum: u32) -> Result<Self> {
+        if !quantum.is_power_of_two() || !(2..=65536).contains(&quantum) {
+            return Err(Error::invalid(format!("the quantum is {quantum}; it must be a power of two from 2 to 65536")));
+        }
+        Ok(Self { shift: quantum.trailing_zeros() })
+    }
+
+    pub(crate) fn get(self) -> u32 {
+        1 << self.shift
+    }
+
+    /// The whole quanta in `count`, and what is left over.
+    #[inline(always)]
+    pub(super) fn split(self, count: u64) -> (u64, u64) {
+        (count >> self.shift, count & bits::low_mask(self.shift))
+    }
+}
+
+/// The pointers that a sequence carries: forward ones find an index, skip ones find a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pointers {
+    Forward,
+    Skip,
+    Both,
+}
+
+/// Pointers of one width, numbered from 1. Pointer 0 is always zero and is not stored.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PointerTable {
+    pub(super) start: u64,
+    pub(super) count: u64,
+    pub(super) width: u32,
+}
+
+impl PointerTable {
+    fn end(&self) -> u64 {
+        self.start + self.count * u64::from(self.width)
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, data: &[u8], number: u64) -> u64 {
+        match number.checked_sub(1) {
+            Some(stored) => bits::wide_field(data, self.start + stored * u64::from(self.width), self.width),
+            None => 0,
+        }
+    }
+}
+
+/// Every offset and width of one sequence. The writer and the reader both derive it from the same few numbers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EliasFano {
+    pub(super) length: u64,
+    /// The greatest high part that a value may have.
+    pub(super) zeros: u64,
+    pub(super) low_width: u32,
+    pub(super) quantum: Quantum,
+    /// Pointer `k` is the high part of value `k * quantum`.
+    pub(super) forward: PointerTable,
+    /// Pointer `k` is the number of values whose high part is below `k * quantum`.
+    pub(super) skip: PointerTable,
+    pub(super) lower_start: u64,
+    pub(super) upper_start: u64,
+    /// The upper bits stop at the last one, where otherwise they hold all `zeros`.
+    pub(super) open_ended: bool,
+}
+
+impl EliasFano {
+    /// No sequence is longer, so that no offset overflows.
+    pub(crate) const MAX_LENGTH: u64 = (1 << 56) - 1;
+
+    #[inline]
+    pub(crate) fn new(start: u64, length: u64, bound: u64, quantum: Quantum, pointers: Pointers) -> Self {
+        let low_width = Self::low_width_for(length, bound);
+        let zeros = if length == 0 { 0 } else { bound >> low_width };
+        Self::lay_out(start, length, zeros, low_width, quantum, pointers)
+    }
+
+    /// A sequence with forward pointers whose reader knows the width of the lower bits but not the bound.
+    #[inline]
+    pub(crate) fn open_ended(start: u64, length: u64, low_width: u32, quantum: Quantum) -> Self {
+        Self { open_ended: true, ..Self::lay_out(start, length, 2 * length, low_width, quantum, Pointers::Forward) }
+    }
+
+    #[inline]
+    pub(crate) fn low_width_for(length: u64, bound: u64) -> u32 {
+        width_of(bound.checked_div(length).unwrap_or(0) >> 1)
+    }
+
+    #[inline]
+    fn lay_out(start: u64, length: u64, zeros: u64, low_width: u32, quantum: Quantum, pointers: Pointers) -> Self {
+        let count = |wanted: bool, items: u64| if wanted { quantum.split(items).0 } else { 0 };
+        let forward_count = count(pointers != Pointers::Skip, length.saturating_sub(1));
+        let forward = PointerTable { start, count: forward_count, width: width_of(zeros) };
+        let skip_count = count(pointers != Pointers::Forward, zeros);
+        let skip = PointerTable { start: forward.end(), count: skip_count, width: width_of(length) };
+        let lower_start = skip.end();
+        let upper_start = lower_start + length * u64::from(low_width);
+        Self { length, zeros, low_width, quantum, forward, skip, lower_start, upper_start, open_ended: false }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> u64 {
+        self.length
+    }
+
+    /// The bit after the sequence; if it is open-ended, a bit that its end does not pass.
+    #[inline(always)]
+    pub(crate) fn end(&self) -> u64 {
+        self.upper_start + self.length + self.zeros
+    }
+
+    /// Refuses a layout that claims more values than the bits before `limit` can hold.
+    #[inline]
+    pub(crate) fn within(self, limit: u64) -> Result<Self> {
+        let least_end = if self.open_ended { self.upper_start + self.length } else { self.end() };
+        if least_end > limit { Err(Error::damaged("a sequence runs past the end of its section")) } else { Ok(self) }
+    }
+
+    /// The value at `index`. The sequence must have forward pointers.
+    pub(crate) fn get(&self, isa: Isa, data: &[u8], index: u64) -> Result<u64> {
+        if index >= self.length {
+            return Err(Error::damaged(format_args!("value {index} is asked of a sequence of {}", self.length)));
+        }
+        dispatch!(isa, |simd| {
+            let low = self.low(data, index);
+            let place = self.place_of(simd, data, index);
+            if place.high() > self.zeros {
+                return Err(too_few_ones());
+            }
+            Ok(place.high() << self.low_width | low)
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn low_start(&self, index: u64) -> u64 {
+        self.lower_start.wrapping_add(index.wrapping_mul(self.low_width.into()))
+    }
+
+    #[inline(always)]
+    pub(super) fn low(&self, data: &[u8], index: u64) -> u64 {
+        bits::wide_field(data, self.low_start(index), self.low_width)
+    }
+
+    /// The instruction set to unpack the lower bits with. Only very sparse sequences are too wide for vectors.
+    #[inline(always)]
+    pub(super) fn kernels(&self, isa: Isa) -> Isa {
+        if self.low_width <= UNPACK_WIDTH { isa } else { Isa::Portable(Portable) }
+    }
+}
+
+#[cold]
+pub(super) fn too_few_ones() -> Error {
+    Error::damaged("a sequence ends before its last value")
+}

@@ -1,0 +1,26 @@
+//! Quasi-succinct sequences, after Sebastiano Vigna, *Quasi-Succinct Indices* (WSDM 2013).
+//!
+//! The types here are layouts: they say where a sequence lies and hold no data. Each read is given the data and starts
+//! from a pointer, so reads come in any order and from any thread. On damaged data they give wrong values or an error,
+//! in time bounded by the layout.
+
+mod bitmap;
+mod decode;
+mod elias_fano;
+mod encoder;
+mod probe;
+mod select;
+mod set;
+mod standalone;
+mod sums;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use bitmap::{Bitmap, BitmapEncoder, decode_ones};
+pub(crate) use elias_fano::{EliasFano, Pointers, Quantum};
+pub(crate) use encoder::Encoder;
+pub(crate) use select::Place;
+pub(crate) use set::Set;
+pub use standalone::Sequence;
+pub(crate) use standalone::Tag;
+pub(crate) use sums::{Runs, Sums};

@@ -1,0 +1,123 @@
+//! A set of 32-bit values, in whichever of the two forms its density calls for.
+
+use super::decode::Decoder;
+use super::elias_fano::too_few_ones;
+use super::{Bitmap, EliasFano, Place, decode_ones};
+use crate::bits;
+use crate::error::{Error, Result};
+use crate::simd::{Batch, Isa, Mask, Simd, dispatch};
+
+/// Distinct rising values. Even on damaged data, none that it decodes lies outside the universe.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Set {
+    /// With skip pointers, and `universe - 1` as the bound.
+    Sparse {
+        sequence: EliasFano,
+        universe: u32,
+    },
+    Dense(Bitmap),
+}
+
+impl Set {
+    #[inline]
+    pub(crate) fn len(&self) -> u32 {
+        match self {
+            Self::Sparse { sequence, .. } => sequence.len() as u32,
+            Self::Dense(bitmap) => bitmap.length,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn universe(&self) -> u32 {
+        match self {
+            Self::Sparse { universe, .. } | Self::Dense(Bitmap { universe, .. }) => *universe,
+        }
+    }
+
+    /// The place before the first value at or after `target`. Its index is at most the length.
+    #[inline]
+    pub(crate) fn seek(&self, isa: Isa, data: &[u8], target: u32) -> Place {
+        match self {
+            _ if target == 0 => Place::default(),
+            _ if target >= self.universe() => Place { index: self.len().into(), bit: 0 },
+            Self::Sparse { sequence, .. } => dispatch!(sequence.kernels(isa), |simd| {
+                sequence.seek(simd, &simd.unpacker(sequence.low_width), data, target).0
+            }),
+            Self::Dense(bitmap) => {
+                let rank = dispatch!(isa, |simd| bitmap.rank(simd, data, target));
+                Place { index: rank.min(bitmap.length).into(), bit: target.into() }
+            }
+        }
+    }
+
+    /// Writes the `count` values after `place` to `out`, and perhaps rubbish after them. Returns the place after them.
+    /// There must be that many left, and at least one.
+    pub(crate) fn decode(&self, isa: Isa, data: &[u8], place: Place, out: &mut [u32], count: usize) -> Result<Place> {
+        match self {
+            Self::Sparse { sequence, universe } => dispatch!(sequence.kernels(isa), |simd| {
+                let end = Decoder::new(simd, data, sequence, 0).decode(place, out, 0, count)?;
+                // High parts never fall, so only a run that reaches the last bucket can leave the universe.
+                let inside = end.high() < sequence.zeros
+                    || (end.high() == sequence.zeros && out[..count].iter().fold(0, |a, &b| b.max(a)) < *universe);
+                if inside && place.bit >= place.index {
+                    Ok(end)
+                } else {
+                    Err(Error::damaged("a value passes its bound"))
+                }
+            }),
+            Self::Dense(bitmap) => {
+                let (words, mut range) = (bitmap.words(data), place.bit as u32..bitmap.universe);
+                let usual = (80 * u64::from(bitmap.length) / u64::from(bitmap.universe)) as usize;
+                let word = |number: usize| bits::word_at(words, number * 8);
+                if dispatch!(isa, |simd| decode_ones(simd, word, usual, &mut range, out, count)) < count {
+                    return Err(too_few_ones());
+                }
+                Ok(Place { index: place.index + count as u64, bit: range.start.into() })
+            }
+        }
+    }
+
+    /// Which of a batch of rising candidates, all in the universe, are values.
+    pub(crate) fn probe(&self, isa: Isa, data: &[u8], candidates: &[u32]) -> Result<Mask> {
+        match self {
+            Self::Sparse { sequence, .. } => {
+                dispatch!(sequence.kernels(isa), |simd| sequence.probe::<_, false>(simd, data, candidates, &mut []))
+            }
+            Self::Dense(bitmap) => Ok(dispatch!(isa, |simd| bitmap.probe(simd, data, candidates))),
+        }
+    }
+
+    /// As [`Set::probe`], and `ranks` becomes the indices of those that are.
+    pub(crate) fn probe_ranks(&self, isa: Isa, data: &[u8], candidates: &[u32], ranks: &mut Batch) -> Result<Mask> {
+        match self {
+            Self::Sparse { sequence, .. } => {
+                let room = ranks.room_for(candidates.len());
+                let found =
+                    dispatch!(sequence.kernels(isa), |simd| sequence.probe::<_, true>(simd, data, candidates, room))?;
+                ranks.retain(isa, &found);
+                Ok(found)
+            }
+            Self::Dense(_) => {
+                let found = self.probe(isa, data, candidates)?;
+                ranks.copy_from(candidates);
+                ranks.retain(isa, &found);
+                self.turn_into_ranks(isa, data, ranks);
+                Ok(found)
+            }
+        }
+    }
+
+    /// Replaces each value with its index. This is cheap only for a dense set.
+    pub(crate) fn turn_into_ranks(&self, isa: Isa, data: &[u8], values: &mut [u32]) {
+        match self {
+            Self::Sparse { .. } => {
+                values.iter_mut().for_each(|value| *value = self.seek(isa, data, *value).index as u32)
+            }
+            Self::Dense(bitmap) => dispatch!(isa, |simd| {
+                for value in values {
+                    *value = bitmap.rank(simd, data, *value);
+                }
+            }),
+        }
+    }
+}

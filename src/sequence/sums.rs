@@ -1,0 +1,209 @@
+//! A list of numbers stored as its prefix sums, so that both a number and the total before it are at hand.
+//!
+//! Sum `k` is the total of the first `k` numbers; sum 0 is zero and is not stored. If every number is at least `step`,
+//! sum `k` is stored less `k * step`, which lowers the bound.
+
+use super::decode::Decoder;
+use super::{EliasFano, Place};
+use crate::bits;
+use crate::error::{Error, Result};
+use crate::simd::{BATCH, Batch, Isa, MAX_LANES, Mask, Simd, Vector, dispatch};
+
+/// For each lane: decoding through a gap of this many sums costs about as much as following a pointer.
+const GAP_PER_SELECT: u32 = 3;
+
+/// Where the prefix sums of a list lie.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sums {
+    /// This many numbers, each of them 1. Nothing is stored.
+    Ones(u64),
+    /// With forward pointers, and fewer than 32 lower bits.
+    Stored { sequence: EliasFano, step: u32 },
+}
+
+/// The sums of several ranges of a list, modulo 2^32.
+#[derive(Default)]
+pub(crate) struct Runs {
+    /// Longer than what is in use, so that a vector can be loaded from anywhere in a range.
+    pub(crate) sums: Vec<u32>,
+    /// For each range, where in `sums` its first sum stands. The others follow it.
+    pub(crate) places: Batch,
+    /// No two sums of one range differ by more.
+    pub(crate) extent: u64,
+}
+
+impl Sums {
+    /// How many numbers there are.
+    #[inline]
+    pub(crate) fn len(&self) -> u64 {
+        match self {
+            Self::Ones(length) => *length,
+            Self::Stored { sequence, .. } => sequence.len(),
+        }
+    }
+
+    /// What every number is known to reach.
+    #[inline]
+    pub(crate) fn step(&self) -> u32 {
+        match self {
+            Self::Ones(_) => 1,
+            Self::Stored { step, .. } => *step,
+        }
+    }
+
+    /// Sum `k`, in full.
+    pub(crate) fn get(&self, isa: Isa, data: &[u8], k: u64) -> Result<u64> {
+        match self {
+            Self::Stored { sequence, step } if k > 0 => {
+                Ok(sequence.get(isa, data, k - 1)?.wrapping_add(k * u64::from(*step)))
+            }
+            _ => Ok(k),
+        }
+    }
+
+    /// Writes `count` sums from sum `first` on to `out`, modulo 2^32, and perhaps rubbish after them.
+    pub(crate) fn read(&self, isa: Isa, data: &[u8], first: u64, out: &mut [u32], count: usize) -> Result<()> {
+        if first.saturating_add(count as u64) > self.len() + 1 {
+            return Err(out_of_range());
+        }
+        match self {
+            Self::Stored { sequence, step } if first + count as u64 > 1 => dispatch!(sequence.kernels(isa), |simd| {
+                let from = sequence.pointed_place(data, first.saturating_sub(1));
+                let decoder = Decoder::new(simd, data, sequence, *step);
+                read_run(&decoder, from, first, out, 0, count).map(drop)
+            }),
+            _ => {
+                out.iter_mut().zip(first..first + count as u64).for_each(|(sum, k)| *sum = k as u32);
+                Ok(())
+            }
+        }
+    }
+
+    /// Fills `out` with the numbers from number `first` on.
+    pub(crate) fn read_numbers(&self, isa: Isa, data: &[u8], mut first: u64, out: &mut [u32]) -> Result<()> {
+        if let Self::Ones(_) = self {
+            out.fill(1);
+            return Ok(());
+        }
+        let mut batch = Batch::default();
+        let sums = batch.room_for(BATCH);
+        for numbers in out.chunks_mut(BATCH) {
+            self.read(isa, data, first, sums, numbers.len() + 1)?;
+            dispatch!(isa, |simd| differences(simd, sums, numbers));
+            first += BATCH as u64;
+        }
+        Ok(())
+    }
+
+    /// Reads sums `starts[i]` to `ends[i]`, both included, for ranges that rise and share at most an end.
+    ///
+    /// Ranges that lie close are decoded in one run, gaps and all. The data of all runs is requested before any is read.
+    pub(crate) fn gather(&self, isa: Isa, data: &[u8], starts: &Batch, ends: &Batch, out: &mut Runs) -> Result<()> {
+        match self {
+            Self::Stored { sequence, step } => dispatch!(sequence.kernels(isa), |simd| {
+                gather(&Decoder::new(simd, data, sequence, *step), starts, ends, out)
+            }),
+            Self::Ones(_) => Err(Error::damaged("sums are asked of a list that stores none")),
+        }
+    }
+}
+
+#[cold]
+fn out_of_range() -> Error {
+    Error::damaged("a range of counts or positions lies outside its list")
+}
+
+#[inline(always)]
+fn differences<S: Simd>(simd: S, sums: &[u32], numbers: &mut [u32]) {
+    for at in (0..numbers.len()).step_by(S::LANES) {
+        simd.store(numbers, at, simd.load(sums, at + 1) - simd.load(sums, at));
+    }
+}
+
+/// Writes `count` sums from sum `first` on to `out[at..]`, searching from `from`. Returns how many upper bits they span.
+#[inline(always)]
+fn read_run<S: Simd>(
+    decoder: &Decoder<S>,
+    from: Place,
+    first: u64,
+    out: &mut [u32],
+    at: usize,
+    count: usize,
+) -> Result<u64> {
+    let Decoder { simd, data, sequence, .. } = *decoder;
+    let (place, unstored) = if first == 0 {
+        simd.store(out, at, simd.splat(0));
+        (Place::default(), 1)
+    } else {
+        (sequence.advance(simd, data, from, first - 1), 0)
+    };
+    Ok(decoder.decode(place, out, at + unstored, count - unstored)?.bit - place.bit)
+}
+
+#[inline(always)]
+fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, ends: &Batch, out: &mut Runs) -> Result<()> {
+    let Decoder { simd, data, sequence, .. } = *decoder;
+    let ranges = starts.len();
+    let (starts, ends) = (starts.padded(), ends.padded());
+    let widest_gap = simd.splat(GAP_PER_SELECT * S::LANES.max(4) as u32);
+    let limit = simd.splat(u32::try_from(sequence.len()).unwrap_or(u32::MAX));
+    let sound = Mask::from_vectors(
+        simd,
+        ranges,
+        #[inline(always)]
+        |at| {
+            let (start, end) = (simd.load(starts, at), simd.load(ends, at));
+            start.at_most(end) & end.at_most(limit)
+        },
+    );
+    let ordered = Mask::from_vectors(
+        simd,
+        ranges.saturating_sub(1),
+        #[inline(always)]
+        |at| simd.load(ends, at).at_most(simd.load(starts, at + 1)),
+    );
+    if sound.len() < ranges || ordered.len() + 1 < ranges {
+        return Err(out_of_range());
+    }
+    let joined_to_next = Mask::from_vectors(
+        simd,
+        ranges.saturating_sub(1),
+        #[inline(always)]
+        |at| (simd.load(starts, at + 1) - simd.load(ends, at)).at_most(widest_gap),
+    );
+    let run_ends = Mask::first(ranges).without(joined_to_next);
+
+    let (mut first, mut total) = (0, 0);
+    for last in run_ends.places() {
+        let index = u64::from(starts[first].saturating_sub(1));
+        let pointed = sequence.pointed_place(data, index);
+        let upper = bits::byte_of(sequence.upper_start + pointed.bit);
+        simd.prefetch(data, upper);
+        simd.prefetch(data, upper.wrapping_add(63));
+        simd.prefetch(data, bits::byte_of(sequence.low_start(index)));
+        total += u64::from(ends[last] - starts[first]) + 1;
+        first = last + 1;
+    }
+    let needed = u32::try_from(total).map_err(|_| out_of_range())? as usize + 4 * MAX_LANES;
+    if out.sums.len() < needed {
+        out.sums.clear();
+        out.sums.try_reserve(needed)?;
+        out.sums.resize(out.sums.capacity(), 0);
+    }
+
+    let places = out.places.room_for(ranges);
+    let (mut first, mut at, mut widest) = (0, 0, 0);
+    for last in run_ends.places() {
+        let (start, count) = (starts[first], (ends[last] - starts[first]) as usize + 1);
+        let from = sequence.pointed_place(data, start.saturating_sub(1).into());
+        widest = widest.max(read_run(decoder, from, start.into(), &mut out.sums, at, count)?);
+        let shift = simd.splat((at as u32).wrapping_sub(start));
+        while first <= last {
+            simd.store(places, first, simd.load(starts, first) + shift);
+            first += S::LANES;
+        }
+        (first, at) = (last + 1, at + count);
+    }
+    out.extent = (widest + 1).saturating_mul(1 << sequence.low_width);
+    Ok(())
+}

@@ -1,0 +1,212 @@
+//! The unit of work that kernels and operators pass around, and sets of its members.
+
+use std::ops::{BitAnd, BitOr, Deref, DerefMut};
+
+use super::{Isa, MAX_LANES, Simd, Vector, dispatch};
+
+/// The most documents in a batch.
+pub(crate) const BATCH: usize = 512;
+
+/// Room past a full batch, so that kernels can store whole vectors.
+const ROOM: usize = BATCH + 4 * MAX_LANES;
+
+/// Up to [`BATCH`] numbers. It dereferences to those in use.
+#[repr(C, align(64))]
+pub(crate) struct Batch {
+    items: [u32; ROOM],
+    len: usize,
+}
+
+impl Default for Batch {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { items: [0; ROOM], len: 0 }
+    }
+}
+
+impl Batch {
+    /// The numbers in use and the unspecified ones after them.
+    #[inline(always)]
+    pub(crate) fn padded(&self) -> &[u32] {
+        &self.items
+    }
+
+    /// Puts the first `len` numbers in use, whatever they hold, and lends all the room to fill them.
+    #[inline(always)]
+    pub(crate) fn room_for(&mut self, len: usize) -> &mut [u32] {
+        self.len = len.min(BATCH);
+        &mut self.items
+    }
+
+    #[inline(always)]
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    pub(crate) fn copy_from(&mut self, items: &[u32]) {
+        self.room_for(items.len())[..items.len()].copy_from_slice(items);
+    }
+
+    /// Becomes `len` consecutive numbers.
+    #[inline(always)]
+    pub(crate) fn count_from(&mut self, first: u32, len: usize) {
+        self.room_for(len);
+        self.iter_mut().zip(0u32..).for_each(|(item, step)| *item = first.wrapping_add(step));
+    }
+
+    /// Keeps the members of `keep`, in order.
+    #[inline]
+    pub(crate) fn retain(&mut self, isa: Isa, keep: &Mask) {
+        dispatch!(isa, |simd| self.retain_with(simd, keep));
+    }
+
+    #[inline(always)]
+    fn retain_with<S: Simd>(&mut self, simd: S, keep: &Mask) {
+        let mut kept = 0;
+        for at in (0..self.len()).step_by(S::LANES) {
+            let lanes = keep.lanes(simd, at);
+            let packed = simd.load(&self.items, at).compress(lanes);
+            simd.store(&mut self.items, kept, packed);
+            kept += lanes.count_ones() as usize;
+        }
+        self.truncate(kept);
+    }
+}
+
+impl Deref for Batch {
+    type Target = [u32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u32] {
+        &self.items[..self.len.min(BATCH)]
+    }
+}
+
+impl DerefMut for Batch {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [u32] {
+        &mut self.items[..self.len.min(BATCH)]
+    }
+}
+
+const WORDS: usize = BATCH / 64;
+
+/// A set of places in a batch. Whoever makes one leaves out the places past the batch's length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Mask([u64; WORDS]);
+
+impl Mask {
+    /// The first `len` places.
+    #[inline(always)]
+    pub(crate) fn first(len: usize) -> Self {
+        Self(std::array::from_fn(|word| match len.saturating_sub(word * 64) {
+            64.. => u64::MAX,
+            rest => (1 << rest) - 1,
+        }))
+    }
+
+    /// The places below `len` that pass `test`, which is asked in order.
+    #[inline(always)]
+    pub(crate) fn from_fn(len: usize, mut test: impl FnMut(usize) -> bool) -> Self {
+        let mut mask = Self::default();
+        for (word, first) in mask.0.iter_mut().zip((0..len).step_by(64)) {
+            let mut bits = 0;
+            for bit in 0..(len - first).min(64) {
+                bits |= u64::from(test(first + bit)) << bit;
+            }
+            *word = bits;
+        }
+        mask
+    }
+
+    /// The places below `len` that pass `test`, which compares the vector that starts at a place.
+    #[inline(always)]
+    pub(crate) fn from_vectors<S: Simd>(_: S, len: usize, mut test: impl FnMut(usize) -> u32) -> Self {
+        let mut mask = Self::default();
+        for at in (0..len.min(BATCH)).step_by(S::LANES) {
+            mask.insert_lanes(at, test(at));
+        }
+        mask & Self::first(len)
+    }
+
+    /// Adds the places that a comparison of the vector at `at` names.
+    #[inline(always)]
+    pub(crate) fn insert_lanes(&mut self, at: usize, lanes: u32) {
+        self.0[at / 64 % WORDS] |= u64::from(lanes) << (at % 64);
+    }
+
+    #[inline(always)]
+    fn lanes<S: Simd>(&self, simd: S, at: usize) -> u32 {
+        (self.0[at / 64 % WORDS] >> (at % 64)) as u32 & simd.first_lanes(S::LANES)
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0 == [0; WORDS]
+    }
+
+    #[inline(always)]
+    pub(crate) fn without(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
+    }
+
+    /// The members, in order.
+    #[inline(always)]
+    pub(crate) fn places(&self) -> Places<'_> {
+        Places { words: &self.0, number: 0, rest: self.0[0] }
+    }
+
+    /// The members whose rank is in `inner`: what is left after retaining `self` and then `inner`.
+    pub(crate) fn narrowed(&self, inner: &Self) -> Self {
+        let mut mask = Self::default();
+        for (rank, place) in self.places().enumerate() {
+            mask.insert_lanes(place, (inner.0[rank / 64 % WORDS] >> (rank % 64)) as u32 & 1);
+        }
+        mask
+    }
+}
+
+/// The members of a [`Mask`].
+pub(crate) struct Places<'a> {
+    words: &'a [u64; WORDS],
+    number: usize,
+    rest: u64,
+}
+
+impl Iterator for Places<'_> {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        while self.rest == 0 {
+            self.number += 1;
+            self.rest = *self.words.get(self.number)?;
+        }
+        let place = self.number * 64 + self.rest.trailing_zeros() as usize;
+        self.rest &= self.rest - 1;
+        Some(place % BATCH)
+    }
+}
+
+impl BitAnd for Mask {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+}
+
+impl BitOr for Mask {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
+    }
+}
