@@ -190,9 +190,7 @@ impl BoundsEncoder {
     #[inline]
     pub(super) fn push(&mut self, doc: u32, count: u32, length: u8) {
         self.close_blocks(u64::from(doc) >> self.shift);
-        let count = Record::count_code(count);
-        self.block.add(count, length);
-        self.whole.add(count, length);
+        self.block.add(Record::count_code(count), length);
     }
 
     pub(super) fn finish(&mut self, documents: u32, out: &mut Spool) {
@@ -205,6 +203,8 @@ impl BoundsEncoder {
     fn close_blocks(&mut self, blocks: u64) {
         while (self.records.len() as u64) < blocks {
             self.records.push(self.block.take(&mut self.pairs));
+            // From the merged pairs, so that the bound of the list covers each block's, as Lucene requires.
+            self.pairs.iter().for_each(|&(count, length)| self.whole.add(count, length));
         }
     }
 }

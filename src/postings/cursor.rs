@@ -1,6 +1,7 @@
 //! The cursor over one term's documents.
 
 use std::fmt;
+use std::ops::Range;
 
 use super::positions::PositionsState;
 use super::window::Window;
@@ -204,6 +205,20 @@ impl Postings {
             self.end();
         }
         (read, used)
+    }
+
+    /// Skips to `range.start`, and for each document `d` from there on in the range sets bit
+    /// `first_bit + d - range.start` of `words`. The range is cut to what `words` holds, and no bit is cleared.
+    /// Moves to the first document after the range and returns it.
+    pub fn mark(&mut self, range: Range<u32>, words: &mut [u64], first_bit: usize) -> u32 {
+        let room = u32::try_from(words.len().saturating_mul(64).saturating_sub(first_bit)).unwrap_or(u32::MAX);
+        let (first, end) = (self.skip_to(range.start), range.end.min(range.start.saturating_add(room)));
+        if let Some(list) = self.list.as_ref().filter(|_| (range.start..end).contains(&first)) {
+            let first_bit = first_bit + (first - range.start) as usize;
+            let marked = list.docs.mark(list.isa(), list.data(), first..end, words, first_bit);
+            self.or_fail(marked);
+        }
+        self.skip_to(end)
     }
 
     /// The next document and its count, without moving.

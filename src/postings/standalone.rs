@@ -117,10 +117,13 @@ fn summarise(encoding: &Encoding, docs: &[u32], counts: &[u32], mut positions: &
 impl Postings {
     /// A cursor on bytes from [`encode_list`], read in place at any alignment. The owner is dropped with the cursor.
     pub fn from_bytes(owner: impl AsRef<[u8]> + Send + 'static) -> Result<Self> {
-        Self::from_bytes_on(Bytes::from_owner(owner), Isa::select(None))
+        List::from_bytes(Bytes::from_owner(owner), Isa::select(None)).map(Self::new)
     }
+}
 
-    pub(super) fn from_bytes_on(data: Bytes, isa: Isa) -> Result<Self> {
+impl List {
+    /// The list that [`encode_list`] wrote, unless it is empty.
+    pub(crate) fn from_bytes(data: Bytes, isa: Isa) -> Result<Option<Self>> {
         let malformed = || Error::damaged("the header of a posting list is malformed");
         let mut header = TAG.read(&data)?;
         let mut parameter = || u32::try_from(header.natural()?).map_err(|_| malformed());
@@ -142,10 +145,10 @@ impl Postings {
             next - size as usize..next
         });
         if pointers.is_empty() {
-            return Ok(Self::new(None));
+            return Ok(None);
         }
         let sections = ListSections { pointers, counts, positions, bounds, offsets: 0..0 };
         let lists = Arc::new(Lists { data, sections, encoding, terms: 1, isa, offsets: [None; 3] });
-        Ok(Self::new(Some(List::open(&lists, 0)?)))
+        Self::open(&lists, 0).map(Some)
     }
 }

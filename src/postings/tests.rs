@@ -80,7 +80,7 @@ fn check_walk(rng: &mut Rng, cursor: &mut Postings, model: &Model) {
     for _ in 0..150 {
         let (mut docs, mut found) = (vec![0; 1 << rng.u32(..8)], vec![0; 200]);
         let rest = taken.min(len);
-        match rng.u32(..6) {
+        match rng.u32(..7) {
             0 | 1 => {
                 assert_eq!(cursor.next_doc(), model.docs.get(taken).copied().unwrap_or(END));
                 taken += 1;
@@ -90,6 +90,18 @@ fn check_walk(rng: &mut Rng, cursor: &mut Postings, model: &Model) {
                 let target = model.docs.get(ahead).map_or(model.documents, |doc| doc + rng.u32(..2));
                 taken = taken.max(model.docs.partition_point(|&doc| doc < target) + 1);
                 assert_eq!(cursor.skip_to(target), model.docs.get(taken - 1).copied().unwrap_or(END));
+            }
+            6 => {
+                let start = model.docs.get(rest.saturating_sub(2)).map_or(0, |doc| doc + rng.u32(..2));
+                let (end, first_bit, mut words) = (start + rng.u32(..300), rng.usize(..100), [0u64; 4]);
+                let from = taken.saturating_sub(1).max(model.docs.partition_point(|&doc| doc < start));
+                let cut = end.min(start + 256 - first_bit as u32);
+                taken = from.max(model.docs.partition_point(|&doc| doc < cut)) + 1;
+                let after = cursor.mark(start..end, &mut words, first_bit);
+                assert_eq!(after, model.docs.get(taken - 1).copied().unwrap_or(END));
+                let marked = (0..256).filter(|bit| words[bit / 64] >> (bit % 64) & 1 == 1);
+                let expected = model.docs.iter().take(taken - 1).skip(from).copied();
+                assert!(marked.map(|bit| start + (bit - first_bit) as u32).eq(expected));
             }
             4 => {
                 let count = cursor.read(&mut docs, Some(&mut found));
@@ -142,7 +154,7 @@ fn cursors_equal_vectors() {
         let (quantum, bitmap_density) = ([2, 32, 256][round % 3], [0, 16, 64][round / 3 % 3]);
         let bytes = model.encode(&ListOptions { detail: Detail::Positions, quantum, bitmap_density });
         for isa in Isa::all() {
-            let mut cursor = Postings::from_bytes_on(bytes.clone().into(), isa).unwrap();
+            let mut cursor = Postings::new(List::from_bytes(bytes.clone().into(), isa).unwrap());
             check_walk(&mut rng, &mut cursor, &model);
             check_bounds(&cursor, &model);
         }

@@ -55,6 +55,27 @@ impl Bitmap {
         sample.wrapping_add(simd.ones_in_block(data, block_start, value % BLOCK_BITS))
     }
 
+    /// ORs the bits in `range` into `words`, the first of them at `first_bit`.
+    #[inline(always)]
+    pub(super) fn mark(&self, data: &[u8], range: Range<u32>, words: &mut [u64], first_bit: usize) {
+        let source = self.words(data);
+        let (mut from, end, mut shift) = (u64::from(range.start), u64::from(range.end), first_bit as u32 % 64);
+        let mut words = words.get_mut(first_bit / 64..).unwrap_or_default();
+        if shift == 0 && from % 8 == 0 {
+            let whole = (end.saturating_sub(from) as usize / 64).min(words.len());
+            let aligned = source.get(bits::byte_of(from)..).unwrap_or_default().as_chunks().0;
+            words[..whole].iter_mut().zip(aligned).for_each(|(word, bytes)| *word |= u64::from_le_bytes(*bytes));
+            (words, from) = (&mut words[whole..], from + whole as u64 * 64);
+        }
+        for word in words {
+            let Some(left @ 1..) = end.checked_sub(from) else { break };
+            let taken = left.min(u64::from(64 - shift));
+            let next = bits::field(source, from, 32) | bits::field(source, from + 32, 32) << 32;
+            *word |= (next & u64::MAX >> (64 - taken)) << shift;
+            (from, shift) = (from + taken, 0);
+        }
+    }
+
     /// The candidates that are values. All are in the universe.
     #[inline(always)]
     pub(super) fn probe<S: Simd>(&self, simd: S, data: &[u8], candidates: &[u32]) -> Mask {
@@ -69,6 +90,16 @@ impl Bitmap {
                 (words.shift_right(values & simd.splat(31)) & one).equal(one)
             },
         )
+    }
+}
+
+/// Sets bit `value + offset` of `words` for each value, where there is such a bit. The addition wraps.
+#[inline]
+pub(crate) fn set_bits(values: &[u32], offset: usize, words: &mut [u64]) {
+    for bit in values.iter().map(|&value| offset.wrapping_add(value as usize)) {
+        if let Some(word) = words.get_mut(bit / 64) {
+            *word |= 1 << (bit % 64);
+        }
     }
 }
 

@@ -16,7 +16,7 @@ mod sums;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bitmap::{Bitmap, BitmapEncoder, decode_ones};
+pub(crate) use bitmap::{Bitmap, BitmapEncoder, decode_ones, set_bits};
 pub(crate) use elias_fano::{EliasFano, Pointers, Quantum};
 pub(crate) use encoder::Encoder;
 pub(crate) use select::Place;

@@ -1,11 +1,13 @@
 //! A set of 32-bit values, in whichever of the two forms its density calls for.
 
+use std::ops::Range;
+
 use super::decode::Decoder;
 use super::elias_fano::too_few_ones;
-use super::{Bitmap, EliasFano, Place, decode_ones};
+use super::{Bitmap, EliasFano, Place, decode_ones, set_bits};
 use crate::bits;
 use crate::error::{Error, Result};
-use crate::simd::{Batch, Isa, Mask, Simd, dispatch};
+use crate::simd::{BATCH, Batch, Isa, Mask, dispatch};
 
 /// Distinct rising values. Even on damaged data, none that it decodes lies outside the universe.
 #[derive(Clone, Copy, Debug)]
@@ -75,6 +77,55 @@ impl Set {
                 Ok(Place { index: place.index + count as u64, bit: range.start.into() })
             }
         }
+    }
+
+    /// Decodes the first values in `range`, at most `limit`, and moves the start of the range past them.
+    /// Returns the index of the first.
+    pub(crate) fn fill(
+        &self,
+        isa: Isa,
+        data: &[u8],
+        range: &mut Range<u32>,
+        limit: usize,
+        out: &mut Batch,
+    ) -> Result<u32> {
+        let place = self.seek(isa, data, range.start);
+        let left = self.seek(isa, data, range.end).index.saturating_sub(place.index);
+        let count = left.min(limit.min(BATCH) as u64) as usize;
+        let room = out.room_for(count);
+        if count > 0 {
+            self.decode(isa, data, place, room, count)?;
+        }
+        // The lower limit keeps a search moving when damage has put values out of order.
+        range.start = if left > count as u64 { room[count - 1].max(range.start) + 1 } else { range.end };
+        Ok(place.index as u32)
+    }
+
+    /// How many values lie in `range`.
+    pub(crate) fn count(&self, isa: Isa, data: &[u8], range: &Range<u32>) -> u64 {
+        self.seek(isa, data, range.end).index.saturating_sub(self.seek(isa, data, range.start).index)
+    }
+
+    /// For each value `v` in `range`, sets bit `first_bit + v - range.start` of `words`, if there is such a bit.
+    pub(crate) fn mark(
+        &self,
+        isa: Isa,
+        data: &[u8],
+        mut range: Range<u32>,
+        words: &mut [u64],
+        first_bit: usize,
+    ) -> Result<()> {
+        range.end = range.end.min(self.universe());
+        if let Self::Dense(bitmap) = self {
+            dispatch!(isa, |_simd| bitmap.mark(data, range, words, first_bit));
+            return Ok(());
+        }
+        let (origin, mut values) = (range.start, Batch::default());
+        while !range.is_empty() {
+            self.fill(isa, data, &mut range, BATCH, &mut values)?;
+            set_bits(&values, first_bit.wrapping_sub(origin as usize), words);
+        }
+        Ok(())
     }
 
     /// Which of a batch of rising candidates, all in the universe, are values.

@@ -95,13 +95,35 @@ impl Sums {
         Ok(())
     }
 
-    /// Reads sums `starts[i]` to `ends[i]`, both included, for ranges that rise and share at most an end.
+    /// For each of some rising indices, replaces it with the sum before that number, and puts the number in `numbers`.
+    pub(crate) fn look_up(
+        &self,
+        isa: Isa,
+        data: &[u8],
+        indices: &mut Batch,
+        numbers: &mut Batch,
+        runs: &mut Runs,
+    ) -> Result<()> {
+        numbers.room_for(indices.len());
+        numbers.fill(1);
+        if let Self::Stored { .. } = self {
+            self.gather(isa, data, indices, numbers, runs)?;
+            for ((before, number), &place) in indices.iter_mut().zip(numbers.iter_mut()).zip(runs.places.iter()) {
+                if let Some(&[first, second]) = runs.sums.get(place as usize..place as usize + 2) {
+                    (*before, *number) = (first, second.wrapping_sub(first));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads sums `starts[i]` to `starts[i] + lengths[i]`, both included, for ranges that rise and share at most an end.
     ///
     /// Ranges that lie close are decoded in one run, gaps and all. The data of all runs is requested before any is read.
-    pub(crate) fn gather(&self, isa: Isa, data: &[u8], starts: &Batch, ends: &Batch, out: &mut Runs) -> Result<()> {
+    pub(crate) fn gather(&self, isa: Isa, data: &[u8], starts: &Batch, lengths: &Batch, out: &mut Runs) -> Result<()> {
         match self {
             Self::Stored { sequence, step } => dispatch!(sequence.kernels(isa), |simd| {
-                gather(&Decoder::new(simd, data, sequence, *step), starts, ends, out)
+                gather(&Decoder::new(simd, data, sequence, *step), starts, lengths, out)
             }),
             Self::Ones(_) => Err(Error::damaged("sums are asked of a list that stores none")),
         }
@@ -141,36 +163,23 @@ fn read_run<S: Simd>(
 }
 
 #[inline(always)]
-fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, ends: &Batch, out: &mut Runs) -> Result<()> {
+fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, lengths: &Batch, out: &mut Runs) -> Result<()> {
     let Decoder { simd, data, sequence, .. } = *decoder;
     let ranges = starts.len();
-    let (starts, ends) = (starts.padded(), ends.padded());
+    let (starts, lengths) = (starts.padded(), lengths.padded());
     let widest_gap = simd.splat(GAP_PER_SELECT * S::LANES.max(4) as u32);
     let limit = simd.splat(u32::try_from(sequence.len()).unwrap_or(u32::MAX));
-    let sound = Mask::from_vectors(
-        simd,
-        ranges,
-        #[inline(always)]
-        |at| {
-            let (start, end) = (simd.load(starts, at), simd.load(ends, at));
-            start.at_most(end) & end.at_most(limit)
-        },
-    );
-    let ordered = Mask::from_vectors(
-        simd,
-        ranges.saturating_sub(1),
-        #[inline(always)]
-        |at| simd.load(ends, at).at_most(simd.load(starts, at + 1)),
-    );
-    if sound.len() < ranges || ordered.len() + 1 < ranges {
+    let (mut joined_to_next, mut unsound) = (Mask::default(), 0);
+    for at in (0..ranges).step_by(S::LANES) {
+        let (start, next) = (simd.load(starts, at), simd.load(starts, at + 1));
+        let (end, followed) = (start + simd.load(lengths, at), simd.first_lanes(ranges - at - 1));
+        unsound |= !(start.at_most(end) & end.at_most(limit)) & simd.first_lanes(ranges - at);
+        unsound |= !end.at_most(next) & followed;
+        joined_to_next.insert_lanes(at, (next - end).at_most(widest_gap) & followed);
+    }
+    if unsound != 0 {
         return Err(out_of_range());
     }
-    let joined_to_next = Mask::from_vectors(
-        simd,
-        ranges.saturating_sub(1),
-        #[inline(always)]
-        |at| (simd.load(starts, at + 1) - simd.load(ends, at)).at_most(widest_gap),
-    );
     let run_ends = Mask::first(ranges).without(joined_to_next);
 
     let (mut first, mut total) = (0, 0);
@@ -181,7 +190,7 @@ fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, ends: &Batch, out: &mut
         simd.prefetch(data, upper);
         simd.prefetch(data, upper.wrapping_add(63));
         simd.prefetch(data, bits::byte_of(sequence.low_start(index)));
-        total += u64::from(ends[last] - starts[first]) + 1;
+        total += u64::from(starts[last] + lengths[last] - starts[first]) + 1;
         first = last + 1;
     }
     let needed = u32::try_from(total).map_err(|_| out_of_range())? as usize + 4 * MAX_LANES;
@@ -194,7 +203,7 @@ fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, ends: &Batch, out: &mut
     let places = out.places.room_for(ranges);
     let (mut first, mut at, mut widest) = (0, 0, 0);
     for last in run_ends.places() {
-        let (start, count) = (starts[first], (ends[last] - starts[first]) as usize + 1);
+        let (start, count) = (starts[first], (starts[last] + lengths[last] - starts[first]) as usize + 1);
         let from = sequence.pointed_place(data, start.saturating_sub(1).into());
         widest = widest.max(read_run(decoder, from, start.into(), &mut out.sums, at, count)?);
         let shift = simd.splat((at as u32).wrapping_sub(start));

@@ -70,6 +70,14 @@ fn check_set(rng: &mut Rng, (set, data): &(Set, Vec<u8>), values: &[u32]) {
             assert_eq!(out, expected, "{isa:?}");
         }
 
+        let (range, first_bit) = (target..target.saturating_add(rng.u32(..3000)), rng.usize(..2) * rng.usize(..200));
+        let (mut words, mut expected) = ([0; 40], [0; 40]);
+        set.mark(isa, data, range.clone(), &mut words, first_bit).unwrap();
+        for bit in values.iter().filter(|value| range.contains(value)).map(|v| first_bit + (v - target) as usize) {
+            expected.iter_mut().skip(bit / 64).take(1).for_each(|word| *word |= 1 << (bit % 64));
+        }
+        assert_eq!(words, expected, "{isa:?}");
+
         let (count, from) = (1 << rng.u32(..9), rng.usize(..values.len()));
         let mut candidates = random_values(rng, count, universe);
         candidates.extend(values[from..].iter().step_by(rng.usize(1..80)).take(BATCH - count));
@@ -138,10 +146,10 @@ fn sums_equal_a_vector() {
                 ranges.push((next, length.min(next + rng.u32(1..40))));
                 next = ranges[ranges.len() - 1].1 + rng.u32(..gap);
             }
-            let (mut starts, mut ends, mut runs) = (Batch::default(), Batch::default(), Runs::default());
+            let (mut starts, mut lengths, mut runs) = (Batch::default(), Batch::default(), Runs::default());
             starts.copy_from(&ranges.iter().map(|range| range.0).collect::<Vec<_>>());
-            ends.copy_from(&ranges.iter().map(|range| range.1).collect::<Vec<_>>());
-            list.gather(isa, &data, &starts, &ends, &mut runs).unwrap();
+            lengths.copy_from(&ranges.iter().map(|range| range.1 - range.0).collect::<Vec<_>>());
+            list.gather(isa, &data, &starts, &lengths, &mut runs).unwrap();
             for (&(start, end), &place) in ranges.iter().zip(&runs.places[..]) {
                 assert!(runs.sums[place as usize..].starts_with(&wrapped[start as usize..=end as usize]), "{isa:?}");
                 assert!(sums[end as usize] - sums[start as usize] <= runs.extent);

@@ -54,6 +54,18 @@ impl Batch {
         self.iter_mut().zip(0u32..).for_each(|(item, step)| *item = first.wrapping_add(step));
     }
 
+    /// The places of the numbers that are at least `least`.
+    pub(crate) fn at_least(&self, isa: Isa, least: u32) -> Mask {
+        dispatch!(isa, |simd| {
+            Mask::from_vectors(
+                simd,
+                self.len(),
+                #[inline(always)]
+                |at| simd.splat(least).at_most(simd.load(&self.items, at)),
+            )
+        })
+    }
+
     /// Keeps the members of `keep`, in order.
     #[inline]
     pub(crate) fn retain(&mut self, isa: Isa, keep: &Mask) {
