@@ -7,7 +7,7 @@ use super::elias_fano::too_few_ones;
 use super::{Bitmap, EliasFano, Place, decode_ones, set_bits};
 use crate::bits;
 use crate::error::{Error, Result};
-use crate::simd::{BATCH, Batch, Isa, Mask, dispatch};
+use crate::simd::{BATCH, Batch, Isa, Mask, Simd, dispatch};
 
 /// Distinct rising values. Even on damaged data, none that it decodes lies outside the universe.
 #[derive(Clone, Copy, Debug)]
