@@ -149,8 +149,8 @@ typedef struct qs_matches qs_matches;
 
 /**
  * A cursor over the positions of a qs_postings cursor's current document, in order. It is a part of that cursor: it
- * is never freed by itself, and qs_postings_status speaks for both. Get it from qs_postings_positions for each
- * document.
+ * is never freed by itself, and qs_postings_status speaks for both. It is empty once that cursor has moved, until
+ * the next qs_postings_positions.
  */
 typedef struct qs_positions qs_positions;
 
@@ -414,7 +414,9 @@ typedef struct qs_build_options {
     uint32_t flags;
     /** Default: QS_DETAIL_POSITIONS. */
     qs_detail detail;
-    /** Default: QS_ANALYSER_WORDS. A host that makes its own tokens wants QS_ANALYSER_VERBATIM. */
+    /**
+     * Default: QS_ANALYSER_WORDS. An index of nothing but the host's own tokens records that as QS_ANALYSER_VERBATIM.
+     */
     qs_analyser analyser;
     /** The quantum: a power of two from 2 to 65536. Default: 256. */
     uint32_t quantum;
@@ -657,7 +659,8 @@ qs_status qs_open_range(int fd,
 /**
  * As qs_open, for an index in the host's memory, at any alignment. Nothing is copied, and nothing outside the bytes
  * is read. They must stay readable and unchanged until `release(context)`, which comes after the index and all the
- * cursors, queries and statistics made from it have been freed.
+ * cursors, queries and statistics made from it have been freed. Of the options, only QS_OPEN_VERIFY and
+ * `instruction_set` apply.
  */
 qs_status qs_open_memory(const void *bytes,
                          size_t length,
@@ -851,12 +854,27 @@ size_t qs_postings_read_positions(qs_postings *postings,
                                   size_t *positions_found);
 
 /**
+ * Skips to `first_doc` and, for each document d from there to before `end_doc`, sets bit `first_bit` + d - `first_doc`
+ * of the `word_count` words, counting from the lowest bit of the first. It clears no bit, and cuts the range to what
+ * the words hold. It moves to the first document after the range, and returns that or QS_END.
+ */
+uint32_t qs_postings_mark(qs_postings *postings,
+                          uint32_t first_doc,
+                          uint32_t end_doc,
+                          uint64_t *words,
+                          size_t word_count,
+                          size_t first_bit);
+
+/**
  * Lends the positions cursor, set before the current document's first position. The pointer is valid until
  * qs_postings_free. In a list without positions it is empty, and qs_postings_status gives QS_ERROR_MISSING_DETAIL.
  */
 qs_positions *qs_postings_positions(qs_postings *postings);
 
-/** A bound on the postings from `target` to `bound->last_doc`. The cursor does not move. */
+/**
+ * A bound on the postings from `target` to `bound->last_doc`, which is QS_END in the last block. The cursor does not
+ * move.
+ */
 qs_status qs_postings_block_bound(qs_postings *postings,
                                   uint32_t target,
                                   qs_bound *bound,
@@ -936,7 +954,8 @@ qs_status qs_query_boolean(const qs_query *const *parts,
 /**
  * Matches where part i stands offsets[i] places after the phrase's start. With p_i the position of part i, it
  * asks that max(p_i - offsets[i]) - min(p_i - offsets[i]) <= `slop`. Offsets may leave holes or repeat; null puts the
- * parts in a row. A part is a term, prefix, phrase or window, or a Boolean of QS_OCCUR_SHOULD alternatives.
+ * parts in a row. A part is a term, a prefix, a Boolean of QS_OCCUR_SHOULD alternatives, or, if `slop` is 0, a phrase
+ * or a window, which pushes the later parts along.
  * Fails with QS_ERROR_ARGUMENT for any other part, and with QS_ERROR_MISSING_DETAIL without positions.
  */
 qs_status qs_query_phrase(const qs_query *const *parts,
@@ -948,7 +967,7 @@ qs_status qs_query_phrase(const qs_query *const *parts,
 
 /**
  * Matches where all the parts lie, in any order, in a window of `width` positions: last - first + 1 <= `width`.
- * A repeated term needs an occurrence of its own each time. Parts and failures are as for qs_query_phrase.
+ * A repeated term needs an occurrence of its own each time. Parts and failures are as for an exact phrase.
  */
 qs_status qs_query_within(const qs_query *const *parts,
                           size_t count,
@@ -956,7 +975,7 @@ qs_status qs_query_within(const qs_query *const *parts,
                           qs_query **out,
                           qs_error **error);
 
-/** As qs_query_within, with the parts in the given order. */
+/** As qs_query_within, but each part must start after the one before it ends. */
 qs_status qs_query_ordered(const qs_query *const *parts,
                            size_t count,
                            uint32_t width,

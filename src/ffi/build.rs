@@ -41,7 +41,7 @@ pub struct qs_build_options {
     pub flags: u32,
     /// Default: QS_DETAIL_POSITIONS.
     pub detail: qs_detail,
-    /// Default: QS_ANALYSER_WORDS. A host that makes its own tokens wants QS_ANALYSER_VERBATIM.
+    /// Default: QS_ANALYSER_WORDS. An index of nothing but the host's own tokens records that as QS_ANALYSER_VERBATIM.
     pub analyser: qs_analyser,
     /// The quantum: a power of two from 2 to 65536. Default: 256.
     pub quantum: u32,

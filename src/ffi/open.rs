@@ -112,7 +112,8 @@ pub unsafe extern "C" fn qs_open_range(
 
 /// As qs_open, for an index in the host's memory, at any alignment. Nothing is copied, and nothing outside the bytes
 /// is read. They must stay readable and unchanged until `release(context)`, which comes after the index and all the
-/// cursors, queries and statistics made from it have been freed.
+/// cursors, queries and statistics made from it have been freed. Of the options, only QS_OPEN_VERIFY and
+/// `instruction_set` apply.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_open_memory(
     bytes: *const c_void,

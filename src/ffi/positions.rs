@@ -6,8 +6,8 @@ use super::library::QS_END;
 use crate::Postings;
 
 /// A cursor over the positions of a qs_postings cursor's current document, in order. It is a part of that cursor: it
-/// is never freed by itself, and qs_postings_status speaks for both. Get it from qs_postings_positions for each
-/// document.
+/// is never freed by itself, and qs_postings_status speaks for both. It is empty once that cursor has moved, until
+/// the next qs_postings_positions.
 pub struct qs_positions(pub(super) Cursor<Postings>);
 
 /// The next position, or QS_END after the last.

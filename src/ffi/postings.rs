@@ -244,6 +244,24 @@ pub unsafe extern "C" fn qs_postings_read_positions(
     documents
 }
 
+/// Skips to `first_doc` and, for each document d from there to before `end_doc`, sets bit `first_bit` + d - `first_doc`
+/// of the `word_count` words, counting from the lowest bit of the first. It clears no bit, and cuts the range to what
+/// the words hold. It moves to the first document after the range, and returns that or QS_END.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_postings_mark(
+    postings: Option<&mut qs_postings>,
+    first_doc: u32,
+    end_doc: u32,
+    words: *mut u64,
+    word_count: usize,
+    first_bit: usize,
+) -> u32 {
+    step(postings, QS_END, |cursor| {
+        // SAFETY: the host's contract.
+        Ok(cursor.mark(first_doc..end_doc, unsafe { array_mut(words, word_count, "words") }?, first_bit))
+    })
+}
+
 /// Lends the positions cursor, set before the current document's first position. The pointer is valid until
 /// qs_postings_free. In a list without positions it is empty, and qs_postings_status gives QS_ERROR_MISSING_DETAIL.
 #[unsafe(no_mangle)]
@@ -256,7 +274,8 @@ pub extern "C" fn qs_postings_positions(postings: Option<&mut qs_postings>) -> O
     Some(positions)
 }
 
-/// A bound on the postings from `target` to `bound->last_doc`. The cursor does not move.
+/// A bound on the postings from `target` to `bound->last_doc`, which is QS_END in the last block. The cursor does not
+/// move.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_postings_block_bound(
     postings: Option<&mut qs_postings>,
@@ -265,7 +284,7 @@ pub unsafe extern "C" fn qs_postings_block_bound(
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
     // SAFETY: the host's contract.
-    call(error, || unsafe { report_bound(&cursor_of(postings)?.get_mut()?.block_bound(target), bound) })
+    call(error, || unsafe { report_bound(&cursor_of(postings)?.get()?.block_bound(target), bound) })
 }
 
 /// A bound on the whole list. The cursor does not move.
@@ -276,7 +295,7 @@ pub unsafe extern "C" fn qs_postings_list_bound(
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
     // SAFETY: the host's contract.
-    call(error, || unsafe { report_bound(&cursor_of(postings)?.get_mut()?.list_bound(), bound) })
+    call(error, || unsafe { report_bound(&cursor_of(postings)?.get()?.list_bound(), bound) })
 }
 
 /// QS_OK, unless this cursor or its positions ended early: on damaged data (QS_ERROR_DAMAGED), on positions that the

@@ -169,7 +169,8 @@ pub unsafe extern "C" fn qs_query_boolean(
 
 /// Matches where part i stands offsets[i] places after the phrase's start. With p_i the position of part i, it
 /// asks that max(p_i - offsets[i]) - min(p_i - offsets[i]) <= `slop`. Offsets may leave holes or repeat; null puts the
-/// parts in a row. A part is a term, prefix, phrase or window, or a Boolean of QS_OCCUR_SHOULD alternatives.
+/// parts in a row. A part is a term, a prefix, a Boolean of QS_OCCUR_SHOULD alternatives, or, if `slop` is 0, a phrase
+/// or a window, which pushes the later parts along.
 /// Fails with QS_ERROR_ARGUMENT for any other part, and with QS_ERROR_MISSING_DETAIL without positions.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_query_phrase(
@@ -189,7 +190,7 @@ pub unsafe extern "C" fn qs_query_phrase(
 }
 
 /// Matches where all the parts lie, in any order, in a window of `width` positions: last - first + 1 <= `width`.
-/// A repeated term needs an occurrence of its own each time. Parts and failures are as for qs_query_phrase.
+/// A repeated term needs an occurrence of its own each time. Parts and failures are as for an exact phrase.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_query_within(
     parts: *const Option<&qs_query>,
@@ -202,7 +203,7 @@ pub unsafe extern "C" fn qs_query_within(
     construct(out, error, || Ok(Query::within(&unsafe { gather(parts, count, |_, part| Ok(part)) }?, width)?))
 }
 
-/// As qs_query_within, with the parts in the given order.
+/// As qs_query_within, but each part must start after the one before it ends.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_query_ordered(
     parts: *const Option<&qs_query>,
