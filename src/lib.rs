@@ -3,12 +3,18 @@
 mod bits;
 mod cancel;
 mod error;
+mod index;
 mod postings;
 mod sequence;
 mod simd;
+mod text;
+mod writer;
 
 pub use cancel::Cancel;
 pub use error::{Error, ErrorKind, Result};
+pub use index::{Access, Index, MemoryUse, OpenOptions, Section, Terms};
 pub use postings::{BlockBound, Detail, END, Impact, ListOptions, ListSizes, Positions, Postings, encode_list};
 pub use sequence::Sequence;
 pub use simd::InstructionSet;
+pub use text::{Analyser, MAX_TERM_LENGTH};
+pub use writer::{BuildOptions, MergeInput, Output, Phase, Progress, TermWriter, Token, Writer, merge};

@@ -14,6 +14,7 @@ mod positions;
 mod standalone;
 #[cfg(test)]
 mod tests;
+mod verify;
 mod window;
 mod writer;
 
@@ -28,6 +29,7 @@ pub use list::ListSizes;
 pub(crate) use lists::{ListSections, Lists};
 pub use positions::Positions;
 pub use standalone::{ListOptions, encode_list};
+pub(crate) use verify::{ListTotals, verify_lists};
 pub(crate) use writer::ListsWriter;
 
 /// What a cursor returns when it has no more documents or positions. Every real one is lower.

@@ -15,6 +15,7 @@ mod standalone;
 mod sums;
 #[cfg(test)]
 mod tests;
+mod verify;
 
 pub(crate) use bitmap::{Bitmap, BitmapEncoder, decode_ones, set_bits};
 pub(crate) use elias_fano::{EliasFano, Pointers, Quantum};
@@ -24,3 +25,4 @@ pub(crate) use set::Set;
 pub use standalone::Sequence;
 pub(crate) use standalone::Tag;
 pub(crate) use sums::{Runs, Sums};
+pub(crate) use verify::{Audit, SetAudit, expect_zeros};

@@ -1,0 +1,219 @@
+//! The sorted terms, front-coded in blocks.
+//!
+//! A look-up is a binary search over one 16-byte key a block, then a scan of one block that compares the lengths of
+//! shared prefixes and rebuilds no term.
+
+use std::cmp::Ordering;
+use std::path::Path;
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+use super::header::SectionKind;
+use crate::bits::Spool;
+use crate::error::{Error, Result};
+use crate::text::MAX_TERM_LENGTH;
+
+pub(super) const BLOCK_TERMS: u64 = 32;
+/// A key is a big-endian number: this many bytes of the block's first term, padded with zeros, then its offset.
+const PREFIX_BYTES: usize = 11;
+const KEY_BYTES: usize = 16;
+const OFFSET_MASK: u128 = (1 << (8 * (KEY_BYTES - PREFIX_BYTES))) - 1;
+/// In either half of an entry's first byte, says that the length follows in two bytes.
+const LONG: usize = 15;
+
+type Key = [u8; KEY_BYTES];
+
+/// One term, given as a change to the one before it, or to the key for the first of a block.
+pub(super) struct Entry<'a> {
+    pub shared: usize,
+    pub suffix: &'a [u8],
+    /// The offset of the next entry.
+    pub end: usize,
+}
+
+/// Where a term is or would be.
+pub(super) struct Place {
+    /// The number of terms that are smaller.
+    pub ordinal: u64,
+    pub found: bool,
+}
+
+pub(super) struct Dictionary {
+    keys: Bytes,
+    text: Bytes,
+    terms: u64,
+}
+
+impl Dictionary {
+    pub fn open(keys: Bytes, text: Bytes, terms: u64) -> Result<Self> {
+        if keys.len() as u64 != terms.div_ceil(BLOCK_TERMS) * KEY_BYTES as u64 {
+            return Err(SectionKind::TERM_BLOCKS.damaged(format_args!("its size is not that of {terms} terms")));
+        }
+        if (text.len() as u64) < terms {
+            return Err(SectionKind::TERM_TEXT.damaged(format_args!("it is too short for {terms} terms")));
+        }
+        Ok(Self { keys, text, terms })
+    }
+
+    pub fn text_bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    fn keys(&self) -> &[Key] {
+        self.keys.as_chunks().0
+    }
+
+    /// The bytes on which the first entry of a block builds, and that entry's offset.
+    pub fn block(&self, block: u64) -> (&[u8], usize) {
+        let key = &self.keys()[block as usize];
+        (&key[..PREFIX_BYTES], offset_of(key))
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, offset: usize) -> Result<Entry<'_>> {
+        read_entry(&self.text, offset).ok_or_else(|| SectionKind::TERM_TEXT.damaged("an entry runs past its end"))
+    }
+
+    pub fn find(&self, term: &[u8]) -> Result<Place> {
+        let prefix = prefix_of(term);
+        let Some(block) = self.blocks_up_to(term, prefix)?.checked_sub(1) else {
+            return Ok(Place { ordinal: 0, found: false });
+        };
+        let key = &self.keys()[block];
+        let mut entry = self.entry(offset_of(key))?;
+        // How many bytes `term` shares with the last term that was found smaller.
+        let mut matched = ((u128::from_be_bytes(*key) ^ prefix).leading_zeros() as usize / 8).min(entry.shared);
+        matched = matched.min(term.len());
+        let mut ordinal = block as u64 * BLOCK_TERMS;
+        let end = self.terms.min(ordinal + BLOCK_TERMS);
+        // An entry that shares more than `matched` bytes is smaller too; one that shares fewer is greater.
+        while entry.shared >= matched {
+            if entry.shared == matched {
+                let rest = &term[matched..];
+                let common = common_prefix(entry.suffix, rest);
+                match entry.suffix.get(common).cmp(&rest.get(common)) {
+                    Ordering::Less => matched += common,
+                    order => return Ok(Place { ordinal, found: order.is_eq() }),
+                }
+            }
+            ordinal += 1;
+            if ordinal == end {
+                break;
+            }
+            entry = self.entry(entry.end)?;
+        }
+        Ok(Place { ordinal, found: false })
+    }
+
+    /// The number of blocks whose first term is at most `term`.
+    #[inline(always)]
+    fn blocks_up_to(&self, term: &[u8], prefix: u128) -> Result<usize> {
+        let keys = self.keys();
+        let below = |key: &Key| u128::from_be_bytes(*key) < prefix;
+        let mut high = keys.partition_point(|key| u128::from_be_bytes(*key) <= prefix | OFFSET_MASK);
+        if keys[..high].last().is_none_or(below) {
+            return Ok(high);
+        }
+        // Some keys tie with the term, so their whole first terms decide.
+        let mut low = keys[..high].partition_point(below);
+        while low < high {
+            let middle = low + (high - low) / 2;
+            let first = self.entry(offset_of(&keys[middle]))?;
+            let start = &keys[middle][..first.shared.min(PREFIX_BYTES)];
+            if (start, first.suffix) <= term.split_at(start.len().min(term.len())) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        Ok(low)
+    }
+
+    /// Whether `term` is stored as it must be to follow `previous` at `offset`, on which `find` relies.
+    pub fn is_canonical(&self, ordinal: u64, offset: usize, previous: &[u8], term: &[u8]) -> Result<bool> {
+        let keyed = !ordinal.is_multiple_of(BLOCK_TERMS)
+            || self.keys()[(ordinal / BLOCK_TERMS) as usize] == key_of(term, offset as u64);
+        Ok(keyed && self.entry(offset)?.shared == shared_bytes(ordinal, previous, term))
+    }
+}
+
+#[inline(always)]
+fn read_entry(text: &[u8], offset: usize) -> Option<Entry<'_>> {
+    let lengths = usize::from(*text.get(offset)?);
+    let (mut shared, mut suffix, mut at) = (lengths >> 4, lengths & 15, offset + 1);
+    if shared == LONG || suffix == LONG {
+        for length in [&mut shared, &mut suffix] {
+            if *length == LONG {
+                *length = usize::from(u16::from_le_bytes(*text.get(at..)?.first_chunk()?));
+                at += 2;
+            }
+        }
+        if shared + suffix > MAX_TERM_LENGTH {
+            return None;
+        }
+    }
+    Some(Entry { shared, suffix: text.get(at..at + suffix)?, end: at + suffix })
+}
+
+#[inline(always)]
+fn prefix_of(term: &[u8]) -> u128 {
+    let bytes = term.iter().take(PREFIX_BYTES);
+    let padding = 8 * (KEY_BYTES - bytes.len()) as u32;
+    bytes.fold(0u128, |prefix, &byte| prefix << 8 | u128::from(byte)).unbounded_shl(padding)
+}
+
+fn key_of(first_term: &[u8], offset: u64) -> Key {
+    (prefix_of(first_term) | u128::from(offset)).to_be_bytes()
+}
+
+fn offset_of(key: &Key) -> usize {
+    (u128::from_be_bytes(*key) & OFFSET_MASK) as usize
+}
+
+fn common_prefix(left: &[u8], right: &[u8]) -> usize {
+    left.iter().zip(right).take_while(|(left, right)| left == right).count()
+}
+
+fn shared_bytes(ordinal: u64, previous: &[u8], term: &[u8]) -> usize {
+    if ordinal.is_multiple_of(BLOCK_TERMS) { term.len().min(PREFIX_BYTES) } else { common_prefix(previous, term) }
+}
+
+/// Writes the two sections of a dictionary.
+pub(crate) struct DictionaryWriter {
+    pub keys: Spool,
+    pub text: Spool,
+    pub terms: u64,
+    previous: Vec<u8>,
+}
+
+impl DictionaryWriter {
+    pub fn new(spill: &Arc<Path>) -> Self {
+        let spool = || Spool::new(Some(spill.clone()));
+        Self { keys: spool(), text: spool(), terms: 0, previous: Vec::new() }
+    }
+
+    /// Appends a term, which the caller keeps within the limit on length.
+    pub fn push(&mut self, term: &[u8]) -> Result<()> {
+        if self.terms > 0 && *term <= *self.previous {
+            return Err(SectionKind::TERM_TEXT.damaged("terms are out of order"));
+        }
+        if self.terms.is_multiple_of(BLOCK_TERMS) {
+            if u128::from(self.text.byte_len()) > OFFSET_MASK {
+                return Err(Error::limit("the terms take more than 1 TiB"));
+            }
+            self.keys.write_bytes(&key_of(term, self.text.byte_len()));
+        }
+        let shared = shared_bytes(self.terms, &self.previous, term);
+        let suffix = &term[shared..];
+        self.text.write_bits((shared.min(LONG) << 4 | suffix.len().min(LONG)) as u64, 8);
+        for length in [shared, suffix.len()].into_iter().filter(|&length| length >= LONG) {
+            self.text.write_bits(length as u64, 16);
+        }
+        self.text.write_bytes(suffix);
+        self.previous.clear();
+        self.previous.extend_from_slice(term);
+        self.terms += 1;
+        self.keys.check().and(self.text.check())
+    }
+}

@@ -1,0 +1,280 @@
+//! The header of an index file and its table of sections, as docs/format.md specifies them.
+
+use std::ops::Range;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::postings::{Detail, Encoding};
+use crate::sequence::Quantum;
+use crate::text::{Analyser, Quoted};
+
+/// The high bit and the line ends show up a transfer that treated the file as text.
+pub(super) const MAGIC: [u8; 8] = *b"\x89QSI\r\n\x1a\n";
+pub(super) const FORMAT_VERSION: u32 = 1;
+const CHECKSUM_BYTES: usize = 4;
+const FIXED_BYTES: usize = 84;
+const TABLE_ENTRY_BYTES: usize = 12;
+/// Keeps the cost of opening constant, whatever the file claims.
+const MAX_HEADER_BYTES: usize = 1 << 16;
+
+const DETAILS: [Detail; 3] = [Detail::Documents, Detail::Counts, Detail::Positions];
+const ANALYSERS: [Analyser; 3] = [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed];
+
+/// The number that stands for a section in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SectionKind(u32);
+
+impl SectionKind {
+    pub const HOST_DATA: Self = Self(1);
+    pub const TERM_BLOCKS: Self = Self(2);
+    pub const TERM_TEXT: Self = Self(3);
+    pub const OFFSETS: Self = Self(4);
+    pub const POINTERS: Self = Self(5);
+    pub const COUNTS: Self = Self(6);
+    pub const POSITIONS: Self = Self(7);
+    pub const BOUNDS: Self = Self(8);
+    pub const LENGTH_CODES: Self = Self(9);
+    pub const LENGTH_RESIDUALS: Self = Self(10);
+    pub const NAME_OFFSETS: Self = Self(11);
+    pub const NAME_TEXT: Self = Self(12);
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::HOST_DATA => "host data",
+            Self::TERM_BLOCKS => "term blocks",
+            Self::TERM_TEXT => "term text",
+            Self::OFFSETS => "offsets",
+            Self::POINTERS => "pointers",
+            Self::COUNTS => "counts",
+            Self::POSITIONS => "positions",
+            Self::BOUNDS => "bounds",
+            Self::LENGTH_CODES => "length codes",
+            Self::LENGTH_RESIDUALS => "length residuals",
+            Self::NAME_OFFSETS => "name offsets",
+            Self::NAME_TEXT => "name text",
+            _ => "unknown",
+        }
+    }
+
+    /// An error that blames this section.
+    #[cold]
+    pub fn damaged(self, what: impl std::fmt::Display) -> Error {
+        Error::damaged(format_args!("section \"{}\": {what}", self.name()))
+    }
+}
+
+/// What the header says of the index as a whole.
+#[derive(Clone, Copy)]
+pub(crate) struct Header {
+    pub encoding: Encoding,
+    pub analyser: Analyser,
+    pub terms: u64,
+    pub postings: u64,
+    pub occurrences: u64,
+    pub lengths: LengthTotals,
+}
+
+/// Sums over the lengths of all documents.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct LengthTotals {
+    pub documents_with_tokens: u32,
+    pub length: u64,
+    /// What the one-byte codes round off.
+    pub residual: u64,
+}
+
+impl LengthTotals {
+    pub fn add(&mut self, length: u32, residual: u32) {
+        self.documents_with_tokens += u32::from(length > 0);
+        self.length += u64::from(length);
+        self.residual += u64::from(residual);
+    }
+}
+
+impl Header {
+    /// The header and its checksum, for sections of the given sizes.
+    pub fn encode(&self, sections: &[(SectionKind, u64)]) -> Vec<u8> {
+        let size = FIXED_BYTES + sections.len() * TABLE_ENTRY_BYTES;
+        let Encoding { documents, detail, quantum, bitmap_density } = self.encoding;
+        let (required_features, optional_features) = (0, 0);
+        let mut out = MAGIC.to_vec();
+        out.extend([FORMAT_VERSION, size as u32, required_features, optional_features].map(u32::to_le_bytes).concat());
+        out.extend([code_of(&DETAILS, detail), code_of(&ANALYSERS, self.analyser)]);
+        out.extend((sections.len() as u16).to_le_bytes());
+        let LengthTotals { documents_with_tokens, length, residual } = self.lengths;
+        out.extend([quantum.get(), bitmap_density, documents, documents_with_tokens].map(u32::to_le_bytes).concat());
+        out.extend([self.terms, self.postings, self.occurrences, length, residual].map(u64::to_le_bytes).concat());
+        for (kind, bytes) in sections {
+            out.extend(kind.0.to_le_bytes());
+            out.extend(bytes.to_le_bytes());
+        }
+        out.extend(crc32fast::hash(&out).to_le_bytes());
+        out
+    }
+
+    /// Reads the header of `file` and checks that its sections fill the file exactly.
+    pub(super) fn decode(file: &[u8]) -> Result<(Self, Layout)> {
+        let header = checked_header(file)?;
+        let mut fields = Fields(&header[MAGIC.len() + 8..]);
+        let (required_features, _optional_features) = (fields.u32()?, fields.u32()?);
+        let [detail, analyser] = fields.take()?;
+        let sections = usize::from(u16::from_le_bytes(fields.take()?));
+        let (table, feature_names) = header[FIXED_BYTES..]
+            .split_at_checked(sections * TABLE_ENTRY_BYTES)
+            .ok_or_else(|| damaged("its table of sections is cut short"))?;
+        if required_features != 0 {
+            let names = if feature_names.is_empty() { String::new() } else { format!(" {}", Quoted(feature_names)) };
+            let bit = required_features.trailing_zeros();
+            return Err(unsupported(format_args!("the required feature{names} (bit {bit})")));
+        }
+        let detail = *DETAILS.get(usize::from(detail)).ok_or_else(|| unsupported(format_args!("detail {detail}")))?;
+        let analyser =
+            *ANALYSERS.get(usize::from(analyser)).ok_or_else(|| unsupported(format_args!("analyser {analyser}")))?;
+        let quantum = Quantum::new(fields.u32()?).map_err(damaged)?;
+        let (bitmap_density, documents, documents_with_tokens) = (fields.u32()?, fields.u32()?, fields.u32()?);
+        let decoded = Self {
+            encoding: Encoding { documents, detail, quantum, bitmap_density },
+            analyser,
+            terms: fields.u64()?,
+            postings: fields.u64()?,
+            occurrences: fields.u64()?,
+            lengths: LengthTotals { documents_with_tokens, length: fields.u64()?, residual: fields.u64()? },
+        };
+        decoded.check_totals()?;
+        Ok((decoded, Layout::decode(table, header.len(), file.len())?))
+    }
+
+    fn check_totals(&self) -> Result<()> {
+        let documents = u64::from(self.encoding.documents);
+        let with_tokens = u64::from(self.lengths.documents_with_tokens);
+        let lists_agree = (self.terms..=self.terms.saturating_mul(documents)).contains(&self.postings)
+            && self.postings <= self.occurrences;
+        let lengths_agree = with_tokens <= documents
+            && (with_tokens..=with_tokens * u64::from(u32::MAX)).contains(&self.lengths.length)
+            && self.lengths.residual <= self.lengths.length;
+        if lists_agree && lengths_agree { Ok(()) } else { Err(damaged("its totals contradict each other")) }
+    }
+}
+
+/// The header without its checksum, once its magic number, version and checksum have passed.
+fn checked_header(file: &[u8]) -> Result<&[u8]> {
+    check_magic(file)?;
+    let mut fields = Fields(file.get(MAGIC.len()..).unwrap_or_default());
+    let version = fields.u32()?;
+    if version != FORMAT_VERSION {
+        let message = format!("the header gives format version {version}; this release reads version {FORMAT_VERSION}");
+        return Err(Error::new(ErrorKind::Unsupported, message));
+    }
+    let size = fields.u32()? as usize;
+    if !(FIXED_BYTES..=MAX_HEADER_BYTES).contains(&size) {
+        return Err(damaged(format_args!("it cannot have {size} bytes")));
+    }
+    if file.len() < size + CHECKSUM_BYTES {
+        return Err(truncated_header());
+    }
+    if !checksum_matches(file, 0..size) {
+        return Err(damaged("its checksum does not match"));
+    }
+    Ok(&file[..size])
+}
+
+/// Refuses bytes that do not start as an index does.
+pub(super) fn check_magic(start: &[u8]) -> Result<()> {
+    let reason = match start {
+        [] => "it is empty",
+        _ if start.iter().zip(&MAGIC).any(|(found, magic)| found != magic) => "its header lacks the magic number",
+        _ => return Ok(()),
+    };
+    Err(Error::new(ErrorKind::NotAnIndex, format!("not an index: {reason}")))
+}
+
+/// Where the sections lie in the file. Each is followed by its checksum, and an empty one is left out.
+pub(super) struct Layout {
+    header_bytes: usize,
+    sections: Vec<(SectionKind, Range<usize>)>,
+}
+
+impl Layout {
+    fn decode(table: &[u8], header_bytes: usize, file_bytes: usize) -> Result<Self> {
+        let mut sections: Vec<(SectionKind, Range<usize>)> = Vec::new();
+        let mut fields = Fields(table);
+        let mut start = header_bytes + CHECKSUM_BYTES;
+        while !fields.0.is_empty() {
+            let (kind, bytes) = (SectionKind(fields.u32()?), fields.u64()?);
+            if sections.last().is_some_and(|(previous, _)| previous.0 >= kind.0) {
+                return Err(damaged("its sections are out of order"));
+            }
+            if bytes.saturating_add(CHECKSUM_BYTES as u64) > (file_bytes - start) as u64 {
+                return Err(kind.damaged(format_args!("the file is truncated within it, at {file_bytes} bytes")));
+            }
+            sections.push((kind, start..start + bytes as usize));
+            start += bytes as usize + CHECKSUM_BYTES;
+        }
+        if start != file_bytes {
+            return Err(damaged(format_args!("it describes {start} bytes, and the file has {file_bytes}")));
+        }
+        Ok(Self { header_bytes, sections })
+    }
+
+    pub fn range(&self, kind: SectionKind) -> Range<usize> {
+        self.sections.iter().find(|section| section.0 == kind).map_or(0..0, |section| section.1.clone())
+    }
+
+    /// The name and the bytes of the header and of each section, without their checksums.
+    pub fn parts(&self) -> impl Iterator<Item = (&'static str, Range<usize>)> {
+        let sections = self.sections.iter().map(|(kind, range)| (kind.name(), range.clone()));
+        std::iter::once(("header", 0..self.header_bytes)).chain(sections)
+    }
+
+    pub fn stored_bytes(part: &Range<usize>) -> u64 {
+        (part.len() + CHECKSUM_BYTES) as u64
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        size_of_val(self.sections.as_slice())
+    }
+}
+
+fn checksum_matches(file: &[u8], part: Range<usize>) -> bool {
+    crc32fast::hash(&file[part.clone()]) == stored_checksum(file, &part)
+}
+
+/// The checksum that follows a part of the file.
+pub(super) fn stored_checksum(file: &[u8], part: &Range<usize>) -> u32 {
+    file[part.end..].first_chunk().map_or(0, |bytes| u32::from_le_bytes(*bytes))
+}
+
+fn code_of<T: PartialEq>(all: &[T], value: T) -> u8 {
+    all.iter().take_while(|other| **other != value).count() as u8
+}
+
+/// An error that blames the header.
+pub(super) fn damaged(what: impl std::fmt::Display) -> Error {
+    Error::damaged(format_args!("section \"header\": {what}"))
+}
+
+fn truncated_header() -> Error {
+    damaged("the file is truncated within it")
+}
+
+fn unsupported(what: std::fmt::Arguments) -> Error {
+    Error::new(ErrorKind::Unsupported, format!("the index needs {what}, which this release does not know"))
+}
+
+/// The little-endian fields that are still to be read.
+struct Fields<'a>(&'a [u8]);
+
+impl Fields<'_> {
+    fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let (field, rest) = self.0.split_first_chunk().ok_or_else(truncated_header)?;
+        self.0 = rest;
+        Ok(*field)
+    }
+
+    fn u32(&mut self) -> Result<u32> {
+        self.take().map(u32::from_le_bytes)
+    }
+
+    fn u64(&mut self) -> Result<u64> {
+        self.take().map(u64::from_le_bytes)
+    }
+}

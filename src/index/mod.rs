@@ -1,0 +1,296 @@
+//! An index file, opened: its header, dictionary, document table and lists.
+
+mod dictionary;
+mod documents;
+mod header;
+mod storage;
+mod terms;
+mod verify;
+
+use std::fmt;
+use std::fs::File;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+use crate::error::{Error, Result};
+use crate::postings::{Detail, List, ListSections, ListSizes, Lists, Postings};
+use crate::simd::Isa;
+use crate::text::Analyser;
+use dictionary::Dictionary;
+pub(crate) use dictionary::DictionaryWriter;
+use documents::DocumentTable;
+pub(crate) use documents::sums_layout;
+use header::Layout;
+pub(crate) use header::{Header, LengthTotals, SectionKind};
+use storage::Storage;
+pub use storage::{Access, MemoryUse, OpenOptions};
+pub use terms::Terms;
+
+/// An open index. Clones share it, any number of threads may read it, and its cursors and queries keep it alive.
+#[derive(Clone)]
+pub struct Index(Arc<Parts>);
+
+struct Parts {
+    storage: Storage,
+    header: Header,
+    layout: Layout,
+    dictionary: Dictionary,
+    documents: DocumentTable,
+    lists: Arc<Lists>,
+    isa: Isa,
+}
+
+/// A part of an index file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Section {
+    /// Its name in docs/format.md.
+    pub name: &'static str,
+    /// Its size, with its checksum.
+    pub bytes: u64,
+}
+
+impl Index {
+    /// Opens the index at `path`. Unless it is loaded, preloaded or verified, this costs the same for any size.
+    ///
+    /// A mapped file may be replaced or deleted, but must not be changed in place: reading one that was truncated
+    /// raises `SIGBUS`. Set [`OpenOptions::load`] where that can happen.
+    pub fn open(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let index = Storage::of_path(path, options).and_then(|storage| Self::new(storage, options));
+        index.map_err(|error| error.context(path.display()))
+    }
+
+    /// As [`open`](Self::open), for an index that is exactly `length` bytes at any `offset` of a larger file.
+    /// The file may be closed afterwards, and its position is not moved.
+    pub fn open_range(file: &File, offset: u64, length: u64, options: &OpenOptions) -> Result<Self> {
+        Self::new(Storage::of_range(file, offset, length, options)?, options)
+    }
+
+    /// Opens an index in the caller's memory, at any alignment and without a copy. `owner` is dropped with the last
+    /// user of the index. Of the options, only `verify` and `instruction_set` apply.
+    pub fn from_bytes(owner: impl AsRef<[u8]> + Send + 'static, options: &OpenOptions) -> Result<Self> {
+        Self::new(Storage::lent(owner), options)
+    }
+
+    fn new(storage: Storage, options: &OpenOptions) -> Result<Self> {
+        let file = &storage.bytes;
+        let (header, layout) = Header::decode(file)?;
+        let section = |kind| -> Bytes { file.slice(layout.range(kind)) };
+        let dictionary =
+            Dictionary::open(section(SectionKind::TERM_BLOCKS), section(SectionKind::TERM_TEXT), header.terms)?;
+        let documents = DocumentTable::open(&header, section)?;
+        let sections = ListSections {
+            pointers: layout.range(SectionKind::POINTERS),
+            counts: layout.range(SectionKind::COUNTS),
+            positions: layout.range(SectionKind::POSITIONS),
+            bounds: layout.range(SectionKind::BOUNDS),
+            offsets: layout.range(SectionKind::OFFSETS),
+        };
+        // Every posting takes a bit at least.
+        if header.postings.div_ceil(8) > sections.pointers.len() as u64 {
+            return Err(SectionKind::POINTERS.damaged(format_args!("it is too short for {} postings", header.postings)));
+        }
+        let isa = Isa::select(options.instruction_set);
+        let lists = Lists::open(file.clone(), sections, header.encoding, header.terms, isa)?;
+        let index = Self(Arc::new(Parts { storage, header, layout, dictionary, documents, lists, isa }));
+        if options.verify {
+            index.verify()?;
+        }
+        Ok(index)
+    }
+
+    /// Whether the two come from one call that opened an index.
+    pub fn same_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// The number of documents. Their ids run from zero.
+    pub fn documents(&self) -> u32 {
+        self.0.header.encoding.documents
+    }
+
+    /// The number of documents whose length is not zero.
+    pub fn documents_with_tokens(&self) -> u32 {
+        self.0.header.lengths.documents_with_tokens
+    }
+
+    /// The sum of the lengths of all documents.
+    pub fn total_length(&self) -> u64 {
+        self.0.header.lengths.length
+    }
+
+    /// The number of distinct terms.
+    pub fn term_count(&self) -> u64 {
+        self.0.header.terms
+    }
+
+    /// The sum of the frequencies of all terms.
+    pub fn posting_count(&self) -> u64 {
+        self.0.header.postings
+    }
+
+    /// The sum of the occurrencies of all terms. Without counts, that is the number of postings.
+    pub fn occurrence_count(&self) -> u64 {
+        self.0.header.occurrences
+    }
+
+    /// How much the lists hold.
+    pub fn detail(&self) -> Detail {
+        self.0.header.encoding.detail
+    }
+
+    /// The analyser that the query parser applies to words.
+    pub fn analyser(&self) -> Analyser {
+        self.0.header.analyser
+    }
+
+    /// The distance between skip pointers and between forward pointers.
+    pub fn quantum(&self) -> u32 {
+        self.0.header.encoding.quantum.get()
+    }
+
+    /// A list is a bitmap if it has one document in this many; 0 means only where a bitmap is smaller.
+    pub fn bitmap_density(&self) -> u32 {
+        self.0.header.encoding.bitmap_density
+    }
+
+    /// The version of the file format.
+    pub fn format_version(&self) -> u32 {
+        header::FORMAT_VERSION
+    }
+
+    /// The bytes that the host gave to the writer.
+    pub fn host_data(&self) -> &[u8] {
+        &self.0.storage.bytes[self.0.layout.range(SectionKind::HOST_DATA)]
+    }
+
+    /// Whether any document has a name.
+    pub fn has_names(&self) -> bool {
+        self.0.documents.has_names()
+    }
+
+    /// The exact number of tokens in a document, or the length that the host gave it.
+    pub fn length(&self, doc: u32) -> Result<u32> {
+        self.check_document(doc)?;
+        self.0.documents.length(self.0.isa, doc)
+    }
+
+    /// The name of a document, if it has one. A name is never empty.
+    pub fn name(&self, doc: u32) -> Result<Option<&[u8]>> {
+        self.check_document(doc)?;
+        self.0.documents.name(self.0.isa, doc)
+    }
+
+    fn check_document(&self, doc: u32) -> Result<()> {
+        if doc >= self.documents() {
+            return Err(Error::invalid(format!("no document {doc}: the index has {} documents", self.documents())));
+        }
+        Ok(())
+    }
+
+    /// The memory that the index holds.
+    pub fn memory(&self) -> MemoryUse {
+        let MemoryUse { mapped, heap } = self.0.storage.memory;
+        MemoryUse { mapped, heap: heap + (size_of::<Parts>() + size_of::<Lists>() + self.0.layout.heap_bytes()) as u64 }
+    }
+
+    /// The header and the sections that are not empty, in the order of the file. Their sizes sum to the file's.
+    pub fn sections(&self) -> Vec<Section> {
+        self.0.layout.parts().map(|(name, range)| Section { name, bytes: Layout::stored_bytes(&range) }).collect()
+    }
+
+    /// The bits that the list of one term takes.
+    pub fn list_sizes(&self, ordinal: u64) -> Result<ListSizes> {
+        self.list_at(ordinal)?.sizes()
+    }
+
+    /// The number of terms before `term`, if the index has it.
+    pub fn ordinal(&self, term: &[u8]) -> Result<Option<u64>> {
+        let place = self.0.dictionary.find(term)?;
+        Ok(place.found.then_some(place.ordinal))
+    }
+
+    /// A cursor over the terms.
+    pub fn terms(&self) -> Terms {
+        Terms::new(self.clone())
+    }
+
+    /// A cursor over the documents of `term`, which is not analysed. An unknown term gives an empty cursor.
+    pub fn postings(&self, term: &[u8]) -> Result<Postings> {
+        Ok(Postings::new(self.list(term)?))
+    }
+
+    /// A cursor over the documents of the term at `ordinal`.
+    pub fn postings_at(&self, ordinal: u64) -> Result<Postings> {
+        Ok(Postings::new(Some(self.list_at(ordinal)?)))
+    }
+
+    /// Makes a cursor of any index what [`postings`](Self::postings) would return, without allocating.
+    /// On an error the cursor is unchanged.
+    pub fn aim(&self, postings: &mut Postings, term: &[u8]) -> Result<()> {
+        self.list(term).map(|list| postings.reset(list))
+    }
+
+    /// As [`aim`](Self::aim), for the term at `ordinal`.
+    pub fn aim_at(&self, postings: &mut Postings, ordinal: u64) -> Result<()> {
+        self.list_at(ordinal).map(|list| postings.reset(Some(list)))
+    }
+
+    fn list(&self, term: &[u8]) -> Result<Option<List>> {
+        self.ordinal(term)?.map(|ordinal| List::open(&self.0.lists, ordinal)).transpose()
+    }
+
+    fn list_at(&self, ordinal: u64) -> Result<List> {
+        if ordinal >= self.term_count() {
+            return Err(Error::invalid(format!(
+                "no term at ordinal {ordinal}: the index has {} terms",
+                self.term_count()
+            )));
+        }
+        List::open(&self.0.lists, ordinal)
+    }
+
+    /// The ordinals of the terms that start with `prefix`.
+    pub(crate) fn prefix_ordinals(&self, prefix: &[u8]) -> Result<Range<u64>> {
+        let start = self.0.dictionary.find(prefix)?.ordinal;
+        let Some(last) = prefix.iter().rposition(|&byte| byte != u8::MAX) else {
+            return Ok(start..self.term_count());
+        };
+        let mut after = Vec::new();
+        after.try_reserve_exact(last + 1)?;
+        after.extend_from_slice(&prefix[..=last]);
+        after[last] += 1;
+        Ok(start..self.0.dictionary.find(&after)?.ordinal.max(start))
+    }
+
+    fn dictionary(&self) -> &Dictionary {
+        &self.0.dictionary
+    }
+
+    pub(crate) fn lists(&self) -> &Arc<Lists> {
+        &self.0.lists
+    }
+
+    /// Exactly one for each document.
+    pub(crate) fn length_codes(&self) -> &[u8] {
+        &self.0.documents.codes
+    }
+
+    pub(crate) fn isa(&self) -> Isa {
+        self.0.isa
+    }
+}
+
+impl fmt::Debug for Index {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Index")
+            .field("documents", &self.documents())
+            .field("terms", &self.term_count())
+            .field("detail", &self.detail())
+            .finish_non_exhaustive()
+    }
+}

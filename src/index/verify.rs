@@ -1,0 +1,95 @@
+//! Checking every byte of an index, and that its parts agree.
+
+use super::Index;
+use super::documents::Sums;
+use super::header::{self, LengthTotals, SectionKind, stored_checksum};
+use crate::error::{Error, Result};
+use crate::postings::{ListTotals, coded_length, verify_lists};
+use crate::sequence::{Audit, expect_zeros};
+
+impl Index {
+    /// Reads the whole index, and fails with the name of a section if a checksum or the structure is wrong.
+    pub fn verify(&self) -> Result<()> {
+        self.verify_checksums(&|| Ok(()))?;
+        self.verify_dictionary()?;
+        self.verify_documents()?;
+        self.verify_lists()
+    }
+
+    /// Finds changed bytes. `poll` is called now and then, and may end the work.
+    pub(crate) fn verify_checksums(&self, poll: &dyn Fn() -> Result<()>) -> Result<()> {
+        let file = &self.0.storage.bytes;
+        for (name, range) in self.0.layout.parts() {
+            let mut checksum = crc32fast::Hasher::new();
+            for chunk in file[range.clone()].chunks(1 << 20) {
+                poll()?;
+                checksum.update(chunk);
+            }
+            if checksum.finalize() != stored_checksum(file, &range) {
+                return Err(Error::damaged(format_args!("section \"{name}\": its checksum does not match")));
+            }
+        }
+        Ok(())
+    }
+
+    fn verify_dictionary(&self) -> Result<()> {
+        let mut terms = self.terms();
+        let mut previous = Vec::new();
+        for ordinal in 0..self.term_count() {
+            let offset = terms.next_offset();
+            let term = terms.next_term()?.unwrap_or_default();
+            if ordinal > 0 && *term <= *previous {
+                return Err(SectionKind::TERM_TEXT.damaged(format_args!("term {ordinal} is out of order")));
+            }
+            if !self.dictionary().is_canonical(ordinal, offset, &previous, term)? {
+                let what = format_args!("term {ordinal} disagrees with its block or with the term before it");
+                return Err(SectionKind::TERM_TEXT.damaged(what));
+            }
+            term.clone_into(&mut previous);
+        }
+        if terms.next_offset() != self.dictionary().text_bytes() {
+            return Err(SectionKind::TERM_TEXT.damaged("bytes follow the last term"));
+        }
+        Ok(())
+    }
+
+    fn verify_documents(&self) -> Result<()> {
+        let table = &self.0.documents;
+        self.verify_sums(&table.residuals)?;
+        self.verify_sums(&table.name_offsets)?;
+        let mut totals = LengthTotals::default();
+        for (doc, &code) in (0..self.documents()).zip(self.length_codes()) {
+            let length = self.length(doc)?;
+            totals.add(length, length - coded_length(code));
+        }
+        if totals != self.0.header.lengths {
+            return Err(SectionKind::LENGTH_CODES.damaged("the lengths do not sum to the header's totals"));
+        }
+        Ok(())
+    }
+
+    fn verify_sums(&self, sums: &Sums) -> Result<()> {
+        if sums.total == 0 {
+            return Ok(());
+        }
+        let mut audit = Audit::new(sums.layout, &sums.data);
+        let ends = audit.next_value().and_then(|first| {
+            let last = (0..self.documents()).try_fold(first, |_, _| audit.next_value())?;
+            expect_zeros(&sums.data, audit.finish()?, sums.data.len() as u64 * 8)?;
+            Ok((first, last))
+        });
+        match ends {
+            Ok(ends) if ends == (0, sums.total) => Ok(()),
+            Ok(_) => Err(sums.kind.damaged("it does not run from zero to its total")),
+            Err(error) => Err(error.context(format_args!("section \"{}\"", sums.kind.name()))),
+        }
+    }
+
+    fn verify_lists(&self) -> Result<()> {
+        let ListTotals { postings, occurrences } = verify_lists(self.lists(), self.length_codes())?;
+        if (postings, occurrences) != (self.posting_count(), self.occurrence_count()) {
+            return Err(header::damaged("its totals are not those of the lists"));
+        }
+        Ok(())
+    }
+}

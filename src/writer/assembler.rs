@@ -1,0 +1,165 @@
+//! Making the file from lists that arrive in the order of their terms.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::document_table::{Lengths, Names};
+use super::list_buffer::ListBuffer;
+use super::options::BuildOptions;
+use super::output::{Destination, Output};
+use super::progress::{Monitor, Phase};
+use crate::bits::Spool;
+use crate::error::{Error, Result};
+use crate::index::{DictionaryWriter, Header, SectionKind};
+use crate::postings::{Detail, Encoding, ListsWriter};
+use crate::sequence::Quantum;
+use crate::text::Analyser;
+
+/// A build from its start: checked options, an output that is known to work, and the table of documents.
+pub(super) struct Build {
+    pub detail: Detail,
+    pub analyser: Analyser,
+    pub spill: Arc<Path>,
+    pub monitor: Monitor,
+    pub lengths: Lengths,
+    pub names: Names,
+    quantum: Quantum,
+    bitmap_density: u32,
+    host_data: Vec<u8>,
+    destination: Destination,
+}
+
+impl Build {
+    pub fn new(output: Output, options: &BuildOptions) -> Result<Self> {
+        let quantum = Quantum::new(options.quantum)?;
+        let mut host_data = Vec::new();
+        host_data.try_reserve_exact(options.host_data.len())?;
+        host_data.extend_from_slice(&options.host_data);
+        let destination = Destination::open(output)?;
+        let spill: Arc<Path> = match &options.temp_dir {
+            // Tried now, so that a wrong folder does not show only after hours of input.
+            Some(folder) => {
+                tempfile::tempfile_in(folder).and_then(|_| std::path::absolute(folder)).map_err(|cause| {
+                    Error::io(format_args!("cannot create a temporary file in {}", folder.display()), cause)
+                })?
+            }
+            None => destination.default_temp_dir(),
+        }
+        .into();
+        Ok(Self {
+            detail: options.detail,
+            analyser: options.analyser,
+            monitor: Monitor::new(options.cancel.clone(), options.progress.clone()),
+            lengths: Lengths::new(&spill),
+            names: Names::new(&spill),
+            spill,
+            quantum,
+            bitmap_density: options.bitmap_density,
+            host_data,
+            destination,
+        })
+    }
+}
+
+/// The last stage of a build, once every document has its length.
+pub(super) struct Assembler {
+    pub build: Build,
+    /// The postings of the next term.
+    pub list: ListBuffer,
+    lists: ListsWriter,
+    dictionary: DictionaryWriter,
+    header: Header,
+}
+
+impl Assembler {
+    pub fn new(build: Build) -> Self {
+        let Build { detail, analyser, quantum, bitmap_density, .. } = build;
+        let encoding = Encoding { documents: build.lengths.documents(), detail, quantum, bitmap_density };
+        Self {
+            list: ListBuffer::new(detail, &build.spill),
+            lists: ListsWriter::new(encoding, Some(build.spill.clone())),
+            dictionary: DictionaryWriter::new(&build.spill),
+            header: Header { encoding, analyser, terms: 0, postings: 0, occurrences: 0, lengths: build.lengths.totals },
+            build,
+        }
+    }
+
+    /// Stores what is in `list` under `term`. A term without postings is dropped.
+    pub fn end_term(&mut self, term: &[u8]) -> Result<()> {
+        if self.list.is_empty() {
+            return Ok(());
+        }
+        self.dictionary.push(term)?;
+        let summary = self.list.encode(&mut self.lists, &self.build.lengths.codes, &self.build.monitor)?;
+        self.header.terms += 1;
+        self.header.postings += u64::from(summary.frequency);
+        self.header.occurrences = (self.header.occurrences.checked_add(summary.occurrency))
+            .ok_or_else(|| Error::limit("the counts of all terms sum to 2^64 or more"))?;
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Self { build, lists, dictionary, header, .. } = self;
+        let Build { mut monitor, lengths, names, host_data, mut destination, .. } = build;
+        let documents = lengths.documents();
+        let lists = lists.finish()?;
+        let mut sections = vec![
+            (SectionKind::HOST_DATA, Content::Held(host_data)),
+            (SectionKind::TERM_BLOCKS, Content::Spooled(dictionary.keys)),
+            (SectionKind::TERM_TEXT, Content::Spooled(dictionary.text)),
+            (SectionKind::OFFSETS, Content::Spooled(lists.offsets)),
+            (SectionKind::POINTERS, Content::Spooled(lists.pointers)),
+            (SectionKind::COUNTS, Content::Spooled(lists.counts)),
+            (SectionKind::POSITIONS, Content::Spooled(lists.positions)),
+            (SectionKind::BOUNDS, Content::Spooled(lists.bounds)),
+            (SectionKind::LENGTH_CODES, Content::Held(lengths.codes)),
+            (SectionKind::LENGTH_RESIDUALS, Content::Spooled(lengths.residuals.encode(documents, &monitor)?)),
+            (SectionKind::NAME_OFFSETS, Content::Spooled(names.sizes.encode(documents, &monitor)?)),
+            (SectionKind::NAME_TEXT, Content::Spooled(names.text)),
+        ];
+        sections.retain(|(_, content)| content.len() > 0);
+        let table: Vec<_> = sections.iter().map(|(kind, content)| (*kind, content.len())).collect();
+        let header = header.encode(&table);
+        let checksum_bytes = size_of::<u32>() as u64;
+        let size = table.iter().map(|(_, bytes)| bytes + checksum_bytes).sum::<u64>() + header.len() as u64;
+
+        monitor.begin(Phase::Writing, size)?;
+        destination.write(|sink| {
+            let mut write = |bytes: &[u8]| sink(bytes).and_then(|()| monitor.advance(bytes.len() as u64));
+            write(&header)?;
+            for (_, content) in sections {
+                let mut checksum = crc32fast::Hasher::new();
+                content.drain(&mut |bytes| {
+                    checksum.update(bytes);
+                    write(bytes)
+                })?;
+                write(&checksum.finalize().to_le_bytes())?;
+            }
+            Ok(())
+        })?;
+        // Syncing can take long, and this is the last moment to turn back.
+        monitor.poll()?;
+        destination.commit()
+    }
+}
+
+enum Content {
+    Held(Vec<u8>),
+    Spooled(Spool),
+}
+
+impl Content {
+    fn len(&self) -> u64 {
+        match self {
+            Self::Held(bytes) => bytes.len() as u64,
+            Self::Spooled(spool) => spool.byte_len(),
+        }
+    }
+
+    fn drain(self, sink: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        match self {
+            Self::Held(bytes) => bytes.chunks(1 << 18).try_for_each(sink),
+            Self::Spooled(mut spool) => spool.drain(sink),
+        }
+    }
+}

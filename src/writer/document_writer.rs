@@ -1,0 +1,161 @@
+//! Building an index one document at a time.
+
+use std::fmt;
+
+use super::document_table::Names;
+use super::inversion::Inversion;
+use super::options::BuildOptions;
+use super::output::Output;
+use super::table::Key;
+use crate::error::{Error, Result};
+use crate::postings::END;
+use crate::text::{Analyser, Quoted, check_term};
+
+/// One occurrence of a term in a document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token<'a> {
+    /// Any bytes, up to [`MAX_TERM_LENGTH`](crate::MAX_TERM_LENGTH).
+    pub term: &'a [u8],
+    /// Below [`END`], and not below that of the token before.
+    pub position: u32,
+}
+
+/// Builds an index from documents, which get the ids 0, 1, 2 and so on.
+///
+/// A document that is refused leaves the writer as it was. After any other error, every call returns that error.
+/// Nothing is written to the output before [`finish`](Self::finish), and dropping the writer abandons the build.
+pub struct Writer {
+    inversion: Inversion,
+    has_text: bool,
+}
+
+impl Writer {
+    /// Starts a build. It fails now if the options are wrong or a file cannot be made at the output's path.
+    pub fn new(output: impl Into<Output>, options: &BuildOptions) -> Result<Self> {
+        Ok(Self { inversion: Inversion::new(output.into(), options)?, has_text: false })
+    }
+
+    /// Adds a document through the analyser of the options, and returns its id. An empty name is no name.
+    pub fn add_text(&mut self, text: &str, name: Option<&[u8]>) -> Result<u32> {
+        let analyser = self.inversion.build.analyser;
+        let doc = self.add(
+            name,
+            || check_text(analyser, text),
+            |inversion, doc| {
+                let mut length = 0;
+                analyser.try_tokens(text, |term, range| {
+                    let key = Key::at_start_of(term.as_bytes(), &text.as_bytes()[range.start..]);
+                    add_token(inversion, key, doc, length, length)?;
+                    length += 1;
+                    Ok::<(), Error>(())
+                })?;
+                Ok(length)
+            },
+        )?;
+        self.has_text = true;
+        Ok(doc)
+    }
+
+    /// Adds a document as the host's own tokens, and returns its id. Its length is the number of tokens.
+    ///
+    /// Positions may leave gaps and may repeat, with different terms or the same one.
+    pub fn add_tokens(&mut self, tokens: &[Token], name: Option<&[u8]>) -> Result<u32> {
+        self.add(
+            name,
+            || check_tokens(tokens),
+            |inversion, doc| {
+                for (index, token) in tokens.iter().enumerate() {
+                    add_token(inversion, Key::new(token.term), doc, token.position, index as u32)?;
+                }
+                Ok(tokens.len() as u32)
+            },
+        )
+    }
+
+    fn add(
+        &mut self,
+        name: Option<&[u8]>,
+        check: impl FnOnce() -> Result<()>,
+        invert: impl FnOnce(&mut Inversion, u32) -> Result<u32>,
+    ) -> Result<u32> {
+        self.inversion.check()?;
+        let doc = self.inversion.build.lengths.documents();
+        if doc == END {
+            return Err(Error::limit(format!("an index has at most {END} documents")));
+        }
+        let name = name.unwrap_or_default();
+        Names::check(name).and_then(|_| check()).map_err(|error| error.context(format_args!("document {doc}")))?;
+        self.inversion.change(|inversion| {
+            let length = invert(inversion, doc)?;
+            inversion.build.lengths.push(length)?;
+            inversion.build.names.push(name)?;
+            inversion.build.monitor.advance(1)?;
+            Ok(doc)
+        })
+    }
+
+    /// Writes the index. On an error, a file at the output's path is as it was.
+    ///
+    /// If every document came as the host's tokens, the default analyser is recorded as [`Analyser::Verbatim`]: queries
+    /// could not otherwise name a token such as `C++`.
+    pub fn finish(mut self) -> Result<()> {
+        let build = &mut self.inversion.build;
+        if !self.has_text && build.lengths.documents() > 0 && build.analyser == Analyser::default() {
+            build.analyser = Analyser::Verbatim;
+        }
+        self.inversion.finish()
+    }
+}
+
+impl fmt::Debug for Writer {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Writer").field("documents", &self.inversion.build.lengths.documents()).finish_non_exhaustive()
+    }
+}
+
+#[inline(always)]
+fn add_token(inversion: &mut Inversion, key: Key, doc: u32, position: u32, index: u32) -> Result<()> {
+    if index % 2048 == 2047 {
+        inversion.check()?;
+    }
+    let record = inversion.record(key)?;
+    inversion.add_occurrence(record, doc, position);
+    Ok(())
+}
+
+/// Finds what would stop a text halfway. Ordinary text is not analysed twice for it.
+fn check_text(analyser: Analyser, text: &str) -> Result<()> {
+    if text.len() < END as usize && !analyser.may_yield_long_term(text) {
+        return Ok(());
+    }
+    let mut tokens = 0;
+    analyser.try_tokens(text, |term, _| {
+        tokens += 1;
+        check_term(term.as_bytes())
+    })?;
+    check_length(tokens)
+}
+
+fn check_tokens(tokens: &[Token]) -> Result<()> {
+    let mut previous = 0;
+    for (index, &Token { term, position }) in tokens.iter().enumerate() {
+        check_term(term)?;
+        if position < previous {
+            let term = Quoted(term);
+            return Err(Error::invalid(format!(
+                "positions must not decrease, but token {index}, {term}, has position {position} after {previous}"
+            )));
+        }
+        previous = position;
+    }
+    check_position(previous)?;
+    check_length(tokens.len())
+}
+
+pub(super) fn check_position(position: u32) -> Result<()> {
+    if position == END { Err(Error::limit(format!("a position must be below {END}"))) } else { Ok(()) }
+}
+
+fn check_length(tokens: usize) -> Result<()> {
+    if tokens > END as usize { Err(Error::limit(format!("a document has at most {END} tokens"))) } else { Ok(()) }
+}

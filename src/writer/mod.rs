@@ -1,0 +1,28 @@
+//! Building and merging indices.
+//!
+//! [`Writer`] and [`TermWriter`] gather postings in an inverter, which spills sorted runs when its budget is spent.
+//! They and [`merge`] then hand whole lists, in the order of their terms, to one assembler, which is why the bytes of
+//! an index depend on nothing but its content and parameters.
+
+mod assembler;
+mod atomic;
+mod codes;
+mod document_table;
+mod document_writer;
+mod inversion;
+mod list_buffer;
+mod merge;
+mod options;
+mod output;
+mod progress;
+mod runs;
+mod table;
+mod term_writer;
+mod values;
+
+pub use document_writer::{Token, Writer};
+pub use merge::{MergeInput, merge};
+pub use options::BuildOptions;
+pub use output::Output;
+pub use progress::{Phase, Progress};
+pub use term_writer::TermWriter;

@@ -1,0 +1,81 @@
+//! Where an index goes.
+
+use std::fmt;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use super::atomic::Replacement;
+use crate::error::{Error, Result};
+
+/// Where an index goes.
+#[non_exhaustive]
+pub enum Output {
+    /// A file, which is replaced in one step when the new index is whole and on the disk.
+    Path(PathBuf),
+    /// The host's storage. It is written once, front to back, when the build finishes, and then flushed.
+    Stream(Box<dyn Write + Send>),
+}
+
+impl From<PathBuf> for Output {
+    fn from(path: PathBuf) -> Self {
+        Self::Path(path)
+    }
+}
+
+impl<P: AsRef<Path> + ?Sized> From<&P> for Output {
+    fn from(path: &P) -> Self {
+        Self::Path(path.as_ref().to_owned())
+    }
+}
+
+impl fmt::Debug for Output {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Path(path) => out.debug_tuple("Path").field(path).finish(),
+            Self::Stream(_) => out.write_str("Stream"),
+        }
+    }
+}
+
+/// An output that is ready to be written. Dropping it leaves no trace in the file system.
+pub(super) enum Destination {
+    File(Replacement),
+    Stream(Box<dyn Write + Send>),
+}
+
+impl Destination {
+    pub fn open(output: Output) -> Result<Self> {
+        match output {
+            Output::Path(path) => Replacement::begin(&path).map(Self::File),
+            Output::Stream(stream) => Ok(Self::Stream(stream)),
+        }
+    }
+
+    /// Beside a file there must be room for an index, while the system's temporary folder may be held in memory.
+    pub fn default_temp_dir(&self) -> PathBuf {
+        match self {
+            Self::File(file) => file.folder().to_owned(),
+            Self::Stream(_) => std::env::temp_dir(),
+        }
+    }
+
+    /// Lets `fill` write all the bytes, and brings them to the disk.
+    pub fn write(&mut self, fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>) -> Result<()> {
+        let (action, sink): (_, &mut dyn Write) = match self {
+            Self::File(file) => (format!("cannot write {}", file.target().display()), file.file()),
+            Self::Stream(stream) => ("cannot write the index to the stream".to_owned(), stream),
+        };
+        let failed = |cause: io::Error| Error::io(&action, cause);
+        let mut buffer = BufWriter::new(sink);
+        let written = fill(&mut |bytes| buffer.write_all(bytes).map_err(failed));
+        let written = written.and_then(|()| buffer.flush().map_err(failed));
+        // Dropped whole, the buffer would write again to a sink that has failed.
+        drop(buffer.into_parts());
+        written?;
+        if let Self::File(file) = self { file.sync() } else { Ok(()) }
+    }
+
+    pub fn commit(self) -> Result<()> {
+        if let Self::File(file) = self { file.commit() } else { Ok(()) }
+    }
+}

@@ -1,0 +1,16 @@
+//! The analyser, the file and the writers, against brute force.
+
+mod analyser;
+mod budget;
+mod child;
+mod dictionary;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod faults;
+mod merge;
+mod model;
+mod output;
+mod progress;
+mod storage;
+mod term_writer;
+mod verify;
+mod writer;
