@@ -2,6 +2,8 @@
 
 mod bits;
 mod cancel;
+#[cfg(feature = "cli")]
+pub mod ciff;
 mod error;
 mod index;
 mod postings;

@@ -1,0 +1,117 @@
+//! `qsi build`: an index from documents, or from a CIFF file.
+
+use std::fs;
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use qsi::{Analyser, BuildOptions, Detail, Writer};
+
+use crate::failure::{Failure, Result};
+use crate::input::{self, Reader, Source};
+use crate::{destination, interrupt, writing};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Files or folders, plain or gzipped; - is standard input
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    writing: writing::Arguments,
+    /// What to store of each occurrence [default: positions; for CIFF, counts]
+    #[arg(long, value_name = "LEVEL")]
+    detail: Option<DetailName>,
+    /// How text and query words become terms [default: words; for CIFF, verbatim]
+    #[arg(long, value_name = "NAME")]
+    analyser: Option<AnalyserName>,
+    /// Short for --analyser stemmed
+    #[arg(long, conflicts_with = "analyser")]
+    stem: bool,
+    #[command(flatten, next_help_heading = "Input")]
+    input: input::Arguments,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum DetailName {
+    Documents,
+    Counts,
+    Positions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum AnalyserName {
+    Verbatim,
+    Words,
+    Stemmed,
+}
+
+impl Arguments {
+    fn analyser(&self) -> Option<Analyser> {
+        let named = self.analyser.map(|name| match name {
+            AnalyserName::Verbatim => Analyser::Verbatim,
+            AnalyserName::Words => Analyser::Words,
+            AnalyserName::Stemmed => Analyser::Stemmed,
+        });
+        named.or(self.stem.then_some(Analyser::Stemmed))
+    }
+
+    /// The bytes of all inputs, if all are plain files.
+    fn input_size(&self) -> Result<Option<u64>> {
+        let mut total = Some(0);
+        for path in &self.inputs {
+            let file = (!destination::is_standard(path)).then(|| fs::metadata(path)).transpose();
+            let file = file.map_err(|cause| Failure::in_file(path, cause))?.filter(fs::Metadata::is_file);
+            total = total.zip(file).map(|(total, file)| total + file.len());
+        }
+        Ok(total)
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { inputs, writing, input, .. } = arguments;
+    destination::refuse_overwriting(&writing.output, inputs)?;
+    let mut options = BuildOptions::default();
+    options.detail = match arguments.detail {
+        Some(DetailName::Documents) => Detail::Documents,
+        Some(DetailName::Counts) => Detail::Counts,
+        Some(DetailName::Positions) | None => Detail::Positions,
+    };
+    let report = writing.begin(&mut options)?;
+    report.begin("reading", arguments.input_size()?);
+
+    // A lone file may turn out to be CIFF, and a pipe can be opened only once.
+    let lone = match &inputs[..] {
+        [path] if !input::is_folder(path) => Some(Source::open(path, &report)?),
+        _ => None,
+    };
+    let documents = match lone {
+        Some(source) if input.is_ciff(&source) => import(source, arguments, options)?,
+        lone => {
+            options.analyser = arguments.analyser().unwrap_or(Analyser::Words);
+            let mut writer = Writer::new(writing.output(), &options)?;
+            let mut reader = Reader::new(input, &mut writer, options.analyser, &report);
+            match lone {
+                Some(source) => reader.read_file(source)?,
+                None => reader.read_paths(inputs)?,
+            }
+            let documents = reader.finish();
+            // Ctrl-C also ends the program that feeds a pipe, which looks like the end of the input.
+            interrupt::check()?;
+            writer.finish()?;
+            documents
+        }
+    };
+    writing.finish(documents, &report);
+    Ok(())
+}
+
+fn import(source: Source, arguments: &Arguments, mut options: BuildOptions) -> Result<u32> {
+    if arguments.detail == Some(DetailName::Positions) {
+        return Err(Failure::usage("CIFF holds no positions: leave out --detail positions"));
+    }
+    arguments.input.refuse_fields(&source.name, "CIFF")?;
+    // The terms come from another engine's analyser, and none of ours is sure to give the same.
+    options.analyser = arguments.analyser().unwrap_or(Analyser::Verbatim);
+    let name = source.name.clone();
+    qsi::ciff::import(source.into_reader(), arguments.writing.output(), &options)
+        .map_err(|cause| Failure::in_file(&name, cause))
+}

@@ -1,0 +1,14 @@
+//! The names under which collections usually keep their ids and texts, the likeliest first.
+
+pub const ID_NAMES: [&str; 7] = ["id", "_id", "docid", "doc_id", "docno", "pid", "document_id"];
+pub const TEXT_NAMES: [&str; 6] = ["contents", "text", "content", "body", "passage", "document"];
+
+/// The place of `wanted` among `names`, ignoring case unless that tells two names apart.
+pub fn find(names: &[&str], wanted: &str) -> Option<usize> {
+    let exact = names.iter().position(|name| *name == wanted);
+    exact.or_else(|| names.iter().position(|name| name.trim().eq_ignore_ascii_case(wanted.trim())))
+}
+
+pub fn find_usual(names: &[&str], usual: &[&str]) -> Option<usize> {
+    usual.iter().find_map(|wanted| find(names, wanted))
+}

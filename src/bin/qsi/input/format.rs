@@ -1,0 +1,137 @@
+//! Telling what a file holds, from its name and its first bytes.
+
+use std::path::Path;
+
+use super::{Arguments, Lines};
+use crate::failure::Result;
+use crate::report::Report;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    Lines,
+    Files,
+    Jsonl,
+    Tsv,
+    Csv,
+    Ciff,
+}
+
+/// The extension, in lower case, that stands before any `.gz`.
+fn extension(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
+    Some(name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1.to_owned())
+}
+
+impl Format {
+    pub fn of_extension(path: &Path) -> Option<Self> {
+        match extension(path)?.as_str() {
+            "jsonl" | "ndjson" | "json" => Some(Self::Jsonl),
+            "tsv" | "tab" => Some(Self::Tsv),
+            "csv" => Some(Self::Csv),
+            "ciff" => Some(Self::Ciff),
+            _ => None,
+        }
+    }
+}
+
+/// The format of a text file. What is inferred from the content is never inferred in silence.
+pub fn choose(arguments: &Arguments, lines: &mut Lines, report: &Report) -> Result<Format> {
+    if let Some(format) = arguments.format.or(Format::of_extension(lines.name())) {
+        return Ok(format);
+    }
+    let preview = lines.preview()?.trim_start();
+    let (format, title, option) = if starts_like_json(preview) {
+        (Format::Jsonl, "JSON Lines", "jsonl")
+    } else if starts_like_tsv(preview) {
+        (Format::Tsv, "TSV", "tsv")
+    } else {
+        return Ok(Format::Lines);
+    };
+    let name = lines.name().display();
+    if extension(lines.name()).is_some_and(|extension| extension == "txt") && arguments.field_option().is_none() {
+        report.note(format!("{name}: read as plain text, though it looks like {title}; see --format {option}"));
+        return Ok(Format::Lines);
+    }
+    report.note(format!("{name}: read as {title}, which it looks like; --format lines reads it as plain text"));
+    Ok(format)
+}
+
+fn starts_like_json(text: &str) -> bool {
+    let object = text.strip_prefix('[').map_or(text, str::trim_start);
+    let key = object.strip_prefix('{').and_then(|members| members.trim_start().strip_prefix('"'));
+    key.and_then(|key| key.split_once('"')).is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))
+}
+
+/// Whether each of the first lines has a tab after something that could be an id.
+fn starts_like_tsv(text: &str) -> bool {
+    let whole_lines = text.rsplit_once(['\n', '\r']).map_or(text, |(whole, _)| whole);
+    let mut lines = whole_lines.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).take(100).peekable();
+    let has_id = |line: &str| line.split_once('\t').is_some_and(|(id, _)| id.split_whitespace().count() == 1);
+    lines.peek().is_some() && lines.all(has_id)
+}
+
+/// Whether the bytes start with a length and then a header's first field, version 1.
+pub fn starts_like_ciff(head: &[u8]) -> bool {
+    let length_end = head.iter().take(3).position(|byte| byte & 0x80 == 0);
+    length_end.is_some_and(|end| head[end + 1..].starts_with(b"\x08\x01"))
+}
+
+/// What kind of file this is, if it is plainly not text.
+pub fn binary_kind(head: &[u8]) -> Option<&'static str> {
+    const SIGNATURES: [(usize, &[u8], &str); 11] = [
+        (0, b"\x89QSI", "an index"),
+        (0, b"PK\x03\x04", "a zip archive or an office document"),
+        (0, b"\xd0\xcf\x11\xe0", "an office document"),
+        (0, b"%PDF-", "a PDF file"),
+        (0, b"\x89PNG", "an image"),
+        (0, b"\xff\xd8\xff", "an image"),
+        (0, b"\x1f\x8b", "gzip data inside gzip data"),
+        (0, b"\xfd7zXZ\0", "xz data"),
+        (0, b"\x28\xb5\x2f\xfd", "zstd data"),
+        (4, b"1AY&SY", "bzip2 data"),
+        (257, b"ustar", "a tar archive"),
+    ];
+    let signed = |(at, signature, _): &&(usize, &[u8], _)| head.get(*at..).is_some_and(|h| h.starts_with(signature));
+    if let Some((.., kind)) = SIGNATURES.iter().find(signed) {
+        return Some(kind);
+    }
+    // Text may have a stray NUL, but not the control bytes that one in ten of random bytes is.
+    let controls = head.iter().filter(|byte| matches!(byte, 0..=6 | 14..=25 | 28..=31)).count();
+    let varied = head.iter().any(|byte| matches!(byte, 1..=6)) && head.contains(&0);
+    (varied && controls > head.len() / 20 && wide_encoding(head).is_none()).then_some("binary data")
+}
+
+#[derive(PartialEq)]
+enum Wide {
+    MarkedUtf16,
+    Utf16(&'static str),
+    Utf32,
+}
+
+fn wide_encoding(head: &[u8]) -> Option<Wide> {
+    match head {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Some(Wide::Utf32),
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Some(Wide::MarkedUtf16),
+        _ => {}
+    }
+    // Alphabets lie low in Unicode, so in UTF-16 every other byte is small.
+    let small = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte < 7).count();
+    let (even, odd, units) = (small(0), small(1), head.len() / 2);
+    let mostly = |high: usize, low: usize| high >= 2 && high > units / 2 && low <= units / 10;
+    (mostly(odd, even).then_some(Wide::Utf16("utf-16le"))).or(mostly(even, odd).then_some(Wide::Utf16("utf-16be")))
+}
+
+/// Why bytes cannot be read as text, if their start shows it. A `declared` encoding overrules mere appearance.
+pub fn why_not_text(head: &[u8], declared: bool) -> Option<String> {
+    match wide_encoding(head) {
+        Some(Wide::Utf32) => Some("UTF-32 is not supported; convert it with iconv -f utf-32 -t utf-8".to_owned()),
+        Some(Wide::MarkedUtf16) => None,
+        _ if declared => None,
+        Some(Wide::Utf16(label)) => {
+            Some(format!("line 1: looks like UTF-16 with no byte-order mark; if it is, pass --encoding {label}"))
+        }
+        None => binary_kind(head).map(|kind| {
+            format!("this is {kind}, not text; unpack or convert it first, or name its encoding with --encoding")
+        }),
+    }
+}

@@ -1,0 +1,197 @@
+//! From the files that people have to documents. Bytes (`source`) become lines (`lines`), and lines become documents
+//! by one module a format.
+
+mod fields;
+mod folder;
+mod format;
+mod jsonl;
+mod lines;
+mod rows;
+mod source;
+mod table;
+
+use std::path::{Path, PathBuf};
+
+use qsi::{Analyser, MAX_TERM_LENGTH, Writer};
+
+use crate::destination::is_standard;
+use crate::failure::{Failure, Result};
+use crate::print::counted;
+use crate::report::Report;
+use format::Format;
+pub use lines::{Decoding, Lines, Tally};
+pub use source::Source;
+
+/// The bytes that `--lossy` keeps of a word that is too long for a term.
+const CUT_WORD: usize = 255;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Arguments {
+    /// How to read the inputs [default: by extension, then by content]
+    #[arg(long)]
+    format: Option<Format>,
+    #[command(flatten)]
+    decoding: Decoding,
+    /// The JSON keys, column names or column numbers that hold the text
+    #[arg(long, value_name = "FIELD,...", value_delimiter = ',')]
+    text: Vec<String>,
+    /// The JSON key, column name or column number that holds the id
+    #[arg(long, value_name = "FIELD")]
+    id: Option<String>,
+    /// Keep no ids
+    #[arg(long, conflicts_with = "id")]
+    no_id: bool,
+    /// The first row of a table names its columns
+    #[arg(long)]
+    header: bool,
+    /// The first row of a table is a document
+    #[arg(long, conflicts_with = "header")]
+    no_header: bool,
+    /// What a double quote at the start of a cell means [default: paired for CSV; by context for TSV]
+    #[arg(long, value_name = "MEANING")]
+    quotes: Option<rows::Quotes>,
+    /// Leave out the first N lines of each file
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    skip: u64,
+    /// Keep blank lines of plain text as empty documents, so that document N is line N + 1
+    #[arg(long)]
+    keep_blank: bool,
+}
+
+impl Arguments {
+    pub fn is_ciff(&self, source: &Source) -> bool {
+        match self.format.or(Format::of_extension(&source.name)) {
+            Some(format) => format == Format::Ciff,
+            None => format::starts_like_ciff(source.head()),
+        }
+    }
+
+    /// The first option given that makes sense only for records.
+    fn field_option(&self) -> Option<&'static str> {
+        let options = [
+            (!self.text.is_empty(), "--text"),
+            (self.id.is_some(), "--id"),
+            (self.header, "--header"),
+            (self.quotes.is_some(), "--quotes"),
+        ];
+        options.into_iter().find_map(|(given, name)| given.then_some(name))
+    }
+
+    pub fn refuse_fields(&self, path: &Path, read_as: &str) -> Result<()> {
+        self.field_option().map_or(Ok(()), |option| {
+            let path = path.display();
+            Err(Failure::usage(format!("{path} is read as {read_as}, where {option} has no meaning; see --format")))
+        })
+    }
+}
+
+pub fn is_folder(path: &Path) -> bool {
+    !is_standard(path) && path.is_dir()
+}
+
+/// Feeds the documents of any number of inputs to one writer.
+pub struct Reader<'a> {
+    arguments: &'a Arguments,
+    writer: &'a mut Writer,
+    analyser: Analyser,
+    report: &'a Report,
+    documents: u32,
+    cut_words: u64,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(arguments: &'a Arguments, writer: &'a mut Writer, analyser: Analyser, report: &'a Report) -> Self {
+        Self { arguments, writer, analyser, report, documents: 0, cut_words: 0 }
+    }
+
+    /// Returns the number of documents.
+    pub fn finish(self) -> u32 {
+        if self.cut_words > 0 {
+            self.report.note(format!("{} cut to {CUT_WORD} bytes", counted(self.cut_words, "over-long word")));
+        }
+        self.documents
+    }
+
+    pub fn read_paths(&mut self, paths: &[PathBuf]) -> Result<()> {
+        paths.iter().try_for_each(|path| match is_folder(path) {
+            true => folder::read(self, path, paths.len() == 1),
+            false => self.read_file(Source::open(path, self.report)?),
+        })
+    }
+
+    pub fn read_file(&mut self, source: Source) -> Result<()> {
+        let (name, documents_before) = (source.name.clone(), self.documents);
+        if self.arguments.is_ciff(&source) {
+            let advice = "CIFF is imported one file at a time; build an index of each, and join them with qsi merge";
+            return Err(Failure::usage(format!("{}: {advice}", name.display())));
+        }
+        if self.arguments.format == Some(Format::Files) {
+            return self.read_whole(source, &name);
+        }
+        let mut lines = Lines::new(source, &self.arguments.decoding)?;
+        while lines.number() < self.arguments.skip && lines.advance()? {}
+        match format::choose(self.arguments, &mut lines, self.report)? {
+            Format::Jsonl => jsonl::read(self, &mut lines)?,
+            format @ (Format::Tsv | Format::Csv) => table::read(self, &mut lines, format)?,
+            _ => self.read_plain(&mut lines)?,
+        }
+        lines.note_repairs(self.report);
+        if self.documents == documents_before {
+            self.report.note(format!("{}: holds no documents", name.display()));
+        }
+        Ok(())
+    }
+
+    fn read_plain(&mut self, lines: &mut Lines) -> Result<()> {
+        self.arguments.refuse_fields(lines.name(), "plain text")?;
+        let mut blank = Tally::default();
+        while lines.advance()? {
+            if lines.is_blank() && !self.arguments.keep_blank {
+                blank.add(lines.number());
+            } else {
+                self.add(lines.line(), None).map_err(|cause| lines.fault(cause))?;
+            }
+        }
+        blank.note(self.report, lines.name(), "blank line", "skipped; --keep-blank numbers them as documents");
+        Ok(())
+    }
+
+    fn read_whole(&mut self, source: Source, id: &Path) -> Result<()> {
+        self.arguments.refuse_fields(&source.name, "one document")?;
+        let mut lines = Lines::new(source, &self.arguments.decoding)?;
+        while lines.number() < self.arguments.skip && lines.advance()? {}
+        let added = self.add(lines.rest()?, Some(id.as_os_str().as_encoded_bytes()));
+        lines.note_repairs(self.report);
+        added.map_err(|cause| Failure::in_file(lines.name(), cause))
+    }
+
+    fn add(&mut self, text: &str, id: Option<&[u8]>) -> Result<(), String> {
+        let id = id.filter(|_| !self.arguments.no_id);
+        let mut added = self.writer.add_text(text, id);
+        if let Err(refusal) = &added
+            && let Some(shortened) = self.cut_long_words(text)
+        {
+            if !self.arguments.decoding.lossy {
+                return Err(format!("{refusal}; --lossy cuts such words short"));
+            }
+            added = self.writer.add_text(&shortened, id);
+        }
+        self.documents = added.map_err(|cause| cause.to_string())? + 1;
+        Ok(())
+    }
+
+    /// The text with its over-long words cut, if it has any.
+    fn cut_long_words(&mut self, text: &str) -> Option<String> {
+        let (mut shortened, mut copied) = (String::new(), 0);
+        self.analyser.tokens(text, |term, word| {
+            if term.len() > MAX_TERM_LENGTH {
+                let cut = (word.start..=word.start + CUT_WORD).rfind(|&at| text.is_char_boundary(at));
+                shortened += &text[copied..cut.unwrap_or(word.start)];
+                copied = word.end;
+                self.cut_words += 1;
+            }
+        });
+        (copied > 0).then(|| shortened + &text[copied..])
+    }
+}

@@ -1,0 +1,169 @@
+//! Documents from the rows of a table: whether it has a header, and which columns hold the id and the text.
+
+use super::fields::{self, ID_NAMES, TEXT_NAMES};
+use super::format::Format;
+use super::lines::{Lines, Tally};
+use super::rows::{Row, Rows};
+use super::{Arguments, Reader};
+use crate::failure::Result;
+use crate::print::{counted, listed, quoted};
+
+pub fn read(reader: &mut Reader, lines: &mut Lines, format: Format) -> Result<()> {
+    let (arguments, report, name) = (reader.arguments, reader.report, lines.name().to_owned());
+    let mut rows = Rows::new(lines, format, arguments.quotes)?;
+    let (mut first, mut row) = (Row::default(), Row::default());
+    if !rows.read(&mut first)? {
+        return Ok(());
+    }
+    let mut more = rows.read(&mut row)?;
+    let names: Vec<&str> = first.cells().collect();
+    let at_first = |cause| rows.lines.fault_at(first.line, cause);
+    let header = find_header(arguments, &names, more.then_some(&row)).map_err(at_first)?;
+    let columns = Columns::choose(arguments, &names, header != Header::Absent).map_err(at_first)?;
+    if header == Header::Likely {
+        report.note(format!("{}: line {} was read as the header; see --no-header", name.display(), first.line));
+    }
+
+    let (mut text, mut textless, mut repeated) = (String::new(), Tally::default(), Tally::default());
+    let mut add = |row: &Row, lines: &Lines| {
+        let id = columns.extract(row, &mut text).map_err(|cause| lines.fault_at(row.line, cause))?;
+        if text.trim_start().is_empty() {
+            textless.add(row.line);
+        }
+        reader.add(&text, id.map(str::as_bytes)).map_err(|cause| lines.fault_at(row.line, cause))
+    };
+    if header == Header::Absent {
+        add(&first, rows.lines)?;
+    }
+    while more {
+        if header != Header::Absent && row.cells().eq(first.cells()) {
+            repeated.add(row.line);
+        } else if !arguments.header && !arguments.no_header && has_usual_names(&row) {
+            let advice = format!("pass --skip {} to start here, or else --header or --no-header", row.line - 1);
+            return Err(rows.lines.fault_at(row.line, format!("looks like a header, below other rows; {advice}")));
+        } else {
+            add(&row, rows.lines)?;
+        }
+        more = rows.read(&mut row)?;
+    }
+
+    textless.note(report, &name, "row", "with no text, kept as empty");
+    repeated.note(report, &name, "repeated header", "skipped");
+    let unused = (0..columns.width).filter(|at| !columns.text.contains(at) && columns.id != Some(*at));
+    let unused = listed(unused.map(|at| names[at]));
+    if header != Header::Absent && arguments.text.is_empty() && !unused.is_empty() {
+        report.note(format!("{}: columns not indexed: {unused}; see --text and --id", name.display()));
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Header {
+    Absent,
+    Likely,
+    Certain,
+}
+
+fn has_name(row: &Row, names: &[&str]) -> bool {
+    row.cells().any(|cell| names.iter().any(|name| cell.eq_ignore_ascii_case(name)))
+}
+
+fn has_usual_names(row: &Row) -> bool {
+    has_name(row, &ID_NAMES) && has_name(row, &TEXT_NAMES)
+}
+
+fn find_header(arguments: &Arguments, first: &[&str], second: Option<&Row>) -> Result<Header, String> {
+    let by_name = arguments.text.iter().chain(&arguments.id).any(|field| field.parse::<usize>().is_err());
+    if arguments.no_header {
+        return Ok(Header::Absent);
+    }
+    let usual = [&ID_NAMES[..], &TEXT_NAMES].iter().filter(|names| fields::find_usual(first, names).is_some()).count();
+    if arguments.header || by_name || usual == 2 {
+        return Ok(Header::Certain);
+    }
+    // Ids nearly always have a digit, and column names are short and seldom do.
+    let has_digit = |cell: &str| cell.contains(|character: char| character.is_ascii_digit());
+    let short = first.iter().all(|cell| cell.split_whitespace().count() <= 3);
+    let odd_one_out = !first.iter().any(|cell| has_digit(cell)) && second.is_some_and(|row| has_digit(row.cell(0)));
+    match usual {
+        1 if short && !has_digit(first[0]) => Ok(Header::Likely),
+        _ if short && first.len() > 1 && (usual == 1 || odd_one_out) => Err(format!(
+            "[{}] may be a header or a document; pass --header or --no-header, or --skip 1 for a title",
+            listed(first.iter().copied())
+        )),
+        _ => Ok(Header::Absent),
+    }
+}
+
+struct Columns {
+    id: Option<usize>,
+    text: Vec<usize>,
+    /// The cells of the first row, less empty ones at its end.
+    width: usize,
+}
+
+impl Columns {
+    fn choose(arguments: &Arguments, first: &[&str], header: bool) -> Result<Self, String> {
+        let filled = first.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let width = if header { filled } else { filled.max(first.len().min(2)) };
+        let names = if header { &first[..width] } else { &[] };
+        let choices = match header {
+            true => format!("the columns are {}", listed(names.iter().copied())),
+            false => format!("the row has {}, numbered from 1", counted(first.len() as u64, "column")),
+        };
+        let find = |field: &String| {
+            let numbered = field.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+            let found = fields::find(names, field).or(numbered.filter(|&at| at < first.len()));
+            found.ok_or_else(|| format!("there is no column {}; {choices}", quoted(field)))
+        };
+
+        let id = arguments.id.as_ref().map(find).transpose()?.or(fields::find_usual(names, &ID_NAMES));
+        let mut text = arguments.text.iter().map(find).collect::<Result<Vec<_>, _>>()?;
+        if text.is_empty() {
+            text.push(match (fields::find_usual(names, &TEXT_NAMES), width) {
+                (Some(usual), _) => usual,
+                (None, 2) => usize::from(id != Some(1)),
+                (None, 1) => {
+                    return Err(format!(
+                        "{} is one column, not an id and a text; pass --skip 1 if it is a title, --format csv if \
+                         commas or semicolons part the columns, or --format lines for plain text",
+                        quoted(first[0])
+                    ));
+                }
+                (None, _) => {
+                    return Err(format!("it is not clear which column holds the text; {choices}; choose with --text"));
+                }
+            });
+        }
+        let unnamed_id = match header && width > 2 {
+            true => None,
+            false => (0..width.min(2)).find(|at| !text.contains(at)).filter(|&at| at == 0 || width == 2),
+        };
+        let id = id.or(unnamed_id).filter(|_| !arguments.no_id);
+        let width = text.iter().chain(&id).fold(width, |width, at| width.max(at + 1));
+        Ok(Self { id, text, width })
+    }
+
+    /// Puts the row's text in `text`, and returns its id.
+    fn extract<'a>(&self, row: &'a Row, text: &mut String) -> Result<Option<&'a str>, String> {
+        // Separators in a text that ends its row are no danger: there is no column for the rest to spill into.
+        let ends_in_text = self.text.contains(&(self.width - 1));
+        let too_few = self.text.iter().chain(&self.id).any(|&at| at >= row.len());
+        if too_few || (!ends_in_text && row.cells().skip(self.width).any(|cell| !cell.is_empty())) {
+            return Err(format!(
+                "{}, where the first row has {}; quote a cell that holds a separator or a line break, and see --quotes",
+                counted(row.len() as u64, "column"),
+                self.width
+            ));
+        }
+        text.clear();
+        for &at in &self.text {
+            let last = if at + 1 == self.width { row.len() - 1 } else { at };
+            text.extend((at..=last).flat_map(|at| [row.cell(at), "\n"]));
+        }
+        match self.id.map(|at| (at + 1, row.cell(at))) {
+            Some((number, "")) => Err(format!("no id in column {number}; choose a column with --id, or pass --no-id")),
+            id => Ok(id.map(|(_, id)| id)),
+        }
+    }
+}
