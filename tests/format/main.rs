@@ -1,0 +1,139 @@
+//! The files of format version 1, which every release must read.
+//!
+//! `QSI_WRITE_SAMPLES=1 cargo test --test format` writes them again. That is right only before a version is released.
+
+mod samples;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+use qsi::{Analyser, Detail, END, Index, InstructionSet, OpenOptions, Postings, Sequence};
+use samples::{IndexSample, Posting};
+
+static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format/v1");
+    if std::env::var_os("QSI_WRITE_SAMPLES").is_some() {
+        samples::write_all(&folder).unwrap();
+    }
+    folder
+});
+
+/// The count and the positions that an index of this detail keeps.
+fn kept(detail: Detail, positions: &[u32]) -> (u32, &[u32]) {
+    let count = if detail == Detail::Documents { 1 } else { positions.len() as u32 };
+    (count, if detail == Detail::Positions { positions } else { &[] })
+}
+
+fn assert_list(mut postings: Postings, detail: Detail, expected: &[Posting]) {
+    // In order, and then each by way of the pointers.
+    for rewinding in [false, true] {
+        for (doc, positions) in expected {
+            if rewinding {
+                postings.rewind();
+            }
+            assert_eq!(if rewinding { postings.skip_to(*doc) } else { postings.next_doc() }, *doc);
+            let (count, mut found) = (postings.count(), [0; 200]);
+            let read = if detail == Detail::Positions { postings.positions().read(&mut found) } else { 0 };
+            assert_eq!((count, &found[..read]), kept(detail, positions));
+            assert!(postings.block_bound(*doc).impacts().iter().any(|impact| impact.count >= count));
+        }
+        assert_eq!(postings.next_doc(), END);
+    }
+    postings.status().unwrap();
+}
+
+#[test]
+fn the_indices_give_their_answers() {
+    for (sample, set) in samples::indices()
+        .iter()
+        .flat_map(|sample| InstructionSet::available().into_iter().map(move |set| (sample, set)))
+    {
+        let mut options = OpenOptions::default();
+        (options.verify, options.instruction_set) = (true, Some(set));
+        let index = Index::open(FOLDER.join(sample.file), &options).unwrap();
+        let built = &sample.options;
+        assert_eq!((index.format_version(), index.detail(), index.analyser()), (1, built.detail, built.analyser));
+        assert_eq!((index.host_data(), index.documents()), (&built.host_data[..], sample.documents().end));
+        for doc in sample.documents() {
+            assert_eq!(index.length(doc).unwrap() as usize, sample.tokens(doc).len());
+            assert_eq!(index.name(doc).unwrap(), sample.name(doc).as_deref());
+        }
+        let lists = sample.lists();
+        assert_eq!(index.term_count(), lists.len() as u64);
+        for (term, list) in lists {
+            assert_list(index.postings(&term).unwrap(), built.detail, &list);
+        }
+    }
+}
+
+#[test]
+fn the_standalone_list_and_sequence_give_their_answers() {
+    let read = |file| fs::read(FOLDER.join(file)).unwrap();
+    assert_list(Postings::from_bytes(read("list.bin")).unwrap(), Detail::Positions, &samples::list());
+    let (sequence, values) = (Sequence::from_bytes(read("sequence.bin")).unwrap(), samples::sequence());
+    assert_eq!(sequence.len(), values.len() as u64);
+    for (index, &value) in (0..).zip(&values) {
+        assert_eq!(sequence.get(index).unwrap(), value);
+        assert_eq!(sequence.skip_to(value).unwrap(), Some((index - index % 2, value)));
+    }
+}
+
+#[test]
+fn the_writers_still_give_these_bytes() {
+    let written = tempfile::tempdir().unwrap();
+    samples::write_all(written.path()).unwrap();
+    assert_eq!(written.path().read_dir().unwrap().count(), FOLDER.read_dir().unwrap().count());
+    for file in written.path().read_dir().unwrap().map(Result::unwrap) {
+        assert!(fs::read(file.path()).unwrap() == fs::read(FOLDER.join(file.file_name())).unwrap(), "{file:?}");
+    }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn printed_list(detail: Detail, list: &[Posting]) -> String {
+    let posting = |(doc, positions): &Posting| {
+        let (count, positions) = kept(detail, positions);
+        format!(" {doc}x{count}{positions:?}")
+    };
+    list.iter().map(posting).collect()
+}
+
+/// What reader.py must print for an index.
+fn printed_index(sample: &IndexSample) -> Vec<String> {
+    let (options, lists) = (&sample.options, sample.lists());
+    let detail = options.detail;
+    let analyser = [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed].iter().position(|&a| a == options.analyser);
+    let lengths = || sample.documents().map(|doc| sample.tokens(doc).len());
+    let counts = || lists.values().flatten().map(|(_, positions)| kept(detail, positions).0);
+    let (quantum, density, host) = (options.quantum, options.bitmap_density, hex(&options.host_data));
+    let (with_tokens, total_length) = (lengths().filter(|&length| length > 0).count(), lengths().sum::<usize>());
+    let mut lines = vec![
+        format!(
+            "detail {} analyser {} quantum {quantum} density {density} host {host}",
+            detail as u8,
+            analyser.unwrap()
+        ),
+        format!("totals {with_tokens} {total_length} {} {}", counts().count(), counts().sum::<u32>()),
+    ];
+    let names = sample.documents().map(|doc| hex(&sample.name(doc).unwrap_or_default()));
+    lines.extend(lengths().zip(names).map(|(length, name)| format!("document {length} {name}")));
+    lines.extend(lists.iter().map(|(term, list)| format!("term {}{}", hex(term), printed_list(detail, list))));
+    lines
+}
+
+#[test]
+fn a_reader_of_the_specification_finds_the_same() {
+    let mut expected: Vec<_> = samples::indices().iter().map(|sample| (sample.file, printed_index(sample))).collect();
+    expected.push(("list.bin", vec![format!("list{}", printed_list(Detail::Positions, &samples::list()))]));
+    expected.push(("sequence.bin", vec![format!("sequence {:?}", samples::sequence())]));
+    for (file, lines) in expected {
+        let reader = Command::new("python3").arg(FOLDER.with_file_name("reader.py")).arg(FOLDER.join(file)).output();
+        let output = reader.expect("this test needs python3");
+        assert!(output.status.success(), "{file}: {}", String::from_utf8_lossy(&output.stderr));
+        assert_eq!(String::from_utf8(output.stdout).unwrap().lines().collect::<Vec<_>>(), lines, "{file}");
+    }
+}

@@ -1,0 +1,130 @@
+//! What each committed file holds, and how it was written. Nothing here may change for a released version.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use qsi::{Analyser, BuildOptions, Detail, ListOptions, Sequence, Token, Writer, encode_list};
+
+const DOCUMENTS: u32 = 1500;
+
+/// A document with its positions.
+pub type Posting = (u32, Vec<u32>);
+
+pub struct IndexSample {
+    pub file: &'static str,
+    pub options: BuildOptions,
+    documents: u32,
+    named: bool,
+}
+
+pub fn indices() -> Vec<IndexSample> {
+    let sample = |file, documents, named, change: fn(&mut BuildOptions)| {
+        let mut options = BuildOptions::default();
+        (options.detail, options.analyser, options.quantum, options.bitmap_density) =
+            (Detail::Positions, Analyser::Verbatim, 256, 16);
+        change(&mut options);
+        IndexSample { file, options, documents, named }
+    };
+    vec![
+        sample("documents.qsi", DOCUMENTS, false, |options| options.detail = Detail::Documents),
+        sample("counts.qsi", DOCUMENTS, false, |options| options.detail = Detail::Counts),
+        sample("positions.qsi", DOCUMENTS, false, |_| ()),
+        sample("compact.qsi", DOCUMENTS, false, |options| (options.bitmap_density, options.quantum) = (0, 8)),
+        sample("names.qsi", 300, true, |options| options.host_data = b"\0host\xff".to_vec()),
+        sample("words.qsi", TEXTS.len() as u32, false, |options| options.analyser = Analyser::Words),
+        sample("stemmed.qsi", TEXTS.len() as u32, false, |options| options.analyser = Analyser::Stemmed),
+        sample("empty.qsi", 0, false, |_| ()),
+    ]
+}
+
+/// A text, its words and its stems.
+const TEXTS: [[&str; 3]; 4] = [
+    ["Skipping lists, generously!", "skipping lists generously", "skip list generous"],
+    ["...", "", ""],
+    ["CAFÉ cafe\u{301} ΟΔΟΣ x86_64", "café café οδοσ x86 64", "café café οδοσ x86 64"],
+    ["It's a list of skies", "it s a list of skies", "it s a list of sky"],
+];
+
+impl IndexSample {
+    pub fn tokens(&self, doc: u32) -> Vec<(Vec<u8>, u32)> {
+        match self.options.analyser {
+            Analyser::Verbatim => host_tokens(doc),
+            analyser => {
+                let terms = TEXTS[doc as usize][if analyser == Analyser::Words { 1 } else { 2 }];
+                terms.split_whitespace().map(Vec::from).zip(0..).collect()
+            }
+        }
+    }
+
+    pub fn name(&self, doc: u32) -> Option<Vec<u8>> {
+        (self.named && doc % 4 != 1).then(|| format!("doc/{}", doc * doc).into())
+    }
+
+    pub fn documents(&self) -> std::ops::Range<u32> {
+        0..self.documents
+    }
+
+    pub fn lists(&self) -> BTreeMap<Vec<u8>, Vec<Posting>> {
+        let mut lists = BTreeMap::<_, Vec<Posting>>::new();
+        for doc in self.documents() {
+            for (term, position) in self.tokens(doc) {
+                let list = lists.entry(term).or_default();
+                match list.last_mut() {
+                    Some((last, positions)) if *last == doc => positions.push(position),
+                    _ => list.push((doc, vec![position])),
+                }
+            }
+        }
+        lists
+    }
+
+    fn write(&self, folder: &Path) -> qsi::Result<()> {
+        let mut writer = Writer::new(folder.join(self.file), &self.options)?;
+        for doc in self.documents() {
+            let (tokens, name) = (self.tokens(doc), self.name(doc));
+            let tokens: Vec<_> = tokens.iter().map(|(term, position)| Token { term, position: *position }).collect();
+            match self.options.analyser {
+                Analyser::Verbatim => writer.add_tokens(&tokens, name.as_deref())?,
+                _ => writer.add_text(TEXTS[doc as usize][0], name.as_deref())?,
+            };
+        }
+        writer.finish()
+    }
+}
+
+/// Lists of every density, terms of every shape, and positions that leave gaps, are shared, repeat and run far.
+fn host_tokens(doc: u32) -> Vec<(Vec<u8>, u32)> {
+    let mut tokens = Vec::new();
+    let mut add =
+        |every: u32, term: &[u8], position| tokens.extend(doc.is_multiple_of(every).then(|| (term.to_vec(), position)));
+    add(2, b"half", 0);
+    add(3, b"third", 1);
+    add(11, b"eleventh", 1);
+    add(22, b"eleventh", 2 + doc % 5);
+    add(13, format!("rare{}", doc % 900).as_bytes(), 7);
+    add(70, format!("a/prefix/longer/than/a/key/{doc}/and/a/long/suffix").as_bytes(), 8);
+    add(100, b"twice", 9);
+    add(200, b"twice", 9);
+    add(290, b"", 10);
+    add(291, b"\0\xff", 10);
+    (0..doc % 170).for_each(|step| add(46, b"half", 20 + step * step));
+    add(250, b"far", u32::MAX - 1);
+    tokens
+}
+
+pub fn list() -> Vec<Posting> {
+    (0..300).map(|at| (at * at + 3, (0..=at % 3).map(|step| at + 7 * step).collect())).collect()
+}
+
+pub fn sequence() -> Vec<u64> {
+    (0..600).map(|at: u64| (at / 2).pow(3) << 30).chain([u64::MAX]).collect()
+}
+
+pub fn write_all(folder: &Path) -> qsi::Result<()> {
+    let (docs, counts): (Vec<_>, Vec<_>) = list().iter().map(|(doc, own)| (*doc, own.len() as u32)).unzip();
+    let positions: Vec<_> = list().into_iter().flat_map(|(_, own)| own).collect();
+    let encoded = encode_list(100_000, &docs, &counts, &positions, Some(&docs), &ListOptions::default())?;
+    std::fs::write(folder.join("list.bin"), encoded).unwrap();
+    std::fs::write(folder.join("sequence.bin"), Sequence::encode(&sequence())?).unwrap();
+    indices().iter().try_for_each(|sample| sample.write(folder))
+}
