@@ -7,6 +7,7 @@ pub mod ciff;
 mod error;
 mod index;
 mod postings;
+mod query;
 mod sequence;
 mod simd;
 mod text;
@@ -16,6 +17,10 @@ pub use cancel::Cancel;
 pub use error::{Error, ErrorKind, Result};
 pub use index::{Access, Index, MemoryUse, OpenOptions, Section, Terms};
 pub use postings::{BlockBound, Detail, END, Impact, ListOptions, ListSizes, Positions, Postings, encode_list};
+pub use query::{
+    Interval, MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH, Occur,
+    Query,
+};
 pub use sequence::Sequence;
 pub use simd::InstructionSet;
 pub use text::{Analyser, MAX_TERM_LENGTH};

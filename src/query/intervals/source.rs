@@ -1,0 +1,229 @@
+//! A positional query as a tree of cursors that gives its intervals in any document.
+
+use super::lanes::Lanes;
+use super::leaves::{PrefixLeaf, TermLeaf};
+use super::lists::{Interval, append, extend_in_order, extend_in_row, intersect, minimise, push, sort};
+use crate::error::{Error, Result};
+use crate::query::rivals;
+use crate::query::tree::{Node, Query};
+
+pub(super) enum Source {
+    Term(Box<TermLeaf>),
+    Prefix(Box<PrefixLeaf>),
+    Fold(Box<Fold>),
+    Within { parts: Box<Unordered>, width: u32 },
+    Sloppy { slots: Box<Unordered>, slop: u32 },
+}
+
+/// An operator that takes in its parts one after another.
+pub(super) struct Fold {
+    rule: Rule,
+    parts: Vec<Source>,
+    scratch: Vec<Interval>,
+}
+
+enum Rule {
+    /// The intervals of any part. They are not minimised, so that a phrase can go on from the end of each.
+    Alternatives,
+    /// The intervals that all parts have: slots at one offset.
+    Together,
+    /// An exact phrase, with the step in offset before each part.
+    Row(Vec<u32>),
+    Ordered(u32),
+}
+
+/// An operator that needs the intervals of all its parts at once.
+#[derive(Default)]
+pub(super) struct Unordered {
+    parts: Vec<Source>,
+    pub lanes: Lanes,
+}
+
+impl Source {
+    pub fn new(query: &Query) -> Result<Self> {
+        let children = || query.node().children();
+        match query.node() {
+            Node::Term(term) => TermLeaf::new(&term.index, term.ordinal).map(Self::Term),
+            Node::Prefix { index, ordinals, .. } => Ok(Self::Prefix(PrefixLeaf::new(index, ordinals.clone()))),
+            Node::Boolean { .. } => Self::fold(Rule::Alternatives, &mut children()),
+            Node::Phrase { slots, slop: 0 } => Self::row(slots),
+            Node::Phrase { slots, slop } => Ok(Self::Sloppy { slots: Unordered::of_slots(slots)?, slop: *slop }),
+            Node::Window { width, ordered: true, .. } => Self::fold(Rule::Ordered(*width), &mut children()),
+            Node::Window { parts, width, .. } => Ok(Self::Within { parts: Unordered::of_parts(parts)?, width: *width }),
+            Node::All(_) | Node::Nothing(_) | Node::Boost(..) => Err(Error::invalid("this query has no positions")),
+        }
+    }
+
+    fn fold(rule: Rule, queries: &mut dyn Iterator<Item = &Query>) -> Result<Self> {
+        let mut parts = Vec::new();
+        for query in queries {
+            parts.push(Self::new(query)?);
+        }
+        Ok(Self::Fold(Box::new(Fold { rule, parts, scratch: Vec::new() })))
+    }
+
+    fn together(slots: &[&(Query, u32)]) -> Result<Self> {
+        match slots {
+            [(lone, _)] => Self::new(lone),
+            _ => Self::fold(Rule::Together, &mut slots.iter().map(|(slot, _)| slot)),
+        }
+    }
+
+    #[inline(never)]
+    fn row(slots: &[(Query, u32)]) -> Result<Self> {
+        let (mut parts, mut steps, mut previous) = (Vec::new(), Vec::new(), 0);
+        for place in by_offset(slots.iter()).chunk_by(|one, other| one.1 == other.1) {
+            parts.push(Self::together(place)?);
+            steps.push(place[0].1 - previous);
+            previous = place[0].1;
+        }
+        Ok(Self::Fold(Box::new(Fold { rule: Rule::Row(steps), parts, scratch: Vec::new() })))
+    }
+
+    /// Replaces the contents of `out` with the intervals in `doc`, sorted. All but alternatives are minimal.
+    pub fn fill(&mut self, doc: u32, out: &mut Vec<Interval>) -> Result<()> {
+        out.clear();
+        match self {
+            Self::Term(leaf) => _ = leaf.find(doc, Some(out))?,
+            Self::Prefix(leaf) => _ = leaf.find(doc, Some(out))?,
+            Self::Fold(fold) => fold.fill(doc, out)?,
+            Self::Within { parts, width } => {
+                if parts.load(doc)? {
+                    parts.lanes.sweep(*width - 1, |first, last| {
+                        push(out, Interval { first: first as u32, last: last as u32 }).map(|()| true)
+                    })?;
+                }
+            }
+            Self::Sloppy { slots, slop } => {
+                if slots.load(doc)? {
+                    slots.lanes.sloppy_intervals(*slop, out)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether there is an interval in `doc`. A term or a prefix needs no positions for this.
+    pub fn matches(&mut self, doc: u32, scratch: &mut Vec<Interval>) -> Result<bool> {
+        let (unordered, spread) = match self {
+            Self::Term(leaf) => return leaf.find(doc, None),
+            Self::Prefix(leaf) => return leaf.find(doc, None),
+            Self::Fold(_) => return self.fill(doc, scratch).map(|()| !scratch.is_empty()),
+            Self::Within { parts, width } => (parts, *width - 1),
+            Self::Sloppy { slots, slop } => (slots, *slop),
+        };
+        let mut found = false;
+        if unordered.load(doc)? {
+            unordered.lanes.sweep(spread, |_, _| {
+                found = true;
+                Ok(false)
+            })?;
+        }
+        Ok(found)
+    }
+}
+
+impl Fold {
+    fn fill(&mut self, doc: u32, out: &mut Vec<Interval>) -> Result<()> {
+        for (place, part) in self.parts.iter_mut().enumerate() {
+            part.fill(doc, if place == 0 { out } else { &mut self.scratch })?;
+            self.rule.take_in(place, out, &mut self.scratch)?;
+            if out.is_empty() && !matches!(self.rule, Rule::Alternatives) {
+                break;
+            }
+        }
+        if matches!(self.rule, Rule::Row(_)) {
+            sort(out);
+            minimise(out);
+        }
+        Ok(())
+    }
+}
+
+impl Rule {
+    /// Joins `next`, the intervals of the part at `place`, to `list`. The first part is in `list` already.
+    #[inline(never)]
+    fn take_in(&self, place: usize, list: &mut Vec<Interval>, next: &mut Vec<Interval>) -> Result<()> {
+        match self {
+            Self::Ordered(width) if place == 0 => {
+                minimise(list);
+                list.retain(|interval| interval.width() <= u64::from(*width));
+            }
+            _ if place == 0 => {}
+            Self::Alternatives if next.is_empty() => {}
+            Self::Alternatives => {
+                append(list, next)?;
+                sort(list);
+            }
+            Self::Together => intersect(list, next),
+            Self::Row(steps) => extend_in_row(list, next, steps[place]),
+            Self::Ordered(width) => {
+                minimise(next);
+                extend_in_order(list, next, *width);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Unordered {
+    #[inline(never)]
+    fn of_parts(parts: &[Query]) -> Result<Box<Self>> {
+        let mut this = Box::<Self>::default();
+        for group in rivals::group(&parts.iter().collect::<Vec<_>>()) {
+            let base = this.parts.len();
+            for &place in group.parts.iter().take(if group.alike { 1 } else { usize::MAX }) {
+                this.parts.push(Source::new(&parts[place])?);
+            }
+            this.add_rivals(base, &mut group.parts.iter().map(|_| 0));
+        }
+        Ok(this)
+    }
+
+    /// Rivals at one offset take one position together.
+    #[inline(never)]
+    fn of_slots(slots: &[(Query, u32)]) -> Result<Box<Self>> {
+        let mut this = Box::<Self>::default();
+        for group in rivals::group(&slots.iter().map(|(slot, _)| slot).collect::<Vec<_>>()) {
+            let base = this.parts.len();
+            let sorted = by_offset(group.parts.iter().map(|&place| &slots[place]));
+            let places = sorted.chunk_by(|one, other| one.1 == other.1);
+            if group.alike {
+                this.parts.push(Source::new(&sorted[0].0)?);
+            } else {
+                for place in places.clone() {
+                    this.parts.push(Source::together(place)?);
+                }
+            }
+            this.add_rivals(base, &mut places.map(|place| place[0].1));
+        }
+        Ok(this)
+    }
+
+    /// Adds a lane for each offset over the parts from `base` on: one part each, or one for all.
+    fn add_rivals(&mut self, base: usize, offsets: &mut dyn Iterator<Item = u32>) {
+        let last = self.parts.len() - 1;
+        self.lanes.add_rivals((base..).map(|list| list.min(last)).zip(offsets));
+    }
+
+    /// Reads the parts into the lanes, unless one of them has no interval in `doc`.
+    pub fn load(&mut self, doc: u32) -> Result<bool> {
+        for (part, list) in self.parts.iter_mut().zip(&mut self.lanes.lists) {
+            part.fill(doc, list)?;
+            if list.is_empty() {
+                return Ok(false);
+            }
+            if matches!(part, Source::Fold(_)) {
+                minimise(list);
+            }
+        }
+        Ok(true)
+    }
+}
+
+#[inline(never)]
+fn by_offset<'a>(slots: impl Iterator<Item = &'a (Query, u32)>) -> Vec<&'a (Query, u32)> {
+    let mut slots: Vec<_> = slots.collect();
+    slots.sort_unstable_by_key(|(_, offset)| *offset);
+    slots
+}

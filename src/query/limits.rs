@@ -1,0 +1,70 @@
+//! How large a query may be. Every constructor checks, so no tree past these limits ever exists.
+
+use crate::error::{Error, Result};
+
+/// The most levels in a query tree, and the most parentheses open at once in query text. A term is one level.
+pub const MAX_DEPTH: usize = 100;
+
+/// The most terms, prefixes and operators in a query. A subquery counts each time it appears.
+pub const MAX_CLAUSES: usize = 16_384;
+
+/// The most terms that all the prefixes of a query may stand for together.
+pub const MAX_PREFIX_TERMS: usize = 1 << 20;
+
+/// The most parts of one unordered window or sloppy phrase that may share terms without all being the same.
+pub const MAX_OVERLAPPING_PARTS: usize = 32;
+
+/// The most bytes of query text.
+pub const MAX_QUERY_LENGTH: usize = 1 << 20;
+
+/// The greatest boost, and the greatest product of nested boosts. It keeps every score finite.
+pub const MAX_BOOST: f32 = 1e20;
+
+/// What a tree uses of each limit.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    pub depth: usize,
+    pub clauses: usize,
+    pub prefix_terms: u64,
+    /// The greatest product of boosts from the root down to any node.
+    pub boost: f32,
+}
+
+impl Size {
+    pub const LEAF: Self = Self { depth: 1, clauses: 1, prefix_terms: 0, boost: 1.0 };
+
+    /// The size of this node with one more child.
+    pub fn with_child(self, child: Self) -> Result<Self> {
+        Self {
+            depth: self.depth.max(child.depth + 1),
+            clauses: self.clauses + child.clauses,
+            prefix_terms: self.prefix_terms + child.prefix_terms,
+            boost: self.boost.max(child.boost),
+        }
+        .checked()
+    }
+
+    pub fn checked(self) -> Result<Self> {
+        if self.depth > MAX_DEPTH {
+            Err(too_deep())
+        } else if self.clauses > MAX_CLAUSES {
+            Err(too_many_clauses())
+        } else if self.prefix_terms > MAX_PREFIX_TERMS as u64 {
+            Err(Error::limit(format!("the prefixes of the query stand for more than {MAX_PREFIX_TERMS} terms")))
+        } else if self.boost > MAX_BOOST {
+            Err(Error::limit(format!("the boosts of the query multiply to more than {MAX_BOOST:e}")))
+        } else {
+            Ok(self)
+        }
+    }
+}
+
+#[cold]
+pub(super) fn too_deep() -> Error {
+    Error::limit(format!("the query is nested more than {MAX_DEPTH} levels deep"))
+}
+
+#[cold]
+pub(super) fn too_many_clauses() -> Error {
+    Error::limit(format!("the query has more than {MAX_CLAUSES} clauses"))
+}
