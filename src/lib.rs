@@ -8,6 +8,8 @@ mod error;
 mod index;
 mod postings;
 mod query;
+mod rank;
+mod search;
 mod sequence;
 mod simd;
 mod text;
@@ -21,6 +23,8 @@ pub use query::{
     Interval, MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH, Occur,
     Query,
 };
+pub use rank::{Hit, Statistics};
+pub use search::{Filter, Matches, SearchOptions};
 pub use sequence::Sequence;
 pub use simd::InstructionSet;
 pub use text::{Analyser, MAX_TERM_LENGTH};

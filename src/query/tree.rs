@@ -84,7 +84,7 @@ impl Node {
         }
     }
 
-    pub(super) fn children(&self) -> impl Iterator<Item = &Query> {
+    pub(crate) fn children(&self) -> impl Iterator<Item = &Query> {
         (0..).map_while(|at| self.child(at))
     }
 }

@@ -158,11 +158,6 @@ impl Mask {
     }
 
     #[inline(always)]
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0 == [0; WORDS]
-    }
-
-    #[inline(always)]
     pub(crate) fn without(self, other: Self) -> Self {
         Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
     }

@@ -1,0 +1,155 @@
+//! BM25, with Lucene's order of floating-point operations.
+//!
+//! That order makes a score rise with the count and fall with the length even after rounding, so bounds need no margin.
+//! Scores are never negative, and batches hold them as bits, which then compare as the scores do.
+
+use std::sync::Arc;
+
+use super::Statistics;
+use crate::error::{Error, Result};
+use crate::index::Index;
+use crate::postings::{Record, coded_length};
+use crate::simd::{Batch, dispatch};
+
+macro_rules! table_of_codes {
+    ($decode:path) => {{
+        let (mut table, mut code) = ([0.0; 256], 0);
+        while code < 256 {
+            table[code] = $decode(code as u8) as f32;
+            code += 1;
+        }
+        table
+    }};
+}
+
+static LENGTHS: [f32; 256] = table_of_codes!(coded_length);
+static COUNTS: [f32; 256] = table_of_codes!(Record::count);
+
+/// The parameters of one search. It makes the scorers of that search's terms and phrases.
+pub(crate) struct Bm25<'a> {
+    k1: f32,
+    b: f32,
+    statistics: Option<&'a Statistics>,
+    norms: Vec<Arc<Norms>>,
+}
+
+/// What the length of each document of one index does to its scores.
+struct Norms {
+    index: Index,
+    /// By length code, `1 / (k1 * (1 - b + b * dl / avgdl))`.
+    inverses: [f32; 256],
+}
+
+impl<'a> Bm25<'a> {
+    pub(crate) fn new(k1: f32, b: f32, statistics: Option<&'a Statistics>) -> Result<Self> {
+        if !(0.0..f32::INFINITY).contains(&k1) {
+            return Err(Error::invalid(format!("k1 is {k1}; it must be finite and not negative")));
+        }
+        if !(0.0..=1.0).contains(&b) {
+            return Err(Error::invalid(format!("b is {b}; it must be from 0 to 1")));
+        }
+        Ok(Self { k1: k1.abs(), b, statistics, norms: Vec::new() })
+    }
+
+    /// The weight of a term whose own index has it in `frequency` documents; 0 if no document has it.
+    pub(crate) fn idf(&self, index: &Index, term: &[u8], frequency: u32) -> f32 {
+        let given = self.statistics.and_then(|statistics| statistics.of(index)?.frequencies.get(term));
+        let frequency = given.copied().unwrap_or(frequency.into());
+        if frequency == 0 {
+            return 0.0;
+        }
+        let others = self.collection(index).0.saturating_sub(frequency);
+        (1.0 + (others as f64 + 0.5) / (frequency as f64 + 0.5)).ln() as f32
+    }
+
+    /// Scores by the lengths of `index`. The weight is the boost times the idf.
+    pub(crate) fn scorer(&mut self, index: &Index, weight: f32) -> Scorer {
+        let at = self.norms.iter().position(|norms| norms.index.same_as(index)).unwrap_or_else(|| {
+            self.norms.push(Arc::new(self.make_norms(index)));
+            self.norms.len() - 1
+        });
+        Scorer { weight: weight.abs(), norms: Some(Arc::clone(&self.norms[at])) }
+    }
+
+    fn collection(&self, index: &Index) -> (u64, u64) {
+        let given = self.statistics.and_then(|statistics| statistics.of(index)?.collection);
+        given.unwrap_or_else(|| (index.documents_with_tokens().into(), index.total_length()))
+    }
+
+    fn make_norms(&self, index: &Index) -> Norms {
+        let (k1, b, (documents, total)) = (self.k1, self.b, self.collection(index));
+        let average = (total.max(1) as f64 / documents.max(1) as f64) as f32;
+        let mut inverses = [0.0; 256];
+        dispatch!(index.isa(), |_simd| {
+            for (inverse, length) in inverses.iter_mut().zip(&LENGTHS) {
+                *inverse = 1.0 / (k1 * ((1.0 - b) + b * length / average));
+            }
+        });
+        Norms { index: index.clone(), inverses }
+    }
+}
+
+/// The score of one term or phrase.
+#[derive(Clone)]
+pub(crate) struct Scorer {
+    weight: f32,
+    /// Without them, every match scores the weight.
+    norms: Option<Arc<Norms>>,
+}
+
+impl Scorer {
+    pub(crate) fn constant(score: f32) -> Self {
+        Self { weight: score.abs(), norms: None }
+    }
+
+    /// What no score exceeds.
+    pub(crate) fn weight(&self) -> f32 {
+        self.weight
+    }
+
+    pub(crate) fn uses_counts(&self) -> bool {
+        self.norms.is_some()
+    }
+
+    #[inline(always)]
+    fn saturate(&self, relative_count: f32) -> f32 {
+        self.weight - self.weight / (1.0 + relative_count)
+    }
+
+    /// The best score of the postings that `record` bounds, or minus infinity if there are none.
+    #[inline]
+    pub(crate) fn bound(&self, record: Record) -> f32 {
+        let Some(norms) = &self.norms else { return self.weight };
+        if record == Record::default() {
+            return f32::NEG_INFINITY;
+        }
+        let relative = |(count, length): (u8, u8)| COUNTS[usize::from(count)] * norms.inverses[usize::from(length)];
+        // An unused pair may give a NaN, which loses every comparison.
+        self.saturate(record.pairs().map(relative).fold(0.0, |best, next| if next > best { next } else { best }))
+    }
+
+    /// Scores each document by its count.
+    pub(crate) fn score_counts(&self, docs: &[u32], counts: &[u32], scores: &mut Batch) {
+        self.score(docs, counts, |count| count as f32, scores);
+    }
+
+    /// Scores each document by a count that may be fractional, given as the bits of a float.
+    pub(crate) fn score_frequencies(&self, docs: &[u32], frequencies: &[u32], scores: &mut Batch) {
+        self.score(docs, frequencies, f32::from_bits, scores);
+    }
+
+    #[inline(always)]
+    fn score(&self, docs: &[u32], counts: &[u32], as_float: impl Fn(u32) -> f32, scores: &mut Batch) {
+        scores.room_for(docs.len());
+        let Some(norms) = &self.norms else { return scores.fill(self.weight.to_bits()) };
+        let codes = norms.index.length_codes();
+        for (score, &doc) in scores.iter_mut().zip(docs) {
+            *score = norms.inverses[usize::from(codes.get(doc as usize).copied().unwrap_or(0))].to_bits();
+        }
+        dispatch!(norms.index.isa(), |_simd| {
+            for (score, &count) in scores.iter_mut().zip(counts) {
+                *score = self.saturate(as_float(count) * f32::from_bits(*score)).to_bits();
+            }
+        });
+    }
+}

@@ -1,0 +1,71 @@
+//! The best `k` hits seen so far.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::error::Result;
+
+/// A matching document and its score.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
+pub struct Hit {
+    /// The document.
+    pub doc: u32,
+    /// Its score, which is never negative.
+    pub score: f32,
+}
+
+impl Hit {
+    /// A number that is greater for a better hit. Ties go to the lower document.
+    fn key(doc: u32, score_bits: u32) -> u64 {
+        u64::from(score_bits) << 32 | u64::from(!doc)
+    }
+
+    fn from_key(key: u64) -> Self {
+        Self { doc: !(key as u32), score: f32::from_bits((key >> 32) as u32) }
+    }
+}
+
+/// Hits may come in any order, each document once.
+pub(crate) struct TopHits {
+    k: usize,
+    worst_first: BinaryHeap<Reverse<u64>>,
+}
+
+impl TopHits {
+    pub(crate) fn new(k: usize) -> Self {
+        Self { k, worst_first: BinaryHeap::new() }
+    }
+
+    /// The least score with which a document from `first_doc` on could enter.
+    pub(crate) fn floor(&self, first_doc: u32) -> f32 {
+        match self.worst_first.peek().map(|&Reverse(key)| Hit::from_key(key)) {
+            _ if self.worst_first.len() < self.k => 0.0,
+            Some(worst) if first_doc < worst.doc => worst.score,
+            Some(worst) => worst.score.next_up(),
+            None => f32::INFINITY,
+        }
+    }
+
+    /// Offers documents with the bits of their scores.
+    pub(crate) fn offer(&mut self, docs: &[u32], scores: &[u32]) -> Result<()> {
+        let mut keys = docs.iter().zip(scores).map(|(&doc, &score)| Hit::key(doc, score));
+        let free = (self.k - self.worst_first.len()).min(docs.len());
+        self.worst_first.try_reserve(free)?;
+        self.worst_first.extend(keys.by_ref().take(free).map(Reverse));
+        for key in keys {
+            if let Some(mut worst) = self.worst_first.peek_mut().filter(|worst| key > worst.0) {
+                *worst = Reverse(key);
+            }
+        }
+        Ok(())
+    }
+
+    /// The hits, best first.
+    pub(crate) fn into_hits(self) -> Result<Vec<Hit>> {
+        let mut hits = Vec::new();
+        hits.try_reserve_exact(self.worst_first.len())?;
+        hits.extend(self.worst_first.into_sorted_vec().into_iter().map(|Reverse(key)| Hit::from_key(key)));
+        Ok(hits)
+    }
+}

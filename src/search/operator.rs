@@ -1,0 +1,134 @@
+//! What every node of a running query can do.
+
+use super::scan::Scan;
+use crate::error::Result;
+use crate::rank::TopHits;
+use crate::sequence::set_bits;
+use crate::simd::{Batch, Isa, Mask};
+
+/// Documents, and the bits of their scores.
+#[derive(Default)]
+pub(super) struct Scored {
+    pub(super) docs: Batch,
+    pub(super) scores: Batch,
+}
+
+impl Scored {
+    pub(super) fn clear(&mut self) {
+        self.docs.truncate(0);
+        self.scores.truncate(0);
+    }
+
+    /// Drops the documents that score below `floor`.
+    pub(super) fn keep_reaching(&mut self, isa: Isa, floor: f32) {
+        if floor > 0.0 {
+            let kept = self.scores.at_least(isa, floor.to_bits());
+            self.docs.retain(isa, &kept);
+            self.scores.retain(isa, &kept);
+        }
+    }
+}
+
+pub(super) type BoxedOperator = Box<dyn Operator>;
+
+/// An operator either *proposes* its next matches, or *tests* candidates that another proposed.
+///
+/// One that proposes applies the scan's filter, so one that tests need not. Candidates rise and lie in the index.
+/// Operators with children keep their scratch space on the heap, because queries nest and host stacks may be small.
+pub(super) trait Operator: Send {
+    /// No fewer than the matches; 0 only if there are none.
+    fn cost(&self) -> u64;
+
+    /// What no score exceeds.
+    fn max_score(&self) -> f32;
+
+    /// Replaces `docs` with the next matches, perhaps none, and moves the scan past them. The scan must have documents
+    /// left, and always moves.
+    fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()>;
+
+    /// Which of `docs` match.
+    fn test(&mut self, docs: &Batch) -> Result<Mask>;
+
+    /// Which of `docs` match; `scores` becomes the scores of just those.
+    fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask>;
+
+    /// As [`Operator::fill`], with scores. It may leave out matches that score below `floor`.
+    fn fill_scored(&mut self, scan: &mut Scan, _floor: f32, out: &mut Scored) -> Result<()> {
+        self.fill(scan, &mut out.docs)?;
+        let matching = self.score(&out.docs, &mut out.scores)?;
+        out.docs.retain(scan.isa, &matching);
+        Ok(())
+    }
+
+    /// The matches, one bit a document, if they are stored that way.
+    fn bitmap(&self) -> Option<&[u8]> {
+        None
+    }
+
+    /// Sets a bit for each match of the scan; bit 0 of `words` is its first document. It may ignore the filter.
+    fn mark(&mut self, scan: &mut Scan, words: &mut [u64], scratch: &mut Batch) -> Result<()> {
+        let offset = (scan.range.start as usize).wrapping_neg();
+        while scan.proceed()? {
+            self.fill(scan, scratch)?;
+            set_bits(scratch, offset, words);
+        }
+        Ok(())
+    }
+
+    /// Counts the matches of the scan.
+    fn count(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
+        count_by_filling(self, scan, scratch)
+    }
+
+    /// Offers `hits` every match of the scan that could enter them.
+    fn top(&mut self, scan: &mut Scan, hits: &mut TopHits, scratch: &mut Scored) -> Result<()> {
+        top_in_order(self, scan, hits, scratch)
+    }
+}
+
+pub(super) fn count_by_filling<O: Operator + ?Sized>(
+    operator: &mut O,
+    scan: &mut Scan,
+    docs: &mut Batch,
+) -> Result<u64> {
+    let mut count = 0;
+    while scan.proceed()? {
+        operator.fill(scan, docs)?;
+        count += docs.len() as u64;
+    }
+    Ok(count)
+}
+
+pub(super) fn top_in_order<O: Operator + ?Sized>(
+    operator: &mut O,
+    scan: &mut Scan,
+    hits: &mut TopHits,
+    scored: &mut Scored,
+) -> Result<()> {
+    while scan.proceed()? && operator.max_score() >= hits.floor(scan.range.start) {
+        operator.fill_scored(scan, hits.floor(scan.range.start), scored)?;
+        hits.offer(&scored.docs, &scored.scores)?;
+    }
+    Ok(())
+}
+
+/// Keeps those of `docs` that `operator` matches, or with `wanted` false, those that it does not. Returns which.
+pub(super) fn thin(isa: Isa, operator: &mut dyn Operator, wanted: bool, docs: &mut Batch) -> Result<Mask> {
+    if docs.is_empty() {
+        return Ok(Mask::default());
+    }
+    let matching = operator.test(docs)?;
+    let kept = if wanted { matching } else { Mask::first(docs.len()).without(matching) };
+    docs.retain(isa, &kept);
+    Ok(kept)
+}
+
+/// Scratch space, made at its first use and outside the frames that recurse.
+#[inline]
+pub(super) fn scratch<T: Default>(slot: &mut Option<Box<T>>) -> &mut T {
+    #[inline(never)]
+    fn make<T: Default>() -> Box<T> {
+        Box::default()
+    }
+    slot.get_or_insert_with(make)
+}

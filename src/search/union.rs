@@ -1,0 +1,59 @@
+//! The documents that any of several operators match, gathered as bits over a window of ids.
+
+use std::ops::Range;
+
+use super::operator::BoxedOperator;
+use super::scan::Scan;
+use crate::error::Result;
+use crate::sequence::decode_ones;
+use crate::simd::{Batch, dispatch};
+
+const WORDS: usize = 1024;
+
+/// A window outlives a batch, since it may hold many.
+pub(super) struct Union {
+    words: [u64; WORDS],
+    /// The documents that `words` stands for, and how many clauses were marked in it.
+    covered: Range<u32>,
+    clauses: usize,
+}
+
+impl Default for Union {
+    fn default() -> Self {
+        Self { words: [0; WORDS], covered: 0..0, clauses: 0 }
+    }
+}
+
+impl Union {
+    /// Proposes the next documents of the scan. Each call passes a prefix of one and the same list of clauses.
+    pub(super) fn fill(&mut self, clauses: &mut [BoxedOperator], scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        if !self.covered.contains(&scan.range.start) || self.clauses != clauses.len() {
+            // A short batch follows a long skip, and gets a short window.
+            let span = (scan.limit * scan.limit / 4).clamp(64, WORDS * 64);
+            let window = scan.range.start..scan.range.end.min(scan.range.start.saturating_add(span as u32));
+            let words = &mut self.words[..window.len().div_ceil(64)];
+            words.fill(0);
+            self.covered = 0..0;
+            for clause in clauses.iter_mut() {
+                clause.mark(&mut scan.over(window.clone()), words, docs)?;
+            }
+            (self.covered, self.clauses) = (window, clauses.len());
+        }
+        self.read(scan, docs);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn read(&self, scan: &mut Scan, docs: &mut Batch) {
+        let origin = self.covered.start;
+        let mut range = scan.range.start - origin..scan.range.end.min(self.covered.end) - origin;
+        dispatch!(scan.isa, |simd| {
+            let room = docs.room_for(scan.limit);
+            let found = decode_ones(simd, |number| self.words[number % WORDS], 0, &mut range, room, scan.limit);
+            docs.truncate(found);
+            docs.iter_mut().for_each(|doc| *doc += origin);
+        });
+        scan.range.start = origin + range.start;
+        scan.apply_filter(docs);
+    }
+}
