@@ -5,6 +5,8 @@ mod cancel;
 #[cfg(feature = "cli")]
 pub mod ciff;
 mod error;
+#[doc(hidden)]
+pub mod ffi;
 mod index;
 mod postings;
 mod query;
