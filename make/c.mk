@@ -1,0 +1,101 @@
+# The C ABI: its header, its test suite, the examples, and the installed package.
+
+TESTS += test-c test-examples test-package
+LINTS += lint-header
+
+C_OUT := target/c
+C_FLAGS := -std=c99 -O1 -g -Wall -Wextra -Werror -pthread
+C_LINK := -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lqsi -lm
+C_SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+C_SUITE := $(wildcard c-tests/*.[ch]) include/qsi.h
+C_FROZEN := $(sort $(wildcard c-tests/frozen/*))
+# On a CPU that lacks one of these, the cap gives the best set below it.
+INSTRUCTION_SETS := portable avx2 avx512
+
+.PHONY: header lint-header test-c test-c-suite test-c-sanitized test-c-valgrind test-c-abi test-c-instrumented
+.PHONY: test-examples test-package test-cargo check-arm64 test-arm64 demo
+
+# $(call generate-header,THEN): build.rs writes a fresh header to "$$fresh", and THEN runs.
+generate-header = fresh=$$(mktemp) && trap 'rm -f "$$fresh"' EXIT && \
+    QSI_HEADER="$$fresh" $(CARGO) check --quiet --features header && $(1)
+
+header: ## Regenerate include/qsi.h from src/ffi
+	$(call generate-header,cat "$$fresh" > include/qsi.h)
+
+lint-header:
+	$(call generate-header,diff -u include/qsi.h "$$fresh") || { echo 'qsi.h is stale: run `make header`' >&2; false; }
+	$(CC) -std=c99 -pedantic -Wall -Wextra -Wstrict-prototypes -Werror -fsyntax-only -x c include/qsi.h
+	$(CXX) -std=c++11 -pedantic -Wall -Wextra -Werror -fsyntax-only -x c++ include/qsi.h
+
+$(C_OUT)/suite-sanitized: C_FLAGS += $(C_SANITIZE)
+$(C_OUT)/suite $(C_OUT)/suite-sanitized: $(C_SUITE) | stage-library
+	@mkdir -p $(@D)
+	$(CC) $(C_FLAGS) -D_DEFAULT_SOURCE -Iinclude $(filter %.c,$^) -o $@ $(C_LINK)
+
+$(C_OUT)/phrase $(C_OUT)/demo: $(C_OUT)/%: examples/%.c include/qsi.h | stage-library
+	@mkdir -p $(@D)
+	$(CC) $(C_FLAGS) -pedantic -Iinclude $< -o $@ $(C_LINK)
+
+on-each-set = for set in $(INSTRUCTION_SETS); do QSI_SIMD=$$set $(1) || exit; done
+
+test-c: test-c-abi test-c-sanitized test-c-valgrind test-c-suite ## Run the C suite: plain, sanitized and under Valgrind
+
+test-c-suite: $(C_OUT)/suite
+	$(call on-each-set,$<)
+
+test-c-sanitized: $(C_OUT)/suite-sanitized
+	$(call on-each-set,ASAN_OPTIONS=detect_leaks=1 $<)
+
+# Valgrind sees inside the library, which the sanitized suite does not; but it hides AVX-512.
+test-c-valgrind: $(C_OUT)/suite
+	@if command -v valgrind > /dev/null; then for set in portable avx2; do \
+	    QSI_SIMD=$$set valgrind --quiet --error-exitcode=1 --leak-check=full $< || exit; done; \
+	else $(call missing,valgrind,$@); fi
+
+test-c-abi: stage-library
+	python3 c-tests/check_abi.py $(STAGE)/lib/libqsi.so include/qsi.h $(C_FROZEN:=/qsi.h)
+	@mkdir -p $(C_OUT)
+	for release in $(C_FROZEN); do $(CC) $(C_FLAGS) $(C_SANITIZE) $$release/host.c -o $(C_OUT)/frozen $(C_LINK) && \
+	    $(C_OUT)/frozen $(C_OUT)/frozen.qsi || exit; done
+
+test-c-instrumented: ## Run the C suite with AddressSanitizer inside the library too (slow; needs nightly Rust)
+	host=$$(rustc --print host-tuple) && RUSTFLAGS=-Zsanitizer=address cargo +nightly rustc --lib --crate-type staticlib \
+	    --no-default-features --target $$host --target-dir $(C_OUT)/instrumented && \
+	$(CC) $(C_FLAGS) -D_DEFAULT_SOURCE -Iinclude c-tests/*.c -o $(C_OUT)/suite-instrumented -Wl,--whole-archive \
+	    "$$(rustc +nightly --print target-libdir)"/librustc-nightly_rt.asan.a -Wl,--no-whole-archive \
+	    $(C_OUT)/instrumented/$$host/debug/libqsi.a -lm -ldl
+	$(call on-each-set,ASAN_OPTIONS=detect_leaks=1 $(C_OUT)/suite-instrumented)
+
+test-examples: $(C_OUT)/phrase $(C_OUT)/demo ## Run the C and Rust examples that the docs show
+	bindings/doc-block.sh docs/c.md c | diff -u examples/phrase.c -
+	bindings/doc-block.sh docs/rust.md rust | diff -u examples/phrase.rs -
+	cd $(C_OUT) && ./phrase | diff -u $(CURDIR)/examples/phrase.expected -
+	cd $(C_OUT) && $(CARGO) run --quiet --example phrase | diff -u $(CURDIR)/examples/phrase.expected -
+	printf 'a b\nb x a\na %s b\nb\n' "$$(seq -s ' ' 20)" | $(C_OUT)/demo $(C_OUT)/demo.qsi a b | \
+	    sed -n 's/.*matches: //p' | xargs | grep -x '3 1 2'
+
+test-package: dist ## Install, unpack the tarball, and build small projects on both
+	MAKE='$(MAKE)' CC='$(CC)' packaging/test-package.sh target/dist/$(DIST).tar.gz $(VERSION)
+
+test-cargo: ## Try a git dependency, `cargo package` and `cargo install` on the last commit (slow)
+	packaging/test-cargo.sh
+
+check-arm64: ## Check that the crate compiles where there is no x86
+	packaging/cargo-arm64.sh check
+
+test-arm64: ## Run the C suite on emulated arm64 (slow; needs gcc-aarch64-linux-gnu and qemu-user)
+	packaging/cargo-arm64.sh rustc --lib --crate-type staticlib --no-default-features
+	aarch64-linux-gnu-gcc $(C_FLAGS) -D_DEFAULT_SOURCE -Iinclude c-tests/*.c -o target/arm64/suite \
+	    target/arm64/aarch64-unknown-linux-gnu/debug/libqsi.a -lm
+	qemu-aarch64 -L /usr/aarch64-linux-gnu target/arm64/suite
+
+# Unless WORDS names two, the demo looks for the pair that most often stands together.
+DEMO_TEXT = cat $(if $(FILE),'$(FILE)',$(wildcard README.md docs/*.md))
+DEMO_WORDS = $(DEMO_TEXT) | head -n 20000 | LC_ALL=C tr -cs 'A-Za-z\200-\377' '\n' | LC_ALL=C tr A-Z a-z | \
+    awk 'length > 3 && length(last) > 3 && last != $$0 && ++seen[last " " $$0] > most { most++; pair = last " " $$0 } \
+    { last = $$0 } END { print pair ? pair : "of the" }'
+
+demo: stage $(C_OUT)/demo ## Index the docs (or FILE=) from C, and search them for two words (or WORDS=)
+	@$(if $(FILE),test -f '$(FILE)' || { echo 'FILE=$(FILE) is not a file' >&2; false; })
+	@$(DEMO_TEXT) | $(C_OUT)/demo target/demo.qsi $(or $(WORDS),$$($(DEMO_WORDS)))
+	@printf '\nThe command reads the same index:\n  %s\n' "target/stage/bin/qsi stats target/demo.qsi"

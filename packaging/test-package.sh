@@ -1,0 +1,79 @@
+#!/bin/bash
+# Uses the tarball and `make install` as other projects would, from outside the checkout.
+# Usage, from the project's root: test-package.sh TARBALL VERSION
+set -euo pipefail
+root=$PWD tarball=$(realpath "$1") version=$2
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+passed=0
+
+check() {
+    local claim=$1
+    shift
+    "$@" >"$work/log" 2>&1 || {
+        cat "$work/log"
+        echo "FAILED: $claim"
+        exit 1
+    }
+    passed=$((passed + 1))
+}
+answers() { "$@" | diff -u "$root/examples/phrase.expected" -; }
+dynamic() { readelf -d "$2" | sed -n "s/.*($1).*\[\(.*\)\]/\1/p"; }
+needs_only_the_c_runtime() { ! dynamic NEEDED "$1" | grep -Ev '^(lib(c|m|dl|pthread|gcc_s)\.so|ld-linux)'; }
+lacks() { ! grep -Ea -m 5 -o "$1" "$2"; }
+
+# build_with_pkg_config PKG_CONFIG_PATH [--static]
+build_with_pkg_config() {
+    # The flags are quoted for a shell, as a Makefile would use them.
+    eval "${CC:-cc} ${2:+-static} phrase.c -o phrase $(PKG_CONFIG_PATH=$1 pkg-config ${2:+--static} --cflags --libs qsi)"
+}
+
+# build_with_cmake PREFIX VERSION
+build_with_cmake() {
+    cat >CMakeLists.txt <<END
+cmake_minimum_required(VERSION 3.16)
+project(phrase C)
+find_package(qsi $2 REQUIRED)
+add_executable(shared phrase.c)
+target_link_libraries(shared qsi::qsi)
+add_executable(static phrase.c)
+target_link_libraries(static qsi::static)
+END
+    rm -rf build
+    cmake -B build -DCMAKE_PREFIX_PATH="$1" && cmake --build build
+}
+refuses_a_later_major() { ! build_with_cmake "$1" $((${version%%.*} + 1)); }
+
+cd "$work"
+cp "$root/examples/phrase.c" .
+
+mkdir moved
+tar -xzf "$tarball" -C moved --strip-components=1
+lib=$work/moved/lib
+check "the soname has the major version" test "$(dynamic SONAME "$lib/libqsi.so")" = "libqsi.so.${version%%.*}"
+check "the stripped library is under 2 MB" test "$(stat -L -c %s "$lib/libqsi.so")" -lt 2000000
+check "the library needs only the C runtime" needs_only_the_c_runtime "$lib/libqsi.so"
+check "the command's dependencies stay out" lacks '(clap_builder|indicatif|serde_json|flate2|encoding_rs|prost)[-0-9]' "$lib/libqsi.a"
+check "the command runs" test "$(moved/bin/qsi --version)" = "qsi $version"
+check "pkg-config, shared: builds" build_with_pkg_config "$lib/pkgconfig"
+check "pkg-config, shared: runs" answers env LD_LIBRARY_PATH="$lib" ./phrase
+check "pkg-config, static: builds" build_with_pkg_config "$lib/pkgconfig" --static
+check "pkg-config, static: runs" answers ./phrase
+check "CMake: builds" build_with_cmake "$work/moved" "${version%%.*}"
+check "CMake, shared: runs" answers build/shared
+check "CMake, static: runs" answers build/static
+check "CMake: refuses a later major version" refuses_a_later_major "$work/moved"
+
+# As a packager does: install under DESTDIR, then move the tree to its real place.
+prefix="$work/real prefix"
+lib=$prefix/lib/multiarch
+check "make install" "${MAKE:-make}" -C "$root" install DESTDIR="$work/package" PREFIX="$prefix" LIBDIR="$lib"
+check "nothing lands outside DESTDIR" test ! -e "$prefix"
+mv "package$prefix" "$prefix"
+check "the command is installed" test -x "$prefix/bin/qsi"
+check "installed: builds" build_with_pkg_config "$lib/pkgconfig"
+check "installed: runs" answers env LD_LIBRARY_PATH="$lib" ./phrase
+check "installed, CMake: builds" build_with_cmake "$lib/cmake/qsi" "$version"
+check "installed, CMake: runs" answers build/shared
+
+echo "package: $passed passed, 0 failed"
