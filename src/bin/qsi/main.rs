@@ -4,12 +4,15 @@ mod build;
 mod destination;
 mod export;
 mod failure;
+mod hits;
 mod id_list;
 mod input;
 mod interrupt;
 mod merge;
 mod print;
+mod query_tree;
 mod report;
+mod search;
 mod stats;
 mod verify;
 mod writing;
@@ -24,6 +27,8 @@ use clap::Parser;
 enum Command {
     /// Index text, JSON Lines, TSV, CSV, a folder or a CIFF file
     Build(build::Arguments),
+    /// Rank, list or count the documents that match a query
+    Search(search::Arguments),
     /// Show the contents and sizes of an index, or of one term
     Stats(stats::Arguments),
     /// Check every checksum and structure of an index
@@ -37,6 +42,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Build(arguments) => build::run(&arguments),
+        Command::Search(arguments) => search::run(&arguments),
         Command::Stats(arguments) => stats::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Merge(arguments) => merge::run(&arguments),

@@ -6,24 +6,22 @@ mod folder;
 mod format;
 mod jsonl;
 mod lines;
+mod repairs;
 mod rows;
 mod source;
 mod table;
 
 use std::path::{Path, PathBuf};
 
-use qsi::{Analyser, MAX_TERM_LENGTH, Writer};
+use qsi::{Analyser, Writer};
 
 use crate::destination::is_standard;
 use crate::failure::{Failure, Result};
-use crate::print::counted;
 use crate::report::Report;
 use format::Format;
 pub use lines::{Decoding, Lines, Tally};
+use repairs::Repairs;
 pub use source::Source;
-
-/// The bytes that `--lossy` keeps of a word that is too long for a term.
-const CUT_WORD: usize = 255;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -97,19 +95,17 @@ pub struct Reader<'a> {
     analyser: Analyser,
     report: &'a Report,
     documents: u32,
-    cut_words: u64,
+    repairs: Repairs,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(arguments: &'a Arguments, writer: &'a mut Writer, analyser: Analyser, report: &'a Report) -> Self {
-        Self { arguments, writer, analyser, report, documents: 0, cut_words: 0 }
+        Self { arguments, writer, analyser, report, documents: 0, repairs: Repairs::default() }
     }
 
     /// Returns the number of documents.
     pub fn finish(self) -> u32 {
-        if self.cut_words > 0 {
-            self.report.note(format!("{} cut to {CUT_WORD} bytes", counted(self.cut_words, "over-long word")));
-        }
+        self.repairs.note(self.report);
         self.documents
     }
 
@@ -168,9 +164,11 @@ impl<'a> Reader<'a> {
 
     fn add(&mut self, text: &str, id: Option<&[u8]>) -> Result<(), String> {
         let id = id.filter(|_| !self.arguments.no_id);
+        let stripped = if self.analyser == Analyser::Verbatim { None } else { self.repairs.strip_colours(text) };
+        let text = stripped.as_deref().unwrap_or(text);
         let mut added = self.writer.add_text(text, id);
         if let Err(refusal) = &added
-            && let Some(shortened) = self.cut_long_words(text)
+            && let Some(shortened) = self.repairs.cut_long_words(text, self.analyser)
         {
             if !self.arguments.decoding.lossy {
                 return Err(format!("{refusal}; --lossy cuts such words short"));
@@ -179,19 +177,5 @@ impl<'a> Reader<'a> {
         }
         self.documents = added.map_err(|cause| cause.to_string())? + 1;
         Ok(())
-    }
-
-    /// The text with its over-long words cut, if it has any.
-    fn cut_long_words(&mut self, text: &str) -> Option<String> {
-        let (mut shortened, mut copied) = (String::new(), 0);
-        self.analyser.tokens(text, |term, word| {
-            if term.len() > MAX_TERM_LENGTH {
-                let cut = (word.start..=word.start + CUT_WORD).rfind(|&at| text.is_char_boundary(at));
-                shortened += &text[copied..cut.unwrap_or(word.start)];
-                copied = word.end;
-                self.cut_words += 1;
-            }
-        });
-        (copied > 0).then(|| shortened + &text[copied..])
     }
 }

@@ -64,6 +64,10 @@ enum Header {
     Certain,
 }
 
+fn words(cell: &str) -> usize {
+    cell.split_whitespace().count()
+}
+
 fn has_name(row: &Row, names: &[&str]) -> bool {
     row.cells().any(|cell| names.iter().any(|name| cell.eq_ignore_ascii_case(name)))
 }
@@ -83,7 +87,7 @@ fn find_header(arguments: &Arguments, first: &[&str], second: Option<&Row>) -> R
     }
     // Ids nearly always have a digit, and column names are short and seldom do.
     let has_digit = |cell: &str| cell.contains(|character: char| character.is_ascii_digit());
-    let short = first.iter().all(|cell| cell.split_whitespace().count() <= 3);
+    let short = first.iter().all(|cell| words(cell) <= 3);
     let odd_one_out = !first.iter().any(|cell| has_digit(cell)) && second.is_some_and(|row| has_digit(row.cell(0)));
     match usual {
         1 if short && !has_digit(first[0]) => Ok(Header::Likely),
@@ -122,6 +126,10 @@ impl Columns {
         if text.is_empty() {
             text.push(match (fields::find_usual(names, &TEXT_NAMES), width) {
                 (Some(usual), _) => usual,
+                (None, 2) if id.is_none() && !header && (1..words(first[0])).contains(&words(first[1])) => {
+                    let advice = "pass --text 1 if it is the text, or --text 2 if it is an id";
+                    return Err(format!("{} is in the place of the id; {advice}", quoted(first[0])));
+                }
                 (None, 2) => usize::from(id != Some(1)),
                 (None, 1) => {
                     return Err(format!(

@@ -1,0 +1,11 @@
+//! The `qsi` command, run as a user runs it, and the CIFF module behind it.
+
+#![cfg(feature = "cli")]
+
+mod ciff;
+mod indices;
+mod process;
+mod records;
+mod search;
+mod support;
+mod text;
