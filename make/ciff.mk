@@ -14,6 +14,6 @@ ifeq ($(shell command -v python3),)
 test-ciff:
 	@$(call missing,python3,test-ciff)
 else
-test-ciff: stage $(CIFF_VENV)/installed ## Exchange CIFF files with the Python package ciff-toolkit
-	$(CIFF_VENV)/bin/python tests/cli/ciff_toolkit_check.py $(STAGE)/bin/qsi
+test-ciff: $(COMMAND) $(CIFF_VENV)/installed ## Exchange CIFF files with the Python package ciff-toolkit
+	$(CIFF_VENV)/bin/python tests/cli/ciff_toolkit_check.py $(COMMAND)
 endif

@@ -57,9 +57,10 @@ fn files_as_people_save_them_give_the_index_of_a_clean_one() {
 #[test]
 fn standard_input_is_read_by_its_content_and_says_so() {
     let folder = Folder::new();
-    for (text, note) in [(JSONL, "read as JSON Lines"), (TSV, "read as TSV")] {
+    for (text, note) in [(JSONL, "read as JSON Lines"), (TSV, "read as TSV"), (CSV, "read as CSV")] {
         folder.run_on_stdin("build - -o i.qsi", gzip(text)).notes(&[note, "--format lines"]);
         assert!(folder.read("i.qsi") == expected(["a1", "b2", "c3"]));
+        folder.run_on_stdin("build - -o i.qsi", format!("A title\n\n{text}")).notes(&["plain text", "--skip"]);
         folder.build("a.txt", text, "").notes(&["read as plain text", "--format"]);
         assert_eq!(folder.matches("+end", ""), (text.lines().count() - 1).to_string());
     }

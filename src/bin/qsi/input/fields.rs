@@ -12,3 +12,10 @@ pub fn find(names: &[&str], wanted: &str) -> Option<usize> {
 pub fn find_usual(names: &[&str], usual: &[&str]) -> Option<usize> {
     usual.iter().find_map(|wanted| find(names, wanted))
 }
+
+/// Whether the cells name both an id and a text, as surely only a header does.
+pub fn has_usual_names<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    let is_among = |cell: &str, names: &[&str]| names.iter().any(|name| cell.eq_ignore_ascii_case(name));
+    let note = |(id, text), cell| (id || is_among(cell, &ID_NAMES), text || is_among(cell, &TEXT_NAMES));
+    cells.fold((false, false), note) == (true, true)
+}

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Arguments, Lines};
+use super::{Arguments, Lines, fields};
 use crate::failure::Result;
 use crate::report::Report;
 
@@ -39,21 +39,45 @@ pub fn choose(arguments: &Arguments, lines: &mut Lines, report: &Report) -> Resu
     if let Some(format) = arguments.format.or(Format::of_extension(lines.name())) {
         return Ok(format);
     }
-    let preview = lines.preview()?.trim_start();
-    let (format, title, option) = if starts_like_json(preview) {
-        (Format::Jsonl, "JSON Lines", "jsonl")
-    } else if starts_like_tsv(preview) {
-        (Format::Tsv, "TSV", "tsv")
-    } else {
-        return Ok(Format::Lines);
+    let Some((format, at_top)) = appearance(lines.preview()?.trim_start()) else { return Ok(Format::Lines) };
+    let (title, option) = match format {
+        Format::Jsonl => ("JSON Lines", "jsonl"),
+        Format::Csv => ("CSV", "csv"),
+        _ => ("TSV", "tsv"),
     };
-    let name = lines.name().display();
-    if extension(lines.name()).is_some_and(|extension| extension == "txt") && arguments.field_option().is_none() {
-        report.note(format!("{name}: read as plain text, though it looks like {title}; see --format {option}"));
-        return Ok(Format::Lines);
+    let named_text = extension(lines.name()).is_some_and(|extension| extension == "txt");
+    let (chosen, note) = if !at_top {
+        (Format::Lines, format!("plain text, though {title} seems to follow a title; see --format {option} and --skip"))
+    } else if named_text && arguments.field_option().is_none() {
+        (Format::Lines, format!("plain text, though it looks like {title}; see --format {option}"))
+    } else {
+        (format, format!("{title}, which it looks like; --format lines reads it as plain text"))
+    };
+    report.note(format!("{}: read as {note}", lines.name().display()));
+    Ok(chosen)
+}
+
+/// The kind of records that start in the first few lines, if any, and whether they start in the very first.
+fn appearance(mut text: &str) -> Option<(Format, bool)> {
+    for line_number in 0..10 {
+        let (line, rest) = text.split_once(['\n', '\r']).unwrap_or((text, ""));
+        let format = if starts_like_json(text) {
+            Some(Format::Jsonl)
+        } else if is_usual_header(line, &['\t']) || (line_number == 0 && starts_like_tsv(text)) {
+            Some(Format::Tsv)
+        } else {
+            is_usual_header(line, &[',', ';']).then_some(Format::Csv)
+        };
+        if let Some(format) = format {
+            return Some((format, line_number == 0));
+        }
+        text = rest.trim_start();
     }
-    report.note(format!("{name}: read as {title}, which it looks like; --format lines reads it as plain text"));
-    Ok(format)
+    None
+}
+
+fn is_usual_header(line: &str, separators: &[char]) -> bool {
+    fields::has_usual_names(line.split(separators).map(|cell| cell.trim_matches([' ', '"'])))
 }
 
 fn starts_like_json(text: &str) -> bool {

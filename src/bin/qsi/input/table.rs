@@ -38,7 +38,7 @@ pub fn read(reader: &mut Reader, lines: &mut Lines, format: Format) -> Result<()
     while more {
         if header != Header::Absent && row.cells().eq(first.cells()) {
             repeated.add(row.line);
-        } else if !arguments.header && !arguments.no_header && has_usual_names(&row) {
+        } else if !arguments.header && !arguments.no_header && fields::has_usual_names(row.cells()) {
             let advice = format!("pass --skip {} to start here, or else --header or --no-header", row.line - 1);
             return Err(rows.lines.fault_at(row.line, format!("looks like a header, below other rows; {advice}")));
         } else {
@@ -66,14 +66,6 @@ enum Header {
 
 fn words(cell: &str) -> usize {
     cell.split_whitespace().count()
-}
-
-fn has_name(row: &Row, names: &[&str]) -> bool {
-    row.cells().any(|cell| names.iter().any(|name| cell.eq_ignore_ascii_case(name)))
-}
-
-fn has_usual_names(row: &Row) -> bool {
-    has_name(row, &ID_NAMES) && has_name(row, &TEXT_NAMES)
 }
 
 fn find_header(arguments: &Arguments, first: &[&str], second: Option<&Row>) -> Result<Header, String> {
