@@ -1,0 +1,57 @@
+package qsi.lucene;
+
+import static org.apache.lucene.search.DocIdSetIterator.NO_MORE_DOCS;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.lucene.index.Impact;
+import org.apache.lucene.index.Impacts;
+import qsi.BlockBound;
+import qsi.Postings;
+
+/** libqsi's score bounds as two levels of impacts: the current block, then the whole list. */
+final class QsiImpacts extends Impacts {
+    private final Postings postings;
+    private final List<Impact> ofList;
+    private List<Impact> ofBlock;
+    private int lastDocOfBlock = -1;
+
+    QsiImpacts(Postings postings) {
+        this.postings = postings;
+        this.ofList = convert(postings.listBound());
+    }
+
+    void moveTo(int target) {
+        if (target <= lastDocOfBlock) return;
+        BlockBound bound = postings.blockBound(target);
+        lastDocOfBlock = Math.max(target, bound.lastDoc());
+        ofBlock = convert(bound);
+    }
+
+    /** Lucene wants at least one impact, and both fields strictly rising; lengths 0 and 1 give the same norm. */
+    private static List<Impact> convert(BlockBound bound) {
+        var impacts = new ArrayList<Impact>(bound.impacts().size());
+        for (qsi.Impact impact : bound.impacts()) {
+            long norm = Norms.lowerBound(impact.length());
+            if (!impacts.isEmpty() && impacts.getLast().norm == norm) impacts.removeLast();
+            impacts.add(new Impact(Math.max(1, impact.count()), norm));
+        }
+        if (impacts.isEmpty()) impacts.add(new Impact(1, -1L));
+        return impacts;
+    }
+
+    @Override
+    public int numLevels() {
+        return lastDocOfBlock == NO_MORE_DOCS ? 1 : 2;
+    }
+
+    @Override
+    public int getDocIdUpTo(int level) {
+        return level == 0 ? lastDocOfBlock : NO_MORE_DOCS;
+    }
+
+    @Override
+    public List<Impact> getImpacts(int level) {
+        return level == 0 ? ofBlock : ofList;
+    }
+}

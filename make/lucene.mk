@@ -1,0 +1,57 @@
+# Lucene and Solr on libqsi: the jar, its tests, and its rows of the benchmark.
+
+TESTS += test-lucene
+LINTS += lint-lucene
+
+# Lucene's test seeds, in hexadecimal. Each runs the whole suite.
+SEEDS ?= 5EED
+
+LUCENE_JAR := target/lucene/qsi-lucene.jar
+LUCENE_SOURCES := $(shell find bindings/lucene/src/main -type f) bindings/lucene/pom.xml
+LUCENE_MVN := JAVA_HOME='$(MODERN_JAVA_HOME)' $(MVN)
+LUCENE_BENCH := target/lucene-bench
+LUCENE_QSI := $(CURDIR)/$(LUCENE_BENCH)/run
+
+.PHONY: lucene lucene-install test-lucene test-solr lint-lucene lucene-bench-driver
+
+$(LUCENE_JAR): $(LUCENE_SOURCES) | java-install
+	$(LUCENE_MVN) -f bindings/lucene -Dmaven.test.skip -Dmaven.jar.forceCreation package
+
+$(LUCENE_BENCH)/jars: bindings/lucene/pom.xml | java-install
+	rm -rf $@
+	$(LUCENE_MVN) -f bindings/lucene dependency:copy-dependencies -DoutputDirectory=$(CURDIR)/$@ \
+	    -DincludeArtifactIds=lucene-core,lucene-queries,lucene-analysis-common
+
+LUCENE_BENCH_PATH := $(CURDIR)/$(JAVA_JAR):$(CURDIR)/$(LUCENE_JAR):$(CURDIR)/$(LUCENE_BENCH)/jars/*
+
+$(LUCENE_QSI): $(wildcard bench/lucene-qsi/*.java) bench/lucene/LucenePeer.java $(LUCENE_JAR) $(LUCENE_BENCH)/jars
+	'$(MODERN_JAVA_HOME)/bin/javac' --release 21 -Xlint:all -Werror -cp '$(LUCENE_BENCH_PATH)' \
+	    -d $(@D)/classes $(filter %.java,$^)
+	printf '#!/bin/sh\nexec "%s" %s -cp "%s" LuceneQsi "$$@"\n' '$(MODERN_JAVA_HOME)/bin/java' \
+	    '-Xmx4g -XX:+UseParallelGC --add-modules jdk.incubator.vector --enable-native-access=ALL-UNNAMED' \
+	    '$(@D)/classes:$(LUCENE_BENCH_PATH)' > $@
+	chmod +x $@
+
+ifneq ($(and $(MODERN_JAVA_HOME),$(HAVE_JAVA)),)
+lucene: $(LUCENE_JAR) ## Build target/lucene/qsi-lucene.jar
+lucene-bench-driver: $(LUCENE_QSI)
+
+lucene-install: $(LUCENE_JAR) ## Put it in the local Maven repository, as qsi:qsi-lucene
+	$(LUCENE_MVN) -f bindings/lucene install:install-file -Dfile=$(CURDIR)/$< -DpomFile=$(CURDIR)/bindings/lucene/pom.xml
+
+test-lucene: java-install ## Run Lucene's postings suite and our own; SEEDS='A1 B2' runs more seeds
+	for seed in $(SEEDS); do $(filter-out -q,$(LUCENE_MVN)) -f bindings/lucene -Dtests.seed=$$seed test || exit; done
+
+test-solr: lucene-install ## Run a two-node SolrCloud on loopback (not part of `make test`)
+	$(filter-out -q,$(LUCENE_MVN)) -f bindings/lucene/solr-test test
+
+# The compiler's warnings are errors in both.
+lint-lucene: $(LUCENE_QSI)
+	$(LUCENE_MVN) -f bindings/lucene test-compile
+else
+test-lucene lint-lucene lucene-bench-driver:
+	@$(call missing,JDK 21 or later with Maven,$@)
+
+lucene lucene-install test-solr:
+	@echo "make $@ needs Maven and a JDK, 21 or later" >&2; false
+endif
