@@ -21,7 +21,8 @@ impl Query {
     /// Words go through the analyser of `index`. One that gives several terms is their phrase, and one that gives none
     /// is left out. [`Error::offset`] points at the byte that caused an error.
     pub fn parse(index: &Index, text: &str) -> Result<Self> {
-        let mut parser = Parser { index, lexer: Lexer::new(text), clauses: Vec::new(), depth: 0, used: Size::LEAF };
+        let used = Size { clauses: 0, ..Size::LEAF };
+        let mut parser = Parser { index, lexer: Lexer::new(text), clauses: Vec::new(), depth: 0, used };
         let query = parser.whole(text).map_err(|error| {
             let offset = error.offset().unwrap_or(0);
             error.at(offset).context(format_args!("at byte {offset} of the query"))

@@ -1,0 +1,6 @@
+//! Random corpora and queries, and the answers that the definitions give for them.
+
+pub mod corpus;
+pub mod generate;
+pub mod model;
+pub mod tree;

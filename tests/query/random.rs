@@ -1,0 +1,81 @@
+//! Random queries equal the model, on every instruction set and across quanta and bitmap densities.
+
+use std::sync::LazyLock;
+
+use crate::check::check;
+use crate::oracle::corpus::{Corpus, crowded, zipf};
+use crate::oracle::generate::{Generator, scaled, seeded};
+use crate::oracle::tree::Tree;
+
+/// Large enough for many batches, skip pointers and blocks of score bounds in a list.
+pub static LARGE: LazyLock<Corpus> = LazyLock::new(|| {
+    let mut rng = seeded(1);
+    Corpus::new(vec![zipf(&mut rng, 30_011, 3000, false)], &[(256, 16), (8, 0)])
+});
+
+/// Two parallel indices, with gaps, stacked terms and huge positions.
+static IRREGULAR: LazyLock<Corpus> = LazyLock::new(|| {
+    let mut rng = seeded(2);
+    let fields = vec![zipf(&mut rng, 5003, 400, true), zipf(&mut rng, 5003, 30, false)];
+    Corpus::new(fields, &[(64, 200), (2, 4)])
+});
+
+fn run(corpus: &Corpus, purpose: u64, rounds: u64, draw: impl Fn(&mut Generator, u64) -> Tree) {
+    let mut generator = Generator::new(seeded(purpose), &corpus.fields, 16);
+    let rounds = scaled(rounds);
+    let matched = (0..rounds).filter(|&round| check(corpus, &draw(&mut generator, round), &mut generator.rng)).count();
+    assert!(matched as u64 * 3 > rounds, "only {matched} of {rounds} queries matched anything");
+}
+
+/// Many small corpora, in which a query meets every arrangement of its words.
+fn run_crowded(purpose: u64, corpora: u64, draw: impl Fn(&mut Generator, u64) -> Tree) {
+    let (mut rng, mut matched) = (seeded(purpose), 0);
+    for _ in 0..scaled(corpora) {
+        let documents = [1, 2, 63, 64, 65, 130][rng.usize(..6)];
+        let fields = (0..rng.usize(1..=2)).map(|_| crowded(&mut rng, documents)).collect();
+        let corpus = Corpus::new(fields, &[(1 << rng.u32(1..9), [0, 2, 16, 1000][rng.usize(..4)])]);
+        let mut generator = Generator::new(rng.fork(), &corpus.fields, u32::MAX);
+        matched += (0..100).filter(|&round| check(&corpus, &draw(&mut generator, round), &mut rng)).count() as u64;
+    }
+    assert!(matched > scaled(corpora) * 20, "only {matched} queries matched anything");
+}
+
+#[test]
+fn flat_queries_on_small_corpora() {
+    run_crowded(10, 16, |generator, round| generator.flat(round));
+}
+
+#[test]
+fn nested_phrases_and_windows_on_small_corpora() {
+    run_crowded(11, 24, |generator, round| generator.nested(1 + round as u32 % 3));
+}
+
+#[test]
+fn trees_on_small_corpora() {
+    run_crowded(12, 16, |generator, _| generator.tree(4));
+}
+
+#[test]
+fn flat_queries_on_a_large_corpus() {
+    run(&LARGE, 20, 250, |generator, round| generator.flat(round));
+}
+
+#[test]
+fn wide_disjunctions_on_a_large_corpus() {
+    run(&LARGE, 21, 10, |generator, _| generator.wide_or());
+}
+
+#[test]
+fn trees_on_a_large_corpus() {
+    run(&LARGE, 22, 40, |generator, _| generator.tree(3));
+}
+
+#[test]
+fn flat_queries_on_irregular_parallel_indices() {
+    run(&IRREGULAR, 30, 250, |generator, round| generator.flat(round));
+}
+
+#[test]
+fn trees_on_irregular_parallel_indices() {
+    run(&IRREGULAR, 31, 100, |generator, round| if round % 10 == 0 { generator.wide_or() } else { generator.tree(3) });
+}
