@@ -80,7 +80,8 @@ public class Driver {
             }
             case "open" -> open(text);
             case "merge" -> {
-                int[] map = new Merge().add(previous).add(index, filter(numbers, 0)).write(Path.of(text), new BuildOptions());
+                Merge merge = new Merge().add(previous).add(index, filter(numbers, 0));
+                int[] map = merge.write(Path.of(text), new BuildOptions());
                 say(IntStream.of(map).filter(doc -> doc != END).count());
                 IntStream.of(map).forEach(this::sayDoc);
             }
@@ -134,7 +135,8 @@ public class Driver {
             }
             case "list" -> {
                 Inverted list = Inverted.at(numbers, 1);
-                byte[] bytes = Postings.encode(id(numbers[0]), list.docs, list.counts, list.positions, null, new ListOptions());
+                ListOptions defaults = new ListOptions();
+                byte[] bytes = Postings.encode(id(numbers[0]), list.docs, list.counts, list.positions, null, defaults);
                 walk(Postings.open(ByteBuffer.wrap(bytes)));
             }
             case "sequence" -> sequence(numbers[0], Arrays.copyOfRange(numbers, 1, numbers.length));

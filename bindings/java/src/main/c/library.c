@@ -38,7 +38,8 @@ METHOD(jbyteArray, analyse, jint analyser, jbyteArray text, jobjectArray spans_o
     char *terms = scratch(&c, terms_length, 1);
     qs_token *tokens = scratch(&c, count, sizeof *tokens);
     uint32_t *spans = scratch(&c, count, 3 * sizeof *spans);
-    if (!RUN(&c, qs_analyser_tokens, analyser, bytes, length, terms, terms_length, &terms_length, tokens, count, &count))
+    if (!RUN(&c, qs_analyser_tokens, analyser, bytes, length, terms, terms_length, &terms_length, tokens, count,
+             &count))
         return NULL;
     for (size_t i = 0; i < count; i++) {
         spans[3 * i] = (uint32_t)tokens[i].length;

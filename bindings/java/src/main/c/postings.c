@@ -4,7 +4,8 @@
 
 static void put_list(call *c, jlongArray list, const qs_postings *postings, uint64_t ordinal) {
     bool empty = c->failed || !postings;
-    jlong facts[] = {ordinal, empty ? 0 : qs_postings_frequency(postings), empty ? 0 : qs_postings_occurrency(postings)};
+    jlong facts[] = {ordinal, empty ? 0 : qs_postings_frequency(postings),
+                     empty ? 0 : qs_postings_occurrency(postings)};
     if (facts[1] > JAVA_END) fail(c, QS_ERROR_LIMIT, "the list has more documents than Java can number");
     if (!c->failed) (*c->env)->SetLongArrayRegion(c->env, list, 0, 3, facts);
 }
@@ -67,12 +68,26 @@ METHOD(jlong, postingsRead, jlong cursor, jint target, jint capacity, jintArray 
     }
     size_t left = qs_postings_frequency(postings) - first_rank;
     size_t wanted = left < (size_t)capacity ? left : (size_t)capacity;
-    while (found < wanted && (more = qs_postings_read(postings, docs + found, counts ? counts + found : NULL, wanted - found)))
+    while (found < wanted &&
+           (more = qs_postings_read(postings, docs + found, counts ? counts + found : NULL, wanted - found)))
         found += more;
     if (found < wanted || counts) check_documents(&c, postings);
     if (docs_out) put_docs(&c, docs_out, docs, found);
     if (counts && !c.failed) (*env)->SetIntArrayRegion(env, counts_out, 0, (jsize)found, (const jint *)counts);
     return (jlong)((uint64_t)first_rank << 32 | found);
+}
+
+METHOD(void, postingsMark, jlong cursor, jint first, jint end, jlongArray array, jint offset, jint count,
+       jint first_bit) {
+    BEGIN_CALL;
+    qs_postings *postings = pointer(cursor);
+    jlong *words = scratch(&c, count, sizeof *words);
+    if (c.failed) return;
+    (*env)->GetLongArrayRegion(env, array, offset, count, words);
+    seek(postings, first);
+    qs_postings_mark(postings, first, end, (uint64_t *)words, count, first_bit);
+    check_documents(&c, postings);
+    if (!c.failed) (*env)->SetLongArrayRegion(env, array, offset, count, words);
 }
 
 METHOD(jintArray, postingsBound, jlong cursor, jint target) {
@@ -99,7 +114,8 @@ METHOD(jbyteArray, postingsEncode, jint documents, jintArray docs_in, jintArray 
     const uint32_t *lengths = in_ints(&c, lengths_in, count), *positions = in_ints(&c, positions_in, occurrences);
     RUN(&c, qs_postings_encode, documents, docs, counts, lengths, count, positions, occurrences, &how, NULL, 0, &size);
     void *bytes = scratch(&c, size, 1);
-    RUN(&c, qs_postings_encode, documents, docs, counts, lengths, count, positions, occurrences, &how, bytes, size, &size);
+    RUN(&c, qs_postings_encode, documents, docs, counts, lengths, count, positions, occurrences, &how, bytes, size,
+        &size);
     return new_bytes(&c, bytes, size);
 }
 
@@ -133,7 +149,8 @@ METHOD(jint, positionsWindow, jlong cursor, jint doc, jint wanted, jintArray win
     window[1] = (uint32_t)end;
     if (wanted > 1) {
         size_t found = 0;
-        size_t more = qs_postings_read_positions(postings, docs, counts, wanted - 1, window + end, capacity - end, &found);
+        size_t more =
+            qs_postings_read_positions(postings, docs, counts, wanted - 1, window + end, capacity - end, &found);
         for (size_t i = 0; i < more && counts[i] <= found; i++) {
             found -= counts[i];
             window[++documents] = (uint32_t)(end += counts[i]);

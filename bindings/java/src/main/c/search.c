@@ -137,7 +137,8 @@ METHOD(jint, matchesRead, jlong cursor, jint target, jint capacity, jfloat min_s
     docs[0] = qs_matches_skip_to(matches, target);
     size_t found = docs[0] != QS_END, wanted = capacity, more;
     if (found && scores) scores[0] = qs_matches_score(matches);
-    while (found < wanted && (more = qs_matches_read(matches, docs + found, scores ? scores + found : NULL, wanted - found)))
+    while (found < wanted &&
+           (more = qs_matches_read(matches, docs + found, scores ? scores + found : NULL, wanted - found)))
         found += more;
     RUN(&c, qs_matches_status, matches);
     put_docs(&c, docs_out, docs, found);

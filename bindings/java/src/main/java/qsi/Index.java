@@ -57,7 +57,8 @@ public final class Index implements AutoCloseable {
     public static Index open(Path path, long offset, long length, OpenOptions options) {
         Check.notNegative(offset, "the offset");
         Check.notNegative(length, "the length");
-        return new Index(Native.indexOpenRange(FileName.of(path), offset, length, Objects.requireNonNull(options)), null);
+        return new Index(
+                Native.indexOpenRange(FileName.of(path), offset, length, Objects.requireNonNull(options)), null);
     }
 
     /** {@return the index in a buffer, opened with the default options} */

@@ -89,7 +89,8 @@ public final class IndexWriter implements AutoCloseable {
             total += lengths[i];
         }
         if (total >= END) {
-            throw new QsiException(Status.LIMIT, "a document's terms come to " + total + " bytes, too many for an array");
+            throw new QsiException(
+                    Status.LIMIT, "a document's terms come to " + total + " bytes, too many for an array");
         }
         ByteBuffer terms = ByteBuffer.allocate((int) total);
         for (Token token : fixed) {

@@ -57,6 +57,7 @@ final class Native {
     static native void postingsFree(long cursor);
     /** Returns the rank of the first document above the number read. Either array may be null. */
     static native long postingsRead(long cursor, int target, int capacity, int[] docs, int[] counts);
+    static native void postingsMark(long cursor, int first, int end, long[] words, int offset, int count, int firstBit);
     /** Returns the last document, then each impact. A target of -1 asks for the whole list. */
     static native int[] postingsBound(long cursor, int target);
     static native byte[] postingsEncode(

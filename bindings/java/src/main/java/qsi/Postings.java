@@ -16,6 +16,9 @@ import java.util.Objects;
 public final class Postings extends DocCursor {
     private static final int[] NO_COUNTS = {};
 
+    /** With one document in this many, the library marks whole words faster than Java sets single bits. */
+    private static final int DENSE = 32;
+
     /** Null for a list that stands alone. */
     private Index index;
 
@@ -198,6 +201,10 @@ public final class Postings extends DocCursor {
     public int mark(int first, int end, long[] words, int firstBit) {
         long shift = (long) Check.notNegative(firstBit, "the first bit") - Check.notNegative(first, "a document");
         for (skipTo(first); doc < end; nextDoc()) {
+            long postings = distance(end);
+            if (postings > NEAR && postings * DENSE > end - doc && (end - 1 + shift) >>> 6 < words.length) {
+                return markNative(end, words, doc + shift);
+            }
             int[] buffer = docs;
             int size = limit;
             int i = at;
@@ -355,6 +362,22 @@ public final class Postings extends DocCursor {
         } finally {
             giveBack(borrowed);
         }
+    }
+
+    private int markNative(int end, long[] words, long firstBit) {
+        int first = doc;
+        int firstWord = (int) (firstBit >>> 6);
+        int lastWord = (int) ((firstBit + end - 1 - first) >>> 6);
+        Objects.checkFromToIndex(firstWord, lastWord + 1, words.length);
+        Slot borrowed = borrow();
+        try {
+            Native.postingsMark(
+                    borrowed.cursor, first, end, words, firstWord, lastWord + 1 - firstWord, (int) firstBit & 63);
+        } finally {
+            giveBack(borrowed);
+        }
+        batch = 1;
+        return skipTo(end);
     }
 
     private BlockBound bound(int target) {

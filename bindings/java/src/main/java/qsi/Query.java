@@ -174,12 +174,16 @@ public final class Query implements AutoCloseable {
         }
     }
 
-    /** {@return the distinct terms of the query, in the order in which they first appear} Prefixes are not among them. */
+    /**
+     * {@return the distinct terms of the query, in the order in which they first appear} Prefixes are not among them.
+     */
     public List<Term> terms() {
         return handle.read(query -> Handle.readAll(sources.handles, indices -> {
             byte[][] bytes = new byte[Native.queryTermCount(query)][];
             int[] owners = Native.queryTerms(query, indices, bytes);
-            return IntStream.range(0, bytes.length).mapToObj(i -> new Term(sources.indices[owners[i]], bytes[i])).toList();
+            return IntStream.range(0, bytes.length)
+                    .mapToObj(i -> new Term(sources.indices[owners[i]], bytes[i]))
+                    .toList();
         }));
     }
 

@@ -8,7 +8,8 @@ import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
  * A native postings cursor that {@link Postings} borrow for one call at a time.
  *
  * <p>Engines open cursors by the million and leave them to the garbage collector, which cannot see native memory. So a
- * {@code Postings} owns none: it remembers its list and its place, and finds them again if its slot has gone to another.
+ * {@code Postings} owns none: it remembers its list and its place, and finds them again if its slot has gone to
+ * another.
  */
 final class Slot {
     private static final AtomicIntegerFieldUpdater<Slot> BUSY =

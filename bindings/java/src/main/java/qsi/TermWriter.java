@@ -19,12 +19,12 @@ public final class TermWriter implements AutoCloseable {
         handle = new Handle("term writer", address, Native::writerFree, null);
     }
 
-    /** {@return a writer of an index of this many documents, which will replace the file at {@code path} in one step} */
+    /** {@return a writer of this many documents, which will replace the file at {@code path} in one step} */
     public static TermWriter create(Path path, int documents, BuildOptions options) {
         return new TermWriter(FileName.of(path), null, documents, options);
     }
 
-    /** {@return a writer to a stream, which it treats as {@link IndexWriter#create(OutputStream, BuildOptions)} does} */
+    /** {@return a writer to a stream, which it uses as {@link IndexWriter#create(OutputStream, BuildOptions)} does} */
     public static TermWriter create(OutputStream stream, int documents, BuildOptions options) {
         return new TermWriter(null, Objects.requireNonNull(stream), documents, options);
     }

@@ -20,7 +20,8 @@ class HeaderTest {
     void enumsHaveTheHeadersNumbers() throws IOException {
         String header = Files.readString(Path.of(System.getProperty("qsi.root"), "include/qsi.h"));
         Map<Status, String> shorter = Map.of(Status.INVALID_ARGUMENT, "ARGUMENT", Status.OUT_OF_MEMORY, "MEMORY");
-        Stream.of(Status.values()).forEach(e -> assertDefined(header, "ERROR_" + shorter.getOrDefault(e, e.name()), e.code()));
+        Stream.of(Status.values())
+                .forEach(e -> assertDefined(header, "ERROR_" + shorter.getOrDefault(e, e.name()), e.code()));
         Stream.of(Detail.values()).forEach(e -> assertDefined(header, "DETAIL_" + e, e.code()));
         Stream.of(Analyser.values()).forEach(e -> assertDefined(header, "ANALYSER_" + e, e.code()));
         Stream.of(InstructionSet.values()).forEach(e -> assertDefined(header, "INSTRUCTION_SET_" + e, e.code()));

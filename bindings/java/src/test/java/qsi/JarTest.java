@@ -11,7 +11,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
@@ -49,10 +48,16 @@ class JarTest {
     }
 
     private static List<String> example(String... properties) {
-        List<String> command = new ArrayList<>(List.of(tool("java"), "-Xcheck:jni", "--enable-native-access=ALL-UNNAMED"));
+        List<String> command = new ArrayList<>(List.of(tool("java"), "--enable-native-access=ALL-UNNAMED"));
         Stream.of(properties).forEach(property -> command.add("-D" + property));
-        command.addAll(List.of("-cp", "qsi.jar:.", "Example"));
+        command.addAll(List.of("-Xcheck:jni", "-cp", "qsi.jar:.", "Example"));
         return command;
+    }
+
+    /** Runs a command with a mount that only it can see. */
+    private static List<String> withNoexec(Path folder, List<String> command) {
+        String script = "exec unshare -rm sh -c 'mount -t tmpfs -o noexec none \"$0\" && exec \"$@\"' \"$0\" \"$@\"";
+        return Stream.concat(Stream.of("/bin/sh", "-c", script, folder.toString()), command.stream()).toList();
     }
 
     private static void assertWorks(List<String> command) throws Exception {
@@ -85,7 +90,8 @@ class JarTest {
     @Test
     void theLibrariesAreDeletedWhileTheyAreInUse() throws IOException {
         Qsi.version();
-        List<String> mappings = Files.readAllLines(Path.of("/proc/self/maps")).stream().filter(line -> line.contains("/libqsi")).toList();
+        List<String> mappings = Files.readAllLines(Path.of("/proc/self/maps")).stream()
+                .filter(line -> line.contains("/libqsi")).toList();
         assertFalse(mappings.isEmpty());
         mappings.forEach(line -> assertTrue(line.endsWith("(deleted)"), line));
     }
@@ -99,14 +105,10 @@ class JarTest {
 
     @Test
     void aNoexecTemporaryFolderIsNamedAndCanBeReplaced() throws Exception {
-        // The mount is private to the child process.
         Path noexec = Files.createDirectory(temp.resolve("noexec"));
-        Function<List<String>, List<String>> mounted = command -> Stream.concat(Stream.of("/bin/sh", "-c",
-                "exec unshare -rm sh -c 'mount -t tmpfs -o noexec none \"$0\" && exec \"$@\"' \"$0\" \"$@\"", noexec.toString()),
-                command.stream()).toList();
-        assumeTrue(run(mounted.apply(List.of("true"))).status == 0, "no user namespaces");
-        assertFailsNaming("noexec, name another", mounted.apply(example("java.io.tmpdir=" + noexec)));
-        assertWorks(mounted.apply(example("java.io.tmpdir=" + noexec, "qsi.tmpdir=" + temp)));
+        assumeTrue(run(withNoexec(noexec, List.of("true"))).status == 0, "this system has no user namespaces");
+        assertFailsNaming("noexec, name another", withNoexec(noexec, example("java.io.tmpdir=" + noexec)));
+        assertWorks(withNoexec(noexec, example("java.io.tmpdir=" + noexec, "qsi.tmpdir=" + temp)));
     }
 
     @Test

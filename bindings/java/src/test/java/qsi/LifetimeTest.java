@@ -46,7 +46,8 @@ class LifetimeTest {
                 index -> new Subject(index, () -> assertEquals(DOCUMENTS / 2, index.count("\"all two\""))),
                 index -> new Subject(index, () -> assertEquals(DOCUMENTS / 2, docsOf(index.postings("two")).size())),
                 index -> new Subject(index, () -> assertTrue(index.terms().seek("two"))),
-                index -> new Subject(index, () -> new Merge().add(index).write(OutputStream.nullOutputStream(), new BuildOptions())),
+                index -> new Subject(index,
+                        () -> new Merge().add(index).write(OutputStream.nullOutputStream(), new BuildOptions())),
                 index -> searching(Query.parse(index, "\"two three\""), index),
                 index -> searching(Query.parse(index, "\"two three\""), null),
                 index -> walking(index.postings("all"), index),
@@ -110,7 +111,8 @@ class LifetimeTest {
                 subject.use.run();
                 subject.closeable.close();
                 subject.closeable.close();
-                assertTrue(assertThrows(IllegalStateException.class, subject.use::run).getMessage().endsWith("is closed"));
+                String message = assertThrows(IllegalStateException.class, subject.use::run).getMessage();
+                assertTrue(message.endsWith("is closed"), message);
             }
         }
     }

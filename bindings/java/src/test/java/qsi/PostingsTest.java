@@ -23,7 +23,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 class PostingsTest {
     private static final int DOCUMENTS = 30_000;
     private static final List<Fixtures.Model> LISTS =
-            IntStream.of(1, 3, 20, 300, 9000).mapToObj(gap -> Fixtures.Model.random(new Random(gap), DOCUMENTS, gap)).toList();
+            IntStream.of(1, 3, 20, 300, 9000)
+                    .mapToObj(gap -> Fixtures.Model.random(new Random(gap), DOCUMENTS, gap))
+                    .toList();
     private static final ByteBuffer BYTES = ByteBuffer.wrap(Fixtures.bytesOf(DOCUMENTS, LISTS));
 
     private static final class PostingsWalker extends Walker {
@@ -170,8 +172,8 @@ class PostingsTest {
                 int doc = postings.doc();
                 for (BlockBound bound : List.of(postings.blockBound(doc), postings.listBound())) {
                     assertTrue(bound.lastDoc() >= doc);
-                    assertTrue(bound.impacts().stream()
-                            .anyMatch(impact -> impact.count() >= postings.count() && impact.length() <= index.length(doc)));
+                    assertTrue(bound.impacts().stream().anyMatch(
+                            impact -> impact.count() >= postings.count() && impact.length() <= index.length(doc)));
                 }
                 assertEquals(LISTS.get(2).docs()[postings.rank()], postings.doc());
             }
@@ -207,7 +209,8 @@ class PostingsTest {
         int[] ones = {1, 1};
         assertRefused(Status.INVALID_ARGUMENT, () -> Postings.encode(9, new int[] {4, 3}, ones, null, null, options));
         assertRefused(Status.INVALID_ARGUMENT, () -> Postings.encode(9, new int[] {-4, 3}, ones, null, null, options));
-        assertRefused(Status.INVALID_ARGUMENT, () -> Postings.encode(9, new int[] {1, 2, 3}, ones, null, null, options));
+        assertRefused(
+                Status.INVALID_ARGUMENT, () -> Postings.encode(9, new int[] {1, 2, 3}, ones, null, null, options));
         assertThrows(QsiException.class, () -> Postings.open(ByteBuffer.allocate(0)));
     }
 }

@@ -107,7 +107,8 @@ class QueryTest {
         Index tags = indexOf("pronoun verb verb", "article noun verb");
         Query query = Query.phrase(List.of(Query.term(tags, "article"), Query.term(words, "can")), 0);
         assertEquals(List.of(1), docsOf(query));
-        assertEquals(List.of(new Term(tags, "article".getBytes(UTF_8)), new Term(words, "can".getBytes(UTF_8))), query.terms());
+        assertEquals(List.of(new Term(tags, "article".getBytes(UTF_8)), new Term(words, "can".getBytes(UTF_8))),
+                query.terms());
         words.close();
         assertThrows(IllegalStateException.class, query::count);
         assertEquals(2, tags.count("verb"));
@@ -196,8 +197,8 @@ class QueryTest {
     void aDeepQueryIsRefusedOnASmallStack() throws InterruptedException {
         String deep = "(".repeat(100_000) + "two";
         List<Status> outcome = new ArrayList<>();
-        Thread small = new Thread(null, () -> outcome.add(assertThrows(QsiException.class, () -> MULTIPLES.count(deep)).status()),
-                "small stack", 256 << 10);
+        Runnable search = () -> outcome.add(assertThrows(QsiException.class, () -> MULTIPLES.count(deep)).status());
+        Thread small = new Thread(null, search, "small stack", 256 << 10);
         small.start();
         small.join();
         assertEquals(List.of(Status.LIMIT), outcome);

@@ -71,8 +71,12 @@ class TextTest {
     @Test
     void theDictionaryCursorEqualsASortedList() {
         Random random = new Random(2);
-        List<String> sorted = Stream.generate(() -> random.nextInt(5000) + "x".repeat(random.nextInt(90) == 0 ? 20_000 : 0))
-                .limit(900).distinct().sorted().toList();
+        List<String> sorted =
+                Stream.generate(() -> random.nextInt(5000) + "x".repeat(random.nextInt(90) == 0 ? 20_000 : 0))
+                        .limit(900)
+                        .distinct()
+                        .sorted()
+                        .toList();
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         try (IndexWriter writer = IndexWriter.create(bytes)) {
             sorted.forEach(term -> writer.addTokens(Collections.nCopies(1 + term.length() % 3, new Token(term, 0))));

@@ -51,7 +51,8 @@ class WriterTest {
         Path path = folder.resolve("index");
         try (IndexWriter writer = IndexWriter.create(path, options)) {
             assertEquals(0, writer.addText("Running runs", "first".getBytes(UTF_8)));
-            assertRefused(Status.INVALID_ARGUMENT, () -> writer.addTokens(List.of(new Token("a", 5), new Token("b", 4))));
+            assertRefused(
+                    Status.INVALID_ARGUMENT, () -> writer.addTokens(List.of(new Token("a", 5), new Token("b", 4))));
             assertRefused(Status.LIMIT, () -> writer.addTokens(List.of(new Token(new byte[1 << 20], 0))));
             assertEquals(1, writer.addTokens(List.of(new Token("run", 0)), "second".getBytes(UTF_8)));
             writer.finish();
@@ -59,7 +60,8 @@ class WriterTest {
         }
         try (Index index = Index.open(path)) {
             assertEquals(List.of(Detail.COUNTS, Analyser.STEMMED, 32, 0, true),
-                    List.of(index.detail(), index.analyser(), index.quantum(), index.bitmapDensity(), index.hasNames()));
+                    List.of(index.detail(), index.analyser(), index.quantum(), index.bitmapDensity(),
+                            index.hasNames()));
             assertArrayEquals(new byte[] {7, 0, 7}, index.hostData());
             assertEquals("second", new String(index.name(1), UTF_8));
             assertEquals(3, index.postings("run").occurrency());
@@ -76,8 +78,10 @@ class WriterTest {
             Stream.of("x", "y", "z").forEach(name -> writer.addName(name.getBytes(UTF_8)));
             writer.beginTerm(new byte[] {'-', 'a', '-'}, 1, 1);
             writer.addPostings(new int[] {0, -1}, new int[] {2, -1}, new int[] {1, 5, -1}, 1);
-            assertRefused(Status.INVALID_ARGUMENT, () -> writer.addPostings(new int[] {2}, new int[] {3}, new int[1], 1));
-            assertRefused(Status.INVALID_ARGUMENT, () -> writer.addPostings(new int[] {2}, new int[] {1}, new int[] {-1}));
+            assertRefused(
+                    Status.INVALID_ARGUMENT, () -> writer.addPostings(new int[] {2}, new int[] {3}, new int[1], 1));
+            assertRefused(
+                    Status.INVALID_ARGUMENT, () -> writer.addPostings(new int[] {2}, new int[] {1}, new int[] {-1}));
             writer.addPostings(new int[] {2}, new int[] {1}, new int[] {4});
             writer.finish();
         }
@@ -130,7 +134,8 @@ class WriterTest {
     @Test
     void progressIsReportedOnWhicheverThreadCalls() throws InterruptedException {
         List<Progress> reports = new ArrayList<>();
-        try (IndexWriter writer = IndexWriter.create(folder.resolve("index"), new BuildOptions().progress(reports::add))) {
+        try (IndexWriter writer =
+                        IndexWriter.create(folder.resolve("index"), new BuildOptions().progress(reports::add))) {
             Stream.of(Fixtures.multiples(100)).forEach(writer::addText);
             reports.clear();
             Thread other = new Thread(writer::finish);
