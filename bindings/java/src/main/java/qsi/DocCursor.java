@@ -87,7 +87,8 @@ public abstract sealed class DocCursor implements AutoCloseable permits Postings
 
     /**
      * Fills {@link #docs} from the first document at or after {@code target}, which is the current document or later.
-     * Returns how many it wrote, at most {@code wanted}, and fewer only at the end. A failure changes nothing.
+     * Returns how many it wrote, at most {@code wanted}, and fewer only at the end. After such a short batch it may
+     * return 0 even for the current document. Returning 0, like a failure, leaves the buffer as it was.
      */
     abstract int fetch(int target, int wanted);
 
@@ -197,6 +198,9 @@ public abstract sealed class DocCursor implements AutoCloseable permits Postings
         }
         batch = Math.min(Math.max(4 * batch, Math.min(wanted, NEAR)), MAX_BATCH);
         int size = fetch(Math.max(doc, 0), batch);
+        if (size == 0) {
+            return false;
+        }
         limit = size;
         at = doc < 0 ? -1 : 0;
         return at + 1 < size;

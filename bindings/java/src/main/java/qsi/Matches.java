@@ -148,7 +148,7 @@ public final class Matches extends DocCursor {
         } finally {
             handle.unlock();
         }
-        if (size == 0) {
+        if (size < capacity) {
             exhausted = true;
             handle.close();
         }
