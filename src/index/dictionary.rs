@@ -1,9 +1,8 @@
 //! The sorted terms, front-coded in blocks.
 //!
-//! A look-up is a binary search over one 16-byte key a block, then a scan of one block that compares the lengths of
+//! A look-up is a search over one 16-byte key a block, then a scan of one block that compares the lengths of
 //! shared prefixes and rebuilds no term.
 
-use std::cmp::Ordering;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -87,23 +86,29 @@ impl Dictionary {
         matched = matched.min(term.len());
         let mut ordinal = block as u64 * BLOCK_TERMS;
         let end = self.terms.min(ordinal + BLOCK_TERMS);
-        // An entry that shares more than `matched` bytes is smaller too; one that shares fewer is greater.
-        while entry.shared >= matched {
-            if entry.shared == matched {
-                let rest = &term[matched..];
-                let common = common_prefix(entry.suffix, rest);
-                match entry.suffix.get(common).cmp(&rest.get(common)) {
-                    Ordering::Less => matched += common,
-                    order => return Ok(Place { ordinal, found: order.is_eq() }),
+        loop {
+            // An entry is smaller too if it shares more than `matched` bytes, or as many and its next byte is lower.
+            // One comparison tells both, because each branch here is as likely as not to be mispredicted.
+            let wanted = rank(matched, term.get(matched));
+            while rank(entry.shared, entry.suffix.first()) < wanted {
+                ordinal += 1;
+                if ordinal == end {
+                    return Ok(Place { ordinal, found: false });
                 }
+                entry = self.entry(entry.end)?;
             }
-            ordinal += 1;
-            if ordinal == end {
-                break;
+            if entry.shared < matched {
+                return Ok(Place { ordinal, found: false });
             }
-            entry = self.entry(entry.end)?;
+            let rest = &term[matched..];
+            let common = common_prefix(entry.suffix, rest);
+            let order = entry.suffix.get(common).cmp(&rest.get(common));
+            if order.is_ge() {
+                return Ok(Place { ordinal, found: order.is_eq() });
+            }
+            // From here on the entry compares as smaller.
+            (matched, entry.shared) = (matched + common, usize::from(u16::MAX));
         }
-        Ok(Place { ordinal, found: false })
     }
 
     /// The number of blocks whose first term is at most `term`.
@@ -111,7 +116,7 @@ impl Dictionary {
     fn blocks_up_to(&self, term: &[u8], prefix: u128) -> Result<usize> {
         let keys = self.keys();
         let below = |key: &Key| u128::from_be_bytes(*key) < prefix;
-        let mut high = keys.partition_point(|key| u128::from_be_bytes(*key) <= prefix | OFFSET_MASK);
+        let mut high = count_up_to(keys, prefix | OFFSET_MASK);
         if keys[..high].last().is_none_or(below) {
             return Ok(high);
         }
@@ -156,11 +161,36 @@ fn read_entry(text: &[u8], offset: usize) -> Option<Entry<'_>> {
     Some(Entry { shared, suffix: text.get(at..at + suffix)?, end: at + suffix })
 }
 
+/// Orders the terms that follow one term, given how many bytes each shares with it and the byte after those.
+#[inline(always)]
+fn rank(shared: usize, next: Option<&u8>) -> isize {
+    isize::from(*next.unwrap_or(&0)) - ((shared as isize) << 8)
+}
+
+/// The number of keys that are at most `limit`. Each step loads three keys at once, to wait for memory half as often.
+#[inline(always)]
+fn count_up_to(mut keys: &[Key], limit: u128) -> usize {
+    let within = |key: &Key| usize::from(u128::from_be_bytes(*key) <= limit);
+    let mut before = 0;
+    while keys.len() > 4 {
+        let step = keys.len() / 4;
+        let passed = step * (within(&keys[step - 1]) + within(&keys[2 * step - 1]) + within(&keys[3 * step - 1]));
+        keys = &keys[passed..][..keys.len() - 3 * step];
+        before += passed;
+    }
+    before + keys.iter().map(within).sum::<usize>()
+}
+
+/// The start of a term as in a key. Two loads that may overlap cover it, where a loop's end would be mispredicted.
 #[inline(always)]
 fn prefix_of(term: &[u8]) -> u128 {
-    let bytes = term.iter().take(PREFIX_BYTES);
-    let padding = 8 * (KEY_BYTES - bytes.len()) as u32;
-    bytes.fold(0u128, |prefix, &byte| prefix << 8 | u128::from(byte)).unbounded_shl(padding)
+    fn from_ends<const N: usize>(start: &[u8]) -> Option<u128> {
+        let widen = |bytes: &[u8; N]| u128::from_be_bytes(std::array::from_fn(|at| *bytes.get(at).unwrap_or(&0)));
+        Some(widen(start.first_chunk()?) | widen(start.last_chunk()?) >> (8 * (start.len() - N)))
+    }
+    let start = &term[..term.len().min(PREFIX_BYTES)];
+    let long = from_ends::<8>(start).or_else(|| from_ends::<4>(start));
+    long.or_else(|| from_ends::<2>(start)).or_else(|| from_ends::<1>(start)).unwrap_or(0)
 }
 
 fn key_of(first_term: &[u8], offset: u64) -> Key {

@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::document_table::Names;
 use super::inversion::Inversion;
+use super::key::Key;
 use super::options::BuildOptions;
 use super::output::Output;
-use super::table::Key;
 use crate::error::{Error, Result};
 use crate::postings::END;
 use crate::text::{Analyser, Quoted, check_term};
@@ -38,20 +38,7 @@ impl Writer {
     /// Adds a document through the analyser of the options, and returns its id. An empty name is no name.
     pub fn add_text(&mut self, text: &str, name: Option<&[u8]>) -> Result<u32> {
         let analyser = self.inversion.build.analyser;
-        let doc = self.add(
-            name,
-            || check_text(analyser, text),
-            |inversion, doc| {
-                let mut length = 0;
-                analyser.try_tokens(text, |term, range| {
-                    let key = Key::at_start_of(term.as_bytes(), &text.as_bytes()[range.start..]);
-                    add_token(inversion, key, doc, length, length)?;
-                    length += 1;
-                    Ok::<(), Error>(())
-                })?;
-                Ok(length)
-            },
-        )?;
+        let doc = self.add(name, || check_text(analyser, text), |inversion, doc| invert_text(inversion, doc, text))?;
         self.has_text = true;
         Ok(doc)
     }
@@ -60,16 +47,7 @@ impl Writer {
     ///
     /// Positions may leave gaps and may repeat, with different terms or the same one.
     pub fn add_tokens(&mut self, tokens: &[Token], name: Option<&[u8]>) -> Result<u32> {
-        self.add(
-            name,
-            || check_tokens(tokens),
-            |inversion, doc| {
-                for (index, token) in tokens.iter().enumerate() {
-                    add_token(inversion, Key::new(token.term), doc, token.position, index as u32)?;
-                }
-                Ok(tokens.len() as u32)
-            },
-        )
+        self.add(name, || check_tokens(tokens), |inversion, doc| invert_tokens(inversion, doc, tokens))
     }
 
     fn add(
@@ -113,14 +91,46 @@ impl fmt::Debug for Writer {
     }
 }
 
-#[inline(always)]
-fn add_token(inversion: &mut Inversion, key: Key, doc: u32, position: u32, index: u32) -> Result<()> {
-    if index % 2048 == 2047 {
-        inversion.check()?;
+/// Tokens are added in batches, so that their cache misses overlap.
+const BATCH: usize = 64;
+
+/// Adds a text, and returns its length.
+fn invert_text(inversion: &mut Inversion, doc: u32, text: &str) -> Result<u32> {
+    let (mut keys, mut waiting, mut length) = ([Key::default(); BATCH], 0, 0);
+    let (maker, analyser) = (inversion.keys.clone(), inversion.build.analyser);
+    let mut add = |keys: &[Key]| add_batch(inversion, doc, keys, length..).map(|()| length += keys.len() as u32);
+    analyser.try_tokens(text, |term, range| {
+        let from = &text.as_bytes()[range.start..];
+        if from.as_ptr() != term.as_ptr() {
+            // The analyser changed the word, and keeps it only until the next.
+            add(&keys[..std::mem::take(&mut waiting)])?;
+            return add(&[maker.key(term.as_bytes())]);
+        }
+        keys[waiting] = maker.prefix_key(from, term.len());
+        waiting = (waiting + 1) % BATCH;
+        if waiting == 0 { add(&keys) } else { Ok(()) }
+    })?;
+    add(&keys[..waiting])?;
+    Ok(length)
+}
+
+fn invert_tokens(inversion: &mut Inversion, doc: u32, tokens: &[Token]) -> Result<u32> {
+    let mut keys = [Key::default(); BATCH];
+    for batch in tokens.chunks(BATCH) {
+        keys.iter_mut().zip(batch).for_each(|(key, token)| *key = inversion.keys.key(token.term));
+        add_batch(inversion, doc, &keys[..batch.len()], batch.iter().map(|token| token.position))?;
     }
-    let record = inversion.record(key)?;
-    inversion.add_occurrence(record, doc, position);
-    Ok(())
+    Ok(tokens.len() as u32)
+}
+
+#[inline(never)]
+fn add_batch(inversion: &mut Inversion, doc: u32, keys: &[Key], positions: impl Iterator<Item = u32>) -> Result<()> {
+    inversion.table.warm(keys);
+    for (&key, position) in keys.iter().zip(positions) {
+        let record = inversion.record(key)?;
+        inversion.add_occurrence(record, doc, position);
+    }
+    inversion.build.monitor.poll()
 }
 
 /// Finds what would stop a text halfway. Ordinary text is not analysed twice for it.

@@ -2,11 +2,12 @@
 
 use super::assembler::{Assembler, Build};
 use super::codes::{Code, Decoder};
+use super::key::{Key, KeyMaker};
 use super::options::BuildOptions;
 use super::output::Output;
 use super::progress::Phase;
 use super::runs::Runs;
-use super::table::{Key, Record, Table};
+use super::table::{Record, Table};
 use crate::error::{Error, Result};
 use crate::postings::Detail;
 
@@ -16,6 +17,7 @@ const SMALLEST_BUDGET: usize = 16 << 10;
 pub(super) struct Inversion {
     pub build: Build,
     pub table: Table,
+    pub keys: KeyMaker,
     /// What the writer holds besides, which comes out of the budget.
     pub other_bytes: usize,
     budget: usize,
@@ -27,7 +29,15 @@ impl Inversion {
     pub fn new(output: Output, options: &BuildOptions) -> Result<Self> {
         let build = Build::new(output, options)?;
         let runs = Runs::new(&build.spill);
-        Ok(Self { build, table: Table::new(), other_bytes: 0, budget: options.memory, runs, failure: None })
+        Ok(Self {
+            build,
+            table: Table::new(),
+            keys: KeyMaker::new(),
+            other_bytes: 0,
+            budget: options.memory,
+            runs,
+            failure: None,
+        })
     }
 
     /// Runs a change that cannot be undone halfway: after it fails, so does every later one.
@@ -44,7 +54,7 @@ impl Inversion {
     /// The record of a term, with room for one more occurrence. It lasts until the next call, which may spill it.
     #[inline(always)]
     pub fn record(&mut self, key: Key) -> Result<Record> {
-        self.make_room(key.len())?;
+        self.make_room(key.term.len())?;
         Ok(self.table.record(key))
     }
 

@@ -10,6 +10,7 @@ mod codes;
 mod document_table;
 mod document_writer;
 mod inversion;
+mod key;
 mod list_buffer;
 mod merge;
 mod options;

@@ -3,12 +3,10 @@
 //! Everything but the table's slots lies in one arena. A term's record is its state, the rest of its bytes and its
 //! first block, side by side, so that a rare term costs one cache miss after its slot.
 
-use std::hash::{BuildHasher, Hasher, RandomState};
-
-use foldhash::SharedSeed;
-use foldhash::quality::SeedableRandomState;
+use std::hint::black_box;
 
 use super::codes::{Code, RunSink, SLACK};
+use super::key::{HEAD_BYTES, Key};
 use crate::error::Result;
 
 // Offsets of the fields of a record.
@@ -22,7 +20,6 @@ const TAIL: usize = 20;
 /// Where the last block's room ends and its link starts.
 const LINK: usize = 24;
 const RECORD_BYTES: usize = 28;
-const HEAD_BYTES: usize = 8;
 
 /// A link ends each block. It holds the address of the next block and the end of this one's codes; until there is a
 /// next block it holds nothing, but the byte after it says how large this block is.
@@ -34,61 +31,20 @@ const FEWEST_SLOTS: usize = 256;
 /// Addresses have 32 bits.
 const LARGEST_BUDGET: usize = 3 << 30;
 
-/// A term, with its first eight bytes as a number that is padded with zeros.
-#[derive(Clone, Copy)]
-pub(super) struct Key<'a> {
-    term: &'a [u8],
-    head: u64,
-}
-
-impl<'a> Key<'a> {
-    #[inline(always)]
-    pub fn new(term: &'a [u8]) -> Self {
-        let head = match term.first_chunk() {
-            Some(head) => u64::from_le_bytes(*head),
-            None => term.iter().rev().fold(0, |head, &byte| head << 8 | u64::from(byte)),
-        };
-        Self { term, head }
-    }
-
-    /// The same, and without a branch on the term's length if it is the start of `text`.
-    #[inline(always)]
-    pub fn at_start_of(term: &'a [u8], text: &[u8]) -> Self {
-        match text.first_chunk() {
-            Some(word) if text.as_ptr() == term.as_ptr() => {
-                let beyond = u64::MAX.unbounded_shl(8 * term.len().min(HEAD_BYTES) as u32);
-                Self { term, head: u64::from_le_bytes(*word) & !beyond }
-            }
-            _ => Self::new(term),
-        }
-    }
-
-    pub fn len(&self) -> usize {
-        self.term.len()
-    }
-
-    fn rest(&self) -> &'a [u8] {
-        self.term.get(HEAD_BYTES..).unwrap_or_default()
-    }
-}
-
 /// The address of a term's record.
 #[derive(Clone, Copy)]
 pub(super) struct Record(usize);
 
 pub(super) struct Table {
-    /// Zero, or half a hash above the address of a record. At most half are in use.
+    /// Zero, or a hash above the address of a record. At most half are in use.
     slots: Vec<u64>,
     arena: Vec<u8>,
     terms: usize,
-    /// Keyed, so that input cannot be made to collide.
-    hasher: SeedableRandomState,
 }
 
 impl Table {
     pub fn new() -> Self {
-        let hasher = SeedableRandomState::with_seed(RandomState::new().hash_one(0), SharedSeed::global_random());
-        Self { slots: vec![0], arena: Vec::new(), terms: 0, hasher }
+        Self { slots: vec![0], arena: Vec::new(), terms: 0 }
     }
 
     pub fn terms(&self) -> usize {
@@ -141,16 +97,21 @@ impl Table {
         Ok(())
     }
 
-    /// The record of a term, or else the place and the hash for [`insert`](Self::insert).
+    /// Loads what look-ups of these keys will need. The loads do not wait for each other, as those of look-ups would.
     #[inline(always)]
-    fn probe(&self, key: Key) -> Result<Record, (usize, u64)> {
-        let mut hasher = self.hasher.build_hasher();
-        hasher.write_u64(key.head);
-        let long = key.term.len() > HEAD_BYTES;
-        if long {
-            hasher.write(key.rest());
-        }
-        let hash = hasher.finish() >> 32 | 1 << 31;
+    pub fn warm(&self, keys: &[Key]) {
+        let address = |key: &Key| self.slots[key.hash as usize & (self.slots.len() - 1)] as u32 as usize;
+        let touch = |at: usize| self.arena.get(at).map_or(0, |&byte| usize::from(byte));
+        let tail = |key| self.arena.get(address(key) + TAIL..).and_then(<[u8]>::first_chunk).copied();
+        black_box(keys.iter().map(address).sum::<usize>());
+        black_box(keys.iter().map(|key| touch(address(key)) + touch(address(key) + RECORD_BYTES)).sum::<usize>());
+        black_box(keys.iter().filter_map(tail).map(|tail| touch(u32::from_le_bytes(tail) as usize)).sum::<usize>());
+    }
+
+    /// The record of a term, or else the slot for it.
+    #[inline(always)]
+    fn probe(&self, key: Key) -> Result<Record, usize> {
+        let hash = u64::from(key.hash);
         let mut at = hash as usize;
         loop {
             at &= self.slots.len() - 1;
@@ -159,12 +120,12 @@ impl Table {
                 let record = Record(slot as u32 as usize);
                 if self.head(record) == key.head
                     && self.field(record.0 + LENGTH) == key.term.len()
-                    && (!long || self.rest(record) == key.rest())
+                    && (key.term.len() <= HEAD_BYTES || self.rest(record) == key.rest())
                 {
                     return Ok(record);
                 }
             } else if slot == 0 {
-                return Err((at, hash));
+                return Err(at);
             }
             at += 1;
         }
@@ -177,18 +138,18 @@ impl Table {
     /// Finds or adds a term. The caller has made room.
     #[inline(always)]
     pub fn record(&mut self, key: Key) -> Record {
-        self.probe(key).unwrap_or_else(|(at, hash)| self.insert(key, at, hash))
+        self.probe(key).unwrap_or_else(|at| self.insert(key, at))
     }
 
     #[inline(never)]
-    fn insert(&mut self, key: Key, at: usize, hash: u64) -> Record {
+    fn insert(&mut self, key: Key, at: usize) -> Record {
         let record = Record(self.arena.len());
         self.arena.extend_from_slice(&key.head.to_le_bytes());
         self.arena.resize(record.0 + RECORD_BYTES, 0);
         self.arena.extend_from_slice(key.rest());
         self.set_field(record.0 + LENGTH, key.term.len());
         self.add_block(record, 0);
-        self.slots[at] = hash << 32 | record.0 as u64;
+        self.slots[at] = u64::from(key.hash) << 32 | record.0 as u64;
         self.terms += 1;
         record
     }

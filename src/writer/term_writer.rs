@@ -6,9 +6,9 @@ use super::codes::{Code, given_twice};
 use super::document_table::Names;
 use super::document_writer::check_position;
 use super::inversion::Inversion;
+use super::key::Key;
 use super::options::BuildOptions;
 use super::output::Output;
-use super::table::Key;
 use crate::error::{Error, Result};
 use crate::postings::Detail;
 use crate::text::{Quoted, check_term};
@@ -81,7 +81,7 @@ impl TermWriter {
     pub fn begin_term(&mut self, term: &[u8]) -> Result<()> {
         self.inversion.check()?;
         check_term(term)?;
-        if self.inversion.table.contains(Key::new(term)) {
+        if self.inversion.table.contains(self.inversion.keys.key(term)) {
             return Err(given_twice(term));
         }
         term.clone_into(self.term.get_or_insert_default());
@@ -109,7 +109,8 @@ impl TermWriter {
                 }
                 inversion.other_bytes = self.lengths.bytes;
             }
-            append(inversion, Key::new(term), opening, postings(), positions)?;
+            let key = inversion.keys.key(term);
+            append(inversion, key, opening, postings(), positions)?;
             inversion.build.monitor.advance(docs.len() as u64)
         })
     }
@@ -193,7 +194,7 @@ fn append(
             inversion.check()?;
         }
         for _ in 0..if detail == Detail::Positions { count } else { 1 } {
-            if !inversion.make_room(key.len())? {
+            if !inversion.make_room(key.term.len())? {
                 record = inversion.table.record(key);
             }
             inversion.add_occurrence(record, doc, positions.next().unwrap_or(0));
