@@ -28,11 +28,12 @@ endif
 
 ifneq ($(shell command -v cmake),)
 test-cpp-example: stage-library
-	project=$$(mktemp -d) && trap 'rm -rf "$$project"' EXIT && cd "$$project" && \
+	@echo "Running the example of docs/cpp.md outside the checkout"
+	@project=$$(mktemp -d) && trap 'rm -rf "$$project"' EXIT && cd "$$project" && \
 	    block() { "$(CURDIR)/bindings/doc-block.sh" "$(CURDIR)/docs/cpp.md" $$1; } && \
 	    block cpp >main.cpp && block cmake >CMakeLists.txt && diff -r . "$(CURDIR)/bindings/cpp/example" && \
 	    cmake -B build -DCMAKE_PREFIX_PATH="$(STAGE)" -DCMAKE_CXX_FLAGS="-O2 -Wall -Wextra -Werror" >/dev/null && \
-	    cmake --build build && build/example >output && block text | diff - output
+	    cmake --build build >/dev/null && build/example >output && block text | diff - output
 else
 test-cpp-example:
 	@$(call missing,cmake,$@)

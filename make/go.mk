@@ -13,10 +13,11 @@ GO_BENCH_DRIVER := target/go/bench-run
 ifdef HAVE_GO
 test-go: stage-library ## Test the Go binding, and the example of docs/go.md as a module of its own
 	cd bindings/go && GOEXPERIMENT=cgocheck2 $(GO) test -race -count=1 ./...
-	project=$$(mktemp -d) && trap 'rm -rf "$$project"' EXIT && cd "$$project" && \
+	@echo "Running the example of docs/go.md outside the checkout"
+	@project=$$(mktemp -d) && trap 'rm -rf "$$project"' EXIT && cd "$$project" && \
 	    "$(CURDIR)/bindings/doc-block.sh" "$(CURDIR)/docs/go.md" go >main.go && \
 	    diff main.go "$(CURDIR)/bindings/go/example/main.go" && \
-	    $(GO) mod init example && $(GO) mod edit -require qsi@v0.0.0 -replace "qsi=$(CURDIR)/bindings/go" && \
+	    go mod init example 2>/dev/null && go mod edit -require qsi@v0.0.0 -replace "qsi=$(CURDIR)/bindings/go" && \
 	    $(GO) run . >output && "$(CURDIR)/bindings/doc-block.sh" "$(CURDIR)/docs/go.md" text | diff - output
 
 lint-go: stage-library

@@ -143,8 +143,8 @@ class Search:
                 query = f"{operator}/{width}({text})"
                 spans = {doc: found for doc in self.docs if (found := window_spans(CORPUS[doc], text, width, ordered))}
                 yield case("count", query, answer=[len(spans)])
-                for doc in spans:
-                    yield case("intervals", query, [doc], flat(spans[doc]))
+                for doc, found in spans.items():
+                    yield case("intervals", query, [doc], flat(found))
         for text, slop in [("old pier", 1), ("ferry the", 2), ("the the", 1)]:
             count = sum(bool(phrase_spans(CORPUS[doc], text, [0, 1], slop)) for doc in self.docs)
             yield case("count", f'"{text}"~{slop}', answer=[count])
