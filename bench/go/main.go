@@ -15,7 +15,6 @@ import (
 )
 
 const (
-	batch          = 512
 	top            = 10
 	measureSeconds = 4
 )
@@ -54,13 +53,15 @@ func prepare(line string) job {
 	return j
 }
 
+// docs is larger than the C driver's buffer, because a call costs more from Go.
+var docs [4096]uint32
+
 func scan(index *qsi.Index, term string) (sum uint64, err error) {
 	postings, err := index.Postings(term)
 	if err != nil {
 		return 0, err
 	}
 	defer postings.Close()
-	var docs [batch]uint32
 	for n := postings.Read(docs[:], nil); n > 0; n = postings.Read(docs[:], nil) {
 		sum += total(docs[:n])
 	}

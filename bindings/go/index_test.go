@@ -24,6 +24,7 @@ func TestWaysToOpen(t *testing.T) {
 	file.Close()
 	for _, index := range indices {
 		is(t, index.Verify(), nil)
+		equal(t, index.Documents(), 2)
 		equal(t, must(index.Count(background, "b", nil)), 2)
 	}
 	equal(t, must(mapped.Stats()).MappedBytes > 0, true)
@@ -101,6 +102,7 @@ func TestListOptionsAndLengths(t *testing.T) {
 
 func TestLibrary(t *testing.T) {
 	equal(t, strings.Count(Version(), "."), 2)
+	equal(t, fmt.Sprint(ErrDamaged, ", ", Status(99)), "qsi: damaged data, qsi: status 99")
 	equal(t, InstructionSetInUse().Available(), true)
 	equal(t, fmt.Sprint(Portable, AVX2, AVX512), "portable avx2 avx512")
 	equal(t, len(must(Words.Split(" , "))), 0)
