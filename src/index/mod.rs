@@ -90,9 +90,12 @@ impl Index {
             bounds: layout.range(SectionKind::BOUNDS),
             offsets: layout.range(SectionKind::OFFSETS),
         };
-        // Every posting takes a bit at least.
-        if header.postings.div_ceil(8) > sections.pointers.len() as u64 {
-            return Err(SectionKind::POINTERS.damaged(format_args!("it is too short for {} postings", header.postings)));
+        // Every posting and every position takes a bit at least.
+        let positions = if header.encoding.detail == Detail::Positions { header.occurrences } else { 0 };
+        for (kind, values) in [(SectionKind::POINTERS, header.postings), (SectionKind::POSITIONS, positions)] {
+            if values.div_ceil(8) > layout.range(kind).len() as u64 {
+                return Err(kind.damaged(format_args!("it is too short for the header's {values} values")));
+            }
         }
         let isa = Isa::select(options.instruction_set);
         let lists = Lists::open(file.clone(), sections, header.encoding, header.terms, isa)?;

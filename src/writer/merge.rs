@@ -8,7 +8,7 @@ use super::assembler::{Assembler, Build};
 use super::options::BuildOptions;
 use super::output::Output;
 use super::progress::Phase;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Index, Terms};
 use crate::postings::{Detail, END, Postings};
 
@@ -77,7 +77,7 @@ fn check_inputs<'a>(inputs: &[MergeInput<'a>], map: Option<&[u32]>) -> Result<&'
 }
 
 fn blame(error: Error, input: usize) -> Error {
-    if error.kind() == crate::ErrorKind::Damaged { error.context(format_args!("input {input}")) } else { error }
+    if error.kind() == ErrorKind::Damaged { error.context(format_args!("input {input}")) } else { error }
 }
 
 fn merge_lists(sources: &mut [Source], assembler: &mut Assembler) -> Result<()> {
@@ -110,6 +110,9 @@ struct Source<'a> {
     index: &'a Index,
     terms: Terms,
     ids: NewIds,
+    /// What the header leaves for the lists to come. Lists that overlap could otherwise make a small file endless.
+    postings_left: u64,
+    occurrences_left: u64,
 }
 
 impl<'a> Source<'a> {
@@ -124,7 +127,24 @@ impl<'a> Source<'a> {
             build.lengths.push(index.length(doc)?)?;
             build.names.push(index.name(doc)?.unwrap_or_default())?;
         }
-        Ok(Self { index, terms: index.terms(), ids })
+        Ok(Self {
+            index,
+            terms: index.terms(),
+            ids,
+            postings_left: index.posting_count(),
+            occurrences_left: index.occurrence_count(),
+        })
+    }
+
+    /// Points `postings` at the list of the current term.
+    fn aim(&mut self, postings: &mut Postings) -> Result<()> {
+        self.index.aim_at(postings, self.terms.ordinal().unwrap_or(u64::MAX))?;
+        let less = |left: u64, spent| {
+            left.checked_sub(spent).ok_or_else(|| Error::damaged("the lists pass the header's totals"))
+        };
+        self.postings_left = less(self.postings_left, postings.frequency().into())?;
+        self.occurrences_left = less(self.occurrences_left, postings.occurrency())?;
+        Ok(())
     }
 
     fn term_after(&mut self, term: &[u8]) -> Result<Option<&[u8]>> {
@@ -181,9 +201,9 @@ impl Copier {
     }
 
     /// Appends the live postings of the source's current term to the assembler's list.
-    fn copy(&mut self, source: &Source, assembler: &mut Assembler) -> Result<()> {
+    fn copy(&mut self, source: &mut Source, assembler: &mut Assembler) -> Result<()> {
         let Self { postings, docs, counts, positions } = self;
-        source.index.aim_at(postings, source.terms.ordinal().unwrap_or(u64::MAX))?;
+        source.aim(postings)?;
         let with_positions = source.index.detail() == Detail::Positions;
         let mut previous = None;
         loop {

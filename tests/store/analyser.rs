@@ -108,6 +108,19 @@ fn every_character_gives_the_terms_of_its_decomposition() {
 }
 
 #[test]
+fn stemming_takes_words_of_any_script() {
+    let pieces =
+        ["é", "語", "𐐨", "y", "a", "b", "l", "w", "s", "e", "ed", "ing", "ies", "sses", "ly", "ation", "gener"];
+    let mut rng = fastrand::Rng::with_seed(7);
+    for _ in 0..50_000 {
+        let word: String = (0..rng.usize(1..6)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+        let [stem] = &terms(Analyser::Stemmed, &word)[..] else { panic!("{word}") };
+        let foreign = |text: &str| text.chars().filter(|c| !c.is_ascii()).collect::<String>();
+        assert!(!stem.is_empty() && stem.len() <= word.len() && foreign(stem) == foreign(&word), "{word}: {stem}");
+    }
+}
+
+#[test]
 fn an_index_of_text_holds_the_analysers_terms() {
     let mut rng = fastrand::Rng::with_seed(2);
     let texts: Vec<_> = (0..2000).map(|_| random_text(&mut rng) + " Running").collect();

@@ -84,10 +84,13 @@ impl Write for Shared {
 }
 
 /// The bytes that `build` sends to a stream.
-pub fn capture<T>(build: impl FnOnce(Output) -> qsi::Result<T>) -> Vec<u8> {
+pub fn try_capture<T>(build: impl FnOnce(Output) -> qsi::Result<T>) -> qsi::Result<Vec<u8>> {
     let shared = Shared::default();
-    build(Output::Stream(Box::new(shared.clone()))).unwrap();
-    shared.0.lock().unwrap().clone()
+    build(Output::Stream(Box::new(shared.clone()))).map(|_| shared.0.lock().unwrap().clone())
+}
+
+pub fn capture<T>(build: impl FnOnce(Output) -> qsi::Result<T>) -> Vec<u8> {
+    try_capture(build).unwrap()
 }
 
 pub fn add(writer: &mut Writer, document: &Document) -> qsi::Result<u32> {

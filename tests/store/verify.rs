@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use qsi::{END, ErrorKind, Index, OpenOptions};
+use qsi::{END, ErrorKind, Index, MergeInput, OpenOptions, merge};
 
 use crate::model::*;
 
@@ -101,6 +101,14 @@ fn assert_consistent(index: &Index) {
     assert_eq!(names.map(<[u8]>::len).sum::<usize>(), b"named".len());
 }
 
+fn assert_merge_fails_or_is_sound(bytes: Vec<u8>) {
+    let Ok(index) = Index::from_bytes(bytes, &OpenOptions::default()) else { return };
+    match try_capture(|output| merge(&[MergeInput { index: &index, live: None }], output, &options(|_| ()), None)) {
+        Ok(merged) => assert_eq!(open(merged).documents(), index.documents()),
+        Err(error) => assert_eq!(error.kind(), ErrorKind::Damaged, "{error}"),
+    }
+}
+
 /// A changed bit may give another sound index, for instance with another term or position, but nothing else.
 #[test]
 fn what_passes_under_repaired_checksums_is_consistent() {
@@ -113,6 +121,9 @@ fn what_passes_under_repaired_checksums_is_consistent() {
             changed[bit / 8] ^= 1 << (bit % 8);
             repair_checksum(&mut changed[range.clone()]);
             flips += 1;
+            if bit % 3 == 0 {
+                assert_merge_fails_or_is_sound(changed.clone());
+            }
             match verified(changed) {
                 Ok(index) => {
                     assert_consistent(&index);
@@ -184,8 +195,8 @@ fn what_a_later_release_may_add_is_passed_over() {
 
 #[test]
 fn counts_that_no_bytes_back_are_refused_by_opening() {
-    // The top bytes of the numbers of documents, terms and postings, and of the size of the first section.
-    for at in [39, 51, 59, 95] {
+    // The top bytes of the numbers of documents, terms, postings and occurrences, and of the first section's size.
+    for at in [39, 51, 59, 67, 95] {
         let bytes = with_header(|header| header[at] = 0xff);
         assert_fails(Index::from_bytes(bytes, &OpenOptions::default()), ErrorKind::Damaged, "section");
     }
