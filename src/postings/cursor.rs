@@ -107,7 +107,7 @@ impl Postings {
     #[inline]
     pub fn skip_to(&mut self, target: u32) -> u32 {
         let from = self.taken.saturating_sub(1);
-        match self.docs[from..self.len.max(from)] {
+        let doc = match self.docs[from..self.len.max(from)] {
             [.., last] if last >= target => {
                 // Whole groups are counted, not searched: no branch depends on where in a group the target lies.
                 let mut at = from;
@@ -119,7 +119,14 @@ impl Postings {
                 self.docs[at]
             }
             _ => self.skip_past_buffer(target),
-        }
+        };
+        if doc < target { self.fall_short() } else { doc }
+    }
+
+    /// Only damage leaves a skip short of its target, and a host's loop may rely on reaching it.
+    #[cold]
+    fn fall_short(&mut self) -> u32 {
+        self.or_fail(Err(Error::damaged("documents are out of order"))).unwrap_or(END)
     }
 
     fn skip_past_buffer(&mut self, target: u32) -> u32 {

@@ -110,7 +110,9 @@ impl Positions<'_> {
             Some(current) if current >= target => current,
             _ => {
                 self.attempt(|state, list| state.drop_below(list, target));
-                self.next_position()
+                // Only damage leaves more to pass over.
+                while self.next_position() < target {}
+                self.state.current.unwrap_or(END)
             }
         }
     }

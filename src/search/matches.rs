@@ -80,7 +80,9 @@ impl Matches {
             }
             self.unexamined.start = target;
         }
-        self.next_doc()
+        // Only damage leaves more to pass over.
+        while self.next_doc() < target {}
+        self.doc().unwrap_or(END)
     }
 
     /// The score of the current match, or 0 if there is none.

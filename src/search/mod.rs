@@ -34,7 +34,9 @@ use scan::Scan;
 impl Query {
     /// How many documents match.
     pub fn count(&self, options: &SearchOptions) -> Result<u64> {
-        plan(self, options, false)?.count(&mut Scan::new(self, options), &mut Batch::default())
+        let count = plan(self, options, false)?.count(&mut Scan::new(self, options), &mut Batch::default())?;
+        // Damaged lists can repeat documents, and a host may size an array by the count.
+        Ok(count.min(self.documents().into()))
     }
 
     /// The `k` best matches, best first: exactly what scoring every match would give. Ties go to the lower document.

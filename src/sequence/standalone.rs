@@ -111,7 +111,10 @@ impl Sequence {
             let middle = first.midpoint(end);
             if layout.low(data, middle) < low { first = middle + 1 } else { end = middle }
         }
-        (first < self.len()).then(|| Ok((first, self.get(first)?))).transpose()
+        match (first < self.len()).then(|| self.get(first)).transpose()? {
+            Some(value) if value < target => Err(Error::damaged("values are out of order")),
+            value => Ok(value.map(|value| (first, value))),
+        }
     }
 
     /// Fills `out` with the values from index `first` on, and returns how many there were.
