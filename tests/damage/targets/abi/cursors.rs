@@ -1,0 +1,165 @@
+//! Calls on the cursors over terms, postings and positions.
+
+use std::ptr::null_mut;
+
+use qsi::ffi::*;
+
+use super::{Call, Host, create, exclusive, expect, shared, sized};
+
+/// The model of any cursor over rising values. That of a null handle is empty.
+#[derive(Default)]
+pub struct Walk {
+    values: Vec<u32>,
+    /// How many values the cursor has been on or over; one more than all once it has ended.
+    passed: usize,
+}
+
+impl Walk {
+    pub fn new(values: impl IntoIterator<Item = u32>) -> Self {
+        Self { values: values.into_iter().collect(), passed: 0 }
+    }
+
+    pub fn current(&self) -> u32 {
+        self.passed.checked_sub(1).and_then(|rank| self.values.get(rank)).map_or(QS_END, |value| *value)
+    }
+
+    pub fn next(&mut self) -> u32 {
+        self.passed = self.values.len().min(self.passed) + 1;
+        self.current()
+    }
+
+    /// A target a little behind or ahead, and where a skip to it must land.
+    pub fn skip(&mut self, value: u8) -> (u32, u32) {
+        let here = if self.passed == 0 { 0 } else { self.current() };
+        let target = here.saturating_sub(2).saturating_add([0, 1, 2, 3, 4, 9, 70, QS_END][usize::from(value % 8)]);
+        self.passed = self.passed.max(self.values.partition_point(|&value| value < target) + 1);
+        (target, self.current())
+    }
+
+    /// Checks what a batch call gave. It may stop short, but gives nothing only at the end.
+    pub fn check_read(&mut self, found: &[u32]) {
+        assert!(found.iter().all(|&value| value == self.next()), "{found:?} from {:?}", self.values);
+        assert!(!found.is_empty() || self.next() == QS_END);
+    }
+}
+
+#[derive(Default)]
+pub struct List {
+    walk: Walk,
+    positions: std::collections::BTreeMap<u32, Vec<u32>>,
+}
+
+impl List {
+    fn positions(&self, doc: u32) -> &[u32] {
+        self.positions.get(&doc).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Host {
+    pub(super) fn open_terms(&mut self, Call { slot, other, .. }: Call) {
+        let (index, field) = shared(&self.indices[other]);
+        self.terms[slot] = create(field.map(|field| (field.clone(), 0)), |out, error| qs_terms_open(index, out, error));
+    }
+
+    pub(super) fn move_terms(&mut self, call: Call) {
+        let ((terms, model), word) = (exclusive(&mut self.terms[call.slot]), call.word());
+        // SAFETY: a sized struct.
+        let mut term: qs_term = unsafe { sized() };
+        // SAFETY: the word has its length, and the struct its size.
+        expect(terms.is_some(), |error| unsafe {
+            match call.other {
+                0 => qs_terms_seek(terms, word.as_ptr().cast(), word.len(), &mut term, error),
+                _ => qs_terms_next(terms, &mut term, error),
+            }
+        });
+        let Some((field, next)) = model else { return };
+        if call.other == 0 {
+            *next = field.inverted.keys().filter(|term| term.as_str() < word).count();
+        }
+        match field.inverted.iter().nth(*next) {
+            Some((expected, list)) => {
+                // SAFETY: the cursor lends the bytes until its next call.
+                let bytes = unsafe { std::slice::from_raw_parts(term.bytes.cast::<u8>(), term.length) };
+                assert_eq!(
+                    (term.ordinal, bytes, term.frequency),
+                    (*next as u64, expected.as_bytes(), list.len() as u32)
+                );
+            }
+            None => assert_eq!(term.ordinal, QS_NO_ORDINAL),
+        }
+        *next += 1;
+    }
+
+    /// Makes a cursor, or aims the one that is there.
+    pub(super) fn open_postings(&mut self, call: Call) {
+        let ((index, field), word) = (shared(&self.indices[call.other]), call.word());
+        let list = field.map(|field| {
+            let positions = field.inverted.get(word).cloned().unwrap_or_default();
+            List { walk: Walk::new(positions.keys().copied()), positions }
+        });
+        match (&mut self.postings[call.slot], list) {
+            (Some((postings, model)), Some(list)) => {
+                // SAFETY: the word has its length.
+                expect(true, |error| unsafe {
+                    qs_postings_aim(Some(postings), index, word.as_ptr().cast(), word.len(), error)
+                });
+                *model = list;
+            }
+            // SAFETY: the word has its length.
+            (slot, list) => {
+                *slot = create(list, |out, error| unsafe {
+                    qs_postings_open(index, word.as_ptr().cast(), word.len(), out, error)
+                })
+            }
+        }
+    }
+
+    pub(super) fn move_postings(&mut self, Call { slot, other, value }: Call) {
+        let ((mut postings, list), mut empty) = (exclusive(&mut self.postings[slot]), List::default());
+        let (list, handle) = (list.unwrap_or(&mut empty), postings.as_deref_mut());
+        match other {
+            0 => assert_eq!(qs_postings_next(handle), list.walk.next()),
+            1 => {
+                let (target, expected) = list.walk.skip(value);
+                assert_eq!(qs_postings_skip_to(handle, target), expected);
+            }
+            2 if value < 64 => {
+                qs_postings_rewind(handle);
+                list.walk.passed = 0;
+            }
+            _ => {
+                let capacity = 1 + usize::from(value % 32);
+                let (mut docs, mut counts) = (vec![0; capacity], vec![0; capacity]);
+                let wanted = if other == 2 { null_mut() } else { counts.as_mut_ptr() };
+                // SAFETY: both arrays have the capacity.
+                let read = unsafe { qs_postings_read(handle, docs.as_mut_ptr(), wanted, capacity) };
+                list.walk.check_read(&docs[..read]);
+                assert!(other == 2 || (0..read).all(|at| counts[at] as usize == list.positions(docs[at]).len()));
+            }
+        }
+        assert_eq!(qs_postings_doc(postings.as_deref()), list.walk.current());
+        expect(postings.is_some(), |error| qs_postings_status(postings.as_deref(), error));
+    }
+
+    pub(super) fn read_positions(&mut self, Call { slot, value, .. }: Call) {
+        let (mut postings, list) = exclusive(&mut self.postings[slot]);
+        let mut walk = list.map_or_else(Walk::default, |list| Walk::new(list.positions(list.walk.current()).to_vec()));
+        assert_eq!(qs_postings_count(postings.as_deref_mut()) as usize, walk.values.len());
+        let mut positions = qs_postings_positions(postings);
+        for choice in [value, value >> 2, value >> 4, value >> 5] {
+            let (handle, mut batch) = (positions.as_deref_mut(), [0; 3]);
+            match choice % 3 {
+                0 => assert_eq!(qs_positions_next(handle), walk.next()),
+                1 => {
+                    let (target, expected) = walk.skip(choice);
+                    assert_eq!(qs_positions_skip_to(handle, target), expected);
+                }
+                _ => {
+                    // SAFETY: the array has the capacity.
+                    let read = unsafe { qs_positions_read(handle, batch.as_mut_ptr(), batch.len()) };
+                    walk.check_read(&batch[..read]);
+                }
+            }
+        }
+    }
+}

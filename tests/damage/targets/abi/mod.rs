@@ -1,0 +1,160 @@
+//! Any sequence of C calls, against a model: handles are made, used and freed in any order, and may be null.
+//!
+//! Each call takes four bytes of the input: what to do, two slots of handles, and a value.
+
+#![allow(unsafe_code)]
+
+mod building;
+mod cursors;
+mod queries;
+
+use std::ffi::CStr;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use fastrand::Rng;
+use qsi::ffi::*;
+
+use super::Target;
+use crate::oracle::corpus::{Document, Field};
+
+pub const TARGET: Target = Target { run, seeds };
+
+const SLOTS: usize = 4;
+const WORDS: [&str; 8] = ["a", "b", "ab", "c", "ba", "d", "", "absent"];
+
+/// A handle with what the model knows of it. An empty slot is passed as null.
+type Slot<H, M> = Option<(Box<H>, M)>;
+
+#[derive(Default)]
+struct Host {
+    /// The writer goes before the buffer that it writes to.
+    writers: [Slot<qs_writer, (building::Buffer, Vec<Document>)>; SLOTS],
+    indices: [Slot<qs_index, Rc<Field>>; SLOTS],
+    terms: [Slot<qs_terms, (Rc<Field>, usize)>; SLOTS],
+    postings: [Slot<qs_postings, cursors::List>; SLOTS],
+    queries: [Slot<qs_query, queries::Asked>; SLOTS],
+    matches: [Slot<qs_matches, (queries::Asked, cursors::Walk)>; SLOTS],
+    /// The library holds a second reference to each until it calls back to release it.
+    files: Vec<Arc<Vec<u8>>>,
+}
+
+#[derive(Clone, Copy)]
+struct Call {
+    slot: usize,
+    other: usize,
+    value: u8,
+}
+
+impl Call {
+    fn word(self) -> &'static str {
+        WORDS[usize::from(self.value) % WORDS.len()]
+    }
+}
+
+const CALLS: [fn(&mut Host, Call); 18] = [
+    Host::new_writer,
+    Host::add_documents,
+    Host::finish_writer,
+    Host::merge,
+    Host::open_terms,
+    Host::move_terms,
+    Host::open_postings,
+    Host::move_postings,
+    Host::move_postings,
+    Host::read_positions,
+    Host::leaf_query,
+    Host::leaf_query,
+    Host::operator_query,
+    Host::search,
+    Host::open_matches,
+    Host::move_matches,
+    Host::move_matches,
+    Host::free,
+];
+
+/// Random calls, after a few that build an index in each slot.
+fn seeds() -> Vec<Vec<u8>> {
+    let program = |seed| {
+        let mut rng = Rng::with_seed(seed);
+        let mut program: Vec<u8> =
+            (0..SLOTS as u8).flat_map(|slot| [0, 1, 2].map(|call| [call, slot, slot, rng.u8(..)])).flatten().collect();
+        program.extend(std::iter::repeat_with(|| rng.u8(..)).take(4 * 200));
+        program
+    };
+    (0..8).map(program).collect()
+}
+
+fn run(input: &[u8]) {
+    let mut host = Host::default();
+    for &[call, slot, other, value] in input.as_chunks().0 {
+        let (slot, other) = (usize::from(slot) % SLOTS, usize::from(other) % SLOTS);
+        CALLS[usize::from(call) % CALLS.len()](&mut host, Call { slot, other, value });
+    }
+    (0..6 * SLOTS).for_each(|at| host.free(Call { slot: at % SLOTS, other: 0, value: (at / SLOTS) as u8 }));
+    assert!(host.files.iter().all(|file| Arc::strong_count(file) == 1), "the host's memory was never released");
+}
+
+impl Host {
+    fn free(&mut self, Call { slot, value, .. }: Call) {
+        fn free_with<H, M>(slot: &mut Slot<H, M>, free: extern "C" fn(Option<Box<H>>)) {
+            let (handle, _model) = slot.take().unzip();
+            free(handle);
+        }
+        match value % 6 {
+            0 => free_with(&mut self.writers[slot], qs_writer_free),
+            1 => free_with(&mut self.indices[slot], qs_close),
+            2 => free_with(&mut self.terms[slot], qs_terms_free),
+            3 => free_with(&mut self.postings[slot], qs_postings_free),
+            4 => free_with(&mut self.queries[slot], qs_query_free),
+            _ => free_with(&mut self.matches[slot], qs_matches_free),
+        }
+    }
+}
+
+fn shared<H, M>(slot: &Slot<H, M>) -> (Option<&H>, Option<&M>) {
+    slot.as_ref().map(|(handle, model)| (&**handle, model)).unzip()
+}
+
+fn exclusive<H, M>(slot: &mut Slot<H, M>) -> (Option<&mut H>, Option<&mut M>) {
+    slot.as_mut().map(|(handle, model)| (&mut **handle, model)).unzip()
+}
+
+type ErrorOut<'a> = Option<&'a mut *mut qs_error>;
+
+/// Makes a call that must succeed if it is `valid`, and otherwise be refused with a message. Returns `valid`.
+#[track_caller]
+fn expect(valid: bool, call: impl FnOnce(ErrorOut) -> qs_status) -> bool {
+    let mut error = std::ptr::null_mut();
+    let status = call(Some(&mut error));
+    // SAFETY: a failed call hands over an error, whose message lives as long as it does.
+    let error = (!error.is_null()).then(|| unsafe { Box::from_raw(error) });
+    // SAFETY: as above; a null error has an empty message.
+    let message = unsafe { CStr::from_ptr(qs_error_message(error.as_deref())) };
+    assert_eq!(status, if valid { QS_OK } else { QS_ERROR_ARGUMENT }, "{message:?}");
+    assert_eq!(error.is_some() && !message.is_empty(), !valid);
+    qs_error_free(error);
+    valid
+}
+
+/// Makes a call that must give a handle exactly if the model has something to say of one.
+#[track_caller]
+fn create<H, M>(model: Option<M>, call: impl FnOnce(Option<&mut *mut H>, ErrorOut) -> qs_status) -> Slot<H, M> {
+    let mut out = std::ptr::dangling_mut();
+    assert_eq!(expect(model.is_some(), |error| call(Some(&mut out), error)), !out.is_null());
+    // SAFETY: a call that succeeds hands over a boxed handle.
+    model.map(|model| (unsafe { Box::from_raw(out) }, model))
+}
+
+/// A zeroed struct with its `size` set, as the header asks.
+///
+/// # Safety
+/// `T` must be one of the sized structs.
+unsafe fn sized<T>() -> T {
+    // SAFETY: those structs are integers and nullable pointers, and start with a `u32`.
+    unsafe {
+        let mut value: T = std::mem::zeroed();
+        (&raw mut value).cast::<u32>().write(size_of::<T>() as u32);
+        value
+    }
+}

@@ -1,0 +1,154 @@
+//! An index file: open it, read all of it, query it, merge it and export it.
+
+use fastrand::Rng;
+use qsi::{BuildOptions, Detail, END, Index, InstructionSet, MergeInput, OpenOptions, Query, Token, Writer, merge};
+
+use super::cursors::{run_query, walk_postings};
+use super::sink::Sink;
+use super::{Target, choices, tolerate};
+use crate::oracle::corpus::zipf;
+
+pub const TARGET: Target = Target { run: |input| _ = exercise(resealed(input), &mut choices(input)), seeds };
+
+/// Each `?` stands for a term of the index.
+const QUERIES: [&str; 14] = [
+    "?",
+    "+? +?",
+    "+? +? +?",
+    "? ? ?",
+    "+? ? -?",
+    "? ?^3 ? ? ? ? ?",
+    "w* c1*",
+    "*:* -?",
+    "\"? ?\"",
+    "\"? ? ?\"",
+    "\"? ? ?\"~3",
+    "WITHIN/8(? ?)",
+    "ORDERED/8(? ? ?)",
+    "? +WITHIN/9((? OR \"? ?\") w*)",
+];
+
+/// Small indices of every detail, with bitmaps, pointers, score bounds, names and long documents among them.
+pub fn seeds() -> Vec<Vec<u8>> {
+    let shapes = [
+        (5, 4, Detail::Positions, 256, 16),
+        (90, 9, Detail::Positions, 2, 0),
+        (300, 60, Detail::Documents, 8, 16),
+        (400, 9, Detail::Counts, 16, 4),
+        (700, 40, Detail::Positions, 64, 2),
+    ];
+    let build = |(documents, vocabulary, detail, quantum, bitmap_density)| {
+        let (sink, mut options) = (Sink::default(), BuildOptions::default());
+        (options.detail, options.quantum, options.bitmap_density) = (detail, quantum, bitmap_density);
+        options.host_data = b"host".to_vec();
+        let mut writer = Writer::new(sink.output(), &options).unwrap();
+        let field = zipf(&mut Rng::with_seed(documents as u64), documents, vocabulary, documents == 90);
+        for (doc, tokens) in field.documents.iter().enumerate() {
+            let kept = tokens.iter().take(if doc % 16 == 0 { 200 } else { 6 });
+            let tokens: Vec<_> =
+                kept.map(|(term, position)| Token { term: term.as_bytes(), position: *position }).collect();
+            writer.add_tokens(&tokens, (documents < 100).then_some(doc.to_string().as_bytes())).unwrap();
+        }
+        writer.finish().unwrap();
+        sink.take()
+    };
+    shapes.map(build).into()
+}
+
+/// Makes the sections fill the file and every checksum match, as in a file that was forged rather than damaged.
+pub fn resealed(file: &[u8]) -> Vec<u8> {
+    const TABLE: usize = 84;
+    fn seal(file: &mut [u8], start: usize, length: usize) -> Option<()> {
+        let (part, rest) = file.get_mut(start..)?.split_at_mut_checked(length)?;
+        *rest.first_chunk_mut()? = crc32fast::hash(part).to_le_bytes();
+        Some(())
+    }
+    fn seal_sections(file: &mut [u8], header: usize) -> Option<()> {
+        let sections = usize::from(u16::from_le_bytes(*file.get(26..)?.first_chunk()?));
+        let mut start = header + 4;
+        for section in 0..sections {
+            let room = file.len().checked_sub(start + 4)?;
+            let size = file.get_mut(TABLE + 12 * section + 4..)?.first_chunk_mut()?;
+            let length = if section + 1 == sections { room } else { room.min(u64::from_le_bytes(*size) as usize) };
+            *size = (length as u64).to_le_bytes();
+            seal(file, start, length)?;
+            start += length + 4;
+        }
+        Some(())
+    }
+    let mut file = file.to_vec();
+    if let Some(header) = file.get(12..).and_then(<[u8]>::first_chunk).map(|size| u32::from_le_bytes(*size) as usize) {
+        seal_sections(&mut file, header);
+        seal(&mut file, 0, header);
+    }
+    file
+}
+
+/// Returns whether the file opens and passes verification.
+pub fn exercise(file: Vec<u8>, rng: &mut Rng) -> bool {
+    let (bytes, sets) = (file.len(), InstructionSet::available());
+    let mut options = OpenOptions::default();
+    options.instruction_set = Some(sets[rng.usize(..sets.len())]);
+    let Some(index) = tolerate(Index::from_bytes(file, &options)) else { return false };
+    let (sound, documents) = (tolerate(index.verify()).is_some(), index.documents());
+
+    for doc in [0, rng.u32(..=documents), documents.wrapping_sub(1), documents] {
+        let readable = tolerate(index.length(doc)).is_some() & tolerate(index.name(doc)).is_some();
+        assert!(if doc < documents { readable || !sound } else { !readable });
+    }
+    let terms = read_terms(&index, bytes, sound, rng);
+    for _ in 0..6 {
+        let ordinal = rng.u64(..=index.term_count());
+        tolerate(index.list_sizes(ordinal));
+        if let Some(mut postings) = tolerate(index.postings_at(ordinal)) {
+            walk_postings(&mut postings, documents, bytes, rng);
+        }
+    }
+    for _ in 0..6 {
+        let pieces = QUERIES[rng.usize(..QUERIES.len())].split('?').map(str::to_owned);
+        let text = pieces.reduce(|text, piece| text + &terms[rng.usize(..terms.len())] + &piece).unwrap();
+        if let Some(query) = tolerate(Query::parse(&index, &text)) {
+            run_query(&query, documents, sound, rng);
+        }
+    }
+    if rng.usize(..4) == 0 {
+        copy_out(&index, sound, rng);
+    }
+    sound
+}
+
+/// Walks the dictionary, and returns words for queries: frequent terms several times, so that they meet.
+fn read_terms(index: &Index, bytes: usize, sound: bool, rng: &mut Rng) -> Vec<String> {
+    let (mut cursor, mut words, mut seen) = (index.terms(), vec!["w0".to_owned()], 0);
+    while let Some(Some(term)) = tolerate(cursor.next_term()) {
+        seen += 1;
+        assert!(seen <= bytes * 8, "more terms than the file can hold");
+        let word = String::from_utf8_lossy(&term[..term.len().min(20)]).into_owned();
+        let found = tolerate(index.ordinal(term));
+        assert!(!sound || found == Some(Some(seen as u64 - 1)));
+        let copies = tolerate(cursor.frequency()).map_or(1, |frequency| 1 + frequency.min(500) as usize / 20);
+        words.extend(std::iter::repeat_n(word, if words.len() < 1000 { copies } else { 0 }));
+    }
+    for _ in 0..3 {
+        tolerate(cursor.seek(words[rng.usize(..words.len())].as_bytes()));
+        tolerate(cursor.next_term());
+        tolerate(cursor.seek_ordinal(rng.u64(..=index.term_count())));
+        tolerate(cursor.occurrency());
+    }
+    words
+}
+
+fn copy_out(index: &Index, sound: bool, rng: &mut Rng) {
+    let live = vec![rng.u8(..); rng.usize(..=index.documents() as usize / 4)];
+    let inputs = [MergeInput { index, live: Some(&live) }, MergeInput { index, live: None }];
+    let (sink, mut map) = (Sink::default(), vec![0; 2 * index.documents() as usize]);
+    match tolerate(merge(&inputs, sink.output(), &BuildOptions::default(), Some(&mut map))) {
+        Some(documents) => {
+            assert_eq!(sink.verified().documents(), documents);
+            assert!(map.into_iter().filter(|&id| id != END).eq(0..documents));
+        }
+        None => assert!(!sound, "a sound index could not be merged"),
+    }
+    #[cfg(feature = "cli")]
+    tolerate(qsi::ciff::export(index, std::io::sink()));
+}
