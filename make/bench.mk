@@ -112,7 +112,7 @@ bench_needs_codecs := $(bench_core) $(bench_codecs) $(call bench_files,qsi compa
 bench_needs_build := $(bench_core) $(bench_tantivy) $(call bench_files,qsi)
 bench_needs_scale := $(bench_core) stage $(bench_first).tenfold
 bench_needs_answers := $(bench_needs_queries)
-bench_needs_again := $(bench_core) $(call bench_files,qsi)
+bench_needs_again := $(bench_core)
 bench_chosen := $(or $(subst $(bench_comma), ,$(PARTS)),$(bench_parts))
 
 bench_programs = \
@@ -141,7 +141,7 @@ $(foreach part,$(bench_alone),$(eval bench-$(part): $(bench_needs_$(part))))
 $(bench_alone:%=bench-%): bench-%:
 	@$(call bench_run,$*)
 
-# TESTS += test-bench
+TESTS += test-bench
 LINTS += lint-bench
 
 test-bench: stage $(bench_drivers)/run ## Test the benchmark's harness and C driver

@@ -5,11 +5,12 @@ import os
 import platform
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .compare import BenchError, Comparison, Engine, Query, kinds_of, output_of, read_queries
+from .compare import BenchError, Comparison, Engine, Query, Run, kinds_of, output_of, read_queries
+from .saved import save_runs
 
 LIBQSI, LIBQSI_AVX2, LUCENE, TANTIVY = "libqsi", "libqsi-avx2", "Lucene", "Tantivy"
 JAVA, GO = "Java", "Go"
@@ -91,6 +92,11 @@ class Bench:
     def check(self, corpus: str, comparison: Comparison) -> None:
         referee = LUCENE if LUCENE in comparison.runs else STOCK
         self.failures += [f"{corpus}: {line}" for line in comparison.wrong_answers(referee)]
+
+    def keep(self, folder: Path, runs: Mapping[str, Run]) -> None:
+        """A trial's times would mislead whoever tunes against them later."""
+        if self.seconds is None:
+            save_runs(folder, runs)
 
     def conditions(self) -> str:
         cpuinfo = Path("/proc/cpuinfo").read_text()

@@ -3,7 +3,6 @@
 from .compare import Comparison, Query, measure, output_of, read_queries
 from .context import LIBQSI, PEERS, Bench, announce
 from .query_parts import by_kind, total
-from .saved import save_runs
 from .tables import figure, table, times
 
 WITH_COUNTS = {"scan": "scan-counts", "and": "and-counts"}
@@ -66,7 +65,7 @@ def paper(bench: Bench) -> None:
         queries = list(dict.fromkeys([*workload, *warm_up, *(query for _, query in hard)]))
         runs = measure(bench.engines([LIBQSI, *PEERS], corpus), queries, rounds=1)
         bench.check(corpus, Comparison(queries, runs))
-        save_runs(bench.runs_folder(corpus) / "paper", runs)
+        bench.keep(bench.runs_folder(corpus) / "paper", runs)
         for _, kind, of_kind in by_kind({corpus: Comparison(workload, runs)}):
             counts_rows.append([corpus, kind, *timing_cells(of_kind)])
         for case, query in hard:

@@ -8,7 +8,7 @@ from pathlib import Path
 from . import targets
 from .compare import BenchError, Comparison, Ratio, kinds_of, measure, output_of
 from .context import GO, JAVA, LIBQSI, LIBQSI_AVX2, LUCENE, LUCENE_QSI, PEERS, QSI_QUERY, STOCK, Bench, announce
-from .saved import load_runs, save_runs
+from .saved import load_runs
 from .tables import against, figure, quotient, table, times
 
 PART_ENGINES = {
@@ -136,7 +136,7 @@ def run_parts(bench: Bench, parts: Collection[str]) -> None:
     for corpus in bench.corpora:
         if wanted := [part for part in parts if part != "lucene" or corpus == first]:
             comparisons[corpus] = compare_on(bench, corpus, wanted)
-            save_runs(bench.runs_folder(corpus), comparisons[corpus].runs)
+            bench.keep(bench.runs_folder(corpus), comparisons[corpus].runs)
     if "queries" in parts:
         bench.report("queries", "Queries: the faster peer's time over libqsi's", speed_table(comparisons))
         bench.save("ratios.json", chart_data(comparisons))
@@ -174,7 +174,7 @@ def again(bench: Bench) -> None:
         if not all(query in saved.get(LUCENE, {}) for query in queries):
             raise BenchError(f"no saved output of the peers for {corpus}, seed {bench.seed}: run bench-queries first")
         ours = measure(bench.engines([LIBQSI, LIBQSI_AVX2], corpus), queries, bench.rounds)
-        save_runs(bench.runs_folder(corpus), ours)
+        bench.keep(bench.runs_folder(corpus), ours)
         comparisons[corpus] = Comparison(queries, {name: saved.get(name, {}) for name in PEERS} | ours)
         bench.check(corpus, comparisons[corpus])
     print(f"\n## NOT ONE RUN: libqsi now, the peers as saved earlier. Do not quote.\n\n{speed_table(comparisons)}")
