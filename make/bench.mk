@@ -84,7 +84,7 @@ $(bench_drivers)/run $(bench_drivers)/probe: $(bench_drivers)/%: \
 
 # An index is built again only when this build of qsi writes other bytes for the start of its corpus.
 $(call bench_files,sample): %.sample: %.txt stage
-	@head -n 30000 $< | $(STAGE)/bin/qsi build - -o $@.part > /dev/null
+	@head -n 30000 $< | $(STAGE)/bin/qsi build - -o $@.part --quiet
 	@if cmp -s $@.part $@; then rm $@.part; else mv $@.part $@; fi
 
 $(call bench_files,qsi): %.qsi: %.txt %.sample

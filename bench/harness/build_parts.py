@@ -2,16 +2,13 @@
 
 import filecmp
 import itertools
-import os
-import subprocess
 import tempfile
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from . import targets
-from .compare import BenchError, Comparison, kinds_of, measure, output_of
+from .compare import Comparison, kinds_of, measure, output_of
 from .context import LIBQSI, Bench, announce
 from .tables import against, figure, quotient, table, times
 
@@ -23,16 +20,11 @@ class Cost(NamedTuple):
     peak_mib: float
 
 
-def cost_of(command: Sequence[str]) -> Cost:
-    started = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
-        assert process.stderr
-        message = process.stderr.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise BenchError(f"{' '.join(command)} ended with status {process.returncode}:\n{message}")
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+def cost_of(bench: Bench, program: str, *arguments: str | Path) -> Cost:
+    """Through the probe, because a child of this process would start with this process's peak."""
+    printed = output_of(bench.command("probe", "cost", *bench.command(program, *arguments)), pinned=False)
+    nanos, kib = map(int, printed.split()[-2:])
+    return Cost(nanos / 1e9, kib / 1024)
 
 
 def count_lines(text: Path) -> int:
@@ -44,7 +36,7 @@ def count_lines(text: Path) -> int:
 def qsi_build(bench: Bench, text: Path, index: Path, *flags: str) -> Cost:
     announce(f"qsi build {text.name} {' '.join(flags)}")
     count_lines(text)
-    return cost_of(bench.command("qsi", "build", text, "-o", index, *flags))
+    return cost_of(bench, "qsi", "build", text, "-o", index, *flags)
 
 
 def same_bytes(bench: Bench, index: Path, corpus: str, what: str) -> str:
@@ -62,7 +54,7 @@ def against_tantivy(bench: Bench, corpus: str, work: Path) -> list[str]:
     text = bench.file(corpus, "txt")
     ours = qsi_build(bench, text, work / "whole.qsi")
     announce(f"Tantivy: build {text.name}")
-    theirs = cost_of(bench.command("tantivy", "build", text, work / f"{corpus}.tantivy"))
+    theirs = cost_of(bench, "tantivy", "build", text, work / f"{corpus}.tantivy")
     return [
         corpus,
         *map(figure, (theirs.seconds, ours.seconds)),
@@ -87,7 +79,7 @@ def merged_halves(bench: Bench, corpus: str, work: Path) -> list[str]:
             with (work / "half.txt").open("wb") as half:
                 half.writelines(itertools.islice(lines, length))
             qsi_build(bench, work / "half.txt", index)
-    cost = cost_of(bench.command("qsi", "merge", *halves, "-o", work / "merged.qsi"))
+    cost = cost_of(bench, "qsi", "merge", *halves, "-o", work / "merged.qsi")
     same = same_bytes(bench, work / "merged.qsi", corpus, "merging two halves")
     return [corpus, "`qsi merge` of two halves", *map(figure, cost), same]
 

@@ -1,14 +1,19 @@
-/* Measurements of libqsi other than the time of each query.
+/* Measurements other than the time of each query.
  *
  *     probe kernels                    the instruction set in use
  *     probe open INDEX                 its terms, and the best time in nanoseconds to open and close it
  *     probe threads N INDEX QUERIES    queries a second from N threads that share the index
+ *     probe cost COMMAND...            the nanoseconds that a command takes, and its peak resident KiB
  */
+#define _POSIX_C_SOURCE 200809L
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "workload.h"
 
@@ -77,10 +82,25 @@ static void time_threads(int count, const char *path, const char *queries) {
     qs_close(index);
 }
 
+static void measure_cost(char **command) {
+    uint64_t start = now();
+    pid_t child = fork();
+    if (child == 0) {
+        execvp(command[0], command);
+        fail(command[0], "cannot be run");
+    }
+    int status;
+    struct rusage usage;
+    if (child < 0 || waitpid(child, &status, 0) < 0 || status != 0 || getrusage(RUSAGE_CHILDREN, &usage))
+        fail(command[0], "failed");
+    else printf("%" PRIu64 "\t%ld\n", now() - start, usage.ru_maxrss);
+}
+
 int main(int argc, char **argv) {
     if (argc == 2 && !strcmp(argv[1], "kernels")) puts(qs_instruction_set_name(qs_instruction_set_in_use()));
     else if (argc == 3 && !strcmp(argv[1], "open")) time_opening(argv[2]);
     else if (argc == 5 && !strcmp(argv[1], "threads")) time_threads(atoi(argv[2]), argv[3], argv[4]);
-    else return fputs("usage: probe kernels | open INDEX | threads N INDEX QUERIES\n", stderr), 2;
+    else if (argc > 2 && !strcmp(argv[1], "cost")) measure_cost(argv + 2);
+    else return fputs("usage: probe kernels | open INDEX | threads N INDEX QUERIES | cost COMMAND...\n", stderr), 2;
     return 0;
 }

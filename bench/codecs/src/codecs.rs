@@ -22,10 +22,14 @@ pub fn sum(values: impl IntoIterator<Item = u32>) -> u32 {
     values.into_iter().fold(0, u32::wrapping_add)
 }
 
+/// On a cache line, so that no codec's vector stores straddle two.
+#[repr(align(64))]
+struct Buffer<const LENGTH: usize>([u32; LENGTH]);
+
 fn sum_of_batches(mut read: impl FnMut(&mut [u32]) -> usize) -> u32 {
-    let mut batch = [0; BATCH];
+    let Buffer(batch) = &mut Buffer([0; BATCH]);
     sum(std::iter::from_fn(|| {
-        let found = read(&mut batch);
+        let found = read(batch);
         (found > 0).then(|| sum(batch[..found].iter().copied()))
     }))
 }
@@ -89,24 +93,24 @@ impl<P: BitPacker, const BLOCK: usize> List for Packed<P, BLOCK> {
     }
 
     fn sum_of_all(&mut self) -> u32 {
-        let (mut block, mut offset) = ([0; BLOCK], 0);
+        let (Buffer(block), mut offset) = (&mut Buffer([0; BLOCK]), 0);
         sum((0..self.lasts.len()).map(|number| {
-            offset += self.unpack(number, offset, &mut block);
+            offset += self.unpack(number, offset, block);
             let left = self.length - number * BLOCK;
             if left >= BLOCK { sum(block.iter().copied()) } else { sum(block[..left].iter().copied()) }
         }))
     }
 
     fn sum_of_successors(&mut self, targets: &[u32]) -> u32 {
-        let (mut block, mut number, mut offset) = ([0; BLOCK], 0, 0);
-        self.unpack(0, 0, &mut block);
+        let (Buffer(block), mut number, mut offset) = (&mut Buffer([0; BLOCK]), 0, 0);
+        self.unpack(0, 0, block);
         sum(targets.iter().map(|&target| {
             if self.lasts[number] < target {
                 while self.lasts[number] < target {
                     offset += P::compressed_block_size(self.widths[number]);
                     number += 1;
                 }
-                self.unpack(number, offset, &mut block);
+                self.unpack(number, offset, block);
             }
             block[block.partition_point(|&doc| doc < target)]
         }))
@@ -137,7 +141,10 @@ impl List for Sux {
     }
 }
 
-pub struct Roaring(RoaringBitmap);
+pub struct Roaring {
+    bitmap: RoaringBitmap,
+    can_batch: bool,
+}
 
 impl Roaring {
     /// With `runs`, stretches of consecutive documents are stored as such where that is smaller.
@@ -146,22 +153,24 @@ impl Roaring {
         if runs {
             bitmap.optimize();
         }
-        Self(bitmap)
+        // In roaring 0.12.0, next_many loses a run that fills a whole container.
+        let whole = |&doc: &u32| doc & 0xffff == 0 && bitmap.contains_range(doc..=doc | 0xffff);
+        Self { can_batch: !(runs && docs.iter().any(whole)), bitmap }
     }
 }
 
 impl List for Roaring {
     fn bits(&self) -> u64 {
-        8 * self.0.serialized_size() as u64
+        8 * self.bitmap.serialized_size() as u64
     }
 
     fn sum_of_all(&mut self) -> u32 {
-        let mut docs = self.0.iter();
-        sum_of_batches(|batch| docs.next_many(batch).len())
+        let mut docs = self.bitmap.iter();
+        if self.can_batch { sum_of_batches(|batch| docs.next_many(batch).len()) } else { sum(docs) }
     }
 
     fn sum_of_successors(&mut self, targets: &[u32]) -> u32 {
-        let mut docs = self.0.iter();
+        let mut docs = self.bitmap.iter();
         sum(targets.iter().map(|&target| {
             docs.advance_to(target);
             docs.next().unwrap_or(0)
