@@ -111,7 +111,7 @@ fn verification_finds_a_change_to_any_byte_and_any_truncation() {
         files += 1;
         guarded(&file, || index::exercise(file.clone(), rng))
     };
-    for seed in index::seeds() {
+    for seed in index::seeds().into_iter().filter(|seed| seed.len() < 16 << 10) {
         assert!(is_sound(seed.clone(), &mut rng));
         assert!(!is_sound([&seed[..], &[0]].concat(), &mut rng));
         for at in 0..seed.len() {

@@ -100,6 +100,21 @@ fn the_widest_queries_fit_a_small_stack() {
 }
 
 #[test]
+fn a_word_may_repeat_hundreds_of_times() {
+    let index = Field::of_lines(&[&"a ".repeat(10_000)]).index();
+    let words = "a ".repeat(500);
+    for text in [
+        format!("\"{words}\""),
+        format!("\"{words}\"~1"),
+        format!("WITHIN/500({words})"),
+        format!("ORDERED/500({words})"),
+    ] {
+        let mut matches = Query::parse(&index, &text).unwrap().matches(&SearchOptions::default()).unwrap();
+        assert_eq!((matches.next_doc(), matches.intervals().unwrap().len()), (0, 10_000 - 499));
+    }
+}
+
+#[test]
 fn a_shared_subquery_counts_each_time() {
     let double = |query: Query| Query::boolean(&[(Occur::Should, query.clone()), (Occur::Must, query)], 0);
     let term = Query::term(&small_index(), b"a").unwrap();

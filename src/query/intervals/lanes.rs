@@ -135,16 +135,16 @@ impl Lanes {
         self.lanes.iter_mut().for_each(|lane| lane.next = 0);
         let in_turn = self.rivals.iter().all(|rivals| share_list(&self.lanes[rivals.clone()]));
         let mut floor = 0;
-        while let Some(first) = self.raise(floor, Scale::Position) {
+        while let Some(first) = self.raise_to_match(floor, slop) {
             self.saved.clone_from(&self.lanes);
             // A match that starts at `first` has a drift of `first` or less. Try each as the least of the match.
             let mut drift = i64::MIN;
             while let Some(least) = self.raise(drift, Scale::Drift).filter(|&least| least <= first) {
                 if let Some(last) = self.earliest_end(Scale::Position, least + i64::from(slop)) {
                     push(out, Interval { first: first as u32, last: last as u32 })?;
-                    if in_turn {
-                        break; // No later drift can end sooner.
-                    }
+                }
+                if in_turn {
+                    break; // No later drift can end sooner.
                 }
                 drift = least + 1;
             }
@@ -154,6 +154,19 @@ impl Lanes {
         out.sort_unstable();
         minimise(out);
         Ok(())
+    }
+
+    /// Moves the lanes to position `floor`, then on until their least drift has a match. Returns their least position.
+    fn raise_to_match(&mut self, floor: i64, slop: u32) -> Option<i64> {
+        self.raise(floor, Scale::Position)?;
+        let mut needed = i64::MIN;
+        loop {
+            let least = self.raise(needed, Scale::Drift)?;
+            needed = self.earliest_end(Scale::Drift, i64::MAX)? - i64::from(slop);
+            if needed <= least {
+                return self.raise(floor, Scale::Position);
+            }
+        }
     }
 
     /// Moves every lane past what starts below `floor`, and returns the least start, unless a lane has run out.

@@ -36,6 +36,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
         (300, 60, Detail::Documents, 8, 16),
         (400, 9, Detail::Counts, 16, 4),
         (700, 40, Detail::Positions, 64, 2),
+        (3000, 300, Detail::Positions, 256, 16),
     ];
     let build = |(documents, vocabulary, detail, quantum, bitmap_density)| {
         let (sink, mut options) = (Sink::default(), BuildOptions::default());
@@ -44,9 +45,11 @@ pub fn seeds() -> Vec<Vec<u8>> {
         let mut writer = Writer::new(sink.output(), &options).unwrap();
         let field = zipf(&mut Rng::with_seed(documents as u64), documents, vocabulary, documents == 90);
         for (doc, tokens) in field.documents.iter().enumerate() {
-            let kept = tokens.iter().take(if doc % 16 == 0 { 200 } else { 6 });
+            let long: Vec<_> = (0..if doc == 2000 { 2400 } else { 0 }).map(|at| (format!("w{}", at % 2), at)).collect();
+            let kept =
+                if long.is_empty() { &tokens[..tokens.len().min(if doc % 16 == 0 { 200 } else { 6 })] } else { &long };
             let tokens: Vec<_> =
-                kept.map(|(term, position)| Token { term: term.as_bytes(), position: *position }).collect();
+                kept.iter().map(|(term, position)| Token { term: term.as_bytes(), position: *position }).collect();
             writer.add_tokens(&tokens, (documents < 100).then_some(doc.to_string().as_bytes())).unwrap();
         }
         writer.finish().unwrap();
