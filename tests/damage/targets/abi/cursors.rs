@@ -105,8 +105,8 @@ impl Host {
                 });
                 *model = list;
             }
-            // SAFETY: the word has its length.
             (slot, list) => {
+                // SAFETY: the word has its length.
                 *slot = create(list, |out, error| unsafe {
                     qs_postings_open(index, word.as_ptr().cast(), word.len(), out, error)
                 })
