@@ -92,10 +92,10 @@
 /** Limit: terms that a query's prefixes stand for. */
 #define QS_MAX_PREFIX_TERMS 1048576
 
-/** Limit: parts of one phrase or window that can compete for the same occurrence. */
+/** Limit: parts of one unordered window or sloppy phrase that share terms without all being the same. */
 #define QS_MAX_OVERLAPPING_PARTS 32
 
-/** Limit: a boost. */
+/** Limit: a boost, and a product of nested boosts. */
 #define QS_MAX_BOOST 1e20
 
 /** qs_open_options.flags: read the file into memory instead of mapping it. */
@@ -415,7 +415,8 @@ typedef struct qs_build_options {
     /** Default: QS_DETAIL_POSITIONS. */
     qs_detail detail;
     /**
-     * Default: QS_ANALYSER_WORDS. An index of nothing but the host's own tokens records that as QS_ANALYSER_VERBATIM.
+     * Default: QS_ANALYSER_WORDS. A qs_writer that gets only tokens records that as QS_ANALYSER_VERBATIM; give a
+     * qs_term_writer the analyser that suits its terms.
      */
     qs_analyser analyser;
     /** The quantum: a power of two from 2 to 65536. Default: 256. */
@@ -518,7 +519,7 @@ typedef struct qs_list_options {
 /** qs_status: the host's buffer is too small. */
 #define QS_ERROR_BUFFER 12
 
-/** qs_analyser: for an index of the host's own tokens. Words are taken as they are. */
+/** qs_analyser: for an index of the host's own tokens. Text is split at white space and not changed. */
 #define QS_ANALYSER_VERBATIM 1
 
 /** qs_analyser: runs of letters and digits, normalised and lower-cased. */
@@ -1044,12 +1045,12 @@ uint32_t qs_matches_doc(const qs_matches *matches);
 float qs_matches_score(qs_matches *matches);
 
 /**
- * Reads up to `capacity` matches after the current one and leaves the cursor on the last. Returns their number;
- * 0 means the end. `scores` may be null.
+ * Reads up to `capacity` matches after the current one and leaves the cursor on the last. Returns their number,
+ * which may be fewer than fit; only 0 means the end. `scores` may be null.
  */
 size_t qs_matches_read(qs_matches *matches, uint32_t *docs, float *scores, size_t capacity);
 
-/** An estimate of the number of matches, for a host that orders its own operators. */
+/** A cheap upper estimate of the number of matches, for a host that orders its own operators. */
 uint64_t qs_matches_cost(const qs_matches *matches);
 
 /** A score that no match exceeds. */
@@ -1213,8 +1214,8 @@ void qs_term_writer_free(qs_term_writer *writer);
 /**
  * Writes one index of the live documents of `count` others, in their order, to `path` or through `options->write`, as
  * qs_writer_new does. The detail and the analyser come from the inputs, not from `options`. `map`, which may be null,
- * has `map_length` elements, one for each document of the inputs, end to end; each gets its new id, or QS_END if it was
- * dropped. `documents`, which may be null, gets the number kept.
+ * has `map_length` elements, one for each document of the inputs, end to end; each gets its new id, or QS_END if it
+ * was dropped. `documents`, which may be null, gets the number kept.
  * Fails with QS_ERROR_ARGUMENT if the inputs do not go together, and with QS_ERROR_IO, QS_ERROR_DAMAGED,
  * QS_ERROR_LIMIT or QS_ERROR_CANCELLED.
  */

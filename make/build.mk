@@ -2,6 +2,7 @@
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
+OBJCOPY ?= objcopy
 
 SONAME := libqsi.so.$(firstword $(subst ., ,$(VERSION)))
 PROFILE_DIR := $(patsubst dev,debug,$(PROFILE))
@@ -14,10 +15,12 @@ DIST := libqsi-$(VERSION)-$(shell uname -m)-$(shell uname -s | tr A-Z a-z)
 build: $(LIBRARY) $(COMMAND) ## Build libqsi.so, libqsi.a and the qsi command
 
 # Built apart from the command, for two reasons: its dependencies stay out, and Cargo gives up link-time optimisation
-# when it also has to make an rlib.
+# when it also has to make an rlib. Weak runtime symbols let libqsi.a link beside other Rust archives.
 $(LIBRARY): $(filter-out src/bin/%,$(RUST_SOURCES))
 	$(CARGO) rustc --lib --crate-type cdylib,staticlib --no-default-features --profile $(PROFILE) \
 	    --target-dir target/library -- --cfg qsi_c_library -C link-arg=-Wl,-soname,$(SONAME)
+	$(OBJCOPY) --wildcard --weaken-symbol=rust_eh_personality --weaken-symbol='_R*3std*' --weaken-symbol='_ZN3std*' \
+	    $(@:.so=.a)
 	@touch $@
 
 $(COMMAND): $(RUST_SOURCES)

@@ -15,15 +15,15 @@ INSTRUCTION_SETS := portable avx2 avx512
 .PHONY: header lint-header test-c test-c-suite test-c-sanitized test-c-valgrind test-c-abi test-c-instrumented
 .PHONY: test-examples test-package test-cargo check-arm64 test-arm64 demo
 
-# $(call generate-header,THEN): build.rs writes a fresh header to "$$fresh", and THEN runs.
+# $(call generate-header,CARGO_FLAGS,THEN): build.rs writes a fresh header to "$$fresh", and THEN runs.
 generate-header = fresh=$$(mktemp) && trap 'rm -f "$$fresh"' EXIT && \
-    QSI_HEADER="$$fresh" $(CARGO) check --quiet --features header && $(1)
+    QSI_HEADER="$$fresh" $(CARGO) clippy --quiet --no-default-features --features header $(1) && $(2)
 
 header: ## Regenerate include/qsi.h from src/ffi
-	$(call generate-header,cat "$$fresh" > include/qsi.h)
+	$(call generate-header,,cat "$$fresh" > include/qsi.h)
 
 lint-header:
-	$(call generate-header,diff -u include/qsi.h "$$fresh") || { echo 'qsi.h is stale: run `make header`' >&2; false; }
+	$(call generate-header,-- -D warnings,{ diff -u include/qsi.h "$$fresh" || ! echo 'Stale: run `make header`'; })
 	$(CC) -std=c99 -pedantic -Wall -Wextra -Wstrict-prototypes -Werror -fsyntax-only -x c include/qsi.h
 	$(CXX) -std=c++11 -pedantic -Wall -Wextra -Werror -fsyntax-only -x c++ include/qsi.h
 
@@ -89,7 +89,7 @@ test-arm64: ## Run the C suite on emulated arm64 (slow; needs gcc-aarch64-linux-
 	    target/arm64/aarch64-unknown-linux-gnu/debug/libqsi.a -lm
 	qemu-aarch64 -L /usr/aarch64-linux-gnu target/arm64/suite
 
-# Unless WORDS names two, the demo looks for the pair that most often stands together.
+# In a FILE, unless WORDS names two, the demo looks for the longer words that most often stand together.
 DEMO_TEXT = cat $(if $(FILE),'$(FILE)',$(wildcard README.md docs/*.md))
 DEMO_WORDS = $(DEMO_TEXT) | head -n 20000 | LC_ALL=C tr -cs 'A-Za-z\200-\377' '\n' | LC_ALL=C tr A-Z a-z | \
     awk 'length > 3 && length(last) > 3 && last != $$0 && ++seen[last " " $$0] > most { most++; pair = last " " $$0 } \
@@ -97,5 +97,5 @@ DEMO_WORDS = $(DEMO_TEXT) | head -n 20000 | LC_ALL=C tr -cs 'A-Za-z\200-\377' '\
 
 demo: stage $(C_OUT)/demo ## Index the docs (or FILE=) from C, and search them for two words (or WORDS=)
 	@$(if $(FILE),test -f '$(FILE)' || { echo 'FILE=$(FILE) is not a file' >&2; false; })
-	@$(DEMO_TEXT) | $(C_OUT)/demo target/demo.qsi $(or $(WORDS),$$($(DEMO_WORDS)))
+	@$(DEMO_TEXT) | $(C_OUT)/demo target/demo.qsi $(or $(WORDS),$(if $(FILE),$$($(DEMO_WORDS)),the index))
 	@printf '\nThe command reads the same index:\n  %s\n' "target/stage/bin/qsi stats target/demo.qsi"

@@ -12,7 +12,7 @@ unpack_debian_rust() (
     # Lists of our own, so that the machine need not be told of a second architecture.
     apt=(-qq -o "Dir::State::Lists=$debian/lists" -o "Dir::Cache=$debian/cache" -o APT::Sandbox::User="$(id -un)"
         -o "APT::Architectures::=$(dpkg --print-architecture)" -o APT::Architectures::=arm64)
-    needed() { apt-cache "${apt[@]}" depends "$1" | awk -v name="$2" '$1 == "Depends:" && index($2, name) == 1 { print $2 }'; }
+    needed() { apt-cache "${apt[@]}" depends "$1" | sed -n "s/^ *Depends: \($2.*\)/\1/p"; }
     apt-get "${apt[@]}" update
     # Where the release's own compiler is old, the current one is called rustc-web.
     compiler=rustc-web

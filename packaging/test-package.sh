@@ -2,7 +2,7 @@
 # Uses the tarball and `make install` as other projects would, from outside the checkout.
 # Usage, from the project's root: test-package.sh TARBALL VERSION
 set -euo pipefail
-root=$PWD tarball=$(realpath "$1") version=$2
+root=$PWD tarball=$(realpath "$1") version=$2 cc=${CC:-cc}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 passed=0
@@ -25,7 +25,8 @@ lacks() { ! grep -Ea -m 5 -o "$1" "$2"; }
 # build_with_pkg_config PKG_CONFIG_PATH [--static]
 build_with_pkg_config() {
     # The flags are quoted for a shell, as a Makefile would use them.
-    eval "${CC:-cc} ${2:+-static} phrase.c -o phrase $(PKG_CONFIG_PATH=$1 pkg-config ${2:+--static} --cflags --libs qsi)"
+    flags=$(PKG_CONFIG_PATH=$1 pkg-config ${2:+--static} --cflags --libs qsi) &&
+        eval "$cc ${2:+-static} phrase.c -o phrase $flags"
 }
 
 # build_with_cmake PREFIX VERSION
@@ -44,6 +45,13 @@ END
 }
 refuses_a_later_major() { ! build_with_cmake "$1" $((${version%%.*} + 1)); }
 
+# build_beside_another_rust_archive PREFIX
+build_beside_another_rust_archive() {
+    echo '#[unsafe(no_mangle)] extern "C" fn other() { let _ = std::panic::catch_unwind(|| panic!()); }' >other.rs
+    rustc --edition 2024 --crate-type staticlib -C lto other.rs &&
+        $cc -I"$1/include" phrase.c -o phrase -Wl,--undefined=other libother.a "$1/lib/libqsi.a" -lpthread -lm -ldl
+}
+
 cd "$work"
 cp "$root/examples/phrase.c" .
 
@@ -53,12 +61,15 @@ lib=$work/moved/lib
 check "the soname has the major version" test "$(dynamic SONAME "$lib/libqsi.so")" = "libqsi.so.${version%%.*}"
 check "the stripped library is under 2 MB" test "$(stat -L -c %s "$lib/libqsi.so")" -lt 2000000
 check "the library needs only the C runtime" needs_only_the_c_runtime "$lib/libqsi.so"
-check "the command's dependencies stay out" lacks '(clap_builder|indicatif|serde_json|flate2|encoding_rs|prost)[-0-9]' "$lib/libqsi.a"
+check "the command's dependencies stay out" \
+    lacks '(clap_builder|indicatif|serde_json|flate2|encoding_rs|prost)[-0-9]' "$lib/libqsi.a"
 check "the command runs" test "$(moved/bin/qsi --version)" = "qsi $version"
 check "pkg-config, shared: builds" build_with_pkg_config "$lib/pkgconfig"
 check "pkg-config, shared: runs" answers env LD_LIBRARY_PATH="$lib" ./phrase
 check "pkg-config, static: builds" build_with_pkg_config "$lib/pkgconfig" --static
 check "pkg-config, static: runs" answers ./phrase
+check "beside another Rust archive: builds" build_beside_another_rust_archive "$work/moved"
+check "beside another Rust archive: runs" answers ./phrase
 check "CMake: builds" build_with_cmake "$work/moved" "${version%%.*}"
 check "CMake, shared: runs" answers build/shared
 check "CMake, static: runs" answers build/static

@@ -10,7 +10,7 @@ use crate::{Analyser, ErrorKind};
 /// How text becomes terms: one of QS_ANALYSER_. An index records its analyser, and qs_query_parse applies it.
 pub type qs_analyser = u32;
 
-/// qs_analyser: for an index of the host's own tokens. Words are taken as they are.
+/// qs_analyser: for an index of the host's own tokens. Text is split at white space and not changed.
 pub const QS_ANALYSER_VERBATIM: qs_analyser = 1;
 /// qs_analyser: runs of letters and digits, normalised and lower-cased.
 pub const QS_ANALYSER_WORDS: qs_analyser = 2;

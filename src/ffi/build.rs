@@ -41,7 +41,8 @@ pub struct qs_build_options {
     pub flags: u32,
     /// Default: QS_DETAIL_POSITIONS.
     pub detail: qs_detail,
-    /// Default: QS_ANALYSER_WORDS. An index of nothing but the host's own tokens records that as QS_ANALYSER_VERBATIM.
+    /// Default: QS_ANALYSER_WORDS. A qs_writer that gets only tokens records that as QS_ANALYSER_VERBATIM; give a
+    /// qs_term_writer the analyser that suits its terms.
     pub analyser: qs_analyser,
     /// The quantum: a power of two from 2 to 65536. Default: 256.
     pub quantum: u32,

@@ -80,6 +80,13 @@ pub(super) struct Cursor<C> {
     fault: Option<Box<qs_error>>,
 }
 
+// Out of line, so that a step saves no registers for it.
+#[cold]
+#[inline(never)]
+fn keep(fault: &mut Option<Box<qs_error>>, cause: Box<qs_error>) {
+    *fault = Some(cause);
+}
+
 impl<C> Cursor<C> {
     pub(super) fn new(inner: C) -> Self {
         Self { inner, fault: None }
@@ -89,7 +96,7 @@ impl<C> Cursor<C> {
     pub(super) fn step<T>(cursor: Option<&mut Self>, ended: T, work: impl FnOnce(&mut C) -> Outcome<T>) -> T {
         let Some(Self { inner, fault: fault @ None }) = cursor else { return ended };
         guard(|| work(inner)).unwrap_or_else(|cause| {
-            *fault = Some(cause);
+            keep(fault, cause);
             ended
         })
     }

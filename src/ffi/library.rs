@@ -30,9 +30,9 @@ pub const QS_MAX_QUERY_DEPTH: usize = 100;
 pub const QS_MAX_QUERY_CLAUSES: usize = 16384;
 /// Limit: terms that a query's prefixes stand for.
 pub const QS_MAX_PREFIX_TERMS: usize = 1048576;
-/// Limit: parts of one phrase or window that can compete for the same occurrence.
+/// Limit: parts of one unordered window or sloppy phrase that share terms without all being the same.
 pub const QS_MAX_OVERLAPPING_PARTS: usize = 32;
-/// Limit: a boost.
+/// Limit: a boost, and a product of nested boosts.
 pub const QS_MAX_BOOST: f32 = 1e20;
 
 // cbindgen needs the numbers spelled out.

@@ -76,8 +76,8 @@ pub extern "C" fn qs_matches_score(matches: Option<&mut qs_matches>) -> f32 {
     step(matches, 0.0, |cursor| Ok(cursor.score()))
 }
 
-/// Reads up to `capacity` matches after the current one and leaves the cursor on the last. Returns their number;
-/// 0 means the end. `scores` may be null.
+/// Reads up to `capacity` matches after the current one and leaves the cursor on the last. Returns their number,
+/// which may be fewer than fit; only 0 means the end. `scores` may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_matches_read(
     matches: Option<&mut qs_matches>,
@@ -91,7 +91,7 @@ pub unsafe extern "C" fn qs_matches_read(
     })
 }
 
-/// An estimate of the number of matches, for a host that orders its own operators.
+/// A cheap upper estimate of the number of matches, for a host that orders its own operators.
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_matches_cost(matches: Option<&qs_matches>) -> u64 {
     peek(matches, 0, Matches::cost)

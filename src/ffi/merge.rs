@@ -59,8 +59,8 @@ unsafe fn merge_inputs<'a>(inputs: *const qs_merge_input, count: usize) -> Outco
 
 /// Writes one index of the live documents of `count` others, in their order, to `path` or through `options->write`, as
 /// qs_writer_new does. The detail and the analyser come from the inputs, not from `options`. `map`, which may be null,
-/// has `map_length` elements, one for each document of the inputs, end to end; each gets its new id, or QS_END if it was
-/// dropped. `documents`, which may be null, gets the number kept.
+/// has `map_length` elements, one for each document of the inputs, end to end; each gets its new id, or QS_END if it
+/// was dropped. `documents`, which may be null, gets the number kept.
 /// Fails with QS_ERROR_ARGUMENT if the inputs do not go together, and with QS_ERROR_IO, QS_ERROR_DAMAGED,
 /// QS_ERROR_LIMIT or QS_ERROR_CANCELLED.
 #[unsafe(no_mangle)]
