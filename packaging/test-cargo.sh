@@ -15,7 +15,7 @@ cargo run --quiet --manifest-path host/Cargo.toml | diff -u clone/examples/phras
 # Cargo itself refuses a package whose build changes its source.
 cargo package --quiet --locked --all-features --manifest-path clone/Cargo.toml
 
-cargo install --quiet --locked --git "file://$work/clone" --root installed qsi
+cargo install --quiet --debug --locked --git "file://$work/clone" --root installed qsi
 test "$(installed/bin/qsi search example.qsi '"quick brown"' --count)" = 2
 
 echo "cargo: 3 passed, 0 failed"
