@@ -698,7 +698,7 @@ qs_status qs_index_section(const qs_index *index,
                            qs_error **error);
 
 /**
- * Puts the exact length of docs[i] in lengths[i], for `count` documents in any order.
+ * Puts the exact length of `docs[i]` in `lengths[i]`, for `count` documents in any order.
  * Fails with QS_ERROR_ARGUMENT for a document outside the index, and with QS_ERROR_DAMAGED.
  */
 qs_status qs_index_lengths(const qs_index *index,
@@ -941,7 +941,7 @@ qs_status qs_query_all(const qs_index *index, qs_query **out, qs_error **error);
 qs_status qs_query_boost(const qs_query *query, float boost, qs_query **out, qs_error **error);
 
 /**
- * Combines `count` parts, at least one, each in the role occurs[i]. At least `minimum_should_match` of the
+ * Combines `count` parts, at least one, each in the role `occurs[i]`. At least `minimum_should_match` of the
  * QS_OCCUR_SHOULD parts must match, and at least one if no part is QS_OCCUR_MUST or QS_OCCUR_FILTER. The score is the
  * sum of the parts that score.
  */
@@ -953,8 +953,8 @@ qs_status qs_query_boolean(const qs_query *const *parts,
                            qs_error **error);
 
 /**
- * Matches where part i stands offsets[i] places after the phrase's start. With p_i the position of part i, it
- * asks that max(p_i - offsets[i]) - min(p_i - offsets[i]) <= `slop`. Offsets may leave holes or repeat; null puts the
+ * Matches where part i stands `offsets[i]` places after the phrase's start, give or take `slop`: the parts' positions
+ * less their offsets differ by at most that. Offsets may leave holes or repeat; null puts the
  * parts in a row. A part is a term, a prefix, a Boolean of QS_OCCUR_SHOULD alternatives, or, if `slop` is 0, a phrase
  * or a window, which pushes the later parts along.
  * Fails with QS_ERROR_ARGUMENT for any other part, and with QS_ERROR_MISSING_DETAIL without positions.
@@ -1132,7 +1132,7 @@ qs_status qs_writer_add_text(qs_writer *writer,
                              qs_error **error);
 
 /**
- * Adds a document of `count` tokens. Their terms lie end to end in `terms`, and term i takes lengths[i] of its
+ * Adds a document of `count` tokens. Their terms lie end to end in `terms`, and term i takes `lengths[i]` of its
  * `terms_length` bytes. `positions` may leave gaps and repeat, but not fall; null stands for 0, 1, 2 and so on. `name`
  * and `doc` are as for qs_writer_add_text.
  * Fails with QS_ERROR_ARGUMENT if positions fall or lengths do not add up, and with QS_ERROR_LIMIT for a long term.

@@ -157,7 +157,7 @@ pub extern "C" fn qs_index_section(
     })
 }
 
-/// Puts the exact length of docs[i] in lengths[i], for `count` documents in any order.
+/// Puts the exact length of `docs[i]` in `lengths[i]`, for `count` documents in any order.
 /// Fails with QS_ERROR_ARGUMENT for a document outside the index, and with QS_ERROR_DAMAGED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_index_lengths(

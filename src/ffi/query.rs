@@ -147,7 +147,7 @@ pub extern "C" fn qs_query_boost(
     construct(out, error, || Ok(Query::boost(query_of(query)?, boost)?))
 }
 
-/// Combines `count` parts, at least one, each in the role occurs[i]. At least `minimum_should_match` of the
+/// Combines `count` parts, at least one, each in the role `occurs[i]`. At least `minimum_should_match` of the
 /// QS_OCCUR_SHOULD parts must match, and at least one if no part is QS_OCCUR_MUST or QS_OCCUR_FILTER. The score is the
 /// sum of the parts that score.
 #[unsafe(no_mangle)]
@@ -167,8 +167,8 @@ pub unsafe extern "C" fn qs_query_boolean(
     })
 }
 
-/// Matches where part i stands offsets[i] places after the phrase's start. With p_i the position of part i, it
-/// asks that max(p_i - offsets[i]) - min(p_i - offsets[i]) <= `slop`. Offsets may leave holes or repeat; null puts the
+/// Matches where part i stands `offsets[i]` places after the phrase's start, give or take `slop`: the parts' positions
+/// less their offsets differ by at most that. Offsets may leave holes or repeat; null puts the
 /// parts in a row. A part is a term, a prefix, a Boolean of QS_OCCUR_SHOULD alternatives, or, if `slop` is 0, a phrase
 /// or a window, which pushes the later parts along.
 /// Fails with QS_ERROR_ARGUMENT for any other part, and with QS_ERROR_MISSING_DETAIL without positions.

@@ -50,7 +50,7 @@ pub unsafe extern "C" fn qs_writer_add_text(
     })
 }
 
-/// Adds a document of `count` tokens. Their terms lie end to end in `terms`, and term i takes lengths[i] of its
+/// Adds a document of `count` tokens. Their terms lie end to end in `terms`, and term i takes `lengths[i]` of its
 /// `terms_length` bytes. `positions` may leave gaps and repeat, but not fall; null stands for 0, 1, 2 and so on. `name`
 /// and `doc` are as for qs_writer_add_text.
 /// Fails with QS_ERROR_ARGUMENT if positions fall or lengths do not add up, and with QS_ERROR_LIMIT for a long term.
