@@ -12,7 +12,7 @@ typedef struct {
 typedef enum { AT_START, AT_END } side;
 
 static fenced fence(size_t length, side flush) {
-    size_t page = (size_t)sysconf(_SC_PAGESIZE), inside = (length + page - 1) / page * page;
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), inside = (length / page + 1) * page;
     char *map = mmap(NULL, inside + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     CHECK(map != MAP_FAILED && !mprotect(map + page, inside, PROT_READ | PROT_WRITE));
     return (fenced){map, map + page + (flush == AT_END ? inside - length : 0), inside + 2 * page, length};
