@@ -5,6 +5,8 @@ use std::fmt::{self, Debug, Display, Formatter, Write};
 use super::lexer::{is_special, keyword};
 use super::tree::{Node, Occur, Query};
 
+const NOTHING: &str = "*:* -*:*";
+
 /// Writes query text, with the terms as the index holds them and without saying which index that is.
 ///
 /// What only the constructors can make is written in forms that the parser refuses: `(a b c)~2` for a minimum of
@@ -13,6 +15,7 @@ impl Display for Query {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         match self.node() {
             Node::Boolean { clauses, minimum: 0 } => write_clauses(clauses, out),
+            Node::Nothing(_) => out.write_str(NOTHING),
             _ => write_operand(self, out),
         }
     }
@@ -29,7 +32,7 @@ fn write_operand(query: &Query, out: &mut Formatter<'_>) -> fmt::Result {
         Node::Term(term) => write_word(&term.bytes, out),
         Node::Prefix { bytes, .. } => write_word(bytes, out).and_then(|()| out.write_char('*')),
         Node::All(_) => out.write_str("*:*"),
-        Node::Nothing(_) => out.write_str("(*:* -*:*)"),
+        Node::Nothing(_) => write!(out, "({NOTHING})"),
         Node::Boolean { clauses, minimum } => {
             out.write_char('(')?;
             write_clauses(clauses, out)?;
