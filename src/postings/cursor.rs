@@ -8,6 +8,7 @@ use super::window::Window;
 use super::{BlockBound, END, List, Positions, Record};
 use crate::error::{Error, Result};
 use crate::sequence::Place;
+use crate::simd::BATCH;
 
 const BUFFER: usize = 128;
 
@@ -194,6 +195,10 @@ impl Postings {
     ) -> (usize, usize) {
         let (mut read, mut used) = (0, 0);
         while read < docs.len().min(counts.len()) {
+            if let Some(run) = self.read_run(&mut docs[read..], &mut counts[read..], &mut positions[used..]) {
+                (read, used) = (read + run.0, used + run.1);
+                continue;
+            }
             let Some((doc, count)) = self.peek() else { break };
             let room = positions.get_mut(used..used + count as usize);
             if room.is_none() && read > 0 {
@@ -212,6 +217,29 @@ impl Postings {
             self.end();
         }
         (read, used)
+    }
+
+    /// Reads as many documents as have their positions in one batch. It leaves a longer document, the end and any
+    /// fault in counts or positions to the caller, who goes one document at a time.
+    fn read_run(&mut self, docs: &mut [u32], counts: &mut [u32], positions: &mut [u32]) -> Option<(usize, usize)> {
+        let next = self.place.index - (self.len - self.taken) as u64;
+        let list = self.list.as_ref().filter(|list| !self.ended && next < list.frequency().into())?;
+        let (isa, data, room) = (list.isa(), list.data(), docs.len().min(counts.len()));
+        let count_sums = *self.counts.open(|| list.counts()).ok()?;
+        let starts = self.counts.from(list, next, 2, room as u64 + 1).ok()?;
+        let mut total = 0;
+        let fitting = starts.windows(2).zip(&mut counts[..room]).map_while(|(pair, count)| {
+            *count = pair[1].wrapping_sub(pair[0]);
+            (*count as usize <= positions.len().min(BATCH - 1) - total).then(|| total += *count as usize)
+        });
+        let documents = Some(fitting.count()).filter(|&documents| documents > 0)?;
+        let before = match u32::try_from(list.occurrency()) {
+            Ok(_) => starts[0].into(),
+            Err(_) => count_sums.get(isa, data, next).ok()?,
+        };
+        let gaps = self.positions.window.open(|| list.positions()).ok()?;
+        gaps.read_groups(isa, data, before, &counts[..documents], &mut positions[..total]).ok()?;
+        (self.read(&mut docs[..documents], None) > 0).then_some((documents, total))
     }
 
     /// Skips to `range.start`, and for each document `d` from there on in the range sets bit

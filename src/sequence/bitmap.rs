@@ -59,20 +59,27 @@ impl Bitmap {
     #[inline(always)]
     pub(super) fn mark(&self, data: &[u8], range: Range<u32>, words: &mut [u64], first_bit: usize) {
         let source = self.words(data);
-        let (mut from, end, mut shift) = (u64::from(range.start), u64::from(range.end), first_bit as u32 % 64);
-        let mut words = words.get_mut(first_bit / 64..).unwrap_or_default();
-        if shift == 0 && from % 8 == 0 {
+        let (mut from, end) = (u64::from(range.start), u64::from(range.end));
+        let fill = |word: &mut u64, from: &mut u64, shift: u32| {
+            let taken = (end - *from).min(u64::from(64 - shift));
+            let next = bits::field(source, *from, 32) | bits::field(source, *from + 32, 32) << 32;
+            *word |= (next & u64::MAX >> (64 - taken)) << shift;
+            *from += taken;
+        };
+        let Some([head, rest @ ..]) = words.get_mut(first_bit / 64..).filter(|_| from < end) else { return };
+        fill(head, &mut from, first_bit as u32 % 64);
+        let mut words = rest;
+        if from % 8 == 0 {
             let whole = (end.saturating_sub(from) as usize / 64).min(words.len());
             let aligned = source.get(bits::byte_of(from)..).unwrap_or_default().as_chunks().0;
             words[..whole].iter_mut().zip(aligned).for_each(|(word, bytes)| *word |= u64::from_le_bytes(*bytes));
             (words, from) = (&mut words[whole..], from + whole as u64 * 64);
         }
         for word in words {
-            let Some(left @ 1..) = end.checked_sub(from) else { break };
-            let taken = left.min(u64::from(64 - shift));
-            let next = bits::field(source, from, 32) | bits::field(source, from + 32, 32) << 32;
-            *word |= (next & u64::MAX >> (64 - taken)) << shift;
-            (from, shift) = (from + taken, 0);
+            if from == end {
+                break;
+            }
+            fill(word, &mut from, 0);
         }
     }
 

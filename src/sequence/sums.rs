@@ -95,6 +95,16 @@ impl Sums {
         Ok(())
     }
 
+    /// Splits the numbers from number `first` on into groups of the given sizes, and fills `out` with the running total
+    /// of each group, less the step. The sizes add up to the length of `out`, which is below [`BATCH`].
+    pub(crate) fn read_groups(&self, isa: Isa, data: &[u8], first: u64, sizes: &[u32], out: &mut [u32]) -> Result<()> {
+        let mut batch = Batch::default();
+        let sums = batch.room_for(BATCH);
+        self.read(isa, data, first, sums, out.len() + 1)?;
+        dispatch!(isa, |simd| restart_totals(simd, sums, self.step(), sizes, out));
+        Ok(())
+    }
+
     /// For each of some rising indices, replaces it with the sum before that number, and puts the number in `numbers`.
     pub(crate) fn look_up(
         &self,
@@ -139,6 +149,20 @@ fn out_of_range() -> Error {
 fn differences<S: Simd>(simd: S, sums: &[u32], numbers: &mut [u32]) {
     for at in (0..numbers.len()).step_by(S::LANES) {
         simd.store(numbers, at, simd.load(sums, at + 1) - simd.load(sums, at));
+    }
+}
+
+/// Each store may run into the next group, which overwrites it: a short group costs one vector and no branch.
+#[inline(always)]
+fn restart_totals<S: Simd>(simd: S, sums: &[u32], step: u32, sizes: &[u32], out: &mut [u32]) {
+    let mut start = 0;
+    for &size in sizes {
+        let (base, end) = (simd.splat(sums[start].wrapping_add(step)), start + size as usize);
+        while start < end {
+            simd.store(out, start, simd.load(sums, start + 1) - base);
+            start += S::LANES;
+        }
+        start = end;
     }
 }
 

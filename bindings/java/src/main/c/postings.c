@@ -126,10 +126,11 @@ static size_t read_positions(qs_positions *positions, uint32_t *out, size_t capa
 }
 
 static void put_positions(call *c, const qs_postings *postings, jintArray array, const uint32_t *values, size_t count) {
-    uint32_t largest = 0;
-    for (size_t i = 0; i < count; i++) largest = values[i] > largest ? values[i] : largest;
+    /* The top bit tells of a value from JAVA_END up. An OR is a vector operation on any CPU, unlike a maximum. */
+    uint32_t bits = 0;
+    for (size_t i = 0; i < count; i++) bits |= values[i] | (values[i] + 1);
     RUN(c, qs_postings_status, postings);
-    check_fits_java(c, largest, "a position is too large for a Java int");
+    check_fits_java(c, bits & ~(uint32_t)JAVA_END, "a position is too large for a Java int");
     if (!c->failed) (*c->env)->SetIntArrayRegion(c->env, array, 0, (jsize)count, (const jint *)values);
 }
 

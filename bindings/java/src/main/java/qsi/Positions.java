@@ -7,13 +7,15 @@ import static qsi.Qsi.END;
  * may repeat.
  */
 public final class Positions {
-    private static final int MAX_WINDOW = 128;
+    private static final int MAX_WINDOW = 256;
     private static final int MIN_ROOM = 64;
-    private static final int MAX_ROOM = 2048;
+    private static final int MAX_ROOM = 3072;
     private static final int MAX_CHUNK = 1 << 16;
 
-    /** A caller that asks for positions at least once in this many documents is worth reading ahead for. */
-    private static final int DENSE = 4;
+    /** Costs in positions read ahead: that of a native call which finds its place anew, and that of a document. */
+    private static final int CALL_COST = 200;
+
+    private static final int DOCUMENT_COST = 4;
 
     private final Postings postings;
 
@@ -119,10 +121,12 @@ public final class Positions {
 
     /** Returns false if the document is too long for a window, and then sets up reading it in chunks. */
     private boolean loadWindow(int doc, int rank) {
-        boolean dense = rank - (windowRank + windowSize) < DENSE && windowUses * DENSE >= windowSize;
-        int wanted = Math.min(dense ? Math.max(2 * windowSize, DENSE) : 1, MAX_WINDOW);
-        wanted = Math.max(Math.min(wanted, postings.frequency() - rank), 1);
         float meanCount = (float) postings.occurrency() / postings.frequency();
+        // Reading through the documents since the last window began, against a call for each that was wanted.
+        long passed = rank - windowRank;
+        boolean dense = passed * (meanCount + DOCUMENT_COST) < (float) windowUses * CALL_COST;
+        int wanted = dense ? (int) Math.min(4 * passed, MAX_WINDOW) : 1;
+        wanted = Math.max(Math.min(wanted, postings.frequency() - rank), 1);
         int room = (int) Math.max(Math.min(2 * meanCount * wanted, MAX_ROOM), MIN_ROOM);
         windowSize = 0;
         windowUses = 0;

@@ -11,20 +11,30 @@ import qsi.Postings;
 
 /** libqsi's score bounds as two levels of impacts: the current block, then the whole list. */
 final class QsiImpacts extends Impacts {
+    /** Given a bound that cannot compete, Lucene's conjunction would walk on through all ints without asking again. */
+    private static final List<Impact> PAST_THE_END = List.of(new Impact(Integer.MAX_VALUE, 1));
+
     private final Postings postings;
+    private final int maxDoc;
     private final List<Impact> ofList;
     private List<Impact> ofBlock;
     private int lastDocOfBlock = -1;
 
-    QsiImpacts(Postings postings) {
+    QsiImpacts(Postings postings, int maxDoc) {
         this.postings = postings;
+        this.maxDoc = maxDoc;
         this.ofList = convert(postings.listBound());
     }
 
     void moveTo(int target) {
         if (target <= lastDocOfBlock) return;
+        if (target >= maxDoc) {
+            lastDocOfBlock = NO_MORE_DOCS;
+            ofBlock = PAST_THE_END;
+            return;
+        }
         BlockBound bound = postings.blockBound(target);
-        lastDocOfBlock = Math.max(target, bound.lastDoc());
+        lastDocOfBlock = Math.clamp(bound.lastDoc(), target, maxDoc - 1);
         ofBlock = convert(bound);
     }
 

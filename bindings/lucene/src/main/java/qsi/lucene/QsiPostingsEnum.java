@@ -16,11 +16,17 @@ import qsi.Postings;
 final class QsiPostingsEnum extends ImpactsEnum {
     private static final int BATCH = 128;
 
+    /** Skips longer than this would use too little of a window to pay for it. */
+    private static final int FAR = 8192;
+
     private final int flags;
     private QsiTerms field;
     private Postings postings;
     private boolean readsCounts;
     private boolean readsPositions;
+    private boolean isBitmap;
+    /** While the window moves {@code doc}, the cursor stays behind until counts or positions are asked for. */
+    private DocWindow window;
     private int doc;
     private Positions positions;
     private int positionsDoc;
@@ -46,6 +52,8 @@ final class QsiPostingsEnum extends ImpactsEnum {
         }
         readsCounts = field.hasFreqs() && featureRequested(flags, FREQS);
         readsPositions = field.hasPositions() && featureRequested(flags, POSITIONS);
+        isBitmap = (long) postings.frequency() * field.index.bitmapDensity() >= field.index.documents();
+        window = null;
         doc = -1;
         positionsDoc = -1;
         impacts = null;
@@ -61,7 +69,7 @@ final class QsiPostingsEnum extends ImpactsEnum {
     @Override
     public int nextDoc() throws IOException {
         try {
-            return doc = postings.nextDoc();
+            return doc = postings.doc() == doc ? postings.nextDoc() : stepInWindow();
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
@@ -70,16 +78,31 @@ final class QsiPostingsEnum extends ImpactsEnum {
     @Override
     public int advance(int target) throws IOException {
         try {
-            return doc = postings.skipTo(target);
+            boolean inWindow = isBitmap && (target - doc < FAR || (window != null && window.covers(target)));
+            return doc = inWindow ? window().advance(target) : postings.skipTo(target);
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
     }
 
+    private int stepInWindow() {
+        return doc == NO_MORE_DOCS ? doc : window.advance(doc + 1);
+    }
+
+    private DocWindow window() {
+        if (window == null) window = new DocWindow(field.index.postingsAt(postings.ordinal()), field.index.documents());
+        return window;
+    }
+
+    private Postings onDoc() {
+        if (postings.doc() != doc) postings.skipTo(doc);
+        return postings;
+    }
+
     @Override
     public int freq() throws IOException {
         try {
-            return readsCounts ? postings.count() : 1;
+            return readsCounts ? onDoc().count() : 1;
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
@@ -90,7 +113,7 @@ final class QsiPostingsEnum extends ImpactsEnum {
         try {
             if (positionsDoc != doc) {
                 if (!readsPositions) return -1;
-                positions = postings.positions();
+                positions = onDoc().positions();
                 positionsDoc = doc;
             }
             return positions.nextPosition();
@@ -103,7 +126,9 @@ final class QsiPostingsEnum extends ImpactsEnum {
     public void intoBitSet(int upTo, FixedBitSet bitSet, int offset) throws IOException {
         if (doc >= upTo) return;
         try {
-            doc = postings.mark(doc, upTo, bitSet.getBits(), doc - offset);
+            doc = isBitmap
+                    ? window().intoBitSet(doc, upTo, bitSet, offset)
+                    : postings.mark(doc, upTo, bitSet.getBits(), doc - offset);
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
@@ -118,12 +143,12 @@ final class QsiPostingsEnum extends ImpactsEnum {
         buffer.docs[0] = doc;
         counts[0] = freq();
         try {
-            buffer.size = 1 + postings.read(buffer.docs, readsCounts ? counts : null, 1, BATCH - 1, upTo);
+            buffer.size = 1 + onDoc().read(buffer.docs, readsCounts ? counts : null, 1, BATCH - 1, upTo);
+            doc = postings.nextDoc();
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
         for (int i = 0; i < buffer.size; i++) buffer.features[i] = readsCounts ? counts[i] : 1;
-        nextDoc();
     }
 
     /** Knows the one run that costs nothing to find: that of a term in every document. */
@@ -141,7 +166,7 @@ final class QsiPostingsEnum extends ImpactsEnum {
     @Override
     public Impacts getImpacts() throws IOException {
         try {
-            if (impacts == null) impacts = new QsiImpacts(postings);
+            if (impacts == null) impacts = new QsiImpacts(postings, field.index.documents());
             impacts.moveTo(Math.max(doc, shallowTarget));
             return impacts;
         } catch (RuntimeException e) {

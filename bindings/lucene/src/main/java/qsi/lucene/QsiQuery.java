@@ -60,7 +60,8 @@ public final class QsiQuery extends Query {
                 return inner == constant.getQuery() ? query : new ConstantScoreQuery(inner);
             }
             case BooleanQuery bool when query.getClass() == BooleanQuery.class -> {
-                var builder = new BooleanQuery.Builder().setMinimumNumberShouldMatch(bool.getMinimumNumberShouldMatch());
+                var builder = new BooleanQuery.Builder();
+                builder.setMinimumNumberShouldMatch(bool.getMinimumNumberShouldMatch());
                 boolean changed = false;
                 for (BooleanClause clause : bool) {
                     Query part = convert(clause.query(), true);
