@@ -68,7 +68,16 @@
         <configuration>
           <workingDirectory>${project.build.directory}</workingDirectory>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
+          <failIfNoTests>true</failIfNoTests>
         </configuration>
+        <!-- Curator brings a part of JUnit 5, which would make Surefire choose the wrong runner. -->
+        <dependencies>
+          <dependency>
+            <groupId>org.apache.maven.surefire</groupId>
+            <artifactId>surefire-junit4</artifactId>
+            <version>3.5.4</version>
+          </dependency>
+        </dependencies>
       </plugin>
     </plugins>
   </build>
