@@ -23,22 +23,10 @@ pub(crate) fn low_mask(width: u32) -> u64 {
     (1u64 << (width & 63)) - 1
 }
 
-/// The `N` bytes from `byte` on.
-#[inline(always)]
-pub(crate) fn bytes_at<const N: usize>(data: &[u8], byte: usize) -> [u8; N] {
-    match data.get(byte..byte.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
-        Some(bytes) => *bytes,
-        None => padded_tail(data, byte),
-    }
-}
-
+/// Tells the compiler that the branch it stands in is seldom taken.
 #[cold]
-#[inline(never)]
-fn padded_tail<const N: usize>(data: &[u8], byte: usize) -> [u8; N] {
-    let mut bytes = [0; N];
-    bytes.iter_mut().zip(data.get(byte..).unwrap_or_default()).for_each(|(to, from)| *to = *from);
-    bytes
-}
+#[inline(always)]
+pub(crate) fn seldom() {}
 
 /// The byte that holds `bit`.
 #[inline(always)]
@@ -49,10 +37,17 @@ pub(crate) fn byte_of(bit: u64) -> usize {
 /// The word that starts at `byte`.
 #[inline(always)]
 pub(crate) fn word_at(data: &[u8], byte: usize) -> u64 {
-    u64::from_le_bytes(bytes_at(data, byte))
+    match data.get(byte..byte.wrapping_add(8)).and_then(<[u8]>::first_chunk) {
+        Some(bytes) => u64::from_le_bytes(*bytes),
+        // Not a call, which would make every kernel keep its vectors on the stack.
+        None => {
+            seldom();
+            data.get(byte..).unwrap_or_default().iter().take(7).rfold(0, |word, &byte| word << 8 | u64::from(byte))
+        }
+    }
 }
 
-/// The field of at most [`WINDOW`] bits that starts at `bit`.
+/// The field of at most 57 bits that starts at `bit`.
 #[inline(always)]
 pub(crate) fn field(data: &[u8], bit: u64, width: u32) -> u64 {
     (word_at(data, byte_of(bit)) >> (bit % 8)) & low_mask(width)

@@ -3,6 +3,8 @@
 //! A block is a range of `2^shift` document ids, so finding a document's block is a shift. Pairs, unlike scores, hold for
 //! any ranking that rises with the count and falls with the length.
 
+use std::ops::Range;
+
 use super::{END, coded_length, length_code};
 use crate::bits::{self, Spool};
 
@@ -94,7 +96,16 @@ impl Bounds {
     pub(crate) fn whole(&self, data: &[u8]) -> Record {
         match *self {
             Self::Derived { most } => Record([Record::count_code(most), 0, 0, 0, 0, 0, 0, 0]),
-            Self::Stored { start, .. } => Record(bits::bytes_at(data, start)),
+            Self::Stored { start, .. } => Record(bits::word_at(data, start).to_le_bytes()),
+        }
+    }
+
+    /// About how many blocks `range` takes.
+    #[inline]
+    pub(crate) fn blocks_in(&self, range: &Range<u32>) -> u64 {
+        match *self {
+            Self::Derived { .. } => 1,
+            Self::Stored { shift, .. } => range.len() as u64 >> shift,
         }
     }
 
@@ -105,7 +116,7 @@ impl Bounds {
             Self::Derived { .. } => (self.whole(data), END),
             Self::Stored { start, shift } => {
                 let next = (u64::from(doc) >> shift) + 1;
-                let record = Record(bits::bytes_at(data, start + next as usize * Record::BYTES));
+                let record = Record(bits::word_at(data, start + next as usize * Record::BYTES).to_le_bytes());
                 (record, (next << shift).min(END.into()) as u32)
             }
         }

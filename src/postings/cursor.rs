@@ -149,7 +149,7 @@ impl Postings {
     }
 
     /// Fills `docs`, and `counts` if given, with what follows the current document, and moves to the last one read.
-    /// Returns how many it read; 0 is the end, unless there is no room. What lies past them in `docs` is unspecified.
+    /// Returns how many it read; 0 is the end, unless there is no room. What lies past them is unspecified.
     pub fn read(&mut self, docs: &mut [u32], counts: Option<&mut [u32]>) -> usize {
         let room = counts.as_ref().map_or(docs.len(), |counts| counts.len().min(docs.len()));
         if room == 0 {
@@ -177,7 +177,7 @@ impl Postings {
         }
         if let Some(counts) = counts {
             let sums = self.counts.open(|| list.counts())?;
-            sums.read_numbers(list.isa(), list.data(), first, &mut counts[..buffered + fresh])?;
+            sums.read_numbers(list.isa(), list.data(), first, counts, buffered + fresh)?;
         }
         Ok(buffered + fresh)
     }

@@ -9,7 +9,7 @@ use super::Statistics;
 use crate::error::{Error, Result};
 use crate::index::Index;
 use crate::postings::{Record, coded_length};
-use crate::simd::{Batch, dispatch};
+use crate::simd::dispatch;
 
 macro_rules! table_of_codes {
     ($decode:path) => {{
@@ -111,11 +111,6 @@ impl Scorer {
         self.norms.is_some()
     }
 
-    #[inline(always)]
-    fn saturate(&self, relative_count: f32) -> f32 {
-        self.weight - self.weight / (1.0 + relative_count)
-    }
-
     /// The best score of the postings that `record` bounds, or minus infinity if there are none.
     #[inline]
     pub(crate) fn bound(&self, record: Record) -> f32 {
@@ -125,31 +120,57 @@ impl Scorer {
         }
         let relative = |(count, length): (u8, u8)| COUNTS[usize::from(count)] * norms.inverses[usize::from(length)];
         // An unused pair may give a NaN, which loses every comparison.
-        self.saturate(record.pairs().map(relative).fold(0.0, |best, next| if next > best { next } else { best }))
+        saturate(
+            self.weight,
+            record.pairs().map(relative).fold(0.0, |best, next| if next > best { next } else { best }),
+        )
     }
 
-    /// Scores each document by its count.
-    pub(crate) fn score_counts(&self, docs: &[u32], counts: &[u32], scores: &mut Batch) {
-        self.score(docs, counts, |count| count as f32, scores);
+    /// A count that no posting under `record` scores `floor` without. Some pair of the record must score it.
+    #[inline]
+    pub(crate) fn least_count(&self, record: Record, floor: f32) -> u32 {
+        let Some(norms) = &self.norms else { return 0 };
+        // Below the exact value by more than rounding can lift a score.
+        let needed = (floor - self.weight * 1e-6) / (self.weight * (1.0 + 1e-6) - floor) * (1.0 - 1e-5);
+        let mut beaten = 0;
+        for (count, length) in record.pairs() {
+            let least = needed / norms.inverses[usize::from(length)];
+            if COUNTS[usize::from(count)] >= least {
+                return (least as u32).saturating_add(1).max(beaten);
+            }
+            beaten = Record::count(count).saturating_add(1);
+        }
+        0
     }
 
-    /// Scores each document by a count that may be fractional, given as the bits of a float.
-    pub(crate) fn score_frequencies(&self, docs: &[u32], frequencies: &[u32], scores: &mut Batch) {
-        self.score(docs, frequencies, f32::from_bits, scores);
+    /// Replaces each document's count with its score.
+    pub(crate) fn score_counts(&self, docs: &[u32], counts: &mut [u32]) {
+        self.score(docs, counts, |count| count as f32);
+    }
+
+    /// The same for counts that may be fractional, given as the bits of floats.
+    pub(crate) fn score_frequencies(&self, docs: &[u32], frequencies: &mut [u32]) {
+        self.score(docs, frequencies, f32::from_bits);
     }
 
     #[inline(always)]
-    fn score(&self, docs: &[u32], counts: &[u32], as_float: impl Fn(u32) -> f32, scores: &mut Batch) {
-        scores.room_for(docs.len());
-        let Some(norms) = &self.norms else { return scores.fill(self.weight.to_bits()) };
+    fn score(&self, docs: &[u32], counts: &mut [u32], as_float: impl Fn(u32) -> f32) {
+        let Some(norms) = &self.norms else { return counts.fill(self.weight.to_bits()) };
         let codes = norms.index.length_codes();
-        for (score, &doc) in scores.iter_mut().zip(docs) {
-            *score = norms.inverses[usize::from(codes.get(doc as usize).copied().unwrap_or(0))].to_bits();
+        for (count, &doc) in counts.iter_mut().zip(docs) {
+            let inverse = norms.inverses[usize::from(codes.get(doc as usize).copied().unwrap_or(0))];
+            *count = (as_float(*count) * inverse).to_bits();
         }
+        let weight = self.weight;
         dispatch!(norms.index.isa(), |_simd| {
-            for (score, &count) in scores.iter_mut().zip(counts) {
-                *score = self.saturate(as_float(count) * f32::from_bits(*score)).to_bits();
+            for count in counts {
+                *count = saturate(weight, f32::from_bits(*count)).to_bits();
             }
         });
     }
+}
+
+#[inline(always)]
+fn saturate(weight: f32, relative_count: f32) -> f32 {
+    weight - weight / (1.0 + relative_count)
 }

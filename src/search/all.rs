@@ -31,8 +31,7 @@ impl Operator for All {
     }
 
     fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        scores.room_for(docs.len());
-        scores.fill(self.score.to_bits());
+        scores.fill_with_copies(self.score.to_bits(), docs.len());
         self.test(docs)
     }
 }

@@ -20,24 +20,27 @@ impl Checker {
     /// Keeps the documents that match, and returns which. With `scoring`, it also scores them.
     #[inline(never)]
     pub(super) fn thin(&mut self, isa: Isa, docs: &mut Batch, scoring: Option<(&Scorer, &mut Batch)>) -> Result<Mask> {
-        let (mut matching, mut frequencies) = (Mask::default(), Batch::default());
-        let room = frequencies.room_for(docs.len());
+        let (scorer, mut scores) = scoring.unzip();
+        let mut matching = Mask::default();
         for (at, &doc) in docs.iter().enumerate() {
             let evaluator = match &mut self.evaluator {
                 Some(evaluator) => evaluator,
                 none => none.insert(Box::new(Evaluator::new(&self.query)?)),
             };
-            let frequency = match scoring {
-                Some(_) => evaluator.frequency(doc)?,
-                None => evaluator.matches(doc)?.into(),
+            let matches = match &mut scores {
+                Some(scores) => {
+                    let frequency = evaluator.frequency(doc)?;
+                    scores.room_for(docs.len())[at] = frequency.to_bits();
+                    frequency > 0.0
+                }
+                None => evaluator.matches(doc)?,
             };
-            matching.insert_lanes(at, (frequency > 0.0).into());
-            room[at] = frequency.to_bits();
+            matching.insert_lanes(at, matches.into());
         }
         docs.retain(isa, &matching);
-        if let Some((scorer, scores)) = scoring {
-            frequencies.retain(isa, &matching);
-            scorer.score_frequencies(docs, &frequencies, scores);
+        if let Some((scorer, scores)) = scorer.zip(scores) {
+            scores.retain(isa, &matching);
+            scorer.score_frequencies(docs, scores);
         }
         Ok(matching)
     }

@@ -3,9 +3,10 @@
 use smallvec::SmallVec;
 
 use super::bitmaps::{self, Combine};
+use super::floor::{Floor, max_total, share_of};
 use super::operator::{BoxedOperator, Operator, Scored, count_by_filling, scratch, thin};
 use super::scan::Scan;
-use super::tally::{Tally, max_total, share_of};
+use super::tally::Tally;
 use crate::error::Result;
 use crate::simd::{Batch, Isa, Mask};
 
@@ -90,29 +91,39 @@ impl Operator for Conjunction {
             matching = matching.narrowed(&tally.exclude(self.isa, clause.as_mut(), survivors)?);
         }
         tally.add_optional(self.isa, &mut self.optional, 0.0, survivors)?;
-        tally.round(survivors.len(), scores);
+        tally.finish(scores);
         Ok(matching)
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, floor: f32, out: &mut Scored) -> Result<()> {
+    fn fill_scored(&mut self, scan: &mut Scan, floor: Floor, out: &mut Scored) -> Result<()> {
+        let floor = floor.least;
+        let mut to_come = self.max_total - f64::from(self.required[0].max_score());
         let (lead, others) = self.required.split_at_mut(1);
-        let mut to_come = max_total(others) + max_total(&self.optional);
-        lead[0].fill_scored(scan, share_of(floor, to_come), out)?;
+        let lead_floor = Floor::beside(floor, others, &self.optional);
+        // Where the lead's score can rule nothing out, it is cheaper to intersect first and score what is left.
+        let lead_scores = lead_floor.least > 0.0 || others.is_empty();
+        if lead_scores {
+            lead[0].fill_scored(scan, lead_floor, out)?;
+        } else {
+            self.fill(scan, &mut out.docs)?;
+            out.scores.fill_with_copies(0, out.docs.len());
+            to_come = self.max_total;
+        }
         if out.docs.is_empty() {
             return Ok(());
         }
         let tally = scratch(&mut self.tally);
         tally.start_from(&out.scores);
-        for clause in others {
+        for clause in &mut self.required[usize::from(lead_scores)..] {
             tally.require(self.isa, clause.as_mut(), &mut out.docs)?;
             to_come = (to_come - f64::from(clause.max_score())).max(0.0);
             tally.prune(self.isa, share_of(floor, to_come), &mut out.docs);
         }
-        for clause in &mut self.excluded {
+        for clause in self.excluded.iter_mut().filter(|_| lead_scores) {
             tally.exclude(self.isa, clause.as_mut(), &mut out.docs)?;
         }
         tally.add_optional(self.isa, &mut self.optional, floor, &mut out.docs)?;
-        tally.finish(out);
+        tally.finish(&mut out.scores);
         Ok(())
     }
 

@@ -5,9 +5,10 @@ use std::cmp::Reverse;
 use smallvec::SmallVec;
 
 use super::bitmaps::{self, Combine};
+use super::floor::{Floor, max_total, share_of};
 use super::operator::{BoxedOperator, Operator, Scored, count_by_filling, scratch, thin, top_in_order};
 use super::scan::Scan;
-use super::tally::{Tally, max_total, share_of};
+use super::tally::Tally;
 use super::union::Union;
 use crate::error::Result;
 use crate::rank::TopHits;
@@ -56,7 +57,7 @@ impl Disjunction {
             return self.clauses.iter_mut().try_fold(Mask::default(), |any, clause| Ok(any | ask(clause.as_mut())?));
         }
         let votes = scratch(&mut self.votes);
-        votes.room_for(len).fill(0);
+        votes.fill_with_copies(0, len);
         for clause in &mut self.clauses {
             ask(clause.as_mut())?.places().for_each(|place| votes[place] += 1);
         }
@@ -91,18 +92,17 @@ impl Disjunction {
     fn fill_led_by(&mut self, lead: usize, scan: &mut Scan, floor: f32, out: &mut Scored) -> Result<()> {
         let (earlier, rest) = self.clauses.split_at_mut(lead);
         let (lead, later) = rest.split_at_mut(1);
-        lead[0].fill_scored(scan, share_of(floor, max_total(later)), out)?;
+        lead[0].fill_scored(scan, Floor::beside(floor, &[], later), out)?;
         if out.docs.is_empty() {
             return Ok(());
         }
         let tally = scratch(&mut self.tally);
         tally.start_from(&out.scores);
         tally.add_optional(self.isa, later, floor, &mut out.docs)?;
-        tally.prune(self.isa, share_of(floor, 0.0), &mut out.docs);
         for clause in earlier {
             tally.exclude(self.isa, clause.as_mut(), &mut out.docs)?;
         }
-        tally.finish(out);
+        tally.finish(&mut out.scores);
         Ok(())
     }
 }
@@ -130,17 +130,18 @@ impl Operator for Disjunction {
     }
 
     fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        let mut slot = self.tally.take();
+        let (isa, mut slot) = (self.isa, self.tally.take());
         let tally = scratch(&mut slot);
         tally.start_at_zero(docs.len());
-        let matching = self.vote(docs.len(), |clause| tally.add(clause, docs))?;
-        tally.retain_totals(&matching);
-        tally.round(matching.len(), scores);
+        let matching = self.vote(docs.len(), |clause| tally.add(isa, clause, docs))?;
+        tally.retain(isa, &matching);
+        tally.finish(scores);
         self.tally = slot;
         Ok(matching)
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, floor: f32, out: &mut Scored) -> Result<()> {
+    fn fill_scored(&mut self, scan: &mut Scan, floor: Floor, out: &mut Scored) -> Result<()> {
+        let floor = floor.least;
         match (self.essential(floor), self.minimum) {
             (0, _) => {
                 scan.finish();
@@ -155,7 +156,7 @@ impl Operator for Disjunction {
                 let tally = scratch(&mut self.tally);
                 tally.start_at_zero(out.docs.len());
                 tally.add_optional(self.isa, &mut self.clauses, floor, &mut out.docs)?;
-                tally.finish(out);
+                tally.finish(&mut out.scores);
             }
         }
         Ok(())

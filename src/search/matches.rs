@@ -4,10 +4,12 @@ use std::fmt;
 use std::ops::Range;
 
 use super::SearchOptions;
+use super::floor::Floor;
 use super::operator::{BoxedOperator, Scored};
 use super::scan::Scan;
+use super::term_counts::TermCounts;
 use crate::error::{Error, Result};
-use crate::postings::{END, Postings};
+use crate::postings::END;
 use crate::query::intervals::Highlighter;
 use crate::query::{Interval, Query};
 use crate::simd::BATCH;
@@ -15,7 +17,7 @@ use crate::simd::BATCH;
 /// The candidates examined after a skip past the buffer. Batches double from there while the host reads on.
 const AFTER_SKIP: usize = 32;
 
-/// The documents that match a query, in order. It moves as a [`Postings`] cursor does, and keeps its query alive.
+/// The documents that match a query, in order. It moves as a [`Postings`](crate::Postings) cursor does, and keeps its query alive.
 ///
 /// Scores cost nothing until they are asked for. If it ends on damage or cancellation, [`status`](Self::status) says so.
 pub struct Matches {
@@ -31,7 +33,7 @@ pub struct Matches {
     scored: bool,
     min_score: f32,
     failure: Option<Error>,
-    term_cursors: Vec<Postings>,
+    term_counts: Option<TermCounts>,
     highlighter: Option<Highlighter>,
 }
 
@@ -48,7 +50,7 @@ impl Matches {
             scored: false,
             min_score: 0.0,
             failure: None,
-            term_cursors: Vec::new(),
+            term_counts: None,
             highlighter: None,
         }
     }
@@ -133,19 +135,11 @@ impl Matches {
 
     /// The count of each of [`Query::terms`] in the current match; all are 0 if there is none.
     pub fn term_counts(&mut self, counts: &mut [u32]) -> Result<()> {
-        if self.term_cursors.is_empty() {
-            let terms = self.query.terms().into_iter();
-            self.term_cursors = terms.map(|(index, term)| index.postings(term)).collect::<Result<_>>()?;
-        }
-        let (terms, doc) = (self.term_cursors.len(), self.doc());
-        if counts.len() != terms {
-            return Err(Error::invalid(format!("the query has {terms} terms and there is room for {}", counts.len())));
-        }
-        for (count, cursor) in counts.iter_mut().zip(&mut self.term_cursors) {
-            *count = if doc.is_some_and(|doc| cursor.skip_to(doc) == doc) { cursor.count() } else { 0 };
-            cursor.status()?;
-        }
-        Ok(())
+        let term_counts = match &mut self.term_counts {
+            Some(term_counts) => term_counts,
+            none => none.insert(TermCounts::new(&self.query)?),
+        };
+        term_counts.get(&self.buffer.docs, self.taken.wrapping_sub(1), counts)
     }
 
     /// The stretches of the current match that matched, in order; none if there is no current match.
@@ -171,6 +165,7 @@ impl Matches {
     fn refill(&mut self) -> bool {
         self.taken = 0;
         self.buffer.clear();
+        self.term_counts.iter_mut().for_each(|counts| counts.fresh = false);
         self.scored |= self.min_score > 0.0;
         if let Err(error) = self.search() {
             self.fail(error);
@@ -183,7 +178,7 @@ impl Matches {
         while self.buffer.docs.is_empty() && !scan.range.is_empty() && scan.proceed()? {
             (scan.limit, self.limit) = (self.limit, BATCH.min(2 * self.limit));
             if self.scored {
-                self.root.fill_scored(&mut scan, self.min_score, &mut self.buffer)?;
+                self.root.fill_scored(&mut scan, Floor::alone(self.min_score), &mut self.buffer)?;
             } else {
                 self.root.fill(&mut scan, &mut self.buffer.docs)?;
             }

@@ -8,6 +8,7 @@ mod bitmaps;
 mod checker;
 mod conjunction;
 mod disjunction;
+mod floor;
 mod matches;
 mod nested;
 mod operator;
@@ -18,6 +19,7 @@ mod proximity;
 mod scan;
 mod tally;
 mod term;
+mod term_counts;
 mod union;
 
 pub use matches::Matches;

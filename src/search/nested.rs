@@ -1,6 +1,7 @@
 //! A phrase or a window whose parts are not all terms: a Boolean operator finds candidates, and each is checked.
 
 use super::checker::Checker;
+use super::floor::Floor;
 use super::operator::{BoxedOperator, Operator, Scored, scratch, thin};
 use super::scan::Scan;
 use crate::error::Result;
@@ -52,7 +53,7 @@ impl Operator for Nested {
         self.examine(docs, Some(scores))
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, _floor: f32, out: &mut Scored) -> Result<()> {
+    fn fill_scored(&mut self, scan: &mut Scan, _floor: Floor, out: &mut Scored) -> Result<()> {
         self.candidates.fill(scan, &mut out.docs)?;
         self.checker.thin(self.isa, &mut out.docs, Some((&self.scorer, &mut out.scores))).map(drop)
     }

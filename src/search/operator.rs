@@ -1,5 +1,8 @@
 //! What every node of a running query can do.
 
+use std::ops::Range;
+
+use super::floor::Floor;
 use super::scan::Scan;
 use crate::error::Result;
 use crate::rank::TopHits;
@@ -19,13 +22,9 @@ impl Scored {
         self.scores.truncate(0);
     }
 
-    /// Drops the documents that score below `floor`.
-    pub(super) fn keep_reaching(&mut self, isa: Isa, floor: f32) {
-        if floor > 0.0 {
-            let kept = self.scores.at_least(isa, floor.to_bits());
-            self.docs.retain(isa, &kept);
-            self.scores.retain(isa, &kept);
-        }
+    pub(super) fn retain(&mut self, isa: Isa, kept: &Mask) {
+        self.docs.retain(isa, kept);
+        self.scores.retain(isa, kept);
     }
 }
 
@@ -42,6 +41,11 @@ pub(super) trait Operator: Send {
     /// What no score exceeds.
     fn max_score(&self) -> f32;
 
+    /// What no score in `range` exceeds; minus infinity if nothing there matches.
+    fn max_score_in(&self, _range: &Range<u32>) -> f32 {
+        self.max_score()
+    }
+
     /// Replaces `docs` with the next matches, perhaps none, and moves the scan past them. The scan must have documents
     /// left, and always moves.
     fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()>;
@@ -53,7 +57,7 @@ pub(super) trait Operator: Send {
     fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask>;
 
     /// As [`Operator::fill`], with scores. It may leave out matches that score below `floor`.
-    fn fill_scored(&mut self, scan: &mut Scan, _floor: f32, out: &mut Scored) -> Result<()> {
+    fn fill_scored(&mut self, scan: &mut Scan, _floor: Floor, out: &mut Scored) -> Result<()> {
         self.fill(scan, &mut out.docs)?;
         let matching = self.score(&out.docs, &mut out.scores)?;
         out.docs.retain(scan.isa, &matching);
@@ -106,7 +110,7 @@ pub(super) fn top_in_order<O: Operator + ?Sized>(
     scored: &mut Scored,
 ) -> Result<()> {
     while scan.proceed()? && operator.max_score() >= hits.floor(scan.range.start) {
-        operator.fill_scored(scan, hits.floor(scan.range.start), scored)?;
+        operator.fill_scored(scan, Floor::alone(hits.floor(scan.range.start)), scored)?;
         hits.offer(&scored.docs, &scored.scores)?;
     }
     Ok(())

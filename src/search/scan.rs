@@ -53,14 +53,18 @@ impl<'a> Scan<'a> {
         self.range.start = self.range.end;
     }
 
+    /// Which of `docs` the filter lets through, if there is one.
+    #[inline]
+    pub(super) fn allowed(&self, docs: &[u32]) -> Option<Mask> {
+        let filter = self.filter?;
+        Some(Mask::from_fn(docs.len(), |at| {
+            filter.get(docs[at] as usize / 8).is_some_and(|byte| byte >> (docs[at] % 8) & 1 == 1)
+        }))
+    }
+
     /// Drops the documents that the filter rules out. Returns which were kept, if there is a filter.
     #[inline]
     pub(super) fn apply_filter(&self, docs: &mut Batch) -> Option<Mask> {
-        let filter = self.filter?;
-        let kept = Mask::from_fn(docs.len(), |at| {
-            filter.get(docs[at] as usize / 8).is_some_and(|byte| byte >> (docs[at] % 8) & 1 == 1)
-        });
-        docs.retain(self.isa, &kept);
-        Some(kept)
+        self.allowed(docs).inspect(|kept| docs.retain(self.isa, kept))
     }
 }

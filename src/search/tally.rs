@@ -1,64 +1,52 @@
 //! Adding up the scores of several clauses for a batch of candidates.
 
-use super::operator::{BoxedOperator, Operator, Scored, thin};
+use super::floor::{max_total, share_of};
+use super::operator::{BoxedOperator, Operator, thin};
 use crate::error::Result;
-use crate::simd::{BATCH, Batch, Isa, Mask};
+use crate::simd::{Batch, Isa, Mask, dispatch};
 
-/// The least that some clauses must score for a total of `floor`, if the others add at most `others`.
-pub(super) fn share_of(floor: f32, others: f64) -> f32 {
-    // The margin covers the rounding of totals, and of this result, to 32 bits.
-    (f64::from(floor) * (1.0 - 1e-6) - others) as f32
-}
-
-pub(super) fn max_total(clauses: &[BoxedOperator]) -> f64 {
-    clauses.iter().map(|clause| f64::from(clause.max_score())).sum()
-}
-
-/// Running totals. They have 64 bits, as in Lucene, so that the order of the clauses does not show in the score.
+/// Running totals, each a float and what rounding took from it. Together they are as exact as Lucene's doubles, so the
+/// order of the clauses does not show in a score, and they still fill 32-bit lanes.
+#[derive(Default)]
 pub(super) struct Tally {
-    totals: [f64; BATCH],
+    totals: Batch,
+    errors: Batch,
     part: Batch,
-}
-
-impl Default for Tally {
-    fn default() -> Self {
-        Self { totals: [0.0; BATCH], part: Batch::default() }
-    }
 }
 
 impl Tally {
     pub(super) fn start_at_zero(&mut self, len: usize) {
-        self.totals[..len].fill(0.0);
+        self.totals.fill_with_copies(0, len);
+        self.errors.fill_with_copies(0, len);
     }
 
     pub(super) fn start_from(&mut self, scores: &[u32]) {
-        self.totals.iter_mut().zip(scores).for_each(|(total, &score)| *total = f32::from_bits(score).into());
+        self.totals.copy_from(scores);
+        self.errors.fill_with_copies(0, scores.len());
     }
 
     /// Adds a clause's scores to the documents that it matches, and returns which they are.
-    pub(super) fn add(&mut self, clause: &mut dyn Operator, docs: &Batch) -> Result<Mask> {
-        if docs.is_empty() {
-            return Ok(Mask::default());
-        }
-        let matching = clause.score(docs, &mut self.part)?;
-        for (place, &score) in matching.places().zip(self.part.iter()) {
-            self.totals[place] += f64::from(f32::from_bits(score));
+    pub(super) fn add(&mut self, isa: Isa, clause: &mut dyn Operator, docs: &Batch) -> Result<Mask> {
+        let matching = self.ask(clause, docs)?;
+        if !self.part.is_empty() {
+            self.part.spread(isa, &matching, docs.len());
+            self.add_part(isa);
         }
         Ok(matching)
     }
 
     /// Adds a clause's scores and drops the documents that it does not match. Returns which were kept.
     pub(super) fn require(&mut self, isa: Isa, clause: &mut dyn Operator, docs: &mut Batch) -> Result<Mask> {
-        let matching = self.add(clause, docs)?;
-        self.retain(isa, &matching, docs);
+        let matching = self.ask(clause, docs)?;
+        docs.retain(isa, &matching);
+        self.retain(isa, &matching);
+        self.add_part(isa);
         Ok(matching)
     }
 
     /// Drops the documents that a clause matches. Returns which were kept.
     pub(super) fn exclude(&mut self, isa: Isa, clause: &mut dyn Operator, docs: &mut Batch) -> Result<Mask> {
-        let kept = thin(isa, clause, false, docs)?;
-        self.retain_totals(&kept);
-        Ok(kept)
+        thin(isa, clause, false, docs).inspect(|kept| self.retain(isa, kept))
     }
 
     /// Adds optional clauses in turn, dropping before each the documents that can no longer reach `floor`.
@@ -72,40 +60,47 @@ impl Tally {
         let mut to_come = max_total(clauses);
         for clause in clauses {
             self.prune(isa, share_of(floor, to_come), docs);
-            self.add(clause.as_mut(), docs)?;
+            self.add(isa, clause.as_mut(), docs)?;
             to_come = (to_come - f64::from(clause.max_score())).max(0.0);
         }
+        self.prune(isa, share_of(floor, 0.0), docs);
         Ok(())
     }
 
     /// Drops the documents whose total is below `least`.
     pub(super) fn prune(&mut self, isa: Isa, least: f32, docs: &mut Batch) {
-        if least > 0.0 {
-            let kept = Mask::from_fn(docs.len(), |at| self.totals[at] >= least.into());
-            self.retain(isa, &kept, docs);
+        if least > 0.0 && !docs.is_empty() {
+            let kept = self.totals.at_least(isa, least.to_bits());
+            docs.retain(isa, &kept);
+            self.retain(isa, &kept);
         }
     }
 
-    pub(super) fn retain(&mut self, isa: Isa, kept: &Mask, docs: &mut Batch) {
-        if kept.len() < docs.len() {
-            docs.retain(isa, kept);
-            self.retain_totals(kept);
-        }
+    pub(super) fn retain(&mut self, isa: Isa, kept: &Mask) {
+        self.totals.retain(isa, kept);
+        self.errors.retain(isa, kept);
     }
 
-    pub(super) fn retain_totals(&mut self, kept: &Mask) {
-        for (rank, place) in kept.places().enumerate() {
-            self.totals[rank % BATCH] = self.totals[place];
-        }
+    pub(super) fn finish(&self, scores: &mut Batch) {
+        scores.copy_from(&self.totals);
     }
 
-    /// Rounds the first `len` totals into scores.
-    pub(super) fn round(&self, len: usize, scores: &mut Batch) {
-        scores.room_for(len);
-        scores.iter_mut().zip(&self.totals).for_each(|(score, &total)| *score = (total as f32).to_bits());
+    fn ask(&mut self, clause: &mut dyn Operator, docs: &Batch) -> Result<Mask> {
+        self.part.truncate(0);
+        if docs.is_empty() { Ok(Mask::default()) } else { clause.score(docs, &mut self.part) }
     }
 
-    pub(super) fn finish(&self, out: &mut Scored) {
-        self.round(out.docs.len(), &mut out.scores);
+    /// Knuth's two-sum; then the error is folded back, so that each total is the rounded exact sum.
+    fn add_part(&mut self, isa: Isa) {
+        dispatch!(isa, |_simd| {
+            for ((total, error), &part) in self.totals.iter_mut().zip(self.errors.iter_mut()).zip(self.part.iter()) {
+                let (before, part) = (f32::from_bits(*total), f32::from_bits(part));
+                let sum = before + part;
+                let taken = sum - before;
+                let lost = (before - (sum - taken)) + (part - taken) + f32::from_bits(*error);
+                let rounded = sum + lost;
+                (*total, *error) = (rounded.to_bits(), (lost - (rounded - sum)).to_bits());
+            }
+        });
     }
 }

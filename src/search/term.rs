@@ -1,16 +1,22 @@
 //! The operator of one list.
 
+use std::ops::Range;
+
 use super::bitmaps;
+use super::floor::Floor;
 use super::operator::{Operator, Scored, count_by_filling};
 use super::scan::Scan;
 use crate::error::Result;
 use crate::postings::List;
 use crate::rank::Scorer;
-use crate::sequence::{Runs, Set, Sums};
+use crate::sequence::{Set, Sums};
 use crate::simd::{Batch, Mask};
 
 /// How many blocks of score bounds make about one batch.
 const BLOCKS_PER_BATCH: usize = 4;
+
+/// The best of more blocks than this is seldom far below the bound of the whole list.
+const MOST_BLOCKS_ASKED: u64 = 16;
 
 /// A list, and the batch reads that terms and phrases make of it.
 pub(super) struct TermReader {
@@ -39,41 +45,69 @@ impl TermReader {
         self.list.docs.fill(self.list.isa(), self.list.data(), &mut scan.range, scan.limit, docs)
     }
 
-    /// As [`TermReader::fill`], with counts. It passes over blocks in which nothing can score `floor`.
-    pub(super) fn fill_promising(
+    /// Proposes the next documents of the scan that score `floor` by their counts, with those scores, and with their
+    /// indices in the list if there is a batch for them.
+    pub(super) fn fill_scored(
         &mut self,
         scan: &mut Scan,
         scorer: &Scorer,
-        floor: f32,
-        docs: &mut Batch,
-        counts: &mut Batch,
-    ) -> Result<u32> {
-        let mut promising = scan.clone();
+        floor: Floor,
+        out: &mut Scored,
+        mut ranks: Option<&mut Batch>,
+    ) -> Result<()> {
+        let (mut range, floor, least_count) = self.promising(scan, scorer, floor);
+        let first = self.list.docs.fill(scan.isa, self.list.data(), &mut range, scan.limit, &mut out.docs)?;
+        scan.range.start = range.start;
+        let (len, counts) = (out.docs.len(), out.scores.room_for(out.docs.len()));
+        if len > 0 && scorer.uses_counts() {
+            self.counts()?.read_numbers(scan.isa, self.list.data(), first.into(), counts, len)?;
+        }
+        ranks.iter_mut().for_each(|ranks| ranks.count_from(first, len));
+        let mut retain = |out: &mut Scored, kept: Mask| {
+            out.retain(scan.isa, &kept);
+            ranks.iter_mut().for_each(|ranks| ranks.retain(scan.isa, &kept));
+        };
+        // Counts are at hand, and most fail here; lengths are a cache miss away.
+        if least_count > 1 {
+            retain(out, out.scores.at_least(scan.isa, least_count));
+        }
+        if let Some(allowed) = scan.allowed(&out.docs) {
+            retain(out, allowed);
+        }
+        scorer.score_counts(&out.docs, &mut out.scores);
         if floor > 0.0 {
-            let (bounds, data, mut taken) = (self.list.bounds, self.list.data(), 0);
-            promising.range.end = promising.range.start;
-            while promising.range.end < scan.range.end && taken < BLOCKS_PER_BATCH {
-                let (record, next) = bounds.block(data, promising.range.end);
-                let next = next.min(scan.range.end);
-                match (scorer.bound(record) >= floor, taken) {
-                    (true, _) => (promising.range.end, taken) = (next, taken + 1),
-                    (false, 0) => promising.range = next..next,
-                    (false, _) => break,
-                }
+            retain(out, out.scores.at_least(scan.isa, floor.to_bits()));
+        }
+        Ok(())
+    }
+
+    /// The next stretch of the scan whose blocks may reach `floor`, with the score and the count which that takes.
+    fn promising(&self, scan: &Scan, scorer: &Scorer, floor: Floor) -> (Range<u32>, f32, u32) {
+        if floor.least <= 0.0 {
+            return (scan.range.clone(), 0.0, 0);
+        }
+        let mut range = scan.range.start..scan.range.start;
+        let (mut least_score, mut least_count, mut taken) = (f32::INFINITY, u32::MAX, 0);
+        while range.end < scan.range.end && taken < BLOCKS_PER_BATCH {
+            let (record, next) = self.list.bounds.block(self.list.data(), range.end);
+            let (block, bound) = (range.end..next.min(scan.range.end), scorer.bound(record));
+            let needed = if bound < floor.least { floor.least } else { floor.within(&block) };
+            if bound >= needed {
+                (least_score, least_count) =
+                    (least_score.min(needed), least_count.min(scorer.least_count(record, needed)));
+                (range.end, taken) = (block.end, taken + 1);
+            } else if taken == 0 {
+                range = block.end..block.end;
+            } else {
+                break;
             }
         }
-        let first = self.fill(&mut promising, docs)?;
-        scan.range.start = promising.range.start;
-        counts.room_for(docs.len());
-        if !docs.is_empty() && scorer.uses_counts() {
-            self.counts()?.read_numbers(self.list.isa(), self.list.data(), first.into(), counts)?;
-        }
-        Ok(first)
+        (range, least_score, least_count)
     }
 
     /// Replaces indices in the list with the number of positions before each, modulo 2^32, and fills `counts`.
-    pub(super) fn look_up_counts(&mut self, ranks: &mut Batch, counts: &mut Batch, runs: &mut Runs) -> Result<()> {
-        self.counts()?.look_up(self.list.isa(), self.list.data(), ranks, counts, runs)
+    pub(super) fn look_up_counts(&mut self, ranks: &mut Batch, counts: &mut Batch) -> Result<()> {
+        self.counts()?.look_up(self.list.isa(), self.list.data(), ranks, counts)
     }
 
     fn counts(&mut self) -> Result<Sums> {
@@ -88,15 +122,13 @@ pub(super) struct Term {
     reader: TermReader,
     scorer: Scorer,
     max_score: f32,
-    /// Kept from batch to batch for its capacity.
-    sums: Vec<u32>,
 }
 
 impl Term {
     pub(super) fn new(list: List, scorer: Scorer) -> Self {
         let reader = TermReader::new(list);
         let max_score = if scorer.uses_counts() { reader.max_score(&scorer) } else { scorer.weight() };
-        Self { reader, scorer, max_score, sums: Vec::new() }
+        Self { reader, scorer, max_score }
     }
 }
 
@@ -107,6 +139,18 @@ impl Operator for Term {
 
     fn max_score(&self) -> f32 {
         self.max_score
+    }
+
+    fn max_score_in(&self, range: &Range<u32>) -> f32 {
+        let (list, mut doc, mut bound) = (&self.reader.list, range.start, f32::NEG_INFINITY);
+        if list.bounds.blocks_in(range) > MOST_BLOCKS_ASKED {
+            return self.max_score;
+        }
+        while doc < range.end {
+            let (record, next) = list.bounds.block(list.data(), doc);
+            (bound, doc) = (bound.max(self.scorer.bound(record)), next);
+        }
+        bound
     }
 
     fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
@@ -124,31 +168,21 @@ impl Operator for Term {
         let (list, isa) = (&self.reader.list, self.reader.list.isa());
         let mut ranks = Batch::default();
         let found = list.docs.probe_ranks(isa, list.data(), docs, &mut ranks)?;
-        scores.truncate(0);
+        scores.room_for(ranks.len());
         if !ranks.is_empty() {
-            let mut counts = Batch::default();
             if self.scorer.uses_counts() {
-                let mut runs = Runs { sums: std::mem::take(&mut self.sums), ..Runs::default() };
-                self.reader.look_up_counts(&mut ranks, &mut counts, &mut runs)?;
-                self.sums = runs.sums;
+                self.reader.look_up_counts(&mut ranks, scores)?;
             }
             let matches = &mut ranks;
             matches.copy_from(docs);
             matches.retain(isa, &found);
-            self.scorer.score_counts(matches, &counts, scores);
+            self.scorer.score_counts(matches, scores);
         }
         Ok(found)
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, floor: f32, out: &mut Scored) -> Result<()> {
-        let mut counts = Batch::default();
-        self.reader.fill_promising(scan, &self.scorer, floor, &mut out.docs, &mut counts)?;
-        if let Some(kept) = scan.apply_filter(&mut out.docs) {
-            counts.retain(scan.isa, &kept);
-        }
-        self.scorer.score_counts(&out.docs, &counts, &mut out.scores);
-        out.keep_reaching(scan.isa, floor);
-        Ok(())
+    fn fill_scored(&mut self, scan: &mut Scan, floor: Floor, out: &mut Scored) -> Result<()> {
+        self.reader.fill_scored(scan, &self.scorer, floor, out, None)
     }
 
     fn bitmap(&self) -> Option<&[u8]> {

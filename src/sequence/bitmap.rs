@@ -49,10 +49,41 @@ impl Bitmap {
     /// How many values are below `value`, which is in the universe.
     #[inline(always)]
     pub(super) fn rank<S: Simd>(&self, simd: S, data: &[u8], value: u32) -> u32 {
-        let block = (value / BLOCK_BITS) as usize;
-        let sample = u32::from_le_bytes(bits::bytes_at(data, self.samples_start + 4 * block));
-        let block_start = self.words_start + block * (BLOCK_BITS / 8) as usize;
-        sample.wrapping_add(simd.ones_in_block(data, block_start, value % BLOCK_BITS))
+        let block_start = self.words_start + (value / BLOCK_BITS * (BLOCK_BITS / 8)) as usize;
+        self.sample(data, value / BLOCK_BITS).wrapping_add(simd.ones_in_block(data, block_start, value % BLOCK_BITS))
+    }
+
+    /// Replaces rising values with their ranks.
+    #[inline(always)]
+    pub(super) fn turn_into_ranks<S: Simd>(&self, simd: S, data: &[u8], values: &mut [u32]) {
+        let words = self.words(data);
+        for at in (0..values.len()).step_by(S::LANES) {
+            let (these, block) = (simd.load(values, at), values[at] / BLOCK_BITS);
+            let first = block * (BLOCK_BITS / 32);
+            let offsets = these.shift_right(simd.splat(5)) - simd.splat(first);
+            if Self::all_in_two_vectors(simd, offsets) {
+                let (low, high) = (simd.load_words(words, first), simd.load_words(words, first + S::LANES as u32));
+                let through_low = simd.running_total(low.count_ones()) + simd.splat(self.sample(data, block));
+                let carried = simd.splat(S::LANES as u32 - 1).look_up(through_low, through_low);
+                let through = offsets.look_up(through_low, simd.running_total(high.count_ones()) + carried);
+                let from_here_on = offsets.look_up(low, high).shift_right(these & simd.splat(31));
+                simd.store(values, at, through - from_here_on.count_ones());
+            } else {
+                for value in values[at..].iter_mut().take(S::LANES) {
+                    *value = self.rank(simd, data, *value);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn all_in_two_vectors<S: Simd>(simd: S, offsets: S::Vector) -> bool {
+        S::LANES > 1 && offsets.at_most(simd.splat(2 * S::LANES as u32 - 1)) == simd.first_lanes(S::LANES)
+    }
+
+    #[inline(always)]
+    fn sample(&self, data: &[u8], block: u32) -> u32 {
+        bits::word_at(data, self.samples_start + 4 * block as usize) as u32
     }
 
     /// ORs the bits in `range` into `words`, the first of them at `first_bit`.
@@ -93,7 +124,14 @@ impl Bitmap {
             #[inline(always)]
             |at| {
                 let values = simd.load(candidates, at);
-                let words = simd.gather(words, values.shift_right(simd.splat(5)));
+                let (numbers, first) = (values.shift_right(simd.splat(5)), candidates[at] / 32);
+                let offsets = numbers - simd.splat(first);
+                // Two loads and a permutation cost a fraction of a gather, and close candidates are the many.
+                let words = if Self::all_in_two_vectors(simd, offsets) {
+                    offsets.look_up(simd.load_words(words, first), simd.load_words(words, first + S::LANES as u32))
+                } else {
+                    simd.gather(words, numbers)
+                };
                 (words.shift_right(values & simd.splat(31)) & one).equal(one)
             },
         )
@@ -133,7 +171,7 @@ pub(crate) fn decode_ones<S: Simd>(
         }
         let (bits, base) = (word(number) & keep, number as u32 * 64);
         let ones = bits.count_ones() as usize;
-        simd.for_ones(
+        simd.for_ones::<64>(
             bits,
             ones.max(usual),
             #[inline(always)]

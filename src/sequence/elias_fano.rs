@@ -62,10 +62,8 @@ impl PointerTable {
 
     #[inline(always)]
     pub(super) fn get(&self, data: &[u8], number: u64) -> u64 {
-        match number.checked_sub(1) {
-            Some(stored) => bits::wide_field(data, self.start + stored * u64::from(self.width), self.width),
-            None => 0,
-        }
+        let start = (self.start + number * u64::from(self.width)).saturating_sub(self.width.into());
+        std::hint::select_unpredictable(number == 0, 0, bits::field(data, start, self.width))
     }
 }
 

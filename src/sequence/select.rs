@@ -63,6 +63,16 @@ impl EliasFano {
         self.advance(simd, data, self.pointed_place(data, index), index)
     }
 
+    /// The place of the one that follows the one at `place`.
+    #[inline(always)]
+    pub(super) fn place_after<S: Simd>(&self, simd: S, data: &[u8], place: Place) -> Place {
+        let next = Place { index: place.index + 1, bit: place.bit + 1 };
+        match bits::field(data, self.upper_start + next.bit, WINDOW) {
+            0 => self.advance(simd, data, next, next.index),
+            window => Place { bit: next.bit + u64::from(window.trailing_zeros()), ..next },
+        }
+    }
+
     /// The place before the first value whose high part is at least `high`.
     #[inline(always)]
     pub(super) fn bucket<S: Simd>(&self, simd: S, data: &[u8], high: u64) -> Place {

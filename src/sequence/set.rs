@@ -164,11 +164,7 @@ impl Set {
             Self::Sparse { .. } => {
                 values.iter_mut().for_each(|value| *value = self.seek(isa, data, *value).index as u32)
             }
-            Self::Dense(bitmap) => dispatch!(isa, |simd| {
-                for value in values {
-                    *value = bitmap.rank(simd, data, *value);
-                }
-            }),
+            Self::Dense(bitmap) => dispatch!(isa, |simd| bitmap.turn_into_ranks(simd, data, values)),
         }
     }
 }

@@ -138,7 +138,7 @@ fn sums_equal_a_vector() {
             let first = rng.usize(..length as usize);
             assert_eq!(list.get(isa, &data, first as u64).unwrap(), sums[first]);
             let mut numbers = vec![0; length as usize - first];
-            list.read_numbers(isa, &data, first as u64, &mut numbers).unwrap();
+            list.read_numbers(isa, &data, first as u64, &mut numbers, length as usize - first).unwrap();
             assert!(numbers.iter().map(|&n| u64::from(n)).eq(sums[first..].windows(2).map(|pair| pair[1] - pair[0])));
 
             let (mut ranges, mut next, gap) = (Vec::new(), 0, 1 << rng.u32(..9));
@@ -149,10 +149,32 @@ fn sums_equal_a_vector() {
             let (mut starts, mut lengths, mut runs) = (Batch::default(), Batch::default(), Runs::default());
             starts.copy_from(&ranges.iter().map(|range| range.0).collect::<Vec<_>>());
             lengths.copy_from(&ranges.iter().map(|range| range.1 - range.0).collect::<Vec<_>>());
+            let mut before = Batch::default();
+            let mut numbers = Batch::default();
+            before.copy_from(&starts);
+            list.look_up(isa, &data, &mut before, &mut numbers).unwrap();
+            for ((&start, &before), &number) in starts.iter().zip(before.iter()).zip(numbers.iter()) {
+                assert_eq!([before, before.wrapping_add(number)], wrapped[start as usize..][..2], "{isa:?}");
+            }
             list.gather(isa, &data, &starts, &lengths, &mut runs).unwrap();
             for (&(start, end), &place) in ranges.iter().zip(&runs.places[..]) {
                 assert!(runs.sums[place as usize..].starts_with(&wrapped[start as usize..=end as usize]), "{isa:?}");
                 assert!(sums[end as usize] - sums[start as usize] <= runs.extent);
+            }
+
+            let (base, span) = (sums[first], (sums[length as usize] - sums[first]) as i64);
+            let (slack, mut targets) = (rng.u32(..50), [(); 6].map(|()| rng.i64(-9..span + 9)));
+            targets.sort_unstable();
+            let range = (first as u32, length - first as u32);
+            let (place, count) = list.append_near(isa, &data, range, targets.into_iter(), slack, &mut runs).unwrap();
+            assert!(runs.extent >= span as u64);
+            if span < 1 << 31 {
+                let near = |sum: &u32| targets.iter().any(|t| (0..=slack.into()).contains(&(i64::from(*sum) - t)));
+                let relative = |sums: &[u32]| sums.iter().map(|sum| sum.wrapping_sub(base as u32)).collect::<Vec<_>>();
+                let (found, all) =
+                    (relative(&runs.sums[place as usize..][..=count as usize]), relative(&wrapped[first..]));
+                assert!(found[0] == 0 && found.is_sorted() && found.iter().all(|sum| all.binary_search(sum).is_ok()));
+                assert!(found[1..].iter().copied().filter(near).eq(all[1..].iter().copied().filter(near)), "{isa:?}");
             }
         }
     }

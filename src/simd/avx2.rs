@@ -35,6 +35,19 @@ static ONES: [[u8; 8]; 256] = {
     table
 };
 
+/// For each byte, the rank of each of its bits among the ones, or -1 for a zero.
+static RANKS: [[i8; 8]; 256] = {
+    let (mut table, mut cell) = ([[-1; 8]; 256], 0usize);
+    while cell < 256 * 8 {
+        let (byte, bit) = (cell / 8, cell % 8);
+        if byte >> bit & 1 == 1 {
+            table[byte][bit] = (byte % (1 << bit)).count_ones() as i8;
+        }
+        cell += 1;
+    }
+    table
+};
+
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("avx2")
@@ -49,6 +62,20 @@ impl Avx2 {
     fn ones_of(self, byte: u8) -> Lanes {
         // SAFETY: `self` proves the features, and the load reads just one row of the table.
         Lanes(unsafe { _mm256_cvtepu8_epi32(_mm_loadl_epi64(ONES[usize::from(byte)].as_ptr().cast())) })
+    }
+
+    /// The 16 bytes from `byte` on.
+    #[inline(always)]
+    fn load_bytes(self, data: &[u8], byte: usize) -> __m128i {
+        // SAFETY: `self` proves the features, and the load reads only bytes of `data`.
+        unsafe {
+            if byte < data.len().saturating_sub(15) {
+                _mm_loadu_si128(data.as_ptr().add(byte).cast())
+            } else {
+                bits::seldom();
+                _mm_set_epi64x(bits::word_at(data, byte.saturating_add(8)) as i64, bits::word_at(data, byte) as i64)
+            }
+        }
     }
 
     /// All ones in each of the first `count` lanes.
@@ -118,6 +145,27 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
+    fn expand(self, to: u32) -> Self {
+        // SAFETY: `self` proves the features, and the load reads just one row of the table.
+        Self(unsafe {
+            let sources = _mm256_cvtepi8_epi32(_mm_loadl_epi64(RANKS[usize::from(to as u8)].as_ptr().cast()));
+            _mm256_andnot_si256(_mm256_srai_epi32::<31>(sources), _mm256_permutevar8x32_epi32(self.0, sources))
+        })
+    }
+
+    #[inline(always)]
+    fn count_ones(self) -> Self {
+        // SAFETY: `self` proves the features.
+        Self(unsafe {
+            let by_nibble = _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+            let low = _mm256_shuffle_epi8(by_nibble, _mm256_and_si256(self.0, _mm256_set1_epi8(15)));
+            let high = _mm256_and_si256(_mm256_srli_epi16::<4>(self.0), _mm256_set1_epi8(15));
+            let bytes = _mm256_add_epi8(low, _mm256_shuffle_epi8(by_nibble, high));
+            _mm256_madd_epi16(_mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1)), _mm256_set1_epi16(1))
+        })
+    }
+
+    #[inline(always)]
     fn look_up(self, low: Self, high: Self) -> Self {
         // SAFETY: `self` proves the features.
         Self(unsafe {
@@ -132,6 +180,7 @@ impl Vector for Lanes {
 
 impl Simd for Avx2 {
     const LANES: usize = 8;
+    const PACKS_ONES: bool = false;
     type Vector = Lanes;
     type Unpacker = Unpacker;
 
@@ -156,12 +205,13 @@ impl Simd for Avx2 {
     fn load(self, from: &[u32], at: usize) -> Lanes {
         // SAFETY: each load reads only lanes that lie in its slice; masked-out lanes are not touched.
         Lanes(unsafe {
-            match from.get(at..at.wrapping_add(8)) {
-                Some(lanes) => _mm256_loadu_si256(lanes.as_ptr().cast()),
-                None if at < from.len() => {
-                    _mm256_maskload_epi32(from[at..].as_ptr().cast(), self.lane_mask(from.len() - at))
-                }
-                None => _mm256_setzero_si256(),
+            if at < from.len().saturating_sub(7) {
+                _mm256_loadu_si256(from.as_ptr().add(at).cast())
+            } else if at < from.len() {
+                bits::seldom();
+                _mm256_maskload_epi32(from[at..].as_ptr().cast(), self.lane_mask(from.len() - at))
+            } else {
+                _mm256_setzero_si256()
             }
         })
     }
@@ -170,9 +220,10 @@ impl Simd for Avx2 {
     fn store(self, to: &mut [u32], at: usize, vector: Lanes) {
         // SAFETY: each store writes only lanes that lie in its slice; masked-out lanes are not touched.
         unsafe {
-            if let Some(lanes) = to.get_mut(at..at.wrapping_add(8)) {
-                _mm256_storeu_si256(lanes.as_mut_ptr().cast(), vector.0);
+            if at < to.len().saturating_sub(7) {
+                _mm256_storeu_si256(to.as_mut_ptr().add(at).cast(), vector.0);
             } else if at < to.len() {
+                bits::seldom();
                 _mm256_maskstore_epi32(to[at..].as_mut_ptr().cast(), self.lane_mask(to.len() - at), vector.0);
             }
         }
@@ -187,6 +238,13 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn load_words(self, words: &[u8], first: u32) -> Lanes {
+        let byte = first as usize * 4;
+        // SAFETY: `self` proves the features.
+        Lanes(unsafe { _mm256_set_m128i(self.load_bytes(words, byte + 16), self.load_bytes(words, byte)) })
+    }
+
+    #[inline(always)]
     fn unpacker(self, width: u32) -> Unpacker {
         let starts = self.lane_numbers().times(self.splat(width));
         let bytes = starts.shift_right(self.splat(3)).times(self.splat(0x0101_0101)) + self.splat(0x0302_0100);
@@ -196,20 +254,18 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn unpack(self, unpacker: &Unpacker, data: &[u8], bit: u64) -> Lanes {
-        let window: [u8; 16] = bits::bytes_at(data, bits::byte_of(bit));
-        // SAFETY: `self` proves the features, and the load reads just `window`.
-        let words = Lanes(unsafe {
-            _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128(window.as_ptr().cast())), unpacker.bytes)
-        });
+        let window = self.load_bytes(data, bits::byte_of(bit));
+        // SAFETY: `self` proves the features.
+        let words = Lanes(unsafe { _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(window), unpacker.bytes) });
         words.shift_right(Lanes(unpacker.shifts) + self.splat(bit as u32 % 8)) & Lanes(unpacker.mask)
     }
 
     #[inline(always)]
-    fn for_ones(self, word: u64, count: usize, mut each: impl FnMut(Lanes, usize)) {
+    fn for_ones<const BITS: u32>(self, word: u64, count: usize, mut each: impl FnMut(Lanes, usize)) {
         let mut rank = 0;
-        // A short read is usually over within three bytes, and a window of upper bits within seven.
-        for (number, byte) in word.to_le_bytes().into_iter().enumerate() {
-            if (number == 3 && rank >= count) || (number == 7 && byte == 0) {
+        // A short read is usually over within three bytes.
+        for (number, byte) in word.to_le_bytes().into_iter().take(BITS as usize / 8).enumerate() {
+            if number == 3 && rank >= count {
                 break;
             }
             each(self.ones_of(byte) + self.splat(number as u32 * 8), rank);

@@ -41,6 +41,23 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512vpopcntdq");
         present.then_some(Self(()))
     }
+
+    /// The `N` bytes from `byte` on, which are 32 or 64, and then zeros.
+    #[inline(always)]
+    fn load_bytes<const N: usize>(self, data: &[u8], byte: usize) -> __m512i {
+        // SAFETY: each load reads only bytes of `data`; masked-out bytes are not touched.
+        unsafe {
+            if byte >= data.len().saturating_sub(N - 1) {
+                bits::seldom();
+                let tail = &data[byte.min(data.len())..];
+                _mm512_maskz_loadu_epi8(bits::low_mask(tail.len() as u32), tail.as_ptr().cast())
+            } else if N == 32 {
+                _mm512_zextsi256_si512(_mm256_loadu_si256(data.as_ptr().add(byte).cast()))
+            } else {
+                _mm512_loadu_si512(data.as_ptr().add(byte).cast())
+            }
+        }
+    }
 }
 
 vector_operator!(Lanes, Add, add, _mm512_add_epi32);
@@ -103,6 +120,18 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
+    fn expand(self, to: u32) -> Self {
+        // SAFETY: `self` proves the features.
+        Self(unsafe { _mm512_maskz_expand_epi32(to as u16, self.0) })
+    }
+
+    #[inline(always)]
+    fn count_ones(self) -> Self {
+        // SAFETY: `self` proves the features.
+        Self(unsafe { _mm512_popcnt_epi32(self.0) })
+    }
+
+    #[inline(always)]
     fn look_up(self, low: Self, high: Self) -> Self {
         // SAFETY: `self` proves the features.
         Self(unsafe { _mm512_permutex2var_epi32(low.0, self.0, high.0) })
@@ -111,6 +140,7 @@ impl Vector for Lanes {
 
 impl Simd for Avx512 {
     const LANES: usize = 16;
+    const PACKS_ONES: bool = true;
     type Vector = Lanes;
     type Unpacker = Unpacker;
 
@@ -136,12 +166,12 @@ impl Simd for Avx512 {
     fn load(self, from: &[u32], at: usize) -> Lanes {
         // SAFETY: each load reads only lanes that lie in its slice; masked-out lanes are not touched.
         Lanes(unsafe {
-            match from.get(at..at.wrapping_add(16)) {
-                Some(lanes) => _mm512_loadu_si512(lanes.as_ptr().cast()),
-                None => {
-                    let tail = &from[at.min(from.len())..];
-                    _mm512_maskz_loadu_epi32(self.first_lanes(tail.len()) as u16, tail.as_ptr().cast())
-                }
+            if at < from.len().saturating_sub(15) {
+                _mm512_loadu_si512(from.as_ptr().add(at).cast())
+            } else {
+                bits::seldom();
+                let tail = &from[at.min(from.len())..];
+                _mm512_maskz_loadu_epi32(self.first_lanes(tail.len()) as u16, tail.as_ptr().cast())
             }
         })
     }
@@ -150,9 +180,10 @@ impl Simd for Avx512 {
     fn store(self, to: &mut [u32], at: usize, vector: Lanes) {
         // SAFETY: each store writes only lanes that lie in its slice; masked-out lanes are not touched.
         unsafe {
-            if let Some(lanes) = to.get_mut(at..at.wrapping_add(16)) {
-                _mm512_storeu_si512(lanes.as_mut_ptr().cast(), vector.0);
+            if at < to.len().saturating_sub(15) {
+                _mm512_storeu_si512(to.as_mut_ptr().add(at).cast(), vector.0);
             } else if let Some(tail) = to.get_mut(at..) {
+                bits::seldom();
                 _mm512_mask_storeu_epi32(tail.as_mut_ptr().cast(), self.first_lanes(tail.len()) as u16, vector.0);
             }
         }
@@ -167,6 +198,11 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn load_words(self, words: &[u8], first: u32) -> Lanes {
+        Lanes(self.load_bytes::<64>(words, first as usize * 4))
+    }
+
+    #[inline(always)]
     fn unpacker(self, width: u32) -> Unpacker {
         let starts = self.lane_numbers().times(self.splat(width));
         let bytes = starts.shift_right(self.splat(3)).times(self.splat(0x0101_0101)) + self.splat(0x0302_0100);
@@ -176,16 +212,14 @@ impl Simd for Avx512 {
 
     #[inline(always)]
     fn unpack(self, unpacker: &Unpacker, data: &[u8], bit: u64) -> Lanes {
-        let window: [u8; 32] = bits::bytes_at(data, bits::byte_of(bit));
-        // SAFETY: `self` proves the features, and the load reads just `window`.
-        let words = Lanes(unsafe {
-            _mm512_permutexvar_epi8(unpacker.bytes, _mm512_zextsi256_si512(_mm256_loadu_si256(window.as_ptr().cast())))
-        });
+        let window = self.load_bytes::<32>(data, bits::byte_of(bit));
+        // SAFETY: `self` proves the features.
+        let words = Lanes(unsafe { _mm512_permutexvar_epi8(unpacker.bytes, window) });
         words.shift_right(Lanes(unpacker.shifts) + self.splat(bit as u32 % 8)) & Lanes(unpacker.mask)
     }
 
     #[inline(always)]
-    fn for_ones(self, word: u64, count: usize, mut each: impl FnMut(Lanes, usize)) {
+    fn for_ones<const BITS: u32>(self, word: u64, count: usize, mut each: impl FnMut(Lanes, usize)) {
         // SAFETY: `self` proves the features, and the load reads just the table.
         unsafe {
             let numbers = _mm512_loadu_si512(BYTE_NUMBERS.as_ptr().cast());
@@ -220,10 +254,9 @@ impl Simd for Avx512 {
     fn approach(self, data: &[u8], byte: usize, flip: u64, rank: u64) -> (usize, u64) {
         // In word j, the bytes below j: each will hold the count of an earlier word.
         const EARLIER_WORDS: u64 = 0x7f3f_1f0f_0703_0100;
-        let block: [u8; 64] = bits::bytes_at(data, byte);
-        // SAFETY: `self` proves the features, and the load reads just `block`.
+        // SAFETY: `self` proves the features.
         unsafe {
-            let words = _mm512_xor_si512(_mm512_loadu_si512(block.as_ptr().cast()), _mm512_set1_epi64(flip as i64));
+            let words = _mm512_xor_si512(self.load_bytes::<64>(data, byte), _mm512_set1_epi64(flip as i64));
             let low_bytes = _mm512_set1_epi64(0x3830_2820_1810_0800);
             let earlier = _mm512_maskz_permutexvar_epi8(EARLIER_WORDS, low_bytes, _mm512_popcnt_epi64(words));
             let before = _mm512_sad_epu8(earlier, _mm512_setzero_si512());
@@ -235,11 +268,11 @@ impl Simd for Avx512 {
 
     #[inline(always)]
     fn ones_in_block(self, data: &[u8], byte: usize, count: u32) -> u32 {
-        let block: [u8; 32] = bits::bytes_at(data, byte);
-        // SAFETY: `self` proves the features, and the load reads just `block`.
+        // SAFETY: `self` proves the features.
         unsafe {
             let excess = _mm256_subs_epu16(_mm256_setr_epi64x(64, 128, 192, 256), _mm256_set1_epi64x(count.into()));
-            let ones = _mm256_popcnt_epi64(_mm256_sllv_epi64(_mm256_loadu_si256(block.as_ptr().cast()), excess));
+            let block = _mm512_castsi512_si256(self.load_bytes::<32>(data, byte));
+            let ones = _mm256_popcnt_epi64(_mm256_sllv_epi64(block, excess));
             _mm_cvtsi128_si32(_mm_sad_epu8(_mm256_cvtepi64_epi8(ones), _mm_setzero_si128())) as u32
         }
     }

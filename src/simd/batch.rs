@@ -47,6 +47,12 @@ impl Batch {
         self.room_for(items.len())[..items.len()].copy_from_slice(items);
     }
 
+    #[inline]
+    pub(crate) fn fill_with_copies(&mut self, item: u32, len: usize) {
+        self.room_for(len);
+        self.fill(item);
+    }
+
     /// Becomes `len` consecutive numbers.
     #[inline(always)]
     pub(crate) fn count_from(&mut self, first: u32, len: usize) {
@@ -69,7 +75,25 @@ impl Batch {
     /// Keeps the members of `keep`, in order.
     #[inline]
     pub(crate) fn retain(&mut self, isa: Isa, keep: &Mask) {
-        dispatch!(isa, |simd| self.retain_with(simd, keep));
+        if !self.is_empty() {
+            dispatch!(isa, |simd| self.retain_with(simd, keep));
+        }
+    }
+
+    /// The reverse: becomes `len` numbers, its own at the places of `to` and zeros between them.
+    pub(crate) fn spread(&mut self, isa: Isa, to: &Mask, len: usize) {
+        dispatch!(isa, |simd| self.spread_with(simd, to, len));
+    }
+
+    #[inline(always)]
+    fn spread_with<S: Simd>(&mut self, simd: S, to: &Mask, len: usize) {
+        let (mut left, items) = (to.len(), self.room_for(len));
+        for at in (0..len).step_by(S::LANES).rev() {
+            let lanes = to.lanes(simd, at);
+            left -= lanes.count_ones() as usize;
+            let spread = simd.load(items, left).expand(lanes);
+            simd.store(items, at, spread);
+        }
     }
 
     #[inline(always)]

@@ -70,6 +70,9 @@ pub(crate) trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + BitAnd
     fn replace_where_equal(self, other: Self, left: Self, right: Self) -> Self;
     /// Moves the lanes that `keep` names to the front; the rest are unspecified.
     fn compress(self, keep: u32) -> Self;
+    /// The reverse: the front lanes go to those that `to` names, and the rest are zero.
+    fn expand(self, to: u32) -> Self;
+    fn count_ones(self) -> Self;
     /// Uses each lane as an index into the lanes of `low` followed by those of `high`.
     fn look_up(self, low: Self, high: Self) -> Self;
 }
@@ -79,6 +82,8 @@ pub(crate) trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + BitAnd
 /// No operation reads or writes outside the slice that it is given: lanes past the end load as zero and are not stored.
 pub(crate) trait Simd: Copy {
     const LANES: usize;
+    /// Whether [`Simd::for_ones`] fills every vector but the last.
+    const PACKS_ONES: bool;
     type Vector: Vector;
     /// What [`Simd::unpack`] needs to know of a width.
     type Unpacker: Copy;
@@ -93,18 +98,33 @@ pub(crate) trait Simd: Copy {
     /// The little-endian 32-bit words of `words` that the lanes index. An index past the end gives any of them.
     fn gather(self, words: &[u8], indices: Self::Vector) -> Self::Vector;
 
+    /// The little-endian 32-bit words of `words` from number `first` on.
+    fn load_words(self, words: &[u8], first: u32) -> Self::Vector;
+
     fn unpacker(self, width: u32) -> Self::Unpacker;
     /// The fields that stand in a row from `bit` on, one a lane.
     fn unpack(self, unpacker: &Self::Unpacker, data: &[u8], bit: u64) -> Self::Vector;
 
-    /// Gives `each` the positions of the ones of `word`, at least of its first `count`, a vector at a time with the
-    /// rank of lane 0. Ranks never fall. Lanes are unspecified from the next call's rank on, and after the last one.
-    fn for_ones(self, word: u64, count: usize, each: impl FnMut(Self::Vector, usize));
+    /// Gives `each` the positions of the ones of a word of `BITS` bits, at least of its first `count`, a vector at a time
+    /// with the rank of lane 0. Ranks never fall. Lanes are unspecified from the next call's rank on, and after the last one.
+    fn for_ones<const BITS: u32>(self, word: u64, count: usize, each: impl FnMut(Self::Vector, usize));
 
     /// The numbers of the lanes.
     #[inline(always)]
     fn lane_numbers(self) -> Self::Vector {
         self.load(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], 0)
+    }
+
+    /// Each lane plus all the lanes before it.
+    #[inline(always)]
+    fn running_total(self, mut vector: Self::Vector) -> Self::Vector {
+        let mut distance = 1;
+        while distance < Self::LANES {
+            let back = self.lane_numbers() + self.splat((Self::LANES - distance) as u32);
+            vector = vector + back.look_up(self.splat(0), vector);
+            distance *= 2;
+        }
+        vector
     }
 
     /// The bits of a comparison that belong to the first `count` lanes.
@@ -126,10 +146,9 @@ pub(crate) trait Simd: Copy {
     /// the offset of a word that is not past that one, and the ones before that word.
     #[inline(always)]
     fn approach(self, data: &[u8], byte: usize, flip: u64, rank: u64) -> (usize, u64) {
-        let block: [u8; 32] = bits::bytes_at(data, byte);
         let (mut offset, mut before, mut ones) = (0, 0, 0);
         for word in 0..3 {
-            ones += u64::from((bits::word_at(&block, word * 8) ^ flip).count_ones());
+            ones += u64::from((bits::word_at(data, byte + word * 8) ^ flip).count_ones());
             (offset, before) = std::hint::select_unpredictable(ones <= rank, (word * 8 + 8, ones), (offset, before));
         }
         (offset, before)
@@ -138,8 +157,7 @@ pub(crate) trait Simd: Copy {
     /// The ones among the first `count` bits from `byte` on; `count` is below [`BLOCK_BITS`].
     #[inline(always)]
     fn ones_in_block(self, data: &[u8], byte: usize, count: u32) -> u32 {
-        let block: [u8; 32] = bits::bytes_at(data, byte);
-        let ones = |word: usize| bits::word_at(&block, word * 8).count_ones();
+        let ones = |word: usize| bits::word_at(data, byte + word * 8).count_ones();
         let before = [0, ones(0), ones(0) + ones(1), ones(0) + ones(1) + ones(2)];
         let word = count as usize / 64 % 4;
         before[word] + (bits::word_at(data, byte + word * 8) & bits::low_mask(count % 64)).count_ones()

@@ -56,6 +56,16 @@ impl Vector for Wrapping<u32> {
     }
 
     #[inline(always)]
+    fn expand(self, to: u32) -> Self {
+        self * Wrapping(to)
+    }
+
+    #[inline(always)]
+    fn count_ones(self) -> Self {
+        Wrapping(self.0.count_ones())
+    }
+
+    #[inline(always)]
     fn look_up(self, low: Self, high: Self) -> Self {
         select_unpredictable(self.0 == 0, low, high)
     }
@@ -63,6 +73,7 @@ impl Vector for Wrapping<u32> {
 
 impl Simd for Portable {
     const LANES: usize = 1;
+    const PACKS_ONES: bool = true;
     type Vector = Wrapping<u32>;
     type Unpacker = u32;
 
@@ -90,7 +101,12 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn gather(self, words: &[u8], indices: Self::Vector) -> Self::Vector {
-        Wrapping(u32::from_le_bytes(bits::bytes_at(words, (indices.0 as usize).wrapping_mul(4))))
+        Wrapping(bits::field(words, u64::from(indices.0) * 32, 32) as u32)
+    }
+
+    #[inline(always)]
+    fn load_words(self, words: &[u8], first: u32) -> Self::Vector {
+        self.gather(words, Wrapping(first))
     }
 
     #[inline(always)]
@@ -104,7 +120,7 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn for_ones(self, mut word: u64, _count: usize, mut each: impl FnMut(Self::Vector, usize)) {
+    fn for_ones<const BITS: u32>(self, mut word: u64, _count: usize, mut each: impl FnMut(Self::Vector, usize)) {
         let mut rank = 0;
         while word != 0 {
             each(Wrapping(word.trailing_zeros()), rank);

@@ -35,7 +35,7 @@ fn check_bit_operations<S: Simd>(simd: S) {
         let expected: Vec<u32> = (0..64).filter(|k| word >> k & 1 == 1).collect();
         let count = rng.usize(..=expected.len());
         let mut found = vec![99; count];
-        simd.for_ones(word, count, |positions, rank| simd.store(&mut found, rank, positions));
+        simd.for_ones::<64>(word, count, |positions, rank| simd.store(&mut found, rank, positions));
         assert_eq!(found, expected[..count]);
         assert!((0..).zip(&expected).all(|(rank, &position)| simd.select_in_word(word, rank) == position));
     }
@@ -59,6 +59,8 @@ fn batches_retain_what_masks_name() {
         batch.retain(isa, &large);
         assert!(batch.iter().eq(items.iter().filter(|&&item| item >= 1 << 31)));
         let odd = Mask::from_fn(batch.len(), |at| batch[at] % 2 == 1);
+        batch.spread(isa, &large, len);
+        assert!(batch.iter().copied().eq(items.iter().map(|&item| item * (item >> 31))));
         assert_eq!(large.narrowed(&odd), Mask::from_fn(len, |at| items[at] >= 1 << 31 && items[at] % 2 == 1));
     }
 }

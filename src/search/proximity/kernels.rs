@@ -32,6 +32,11 @@ struct Span {
 }
 
 impl Spans<'_> {
+    pub(super) fn positions(&self, candidate: usize) -> impl Iterator<Item = u32> {
+        let Span { at, end, base } = self.span(candidate);
+        self.sums[at..end].iter().map(move |sum| sum.wrapping_sub(base))
+    }
+
     #[inline(always)]
     fn span(&self, candidate: usize) -> Span {
         let at = self.places[candidate] as usize + 1;

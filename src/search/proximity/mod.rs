@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::bitmaps;
 use super::checker::Checker;
+use super::floor::Floor;
 use super::operator::{BoxedOperator, Operator, Scored};
 use super::scan::Scan;
 use crate::error::Result;
@@ -58,7 +59,8 @@ impl Proximity {
             return Ok(None);
         }
         let mut lists: SmallVec<[(usize, List); 4]> = lists.into_iter().enumerate().collect();
-        lists.sort_by_key(|(_, list)| list.frequency());
+        // What it costs to read a word whole: a document takes about as long as eight positions.
+        lists.sort_by_key(|(_, list)| 8 * u64::from(list.frequency()) + list.occurrency());
         let last_offset = shape.terms.iter().map(|&(_, offset)| offset).max().unwrap_or(0);
         let mut words = Vec::with_capacity(lists.len());
         for (number, list) in lists {
@@ -95,14 +97,6 @@ impl Proximity {
         }
     }
 
-    /// Makes candidates of documents that the rarest word proposed, the first of which has index `first` in its list.
-    fn admit(&mut self, scan: &Scan, docs: &mut Batch, first: u32) -> Option<Mask> {
-        let lead = &mut self.words[0];
-        lead.starts.count_from(first, docs.len());
-        lead.stage = Stage::Ranks;
-        scan.apply_filter(docs).inspect(|kept| lead.retain(self.isa, kept))
-    }
-
     fn propose(&mut self, scan: &mut Scan, docs: &mut Batch, wanted: Option<Wanted>) -> Result<()> {
         self.begin_batch();
         if let (Some(first), Some(second)) = (self.words[0].reader.bitmap(), self.words[1].reader.bitmap()) {
@@ -110,7 +104,10 @@ impl Proximity {
             return self.settle(docs, 2, wanted);
         }
         let first = self.words[0].reader.fill(scan, docs)?;
-        self.admit(scan, docs, first);
+        let lead = &mut self.words[0];
+        lead.starts.count_from(first, docs.len());
+        lead.stage = Stage::Ranks;
+        scan.apply_filter(docs).inspect(|kept| lead.retain(self.isa, kept));
         self.settle(docs, 1, wanted)
     }
 
@@ -141,7 +138,10 @@ impl Proximity {
         let narrow = self.compare_positions(docs, wanted.as_mut().filter(|_| counted))?;
         match wanted {
             _ if docs.is_empty() => wanted.into_iter().for_each(|wanted| wanted.scores.truncate(0)),
-            Some(wanted) if counted && narrow => self.scorer.score_counts(docs, &self.words[0].counts, wanted.scores),
+            Some(wanted) if counted && narrow => {
+                wanted.scores.copy_from(&self.words[0].counts);
+                self.scorer.score_counts(docs, wanted.scores);
+            }
             Some(wanted) => drop(self.checker.thin(self.isa, docs, Some((&self.scorer, wanted.scores)))?),
             None if self.decisive && narrow => {}
             None => drop(self.checker.thin(self.isa, docs, None)?),
@@ -163,14 +163,16 @@ impl Proximity {
             if let Some(wanted) = counted.as_mut().filter(|wanted| wanted.floor > 0.0) {
                 self.drop_hopeless(docs, turn, wanted);
             }
-            if (turn == 1 && !self.words[0].read_positions()?) || !self.words[turn].read_positions()? {
+            let (lead, others) = self.words.split_at_mut(1);
+            let (lead, other) = (&mut lead[0], &mut others[turn - 1]);
+            let distances = self.rule.distances(lead.number, other.number, words);
+            if (turn == 1 && !lead.read_positions()?) || !other.read_positions_near(lead.spans(), distances)? {
                 return Ok(false);
             }
             let kept = if self.rule == Rule::Exact && (turn + 1 < words || counted.is_some()) {
                 self.keep_common_positions(turn)?
             } else if self.rule == Rule::Exact || turn + 1 < words || words == 2 {
                 let (lead, other) = (&self.words[0], &self.words[turn]);
-                let distances = self.rule.distances(lead.number, other.number, words);
                 dispatch!(self.isa, |simd| kernels::any_pair(simd, lead.spans(), other.spans(), distances))
             } else {
                 let mut spans: SmallVec<[Spans; 8]> = SmallVec::from_elem(self.words[0].spans(), words);
@@ -184,11 +186,11 @@ impl Proximity {
 
     /// Drops the candidates that could not reach the floor even if every occurrence of word `turn` matched.
     fn drop_hopeless(&mut self, docs: &mut Batch, turn: usize, wanted: &mut Wanted) {
-        let mut most = Batch::default();
+        let most = &mut *wanted.scores;
         most.copy_from(&self.words[0].counts);
         most.iter_mut().zip(self.words[turn].counts.iter()).for_each(|(most, &count)| *most = count.min(*most));
-        self.scorer.score_counts(docs, &most, wanted.scores);
-        self.retain(docs, &wanted.scores.at_least(self.isa, wanted.floor.to_bits()), None);
+        self.scorer.score_counts(docs, most);
+        self.retain(docs, &most.at_least(self.isa, wanted.floor.to_bits()), None);
     }
 
     /// Cuts the positions of the rarest word down to those that word `turn` has too. Returns the candidates with any.
@@ -233,20 +235,15 @@ impl Operator for Proximity {
         self.examine(docs, Some(Wanted { scores, floor: 0.0 }))
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, floor: f32, out: &mut Scored) -> Result<()> {
-        let Scored { docs, scores } = out;
-        if !self.bounded || floor <= 0.0 {
-            return self.propose(scan, docs, Some(Wanted { scores, floor }));
+    fn fill_scored(&mut self, scan: &mut Scan, floor: Floor, out: &mut Scored) -> Result<()> {
+        if !self.bounded || floor.least <= 0.0 {
+            return self.propose(scan, &mut out.docs, Some(Wanted { scores: &mut out.scores, floor: floor.least }));
         }
         // A phrase occurs no more often than its rarest word, so that word's counts and bounds limit its score.
         self.begin_batch();
         let lead = &mut self.words[0];
-        let first = lead.reader.fill_promising(scan, &self.scorer, floor, docs, &mut lead.counts)?;
-        if let Some(kept) = self.admit(scan, docs, first) {
-            self.words[0].counts.retain(self.isa, &kept);
-        }
-        self.scorer.score_counts(docs, &self.words[0].counts, scores);
-        self.retain(docs, &scores.at_least(self.isa, floor.to_bits()), None);
-        self.settle(docs, 1, Some(Wanted { scores, floor }))
+        lead.reader.fill_scored(scan, &self.scorer, floor, out, Some(&mut lead.starts))?;
+        lead.stage = Stage::Ranks;
+        self.settle(&mut out.docs, 1, Some(Wanted { scores: &mut out.scores, floor: floor.least }))
     }
 }

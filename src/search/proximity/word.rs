@@ -1,5 +1,7 @@
 //! One word of a phrase or a window, and what is known of it for each candidate.
 
+use smallvec::SmallVec;
+
 use super::kernels::Spans;
 use super::shape::NARROW;
 use crate::error::Result;
@@ -7,6 +9,10 @@ use crate::postings::List;
 use crate::search::term::TermReader;
 use crate::sequence::{Runs, Sums};
 use crate::simd::{Batch, Isa, Mask};
+
+/// A skip inside a list of positions costs about as much as decoding and comparing this many, and a first one more.
+const POSITIONS_PER_SKIP: u32 = 48;
+const SKIPS_TO_START: u32 = 2;
 
 /// How much has been read for the current batch. Each stage is paid only for the candidates that reach it.
 #[derive(Clone, Copy, PartialEq)]
@@ -66,7 +72,7 @@ impl Word {
             list.docs.turn_into_ranks(list.isa(), list.data(), &mut self.starts);
         }
         self.stage = Stage::Counts;
-        self.reader.look_up_counts(&mut self.starts, &mut self.counts, &mut self.runs)
+        self.reader.look_up_counts(&mut self.starts, &mut self.counts)
     }
 
     /// Reads the positions that go with the counts. Returns whether all are small enough for the kernels.
@@ -74,6 +80,26 @@ impl Word {
         let list = &self.reader.list;
         self.positions.gather(list.isa(), list.data(), &self.starts, &self.counts, &mut self.runs)?;
         self.stage = Stage::Positions;
+        Ok(self.runs.extent < NARROW.into())
+    }
+
+    /// The same, but a long list of positions is skipped through, for those that follow one of `lead` by `least`, a
+    /// wrapped number, plus at most `slack`.
+    pub(super) fn read_positions_near(&mut self, lead: Spans, (least, slack): (u32, u32)) -> Result<bool> {
+        let mut long = SmallVec::<[(usize, u32); 16]>::new();
+        for candidate in self.counts.at_least(self.reader.list.isa(), SKIPS_TO_START * POSITIONS_PER_SKIP).places() {
+            if self.counts[candidate] / POSITIONS_PER_SKIP >= lead.counts[candidate].saturating_add(SKIPS_TO_START) {
+                long.push((candidate, std::mem::take(&mut self.counts[candidate])));
+            }
+        }
+        self.read_positions()?;
+        let (list, offset) = (&self.reader.list, i64::from(least as i32) - i64::from(self.shift as i32));
+        for (candidate, count) in long {
+            let targets = lead.positions(candidate).map(|position| i64::from(position) + offset);
+            let range = (self.starts[candidate], count);
+            (self.runs.places[candidate], self.counts[candidate]) =
+                self.positions.append_near(list.isa(), list.data(), range, targets, slack, &mut self.runs)?;
+        }
         Ok(self.runs.extent < NARROW.into())
     }
 

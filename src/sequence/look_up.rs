@@ -1,0 +1,70 @@
+//! Reading the numbers at a batch of rising indices from their prefix sums.
+
+use super::Sums;
+use super::decode::Decoder;
+use super::sums::{GAP_PER_SELECT, out_of_range, read_run};
+use crate::error::Result;
+use crate::simd::{Batch, Isa, MAX_LANES, Simd, Vector, dispatch};
+
+/// The most sums that a look-up decodes at once, and the fewest indices for which it does.
+const STRETCH: usize = 512;
+const FEW: usize = 8;
+
+impl Sums {
+    /// For each of some rising indices, replaces it with the sum before that number, and puts the number in `numbers`.
+    pub(crate) fn look_up(&self, isa: Isa, data: &[u8], indices: &mut Batch, numbers: &mut Batch) -> Result<()> {
+        numbers.room_for(indices.len());
+        let Self::Stored { sequence, step } = self else {
+            numbers.fill(1);
+            return Ok(());
+        };
+        dispatch!(sequence.kernels(isa), |simd| look_up(&Decoder::new(simd, data, sequence, *step), indices, numbers))
+    }
+}
+
+/// Takes the indices a stretch at a time: all that lie within [`STRETCH`] of the first are picked from one decoded run,
+/// unless they are so few that each is better found by itself.
+#[inline(always)]
+fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u32]) -> Result<()> {
+    let Decoder { simd, data, sequence, .. } = *decoder;
+    let (mut sums, mut at, len) = ([0; STRETCH + 4 * MAX_LANES], 0, indices.len());
+    let widest_gap = GAP_PER_SELECT * S::LANES.max(4) as u32;
+    let indices = indices.room_for(len);
+    while at < len {
+        let first = indices[at];
+        let few = (at + FEW).min(len);
+        if first == 0 || (few - at == FEW && indices[few - 1].wrapping_sub(first) < FEW as u32 * widest_gap) {
+            let mut end = at;
+            loop {
+                let near = (simd.load(indices, end) - simd.splat(first)).at_most(simd.splat(STRETCH as u32 - 2));
+                let count = (near & simd.first_lanes(len - end)).trailing_ones() as usize;
+                end += count;
+                if count < S::LANES {
+                    break;
+                }
+            }
+            if u64::from(indices[end - 1]) >= sequence.len() {
+                return Err(out_of_range());
+            }
+            let place = sequence.place_of(simd, data, first.saturating_sub(1).into());
+            read_run(decoder, place, first == 0, &mut sums, 0, indices[end - 1].wrapping_sub(first) as usize + 2)?;
+            for (index, number) in indices[at..end].iter_mut().zip(&mut numbers[at..end]) {
+                let offset = index.wrapping_sub(first) as usize % STRETCH;
+                (*index, *number) = (sums[offset], sums[offset + 1].wrapping_sub(sums[offset]));
+            }
+            at = end;
+            continue;
+        }
+        for (index, number) in indices[at..few].iter_mut().zip(&mut numbers[at..few]) {
+            if !(1..sequence.len()).contains(&u64::from(*index)) {
+                return Err(out_of_range());
+            }
+            let earlier = sequence.place_of(simd, data, u64::from(*index) - 1);
+            let before = decoder.sum_at(earlier) as u32;
+            let through = decoder.sum_at(sequence.place_after(simd, data, earlier)) as u32;
+            (*index, *number) = (before, through.wrapping_sub(before));
+        }
+        at = few;
+    }
+    Ok(())
+}
