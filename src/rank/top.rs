@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::error::Result;
+use crate::simd::BATCH;
 
 /// A matching document and its score.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,12 +30,13 @@ impl Hit {
 /// Hits may come in any order, each document once.
 pub(crate) struct TopHits {
     k: usize,
+    batches: u32,
     worst_first: BinaryHeap<Reverse<u64>>,
 }
 
 impl TopHits {
     pub(crate) fn new(k: usize) -> Self {
-        Self { k, worst_first: BinaryHeap::new() }
+        Self { k, batches: 0, worst_first: BinaryHeap::new() }
     }
 
     /// The least score with which a document from `first_doc` on could enter.
@@ -47,8 +49,14 @@ impl TopHits {
         }
     }
 
+    /// How many candidates to examine next. The first batch is short, since it has no floor to prune by.
+    pub(crate) fn batch_limit(&self) -> usize {
+        if self.batches == 0 { BATCH / 4 } else { BATCH }
+    }
+
     /// Offers documents with the bits of their scores.
     pub(crate) fn offer(&mut self, docs: &[u32], scores: &[u32]) -> Result<()> {
+        self.batches = self.batches.saturating_add(1);
         let mut keys = docs.iter().zip(scores).map(|(&doc, &score)| Hit::key(doc, score));
         let free = (self.k - self.worst_first.len()).min(docs.len());
         self.worst_first.try_reserve(free)?;

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::bitmaps::{self, Combine};
-use super::floor::{Floor, max_total, share_of};
+use super::floor::{Floor, add_upwards, max_total, share_of};
 use super::operator::{BoxedOperator, Operator, Scored, count_by_filling, scratch, thin};
 use super::scan::Scan;
 use super::tally::Tally;
@@ -31,7 +31,7 @@ impl Conjunction {
     ) -> Self {
         required.sort_by_key(|clause| clause.cost());
         optional.sort_by(|a, b| b.max_score().total_cmp(&a.max_score()));
-        let max_total = max_total(&required) + max_total(&optional);
+        let max_total = add_upwards(max_total(&required), max_total(&optional));
         Self { isa, required, optional, excluded, max_total, tally: None, survivors: None }
     }
 
@@ -39,6 +39,23 @@ impl Conjunction {
     fn deciders(&mut self, first: usize) -> impl Iterator<Item = (&mut BoxedOperator, bool)> {
         let required = self.required[first..].iter_mut().map(|clause| (clause, true));
         required.chain(self.excluded.iter_mut().map(|clause| (clause, false)))
+    }
+
+    /// Proposes documents and tallies the required clauses, which are two or more. Where the first one's score can rule
+    /// nothing out, it is cheaper to score nothing until the last has had its say.
+    fn intersect_then_score(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        let (isa, tally) = (self.isa, scratch(&mut self.tally));
+        let [lead, middle @ .., last] = &mut self.required[..] else { return Ok(()) };
+        lead.fill(scan, docs)?;
+        let mut kept = None;
+        let mut narrow = |inner: Mask| kept = Some(kept.map_or(inner, |outer: Mask| outer.narrowed(&inner)));
+        for clause in middle.iter_mut() {
+            narrow(thin(isa, clause.as_mut(), true, docs)?);
+        }
+        tally.start_at_zero(docs.len());
+        narrow(tally.require(isa, last.as_mut(), docs)?);
+        tally.add_proposer(isa, lead.as_mut(), &kept.unwrap_or_default(), docs)?;
+        middle.iter_mut().try_for_each(|clause| tally.require(isa, clause.as_mut(), docs).map(drop))
     }
 
     #[inline(never)]
@@ -96,33 +113,30 @@ impl Operator for Conjunction {
     }
 
     fn fill_scored(&mut self, scan: &mut Scan, floor: Floor, out: &mut Scored) -> Result<()> {
-        let floor = floor.least;
-        let mut to_come = self.max_total - f64::from(self.required[0].max_score());
+        let (isa, floor) = (self.isa, floor.least);
         let (lead, others) = self.required.split_at_mut(1);
         let lead_floor = Floor::beside(floor, others, &self.optional);
-        // Where the lead's score can rule nothing out, it is cheaper to intersect first and score what is left.
-        let lead_scores = lead_floor.least > 0.0 || others.is_empty();
-        if lead_scores {
+        if lead_floor.least > 0.0 || others.is_empty() {
             lead[0].fill_scored(scan, lead_floor, out)?;
+            if out.docs.is_empty() {
+                return Ok(());
+            }
+            let (tally, mut to_come) =
+                (scratch(&mut self.tally), add_upwards(self.max_total, -f64::from(lead[0].max_score())));
+            tally.start_from(&out.scores);
+            for clause in others {
+                tally.require(isa, clause.as_mut(), &mut out.docs)?;
+                to_come = add_upwards(to_come, -f64::from(clause.max_score()));
+                tally.prune(isa, share_of(floor, to_come), &mut out.docs);
+            }
         } else {
-            self.fill(scan, &mut out.docs)?;
-            out.scores.fill_with_copies(0, out.docs.len());
-            to_come = self.max_total;
-        }
-        if out.docs.is_empty() {
-            return Ok(());
+            self.intersect_then_score(scan, &mut out.docs)?;
         }
         let tally = scratch(&mut self.tally);
-        tally.start_from(&out.scores);
-        for clause in &mut self.required[usize::from(lead_scores)..] {
-            tally.require(self.isa, clause.as_mut(), &mut out.docs)?;
-            to_come = (to_come - f64::from(clause.max_score())).max(0.0);
-            tally.prune(self.isa, share_of(floor, to_come), &mut out.docs);
+        for clause in &mut self.excluded {
+            tally.exclude(isa, clause.as_mut(), &mut out.docs)?;
         }
-        for clause in self.excluded.iter_mut().filter(|_| lead_scores) {
-            tally.exclude(self.isa, clause.as_mut(), &mut out.docs)?;
-        }
-        tally.add_optional(self.isa, &mut self.optional, floor, &mut out.docs)?;
+        tally.add_optional(isa, &mut self.optional, floor, &mut out.docs)?;
         tally.finish(&mut out.scores);
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use smallvec::SmallVec;
 
 use super::bitmaps::{self, Combine};
-use super::floor::{Floor, max_total, share_of};
+use super::floor::{Floor, add_upwards, max_total};
 use super::operator::{BoxedOperator, Operator, Scored, count_by_filling, scratch, thin, top_in_order};
 use super::scan::Scan;
 use super::tally::Tally;
@@ -45,8 +45,8 @@ impl Disjunction {
     fn essential(&self, floor: f32) -> usize {
         let mut rest = 0.0;
         let scoring = self.clauses.iter().rposition(|clause| {
-            rest += f64::from(clause.max_score());
-            share_of(floor, rest) <= 0.0
+            rest = add_upwards(rest, clause.max_score().into());
+            rest as f32 >= floor
         });
         scoring.map_or(0, |last| last + 1).min(self.clauses.len() + 1 - self.minimum)
     }
@@ -176,6 +176,7 @@ impl Operator for Disjunction {
             let mut scan = scan.clone();
             while scan.proceed()? && lead < self.essential(hits.floor(scan.range.start)) {
                 let floor = hits.floor(scan.range.start);
+                scan.limit = hits.batch_limit();
                 self.fill_led_by(lead, &mut scan, floor, scored)?;
                 hits.offer(&scored.docs, &scored.scores)?;
             }

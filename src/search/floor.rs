@@ -4,14 +4,36 @@ use std::ops::Range;
 
 use super::operator::BoxedOperator;
 
-/// The least that some clauses must score for a total of `total`, if the others add at most `others`.
+/// The least that some clauses must add up to, if the others add at most `others` and the sum is to round to `total` or
+/// more. It is exact, not merely safe, so that the many documents which only tie with the worst hit are passed over.
+fn exact_share(total: f32, others: f64) -> f64 {
+    if total <= 0.0 {
+        return 0.0;
+    }
+    let halfway = f64::from(total).midpoint(total.next_down().into());
+    let least = if halfway as f32 == total { halfway } else { halfway.next_up() };
+    -add_upwards(others, -least)
+}
+
+/// That share, to hold against a sum of scores that has been rounded.
 pub(super) fn share_of(total: f32, others: f64) -> f32 {
-    // The margin covers the rounding of totals, and of this result, to 32 bits.
-    (f64::from(total) * (1.0 - 1e-6) - others) as f32
+    exact_share(total, others) as f32
+}
+
+/// That share, to hold against the score of one clause.
+pub(super) fn share_of_one(total: f32, others: f64) -> f32 {
+    let share = exact_share(total, others);
+    if f64::from(share as f32) < share { (share as f32).next_up() } else { share as f32 }
+}
+
+/// A sum that is rounded up if it is not exact.
+pub(super) fn add_upwards(left: f64, right: f64) -> f64 {
+    let sum = left + right;
+    if !sum.is_finite() || (sum - left == right && sum - right == left) { sum } else { sum.next_up() }
 }
 
 pub(super) fn max_total(clauses: &[BoxedOperator]) -> f64 {
-    clauses.iter().map(|clause| f64::from(clause.max_score())).sum()
+    clauses.iter().map(|clause| f64::from(clause.max_score())).fold(0.0, add_upwards)
 }
 
 /// Past this many other clauses, asking each for its bound costs more than the block that it might save.
@@ -33,7 +55,12 @@ impl<'a> Floor<'a> {
     }
 
     pub(super) fn beside(total: f32, required: &'a [BoxedOperator], optional: &'a [BoxedOperator]) -> Self {
-        Self { least: share_of(total, max_total(required) + max_total(optional)), total, required, optional }
+        Self {
+            least: share_of_one(total, add_upwards(max_total(required), max_total(optional))),
+            total,
+            required,
+            optional,
+        }
     }
 
     /// In the documents of `range`, going by the others' bounds there. It is infinite if none can match.
@@ -43,6 +70,6 @@ impl<'a> Floor<'a> {
         }
         let required = self.required.iter().map(|clause| clause.max_score_in(range));
         let optional = self.optional.iter().map(|clause| clause.max_score_in(range).max(0.0));
-        share_of(self.total, required.chain(optional).map(f64::from).sum())
+        share_of_one(self.total, required.chain(optional).map(f64::from).fold(0.0, add_upwards))
     }
 }

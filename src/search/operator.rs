@@ -23,8 +23,7 @@ impl Scored {
     }
 
     pub(super) fn retain(&mut self, isa: Isa, kept: &Mask) {
-        self.docs.retain(isa, kept);
-        self.scores.retain(isa, kept);
+        Batch::retain_all(isa, kept, &mut [&mut self.docs, &mut self.scores]);
     }
 }
 
@@ -55,6 +54,11 @@ pub(super) trait Operator: Send {
 
     /// Which of `docs` match; `scores` becomes the scores of just those.
     fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask>;
+
+    /// As [`Operator::score`], for the documents of the last [`Operator::fill`] that are in `kept`.
+    fn score_filled(&mut self, _kept: &Mask, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
+        self.score(docs, scores)
+    }
 
     /// As [`Operator::fill`], with scores. It may leave out matches that score below `floor`.
     fn fill_scored(&mut self, scan: &mut Scan, _floor: Floor, out: &mut Scored) -> Result<()> {
@@ -110,6 +114,7 @@ pub(super) fn top_in_order<O: Operator + ?Sized>(
     scored: &mut Scored,
 ) -> Result<()> {
     while scan.proceed()? && operator.max_score() >= hits.floor(scan.range.start) {
+        scan.limit = hits.batch_limit();
         operator.fill_scored(scan, Floor::alone(hits.floor(scan.range.start)), scored)?;
         hits.offer(&scored.docs, &scored.scores)?;
     }

@@ -1,6 +1,6 @@
 //! Adding up the scores of several clauses for a batch of candidates.
 
-use super::floor::{max_total, share_of};
+use super::floor::{add_upwards, max_total, share_of};
 use super::operator::{BoxedOperator, Operator, thin};
 use crate::error::Result;
 use crate::simd::{Batch, Isa, Mask, dispatch};
@@ -38,10 +38,25 @@ impl Tally {
     /// Adds a clause's scores and drops the documents that it does not match. Returns which were kept.
     pub(super) fn require(&mut self, isa: Isa, clause: &mut dyn Operator, docs: &mut Batch) -> Result<Mask> {
         let matching = self.ask(clause, docs)?;
-        docs.retain(isa, &matching);
-        self.retain(isa, &matching);
+        Batch::retain_all(isa, &matching, &mut [docs, &mut self.totals, &mut self.errors]);
         self.add_part(isa);
         Ok(matching)
+    }
+
+    /// Adds the scores of the clause that proposed `docs`, which are those of its batch that are in `kept`.
+    pub(super) fn add_proposer(
+        &mut self,
+        isa: Isa,
+        clause: &mut dyn Operator,
+        kept: &Mask,
+        docs: &mut Batch,
+    ) -> Result<()> {
+        if !docs.is_empty() {
+            let matching = clause.score_filled(kept, docs, &mut self.part)?;
+            Batch::retain_all(isa, &matching, &mut [docs, &mut self.totals, &mut self.errors]);
+            self.add_part(isa);
+        }
+        Ok(())
     }
 
     /// Drops the documents that a clause matches. Returns which were kept.
@@ -61,7 +76,7 @@ impl Tally {
         for clause in clauses {
             self.prune(isa, share_of(floor, to_come), docs);
             self.add(isa, clause.as_mut(), docs)?;
-            to_come = (to_come - f64::from(clause.max_score())).max(0.0);
+            to_come = add_upwards(to_come, -f64::from(clause.max_score()));
         }
         self.prune(isa, share_of(floor, 0.0), docs);
         Ok(())
@@ -71,14 +86,12 @@ impl Tally {
     pub(super) fn prune(&mut self, isa: Isa, least: f32, docs: &mut Batch) {
         if least > 0.0 && !docs.is_empty() {
             let kept = self.totals.at_least(isa, least.to_bits());
-            docs.retain(isa, &kept);
-            self.retain(isa, &kept);
+            Batch::retain_all(isa, &kept, &mut [docs, &mut self.totals, &mut self.errors]);
         }
     }
 
     pub(super) fn retain(&mut self, isa: Isa, kept: &Mask) {
-        self.totals.retain(isa, kept);
-        self.errors.retain(isa, kept);
+        Batch::retain_all(isa, kept, &mut [&mut self.totals, &mut self.errors]);
     }
 
     pub(super) fn finish(&self, scores: &mut Batch) {

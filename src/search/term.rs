@@ -122,13 +122,15 @@ pub(super) struct Term {
     reader: TermReader,
     scorer: Scorer,
     max_score: f32,
+    /// The indices in the list of the last batch that it proposed, unless a filter thinned that.
+    filled: Option<Range<u32>>,
 }
 
 impl Term {
     pub(super) fn new(list: List, scorer: Scorer) -> Self {
         let reader = TermReader::new(list);
         let max_score = if scorer.uses_counts() { reader.max_score(&scorer) } else { scorer.weight() };
-        Self { reader, scorer, max_score }
+        Self { reader, scorer, max_score, filled: None }
     }
 }
 
@@ -154,9 +156,22 @@ impl Operator for Term {
     }
 
     fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        self.reader.fill(scan, docs)?;
-        scan.apply_filter(docs);
+        let first = self.reader.fill(scan, docs)?;
+        self.filled = scan.apply_filter(docs).is_none().then(|| first..first + docs.len() as u32);
         Ok(())
+    }
+
+    fn score_filled(&mut self, kept: &Mask, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
+        let Some(filled) = self.filled.clone() else { return self.score(docs, scores) };
+        scores.room_for(docs.len());
+        if self.scorer.uses_counts() {
+            let mut ranks = Batch::default();
+            ranks.count_from(filled.start, filled.len());
+            ranks.retain(self.reader.list.isa(), kept);
+            self.reader.look_up_counts(&mut ranks, scores)?;
+        }
+        self.scorer.score_counts(docs, scores);
+        Ok(Mask::first(docs.len()))
     }
 
     fn test(&mut self, docs: &Batch) -> Result<Mask> {

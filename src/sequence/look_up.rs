@@ -34,23 +34,23 @@ fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u3
         let first = indices[at];
         let few = (at + FEW).min(len);
         if first == 0 || (few - at == FEW && indices[few - 1].wrapping_sub(first) < FEW as u32 * widest_gap) {
+            let is_near = |index: u32| index.wrapping_sub(first) < STRETCH as u32 - 1;
             let mut end = at;
-            loop {
-                let near = (simd.load(indices, end) - simd.splat(first)).at_most(simd.splat(STRETCH as u32 - 2));
-                let count = (near & simd.first_lanes(len - end)).trailing_ones() as usize;
-                end += count;
-                if count < S::LANES {
-                    break;
-                }
+            while end + S::LANES < len && is_near(indices[end + S::LANES]) {
+                end += S::LANES;
             }
+            let near = (simd.load(indices, end) - simd.splat(first)).at_most(simd.splat(STRETCH as u32 - 2));
+            end += (near & simd.first_lanes(len - end)).trailing_ones() as usize;
             if u64::from(indices[end - 1]) >= sequence.len() {
                 return Err(out_of_range());
             }
             let place = sequence.place_of(simd, data, first.saturating_sub(1).into());
             read_run(decoder, place, first == 0, &mut sums, 0, indices[end - 1].wrapping_sub(first) as usize + 2)?;
             for (index, number) in indices[at..end].iter_mut().zip(&mut numbers[at..end]) {
-                let offset = index.wrapping_sub(first) as usize % STRETCH;
-                (*index, *number) = (sums[offset], sums[offset + 1].wrapping_sub(sums[offset]));
+                // The early exit keeps the compiler from using gathers here, which are slower.
+                let offset = index.wrapping_sub(first) as usize;
+                let Some(&[before, through]) = sums.get(offset..offset + 2) else { return Err(out_of_range()) };
+                (*index, *number) = (before, through.wrapping_sub(before));
             }
             at = end;
             continue;

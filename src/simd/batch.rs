@@ -75,8 +75,22 @@ impl Batch {
     /// Keeps the members of `keep`, in order.
     #[inline]
     pub(crate) fn retain(&mut self, isa: Isa, keep: &Mask) {
-        if !self.is_empty() {
-            dispatch!(isa, |simd| self.retain_with(simd, keep));
+        Self::retain_all(isa, keep, &mut [self]);
+    }
+
+    /// The same in each of several batches of one length.
+    #[inline]
+    pub(crate) fn retain_all(isa: Isa, keep: &Mask, batches: &mut [&mut Self]) {
+        if batches.first().is_some_and(|batch| !batch.is_empty()) {
+            dispatch!(isa, |simd| {
+                let kept = keep.len();
+                for batch in batches {
+                    if (1..batch.len()).contains(&kept) {
+                        batch.compress(simd, keep);
+                    }
+                    batch.truncate(kept);
+                }
+            });
         }
     }
 
@@ -97,7 +111,7 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn retain_with<S: Simd>(&mut self, simd: S, keep: &Mask) {
+    fn compress<S: Simd>(&mut self, simd: S, keep: &Mask) {
         let mut kept = 0;
         for at in (0..self.len()).step_by(S::LANES) {
             let lanes = keep.lanes(simd, at);
@@ -105,7 +119,6 @@ impl Batch {
             simd.store(&mut self.items, kept, packed);
             kept += lanes.count_ones() as usize;
         }
-        self.truncate(kept);
     }
 }
 

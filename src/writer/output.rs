@@ -1,7 +1,7 @@
 //! Where an index goes.
 
 use std::fmt;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::atomic::Replacement;
@@ -37,6 +37,9 @@ impl fmt::Debug for Output {
     }
 }
 
+/// Written in whole, aligned pieces of this size, a file can stay in Linux's page cache as huge pages.
+const PIECE_BYTES: usize = 2 << 20;
+
 /// An output that is ready to be written. Dropping it leaves no trace in the file system.
 pub(super) enum Destination {
     File(Replacement),
@@ -66,12 +69,18 @@ impl Destination {
             Self::Stream(stream) => ("cannot write the index to the stream".to_owned(), stream),
         };
         let failed = |cause: io::Error| Error::io(&action, cause);
-        let mut buffer = BufWriter::new(sink);
-        let written = fill(&mut |bytes| buffer.write_all(bytes).map_err(failed));
-        let written = written.and_then(|()| buffer.flush().map_err(failed));
-        // Dropped whole, the buffer would write again to a sink that has failed.
-        drop(buffer.into_parts());
-        written?;
+        let mut piece = Vec::new();
+        piece.try_reserve_exact(PIECE_BYTES)?;
+        fill(&mut |mut bytes| {
+            while let Some(rest) = bytes.split_off(..PIECE_BYTES - piece.len()) {
+                piece.extend_from_slice(rest);
+                sink.write_all(&piece).map_err(failed)?;
+                piece.clear();
+            }
+            piece.extend_from_slice(bytes);
+            Ok(())
+        })?;
+        sink.write_all(&piece).and_then(|()| sink.flush()).map_err(failed)?;
         if let Self::File(file) = self { file.sync() } else { Ok(()) }
     }
 

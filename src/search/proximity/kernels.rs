@@ -6,18 +6,19 @@
 use std::hint::select_unpredictable;
 
 use super::shape::{MOST_WORDS, Rule};
-use crate::simd::{Batch, Mask, Simd, Vector};
+use crate::simd::{BATCH, Batch, Mask, Simd, Vector};
 
-/// How many positions of the rarer word one round takes.
-const LEAD_STEP: usize = 4;
+/// How many positions of the rarer word the first round takes, and each round of a candidate that it did not settle.
+const FIRST_STEP: usize = 4;
+const LATER_STEP: usize = 8;
 
 /// The positions of one word in each candidate, as prefix sums.
 #[derive(Clone, Copy)]
 pub(super) struct Spans<'a> {
     /// For each candidate, the sum before its positions and then a sum for each.
     pub(super) sums: &'a [u32],
-    pub(super) places: &'a [u32],
-    pub(super) counts: &'a [u32],
+    pub(super) places: &'a Batch,
+    pub(super) counts: &'a Batch,
     /// Added to each difference of sums, so that the words of a phrase get equal positions.
     pub(super) shift: u32,
 }
@@ -39,39 +40,55 @@ impl Spans<'_> {
 
     #[inline(always)]
     fn span(&self, candidate: usize) -> Span {
-        let at = self.places[candidate] as usize + 1;
-        Span { at, end: at + self.counts[candidate] as usize, base: self.sums[at - 1].wrapping_sub(self.shift) }
-    }
-}
-
-/// One round: the next few positions of the lead against the next vector of the other word's.
-struct Round<S: Simd> {
-    others: S::Vector,
-    /// The lanes of `others` that lie at an allowed distance from some position of the lead.
-    hits: u32,
-    /// Whether both words are at their last positions.
-    last: bool,
-}
-
-impl<S: Simd> Round<S> {
-    /// `gap` is what the other word's sum exceeds the lead's by at the least distance allowed.
-    #[inline(always)]
-    fn compare(simd: S, (lead, a): (&[u32], Span), (other, b): (&[u32], Span), gap: u32, slack: u32) -> Self {
-        let others = simd.load(other, b.at);
-        let aligned = others - simd.splat(gap);
-        let mut nearest = aligned - simd.splat(lead[a.end.min(a.at + 1) - 1]);
-        for step in 2..=LEAD_STEP {
-            nearest = nearest.min(aligned - simd.splat(lead[a.end.min(a.at + step) - 1]));
+        let at = self.places.padded()[candidate % BATCH] as usize + 1;
+        Span {
+            at,
+            end: at + self.counts.padded()[candidate % BATCH] as usize,
+            base: self.sums[at - 1].wrapping_sub(self.shift),
         }
-        let hits = nearest.at_most(simd.splat(slack)) & simd.first_lanes(b.end - b.at);
-        Self { others, hits, last: (a.end - a.at <= LEAD_STEP) & (b.end - b.at <= S::LANES) }
+    }
+}
+
+/// Both words of a pair in one candidate.
+struct Pair<'a> {
+    lead: &'a [u32],
+    other: &'a [u32],
+    a: Span,
+    b: Span,
+    /// What the other word's sum exceeds the lead's by at the least distance allowed.
+    gap: u32,
+}
+
+impl<'a> Pair<'a> {
+    #[inline(always)]
+    fn new(lead: &Spans<'a>, other: &Spans<'a>, candidate: usize, least: u32) -> Self {
+        let (a, b) = (lead.span(candidate), other.span(candidate));
+        Self { lead: lead.sums, other: other.sums, a, b, gap: b.base.wrapping_sub(a.base).wrapping_add(least) }
     }
 
-    /// Moves on the word that lags. Returns whether both have positions left.
+    /// One round: the next vector of the other word's sums, and its lanes that lie at an allowed distance from one of
+    /// the lead's next `STEP`.
     #[inline(always)]
-    fn advance((lead, a): (&[u32], &mut Span), (other, b): (&[u32], &mut Span), gap: u32) -> bool {
-        let (a_next, b_next) = (a.end.min(a.at + LEAD_STEP), b.end.min(b.at + S::LANES));
-        let other_lags = (other[b_next - 1].wrapping_sub(gap).wrapping_sub(lead[a_next - 1]) as i32) < 0;
+    fn compare<S: Simd, const STEP: usize>(&self, simd: S, slack: u32) -> (S::Vector, u32) {
+        let others = simd.load(self.other, self.b.at);
+        let (aligned, leads) = (others - simd.splat(self.gap), &self.lead[self.a.at..self.a.at + STEP]);
+        let last = (self.a.end - self.a.at).wrapping_sub(1);
+        let mut nearest = aligned - simd.splat(leads[0]);
+        for step in 1..STEP {
+            nearest = nearest.min(aligned - simd.splat(leads[step.min(last)]));
+        }
+        (others, nearest.at_most(simd.splat(slack)) & simd.first_lanes(self.b.end - self.b.at))
+    }
+
+    /// Moves on the word that lags. Returns whether another round is needed.
+    #[inline(always)]
+    fn advance<S: Simd, const STEP: usize>(&mut self) -> bool {
+        let Self { lead, other, a, b, gap } = self;
+        let (a_next, b_next) = (a.end.min(a.at + STEP), b.end.min(b.at + S::LANES));
+        if (a_next == a.end) & (b_next == b.end) {
+            return false;
+        }
+        let other_lags = (other[b_next - 1].wrapping_sub(*gap).wrapping_sub(lead[a_next - 1]) as i32) < 0;
         (a.at, b.at) = select_unpredictable(other_lags, (a.at, b_next), (a_next, b.at));
         (a.at < a.end) & (b.at < b.end)
     }
@@ -80,22 +97,30 @@ impl<S: Simd> Round<S> {
 /// The candidates in which `other` follows `lead` somewhere by `least`, a wrapped number, plus at most `slack`.
 #[inline(always)]
 pub(super) fn any_pair<S: Simd>(simd: S, lead: Spans, other: Spans, (least, slack): (u32, u32)) -> Mask {
-    Mask::from_fn(
-        lead.counts.len(),
+    let candidates = lead.counts.len();
+    let mut found = Mask::from_fn(
+        candidates,
         #[inline(always)]
-        |candidate| {
-            let (mut a, mut b) = (lead.span(candidate), other.span(candidate));
-            let gap = b.base.wrapping_sub(a.base).wrapping_add(least);
-            loop {
-                let round = Round::compare(simd, (lead.sums, a), (other.sums, b), gap, slack);
-                if (round.hits | u32::from(round.last)) != 0
-                    || !Round::<S>::advance((lead.sums, &mut a), (other.sums, &mut b), gap)
-                {
-                    return round.hits != 0;
-                }
-            }
+        |candidate| Pair::new(&lead, &other, candidate, least).compare::<S, FIRST_STEP>(simd, slack).1 != 0,
+    );
+    let short = Mask::from_vectors(
+        simd,
+        candidates,
+        #[inline(always)]
+        |at| {
+            simd.load(lead.counts.padded(), at).at_most(simd.splat(FIRST_STEP as u32))
+                & simd.load(other.counts.padded(), at).at_most(simd.splat(S::LANES as u32))
         },
-    )
+    );
+    for candidate in Mask::first(candidates).without(short | found).places() {
+        let mut pair = Pair::new(&lead, &other, candidate, least);
+        let mut hits = pair.compare::<S, LATER_STEP>(simd, slack).1;
+        while pair.advance::<S, LATER_STEP>() && hits == 0 {
+            hits = pair.compare::<S, LATER_STEP>(simd, slack).1;
+        }
+        found.insert_lanes(candidate, (hits != 0).into());
+    }
+    found
 }
 
 /// Finds the positions that `other` has in common with `lead`, and writes them as spans with the shift of `lead`.
@@ -112,15 +137,15 @@ pub(super) fn common<S: Simd>(
     let candidates = lead.counts.len();
     let (places, counts, mut used) = (places.room_for(candidates), counts.room_for(candidates), 0);
     for candidate in 0..candidates {
-        let (mut a, mut b) = (lead.span(candidate), other.span(candidate));
-        let (gap, most, mut count) = (b.base.wrapping_sub(a.base), b.end - b.at, 0);
-        sums[used] = b.base.wrapping_add(lead.shift);
+        let mut pair = Pair::new(&lead, &other, candidate, 0);
+        let (most, mut count) = (pair.b.end - pair.b.at, 0);
+        sums[used] = pair.b.base.wrapping_add(lead.shift);
         loop {
-            let round = Round::compare(simd, (lead.sums, a), (other.sums, b), gap, 0);
-            simd.store(sums, used + 1 + count, round.others.compress(round.hits));
+            let (others, hits) = pair.compare::<S, FIRST_STEP>(simd, 0);
+            simd.store(sums, used + 1 + count, others.compress(hits));
             // Repeated positions can be found twice, and must not overflow.
-            count = most.min(count + round.hits.count_ones() as usize);
-            if round.last || !Round::<S>::advance((lead.sums, &mut a), (other.sums, &mut b), gap) {
+            count = most.min(count + hits.count_ones() as usize);
+            if !pair.advance::<S, FIRST_STEP>() {
                 break;
             }
         }

@@ -3,6 +3,7 @@
 //! Candidates are first thinned by documents. Then the words take turns, rarest first: each one's positions are read
 //! only for the candidates that are left, and compared with the rarest word's.
 
+mod glance;
 mod kernels;
 mod shape;
 mod word;
@@ -18,7 +19,8 @@ use crate::error::Result;
 use crate::postings::List;
 use crate::query::Query;
 use crate::rank::Scorer;
-use crate::simd::{Batch, Isa, Mask, dispatch};
+use crate::simd::{BATCH, Batch, Isa, Mask, dispatch};
+use glance::Glance;
 use kernels::Spans;
 use shape::Rule;
 pub(super) use shape::Shape;
@@ -39,6 +41,7 @@ pub(super) struct Proximity {
     checker: Checker,
     /// Where the positions that two words have in common are written.
     spare_sums: Vec<u32>,
+    glance: Glance,
 }
 
 /// The scores that a caller wants, and the least that it cares for.
@@ -81,6 +84,7 @@ impl Proximity {
             scorer,
             checker,
             spare_sums: Vec::new(),
+            glance: Glance::default(),
         })))
     }
 
@@ -126,6 +130,7 @@ impl Proximity {
 
     /// Thins `docs`, which all have the first `known` words, down to the matches.
     fn settle(&mut self, docs: &mut Batch, known: usize, mut wanted: Option<Wanted>) -> Result<()> {
+        let glancing = self.glance.begin(self.decisive && wanted.is_none());
         wanted.iter_mut().for_each(|wanted| wanted.scores.truncate(0));
         for turn in known..self.words.len() {
             if docs.is_empty() {
@@ -135,7 +140,7 @@ impl Proximity {
             self.retain(docs, &found, Some(turn));
         }
         let counted = self.counting && wanted.is_some();
-        let narrow = self.compare_positions(docs, wanted.as_mut().filter(|_| counted))?;
+        let narrow = self.compare_positions(docs, wanted.as_mut().filter(|_| counted), glancing)?;
         match wanted {
             _ if docs.is_empty() => wanted.into_iter().for_each(|wanted| wanted.scores.truncate(0)),
             Some(wanted) if counted && narrow => {
@@ -146,12 +151,31 @@ impl Proximity {
             None if self.decisive && narrow => {}
             None => drop(self.checker.thin(self.isa, docs, None)?),
         }
+        if glancing && self.glance.keep_unmatched(docs) { self.look_again(docs) } else { Ok(()) }
+    }
+
+    /// Adds to `docs` the matches among the documents that a glance did not settle.
+    #[inline(never)]
+    fn look_again(&mut self, docs: &mut Batch) -> Result<()> {
+        let mut unsettled = Batch::default();
+        unsettled.copy_from(self.glance.unsettled());
+        self.begin_batch();
+        self.settle(&mut unsettled, 0, None)?;
+        let settled = docs.len();
+        unsettled.truncate(BATCH - settled);
+        docs.room_for(settled + unsettled.len())[settled..][..unsettled.len()].copy_from_slice(&unsettled);
+        docs.sort_unstable();
         Ok(())
     }
 
     /// Thins `docs` by positions, unless some are too large for the kernels; returns whether it went all the way.
     /// With `counted`, it leaves the number of matches in the counts of the rarest word.
-    fn compare_positions(&mut self, docs: &mut Batch, mut counted: Option<&mut Wanted>) -> Result<bool> {
+    fn compare_positions(
+        &mut self,
+        docs: &mut Batch,
+        mut counted: Option<&mut Wanted>,
+        glancing: bool,
+    ) -> Result<bool> {
         let words = self.words.len();
         for turn in 1..words {
             for word in if turn == 1 { 0..2 } else { turn..turn + 1 } {
@@ -162,6 +186,9 @@ impl Proximity {
             }
             if let Some(wanted) = counted.as_mut().filter(|wanted| wanted.floor > 0.0) {
                 self.drop_hopeless(docs, turn, wanted);
+            }
+            if glancing && turn == 1 {
+                self.glance.cut_short(self.isa, docs, &mut self.words[0].counts);
             }
             let (lead, others) = self.words.split_at_mut(1);
             let (lead, other) = (&mut lead[0], &mut others[turn - 1]);
