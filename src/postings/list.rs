@@ -55,6 +55,9 @@ impl List {
             Bounds::Derived { most: u32::try_from(extra + 1).unwrap_or(u32::MAX) }
         };
         let docs = encoding.documents_layout(metadata.position(), bits.end, frequency)?;
+        if let Set::Sparse { sequence, .. } = &docs {
+            sequence.prefetch_start(&lists.data);
+        }
         Ok(Self { lists: Arc::clone(lists), ordinal, occurrency, docs, bounds })
     }
 
@@ -83,7 +86,11 @@ impl List {
     pub(crate) fn counts(&self) -> Result<Sums> {
         let stored = self.occurrency > self.frequency().into();
         let bits = if stored { self.lists.locate(Stream::Counts, self.ordinal)? } else { 0..0 };
-        self.lists.encoding.counts_layout(bits.start, bits.end, self.frequency(), self.occurrency)
+        let counts = self.lists.encoding.counts_layout(bits.start, bits.end, self.frequency(), self.occurrency)?;
+        if let Sums::Stored { sequence, .. } = &counts {
+            sequence.prefetch_start(self.data());
+        }
+        Ok(counts)
     }
 
     /// The gaps between positions. A position is its sum, less the sum before its document's first, less the step.

@@ -77,6 +77,12 @@ impl Lists {
         bit_range([&self.sections.pointers, &self.sections.counts, &self.sections.positions][stream as usize])
     }
 
+    /// Asks for the offsets of a list that is about to be opened.
+    #[inline]
+    pub(crate) fn prefetch(&self, ordinal: u64) {
+        self.offsets.iter().flatten().for_each(|offsets| offsets.prefetch_value(&self.data, ordinal));
+    }
+
     /// The bits of the file from where list `ordinal` starts in `stream` to where the stream ends.
     #[inline]
     pub(super) fn locate(&self, stream: Stream, ordinal: u64) -> Result<Range<u64>> {

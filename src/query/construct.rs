@@ -12,6 +12,8 @@ impl Query {
     /// Matches the documents that have `term`, which is taken as it is, without the analyser.
     pub fn term(index: &Index, term: &[u8]) -> Result<Self> {
         let term = Term { bytes: term_bytes(term)?, ordinal: index.ordinal(term)?, index: index.clone() };
+        // The misses overlap with looking up the query's next term.
+        term.ordinal.inspect(|&ordinal| index.lists().prefetch(ordinal));
         Ok(Self::new(Node::Term(term), Size::LEAF, index.documents()))
     }
 

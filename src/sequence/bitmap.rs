@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::bits::{self, Spool};
 use crate::error::{Error, Result};
-use crate::simd::{BLOCK_BITS, Mask, Simd, Vector};
+use crate::simd::{BLOCK_BITS, MAX_LANES, Mask, Simd, Vector};
 
 /// Where a ranked bitmap lies.
 #[derive(Clone, Copy, Debug)]
@@ -166,19 +166,25 @@ pub(crate) fn decode_ones<S: Simd>(
     let last = (range.end - 1) as usize / 64;
     let (mut number, mut keep, mut found) = (range.start as usize / 64, u64::MAX << (range.start % 64), 0);
     loop {
+        // Most words lie far from every limit, and need no check against any.
+        while let Some(room) = out.get_mut(found..).and_then(<[u32]>::first_chunk_mut::<{ 64 + MAX_LANES }>)
+            && found + 64 < count
+            && number < last
+        {
+            let bits = word(number) & keep;
+            if bits != 0 {
+                write_ones(simd, bits, number, usual, room);
+            }
+            (number, keep, found) = (number + 1, u64::MAX, found + bits.count_ones() as usize);
+        }
         if number == last {
             keep &= u64::MAX >> (range.end.wrapping_neg() % 64);
         }
-        let (bits, base) = (word(number) & keep, number as u32 * 64);
+        let bits = word(number) & keep;
         let ones = bits.count_ones() as usize;
-        simd.for_ones::<64>(
-            bits,
-            ones.max(usual),
-            #[inline(always)]
-            |positions, rank| simd.store(out, found + rank, positions + simd.splat(base)),
-        );
+        write_ones(simd, bits, number, usual, &mut out[found..]);
         if found + ones >= count {
-            range.start = base + simd.select_in_word(bits, (count - found - 1) as u32) + 1;
+            range.start = number as u32 * 64 + simd.select_in_word(bits, (count - found - 1) as u32) + 1;
             return count;
         }
         found += ones;
@@ -188,6 +194,16 @@ pub(crate) fn decode_ones<S: Simd>(
         }
         (number, keep) = (number + 1, u64::MAX);
     }
+}
+
+#[inline(always)]
+fn write_ones<S: Simd>(simd: S, bits: u64, number: usize, usual: usize, out: &mut [u32]) {
+    simd.for_ones::<64>(
+        bits,
+        usual.max(bits.count_ones() as usize),
+        #[inline(always)]
+        |positions, rank| simd.store(out, rank, positions + simd.splat(number as u32 * 64)),
+    );
 }
 
 /// Writes a ranked bitmap in one pass. It can be used again after `finish`.

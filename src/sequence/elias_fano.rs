@@ -6,7 +6,7 @@
 
 use crate::bits::{self, width_of};
 use crate::error::{Error, Result};
-use crate::simd::{Isa, Portable, UNPACK_WIDTH, dispatch};
+use crate::simd::{Isa, Portable, UNPACK_WIDTH, dispatch, prefetch};
 
 /// How many ones lie between forward pointers, and how many zeros between skip pointers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,6 +135,25 @@ impl EliasFano {
     pub(crate) fn within(self, limit: u64) -> Result<Self> {
         let least_end = if self.open_ended { self.upper_start + self.length } else { self.end() };
         if least_end > limit { Err(Error::damaged("a sequence runs past the end of its section")) } else { Ok(self) }
+    }
+
+    /// Asks for the first few cache lines of each part, which for most sequences is all of them. A query opens all its
+    /// lists before it reads any, so their misses overlap.
+    #[inline]
+    pub(crate) fn prefetch_start(&self, data: &[u8]) {
+        const LINES: usize = 6;
+        for (start, end) in [(self.forward.start, self.upper_start), (self.upper_start, self.end())] {
+            (bits::byte_of(start) / 64..=bits::byte_of(end) / 64)
+                .take(LINES)
+                .for_each(|line| prefetch(data, line * 64));
+        }
+    }
+
+    /// Asks for what [`EliasFano::get`] will read first.
+    #[inline(always)]
+    pub(crate) fn prefetch_value(&self, data: &[u8], index: u64) {
+        prefetch(data, bits::byte_of(self.low_start(index)));
+        prefetch(data, bits::byte_of(self.upper_start + self.pointed_place(data, index).bit));
     }
 
     /// The value at `index`. The sequence must have forward pointers.

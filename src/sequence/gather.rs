@@ -5,7 +5,7 @@ use super::sums::{GAP_PER_SELECT, out_of_range, read_run};
 use super::{Place, Sums};
 use crate::bits::{self, WINDOW};
 use crate::error::{Error, Result};
-use crate::simd::{Batch, Isa, MAX_LANES, Mask, Simd, Vector, dispatch};
+use crate::simd::{Batch, Isa, MAX_LANES, Mask, Simd, Vector, dispatch, prefetch};
 
 /// The sums of several ranges of a list, modulo 2^32.
 #[derive(Default)]
@@ -85,9 +85,9 @@ fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, lengths: &Batch, out: &
         let index = u64::from(start.saturating_sub(1));
         let place = sequence.pointed_place(data, index);
         let upper = bits::byte_of(sequence.upper_start + place.bit);
-        simd.prefetch(data, upper);
-        simd.prefetch(data, upper.wrapping_add(63));
-        simd.prefetch(data, bits::byte_of(sequence.low_start(index)));
+        prefetch(data, upper);
+        prefetch(data, upper.wrapping_add(63));
+        prefetch(data, bits::byte_of(sequence.low_start(index)));
         let shift = simd.splat((total as u32).wrapping_sub(start));
         while first <= last {
             simd.store(places, first, simd.load(starts, first) + shift);

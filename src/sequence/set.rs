@@ -69,7 +69,7 @@ impl Set {
             }),
             Self::Dense(bitmap) => {
                 let (words, mut range) = (bitmap.words(data), place.bit as u32..bitmap.universe);
-                let usual = (80 * u64::from(bitmap.length) / u64::from(bitmap.universe)) as usize;
+                let usual = (128 * u64::from(bitmap.length) / u64::from(bitmap.universe)) as usize;
                 let word = |number: usize| bits::word_at(words, number * 8);
                 if dispatch!(isa, |simd| decode_ones(simd, word, usual, &mut range, out, count)) < count {
                     return Err(too_few_ones());

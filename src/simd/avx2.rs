@@ -272,10 +272,4 @@ impl Simd for Avx2 {
             rank += byte.count_ones() as usize;
         }
     }
-
-    #[inline(always)]
-    fn prefetch(self, data: &[u8], byte: usize) {
-        // SAFETY: a prefetch never faults, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(data.as_ptr().wrapping_add(byte).cast()) }
-    }
 }

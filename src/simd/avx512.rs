@@ -239,12 +239,6 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn prefetch(self, data: &[u8], byte: usize) {
-        // SAFETY: a prefetch never faults, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(data.as_ptr().wrapping_add(byte).cast()) }
-    }
-
-    #[inline(always)]
     fn select_in_word(self, word: u64, rank: u32) -> u32 {
         // SAFETY: `self` proves BMI2. No CPU with VBMI2 has the slow, microcoded pdep.
         unsafe { _pdep_u64(1 << (rank & 63), word) }.trailing_zeros()

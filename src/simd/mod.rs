@@ -54,6 +54,18 @@ macro_rules! dispatch {
 }
 pub(crate) use dispatch;
 
+/// Asks for the cache line of `byte`, wherever it is.
+#[inline(always)]
+pub(crate) fn prefetch(data: &[u8], byte: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(data.as_ptr().wrapping_add(byte).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (data, byte);
+}
+
 /// Lanes of unsigned 32-bit numbers. Arithmetic wraps, and a comparison gives one bit a lane, lane 0 lowest.
 pub(crate) trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + BitAnd<Output = Self> {
     /// Shifts each lane left by its own count, which is below 32.
@@ -132,10 +144,6 @@ pub(crate) trait Simd: Copy {
     fn first_lanes(self, count: usize) -> u32 {
         (1 << count.min(Self::LANES)) - 1
     }
-
-    /// Asks for the cache line of `byte`, wherever it is.
-    #[inline(always)]
-    fn prefetch(self, _data: &[u8], _byte: usize) {}
 
     #[inline(always)]
     fn select_in_word(self, word: u64, rank: u32) -> u32 {
