@@ -10,7 +10,7 @@ int main(void) {
         qs_query_parse(index, "\"inverted index\"", 16, &query, &error) ||
         qs_query_count(query, NULL, &count, &error))
         return fprintf(stderr, "%s\n", qs_error_message(error)), 1;
-    printf("%llu lines have the phrase\n", (unsigned long long)count);
+    printf("Lines with the phrase: %llu\n", (unsigned long long)count);
     qs_query_free(query);
     qs_close(index);
 }

@@ -11,6 +11,7 @@ use bytes::Bytes;
 use super::header::SectionKind;
 use crate::bits::Spool;
 use crate::error::{Error, Result};
+use crate::simd::prefetch;
 use crate::text::MAX_TERM_LENGTH;
 
 pub(super) const BLOCK_TERMS: u64 = 32;
@@ -80,6 +81,7 @@ impl Dictionary {
             return Ok(Place { ordinal: 0, found: false });
         };
         let key = &self.keys()[block];
+        (1..=2).for_each(|line| prefetch(&self.text, offset_of(key).wrapping_add(64 * line)));
         let mut entry = self.entry(offset_of(key))?;
         // How many bytes `term` shares with the last term that was found smaller.
         let mut matched = ((u128::from_be_bytes(*key) ^ prefix).leading_zeros() as usize / 8).min(entry.shared);

@@ -100,13 +100,13 @@ impl Bounds {
         }
     }
 
-    /// About how many blocks `range` takes.
+    /// The records of the blocks that meet `range`, unless there are none or more than `most`.
     #[inline]
-    pub(crate) fn blocks_in(&self, range: &Range<u32>) -> u64 {
-        match *self {
-            Self::Derived { .. } => 1,
-            Self::Stored { shift, .. } => range.len() as u64 >> shift,
-        }
+    pub(crate) fn blocks(&self, data: &[u8], range: &Range<u32>, most: usize) -> Option<impl Iterator<Item = Record>> {
+        let Self::Stored { start, shift } = *self else { return None };
+        let [first, last] = [range.start, range.end.checked_sub(1)?].map(|doc| (u64::from(doc) >> shift) as usize + 1);
+        let records = data.get(start + first * Record::BYTES..start + (last + 1) * Record::BYTES)?.as_chunks().0;
+        (records.len() <= most).then(|| records.iter().map(|&bytes| Record(bytes)))
     }
 
     /// The record of the block of `doc`, and the document after that block.

@@ -12,6 +12,9 @@ use crate::simd::BATCH;
 
 const BUFFER: usize = 128;
 
+/// How many buffered documents a skip compares at once.
+const GROUP: usize = 16;
+
 /// What a long skip decodes: one vector.
 const AFTER_SKIP: usize = 16;
 
@@ -29,7 +32,8 @@ pub struct Postings {
     place: Place,
     ended: bool,
     failure: Option<Error>,
-    docs: [u32; BUFFER],
+    /// A group of [`END`] follows the buffered documents.
+    docs: [u32; BUFFER + GROUP],
     counts: Window,
     positions: PositionsState,
     /// The index in the list of the document that `positions` is in.
@@ -46,7 +50,7 @@ impl Postings {
             place: Place::default(),
             ended: false,
             failure: None,
-            docs: [0; BUFFER],
+            docs: [END; BUFFER + GROUP],
             counts: Window::CLOSED,
             positions: PositionsState::EMPTY,
             positions_rank: None,
@@ -112,10 +116,14 @@ impl Postings {
             [.., last] if last >= target => {
                 // Whole groups are counted, not searched: no branch depends on where in a group the target lies.
                 let mut at = from;
-                while at + 8 < self.len && self.docs[at + 7] < target {
-                    at += 8;
+                while let Some(group) = self.docs[at..].first_chunk::<GROUP>() {
+                    let below = group.iter().map(|&doc| u32::from(doc < target)).sum::<u32>() as usize;
+                    at += below;
+                    if below < GROUP {
+                        break;
+                    }
                 }
-                at += self.docs[at..self.len.min(at + 8)].iter().filter(|&&doc| doc < target).count();
+                let at = at.min(self.len - 1);
                 self.taken = at + 1;
                 self.docs[at]
             }
@@ -171,13 +179,14 @@ impl Postings {
         self.taken += buffered;
 
         let fresh = (docs.len() - buffered).min((u64::from(list.frequency()) - self.place.index) as usize);
-        if fresh > 0 {
-            self.place = list.docs.decode(list.isa(), list.data(), self.place, &mut docs[buffered..], fresh)?;
-            (self.docs[0], self.taken, self.len) = (docs[buffered + fresh - 1], 1, 1);
-        }
         if let Some(counts) = counts {
             let sums = self.counts.open(|| list.counts())?;
             sums.read_numbers(list.isa(), list.data(), first, counts, buffered + fresh)?;
+        }
+        if fresh > 0 {
+            self.place = list.docs.decode(list.isa(), list.data(), self.place, &mut docs[buffered..], fresh)?;
+            self.docs[0] = docs[buffered + fresh - 1];
+            self.set_buffer(1, 1);
         }
         Ok(buffered + fresh)
     }
@@ -271,7 +280,8 @@ impl Postings {
                 return None;
             }
             let place = list.docs.decode(list.isa(), list.data(), self.place, &mut self.docs[kept..], count);
-            (self.place, self.taken, self.len) = (self.or_fail(place)?, kept, kept + count);
+            self.place = self.or_fail(place)?;
+            self.set_buffer(kept, kept + count);
         }
         self.taken += 1;
         let next = (self.doc()?, self.count());
@@ -344,7 +354,16 @@ impl Postings {
             return false;
         };
         let place = list.docs.decode(list.isa(), list.data(), self.place, &mut self.docs, count);
-        self.or_fail(place).map(|place| (self.place, self.taken, self.len) = (place, 0, count)).is_some()
+        let Some(place) = self.or_fail(place) else { return false };
+        self.place = place;
+        self.set_buffer(0, count);
+        true
+    }
+
+    #[inline]
+    fn set_buffer(&mut self, taken: usize, len: usize) {
+        (self.taken, self.len) = (taken, len);
+        self.docs[len..][..GROUP].fill(END);
     }
 
     fn end(&mut self) -> u32 {

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::{Detail, Encoding};
+use crate::bits;
 use crate::error::{Error, Result};
 use crate::sequence::{EliasFano, Pointers, Quantum};
-use crate::simd::Isa;
+use crate::simd::{Isa, prefetch};
 
 /// Smaller than the usual one, because every query reads offsets and a few long lists make their gaps very uneven.
 pub(super) const OFFSETS_QUANTUM: Quantum = Quantum::with_shift(6);
@@ -79,8 +80,17 @@ impl Lists {
 
     /// Asks for the offsets of a list that is about to be opened.
     #[inline]
-    pub(crate) fn prefetch(&self, ordinal: u64) {
+    pub(crate) fn prefetch_offsets(&self, ordinal: u64) {
         self.offsets.iter().flatten().for_each(|offsets| offsets.prefetch_value(&self.data, ordinal));
+    }
+
+    /// Asks for the start of each part of a list that `detail` calls for.
+    #[inline]
+    pub(crate) fn prefetch_starts(&self, ordinal: u64, detail: Detail) {
+        for bits in Stream::of(detail.min(self.encoding.detail)).iter().flat_map(|&stream| self.locate(stream, ordinal))
+        {
+            prefetch(&self.data, bits::byte_of(bits.start));
+        }
     }
 
     /// The bits of the file from where list `ordinal` starts in `stream` to where the stream ends.

@@ -13,7 +13,7 @@ impl Query {
     pub fn term(index: &Index, term: &[u8]) -> Result<Self> {
         let term = Term { bytes: term_bytes(term)?, ordinal: index.ordinal(term)?, index: index.clone() };
         // The misses overlap with looking up the query's next term.
-        term.ordinal.inspect(|&ordinal| index.lists().prefetch(ordinal));
+        term.ordinal.inspect(|&ordinal| index.lists().prefetch_offsets(ordinal));
         Ok(Self::new(Node::Term(term), Size::LEAF, index.documents()))
     }
 

@@ -111,19 +111,16 @@ impl Scorer {
         self.norms.is_some()
     }
 
-    /// The best score of the postings that `record` bounds, or minus infinity if there are none.
+    /// The best score of the postings that `records` bound, or minus infinity if there are none.
     #[inline]
-    pub(crate) fn bound(&self, record: Record) -> f32 {
+    pub(crate) fn bound(&self, records: impl IntoIterator<Item = Record>) -> f32 {
         let Some(norms) = &self.norms else { return self.weight };
-        if record == Record::default() {
-            return f32::NEG_INFINITY;
-        }
         let relative = |(count, length): (u8, u8)| COUNTS[usize::from(count)] * norms.inverses[usize::from(length)];
         // An unused pair may give a NaN, which loses every comparison.
-        saturate(
-            self.weight,
-            record.pairs().map(relative).fold(0.0, |best, next| if next > best { next } else { best }),
-        )
+        let greater = |best: f32, next: f32| if next > best { next } else { best };
+        let used = records.into_iter().filter(|&record| record != Record::default());
+        let best = used.map(|record| record.pairs().map(relative).fold(0.0, greater)).reduce(greater);
+        best.map_or(f32::NEG_INFINITY, |best| saturate(self.weight, best))
     }
 
     /// A count that no posting under `record` scores `floor` without. Some pair of the record must score it.

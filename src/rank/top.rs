@@ -61,9 +61,11 @@ impl TopHits {
         let free = (self.k - self.worst_first.len()).min(docs.len());
         self.worst_first.try_reserve(free)?;
         self.worst_first.extend(keys.by_ref().take(free).map(Reverse));
+        let mut least = self.worst_first.peek().map_or(u64::MAX, |worst| worst.0);
         for key in keys {
-            if let Some(mut worst) = self.worst_first.peek_mut().filter(|worst| key > worst.0) {
-                *worst = Reverse(key);
+            if key > least {
+                self.worst_first.peek_mut().into_iter().for_each(|mut worst| *worst = Reverse(key));
+                least = self.worst_first.peek().map_or(u64::MAX, |worst| worst.0);
             }
         }
         Ok(())

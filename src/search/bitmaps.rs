@@ -3,8 +3,8 @@
 use super::scan::Scan;
 use crate::bits;
 use crate::error::Result;
-use crate::sequence::decode_ones;
-use crate::simd::{Batch, dispatch};
+use crate::sequence::{decode_ones, test_bits};
+use crate::simd::{Batch, Isa, Mask, dispatch};
 
 /// The words combined at once: they stay in the first-level cache.
 const CHUNK: usize = 256;
@@ -53,6 +53,11 @@ fn merge(words: &mut [u64], bitmap: &[u8], first: usize, combine: impl Fn(u64, u
     for (number, word) in words.iter_mut().enumerate().skip(whole.len()) {
         *word = combine(*word, bits::word_at(bitmap, (first + number) * 8));
     }
+}
+
+/// Which of `docs` a bitmap holds.
+pub(super) fn test(isa: Isa, bitmap: &[u8], docs: &[u32]) -> Mask {
+    dispatch!(isa, |simd| test_bits(simd, bitmap, docs))
 }
 
 /// Proposes the next documents of the scan that both bitmaps hold.

@@ -63,6 +63,11 @@ impl<'a> Floor<'a> {
         }
     }
 
+    /// The first few other clauses that a match needs and that are bitmaps.
+    pub(super) fn required_bitmaps(&self) -> impl Iterator<Item = &'a [u8]> {
+        self.required.iter().take(MOST_ASKED).filter_map(|clause| clause.bitmap())
+    }
+
     /// In the documents of `range`, going by the others' bounds there. It is infinite if none can match.
     pub(super) fn within(&self, range: &Range<u32>) -> f32 {
         if !(1..=MOST_ASKED).contains(&(self.required.len() + self.optional.len())) {

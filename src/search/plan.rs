@@ -10,7 +10,7 @@ use super::prefix::merged_list;
 use super::proximity::{Proximity, Shape};
 use super::term::Term;
 use crate::error::Result;
-use crate::postings::List;
+use crate::postings::{Detail, List};
 use crate::query::{self, Node, Occur, Query};
 use crate::rank::{Bm25, Scorer};
 use crate::simd::Isa;
@@ -74,6 +74,10 @@ impl Planner<'_> {
 
     fn boolean(&mut self, clauses: &[(Occur, Query)], minimum: usize, boost: Boost) -> Result<BoxedOperator> {
         let decided = minimum == 0 && clauses.iter().any(|(occur, _)| matches!(occur, Occur::Must | Occur::Filter));
+        prefetch(
+            clauses.iter().map(|(_, clause)| clause),
+            if boost.is_some() { Detail::Counts } else { Detail::Documents },
+        );
         let mut parts = Clauses::default();
         for (occur, clause) in clauses {
             let (group, boost) = match occur {
@@ -112,6 +116,7 @@ impl Planner<'_> {
     #[inline(never)]
     fn flat(&mut self, query: &Query, boost: Boost) -> Result<Option<BoxedOperator>> {
         let Some(shape) = Shape::of(query) else { return Ok(None) };
+        prefetch(query.node().children(), Detail::Positions);
         let mut lists = Vec::with_capacity(shape.terms.len());
         for (term, _) in &shape.terms {
             let Some(list) = open(term)? else { return Ok(Some(nothing())) };
@@ -155,6 +160,16 @@ impl Planner<'_> {
             };
         }
         Ok(Box::new(Nested::new(query, candidates, self.bm25.scorer(query.index(), boost * idf as f32))))
+    }
+}
+
+/// Asks for the lists of the first few terms among `parts` before any is opened, so that their cache misses overlap.
+#[inline(never)]
+fn prefetch<'a>(parts: impl Iterator<Item = &'a Query>, detail: Detail) {
+    for part in parts.take(16) {
+        if let Node::Term(query::Term { index, ordinal: Some(ordinal), .. }) = part.node() {
+            index.lists().prefetch_starts(*ordinal, detail);
+        }
     }
 }
 

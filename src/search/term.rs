@@ -16,7 +16,7 @@ use crate::simd::{Batch, Mask};
 const BLOCKS_PER_BATCH: usize = 4;
 
 /// The best of more blocks than this is seldom far below the bound of the whole list.
-const MOST_BLOCKS_ASKED: u64 = 16;
+const MOST_BLOCKS_ASKED: usize = 16;
 
 /// A list, and the batch reads that terms and phrases make of it.
 pub(super) struct TermReader {
@@ -37,7 +37,7 @@ impl TermReader {
     }
 
     pub(super) fn max_score(&self, scorer: &Scorer) -> f32 {
-        scorer.bound(self.list.bounds.whole(self.list.data())).max(0.0)
+        scorer.bound([self.list.bounds.whole(self.list.data())]).max(0.0)
     }
 
     /// Decodes the next documents of the scan, unfiltered, and returns the index of the first in the list.
@@ -55,7 +55,7 @@ impl TermReader {
         out: &mut Scored,
         mut ranks: Option<&mut Batch>,
     ) -> Result<()> {
-        let (mut range, floor, least_count) = self.promising(scan, scorer, floor);
+        let (mut range, least_score, least_count) = self.promising(scan, scorer, floor);
         let first = self.list.docs.fill(scan.isa, self.list.data(), &mut range, scan.limit, &mut out.docs)?;
         scan.range.start = range.start;
         let (len, counts) = (out.docs.len(), out.scores.room_for(out.docs.len()));
@@ -67,16 +67,19 @@ impl TermReader {
             out.retain(scan.isa, &kept);
             ranks.iter_mut().for_each(|ranks| ranks.retain(scan.isa, &kept));
         };
-        // Counts are at hand, and most fail here; lengths are a cache miss away.
+        // Counts and bits are at hand, and most postings fail here; lengths are a cache miss away.
         if least_count > 1 {
             retain(out, out.scores.at_least(scan.isa, least_count));
+        }
+        for bitmap in floor.required_bitmaps() {
+            retain(out, bitmaps::test(scan.isa, bitmap, &out.docs));
         }
         if let Some(allowed) = scan.allowed(&out.docs) {
             retain(out, allowed);
         }
         scorer.score_counts(&out.docs, &mut out.scores);
-        if floor > 0.0 {
-            retain(out, out.scores.at_least(scan.isa, floor.to_bits()));
+        if least_score > 0.0 {
+            retain(out, out.scores.at_least(scan.isa, least_score.to_bits()));
         }
         Ok(())
     }
@@ -90,7 +93,7 @@ impl TermReader {
         let (mut least_score, mut least_count, mut taken) = (f32::INFINITY, u32::MAX, 0);
         while range.end < scan.range.end && taken < BLOCKS_PER_BATCH {
             let (record, next) = self.list.bounds.block(self.list.data(), range.end);
-            let (block, bound) = (range.end..next.min(scan.range.end), scorer.bound(record));
+            let (block, bound) = (range.end..next.min(scan.range.end), scorer.bound([record]));
             let needed = if bound < floor.least { floor.least } else { floor.within(&block) };
             if bound >= needed {
                 (least_score, least_count) =
@@ -144,15 +147,9 @@ impl Operator for Term {
     }
 
     fn max_score_in(&self, range: &Range<u32>) -> f32 {
-        let (list, mut doc, mut bound) = (&self.reader.list, range.start, f32::NEG_INFINITY);
-        if list.bounds.blocks_in(range) > MOST_BLOCKS_ASKED {
-            return self.max_score;
-        }
-        while doc < range.end {
-            let (record, next) = list.bounds.block(list.data(), doc);
-            (bound, doc) = (bound.max(self.scorer.bound(record)), next);
-        }
-        bound
+        let list = &self.reader.list;
+        let blocks = list.bounds.blocks(list.data(), range, MOST_BLOCKS_ASKED);
+        blocks.map_or(self.max_score, |records| self.scorer.bound(records))
     }
 
     fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {

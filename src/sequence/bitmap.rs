@@ -61,7 +61,7 @@ impl Bitmap {
             let (these, block) = (simd.load(values, at), values[at] / BLOCK_BITS);
             let first = block * (BLOCK_BITS / 32);
             let offsets = these.shift_right(simd.splat(5)) - simd.splat(first);
-            if Self::all_in_two_vectors(simd, offsets) {
+            if all_in_two_vectors(simd, offsets) {
                 let (low, high) = (simd.load_words(words, first), simd.load_words(words, first + S::LANES as u32));
                 let through_low = simd.running_total(low.count_ones()) + simd.splat(self.sample(data, block));
                 let carried = simd.splat(S::LANES as u32 - 1).look_up(through_low, through_low);
@@ -74,11 +74,6 @@ impl Bitmap {
                 }
             }
         }
-    }
-
-    #[inline(always)]
-    fn all_in_two_vectors<S: Simd>(simd: S, offsets: S::Vector) -> bool {
-        S::LANES > 1 && offsets.at_most(simd.splat(2 * S::LANES as u32 - 1)) == simd.first_lanes(S::LANES)
     }
 
     #[inline(always)]
@@ -113,29 +108,34 @@ impl Bitmap {
             fill(word, &mut from, 0);
         }
     }
+}
 
-    /// The candidates that are values. All are in the universe.
-    #[inline(always)]
-    pub(super) fn probe<S: Simd>(&self, simd: S, data: &[u8], candidates: &[u32]) -> Mask {
-        let (words, one) = (self.words(data), simd.splat(1));
-        Mask::from_vectors(
-            simd,
-            candidates.len(),
-            #[inline(always)]
-            |at| {
-                let values = simd.load(candidates, at);
-                let (numbers, first) = (values.shift_right(simd.splat(5)), candidates[at] / 32);
-                let offsets = numbers - simd.splat(first);
-                // Two loads and a permutation cost a fraction of a gather, and close candidates are the many.
-                let words = if Self::all_in_two_vectors(simd, offsets) {
-                    offsets.look_up(simd.load_words(words, first), simd.load_words(words, first + S::LANES as u32))
-                } else {
-                    simd.gather(words, numbers)
-                };
-                (words.shift_right(values & simd.splat(31)) & one).equal(one)
-            },
-        )
-    }
+/// The rising candidates whose bits are set. All lie within the whole 32-bit words of `words`.
+#[inline(always)]
+pub(crate) fn test_bits<S: Simd>(simd: S, words: &[u8], candidates: &[u32]) -> Mask {
+    let one = simd.splat(1);
+    Mask::from_vectors(
+        simd,
+        candidates.len(),
+        #[inline(always)]
+        |at| {
+            let values = simd.load(candidates, at);
+            let (numbers, first) = (values.shift_right(simd.splat(5)), candidates[at] / 32);
+            let offsets = numbers - simd.splat(first);
+            // Two loads and a permutation cost a fraction of a gather, and close candidates are the many.
+            let words = if all_in_two_vectors(simd, offsets) {
+                offsets.look_up(simd.load_words(words, first), simd.load_words(words, first + S::LANES as u32))
+            } else {
+                simd.gather(words, numbers)
+            };
+            (words.shift_right(values & simd.splat(31)) & one).equal(one)
+        },
+    )
+}
+
+#[inline(always)]
+fn all_in_two_vectors<S: Simd>(simd: S, offsets: S::Vector) -> bool {
+    S::LANES > 1 && offsets.at_most(simd.splat(2 * S::LANES as u32 - 1)) == simd.first_lanes(S::LANES)
 }
 
 /// Sets bit `value + offset` of `words` for each value, where there is such a bit. The addition wraps.
@@ -167,12 +167,13 @@ pub(crate) fn decode_ones<S: Simd>(
     let (mut number, mut keep, mut found) = (range.start as usize / 64, u64::MAX << (range.start % 64), 0);
     loop {
         // Most words lie far from every limit, and need no check against any.
-        while let Some(room) = out.get_mut(found..).and_then(<[u32]>::first_chunk_mut::<{ 64 + MAX_LANES }>)
-            && found + 64 < count
+        while let Some(room) = out.get_mut(found..).and_then(<[u32]>::first_chunk_mut::<{ 64 + MAX_LANES / 2 }>)
             && number < last
+            && let bits = word(number) & keep
+            && found + (bits.count_ones() as usize) < count
         {
-            let bits = word(number) & keep;
-            if bits != 0 {
+            // Where a word is one step, writing nothing costs less than a branch that might be mispredicted.
+            if S::PACKS_ONES || bits != 0 {
                 write_ones(simd, bits, number, usual, room);
             }
             (number, keep, found) = (number + 1, u64::MAX, found + bits.count_ones() as usize);

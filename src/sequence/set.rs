@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::decode::Decoder;
 use super::elias_fano::too_few_ones;
-use super::{Bitmap, EliasFano, Place, decode_ones, set_bits};
+use super::{Bitmap, EliasFano, Place, decode_ones, set_bits, test_bits};
 use crate::bits;
 use crate::error::{Error, Result};
-use crate::simd::{BATCH, Batch, Isa, Mask, Simd, dispatch};
+use crate::simd::{BATCH, Batch, Isa, Mask, Simd, dispatch, prefetch};
 
 /// Distinct rising values. Even on damaged data, none that it decodes lies outside the universe.
 #[derive(Clone, Copy, Debug)]
@@ -69,8 +69,12 @@ impl Set {
             }),
             Self::Dense(bitmap) => {
                 let (words, mut range) = (bitmap.words(data), place.bit as u32..bitmap.universe);
-                let usual = (128 * u64::from(bitmap.length) / u64::from(bitmap.universe)) as usize;
-                let word = |number: usize| bits::word_at(words, number * 8);
+                let usual = (96 * u64::from(bitmap.length) / u64::from(bitmap.universe)) as usize;
+                let word = |number: usize| {
+                    // The processor's own prefetching stops at each page.
+                    prefetch(words, number * 8 + 1024);
+                    bits::word_at(words, number * 8)
+                };
                 if dispatch!(isa, |simd| decode_ones(simd, word, usual, &mut range, out, count)) < count {
                     return Err(too_few_ones());
                 }
@@ -134,7 +138,7 @@ impl Set {
             Self::Sparse { sequence, .. } => {
                 dispatch!(sequence.kernels(isa), |simd| sequence.probe::<_, false>(simd, data, candidates, &mut []))
             }
-            Self::Dense(bitmap) => Ok(dispatch!(isa, |simd| bitmap.probe(simd, data, candidates))),
+            Self::Dense(bitmap) => Ok(dispatch!(isa, |simd| test_bits(simd, bitmap.words(data), candidates))),
         }
     }
 
