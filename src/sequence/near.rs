@@ -5,7 +5,7 @@ use super::sums::out_of_range;
 use super::{Place, Runs, Sums};
 use crate::bits::{self, WINDOW};
 use crate::error::Result;
-use crate::simd::{Isa, MAX_LANES, Simd, dispatch};
+use crate::simd::{BATCH, Isa, MAX_LANES, Simd, dispatch};
 
 /// How many sums are decoded at each stop: what a window of upper bits usually holds.
 const STOP: u64 = 32;
@@ -24,8 +24,10 @@ impl Sums {
         out: &mut Runs,
     ) -> Result<(u32, u32)> {
         let end = u64::from(start) + u64::from(length);
+        // Sound ranges do not overlap, so together they are no longer than the list.
+        let sound = length > 0 && end <= self.len() && out.used as u64 <= self.len() + 2 * BATCH as u64;
         match self {
-            Self::Stored { sequence, step } if length > 0 && end <= sequence.len() => {
+            Self::Stored { sequence, step } if sound => {
                 let first = out.used;
                 dispatch!(sequence.kernels(isa), |simd| {
                     Decoder::new(simd, data, sequence, *step).append_near(start.into(), end, targets, slack, out)

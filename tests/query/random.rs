@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::check::check;
-use crate::oracle::corpus::{Corpus, crowded, zipf};
+use crate::oracle::corpus::{Corpus, crowded, lopsided, zipf};
 use crate::oracle::generate::{Generator, scaled, seeded};
 use crate::oracle::tree::Tree;
 
@@ -58,6 +58,26 @@ fn trees_on_small_corpora() {
 #[test]
 fn flat_queries_on_a_large_corpus() {
     run(&LARGE, 20, 250, |generator, round| generator.flat(round));
+}
+
+#[test]
+fn words_of_very_different_counts_in_long_documents() {
+    let mut rng = seeded(23);
+    let corpus = Corpus::new(vec![lopsided(&mut rng, 12)], &[(256, 16), (4, 0)]);
+    let mut matched = 0;
+    for round in 0..scaled(60) {
+        let mut words = ["a", "b", "c", "d", "e", "f", "g"];
+        rng.shuffle(&mut words);
+        let (parts, width) = (words[..rng.usize(2..=3)].iter().map(|word| Tree::word(word)), rng.u32(3..12));
+        let tree = match round % 4 {
+            0 => Tree::Phrase(parts.zip(0..).collect(), 0),
+            1 => Tree::Phrase(parts.zip(0..).collect(), width / 3),
+            2 => Tree::Within(parts.collect(), width),
+            _ => Tree::Ordered(parts.collect(), width),
+        };
+        matched += u64::from(check(&corpus, &tree, &mut rng));
+    }
+    assert!(matched * 2 > scaled(60), "only {matched} queries matched anything");
 }
 
 #[test]

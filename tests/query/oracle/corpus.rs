@@ -170,3 +170,11 @@ pub fn zipf(rng: &mut Rng, count: usize, vocabulary: u32, irregular: bool) -> Fi
     }
     Field::new(documents)
 }
+
+/// Long documents whose words have very different counts, so that lists of positions are searched and cut short.
+pub fn lopsided(rng: &mut Rng, documents: usize) -> Field {
+    let words = [("a", 700), ("b", 200), ("c", 45), ("d", 40), ("e", 10), ("f", 3), ("g", 2)];
+    let pool: Vec<&str> = words.iter().flat_map(|&(word, share)| std::iter::repeat_n(word, share)).collect();
+    let document = |_| (0..rng.u32(300..1500)).map(|at| (pool[rng.usize(..pool.len())].to_owned(), at)).collect();
+    Field::new((0..documents).map(document).collect())
+}
