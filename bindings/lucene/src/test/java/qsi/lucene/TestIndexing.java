@@ -20,6 +20,7 @@ import org.apache.lucene.index.FieldInvertState;
 import org.apache.lucene.index.IndexWriter;
 import org.apache.lucene.index.IndexWriterConfig;
 import org.apache.lucene.index.LeafReaderContext;
+import org.apache.lucene.index.NoMergePolicy;
 import org.apache.lucene.index.Term;
 import org.apache.lucene.search.BooleanClause;
 import org.apache.lucene.search.BooleanQuery;
@@ -86,6 +87,9 @@ public class TestIndexing extends LuceneTestCase {
             if (random.nextInt(150) == 0) writer.commit();
             if (step == 3000) writer.forceMerge(2);
         }
+        // A late merge may have purged every deletion, and the readers should meet some.
+        writer.getConfig().setMergePolicy(NoMergePolicy.INSTANCE);
+        writer.deleteDocuments(new Term("text", "w20"));
     }
 
     private static void assertChurned(DirectoryReader stock, DirectoryReader ours) throws IOException {
