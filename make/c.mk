@@ -1,6 +1,6 @@
 # The C ABI: its header, its test suite, the examples, and the installed package.
 
-TESTS += test-c test-examples test-package
+TESTS += test-c test-kernels-inlined test-examples test-package
 LINTS += lint-header
 
 C_OUT := target/c
@@ -13,7 +13,7 @@ C_FROZEN := $(sort $(wildcard c-tests/frozen/*))
 INSTRUCTION_SETS := portable avx2 avx512
 
 .PHONY: header lint-header test-c test-c-suite test-c-sanitized test-c-valgrind test-c-abi test-c-instrumented
-.PHONY: test-examples test-package test-cargo check-arm64 test-arm64 demo
+.PHONY: test-kernels-inlined test-examples test-package test-cargo check-arm64 test-arm64 demo
 
 # $(call generate-header,CARGO_FLAGS,THEN): build.rs writes a fresh header to "$$fresh", and THEN runs.
 generate-header = fresh=$$(mktemp) && trap 'rm -f "$$fresh"' EXIT && \
@@ -57,6 +57,12 @@ test-c-abi: stage-library
 	@mkdir -p $(C_OUT)
 	for release in $(C_FROZEN); do $(CC) $(C_FLAGS) $(C_SANITIZE) $$release/host.c -o $(C_OUT)/frozen $(C_LINK) && \
 	    $(C_OUT)/frozen $(C_OUT)/frozen.qsi || exit; done
+
+# An intrinsic with a symbol of its own is being called from outside its kernel, which is then several times slower.
+test-kernels-inlined: $(LIBRARY)
+	@mkdir -p $(C_OUT)
+	nm $< > $(C_OUT)/symbols
+	grep -q qs_open $(C_OUT)/symbols && ! grep core_arch.*_mm $(C_OUT)/symbols
 
 test-c-instrumented: ## Run the C suite with AddressSanitizer inside the library too (slow; needs nightly Rust)
 	host=$$(rustc --print host-tuple) && RUSTFLAGS=-Zsanitizer=address cargo +nightly rustc --lib --crate-type staticlib \

@@ -78,11 +78,11 @@ impl Avx2 {
         }
     }
 
-    /// All ones in each of the first `count` lanes.
+    /// All ones in each of the first `count` lanes. It must not call `load`: a cycle cannot be inlined.
     #[inline(always)]
     fn lane_mask(self, count: usize) -> __m256i {
         // SAFETY: `self` proves the features.
-        unsafe { _mm256_cmpgt_epi32(self.splat(count.min(8) as u32).0, self.lane_numbers().0) }
+        unsafe { _mm256_cmpgt_epi32(self.splat(count.min(8) as u32).0, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7)) }
     }
 }
 
