@@ -18,20 +18,17 @@ JAVA, GO = "Java", "Go"
 STOCK, LUCENE_QSI, QSI_QUERY = "Lucene-stock", "Lucene-Qsi", "QsiQuery"
 PEERS = (LUCENE, TANTIVY)
 
-# Engines without a JIT need only a few passes; the peers keep their own, longer times.
-BRIEFLY = {"BENCH_SECONDS": "2"}
-
 # Lucene searches on one thread too, but its JIT needs twice as long if it must share that thread's processor.
 UNPINNED = ("lucene", "lucene-qsi")
 
 # Engine: its program, the arguments before the index, the index's suffix, its environment.
 ENGINES: dict[str, tuple[str, list[str], str, dict[str, str]]] = {
-    LIBQSI: ("c", [], "qsi", BRIEFLY),
-    LIBQSI_AVX2: ("c", [], "qsi", BRIEFLY | {"QSI_SIMD": "avx2"}),
+    LIBQSI: ("c", [], "qsi", {}),
+    LIBQSI_AVX2: ("c", [], "qsi", {"QSI_SIMD": "avx2"}),
     LUCENE: ("lucene", ["run"], "lucene", {}),
     TANTIVY: ("tantivy", ["run"], "tantivy", {}),
     JAVA: ("java", [], "qsi", {}),
-    GO: ("go", [], "qsi", BRIEFLY),
+    GO: ("go", [], "qsi", {}),
     STOCK: ("lucene-qsi", ["lucene"], "lucene-stock", {}),
     LUCENE_QSI: ("lucene-qsi", ["lucene"], "lucene-qsi", {}),
     QSI_QUERY: ("lucene-qsi", ["qsi-query"], "lucene-qsi", {}),
