@@ -99,7 +99,11 @@ def brute_force(kind: str, words: Sequence[str], number: int, document: Sequence
         "scan": number if all(places) else 0,
         "scan-counts": counts,
         "and-counts": counts,
+        "probe-counts": counts,
+        "walk-counts": counts,
         "and": all(places),
+        "walk": all(places),
+        "walk-phrase": 0 in spreads,
         "or": any(places),
         "phrase": 0 in spreads,
         "slop3": any(spread <= 3 for spread in spreads),
@@ -116,6 +120,7 @@ class Driver(InFolder):
         corpus.write_text("".join(" ".join(document) + "\n" for document in documents))
         subprocess.run([os.environ["QSI"], "build", corpus, "-o", index], check=True, capture_output=True)
         kinds = ["and", "and-counts", "or", "phrase", "slop3", "near16", "ordered16"]
+        kinds += ["walk", "walk-counts", "walk-phrase", "probe-counts"]
         queries = [
             Query("scan", "a"),
             Query("scan-counts", "b"),

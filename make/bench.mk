@@ -59,8 +59,8 @@ $(bench_data)/lucene-jars: $(bench_copies)/lucene/pom.xml
 	mvn -B -q -f $< org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies -DoutputDirectory=$@.part
 	mv $@.part $@
 
-$(bench_lucene): $(bench_copies)/lucene/LucenePeer.java $(bench_data)/lucene-jars
-	$(bench_jdk)/javac -Xlint -Werror -cp '$(bench_data)/lucene-jars/*' -d $(@D) $<
+$(bench_lucene): $(call bench_copies_of,lucene/*.java) $(bench_data)/lucene-jars
+	$(bench_jdk)/javac -Xlint -Werror -cp '$(bench_data)/lucene-jars/*' -d $(@D) $(filter %.java,$^)
 
 $(bench_tantivy): $(call bench_copies_of,tantivy/Cargo.* tantivy/src/*)
 $(bench_codecs): $(call bench_copies_of,codecs/Cargo.* codecs/src/*) | stage-library
@@ -77,7 +77,7 @@ $(call bench_files,tantivy): %.tantivy: %.txt $(bench_copies)/tantivy/Cargo.toml
 # libqsi
 
 $(bench_drivers)/run $(bench_drivers)/probe: $(bench_drivers)/%: \
-    bench/qsi/%.c bench/qsi/workload.c bench/qsi/workload.h include/qsi.h | stage-library
+    bench/qsi/%.c bench/qsi/workload.c bench/qsi/cursors.c bench/qsi/workload.h include/qsi.h | stage-library
 	@mkdir -p $(@D)
 	$(CC) -std=c11 -O3 -march=native -Wall -Wextra -Werror -pthread -I$(STAGE)/include $(filter %.c,$^) -o $@ \
 	    -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lqsi -lm

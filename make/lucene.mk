@@ -24,7 +24,7 @@ $(LUCENE_BENCH)/jars: bindings/lucene/pom.xml | java-install
 
 LUCENE_BENCH_PATH := $(CURDIR)/$(JAVA_JAR):$(CURDIR)/$(LUCENE_JAR):$(CURDIR)/$(LUCENE_BENCH)/jars/*
 
-$(LUCENE_QSI): $(wildcard bench/lucene-qsi/*.java) bench/lucene/LucenePeer.java $(LUCENE_JAR) $(LUCENE_BENCH)/jars
+$(LUCENE_QSI): $(wildcard bench/lucene-qsi/*.java bench/lucene/*.java) $(LUCENE_JAR) $(LUCENE_BENCH)/jars
 	'$(MODERN_JAVA_HOME)/bin/javac' --release 21 -Xlint:all -Werror -cp '$(LUCENE_BENCH_PATH)' \
 	    -d $(@D)/classes $(filter %.java,$^)
 	printf '#!/bin/sh\nexec "%s" %s -cp "%s" LuceneQsi "$$@"\n' '$(MODERN_JAVA_HOME)/bin/java' \

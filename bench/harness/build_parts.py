@@ -110,7 +110,7 @@ def build(bench: Bench) -> None:
 
 
 def query_growth(bench: Bench, corpus: str, indices: Sequence[Path]) -> list[list[str]]:
-    queries = bench.queries(corpus)
+    queries = [query for query in bench.queries(corpus) if query.kind in targets.PAPER]
     engines = [bench.engine(LIBQSI, corpus, index) for index in indices]
     once, tenfold = (measure([engine], queries, rounds=1)[LIBQSI] for engine in engines)
     for query in queries:

@@ -16,6 +16,17 @@ PART_ENGINES = {
     "bindings": [LIBQSI, JAVA, GO, LUCENE],
     "lucene": [STOCK, LUCENE_QSI, QSI_QUERY],
 }
+# Kinds that run together, and the parts that run them. Among other kinds, Lucene's JIT would be tuned less well to them.
+GROUPS = [
+    (targets.PAPER, ["queries", "bindings", "lucene"]),
+    (targets.LOOSE_PHRASES, ["queries", "lucene"]),
+    (targets.WALKS, ["queries", "bindings"]),
+    (targets.BATCHES_AND_SKIPS, ["queries"]),
+]
+SPEED_TABLES = {
+    "queries": ("Queries", targets.PAPER | targets.LOOSE_PHRASES),
+    "cursors": ("Cursors", targets.WALKS | targets.BATCHES_AND_SKIPS),
+}
 Comparisons = Mapping[str, Comparison]  # by corpus
 
 
@@ -30,19 +41,24 @@ def by_kind(comparisons: Comparisons, kinds: Collection[str] = ()) -> Iterator[t
                 yield corpus, kind, comparison.only(kind)
 
 
-def speed_table(comparisons: Comparisons) -> str:
+def kinds_in(part: str) -> list[str]:
+    return [kind for kinds, parts in GROUPS if part in parts for kind in kinds]
+
+
+def speed_table(comparisons: Comparisons, kinds: Collection[str] = ()) -> str:
     rows = []
-    for corpus, kind, runs in by_kind(comparisons):
-        ratio = runs.ratio(LIBQSI, PEERS)
-        aimed = corpus in targets.TOTAL_CORPORA
+    for corpus, kind, runs in by_kind(comparisons, kinds):
+        ratio, aim = runs.ratio(LIBQSI, PEERS), targets.SPEED[kind]
+        if corpus not in targets.TOTAL_CORPORA:
+            aim = targets.Speed(typical=aim.typical)
         rows.append(
             [
                 corpus,
                 kind,
                 *(figure(runs.mean_micros(engine)) for engine in (*PEERS, LIBQSI)),
-                against(total(ratio), "≥", targets.TOTAL.get(kind) if aimed else None),
-                against(ratio.typical if ratio else None, "≥", targets.TYPICAL.get(kind)),
-                against(total(runs.ratio(LIBQSI_AVX2, PEERS)), "≥", targets.TOTAL_AVX2.get(kind) if aimed else None),
+                against(total(ratio), "≥", aim.total),
+                against(ratio.typical if ratio else None, "≥", aim.typical),
+                against(total(runs.ratio(LIBQSI_AVX2, PEERS)), "≥", aim.total_avx2),
             ]
         )
     return table(["Corpus", "Query", "Lucene µs", "Tantivy µs", "libqsi µs", "Total", "Typical", "Total, AVX2"], rows)
@@ -56,7 +72,7 @@ def chart_data(comparisons: Comparisons) -> str:
             "ratio": total(runs.ratio(LIBQSI, PEERS)),
             "avx2": total(runs.ratio(LIBQSI_AVX2, PEERS)),
         }
-        for corpus, kind, runs in by_kind(comparisons)
+        for corpus, kind, runs in by_kind(comparisons, targets.PAPER)
     ]
     return json.dumps(bars, indent=1)
 
@@ -76,16 +92,16 @@ def size_table(bench: Bench) -> str:
 
 def bindings_table(comparisons: Comparisons) -> str:
     rows = []
-    for corpus, kind, runs in by_kind(comparisons, targets.TOTAL):
+    for corpus, kind, runs in by_kind(comparisons, kinds_in("bindings")):
         c, java, go, lucene = map(runs.mean_micros, (LIBQSI, JAVA, GO, LUCENE))
-        scan = kind == "scan"  # a loop in the host's language, not a whole query
+        loop = kind == "scan" or kind in targets.WALKS  # in the host's language, not a whole query
         rows.append(
             [
                 corpus,
                 kind,
                 *map(figure, (c, java, go)),
-                *(against(quotient(t, c), "≤", None if scan else targets.BINDING_TIME_OVER_C) for t in (java, go)),
-                against(quotient(lucene, java), "≥", targets.JAVA_SCAN_OVER_LUCENE if scan else None),
+                *(against(quotient(t, c), "≤", None if loop else targets.BINDING_TIME_OVER_C) for t in (java, go)),
+                against(quotient(lucene, java), "≥", targets.JAVA_SCAN_OVER_LUCENE if kind == "scan" else None),
             ]
         )
     return table(["Corpus", "Query", "C µs", "Java µs", "Go µs", "Java over C", "Go over C", "Lucene over Java"], rows)
@@ -93,7 +109,7 @@ def bindings_table(comparisons: Comparisons) -> str:
 
 def lucene_table(comparisons: Comparisons) -> str:
     rows = []
-    for corpus, kind, runs in by_kind(comparisons, targets.TOTAL):
+    for corpus, kind, runs in by_kind(comparisons, kinds_in("lucene")):
         stock, postings_format, qsi_query = map(runs.mean_micros, PART_ENGINES["lucene"])
         rows.append(
             [
@@ -110,21 +126,18 @@ def lucene_table(comparisons: Comparisons) -> str:
 
 
 def compare_on(bench: Bench, corpus: str, parts: Collection[str]) -> Comparison:
-    """The kinds that have no target run apart, and once: among the others they would dilute Lucene's warm-up."""
     queries = bench.queries(corpus)
     comparison = Comparison([], {})
-    groups = [
-        ([q for q in queries if q.kind in targets.TOTAL], [e for p in parts for e in PART_ENGINES[p]], bench.rounds),
-        ([q for q in queries if q.kind not in targets.TOTAL and "queries" in parts], [LIBQSI, LIBQSI_AVX2, LUCENE], 1),
-    ]
-    for group, engines, rounds in groups:
-        if group:
+    for kinds, parts_of_group in GROUPS:
+        group = [query for query in queries if query.kind in kinds]
+        engines = [engine for part in parts if part in parts_of_group for engine in PART_ENGINES[part]]
+        if group and engines:
             announce(f"{corpus}: {' '.join(kinds_of(group))}")
             comparison.queries += group
-            for name, run in measure(bench.engines(engines, corpus), group, rounds).items():
+            for name, run in measure(bench.engines(engines, corpus), group, bench.rounds).items():
                 comparison.runs.setdefault(name, {}).update(run)
     if not comparison.queries:
-        raise BenchError("only the queries part runs the kinds that have no target")
+        raise BenchError("only the queries part runs these kinds")
     bench.check(corpus, comparison)
     return comparison
 
@@ -138,8 +151,11 @@ def run_parts(bench: Bench, parts: Collection[str]) -> None:
             comparisons[corpus] = compare_on(bench, corpus, wanted)
             bench.keep(bench.runs_folder(corpus), comparisons[corpus].runs)
     if "queries" in parts:
-        bench.report("queries", "Queries: the faster peer's time over libqsi's", speed_table(comparisons))
-        bench.save("ratios.json", chart_data(comparisons))
+        for name, (title, kinds) in SPEED_TABLES.items():
+            if any(by_kind(comparisons, kinds)):
+                bench.report(name, f"{title}: the faster peer's time over libqsi's", speed_table(comparisons, kinds))
+        if any(by_kind(comparisons, targets.PAPER)):
+            bench.save("ratios.json", chart_data(comparisons))
         bench.report("sizes", "Index sizes", size_table(bench))
     if "bindings" in parts:
         bench.report("bindings", "Java and Go beside C", bindings_table(comparisons))

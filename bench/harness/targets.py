@@ -1,23 +1,45 @@
 """What the project aims at. Speeds are the faster peer's time over ours."""
 
-TOTAL = {
-    "scan": 2.0,
-    "and": 4.0,
-    "or": 3.0,
-    "phrase": 2.5,
-    "near16": 2.5,
-    "and-top10": 1.5,
-    "or-top10": 1.5,
-    "phrase-top10": 1.5,
+from typing import NamedTuple
+
+
+class Speed(NamedTuple):
+    total: float | None = None
+    typical: float | None = None
+    total_avx2: float | None = None
+
+
+# Each group of kinds has a table, and runs apart from the others so that Lucene's JIT is tuned to it.
+PAPER = {
+    "scan": Speed(2.0, 1.5, 1.0),
+    "and": Speed(4.0, 1.5, 1.25),
+    "or": Speed(3.0, 1.5, 1.25),
+    "phrase": Speed(2.5, 1.5, 1.25),
+    "near16": Speed(2.5, 1.5, 1.25),
+    "and-top10": Speed(1.5, 1.5, 1.25),
+    "or-top10": Speed(1.5, 1.5, 1.25),
+    "phrase-top10": Speed(1.5, 1.5, 1.25),
 }
-TOTAL_AVX2 = dict.fromkeys(TOTAL, 1.25) | {"scan": 1.0}
+LOOSE_PHRASES = {"slop3": Speed(), "ordered16": Speed()}
+WALKS = {
+    "walk": Speed(1.4, 1.5, 1.0),
+    "walk-counts": Speed(1.1, 1.5, 1.0),
+    "walk-phrase": Speed(1.5, 1.5, 1.0),
+}
+BATCHES_AND_SKIPS = {
+    "and-counts": Speed(3.0, 2.0, 1.0),
+    "probe-counts": Speed(3.0, 2.0, 1.0),
+    "and-skips": Speed(1.0, 1.0, 1.0),
+    "or-skips": Speed(1.0, 1.0, 1.0),
+    "phrase-skips": Speed(1.0, 1.0, 1.0),
+}
+SPEED = PAPER | LOOSE_PHRASES | WALKS | BATCHES_AND_SKIPS
 TOTAL_CORPORA = ("prose", "code")  # on the others only the typical ratio has a target
-TYPICAL = dict.fromkeys(TOTAL, 1.5)
 SIZE_OVER_LUCENE = 1.0
 
 BINDING_TIME_OVER_C = 1.2
 JAVA_SCAN_OVER_LUCENE = 1.5
-POSTINGS_FORMAT_TIME_OVER_STOCK = 1.5
+POSTINGS_FORMAT_TIME_OVER_STOCK = 1.15
 QSI_QUERY_OVER_STOCK = {"and": 2.0, "phrase": 2.0, "near16": 2.0}
 
 BUILD_OVER_TANTIVY = {"prose": 1.0}

@@ -48,7 +48,7 @@ final class HitCheck {
     private boolean agrees(String kind, String[] words) throws Exception {
         boolean ranked = kind.endsWith("-top10");
         if (!ranked && LucenePeer.answer(stock, kind, words) != LucenePeer.answer(ours, kind, words)) return false;
-        if (kind.equals("scan") || kind.endsWith("-counts")) return true;
+        if (kind.matches("scan|walk.*|.*-counts|.*-skips")) return true;
 
         Query query = LucenePeer.query(kind.replace("-top10", ""), words);
         float[] expected = allScores(stock, query, ranked);

@@ -78,7 +78,7 @@ static void time_threads(int count, const char *path, const char *queries) {
         queries_a_second += w->queries_a_second;
     }
     printf("%f\n", queries_a_second);
-    free(model.all.jobs);
+    free_workload(model.all);
     qs_close(index);
 }
 

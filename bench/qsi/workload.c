@@ -8,17 +8,17 @@
 #include <string.h>
 #include <time.h>
 
-enum { BATCH = 512, TOP = 10 };
+enum { TOP = 10 };
 
-static _Thread_local qs_error *error;
+_Thread_local qs_error *last_error;
 
 void fail(const char *what, const char *why) {
     fprintf(stderr, "%s: %s\n", what, why);
     exit(1);
 }
 
-static void check(qs_status status, const char *what) {
-    if (status != QS_OK) fail(what, qs_error_message(error));
+void check(qs_status status, const char *what) {
+    if (status != QS_OK) fail(what, qs_error_message(last_error));
 }
 
 uint64_t now(void) {
@@ -34,7 +34,7 @@ uint64_t deadline(double default_seconds) {
 
 qs_index *open_index(const char *path) {
     qs_index *index;
-    check(qs_open(path, NULL, &index, &error), path);
+    check(qs_open(path, NULL, &index, &last_error), path);
     return index;
 }
 
@@ -44,7 +44,7 @@ static uint64_t sum_of_list(const qs_index *index, const char *term, bool of_cou
     uint32_t docs[BATCH], counts[BATCH];
     const uint32_t *summed = of_counts ? counts : docs;
     uint64_t sum = 0;
-    check(qs_postings_open(index, term, strlen(term), &postings, &error), term);
+    check(qs_postings_open(index, term, strlen(term), &postings, &last_error), term);
     for (size_t n; (n = qs_postings_read(postings, docs, of_counts ? counts : NULL, BATCH));)
         for (size_t i = 0; i < n; i++) sum += summed[i];
     qs_postings_free(postings);
@@ -55,16 +55,16 @@ static uint64_t scan(const qs_index *index, const job *j) { return sum_of_list(i
 
 static uint64_t scan_counts(const qs_index *index, const job *j) { return sum_of_list(index, j->text, true); }
 
-static qs_query *parse(const qs_index *index, const job *j) {
+qs_query *parse(const qs_index *index, const job *j) {
     qs_query *query;
-    check(qs_query_parse(index, j->text, strlen(j->text), &query, &error), j->text);
+    check(qs_query_parse(index, j->text, strlen(j->text), &query, &last_error), j->text);
     return query;
 }
 
 static uint64_t count(const qs_index *index, const job *j) {
     qs_query *query = parse(index, j);
     uint64_t matches;
-    check(qs_query_count(query, NULL, &matches, &error), j->text);
+    check(qs_query_count(query, NULL, &matches, &last_error), j->text);
     qs_query_free(query);
     return matches;
 }
@@ -74,9 +74,9 @@ static uint64_t match_counts(const qs_index *index, const job *j) {
     qs_matches *matches;
     uint32_t counts[MAX_WORDS];
     uint64_t sum = 0;
-    check(qs_matches_open(query, NULL, &matches, &error), j->text);
+    check(qs_matches_open(query, NULL, &matches, &last_error), j->text);
     while (qs_matches_next(matches) != QS_END) {
-        check(qs_matches_counts(matches, counts, j->words, &error), j->text);
+        check(qs_matches_counts(matches, counts, j->words, &last_error), j->text);
         for (size_t i = 0; i < j->words; i++) sum += counts[i];
     }
     qs_matches_free(matches);
@@ -89,7 +89,7 @@ static uint64_t top(const qs_index *index, const job *j) {
     qs_hit hits[TOP];
     size_t found;
     double sum = 0;
-    check(qs_query_top(query, NULL, hits, TOP, &found, &error), j->text);
+    check(qs_query_top(query, NULL, hits, TOP, &found, &last_error), j->text);
     for (size_t i = 0; i < found; i++) sum += hits[i].score;
     qs_query_free(query);
     return (uint64_t)llround(sum * 1e6);
@@ -103,6 +103,7 @@ static const struct kind {
     {"scan-counts", "", " ", "", scan_counts},
     {"and", "+", " +", "", count},
     {"and-counts", "+", " +", "", match_counts},
+    {"probe-counts", "+", " +", "", match_counts},
     {"and-top10", "+", " +", "", top},
     {"or", "", " ", "", count},
     {"or-top10", "", " ", "", top},
@@ -111,6 +112,12 @@ static const struct kind {
     {"slop3", "\"", " ", "\"~3", count},
     {"near16", "WITHIN/16(", " ", ")", count},
     {"ordered16", "ORDERED/16(", " ", ")", count},
+    {"walk", "", " ", "", walk},
+    {"walk-counts", "", " ", "", walk_counts},
+    {"walk-phrase", "", " ", "", walk_phrase},
+    {"and-skips", "+", " +", "", skip_matches},
+    {"or-skips", "", " ", "", skip_matches},
+    {"phrase-skips", "\"", " ", "\"", skip_matches},
 };
 
 static void prepare(job *j, char *line) {
@@ -118,26 +125,35 @@ static void prepare(job *j, char *line) {
     *j = (job){0};
     for (const struct kind *kind = KINDS; name && kind < KINDS + sizeof KINDS / sizeof *KINDS; kind++) {
         if (strcmp(name, kind->name)) continue;
-        for (const char *word; (word = strtok(NULL, " \n")); j->words++) {
-            if (j->words == MAX_WORDS) fail(j->text, "too many words");
-            strcat(strcat(j->text, j->words ? kind->between : kind->open), word);
-        }
-        strcat(j->text, kind->close);
+        size_t length;
+        FILE *text = open_memstream(&j->text, &length);
+        if (!text) fail(name, strerror(errno));
+        for (const char *word; (word = strtok(NULL, " \n")); j->words++)
+            fprintf(text, "%s%s", j->words ? kind->between : kind->open, word);
+        fputs(kind->close, text);
+        if (fclose(text)) fail(name, strerror(errno));
+        if (j->words > MAX_WORDS) fail(j->text, "too many words");
         j->answer = kind->answer;
     }
 }
 
 workload read_workload(const char *path) {
     workload all = {0};
-    char line[MAX_LINE];
+    char *line = NULL;
+    size_t room = 0;
     FILE *file = fopen(path, "r");
     if (!file) fail(path, strerror(errno));
-    while (fgets(line, sizeof line, file)) {
-        if (!strchr(line, '\n') && !feof(file)) fail(path, "a line is too long");
+    while (getline(&line, &room, file) > 0) {
         all.jobs = realloc(all.jobs, (all.count + 1) * sizeof *all.jobs);
         if (!all.jobs) fail(path, strerror(errno));
         prepare(&all.jobs[all.count++], line);
     }
+    free(line);
     fclose(file);
     return all;
+}
+
+void free_workload(workload all) {
+    for (size_t i = 0; i < all.count; i++) free(all.jobs[i].text);
+    free(all.jobs);
 }

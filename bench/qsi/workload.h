@@ -4,13 +4,13 @@
 
 #include <qsi.h>
 
-enum { MAX_LINE = 512, MAX_WORDS = 16 };
+enum { BATCH = 512, MAX_WORDS = 16 };
 
 typedef struct job {
     /* Null for a kind of query that the driver does not know. */
     uint64_t (*answer)(const qs_index *index, const struct job *job);
     size_t words;
-    char text[2 * MAX_LINE];
+    char *text;
 } job;
 
 typedef struct workload {
@@ -19,9 +19,21 @@ typedef struct workload {
 } workload;
 
 workload read_workload(const char *path);
+void free_workload(workload all);
 qs_index *open_index(const char *path);
+qs_query *parse(const qs_index *index, const job *j);
 
+/* The answers of cursors.c. */
+uint64_t walk(const qs_index *index, const job *j);
+uint64_t walk_counts(const qs_index *index, const job *j);
+uint64_t walk_phrase(const qs_index *index, const job *j);
+uint64_t skip_matches(const qs_index *index, const job *j);
+
+/* Where the calls that `check` looks at put their error. */
+extern _Thread_local qs_error *last_error;
+void check(qs_status status, const char *what);
 void fail(const char *what, const char *why);
+
 uint64_t now(void);
 /* When to stop starting passes: BENCH_SECONDS from now, or else the default. */
 uint64_t deadline(double default_seconds);
