@@ -531,7 +531,10 @@ typedef struct qs_list_options {
 /** qs_access: no hint. */
 #define QS_ACCESS_NORMAL 0
 
-/** qs_access: do not read ahead. */
+/**
+ * qs_access: for an index that may not be in memory. The system reads nothing ahead, and each query asks for what it
+ * needs; see qs_postings_prefetch for cursors.
+ */
 #define QS_ACCESS_RANDOM 1
 
 /** qs_access: read far ahead. */
@@ -698,7 +701,7 @@ qs_status qs_index_section(const qs_index *index,
                            qs_error **error);
 
 /**
- * Puts the exact length of `docs[i]` in `lengths[i]`, for `count` documents in any order.
+ * Puts the exact length of `docs[i]` in `lengths[i]`, for `count` documents in any order; rising is fastest.
  * Fails with QS_ERROR_ARGUMENT for a document outside the index, and with QS_ERROR_DAMAGED.
  */
 qs_status qs_index_lengths(const qs_index *index,
@@ -865,6 +868,39 @@ uint32_t qs_postings_mark(qs_postings *postings,
                           uint64_t *words,
                           size_t word_count,
                           size_t first_bit);
+
+/**
+ * Tests `count` rising candidates against the list, and moves those that have the term to the front of `docs`. `*found`
+ * gets their number. The cursor does not move, and its place does not matter.
+ *
+ * The other outputs may be null, and then cost nothing. For each survivor, `places` gets its place among the candidates
+ * and `counts` the term's count; both have room for `count`. `positions` gets the survivors' positions end to end, and
+ * `*positions_found` their number. If they do not fit, the call fills all else and fails with QS_ERROR_BUFFER: repeat
+ * it on the survivors with more room.
+ * Fails with QS_ERROR_ARGUMENT for candidates that do not rise, with QS_ERROR_MISSING_DETAIL and QS_ERROR_DAMAGED.
+ */
+qs_status qs_postings_intersect(const qs_postings *postings,
+                                uint32_t *docs,
+                                size_t count,
+                                uint32_t *places,
+                                uint32_t *counts,
+                                size_t *found,
+                                uint32_t *positions,
+                                size_t positions_capacity,
+                                size_t *positions_found,
+                                qs_error **error);
+
+/**
+ * Asks the system to start reading, from a mapped file, what `detail` takes of the postings from `first_doc` to before
+ * `end_doc`. Under QS_ACCESS_RANDOM a cursor would otherwise wait for the disk once a page. To overlap the reads of
+ * several terms, ask for all of them before stepping any. It does nothing while the index is found to be in memory.
+ * Fails with QS_ERROR_ARGUMENT for an unknown detail, and with QS_ERROR_DAMAGED.
+ */
+qs_status qs_postings_prefetch(const qs_postings *postings,
+                               uint32_t first_doc,
+                               uint32_t end_doc,
+                               qs_detail detail,
+                               qs_error **error);
 
 /**
  * Lends the positions cursor, set before the current document's first position. The pointer is valid until
@@ -1064,6 +1100,22 @@ void qs_matches_set_min_score(qs_matches *matches, float score);
  * Fails with QS_ERROR_ARGUMENT unless `count` is the number of leaves, and with QS_ERROR_DAMAGED.
  */
 qs_status qs_matches_counts(qs_matches *matches, uint32_t *counts, size_t count, qs_error **error);
+
+/**
+ * As qs_matches_read, with what a host needs to rank by a formula of its own. `*found` gets the number of matches; only
+ * 0 means the end. `counts` has room for `leaves` * `capacity` numbers: the count of leaf t, in the order of
+ * qs_query_leaves, in `docs[i]` goes to `counts[t * capacity + i]`. `lengths`, which may be null, gets the exact length
+ * of each match in the index of the query's first term.
+ * Fails with QS_ERROR_ARGUMENT unless `leaves` is the number of leaves, with QS_ERROR_CANCELLED and QS_ERROR_DAMAGED.
+ */
+qs_status qs_matches_read_counts(qs_matches *matches,
+                                 uint32_t *docs,
+                                 uint32_t *counts,
+                                 size_t leaves,
+                                 uint32_t *lengths,
+                                 size_t capacity,
+                                 size_t *found,
+                                 qs_error **error);
 
 /**
  * The stretches of the current match that matched, in order, to highlight them. The cursor lends them until its next

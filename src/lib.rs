@@ -20,7 +20,9 @@ mod writer;
 pub use cancel::Cancel;
 pub use error::{Error, ErrorKind, Result};
 pub use index::{Access, Index, MemoryUse, OpenOptions, Section, Terms};
-pub use postings::{BlockBound, Detail, END, Impact, ListOptions, ListSizes, Positions, Postings, encode_list};
+pub use postings::{
+    BlockBound, Detail, END, Impact, ListOptions, ListSizes, Positions, Postings, Survivors, encode_list,
+};
 pub use query::{
     Interval, MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH, Occur,
     Query,

@@ -32,7 +32,8 @@ static void close_all(const job *j, cursor *cursors) {
 }
 
 /* Adds up `value` over the documents that have every word. */
-static inline uint64_t leapfrog(const qs_index *index, const job *j, uint64_t (*value)(const cursor *, size_t)) {
+__attribute__((always_inline)) static inline uint64_t leapfrog(const qs_index *index, const job *j,
+                                                               uint64_t (*value)(const cursor *, size_t)) {
     cursor cursors[MAX_WORDS];
     size_t words = j->words;
     uint64_t sum = 0;
@@ -86,6 +87,29 @@ uint64_t walk(const qs_index *index, const job *j) { return leapfrog(index, j, o
 uint64_t walk_counts(const qs_index *index, const job *j) { return leapfrog(index, j, sum_of_counts); }
 
 uint64_t walk_phrase(const qs_index *index, const job *j) { return leapfrog(index, j, in_a_row); }
+
+static size_t intersect(const job *j, const cursor *word, uint32_t *docs, size_t n, uint32_t *counts) {
+    check(qs_postings_intersect(word->postings, docs, n, NULL, counts, &n, NULL, 0, NULL, &last_error), j->text);
+    return n;
+}
+
+/* The rarest word proposes a batch and each other word thins it. Counts are read for the matches alone: the last word's
+ * as it thins, and then the others'. */
+uint64_t probe_counts(const qs_index *index, const job *j) {
+    cursor cursors[MAX_WORDS];
+    uint32_t docs[BATCH], counts[BATCH];
+    uint64_t sum = 0;
+    open_rarest_first(index, j, cursors);
+    for (size_t n; (n = qs_postings_read(cursors[0].postings, docs, NULL, BATCH));) {
+        for (size_t i = 1; i + 1 < j->words && n; i++) n = intersect(j, &cursors[i], docs, n, NULL);
+        for (size_t i = j->words; i-- && n;) {
+            n = intersect(j, &cursors[i], docs, n, counts);
+            for (size_t k = 0; k < n; k++) sum += counts[k];
+        }
+    }
+    close_all(j, cursors);
+    return sum;
+}
 
 uint64_t skip_matches(const qs_index *index, const job *j) {
     qs_index_stats stats = {.size = sizeof stats};

@@ -72,13 +72,15 @@ static uint64_t count(const qs_index *index, const job *j) {
 static uint64_t match_counts(const qs_index *index, const job *j) {
     qs_query *query = parse(index, j);
     qs_matches *matches;
-    uint32_t counts[MAX_WORDS];
+    uint32_t docs[BATCH], counts[MAX_WORDS * BATCH];
     uint64_t sum = 0;
+    size_t n;
     check(qs_matches_open(query, NULL, &matches, &last_error), j->text);
-    while (qs_matches_next(matches) != QS_END) {
-        check(qs_matches_counts(matches, counts, j->words, &last_error), j->text);
-        for (size_t i = 0; i < j->words; i++) sum += counts[i];
-    }
+    do {
+        check(qs_matches_read_counts(matches, docs, counts, j->words, NULL, BATCH, &n, &last_error), j->text);
+        for (size_t word = 0; word < j->words; word++)
+            for (size_t i = 0; i < n; i++) sum += counts[word * BATCH + i];
+    } while (n);
     qs_matches_free(matches);
     qs_query_free(query);
     return sum;
@@ -103,7 +105,7 @@ static const struct kind {
     {"scan-counts", "", " ", "", scan_counts},
     {"and", "+", " +", "", count},
     {"and-counts", "+", " +", "", match_counts},
-    {"probe-counts", "+", " +", "", match_counts},
+    {"probe-counts", "", " ", "", probe_counts},
     {"and-top10", "+", " +", "", top},
     {"or", "", " ", "", count},
     {"or-top10", "", " ", "", top},

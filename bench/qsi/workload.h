@@ -27,6 +27,7 @@ qs_query *parse(const qs_index *index, const job *j);
 uint64_t walk(const qs_index *index, const job *j);
 uint64_t walk_counts(const qs_index *index, const job *j);
 uint64_t walk_phrase(const qs_index *index, const job *j);
+uint64_t probe_counts(const qs_index *index, const job *j);
 uint64_t skip_matches(const qs_index *index, const job *j);
 
 /* Where the calls that `check` looks at put their error. */

@@ -25,7 +25,7 @@ pub(crate) fn low_mask(width: u32) -> u64 {
 
 /// Tells the compiler that the branch it stands in is seldom taken.
 #[cold]
-#[inline(always)]
+#[inline]
 pub(crate) fn seldom() {}
 
 /// The byte that holds `bit`.
@@ -42,7 +42,11 @@ pub(crate) fn word_at(data: &[u8], byte: usize) -> u64 {
         // Not a call, which would make every kernel keep its vectors on the stack.
         None => {
             seldom();
-            data.get(byte..).unwrap_or_default().iter().take(7).rfold(0, |word, &byte| word << 8 | u64::from(byte))
+            let (mut word, mut tail) = (0, data.get(byte..).unwrap_or_default());
+            while let [earlier @ .., last] = tail {
+                (word, tail) = (word << 8 | u64::from(*last), earlier);
+            }
+            word
         }
     }
 }

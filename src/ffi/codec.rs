@@ -18,6 +18,15 @@ pub const QS_DETAIL_COUNTS: qs_detail = 2;
 /// qs_detail: documents, counts and positions.
 pub const QS_DETAIL_POSITIONS: qs_detail = 3;
 
+pub(super) fn detail_of(detail: qs_detail) -> Outcome<Detail> {
+    match detail {
+        QS_DETAIL_DOCUMENTS => Ok(Detail::Documents),
+        QS_DETAIL_COUNTS => Ok(Detail::Counts),
+        QS_DETAIL_POSITIONS => Ok(Detail::Positions),
+        other => Err(unknown("detail", other)),
+    }
+}
+
 /// qs_build_options.flags and qs_list_options.flags: use a bitmap only where it is smaller, which saves a little room
 /// and slows conjunctions. `bitmap_density` must then be 0.
 pub const QS_BUILD_COMPACT: u32 = 1;
@@ -48,13 +57,7 @@ impl qs_list_options {
         check_flags(self.flags, QS_BUILD_COMPACT)?;
         let default = ListOptions::default();
         Ok(ListOptions {
-            detail: match self.detail {
-                0 => default.detail,
-                QS_DETAIL_DOCUMENTS => Detail::Documents,
-                QS_DETAIL_COUNTS => Detail::Counts,
-                QS_DETAIL_POSITIONS => Detail::Positions,
-                other => return Err(unknown("detail", other)),
-            },
+            detail: if self.detail == 0 { default.detail } else { detail_of(self.detail)? },
             quantum: if self.quantum == 0 { default.quantum } else { self.quantum },
             bitmap_density: match (self.flags & QS_BUILD_COMPACT != 0, self.bitmap_density) {
                 (false, 0) => default.bitmap_density,

@@ -51,9 +51,18 @@ pub(super) fn create<T>(
     error: Option<&mut *mut qs_error>,
     make: impl FnOnce() -> Outcome<T>,
 ) -> qs_status {
+    create_boxed(out, error, || make().map(Box::new))
+}
+
+#[inline]
+pub(super) fn create_boxed<T>(
+    out: Option<&mut *mut T>,
+    error: Option<&mut *mut qs_error>,
+    make: impl FnOnce() -> Outcome<Box<T>>,
+) -> qs_status {
     call(error, || {
         let out = required(out, "out")?;
-        let made = guard(|| make().map(Box::new));
+        let made = guard(make);
         *out = std::ptr::null_mut();
         *out = Box::into_raw(made?);
         Ok(())
@@ -80,6 +89,12 @@ pub(super) struct Cursor<C> {
     fault: Option<Box<qs_error>>,
 }
 
+/// A cursor whose commonest steps cannot fail or panic, and so need no guard.
+pub(super) trait Ending {
+    /// Puts it where those steps give up, so that they need not look for a fault.
+    fn end(&mut self);
+}
+
 // Out of line, so that a step saves no registers for it.
 #[cold]
 #[inline(never)]
@@ -87,9 +102,15 @@ fn keep(fault: &mut Option<Box<qs_error>>, cause: Box<qs_error>) {
     *fault = Some(cause);
 }
 
-impl<C> Cursor<C> {
-    pub(super) fn new(inner: C) -> Self {
+impl<C: Ending> Cursor<C> {
+    pub(super) const fn new(inner: C) -> Self {
         Self { inner, fault: None }
+    }
+
+    /// For the steps that need no guard.
+    #[inline(always)]
+    pub(super) fn unguarded(&mut self) -> &mut C {
+        &mut self.inner
     }
 
     #[inline(always)]
@@ -97,6 +118,7 @@ impl<C> Cursor<C> {
         let Some(Self { inner, fault: fault @ None }) = cursor else { return ended };
         guard(|| work(inner)).unwrap_or_else(|cause| {
             keep(fault, cause);
+            inner.end();
             ended
         })
     }
@@ -121,6 +143,27 @@ impl<C> Cursor<C> {
         Ok(())
     }
 }
+
+/// Answers with `$quick` if that can, and otherwise with `$step` under the guard. The guard stands in a function of its
+/// own that cannot unwind, so the export jumps to it and needs no stack frame.
+macro_rules! quickly_or_guarded {
+    ($cursor:ident: $type:ty $(, $argument:ident)?; $quick:expr, $ended:expr, $step:expr) => {{
+        #[cold]
+        #[inline(never)]
+        extern "C" fn guarded(cursor: &mut Cursor<$type> $(, $argument: u32)?) -> u32 {
+            Cursor::step(Some(cursor), $ended, |$cursor| Ok($step))
+        }
+        let quick = {
+            let $cursor = $cursor.unguarded();
+            $quick
+        };
+        match quick {
+            Some(answer) => answer,
+            None => guarded($cursor $(, $argument)?),
+        }
+    }};
+}
+pub(super) use quickly_or_guarded;
 
 /// A writer that is gone once it has finished or panicked, so that a half-changed one never writes an index.
 pub(super) struct Unfinished<W>(Option<Box<W>>);
@@ -159,13 +202,25 @@ mod tests {
         assert_eq!(message.as_c_str(), c"a fault in libqsi: a\\07");
     }
 
+    impl Ending for i32 {
+        fn end(&mut self) {
+            *self = -1;
+        }
+    }
+
     #[test]
     fn a_panic_ends_a_cursor_until_it_restarts() {
         let mut cursor = Cursor::new(5);
         assert_eq!(Cursor::step(Some(&mut cursor), 0, |_| panic!("step")), 0);
         assert_eq!(Cursor::step(Some(&mut cursor), 0, |inner| Ok(*inner)), 0);
         assert_eq!(cursor.get().unwrap_err().status, QS_ERROR_INTERNAL);
-        cursor.restart(|_| Ok(())).unwrap();
+        assert_eq!(*cursor.unguarded(), -1);
+        cursor
+            .restart(|inner| {
+                *inner = 5;
+                Ok(())
+            })
+            .unwrap();
         assert_eq!(Cursor::step(Some(&mut cursor), 0, |inner| Ok(*inner)), 5);
     }
 

@@ -157,7 +157,7 @@ pub extern "C" fn qs_index_section(
     })
 }
 
-/// Puts the exact length of `docs[i]` in `lengths[i]`, for `count` documents in any order.
+/// Puts the exact length of `docs[i]` in `lengths[i]`, for `count` documents in any order; rising is fastest.
 /// Fails with QS_ERROR_ARGUMENT for a document outside the index, and with QS_ERROR_DAMAGED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_index_lengths(
@@ -171,10 +171,7 @@ pub unsafe extern "C" fn qs_index_lengths(
         let index = index_of(index)?;
         // SAFETY: the host's contract.
         let (docs, lengths) = unsafe { (array(docs, count, "docs")?, array_mut(lengths, count, "lengths")?) };
-        for (&doc, length) in docs.iter().zip(lengths) {
-            *length = index.length(doc)?;
-        }
-        Ok(())
+        Ok(index.lengths(docs, lengths)?)
     })
 }
 

@@ -2,7 +2,7 @@
 
 use super::arguments::{array_mut, optional_mut, required};
 use super::error::{Outcome, qs_error, qs_status};
-use super::guard::{Cursor, call, create, free};
+use super::guard::{Cursor, Ending, call, create, free};
 use super::library::QS_END;
 use super::query::{qs_query, query_of};
 use super::search::{qs_search_options, search_options};
@@ -28,6 +28,12 @@ const _: () = assert!(
     size_of::<Interval>() == size_of::<qs_interval>()
         && std::mem::offset_of!(Interval, last) == std::mem::offset_of!(qs_interval, last)
 );
+
+impl Ending for Matches {
+    fn end(&mut self) {
+        self.end();
+    }
+}
 
 #[inline(always)]
 fn step<T>(matches: Option<&mut qs_matches>, ended: T, work: impl FnOnce(&mut Matches) -> Outcome<T>) -> T {
@@ -124,6 +130,39 @@ pub unsafe extern "C" fn qs_matches_counts(
     call(error, || {
         // SAFETY: the host's contract.
         Ok(required(matches, "matches")?.0.get_mut()?.term_counts(unsafe { array_mut(counts, count, "counts") }?)?)
+    })
+}
+
+/// As qs_matches_read, with what a host needs to rank by a formula of its own. `*found` gets the number of matches; only
+/// 0 means the end. `counts` has room for `leaves` * `capacity` numbers: the count of leaf t, in the order of
+/// qs_query_leaves, in `docs[i]` goes to `counts[t * capacity + i]`. `lengths`, which may be null, gets the exact length
+/// of each match in the index of the query's first term.
+/// Fails with QS_ERROR_ARGUMENT unless `leaves` is the number of leaves, with QS_ERROR_CANCELLED and QS_ERROR_DAMAGED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_matches_read_counts(
+    matches: Option<&mut qs_matches>,
+    docs: *mut u32,
+    counts: *mut u32,
+    leaves: usize,
+    lengths: *mut u32,
+    capacity: usize,
+    found: Option<&mut usize>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        let found = required(found, "found")?;
+        *found = 0;
+        let cursor = required(matches, "matches")?.0.get_mut()?;
+        // SAFETY: the host's contract.
+        *found = unsafe {
+            let counts = array_mut(counts, leaves.saturating_mul(capacity), "counts")?;
+            cursor.read_counts(
+                array_mut(docs, capacity, "docs")?,
+                counts,
+                optional_mut(lengths, capacity, "lengths")?,
+            )?
+        };
+        Ok(())
     })
 }
 

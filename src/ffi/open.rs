@@ -26,7 +26,8 @@ pub type qs_access = u32;
 
 /// qs_access: no hint.
 pub const QS_ACCESS_NORMAL: qs_access = 0;
-/// qs_access: do not read ahead.
+/// qs_access: for an index that may not be in memory. The system reads nothing ahead, and each query asks for what it
+/// needs; see qs_postings_prefetch for cursors.
 pub const QS_ACCESS_RANDOM: qs_access = 1;
 /// qs_access: read far ahead.
 pub const QS_ACCESS_SEQUENTIAL: qs_access = 2;

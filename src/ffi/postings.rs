@@ -2,15 +2,16 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::arguments::{self, array_mut, offer, optional_mut, required};
+use super::arguments::{self, array_mut, offer, optional_mut, required, too_small};
+use super::codec::{detail_of, qs_detail};
 use super::error::{Outcome, qs_error, qs_status};
-use super::guard::{Cursor, call, create, free};
+use super::guard::{Cursor, Ending, call, create_boxed, free, quickly_or_guarded};
 use super::host_bytes::{HostBytes, Release, qs_release_fn};
 use super::index::{index_of, qs_index};
 use super::library::QS_END;
 use super::positions::qs_positions;
 use super::sized::{Growing, Report};
-use crate::{BlockBound, Postings};
+use crate::{BlockBound, Postings, Survivors};
 
 /// A cursor over one term's documents, in order, with their counts and positions, which cost nothing until they are
 /// asked for. It starts before the first document, its calls mix freely, and once it has returned QS_END it keeps
@@ -49,9 +50,22 @@ unsafe impl Growing for qs_bound {
     const NAME: &str = "qs_bound";
 }
 
-impl qs_postings {
-    fn new(cursor: Postings) -> Self {
-        Self(qs_positions(Cursor::new(cursor)))
+/// Makes the cursor where it will stay, since copying its buffers would take as long as finding a term.
+#[inline]
+fn open(
+    out: Option<&mut *mut qs_postings>,
+    error: Option<&mut *mut qs_error>,
+    aim: impl FnOnce(&mut Postings) -> Outcome,
+) -> qs_status {
+    create_boxed(out, error, || {
+        let mut postings = Box::write(Box::new_uninit(), qs_postings(qs_positions(Cursor::new(Postings::empty()))));
+        aim(postings.0.0.unguarded()).map(|()| postings)
+    })
+}
+
+impl Ending for Postings {
+    fn end(&mut self) {
+        self.end();
     }
 }
 
@@ -90,10 +104,8 @@ pub unsafe extern "C" fn qs_postings_open(
     out: Option<&mut *mut qs_postings>,
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
-    create(out, error, || {
-        // SAFETY: the host's contract.
-        Ok(qs_postings::new(index_of(index)?.postings(unsafe { arguments::bytes(term, length, "term") }?)?))
-    })
+    // SAFETY: the host's contract.
+    open(out, error, |cursor| Ok(index_of(index)?.aim(cursor, unsafe { arguments::bytes(term, length, "term") }?)?))
 }
 
 /// As qs_postings_open, by ordinal. Fails with QS_ERROR_ARGUMENT for an ordinal outside the index.
@@ -104,7 +116,7 @@ pub extern "C" fn qs_postings_open_at(
     out: Option<&mut *mut qs_postings>,
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
-    create(out, error, || Ok(qs_postings::new(index_of(index)?.postings_at(ordinal)?)))
+    open(out, error, |cursor| Ok(index_of(index)?.aim_at(cursor, ordinal)?))
 }
 
 /// Makes a cursor over bytes from qs_postings_encode, at any alignment. Nothing is copied, and nothing outside the
@@ -120,9 +132,10 @@ pub unsafe extern "C" fn qs_postings_open_memory(
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
     let release = Release(release, context);
-    create(out, error, || {
+    open(out, error, |cursor| {
         // SAFETY: the host's contract.
-        Ok(qs_postings::new(Postings::from_bytes(unsafe { HostBytes::new(bytes, length, release, "bytes") }?)?))
+        *cursor = Postings::from_bytes(unsafe { HostBytes::new(bytes, length, release, "bytes") }?)?;
+        Ok(())
     })
 }
 
@@ -168,13 +181,15 @@ pub extern "C" fn qs_postings_rewind(postings: Option<&mut qs_postings>) {
 /// The next document, or QS_END after the last.
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_postings_next(postings: Option<&mut qs_postings>) -> u32 {
-    step(postings, QS_END, |cursor| Ok(cursor.next_doc()))
+    let Some(qs_postings(qs_positions(cursor))) = postings else { return QS_END };
+    quickly_or_guarded!(cursor: Postings; cursor.quick_next_doc(), QS_END, cursor.next_doc())
 }
 
 /// The first document at or after `target`, or QS_END. The cursor stays put if it is there or past it.
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_postings_skip_to(postings: Option<&mut qs_postings>, target: u32) -> u32 {
-    step(postings, QS_END, |cursor| Ok(cursor.skip_to(target)))
+    let Some(qs_postings(qs_positions(cursor))) = postings else { return QS_END };
+    quickly_or_guarded!(cursor: Postings, target; cursor.quick_skip_to(target), QS_END, cursor.skip_to(target))
 }
 
 /// The current document, or QS_END if there is none.
@@ -192,7 +207,8 @@ pub extern "C" fn qs_postings_rank(postings: Option<&qs_postings>) -> u32 {
 /// The term's count in the current document, or 0 if there is none. A list without counts gives 1 for each document.
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_postings_count(postings: Option<&mut qs_postings>) -> u32 {
-    step(postings, 0, |cursor| Ok(cursor.count()))
+    let Some(qs_postings(qs_positions(cursor))) = postings else { return 0 };
+    quickly_or_guarded!(cursor: Postings; cursor.quick_count(), 0, cursor.count())
 }
 
 /// The term's frequency: the length of the list.
@@ -262,16 +278,79 @@ pub unsafe extern "C" fn qs_postings_mark(
     })
 }
 
+/// Tests `count` rising candidates against the list, and moves those that have the term to the front of `docs`. `*found`
+/// gets their number. The cursor does not move, and its place does not matter.
+///
+/// The other outputs may be null, and then cost nothing. For each survivor, `places` gets its place among the candidates
+/// and `counts` the term's count; both have room for `count`. `positions` gets the survivors' positions end to end, and
+/// `*positions_found` their number. If they do not fit, the call fills all else and fails with QS_ERROR_BUFFER: repeat
+/// it on the survivors with more room.
+/// Fails with QS_ERROR_ARGUMENT for candidates that do not rise, with QS_ERROR_MISSING_DETAIL and QS_ERROR_DAMAGED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_postings_intersect(
+    postings: Option<&qs_postings>,
+    docs: *mut u32,
+    count: usize,
+    places: *mut u32,
+    counts: *mut u32,
+    found: Option<&mut usize>,
+    positions: *mut u32,
+    positions_capacity: usize,
+    positions_found: Option<&mut usize>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        let found = required(found, "found")?;
+        *found = 0;
+        let cursor = required(postings, "postings")?.0.0.get()?;
+        let wants_positions = !positions.is_null() || positions_capacity > 0;
+        // SAFETY: the host's contract.
+        let (survivors, needed) = unsafe {
+            let mut out = Survivors {
+                places: optional_mut(places, count, "places")?,
+                counts: optional_mut(counts, count, "counts")?,
+                positions: wants_positions
+                    .then(|| array_mut(positions, positions_capacity, "positions"))
+                    .transpose()?,
+            };
+            cursor.intersect(array_mut(docs, count, "docs")?, &mut out)?
+        };
+        *found = survivors;
+        offer(positions_found, needed);
+        if needed > positions_capacity { Err(too_small("positions", positions_capacity, needed)) } else { Ok(()) }
+    })
+}
+
+/// Asks the system to start reading, from a mapped file, what `detail` takes of the postings from `first_doc` to before
+/// `end_doc`. Under QS_ACCESS_RANDOM a cursor would otherwise wait for the disk once a page. To overlap the reads of
+/// several terms, ask for all of them before stepping any. It does nothing while the index is found to be in memory.
+/// Fails with QS_ERROR_ARGUMENT for an unknown detail, and with QS_ERROR_DAMAGED.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_postings_prefetch(
+    postings: Option<&qs_postings>,
+    first_doc: u32,
+    end_doc: u32,
+    detail: qs_detail,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || Ok(required(postings, "postings")?.0.0.get()?.prefetch(first_doc..end_doc, detail_of(detail)?)?))
+}
+
 /// Lends the positions cursor, set before the current document's first position. The pointer is valid until
 /// qs_postings_free. In a list without positions it is empty, and qs_postings_status gives QS_ERROR_MISSING_DETAIL.
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_postings_positions(postings: Option<&mut qs_postings>) -> Option<&mut qs_positions> {
+    #[cold]
+    #[inline(never)]
+    extern "C" fn guarded(positions: &mut qs_positions) -> &mut qs_positions {
+        Cursor::step(Some(&mut positions.0), (), |cursor| {
+            cursor.positions();
+            Ok(())
+        });
+        positions
+    }
     let positions = &mut postings?.0;
-    Cursor::step(Some(&mut positions.0), (), |cursor| {
-        cursor.positions();
-        Ok(())
-    });
-    Some(positions)
+    Some(if positions.0.unguarded().quick_start_positions().is_some() { positions } else { guarded(positions) })
 }
 
 /// A bound on the postings from `target` to `bound->last_doc`, which is QS_END in the last block. The cursor does not

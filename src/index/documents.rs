@@ -6,9 +6,14 @@ use bytes::Bytes;
 
 use super::header::{Header, SectionKind};
 use crate::error::Result;
-use crate::postings::coded_length;
+use crate::postings::{by_code, coded_length};
 use crate::sequence::{EliasFano, Pointers, Quantum};
-use crate::simd::Isa;
+use crate::simd::{Batch, Isa};
+
+/// For each code, the shortest length that has it, and by how much the longest exceeds that.
+static LEAST_LENGTHS: [u32; 256] = by_code!(|code| coded_length(code));
+static MOST_RESIDUALS: [u32; 256] =
+    by_code!(|code| if code == u8::MAX { u32::MAX } else { coded_length(code + 1) - 1 } - coded_length(code));
 
 /// The layout of the prefix sums of one size a document, starting with zero. It is stored unless `total` is zero.
 pub(crate) fn sums_layout(documents: u32, total: u64) -> EliasFano {
@@ -71,16 +76,41 @@ impl DocumentTable {
 
     pub fn length(&self, isa: Isa, doc: u32) -> Result<u32> {
         let code = self.codes[doc as usize];
-        let rounded = coded_length(code);
-        let longest = code.checked_add(1).map_or(u32::MAX, |next| coded_length(next) - 1);
-        if rounded == longest {
-            return Ok(rounded);
+        let span = if MOST_RESIDUALS[usize::from(code)] == 0 { 0..0 } else { self.residuals.span(isa, doc)? };
+        self.exact_length(doc, span.end - span.start)
+    }
+
+    /// The lengths of at most a batch of rising documents.
+    pub fn lengths(&self, isa: Isa, docs: &[u32], lengths: &mut [u32]) -> Result<()> {
+        let [mut indices, mut residuals] = <[Batch; 2]>::default();
+        // Only a document whose code stands for several lengths has a residual, and sum 0 is stored ahead of them all.
+        let (room, mut rounded) = (indices.room_for(docs.len()), 0);
+        for (&doc, length) in docs.iter().zip(lengths.iter_mut()) {
+            let code = usize::from(self.codes[doc as usize]);
+            (*length, room[rounded]) = (LEAST_LENGTHS[code], doc + 1);
+            rounded += usize::from(MOST_RESIDUALS[code] > 0);
         }
-        let span = self.residuals.span(isa, doc)?;
-        match u32::try_from(span.end - span.start) {
-            Ok(residual) if residual <= longest - rounded => Ok(rounded + residual),
-            _ => Err(self.residuals.kind.damaged(format_args!("document {doc} is longer than its code allows"))),
+        if rounded == 0 || self.residuals.total == 0 {
+            return Ok(());
         }
+        indices.truncate(rounded);
+        self.residuals.layout.as_sums()?.look_up(isa, &self.residuals.data, &mut indices, &mut residuals)?;
+        let mut next = 0;
+        for (&doc, length) in docs.iter().zip(lengths) {
+            let has_residual = MOST_RESIDUALS[usize::from(self.codes[doc as usize])] > 0;
+            *length = self.exact_length(doc, (residuals.padded()[next] * u32::from(has_residual)).into())?;
+            next += usize::from(has_residual);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn exact_length(&self, doc: u32, residual: u64) -> Result<u32> {
+        let code = usize::from(self.codes[doc as usize]);
+        if residual > MOST_RESIDUALS[code].into() {
+            return Err(self.residuals.kind.damaged(format_args!("document {doc} is longer than its code allows")));
+        }
+        Ok(LEAST_LENGTHS[code] + residual as u32)
     }
 
     pub fn has_names(&self) -> bool {

@@ -17,7 +17,7 @@ use bytes::Bytes;
 
 use crate::error::{Error, Result};
 use crate::postings::{Detail, List, ListSections, ListSizes, Lists, Postings};
-use crate::simd::Isa;
+use crate::simd::{BATCH, Isa};
 use crate::text::Analyser;
 use dictionary::Dictionary;
 pub(crate) use dictionary::DictionaryWriter;
@@ -76,7 +76,7 @@ impl Index {
         Self::new(Storage::lent(owner), options)
     }
 
-    fn new(storage: Storage, options: &OpenOptions) -> Result<Self> {
+    fn new(mut storage: Storage, options: &OpenOptions) -> Result<Self> {
         let file = &storage.bytes;
         let (header, layout) = Header::decode(file)?;
         let section = |kind| -> Bytes { file.slice(layout.range(kind)) };
@@ -98,7 +98,7 @@ impl Index {
             }
         }
         let isa = Isa::select(options.instruction_set);
-        let lists = Lists::open(file.clone(), sections, header.encoding, header.terms, isa)?;
+        let lists = Lists::open(file.clone(), sections, header.encoding, header.terms, isa, storage.pager.take())?;
         let index = Self(Arc::new(Parts { storage, header, layout, dictionary, documents, lists, isa }));
         if options.verify {
             index.verify()?;
@@ -182,6 +182,28 @@ impl Index {
         self.0.documents.length(self.0.isa, doc)
     }
 
+    /// Puts the [`length`](Self::length) of each of `docs` in `lengths`. It is fastest if they rise.
+    pub fn lengths(&self, docs: &[u32], lengths: &mut [u32]) -> Result<()> {
+        if lengths.len() < docs.len() {
+            return Err(Error::invalid(format!(
+                "there are {} documents and room for {} lengths",
+                docs.len(),
+                lengths.len()
+            )));
+        }
+        for (docs, lengths) in docs.chunks(BATCH).zip(lengths.chunks_mut(BATCH)) {
+            if docs.len() > 1 && docs.is_sorted() {
+                self.check_document(docs[docs.len() - 1])?;
+                self.0.documents.lengths(self.0.isa, docs, lengths)?;
+            } else {
+                for (&doc, length) in docs.iter().zip(lengths) {
+                    *length = self.length(doc)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The name of a document, if it has one. A name is never empty.
     pub fn name(&self, doc: u32) -> Result<Option<&[u8]>> {
         self.check_document(doc)?;
@@ -244,7 +266,10 @@ impl Index {
     }
 
     fn list(&self, term: &[u8]) -> Result<Option<List>> {
-        self.ordinal(term)?.map(|ordinal| List::open(&self.0.lists, ordinal)).transpose()
+        let Some(ordinal) = self.ordinal(term)? else { return Ok(None) };
+        // The cache misses for the offsets of counts and positions overlap with the one that is waited for anyway.
+        self.0.lists.prefetch_offsets(ordinal);
+        List::open(&self.0.lists, ordinal).map(Some)
     }
 
     fn list_at(&self, ordinal: u64) -> Result<List> {
@@ -281,6 +306,12 @@ impl Index {
     /// Exactly one for each document.
     pub(crate) fn length_codes(&self) -> &[u8] {
         &self.0.documents.codes
+    }
+
+    /// Requests from the disk the length codes of `docs`, where that is quicker than reading each of `candidates`.
+    pub(crate) fn request_length_codes(&self, docs: &Range<u32>, candidates: u64) {
+        let start = self.0.layout.range(SectionKind::LENGTH_CODES).start;
+        self.0.lists.request(start + docs.start as usize..start + docs.end as usize, candidates);
     }
 
     pub(crate) fn isa(&self) -> Isa {

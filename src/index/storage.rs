@@ -4,12 +4,14 @@ use std::fs::File;
 use std::io;
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
+use std::sync::Arc;
 
 use bytes::Bytes;
-use memmap2::{Advice, MmapOptions};
+use memmap2::{Advice, Mmap, MmapOptions};
 
 use super::header::{MAGIC, check_magic};
 use crate::error::{Error, Result};
+use crate::postings::Pager;
 use crate::simd::InstructionSet;
 
 /// How an index is opened.
@@ -35,7 +37,8 @@ pub enum Access {
     /// Some reading ahead.
     #[default]
     Normal,
-    /// No reading ahead: for queries on an index much larger than memory.
+    /// For queries on an index that may not be in memory: the system reads nothing ahead, and each query asks for what it
+    /// needs.
     Random,
     /// Much reading ahead: for merging, exporting and verifying.
     Sequential,
@@ -54,11 +57,21 @@ pub struct MemoryUse {
 pub(super) struct Storage {
     pub bytes: Bytes,
     pub memory: MemoryUse,
+    /// Of a mapped file, until the lists take it.
+    pub pager: Option<Pager>,
+}
+
+struct SharedMapping(Arc<Mmap>);
+
+impl AsRef<[u8]> for SharedMapping {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
 }
 
 impl Storage {
     pub fn lent(owner: impl AsRef<[u8]> + Send + 'static) -> Self {
-        Self { bytes: Bytes::from_owner(owner), memory: MemoryUse::default() }
+        Self { bytes: Bytes::from_owner(owner), memory: MemoryUse::default(), pager: None }
     }
 
     pub fn of_path(path: &Path, options: &OpenOptions) -> Result<Self> {
@@ -82,10 +95,16 @@ impl Storage {
         read(file, start, offset)?;
         check_magic(start)?;
         Ok(if options.load {
-            Self { bytes: load(file, offset, bytes)?, memory: MemoryUse { mapped: 0, heap: length } }
+            Self { bytes: load(file, offset, bytes)?, memory: MemoryUse { mapped: 0, heap: length }, pager: None }
         } else {
-            let bytes = map(file, offset, bytes, options).map_err(|cause| Error::io("cannot map it", cause))?;
-            Self { bytes, memory: MemoryUse { mapped: length, heap: 0 } }
+            let mapping =
+                Arc::new(map(file, offset, bytes, options).map_err(|cause| Error::io("cannot map it", cause))?);
+            let pager = Some(Pager::new(Arc::clone(&mapping), options.access == Access::Random, disk_reads));
+            Self {
+                bytes: Bytes::from_owner(SharedMapping(mapping)),
+                memory: MemoryUse { mapped: length, heap: 0 },
+                pager,
+            }
         })
     }
 }
@@ -112,7 +131,7 @@ fn load(file: &File, offset: u64, length: usize) -> Result<Bytes> {
 }
 
 #[allow(unsafe_code)]
-fn map(file: &File, offset: u64, length: usize, options: &OpenOptions) -> io::Result<Bytes> {
+fn map(file: &File, offset: u64, length: usize, options: &OpenOptions) -> io::Result<Mmap> {
     let mut request = MmapOptions::new();
     request.offset(offset).len(length);
     if options.preload {
@@ -130,5 +149,17 @@ fn map(file: &File, offset: u64, length: usize, options: &OpenOptions) -> io::Re
         // A hint that is refused costs only speed.
         let _ = mapping.advise(advice);
     }
-    Ok(Bytes::from_owner(mapping))
+    Ok(mapping)
+}
+
+/// A number that grows whenever this process reads from a disk.
+#[allow(unsafe_code)]
+fn disk_reads() -> u64 {
+    // SAFETY: the struct holds only integers, and the call writes only to it.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &raw mut usage);
+        usage
+    };
+    (usage.ru_inblock as u64).wrapping_add(usage.ru_majflt as u64)
 }

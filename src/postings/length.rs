@@ -19,3 +19,18 @@ pub(crate) const fn coded_length(code: u8) -> u32 {
     let Some(rest) = (code as u32).checked_sub(EXACT) else { return code as u32 };
     EXACT + if rest < 8 { rest } else { (rest & 7 | 8) << ((rest >> 3) - 1) }
 }
+
+/// A constant table with a value for each of the 256 codes.
+macro_rules! by_code {
+    (|$code:ident| $value:expr) => {{
+        let (mut table, mut $code) = ([0 as _; 256], 0u8);
+        loop {
+            table[$code as usize] = $value;
+            if $code == u8::MAX {
+                break table;
+            }
+            $code += 1;
+        }
+    }};
+}
+pub(crate) use by_code;

@@ -1,13 +1,13 @@
 //! One term's list: its metadata, and the way to each of its parts.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::lists::Stream;
 use super::{Bounds, Detail, Lists};
 use crate::bits::GammaReader;
 use crate::error::{Error, ErrorKind, Result};
 use crate::sequence::{EliasFano, Set, Sums};
-use crate::simd::Isa;
+use crate::simd::{Batch, Isa, Mask};
 
 /// The space that one term's list takes, metadata and pointers included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,6 +33,8 @@ pub(crate) struct List {
     occurrency: u64,
     pub(crate) docs: Set,
     pub(crate) bounds: Bounds,
+    counts: OnceLock<Sums>,
+    positions: OnceLock<Sums>,
 }
 
 impl List {
@@ -58,7 +60,15 @@ impl List {
         if let Set::Sparse { sequence, .. } = &docs {
             sequence.prefetch_start(&lists.data);
         }
-        Ok(Self { lists: Arc::clone(lists), ordinal, occurrency, docs, bounds })
+        Ok(Self {
+            lists: Arc::clone(lists),
+            ordinal,
+            occurrency,
+            docs,
+            bounds,
+            counts: OnceLock::new(),
+            positions: OnceLock::new(),
+        })
     }
 
     #[inline]
@@ -83,7 +93,29 @@ impl List {
     }
 
     /// The counts. Sum `i` is the number of positions before those of the document at index `i`.
-    pub(crate) fn counts(&self) -> Result<Sums> {
+    #[inline]
+    pub(crate) fn counts(&self) -> Result<&Sums> {
+        located_once(&self.counts, || self.locate_counts())
+    }
+
+    /// Replaces rising indices in the list with the number of positions before each, modulo 2^32, and fills `counts`.
+    pub(crate) fn look_up_counts(&self, ranks: &mut Batch, counts: &mut Batch) -> Result<()> {
+        if ranks.is_empty() {
+            counts.truncate(0);
+            return Ok(());
+        }
+        self.counts()?.look_up(self.isa(), self.data(), ranks, counts)
+    }
+
+    /// Which of some rising documents have the term. For each of those, `starts` gets the number of positions before its
+    /// own, modulo 2^32, and `counts` its count.
+    pub(crate) fn probe_counts(&self, docs: &[u32], starts: &mut Batch, counts: &mut Batch) -> Result<Mask> {
+        let found = self.docs.probe_ranks(self.isa(), self.data(), docs, starts)?;
+        self.look_up_counts(starts, counts).map(|()| found)
+    }
+
+    #[inline(never)]
+    fn locate_counts(&self) -> Result<Sums> {
         let stored = self.occurrency > self.frequency().into();
         let bits = if stored { self.lists.locate(Stream::Counts, self.ordinal)? } else { 0..0 };
         let counts = self.lists.encoding.counts_layout(bits.start, bits.end, self.frequency(), self.occurrency)?;
@@ -94,7 +126,22 @@ impl List {
     }
 
     /// The gaps between positions. A position is its sum, less the sum before its document's first, less the step.
-    pub(crate) fn positions(&self) -> Result<Sums> {
+    #[inline]
+    pub(crate) fn positions(&self) -> Result<&Sums> {
+        located_once(&self.positions, || self.locate_positions())
+    }
+
+    /// The number of positions before those of the document at index `rank`, given that number modulo 2^32.
+    #[inline]
+    pub(super) fn positions_before(&self, rank: u64, wrapped: u32) -> Result<u64> {
+        match u32::try_from(self.occurrency) {
+            Ok(_) => Ok(wrapped.into()),
+            Err(_) => self.counts()?.get(self.isa(), self.data(), rank),
+        }
+    }
+
+    #[inline(never)]
+    fn locate_positions(&self) -> Result<Sums> {
         if self.lists.encoding.detail < Detail::Positions {
             return Err(Error::new(ErrorKind::MissingDetail, "the index was built without positions"));
         }
@@ -131,5 +178,13 @@ impl List {
             bound_bits,
             bitmap: matches!(self.docs, Set::Dense(_)),
         })
+    }
+}
+
+#[inline(always)]
+fn located_once(layout: &OnceLock<Sums>, locate: impl FnOnce() -> Result<Sums>) -> Result<&Sums> {
+    match layout.get() {
+        Some(sums) => Ok(sums),
+        None => locate().map(|sums| layout.get_or_init(|| sums)),
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-use super::{Detail, Encoding};
+use super::{Detail, Encoding, Pager};
 use crate::bits;
 use crate::error::{Error, Result};
 use crate::sequence::{EliasFano, Pointers, Quantum};
@@ -47,6 +47,8 @@ pub(crate) struct Lists {
     pub(super) isa: Isa,
     /// A standalone list has none: it starts where its streams do.
     pub(super) offsets: [Option<EliasFano>; 3],
+    /// Only a mapped file has one.
+    pub(super) pager: Option<Pager>,
 }
 
 impl Lists {
@@ -56,12 +58,13 @@ impl Lists {
         encoding: Encoding,
         terms: u64,
         isa: Isa,
+        pager: Option<Pager>,
     ) -> Result<Arc<Self>> {
         let Range { start, end } = bit_range(&sections.offsets);
         if terms > (end - start).min(EliasFano::MAX_LENGTH) {
             return Err(Error::damaged("the offsets section is too short for the number of terms"));
         }
-        let mut lists = Self { data, sections, encoding, terms, isa, offsets: [None; 3] };
+        let mut lists = Self { data, sections, encoding, terms, isa, offsets: [None; 3], pager };
         let mut next = start;
         for &stream in Stream::of(encoding.detail) {
             let bits = lists.bits(stream);
@@ -70,6 +73,11 @@ impl Lists {
             next = offsets.end();
         }
         Ok(Arc::new(lists))
+    }
+
+    #[inline]
+    pub(crate) fn pager(&self) -> Option<&Pager> {
+        self.pager.as_ref()
     }
 
     /// The bits of the file that `stream` takes.

@@ -7,15 +7,18 @@
 mod bounds;
 mod cursor;
 mod encoding;
+mod intersect;
 mod length;
 mod list;
 mod lists;
+mod pager;
 mod positions;
+mod prefetch;
+mod reading;
 mod standalone;
 #[cfg(test)]
 mod tests;
 mod verify;
-mod window;
 mod writer;
 
 pub use bounds::{BlockBound, Impact};
@@ -23,10 +26,12 @@ pub(crate) use bounds::{Bounds, Record};
 pub use cursor::Postings;
 pub use encoding::Detail;
 pub(crate) use encoding::{Encoding, Summary};
-pub(crate) use length::{coded_length, length_code};
+pub use intersect::Survivors;
+pub(crate) use length::{by_code, coded_length, length_code};
 pub(crate) use list::List;
 pub use list::ListSizes;
 pub(crate) use lists::{ListSections, Lists};
+pub(crate) use pager::Pager;
 pub use positions::Positions;
 pub use standalone::{ListOptions, encode_list};
 pub(crate) use verify::{ListTotals, verify_lists};

@@ -148,7 +148,7 @@ impl List {
             return Ok(None);
         }
         let sections = ListSections { pointers, counts, positions, bounds, offsets: 0..0 };
-        let lists = Arc::new(Lists { data, sections, encoding, terms: 1, isa, offsets: [None; 3] });
+        let lists = Arc::new(Lists { data, sections, encoding, terms: 1, isa, offsets: [None; 3], pager: None });
         Self::open(&lists, 0).map(Some)
     }
 }

@@ -80,9 +80,9 @@ impl Ends {
     fn pass(&mut self, list: &List, length_codes: &[u8]) -> Result<()> {
         let (data, encoding) = (list.data(), list.lists.encoding);
         let mut docs = SetAudit::new(list.docs, data).blame("pointers")?;
-        let mut counts = Numbers::new(list.counts().blame("counts")?, data);
+        let mut counts = Numbers::new(*list.counts().blame("counts")?, data);
         let positions = (encoding.detail == Detail::Positions).then(|| list.positions());
-        let mut positions = positions.transpose().blame("positions")?.map(|sums| Numbers::new(sums, data));
+        let mut positions = positions.transpose().blame("positions")?.map(|sums| Numbers::new(*sums, data));
         let mut occurrency = 0;
         for _ in 0..list.frequency() {
             let doc = docs.next_value().blame("pointers")?;

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::limits::Size;
+use crate::error::Result;
 use crate::index::Index;
+use crate::postings::List;
 
 /// A question to one index, or to several that number their documents alike.
 ///
@@ -43,6 +45,13 @@ pub(crate) struct Term {
     pub index: Index,
     pub bytes: TermBytes,
     pub ordinal: Option<u64>,
+}
+
+impl Term {
+    /// Opens its list, if the index has one.
+    pub(crate) fn list(&self) -> Result<Option<List>> {
+        self.ordinal.map(|ordinal| List::open(self.index.lists(), ordinal)).transpose()
+    }
 }
 
 pub(crate) enum Node {
@@ -98,12 +107,14 @@ impl Query {
     ///
     /// The terms that a prefix stands for are not among them.
     pub fn terms(&self) -> Vec<(&Index, &[u8])> {
-        let mut seen = HashSet::new();
+        self.distinct_terms().into_iter().map(|term| (&term.index, &term.bytes[..])).collect()
+    }
+
+    pub(crate) fn distinct_terms(&self) -> Vec<&Term> {
+        let mut seen = HashSet::with_hasher(foldhash::fast::RandomState::default());
         let mut terms = Vec::new();
         self.for_each_leaf(&mut |leaf| match leaf {
-            Node::Term(Term { index, bytes, .. }) if seen.insert((identity(index), bytes)) => {
-                terms.push((index, &bytes[..]));
-            }
+            Node::Term(term) if seen.insert((identity(&term.index), &term.bytes)) => terms.push(term),
             _ => {}
         });
         terms

@@ -8,22 +8,11 @@ use std::sync::Arc;
 use super::Statistics;
 use crate::error::{Error, Result};
 use crate::index::Index;
-use crate::postings::{Record, coded_length};
+use crate::postings::{Record, by_code, coded_length};
 use crate::simd::dispatch;
 
-macro_rules! table_of_codes {
-    ($decode:path) => {{
-        let (mut table, mut code) = ([0.0; 256], 0);
-        while code < 256 {
-            table[code] = $decode(code as u8) as f32;
-            code += 1;
-        }
-        table
-    }};
-}
-
-static LENGTHS: [f32; 256] = table_of_codes!(coded_length);
-static COUNTS: [f32; 256] = table_of_codes!(Record::count);
+static LENGTHS: [f32; 256] = by_code!(|code| coded_length(code) as f32);
+static COUNTS: [f32; 256] = by_code!(|code| Record::count(code) as f32);
 
 /// The parameters of one search. It makes the scorers of that search's terms and phrases.
 pub(crate) struct Bm25<'a> {

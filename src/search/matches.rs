@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::SearchOptions;
 use super::floor::Floor;
 use super::operator::{BoxedOperator, Scored};
+use super::read_ahead::ReadAhead;
 use super::scan::Scan;
 use super::term_counts::TermCounts;
 use crate::error::{Error, Result};
@@ -14,8 +15,8 @@ use crate::query::intervals::Highlighter;
 use crate::query::{Interval, Query};
 use crate::simd::BATCH;
 
-/// The candidates examined after a skip past the buffer. Batches double from there while the host reads on.
-const AFTER_SKIP: usize = 32;
+/// How much larger each batch is than the last, while the host reads on after a skip.
+const GROWTH: usize = 4;
 
 /// The documents that match a query, in order. It moves as a [`Postings`](crate::Postings) cursor does, and keeps its query alive.
 ///
@@ -25,7 +26,12 @@ pub struct Matches {
     root: BoxedOperator,
     options: SearchOptions,
     unexamined: Range<u32>,
+    /// The most candidates of the next batch, and of the first batch after a long skip.
     limit: usize,
+    limit_after_skip: usize,
+    read_ahead: Option<ReadAhead>,
+    /// The documents before this one have been requested from the disk, and whether with their counts.
+    requested: (u32, bool),
     buffer: Box<Scored>,
     /// The buffered matches that have been returned. The last of them is the current one.
     taken: usize,
@@ -38,13 +44,21 @@ pub struct Matches {
 }
 
 impl Matches {
-    pub(super) fn new(query: &Query, root: BoxedOperator, options: &SearchOptions) -> Self {
+    pub(super) fn new(
+        query: &Query,
+        root: BoxedOperator,
+        read_ahead: Option<ReadAhead>,
+        options: &SearchOptions,
+    ) -> Self {
         Self {
             query: query.clone(),
             root,
             options: options.clone(),
             unexamined: Scan::new(query, options).range,
             limit: BATCH,
+            limit_after_skip: 1,
+            read_ahead,
+            requested: (0, false),
             buffer: Box::default(),
             taken: 0,
             scored: false,
@@ -76,15 +90,28 @@ impl Matches {
         let from = self.taken.saturating_sub(1);
         self.taken = from + self.buffer.docs[from..].partition_point(|&doc| doc < target);
         if self.taken == self.buffer.docs.len() && target > self.unexamined.start {
-            let examined = self.buffer.docs.first().map_or(0, |&first| self.unexamined.start.saturating_sub(first));
-            if target - self.unexamined.start > examined {
-                self.limit = AFTER_SKIP;
-            }
-            self.unexamined.start = target;
+            self.search_from(target);
         }
         // Only damage leaves more to pass over.
         while self.next_doc() < target {}
         self.doc().unwrap_or(END)
+    }
+
+    /// Refills the buffer from `target` on. A host that skips further than the last batch reached is likely to do so
+    /// again, so it gets a batch that is just large enough to hold a match.
+    fn search_from(&mut self, target: u32) {
+        let examined = self.buffer.docs.first().map_or(0, |&first| self.unexamined.start.saturating_sub(first));
+        let is_long = target - self.unexamined.start > examined;
+        self.unexamined.start = target;
+        if is_long {
+            self.limit = self.limit_after_skip;
+            self.refill();
+            if self.limit > GROWTH * self.limit_after_skip {
+                self.limit_after_skip = BATCH.min(2 * self.limit_after_skip);
+            } else if self.buffer.docs.len() > 2 {
+                self.limit_after_skip = (self.limit_after_skip / 2).max(1);
+            }
+        }
     }
 
     /// The score of the current match, or 0 if there is none.
@@ -135,20 +162,44 @@ impl Matches {
 
     /// The count of each of [`Query::terms`] in the current match; all are 0 if there is none.
     pub fn term_counts(&mut self, counts: &mut [u32]) -> Result<()> {
-        let term_counts = match &mut self.term_counts {
-            Some(term_counts) => term_counts,
-            none => none.insert(TermCounts::new(&self.query)?),
+        let term_counts = made_once(&mut self.term_counts, || TermCounts::new(&self.query))?;
+        term_counts.check_room(counts.len(), 1)?;
+        for (count, in_buffer) in counts.iter_mut().zip(term_counts.of(&self.buffer.docs)?) {
+            *count = in_buffer.get(self.taken.wrapping_sub(1)).copied().unwrap_or(0);
+        }
+        Ok(())
+    }
+
+    /// As [`read`](Self::read), with what a host needs to rank by a formula of its own.
+    ///
+    /// `counts` has a row as long as `docs` for each of [`Query::terms`]: the count of term `t` in `docs[i]` goes to
+    /// `counts[t * docs.len() + i]`. `lengths`, if given, is as long as `docs` and gets their exact lengths, in the index
+    /// of the query's first term. Buffers of the wrong size are refused, and the cursor stays where it is.
+    pub fn read_counts(&mut self, docs: &mut [u32], counts: &mut [u32], lengths: Option<&mut [u32]>) -> Result<usize> {
+        made_once(&mut self.term_counts, || TermCounts::new(&self.query))?.check_room(counts.len(), docs.len())?;
+        if let Some(room) = lengths.as_ref().map(|lengths| lengths.len()).filter(|&room| room < docs.len()) {
+            return Err(Error::invalid(format!("there is room for {} documents and {room} lengths", docs.len())));
+        }
+        let read = self.read(docs, None);
+        let Some(term_counts) = self.term_counts.as_mut().filter(|_| read > 0) else {
+            return self.status().map(|()| 0);
         };
-        term_counts.get(&self.buffer.docs, self.taken.wrapping_sub(1), counts)
+        for (row, in_buffer) in counts.chunks_mut(docs.len()).zip(term_counts.of(&self.buffer.docs)?) {
+            match in_buffer.get(self.taken - read..self.taken) {
+                Some(counts) => row[..read].copy_from_slice(counts),
+                None => row[..read].fill(0),
+            }
+        }
+        if let Some(lengths) = lengths {
+            self.query.index().lengths(&docs[..read], lengths)?;
+        }
+        Ok(read)
     }
 
     /// The stretches of the current match that matched, in order; none if there is no current match.
     pub fn intervals(&mut self) -> Result<&[Interval]> {
         let doc = self.doc();
-        let highlighter = match &mut self.highlighter {
-            Some(highlighter) => highlighter,
-            none => none.insert(Highlighter::new(&self.query)?),
-        };
+        let highlighter = made_once(&mut self.highlighter, || Highlighter::new(&self.query))?;
         doc.map_or(Ok(&[]), |doc| highlighter.intervals(doc))
     }
 
@@ -176,7 +227,14 @@ impl Matches {
     fn search(&mut self) -> Result<()> {
         let mut scan = Scan::new(&self.query, &self.options).over(self.unexamined.clone());
         while self.buffer.docs.is_empty() && !scan.range.is_empty() && scan.proceed()? {
-            (scan.limit, self.limit) = (self.limit, BATCH.min(2 * self.limit));
+            let (until, with_counts) = self.requested;
+            let wants_counts = self.scored || self.term_counts.is_some();
+            if let Some(read_ahead) = &self.read_ahead
+                && (scan.range.start >= until || wants_counts != with_counts)
+            {
+                self.requested = (read_ahead.request_stretch(&scan.range, wants_counts)?.end, wants_counts);
+            }
+            (scan.limit, self.limit) = (self.limit, BATCH.min(GROWTH * self.limit));
             if self.scored {
                 self.root.fill_scored(&mut scan, Floor::alone(self.min_score), &mut self.buffer)?;
             } else {
@@ -189,8 +247,21 @@ impl Matches {
 
     fn fail(&mut self, error: Error) {
         self.failure = Some(error);
+        self.end();
+    }
+
+    /// Goes past the last match.
+    pub(crate) fn end(&mut self) {
         (self.taken, self.unexamined) = (0, 0..0);
         self.buffer.clear();
+    }
+}
+
+#[inline]
+fn made_once<T>(slot: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&mut T> {
+    match slot {
+        Some(made) => Ok(made),
+        none => Ok(none.insert(make()?)),
     }
 }
 

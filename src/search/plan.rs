@@ -10,7 +10,7 @@ use super::prefix::merged_list;
 use super::proximity::{Proximity, Shape};
 use super::term::Term;
 use crate::error::Result;
-use crate::postings::{Detail, List};
+use crate::postings::Detail;
 use crate::query::{self, Node, Occur, Query};
 use crate::rank::{Bm25, Scorer};
 use crate::simd::Isa;
@@ -55,7 +55,7 @@ impl Planner<'_> {
     fn leaf(&mut self, query: &Query, boost: Boost) -> Result<BoxedOperator> {
         let constant = boost.unwrap_or(0.0).abs();
         let (list, term) = match query.node() {
-            Node::Term(term) => (open(term)?, Some(term)),
+            Node::Term(term) => (term.list()?, Some(term)),
             Node::Prefix { index, ordinals, .. } => {
                 (merged_list(index, ordinals.clone(), self.options.cancel.as_ref())?, None)
             }
@@ -119,7 +119,7 @@ impl Planner<'_> {
         prefetch(query.node().children(), Detail::Positions);
         let mut lists = Vec::with_capacity(shape.terms.len());
         for (term, _) in &shape.terms {
-            let Some(list) = open(term)? else { return Ok(Some(nothing())) };
+            let Some(list) = term.list()? else { return Ok(Some(nothing())) };
             lists.push(list);
         }
         let idfs = shape.terms.iter().zip(&lists);
@@ -152,7 +152,7 @@ impl Planner<'_> {
         for leaf in leaves {
             idf += match leaf {
                 Node::Term(term) => {
-                    let frequency = open(term)?.map_or(0, |list| list.frequency());
+                    let frequency = term.list()?.map_or(0, |list| list.frequency());
                     self.bm25.idf(&term.index, &term.bytes, frequency).into()
                 }
                 Node::Prefix { .. } => 1.0f64,
@@ -171,8 +171,4 @@ fn prefetch<'a>(parts: impl Iterator<Item = &'a Query>, detail: Detail) {
             index.lists().prefetch_starts(*ordinal, detail);
         }
     }
-}
-
-fn open(term: &query::Term) -> Result<Option<List>> {
-    term.ordinal.map(|ordinal| List::open(term.index.lists(), ordinal)).transpose()
 }

@@ -15,6 +15,8 @@ pub(super) struct Scan<'a> {
     pub(super) range: Range<u32>,
     /// The most candidates to propose at once.
     pub(super) limit: usize,
+    /// How many the index has.
+    pub(super) documents: u32,
     pub(super) filter: Option<&'a [u8]>,
     pub(super) isa: Isa,
     cancel: Option<&'a Cancel>,
@@ -25,7 +27,14 @@ impl<'a> Scan<'a> {
         let filter = options.filter.as_ref().map(|filter| filter.bytes());
         let filtered = filter.map_or(u32::MAX, |bytes| u32::try_from(bytes.len() as u64 * 8).unwrap_or(u32::MAX));
         let range = options.range.start..options.range.end.min(query.documents()).min(filtered);
-        Self { range, limit: BATCH, filter, isa: query.index().isa(), cancel: options.cancel.as_ref() }
+        Self {
+            range,
+            limit: BATCH,
+            documents: query.documents(),
+            filter,
+            isa: query.index().isa(),
+            cancel: options.cancel.as_ref(),
+        }
     }
 
     /// The same search over other documents.

@@ -9,7 +9,7 @@ use super::scan::Scan;
 use crate::error::Result;
 use crate::postings::List;
 use crate::rank::Scorer;
-use crate::sequence::{Set, Sums};
+use crate::sequence::Set;
 use crate::simd::{Batch, Mask};
 
 /// How many blocks of score bounds make about one batch.
@@ -21,12 +21,11 @@ const MOST_BLOCKS_ASKED: usize = 16;
 /// A list, and the batch reads that terms and phrases make of it.
 pub(super) struct TermReader {
     pub(super) list: List,
-    counts: Option<Sums>,
 }
 
 impl TermReader {
     pub(super) fn new(list: List) -> Self {
-        Self { list, counts: None }
+        Self { list }
     }
 
     pub(super) fn bitmap(&self) -> Option<&[u8]> {
@@ -60,7 +59,7 @@ impl TermReader {
         scan.range.start = range.start;
         let (len, counts) = (out.docs.len(), out.scores.room_for(out.docs.len()));
         if len > 0 && scorer.uses_counts() {
-            self.counts()?.read_numbers(scan.isa, self.list.data(), first.into(), counts, len)?;
+            self.list.counts()?.read_numbers(scan.isa, self.list.data(), first.into(), counts, len)?;
         }
         ranks.iter_mut().for_each(|ranks| ranks.count_from(first, len));
         let mut retain = |out: &mut Scored, kept: Mask| {
@@ -110,14 +109,7 @@ impl TermReader {
 
     /// Replaces indices in the list with the number of positions before each, modulo 2^32, and fills `counts`.
     pub(super) fn look_up_counts(&mut self, ranks: &mut Batch, counts: &mut Batch) -> Result<()> {
-        self.counts()?.look_up(self.list.isa(), self.list.data(), ranks, counts)
-    }
-
-    fn counts(&mut self) -> Result<Sums> {
-        match self.counts {
-            Some(counts) => Ok(counts),
-            None => Ok(*self.counts.insert(self.list.counts()?)),
-        }
+        self.list.counts()?.look_up(self.list.isa(), self.list.data(), ranks, counts)
     }
 }
 

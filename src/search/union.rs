@@ -6,7 +6,7 @@ use super::operator::BoxedOperator;
 use super::scan::Scan;
 use crate::error::Result;
 use crate::sequence::decode_ones;
-use crate::simd::{Batch, dispatch};
+use crate::simd::{BATCH, Batch, dispatch};
 
 const WORDS: usize = 1024;
 
@@ -28,8 +28,7 @@ impl Union {
     /// Proposes the next documents of the scan. Each call passes a prefix of one and the same list of clauses.
     pub(super) fn fill(&mut self, clauses: &mut [BoxedOperator], scan: &mut Scan, docs: &mut Batch) -> Result<()> {
         if !self.covered.contains(&scan.range.start) || self.clauses != clauses.len() {
-            // A short batch follows a long skip, and gets a short window.
-            let span = (scan.limit * scan.limit / 4).clamp(64, WORDS * 64);
+            let span = if scan.limit < BATCH { span_holding(scan.limit, clauses, scan.documents) } else { WORDS * 64 };
             let window = scan.range.start..scan.range.end.min(scan.range.start.saturating_add(span as u32));
             let words = &mut self.words[..window.len().div_ceil(64)];
             words.fill(0);
@@ -56,4 +55,10 @@ impl Union {
         scan.range.start = origin + range.start;
         scan.apply_filter(docs);
     }
+}
+
+/// About how many documents hold `matches` of the clauses' matches. A short batch gets no longer a window than that.
+fn span_holding(matches: usize, clauses: &[BoxedOperator], documents: u32) -> usize {
+    let cost: u64 = clauses.iter().map(|clause| clause.cost()).sum();
+    (2 * matches as u64 * u64::from(documents) / cost.max(1)).clamp(16, WORDS as u64 * 64) as usize
 }

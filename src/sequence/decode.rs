@@ -4,7 +4,16 @@ use super::elias_fano::too_few_ones;
 use super::{EliasFano, Place};
 use crate::bits::{self, WINDOW};
 use crate::error::Result;
-use crate::simd::{Simd, Vector};
+use crate::simd::{MAX_LANES, Simd, Vector};
+
+/// How many windows of upper bits a cursor decodes while it moves in small steps: about 100 values.
+pub(super) const WINDOWS_AHEAD: usize = 4;
+
+/// The greatest `least` of [`Decoder::decode_windows`]: one more window then adds no more than it does to the others.
+pub(super) const MOST_AT_LEAST: usize = (WINDOWS_AHEAD - 1) * WINDOW as usize;
+
+/// Room for those windows if every bit is a one, with a vector before them and one after.
+pub(super) const WINDOWS_ROOM: usize = WINDOWS_AHEAD * WINDOW as usize + 2 * MAX_LANES;
 
 /// Turns a window of upper bits into the positions of its ones, and those, with the lower bits, into values.
 pub(super) struct Decoder<'a, S: Simd> {
@@ -50,49 +59,101 @@ impl<'a, S: Simd> Decoder<'a, S> {
     /// As [`Decoder::decode`], for a caller that does not go on from where it ends.
     #[inline(always)]
     pub(super) fn decode_roughly(&self, place: Place, out: &mut [u32], at: usize, count: usize) -> Result<LastWindow> {
-        let Self { simd, data, sequence, step, .. } = *self;
-        let (width, upper_end) = (sequence.low_width, sequence.end());
-        let first_low = sequence.low_start(place.index);
-        // What value 0 would be if its one stood at `place` and its lower bits were zero.
-        let mut window_origin =
-            ((place.high() as u32) << width).wrapping_add(step.wrapping_mul((place.index as u32).wrapping_add(1)));
-        let (mut bit, mut done) = (sequence.upper_start + place.bit, 0);
+        let mut run = self.start_run(place);
         let last = loop {
-            let word = bits::field(data, bit, WINDOW);
-            let (ones, left) = (word.count_ones() as usize, count - done);
-            let common = simd.splat(window_origin.wrapping_add(self.per_one.wrapping_mul(done as u32)));
-            let low = first_low + done as u64 * u64::from(width);
-            // Half of the upper bits at most are ones on average, so asking for two vectors keeps branches steady.
-            simd.for_ones::<WINDOW>(
-                word,
-                ones.max(2 * S::LANES).min(left),
-                #[inline(always)]
-                |positions, rank| {
-                    let highs = positions.shift_left(self.low_widths);
-                    let values = match S::PACKS_ONES {
-                        true => highs + common + self.rest(low, rank),
-                        false => highs + simd.splat(window_origin),
-                    };
-                    simd.store(out, at + done + rank, values);
-                },
-            );
-            if ones >= left {
-                break LastWindow { bit: bit - sequence.upper_start, word, ones_used: left as u32 };
+            let left = count - run.done;
+            let (bit, word) = (run.bit, self.decode_window(&mut run, out, at, left));
+            if run.done >= count {
+                break LastWindow { bit: bit - self.sequence.upper_start, word, ones_used: left as u32 };
             }
-            (bit, done) = (bit + u64::from(WINDOW), done + ones);
-            window_origin = window_origin.wrapping_add(WINDOW << width);
-            if bit >= upper_end {
+            if run.bit >= self.sequence.end() {
                 return Err(too_few_ones());
             }
         };
-        // Vectors that come half empty are cheaper to finish in a second pass, once they are packed.
-        if !S::PACKS_ONES {
-            for rank in (0..count).step_by(S::LANES) {
-                let values = simd.load(out, at + rank) + self.rest(first_low, rank);
-                simd.store(out, at + rank, values);
+        self.finish_run(&run, out, at, count);
+        Ok(last)
+    }
+
+    /// Writes the values after `place` to `out` from `at` on, for a caller that does not mind how many it gets: all in
+    /// so many whole `windows` of upper bits, or in more if that takes fewer than `least`. Unlike a given count, that
+    /// leaves no branch to mispredict. Returns the place after them; if they are the last, only its index counts.
+    #[inline(always)]
+    pub(super) fn decode_windows(
+        &self,
+        place: Place,
+        out: &mut [u32; WINDOWS_ROOM],
+        at: usize,
+        windows: usize,
+        least: usize,
+    ) -> Result<Place> {
+        let left = (self.sequence.length - place.index).min(WINDOWS_ROOM as u64) as usize;
+        let mut run = self.start_run(place);
+        for _ in 1..windows {
+            self.decode_window(&mut run, out, at, WINDOWS_ROOM);
+            if run.done >= left {
+                break;
             }
         }
-        Ok(last)
+        while run.done < left {
+            if run.bit >= self.sequence.end() && run.done < least {
+                return Err(too_few_ones());
+            }
+            self.decode_window(&mut run, out, at, WINDOWS_ROOM);
+            if run.done >= least {
+                break;
+            }
+        }
+        let count = run.done.min(left);
+        self.finish_run(&run, out, at, count);
+        Ok(Place { index: place.index + count as u64, bit: run.bit - self.sequence.upper_start })
+    }
+
+    #[inline(always)]
+    fn start_run(&self, place: Place) -> Run {
+        let steps = self.step.wrapping_mul((place.index as u32).wrapping_add(1));
+        Run {
+            bit: self.sequence.upper_start + place.bit,
+            done: 0,
+            first_low: self.sequence.low_start(place.index),
+            origin: ((place.high() as u32) << self.sequence.low_width).wrapping_add(steps),
+        }
+    }
+
+    /// Decodes the next window of a run, or at least its first `wanted` values. Returns its bits.
+    #[inline(always)]
+    fn decode_window(&self, run: &mut Run, out: &mut [u32], at: usize, wanted: usize) -> u64 {
+        let (simd, width, Run { bit, done, first_low, origin }) = (self.simd, self.sequence.low_width, *run);
+        let word = bits::field(self.data, bit, WINDOW);
+        let ones = word.count_ones() as usize;
+        let common = simd.splat(origin.wrapping_add(self.per_one.wrapping_mul(done as u32)));
+        let low = first_low + done as u64 * u64::from(width);
+        // Half of the upper bits at most are ones on average, so asking for two vectors keeps branches steady.
+        simd.for_ones::<WINDOW>(
+            word,
+            ones.max(2 * S::LANES).min(wanted),
+            #[inline(always)]
+            |positions, rank| {
+                let highs = positions.shift_left(self.low_widths);
+                let values = match S::PACKS_ONES {
+                    true => highs + common + self.rest(low, rank),
+                    false => highs + simd.splat(origin),
+                };
+                simd.store(out, at + done + rank, values);
+            },
+        );
+        (run.bit, run.done, run.origin) = (bit + u64::from(WINDOW), done + ones, origin.wrapping_add(WINDOW << width));
+        word
+    }
+
+    /// Vectors that come half empty are cheaper to finish in a second pass, once they are packed.
+    #[inline(always)]
+    fn finish_run(&self, run: &Run, out: &mut [u32], at: usize, count: usize) {
+        if !S::PACKS_ONES {
+            for rank in (0..count).step_by(S::LANES) {
+                let values = self.simd.load(out, at + rank) + self.rest(run.first_low, rank);
+                self.simd.store(out, at + rank, values);
+            }
+        }
     }
 
     /// The lower bits of a vector of values, the first of which comes `rank` after the one whose lower bits are at
@@ -102,6 +163,19 @@ impl<'a, S: Simd> Decoder<'a, S> {
         let lows = self.simd.unpack(&self.unpacker, self.data, low + rank as u64 * u64::from(self.sequence.low_width));
         lows + (self.lane_terms + self.simd.splat(self.per_one.wrapping_mul(rank as u32)))
     }
+}
+
+/// How far the decoding of a run has come.
+#[derive(Clone, Copy)]
+struct Run {
+    /// Where the next window starts.
+    bit: u64,
+    /// How many values have been written.
+    done: usize,
+    /// Where the lower bits of the run start.
+    first_low: u64,
+    /// What value 0 would be if its one stood at `bit` and its lower bits were zero.
+    origin: u32,
 }
 
 /// The window of upper bits in which a run ended.

@@ -4,6 +4,9 @@
 //! a one in the upper bits with that many zeros before it. This takes at most `2 + ceil(log2(u / n))` bits a value.
 //! In the stream come forward pointers, skip pointers, lower bits and upper bits, in that order.
 
+use std::ops::Range;
+
+use super::Place;
 use crate::bits::{self, width_of};
 use crate::error::{Error, Result};
 use crate::simd::{Isa, Portable, UNPACK_WIDTH, dispatch, prefetch};
@@ -169,6 +172,18 @@ impl EliasFano {
             }
             Ok(place.high() << self.low_width | low)
         })
+    }
+
+    /// Refuses `values`, decoded between two places, if any is outside the universe.
+    #[inline(always)]
+    pub(super) fn check_universe(&self, run: Range<Place>, values: &[u32], universe: u32) -> Result<()> {
+        // High parts never fall, so only a run that reaches the last bucket has to be looked through.
+        let inside = run.end.high() < self.zeros || values.iter().fold(0, |most, &value| value.max(most)) < universe;
+        if inside && run.start.bit >= run.start.index {
+            Ok(())
+        } else {
+            Err(Error::damaged("a value passes its bound"))
+        }
     }
 
     #[inline(always)]

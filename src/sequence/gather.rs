@@ -1,7 +1,7 @@
 //! Reading the prefix sums of a batch of ranges.
 
 use super::decode::Decoder;
-use super::sums::{GAP_PER_SELECT, out_of_range, read_run};
+use super::sums::{GAP_PER_SELECT, out_of_range, read_run, write_totals};
 use super::{Place, Sums};
 use crate::bits::{self, WINDOW};
 use crate::error::{Error, Result};
@@ -38,6 +38,17 @@ impl Runs {
             self.sums.resize(self.used + spare, 0);
         }
         Ok(&mut self.sums[first..])
+    }
+
+    /// Fills `out` with the running total of each gathered range, less `step`. Their `lengths` add up to its own.
+    pub(crate) fn write_totals(&self, isa: Isa, lengths: &[u32], step: u32, out: &mut [u32]) {
+        dispatch!(isa, |simd| {
+            let mut written = 0;
+            for (&place, &length) in self.places.iter().zip(lengths) {
+                write_totals(simd, &self.sums[place as usize..], step, length as usize, &mut out[written..]);
+                written += length as usize;
+            }
+        });
     }
 }
 

@@ -6,7 +6,7 @@ use super::decode::Decoder;
 use super::elias_fano::too_few_ones;
 use super::{Bitmap, EliasFano, Place, decode_ones, set_bits, test_bits};
 use crate::bits;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::simd::{BATCH, Batch, Isa, Mask, Simd, dispatch, prefetch};
 
 /// Distinct rising values. Even on damaged data, none that it decodes lies outside the universe.
@@ -58,14 +58,7 @@ impl Set {
         match self {
             Self::Sparse { sequence, universe } => dispatch!(sequence.kernels(isa), |simd| {
                 let end = Decoder::new(simd, data, sequence, 0).decode(place, out, 0, count)?;
-                // High parts never fall, so only a run that reaches the last bucket can leave the universe.
-                let inside = end.high() < sequence.zeros
-                    || (end.high() == sequence.zeros && out[..count].iter().fold(0, |a, &b| b.max(a)) < *universe);
-                if inside && place.bit >= place.index {
-                    Ok(end)
-                } else {
-                    Err(Error::damaged("a value passes its bound"))
-                }
+                sequence.check_universe(place..end, &out[..count], *universe).map(|()| end)
             }),
             Self::Dense(bitmap) => {
                 let (words, mut range) = (bitmap.words(data), place.bit as u32..bitmap.universe);

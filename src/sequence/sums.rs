@@ -95,8 +95,24 @@ impl Sums {
         let mut batch = Batch::default();
         let sums = batch.room_for(BATCH);
         self.read(isa, data, first, sums, out.len() + 1)?;
-        dispatch!(isa, |simd| restart_totals(simd, sums, self.step(), sizes, out));
+        dispatch!(isa, |simd| {
+            let mut start = 0;
+            for &size in sizes {
+                write_totals(simd, &sums[start..], self.step(), size as usize, &mut out[start..]);
+                start += size as usize;
+            }
+        });
         Ok(())
+    }
+}
+
+impl EliasFano {
+    /// Takes a sequence with forward pointers as the prefix sums of 32-bit numbers.
+    pub(crate) fn as_sums(&self) -> Result<Sums> {
+        if self.low_width >= u32::BITS {
+            return Err(Error::damaged("prefix sums have too many lower bits"));
+        }
+        Ok(Sums::Stored { sequence: *self, step: 0 })
     }
 }
 
@@ -115,17 +131,13 @@ fn turn_into_differences<S: Simd>(simd: S, before: u32, sums: &mut [u32], count:
     }
 }
 
-/// Each store may run into the next group, which overwrites it: a short group costs one vector and no branch.
+/// Writes to `out` by how much each of the `length` sums after the first exceeds it, less `step`. The last store may run
+/// past them, so that a short group costs one vector and no branch.
 #[inline(always)]
-fn restart_totals<S: Simd>(simd: S, sums: &[u32], step: u32, sizes: &[u32], out: &mut [u32]) {
-    let mut start = 0;
-    for &size in sizes {
-        let (base, end) = (simd.splat(sums[start].wrapping_add(step)), start + size as usize);
-        while start < end {
-            simd.store(out, start, simd.load(sums, start + 1) - base);
-            start += S::LANES;
-        }
-        start = end;
+pub(super) fn write_totals<S: Simd>(simd: S, sums: &[u32], step: u32, length: usize, out: &mut [u32]) {
+    let base = simd.splat(sums[0].wrapping_add(step));
+    for at in (0..length).step_by(S::LANES) {
+        simd.store(out, at, simd.load(sums, at + 1) - base);
     }
 }
 

@@ -11,6 +11,7 @@ mod avx512;
 mod batch;
 mod choice;
 mod portable;
+mod step;
 #[cfg(test)]
 mod tests;
 
@@ -20,6 +21,7 @@ pub(crate) use batch::{BATCH, Batch, Mask};
 pub use choice::InstructionSet;
 pub(crate) use choice::Isa;
 pub(crate) use portable::Portable;
+pub(crate) use step::{GROUP, count_ones, first_at_least};
 
 use crate::bits;
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use qsi::{Cancel, END, Filter, Index, OpenOptions, Query, SearchOptions, Statistics};
+use qsi::{Access, Cancel, END, Filter, Index, OpenOptions, Query, SearchOptions, Statistics};
 
 use crate::failure::{Failure, Result};
 use crate::hits::{self, Printer};
@@ -80,7 +80,7 @@ pub struct Arguments {
 impl Arguments {
     fn open(&self, path: &Path) -> Result<Index> {
         let mut options = OpenOptions::default();
-        options.load = self.load;
+        (options.load, options.access) = (self.load, Access::Random);
         Index::open(path, &options).map_err(|cause| Failure::in_file(path, cause))
     }
 

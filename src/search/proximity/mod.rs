@@ -67,7 +67,7 @@ impl Proximity {
         let last_offset = shape.terms.iter().map(|&(_, offset)| offset).max().unwrap_or(0);
         let mut words = Vec::with_capacity(lists.len());
         for (number, list) in lists {
-            let positions = list.positions()?;
+            let positions = *list.positions()?;
             words.push(Word::new(list, positions, number, last_offset - shape.terms[number].1));
         }
         let decisive = !shape.can_share_an_occurrence();

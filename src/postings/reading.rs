@@ -1,0 +1,115 @@
+//! Reading the postings that follow a cursor, a batch at a time.
+
+use std::ops::Range;
+
+use super::Postings;
+use crate::error::Result;
+use crate::simd::BATCH;
+
+impl Postings {
+    /// Fills `docs`, and `counts` if given, with what follows the current document, and moves to the last one read.
+    /// Returns how many it read; 0 is the end, unless there is no room. What lies past them is unspecified.
+    pub fn read(&mut self, docs: &mut [u32], counts: Option<&mut [u32]>) -> usize {
+        let room = counts.as_ref().map_or(docs.len(), |counts| counts.len().min(docs.len()));
+        if room == 0 {
+            return 0;
+        }
+        let read = self.try_read(&mut docs[..room], counts);
+        let count = self.or_fail(read).unwrap_or(0);
+        if count == 0 {
+            self.end();
+        }
+        count
+    }
+
+    fn try_read(&mut self, docs: &mut [u32], counts: Option<&mut [u32]>) -> Result<usize> {
+        let first = self.upcoming().start;
+        let Some(list) = &self.list else { return Ok(0) };
+        let read = self.docs.read(&list.docs, list.data(), docs)?;
+        if let Some(counts) = counts.filter(|_| read > 0) {
+            list.counts()?.read_numbers(list.isa(), list.data(), first, counts, read)?;
+        }
+        Ok(read)
+    }
+
+    /// The indices in the list of the documents after the current one.
+    fn upcoming(&mut self) -> Range<u64> {
+        self.list.as_ref().map_or(0..0, |list| self.docs.upcoming(&list.docs, list.data()))
+    }
+
+    /// Reads whole documents with their positions, end to end, for as long as all three buffers have room. Returns how
+    /// many documents and how many positions it read.
+    ///
+    /// If the positions of the very next document do not fit, it reads that document alone and no positions; take them
+    /// from [`positions`](Self::positions).
+    pub fn read_with_positions(
+        &mut self,
+        docs: &mut [u32],
+        counts: &mut [u32],
+        positions: &mut [u32],
+    ) -> (usize, usize) {
+        let (mut read, mut used) = (0, 0);
+        while read < docs.len().min(counts.len()) {
+            let Some(rank) = self.upcoming().next() else { break };
+            let sums = self.count_sums(rank);
+            let Some((_, count)) = self.or_fail(sums) else { break };
+            let fits = count as usize <= positions.len() - used;
+            if !fits && read > 0 {
+                break;
+            }
+            if let Some(run) = self.read_run(rank, &mut docs[read..], &mut counts[read..], &mut positions[used..]) {
+                (read, used) = (read + run.0, used + run.1);
+                continue;
+            }
+            if self.read(&mut docs[read..=read], None) == 0 {
+                break;
+            }
+            counts[read] = count;
+            read += 1;
+            match fits.then(|| self.positions().read(&mut positions[used..][..count as usize])) {
+                Some(taken) if taken == count as usize => used += taken,
+                Some(_) if read > 1 => return (read - 1, used),
+                _ => break,
+            }
+        }
+        if read == 0 && docs.len().min(counts.len()) > 0 {
+            self.end();
+        }
+        (read, used)
+    }
+
+    /// Reads documents from index `rank` on, while their counts are decoded and their positions fit in one batch. It
+    /// leaves a longer document, and any fault in positions, to the caller, who goes one document at a time.
+    fn read_run(
+        &mut self,
+        rank: u64,
+        docs: &mut [u32],
+        counts: &mut [u32],
+        positions: &mut [u32],
+    ) -> Option<(usize, usize)> {
+        let (list, sums) = (self.list.as_ref()?, &self.counts.values()[self.counts.find(rank, 1)?..]);
+        let (room, mut total) = (positions.len().min(BATCH - 1), 0);
+        let fitting = sums.windows(2).zip(counts.iter_mut().take(docs.len())).map_while(|(pair, count)| {
+            *count = pair[1].wrapping_sub(pair[0]);
+            (*count as usize <= room - total).then(|| total += *count as usize)
+        });
+        let documents = Some(fitting.count()).filter(|&documents| documents > 0)?;
+        let (before, gaps) = (list.positions_before(rank, sums[0]).ok()?, list.positions().ok()?);
+        gaps.read_groups(list.isa(), list.data(), before, &counts[..documents], &mut positions[..total]).ok()?;
+        (self.read(&mut docs[..documents], None) == documents).then_some((documents, total))
+    }
+
+    /// Skips to `range.start`, and for each document `d` from there on in the range sets bit
+    /// `first_bit + d - range.start` of `words`. The range is cut to what `words` holds, and no bit is cleared.
+    /// Moves to the first document after the range and returns it.
+    pub fn mark(&mut self, range: Range<u32>, words: &mut [u64], first_bit: usize) -> u32 {
+        let room = u32::try_from(words.len().saturating_mul(64).saturating_sub(first_bit)).unwrap_or(u32::MAX);
+        let (first, end) = (self.skip_to(range.start), range.end.min(range.start.saturating_add(room)));
+        if let Some(list) = self.list.as_ref().filter(|_| (range.start..end).contains(&first)) {
+            let first_bit = first_bit + (first - range.start) as usize;
+            let marked = list.docs.mark(list.isa(), list.data(), first..end, words, first_bit);
+            self.or_fail(marked);
+        }
+        self.skip_to(end)
+    }
+}

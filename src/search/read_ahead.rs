@@ -1,0 +1,136 @@
+//! Asking the disk for what a query will read, ahead and together.
+//!
+//! Under random access the system reads a page when it is touched, so a cold query would wait hundreds of times. Here it
+//! asks for the lists of all its terms at once, a stretch of documents at a time.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::index::Index;
+use crate::postings::{Detail, List};
+use crate::query::{Node, Occur, Query};
+
+/// About how much is requested at once. More would hold up the search, and might leave memory before it is used.
+const STRETCH_BYTES: u64 = 32 << 20;
+
+/// What a query reads of the lists of one term or prefix.
+struct Leaf {
+    index: Index,
+    ordinals: Range<u64>,
+    positional: bool,
+    /// A term's list. The requests that find a prefix's lists take them whole.
+    list: Option<List>,
+    /// At most so many documents are looked up in it, because a clause that is required beside it has no more.
+    candidates: u64,
+}
+
+pub(super) struct ReadAhead {
+    leaves: Vec<Leaf>,
+    documents_in_stretch: u32,
+}
+
+impl ReadAhead {
+    /// Finds the lists of the query, unless the system reads ahead by itself or the index seems to be in memory.
+    #[inline]
+    pub(super) fn begin(query: &Query, scored: bool) -> Result<Option<Self>> {
+        let pager = query.index().lists().pager().filter(|pager| pager.random_access);
+        pager.and_then(|pager| pager.round(|| Self::find_lists(query, scored))).transpose()
+    }
+
+    #[inline(never)]
+    fn find_lists(query: &Query, scored: bool) -> Result<Self> {
+        let mut leaves = Vec::new();
+        collect_leaves(query, false, &mut leaves)?;
+        for leaf in &leaves {
+            leaf.index.lists().request_offset_pointers(&leaf.ordinals, leaf.detail(scored));
+        }
+        for leaf in &leaves {
+            leaf.index.lists().request_offsets(&leaf.ordinals, leaf.detail(scored));
+        }
+        for leaf in &leaves {
+            leaf.index.lists().request_starts(&leaf.ordinals, leaf.detail(scored))?;
+        }
+        open_lists(query, &mut leaves, &mut 0)?;
+        let stretches = leaves.iter().map(Leaf::rough_bytes).fold(0, u64::saturating_add) / STRETCH_BYTES + 1;
+        Ok(Self { leaves, documents_in_stretch: u64::from(query.documents()).div_ceil(stretches).max(1) as u32 })
+    }
+
+    /// Requests what the first stretch of `range` takes, and returns that stretch.
+    #[inline(never)]
+    pub(super) fn request_stretch(&self, range: &Range<u32>, scored: bool) -> Result<Range<u32>> {
+        let stretch = range.start..range.end.min(range.start.saturating_add(self.documents_in_stretch));
+        let mut indices: Vec<(&Index, u64)> = Vec::new();
+        for leaf in &self.leaves {
+            let Some(list) = &leaf.list else { continue };
+            let candidates = (leaf.candidates * stretch.len() as u64).div_ceil(leaf.index.documents().into());
+            list.request(&stretch, leaf.detail(scored), candidates)?;
+            match indices.iter_mut().find(|(index, _)| index.same_as(&leaf.index)) {
+                Some((_, all_candidates)) => *all_candidates += candidates,
+                None => indices.push((&leaf.index, candidates)),
+            }
+        }
+        for (index, candidates) in indices.into_iter().filter(|_| scored) {
+            index.request_length_codes(&stretch, candidates);
+        }
+        Ok(stretch)
+    }
+}
+
+impl Leaf {
+    fn detail(&self, scored: bool) -> Detail {
+        match (self.positional, scored && self.ordinals.end - self.ordinals.start == 1) {
+            (true, _) => Detail::Positions,
+            (false, true) => Detail::Counts,
+            (false, false) => Detail::Documents,
+        }
+    }
+
+    /// A posting takes about a byte, and so does a position.
+    fn rough_bytes(&self) -> u64 {
+        let bytes = |list: &List| u64::from(list.frequency()) + if self.positional { list.occurrency() } else { 0 };
+        self.list.as_ref().map_or(0, bytes)
+    }
+}
+
+/// The index and the ordinals of a term or a prefix.
+fn lists_of(query: &Query) -> Option<(&Index, Range<u64>)> {
+    match query.node() {
+        Node::Term(term) => term.ordinal.map(|ordinal| (&term.index, ordinal..ordinal + 1)),
+        Node::Prefix { index, ordinals, .. } if !ordinals.is_empty() => Some((index, ordinals.clone())),
+        _ => None,
+    }
+}
+
+fn collect_leaves(query: &Query, positional: bool, leaves: &mut Vec<Leaf>) -> Result<()> {
+    if let Some((index, ordinals)) = lists_of(query) {
+        leaves.try_reserve(1)?;
+        leaves.push(Leaf { index: index.clone(), ordinals, positional, list: None, candidates: 0 });
+    }
+    let positional = positional || matches!(query.node(), Node::Phrase { .. } | Node::Window { .. });
+    query.node().children().try_for_each(|child| collect_leaves(child, positional, leaves))
+}
+
+/// Opens the lists of `query`, whose leaves start at `next`, and sets their candidates. Returns the most matches that it
+/// can have.
+fn open_lists(query: &Query, leaves: &mut [Leaf], next: &mut usize) -> Result<u64> {
+    let (first, documents) = (*next, u64::from(query.documents()));
+    if let Some((index, ordinals)) = lists_of(query) {
+        let list = List::open(index.lists(), ordinals.end - 1)?;
+        let most = if ordinals.end - ordinals.start == 1 { list.frequency().into() } else { documents };
+        (leaves[first].list, leaves[first].candidates, *next) = (Some(list), most, first + 1);
+        return Ok(most);
+    }
+    let (mut required, mut optional) = (None, 0);
+    for (place, child) in query.node().children().enumerate() {
+        let most = open_lists(child, leaves, next)?;
+        match if let Node::Boolean { clauses, .. } = query.node() { clauses[place].0 } else { Occur::Must } {
+            Occur::Must | Occur::Filter => required = Some(most.min(required.unwrap_or(most))),
+            Occur::Should => optional += most,
+            Occur::MustNot => {}
+        }
+    }
+    let most =
+        if matches!(query.node(), Node::All(_)) { documents } else { required.unwrap_or(optional).min(documents) };
+    leaves[first..*next].iter_mut().for_each(|leaf| leaf.candidates = leaf.candidates.min(most));
+    Ok(most)
+}
