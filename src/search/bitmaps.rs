@@ -65,7 +65,7 @@ pub(super) fn fill_both(scan: &mut Scan, [first, second]: [&[u8]; 2], docs: &mut
     let mut range = scan.range.start..scan.range.end.min(scan.range.start.saturating_add(STRIDE));
     let word = |number: usize| bits::word_at(first, number * 8) & bits::word_at(second, number * 8);
     let room = docs.room_for(scan.limit);
-    let found = dispatch!(scan.isa, |simd| decode_ones(simd, word, 0, &mut range, room, scan.limit));
+    let found = dispatch!(scan.isa, |simd| decode_ones(simd, word, 1, &mut range, room, scan.limit));
     docs.truncate(found);
     scan.range.start = range.start;
     scan.apply_filter(docs);

@@ -18,6 +18,9 @@ use crate::simd::BATCH;
 /// How much larger each batch is than the last, while the host reads on after a skip.
 const GROWTH: usize = 4;
 
+/// Examining this many candidates in a batch costs about what a search for one match does.
+const LONG_SKIP: u64 = 16;
+
 /// The documents that match a query, in order. It moves as a [`Postings`](crate::Postings) cursor does, and keeps its query alive.
 ///
 /// Scores cost nothing until they are asked for. If it ends on damage or cancellation, [`status`](Self::status) says so.
@@ -87,30 +90,28 @@ impl Matches {
 
     /// The first match at or after `target`, or [`END`]. It stays put if it is there or past it.
     pub fn skip_to(&mut self, target: u32) -> u32 {
-        let from = self.taken.saturating_sub(1);
+        let (from, current) = (self.taken.saturating_sub(1), self.doc());
         self.taken = from + self.buffer.docs[from..].partition_point(|&doc| doc < target);
-        if self.taken == self.buffer.docs.len() && target > self.unexamined.start {
-            self.search_from(target);
+        if self.taken == self.buffer.docs.len() {
+            self.unexamined.start = self.unexamined.start.max(target);
+            let passed = |doc| self.cost().saturating_mul(target.saturating_sub(doc).into()) / u64::from(self.query.documents());
+            if current.is_none_or(|doc| passed(doc).max((self.taken - from) as u64) >= LONG_SKIP) {
+                self.refill_after_skip();
+            }
         }
         // Only damage leaves more to pass over.
         while self.next_doc() < target {}
         self.doc().unwrap_or(END)
     }
 
-    /// Refills the buffer from `target` on. A host that skips further than the last batch reached is likely to do so
-    /// again, so it gets a batch that is just large enough to hold a match.
-    fn search_from(&mut self, target: u32) {
-        let examined = self.buffer.docs.first().map_or(0, |&first| self.unexamined.start.saturating_sub(first));
-        let is_long = target - self.unexamined.start > examined;
-        self.unexamined.start = target;
-        if is_long {
-            self.limit = self.limit_after_skip;
-            self.refill();
-            if self.limit > GROWTH * self.limit_after_skip {
-                self.limit_after_skip = BATCH.min(2 * self.limit_after_skip);
-            } else if self.buffer.docs.len() > 2 {
-                self.limit_after_skip = (self.limit_after_skip / 2).max(1);
-            }
+    /// A host that skips far is likely to do so again, so it gets a batch that is just large enough to hold a match.
+    fn refill_after_skip(&mut self) {
+        self.limit = self.limit_after_skip;
+        self.refill();
+        if self.limit > GROWTH * self.limit_after_skip {
+            self.limit_after_skip = BATCH.min(2 * self.limit_after_skip);
+        } else if self.buffer.docs.len() > 2 {
+            self.limit_after_skip = (self.limit_after_skip / 2).max(1);
         }
     }
 

@@ -68,6 +68,11 @@ pub(super) trait Operator: Send {
         Ok(())
     }
 
+    /// Whether its next match is found as quickly however far it is.
+    fn is_list(&self) -> bool {
+        false
+    }
+
     /// The matches, one bit a document, if they are stored that way.
     fn bitmap(&self) -> Option<&[u8]> {
         None

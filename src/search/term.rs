@@ -189,6 +189,10 @@ impl Operator for Term {
         self.reader.fill_scored(scan, &self.scorer, floor, out, None)
     }
 
+    fn is_list(&self) -> bool {
+        true
+    }
+
     fn bitmap(&self) -> Option<&[u8]> {
         self.reader.bitmap()
     }

@@ -149,7 +149,7 @@ pub(crate) fn set_bits(values: &[u32], offset: usize, words: &mut [u64]) {
 }
 
 /// Writes the positions of the first `count` ones within `range` to `out`, and perhaps rubbish after them.
-/// `word` gives the 64-bit words by number, and `usual` is how many ones most of them stay under.
+/// `word` gives the 64-bit words by number, and `usual` is how many ones most of them stay under: 0 if most have none.
 /// Returns how many it found, and moves the start of the range past them.
 #[inline(always)]
 pub(crate) fn decode_ones<S: Simd>(
@@ -173,7 +173,7 @@ pub(crate) fn decode_ones<S: Simd>(
             && found + (bits.count_ones() as usize) < count
         {
             // Where a word is one step, writing nothing costs less than a branch that might be mispredicted.
-            if S::PACKS_ONES || bits != 0 {
+            if (S::PACKS_ONES && usual > 0) || bits != 0 {
                 write_ones(simd, bits, number, usual, room);
             }
             (number, keep, found) = (number + 1, u64::MAX, found + bits.count_ones() as usize);

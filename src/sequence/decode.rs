@@ -108,6 +108,12 @@ impl<'a, S: Simd> Decoder<'a, S> {
         Ok(Place { index: place.index + count as u64, bit: run.bit - self.sequence.upper_start })
     }
 
+    /// Whether a value is just the position of its one, as in most lists of counts: no lower bits, and a step of 1.
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        self.per_one == 0
+    }
+
     #[inline(always)]
     fn start_run(&self, place: Place) -> Run {
         let steps = self.step.wrapping_mul((place.index as u32).wrapping_add(1));
@@ -128,19 +134,28 @@ impl<'a, S: Simd> Decoder<'a, S> {
         let common = simd.splat(origin.wrapping_add(self.per_one.wrapping_mul(done as u32)));
         let low = first_low + done as u64 * u64::from(width);
         // Half of the upper bits at most are ones on average, so asking for two vectors keeps branches steady.
-        simd.for_ones::<WINDOW>(
-            word,
-            ones.max(2 * S::LANES).min(wanted),
-            #[inline(always)]
-            |positions, rank| {
-                let highs = positions.shift_left(self.low_widths);
-                let values = match S::PACKS_ONES {
-                    true => highs + common + self.rest(low, rank),
-                    false => highs + simd.splat(origin),
-                };
-                simd.store(out, at + done + rank, values);
-            },
-        );
+        let asked = ones.max(2 * S::LANES).min(wanted);
+        if !S::PACKS_ONES || self.is_plain() {
+            simd.for_ones::<WINDOW>(
+                word,
+                asked,
+                #[inline(always)]
+                |positions, rank| {
+                    let highs = if S::PACKS_ONES { positions } else { positions.shift_left(self.low_widths) };
+                    simd.store(out, at + done + rank, highs + simd.splat(origin));
+                },
+            );
+        } else {
+            simd.for_ones::<WINDOW>(
+                word,
+                asked,
+                #[inline(always)]
+                |positions, rank| {
+                    let values = positions.shift_left(self.low_widths) + common + self.rest(low, rank);
+                    simd.store(out, at + done + rank, values);
+                },
+            );
+        }
         (run.bit, run.done, run.origin) = (bit + u64::from(WINDOW), done + ones, origin.wrapping_add(WINDOW << width));
         word
     }
@@ -148,7 +163,7 @@ impl<'a, S: Simd> Decoder<'a, S> {
     /// Vectors that come half empty are cheaper to finish in a second pass, once they are packed.
     #[inline(always)]
     fn finish_run(&self, run: &Run, out: &mut [u32], at: usize, count: usize) {
-        if !S::PACKS_ONES {
+        if !S::PACKS_ONES && !self.is_plain() {
             for rank in (0..count).step_by(S::LANES) {
                 let values = self.simd.load(out, at + rank) + self.rest(run.first_low, rank);
                 self.simd.store(out, at + rank, values);

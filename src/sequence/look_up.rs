@@ -46,12 +46,7 @@ fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u3
             }
             let place = sequence.place_of(simd, data, first.saturating_sub(1).into());
             read_run(decoder, place, first == 0, &mut sums, 0, indices[end - 1].wrapping_sub(first) as usize + 2)?;
-            for (index, number) in indices[at..end].iter_mut().zip(&mut numbers[at..end]) {
-                // The early exit keeps the compiler from using gathers here, which are slower.
-                let offset = index.wrapping_sub(first) as usize;
-                let Some(&[before, through]) = sums.get(offset..offset + 2) else { return Err(out_of_range()) };
-                (*index, *number) = (before, through.wrapping_sub(before));
-            }
+            pick(simd, &sums, first, &mut indices[at..end], &mut numbers[at..end])?;
             at = end;
             continue;
         }
@@ -65,6 +60,43 @@ fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u3
             (*index, *number) = (before, through.wrapping_sub(before));
         }
         at = few;
+    }
+    Ok(())
+}
+
+/// Replaces each index with the sum before its number, and writes that number. `sums` starts with sum `first`.
+#[inline(always)]
+fn pick<S: Simd>(simd: S, sums: &[u32], first: u32, indices: &mut [u32], numbers: &mut [u32]) -> Result<()> {
+    let mut at = 0;
+    while S::LANES > 1 && at + S::LANES <= indices.len() {
+        // Close indices are picked from four vectors of sums by permutations.
+        let (start, pair) = (indices[at].wrapping_sub(first) as usize, simd.splat(2 * S::LANES as u32));
+        let offsets = simd.load(indices, at) - simd.splat(indices[at]);
+        if offsets.at_most(simd.splat(4 * S::LANES as u32 - 2)) != simd.first_lanes(S::LANES) {
+            pick_each(sums, first, &mut indices[at..][..S::LANES], &mut numbers[at..][..S::LANES])?;
+        } else {
+            let table = [0, 1, 2, 3].map(
+                #[inline(always)]
+                |vector| simd.load(sums, start + vector * S::LANES),
+            );
+            let next = offsets + simd.splat(1);
+            let before = offsets.look_up(table[0], table[1]).replace_where_equal(offsets.look_up(table[2], table[3]), offsets & pair, pair);
+            let through = next.look_up(table[0], table[1]).replace_where_equal(next.look_up(table[2], table[3]), next & pair, pair);
+            simd.store(indices, at, before);
+            simd.store(numbers, at, through - before);
+        }
+        at += S::LANES;
+    }
+    pick_each(sums, first, &mut indices[at..], &mut numbers[at..])
+}
+
+#[inline(always)]
+fn pick_each(sums: &[u32], first: u32, indices: &mut [u32], numbers: &mut [u32]) -> Result<()> {
+    for (index, number) in indices.iter_mut().zip(numbers) {
+        // The early exit keeps the compiler from using gathers here, which are slower.
+        let offset = index.wrapping_sub(first) as usize;
+        let Some(&[before, through]) = sums.get(offset..offset + 2) else { return Err(out_of_range()) };
+        (*index, *number) = (before, through.wrapping_sub(before));
     }
     Ok(())
 }

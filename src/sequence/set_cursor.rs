@@ -15,7 +15,7 @@ use super::decode::{Decoder, WINDOWS_AHEAD, WINDOWS_ROOM};
 use super::{Place, Set};
 use crate::bits::WINDOW;
 use crate::error::Result;
-use crate::simd::{GROUP, Isa, Portable, Simd, count_ones, dispatch, first_at_least};
+use crate::simd::{Isa, Portable, Simd, count_ones, dispatch};
 
 /// Stands for no value. A universe has fewer than 2^32, so no set holds it.
 const NONE: u32 = u32::MAX;
@@ -23,6 +23,9 @@ const NONE: u32 = u32::MAX;
 /// A target this few buckets past the buffer is reached by decoding on: about as many values lie between, and decoding
 /// them costs what following a skip pointer does.
 const NEAR_BUCKETS: u64 = 48;
+
+/// How many buffered values a skip looks at before it takes a branch. Few skips between two lists pass more.
+const GROUP: usize = 8;
 
 /// How many values of a bitmap are decoded at once, for a host that steps and does not skip.
 const BITMAP_RUN: usize = 128;
@@ -32,6 +35,8 @@ const BITMAP_RUN: usize = 128;
 pub(crate) struct SetCursor {
     /// [`NONE`] before the first value and after the last.
     current: u32,
+    /// The last value in the buffer.
+    last: u32,
     /// The index in the set of `buffer[0]`.
     first_rank: u32,
     /// The place of the current value in the buffer, unless that is empty.
@@ -46,6 +51,7 @@ pub(crate) struct SetCursor {
     /// Where decoding goes on after the buffer.
     place: Place,
     ended: bool,
+    /// A group of [`NONE`] follows the values, and stops every search.
     buffer: [u32; WINDOWS_ROOM],
 }
 
@@ -54,7 +60,8 @@ impl SetCursor {
     pub(crate) fn empty() -> Self {
         Self {
             current: NONE,
-            first_rank: 0,
+            last: 0,
+first_rank: 0,
             at: 0,
             len: 0,
             bits: Bytes::new(),
@@ -62,7 +69,7 @@ impl SetCursor {
             isa: Isa::Portable(Portable),
             place: Place::default(),
             ended: false,
-            buffer: [0; WINDOWS_ROOM],
+            buffer: [NONE; WINDOWS_ROOM],
         }
     }
 
@@ -88,6 +95,7 @@ impl SetCursor {
     /// Goes past the last value.
     pub(crate) fn end(&mut self) {
         (self.current, self.at, self.len, self.ended) = (NONE, 0, 0, true);
+        self.buffer[..GROUP].fill(NONE);
     }
 
     /// The current value, or `u32::MAX` if there is none.
@@ -146,17 +154,21 @@ impl SetCursor {
 
     #[inline(always)]
     fn skip_in_buffer(&mut self, target: u32) -> Option<u32> {
-        if *self.buffer.get(self.len.wrapping_sub(1))? < target {
-            return None;
-        }
-        // The last value reaches the target, so the search stops before whatever lies after it.
         let mut at = self.at;
-        loop {
-            if let Some(place) = first_at_least(self.buffer.get(at..)?.first_chunk()?, target) {
-                return Some(self.move_in_buffer(at + place));
-            }
+        let mut group: &[u32; GROUP] = self.buffer.get(at..)?.first_chunk()?;
+        while group[GROUP - 1] < target {
             at += GROUP;
+            group = self.buffer.get(at..)?.first_chunk().filter(|_| self.last >= target)?;
         }
+        // The host's next skip waits for this value, and conditional moves find it sooner than a vector comparison.
+        let mut value = group[GROUP - 1];
+        for &earlier in group[..GROUP - 1].iter().rev() {
+            (value, at) = (select_unpredictable(earlier < target, value, earlier), at + usize::from(earlier < target));
+        }
+        (value != NONE).then(|| {
+            (self.at, self.current) = (at, value);
+            value
+        })
     }
 
     /// Looks at one word. There is none in the last bytes of a bitmap, or with no current value: `from` is then past them.
@@ -265,6 +277,8 @@ impl SetCursor {
     #[inline(always)]
     fn start_buffer(&mut self, first_rank: u64, len: usize) {
         (self.first_rank, self.len) = (first_rank as u32, len);
+        self.buffer[len..][..GROUP].fill(NONE);
+        self.last = self.buffer[len.saturating_sub(1)];
         self.move_in_buffer(0);
     }
 

@@ -3,8 +3,9 @@
 use super::decode::{Decoder, MOST_AT_LEAST, WINDOWS_AHEAD, WINDOWS_ROOM};
 use super::sums::out_of_range;
 use super::{Place, Sums};
+use crate::bits::byte_of;
 use crate::error::Result;
-use crate::simd::{GROUP, Isa, Simd, dispatch};
+use crate::simd::{GROUP, Isa, Simd, dispatch, prefetch};
 
 /// A reader that lands this few sums past the buffer is taken to be moving in small steps.
 const NEAR: usize = 32;
@@ -87,6 +88,8 @@ impl SumsBuffer {
             (self.first, self.place, self.values[0]) = (0, Place::default(), 0);
             1
         } else {
+            // The lower bits come from memory while the upper ones are searched.
+            prefetch(decoder.data, byte_of(decoder.sequence.low_start(first)));
             (self.first, self.place) = (first, decoder.sequence.place_of(decoder.simd, decoder.data, first - 1));
             0
         };
