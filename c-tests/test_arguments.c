@@ -89,6 +89,9 @@ TEST(a_null_cursor_or_sequence_is_refused) {
     NULL_IS_REFUSED(qs_postings_aim_at(NULL, index, 0, &error));
     NULL_IS_REFUSED(qs_postings_block_bound(NULL, 0, WITH(qs_bound), &error));
     NULL_IS_REFUSED(qs_postings_list_bound(NULL, WITH(qs_bound), &error));
+    NULL_IS_REFUSED(qs_postings_intersect(NULL, small, 1, NULL, NULL, &size, NULL, 0, NULL, &error));
+    NULL_IS_REFUSED(qs_postings_prefetch(NULL, 0, QS_END, QS_DETAIL_COUNTS, &error));
+    NULL_IS_REFUSED(qs_matches_read_counts(NULL, small, small + 1, 1, NULL, 1, &size, &error));
     NULL_IS_REFUSED(qs_postings_status(NULL, &error));
     NULL_IS_REFUSED(qs_postings_encode(1, NULL, NULL, NULL, 1, NULL, 0, NULL, NULL, 0, &size, &error));
     NULL_IS_REFUSED(qs_matches_counts(NULL, small, 1, &error));

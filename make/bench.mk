@@ -101,7 +101,7 @@ $(bench_first).lucene-qsi: $(bench_first).txt $(bench_first).sample | lucene-ben
 
 # The parts: what each needs, and the programs that it is told of.
 
-bench_parts := queries bindings lucene paper codecs build scale
+bench_parts := queries bindings lucene paper codecs cold build scale
 bench_core := $(bench_drivers)/run $(bench_drivers)/probe $(call bench_files,$(bench_seed).tsv)
 bench_checked := $(bench_core) $(bench_lucene) $(call bench_files,qsi lucene)
 bench_needs_queries := $(bench_checked) $(bench_tantivy) $(call bench_files,tantivy)
@@ -109,6 +109,7 @@ bench_needs_bindings := $(bench_checked) bench-java-build bench-go-driver
 bench_needs_lucene := $(bench_core) lucene-bench-driver $(bench_first).lucene-stock $(bench_first).lucene-qsi
 bench_needs_paper := $(bench_needs_queries) $(call bench_files,hard.tsv)
 bench_needs_codecs := $(bench_core) $(bench_codecs) $(call bench_files,qsi compact.qsi)
+bench_needs_cold := $(bench_core) $(call bench_files,qsi)
 bench_needs_build := $(bench_core) $(bench_tantivy) $(call bench_files,qsi)
 bench_needs_scale := $(bench_core) stage $(bench_first).tenfold
 bench_needs_answers := $(bench_needs_queries)

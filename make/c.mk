@@ -32,7 +32,7 @@ $(C_OUT)/suite $(C_OUT)/suite-sanitized: $(C_SUITE) | stage-library
 	@mkdir -p $(@D)
 	$(CC) $(C_FLAGS) -D_DEFAULT_SOURCE -Iinclude $(filter %.c,$^) -o $@ $(C_LINK)
 
-$(C_OUT)/phrase $(C_OUT)/demo $(C_OUT)/count: $(C_OUT)/%: examples/%.c include/qsi.h | stage-library
+$(C_OUT)/phrase $(C_OUT)/demo $(C_OUT)/count $(C_OUT)/rank: $(C_OUT)/%: examples/%.c include/qsi.h | stage-library
 	@mkdir -p $(@D)
 	$(CC) $(C_FLAGS) -pedantic -Iinclude $< -o $@ $(C_LINK)
 
@@ -72,13 +72,14 @@ test-c-instrumented: ## Run the C suite with AddressSanitizer inside the library
 	    $(C_OUT)/instrumented/$$host/debug/libqsi.a -lm -ldl
 	$(call on-each-set,ASAN_OPTIONS=detect_leaks=1 $(C_OUT)/suite-instrumented)
 
-test-examples: $(C_OUT)/phrase $(C_OUT)/demo $(C_OUT)/count ## Run the C and Rust examples that the docs show
+test-examples: $(C_OUT)/phrase $(C_OUT)/demo $(C_OUT)/count $(C_OUT)/rank ## Run the C and Rust examples that the docs show
 	bindings/doc-block.sh docs/c.md c | diff -u examples/phrase.c -
 	bindings/doc-block.sh docs/rust.md rust | diff -u examples/phrase.rs -
 	cd $(C_OUT) && ./phrase | diff -u $(CURDIR)/examples/phrase.expected -
 	cd $(C_OUT) && $(CARGO) run --quiet --example phrase | diff -u $(CURDIR)/examples/phrase.expected -
 	printf 'a b\nb x a\na %s b\nb\n' "$$(seq -s ' ' 20)" | $(C_OUT)/demo $(C_OUT)/demo.qsi a b | \
 	    sed -n 's/.*matches: //p' | xargs | grep -x '3 1 2'
+	$(C_OUT)/rank $(C_OUT)/demo.qsi '+a x' | grep -x 'Document 1 scores 0.67'
 	bindings/doc-block.sh README.md c | diff -u examples/count.c -
 	cd $(C_OUT) && mkdir -p target && printf 'an inverted index\nindex inverted\n' | ./demo target/demo.qsi a b > /dev/null && \
 	    ./count | grep -x 'Lines with the phrase: 1'

@@ -14,7 +14,7 @@ JAVA_JAR := $(JAVA_OUT)/qsi.jar
 JAVA_NATIVES := $(JAVA_OUT)/native/$(shell uname -s)-$(shell uname -m)
 JAVA_SOURCES := $(wildcard bindings/java/src/main/java/qsi/*.java)
 JAVA_GLUE := $(wildcard bindings/java/src/main/c/*.[ch])
-JAVA_PROGRAMS := bench/java/Run.java bindings/java/example/Example.java tests/conformance/Driver.java
+JAVA_PROGRAMS := $(wildcard bench/java/*.java) bindings/java/example/Example.java tests/conformance/Driver.java
 JAVA_MVN := $(MVN) -f bindings/java/pom.xml
 JNI_FLAGS := -std=gnu11 -Wall -Wextra -Wmissing-prototypes -Werror -Iinclude -I$(JAVA_OUT)/include \
     $(addprefix -isystem ,$(JDK)/include $(dir $(wildcard $(JDK)/include/*/jni_md.h)))
@@ -36,8 +36,8 @@ $(JAVA_NATIVES)/libqsi_jni.so: $(JAVA_GLUE) $(JAVA_OUT)/include/qsi_Native.h inc
 $(JAVA_JAR): $(JAVA_NATIVES)/libqsi.so $(JAVA_NATIVES)/libqsi_jni.so $(JAVA_SOURCES) bindings/java/pom.xml
 	$(JAVA_MVN) -Dmaven.test.skip -Dmaven.jar.forceCreation package
 
-$(JAVA_OUT)/bench/Run.class: bench/java/Run.java $(JAVA_JAR)
-	$(JAVAC) -cp $(JAVA_JAR) -d $(@D) $<
+$(JAVA_OUT)/bench/Run.class: $(wildcard bench/java/*.java) $(JAVA_JAR)
+	$(JAVAC) -cp $(JAVA_JAR) -d $(@D) $(filter %.java,$^)
 
 $(JAVA_OUT)/conformance/Driver.class: tests/conformance/Driver.java $(JAVA_JAR)
 	$(JAVAC) -cp $(JAVA_JAR) -d $(@D) $<

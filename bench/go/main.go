@@ -42,6 +42,10 @@ func prepare(line string) job {
 	shape, known := shapes[kind]
 	j := job{text: shape.open + strings.Join(strings.Fields(words), shape.between) + shape.close, best: math.MaxInt64}
 	switch {
+	case walks[kind] != nil:
+		value := walks[kind]
+		j.text = words
+		j.run = func(index *qsi.Index, text string) (uint64, error) { return leapfrog(index, text, value) }
 	case !known:
 	case kind == "scan":
 		j.run = scan

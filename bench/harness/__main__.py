@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from . import build_parts, paper_parts, query_parts
+from . import build_parts, cold_part, paper_parts, query_parts
 from .compare import BenchError
 from .context import Bench
 from .publish import publish
@@ -16,6 +16,7 @@ PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
 SEPARATE_PARTS: dict[str, Callable[[Bench], None]] = {
     "paper": paper_parts.paper,
     "codecs": paper_parts.codecs,
+    "cold": cold_part.cold,
     "build": build_parts.build,
     "scale": build_parts.scale,
     "answers": query_parts.answers,

@@ -88,9 +88,12 @@ def threads(bench: Bench, corpus: str) -> list[str]:
     announce(f"{corpus}: one thread and two")
     environment = {} if bench.seconds is None else {"BENCH_SECONDS": bench.seconds}
     best = {1: 0.0, 2: 0.0}
-    for _, count in itertools.product(range(bench.rounds), best):
-        command = bench.command("probe", "threads", str(count), bench.file(corpus, "qsi"), bench.query_file(corpus))
-        best[count] = max(best[count], float(output_of(command, environment, pinned=False)))
+    with tempfile.NamedTemporaryFile("w", suffix=".tsv") as file:
+        file.writelines(f"{kind}\t{words}\n" for kind, words in bench.queries(corpus) if kind in targets.PAPER)
+        file.flush()
+        for _, count in itertools.product(range(bench.rounds), best):
+            command = bench.command("probe", "threads", str(count), bench.file(corpus, "qsi"), file.name)
+            best[count] = max(best[count], float(output_of(command, environment, pinned=False)))
     return [corpus, *map(figure, best.values()), against(best[2] / best[1], "≥", targets.TWO_THREADS_OVER_ONE)]
 
 

@@ -56,12 +56,12 @@ def paper(bench: Bench) -> None:
     for corpus in bench.large_corpora:
         announce(f"{corpus}: counts read, and the hard cases")
         drawn = read_queries(bench.query_file(corpus))
-        plain = [query for query in drawn if query.kind in WITH_COUNTS]
+        plain = [query for query in drawn if query.kind == "scan"]
         workload = plain + [with_counts(query)[1] for query in plain]
         cases = [line.split("\t") for line in bench.file(corpus, "hard.tsv").read_text().splitlines()]
         hard = [(case, query) for case, kind, words in cases for query in with_counts(Query(kind, words))]
-        # One phrase alone would not get Lucene's phrase code compiled.
-        warm_up = [query for query in drawn if query.kind == "phrase"]
+        # One query of a kind would not get Lucene's code for it compiled.
+        warm_up = [query for query in drawn if query.kind in ("and", "and-counts", "phrase")]
         queries = list(dict.fromkeys([*workload, *warm_up, *(query for _, query in hard)]))
         runs = measure(bench.engines([LIBQSI, *PEERS], corpus), queries, rounds=1)
         bench.check(corpus, Comparison(queries, runs))

@@ -15,13 +15,13 @@ public class Run {
 
     private static final int TOP = 10;
 
-    private record Job(String text, boolean scan, boolean ranked) {
+    private record Job(String text, boolean scan, boolean ranked, Walk.Value walk) {
         static Job of(String line) {
             String[] parts = line.split("\t");
             String shape = parts[0].replace("-top10", "");
             String words = parts[1];
             String text = switch (shape) {
-                case "scan", "or" -> words;
+                case "scan", "or", "walk", "walk-counts", "walk-phrase" -> words;
                 case "and" -> "+" + words.replace(" ", " +");
                 case "phrase" -> '"' + words + '"';
                 case "slop3" -> '"' + words + "\"~3";
@@ -29,7 +29,13 @@ public class Run {
                 case "ordered16" -> "ORDERED/16(" + words + ")";
                 default -> throw new IllegalArgumentException("unknown kind of query: " + parts[0]);
             };
-            return new Job(text, shape.equals("scan"), !shape.equals(parts[0]));
+            Walk.Value walk = switch (shape) {
+                case "walk" -> Walk.Value.ONE;
+                case "walk-counts" -> Walk.Value.COUNTS;
+                case "walk-phrase" -> Walk.Value.IN_A_ROW;
+                default -> null;
+            };
+            return new Job(text, shape.equals("scan"), !shape.equals(parts[0]), walk);
         }
     }
 
@@ -45,6 +51,9 @@ public class Run {
     private static long answer(Index index, Job job) {
         if (job.scan) {
             return scan(index, job.text);
+        }
+        if (job.walk != null) {
+            return new Walk(index, job.text.split(" ")).leapfrog(job.walk);
         }
         if (!job.ranked) {
             return index.count(job.text);

@@ -3,9 +3,11 @@
  *     probe kernels                    the instruction set in use
  *     probe open INDEX                 its terms, and the best time in nanoseconds to open and close it
  *     probe threads N INDEX QUERIES    queries a second from N threads that share the index
+ *     probe cold INDEX QUERIES         for each query on the file dropped from memory: bytes read, waits, nanoseconds
  *     probe cost COMMAND...            the nanoseconds that a command takes, and its peak resident KiB
  */
 #define _POSIX_C_SOURCE 200809L
+#include <fcntl.h>
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -13,6 +15,7 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "workload.h"
@@ -82,6 +85,29 @@ static void time_threads(int count, const char *path, const char *queries) {
     qs_close(index);
 }
 
+static void measure_cold(const char *path, const char *queries) {
+    workload all = read_workload(queries);
+    int file = open(path, O_RDONLY);
+    for (const job *j = all.jobs; j < all.jobs + all.count; j++) {
+        struct rusage before, after;
+        if (!j->answer) fail("cold", "unknown kind of query");
+        if (posix_fadvise(file, 0, 0, POSIX_FADV_DONTNEED)) fail(path, "cannot be dropped from memory");
+        getrusage(RUSAGE_SELF, &before);
+        uint64_t start = now();
+        qs_index *index = open_index(path);
+        j->answer(index, j);
+        uint64_t nanos = now() - start;
+        getrusage(RUSAGE_SELF, &after);
+        printf("%ld\t%ld\t%" PRIu64 "\n", 512 * (after.ru_inblock - before.ru_inblock),
+               after.ru_nvcsw - before.ru_nvcsw, nanos);
+        qs_close(index);
+        /* Pages that are still being read cannot be dropped. */
+        nanosleep(&(struct timespec){.tv_nsec = (long)(nanos < 100000000 ? nanos : 100000000)}, NULL);
+    }
+    close(file);
+    free_workload(all);
+}
+
 static void measure_cost(char **command) {
     uint64_t start = now();
     pid_t child = fork();
@@ -100,7 +126,8 @@ int main(int argc, char **argv) {
     if (argc == 2 && !strcmp(argv[1], "kernels")) puts(qs_instruction_set_name(qs_instruction_set_in_use()));
     else if (argc == 3 && !strcmp(argv[1], "open")) time_opening(argv[2]);
     else if (argc == 5 && !strcmp(argv[1], "threads")) time_threads(atoi(argv[2]), argv[3], argv[4]);
+    else if (argc == 4 && !strcmp(argv[1], "cold")) measure_cold(argv[2], argv[3]);
     else if (argc > 2 && !strcmp(argv[1], "cost")) measure_cost(argv + 2);
-    else return fputs("usage: probe kernels | open INDEX | threads N INDEX QUERIES | cost COMMAND...\n", stderr), 2;
+    else return fputs("usage: probe kernels | open | threads | cold | cost; see probe.c for their arguments\n", stderr), 2;
     return 0;
 }

@@ -34,7 +34,8 @@ uint64_t deadline(double default_seconds) {
 
 qs_index *open_index(const char *path) {
     qs_index *index;
-    check(qs_open(path, NULL, &index, &last_error), path);
+    qs_open_options options = {.size = sizeof options, .access = getenv("BENCH_RANDOM_ACCESS") ? QS_ACCESS_RANDOM : 0};
+    check(qs_open(path, &options, &index, &last_error), path);
     return index;
 }
 

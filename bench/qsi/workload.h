@@ -20,6 +20,7 @@ typedef struct workload {
 
 workload read_workload(const char *path);
 void free_workload(workload all);
+/* With random access if BENCH_RANDOM_ACCESS is set. */
 qs_index *open_index(const char *path);
 qs_query *parse(const qs_index *index, const job *j);
 

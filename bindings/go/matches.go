@@ -124,6 +124,37 @@ func (m *Matches) Read(docs []uint32, scores []float32) int {
 	return m.passed(docs[:n], err)
 }
 
+// ReadCounts is like [Matches.Read], with what it takes to rank by a formula of the caller's. The count of leaf t of
+// [Query.Leaves] in docs[i] goes to counts[t*len(docs)+i], so counts has a row for each leaf. Unless it is nil, lengths
+// is as long as docs and gets their exact lengths, in the index of the query's first term.
+func (m *Matches) ReadCounts(docs, counts, lengths []uint32) int {
+	if len(docs) == 0 {
+		return 0
+	}
+	if m.buffered() {
+		// The library's cursor has read ahead, and must come back.
+		m.batch = 1
+		m.reload()
+	}
+	if !m.enter() {
+		return 0
+	}
+	defer m.handle.release()
+	err := contextError(m.ctx)
+	if lengths != nil && len(lengths) < len(docs) {
+		err = invalid("there is less room for lengths than for documents")
+	}
+	var found C.size_t
+	if err == nil {
+		var failure *C.qs_error
+		err = explain(m.ctx, check(C.qs_matches_read_counts(m.native.cursor, view[C.uint32_t](docs),
+			view[C.uint32_t](counts), size(counts)/size(docs), view[C.uint32_t](lengths), size(docs), &found,
+			&failure), &failure))
+	}
+	m.scored = false
+	return m.passed(docs[:found], err)
+}
+
 // onMatch makes a call with the library's cursor on the current document.
 func (m *Matches) onMatch(do func(failure **C.qs_error) C.qs_status) error {
 	settled := m.single && len(m.docs) == 1

@@ -45,6 +45,10 @@ impl Postings {
             if let Some(out) = &mut out.positions {
                 let start = positions;
                 positions = counts.iter().fold(start, |total, &count| total.saturating_add(count as usize));
+                if positions as u64 > list.occurrency() {
+                    // A host may size a buffer by this number.
+                    return Err(Error::damaged("counts add up to more than the occurrency of their term"));
+                }
                 match out.get_mut(start..positions) {
                     None => {}
                     Some(out) if u32::try_from(list.occurrency()).is_err() => {

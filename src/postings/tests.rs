@@ -73,6 +73,40 @@ fn check_positions(rng: &mut Rng, cursor: &mut Postings, expected: &[u32]) {
     }
 }
 
+fn check_intersect(rng: &mut Rng, cursor: &Postings, model: &Model) {
+    let (first, stride) = (rng.usize(..=model.docs.len()), [1, 2, 30][rng.usize(..3)]);
+    let near = model.docs[first..].iter().step_by(stride).take(1 << rng.u32(..11)).map(|doc| doc + rng.u32(..2));
+    let mut docs: Vec<u32> = near.chain([model.documents + 1, END]).collect();
+    docs.dedup();
+    let ranks =
+        docs.iter().enumerate().filter_map(|(place, doc)| Some((place as u32, model.docs.binary_search(doc).ok()?)));
+    let (expected_places, ranks): (Vec<u32>, Vec<usize>) = ranks.unzip();
+    let expected_positions: Vec<u32> = ranks.iter().flat_map(|&rank| model.positions[rank].clone()).collect();
+
+    let (mut places, mut counts) = (vec![0; docs.len()], vec![0; docs.len()]);
+    let mut positions = vec![0; (expected_positions.len() + 1).saturating_sub(rng.usize(..3))];
+    let wanted = [rng.bool(), rng.bool(), rng.bool()];
+    let mut out = Survivors {
+        places: wanted[0].then_some(&mut places),
+        counts: wanted[1].then_some(&mut counts),
+        positions: wanted[2].then_some(&mut positions),
+    };
+    let (found, total) = cursor.intersect(&mut docs, &mut out).unwrap();
+    assert_eq!(docs[..found], ranks.iter().map(|&rank| model.docs[rank]).collect::<Vec<_>>());
+    let expected_counts: Vec<u32> = ranks.iter().map(|&rank| model.positions[rank].len() as u32).collect();
+    assert!(!wanted[0] || places[..found] == expected_places);
+    assert!(!wanted[1] || counts[..found] == expected_counts);
+    assert_eq!(total, if wanted[2] { expected_positions.len() } else { 0 });
+    assert!(positions.get(..total).is_none_or(|positions| expected_positions.starts_with(positions)));
+
+    // Only a list of more than 2^32 positions would take this way by itself.
+    if let Some(list) = &cursor.list {
+        let mut stepped = vec![0; expected_positions.len()];
+        intersect::step_positions(list, &docs[..found], &expected_counts, &mut stepped).unwrap();
+        assert_eq!(stepped, expected_positions);
+    }
+}
+
 fn check_walk(rng: &mut Rng, cursor: &mut Postings, model: &Model) {
     let (counts, len) = (model.counts(), model.docs.len());
     // One more than the index of the current document; past `len` at the end.
@@ -128,6 +162,9 @@ fn check_walk(rng: &mut Rng, cursor: &mut Postings, model: &Model) {
         if rng.bool() {
             check_positions(rng, cursor, current.map_or(&[], |at| &model.positions[at]));
         }
+        if rng.usize(..30) == 0 {
+            check_intersect(rng, cursor, model);
+        }
         if taken > len + 2 {
             cursor.rewind();
             taken = 0;
@@ -162,6 +199,27 @@ fn cursors_equal_vectors() {
 }
 
 #[test]
+fn most_small_steps_need_no_decoding() {
+    for (gap, isa) in [2, 100].into_iter().flat_map(|gap| Isa::all().into_iter().map(move |isa| (gap, isa))) {
+        let docs: Vec<u32> = (0..10_000).map(|rank| rank * gap).collect();
+        let model =
+            Model { documents: 10_000 * gap, positions: vec![vec![3, 8]; 10_000], lengths: vec![9; 10_000], docs };
+        let mut cursor = Postings::new(List::from_bytes(model.encode(&ListOptions::default()).into(), isa).unwrap());
+        let mut quick = [0; 4];
+        for &doc in model.docs.iter().step_by(2) {
+            quick[0] += usize::from(cursor.quick_skip_to(doc) == Some(doc));
+            cursor.skip_to(doc);
+            quick[1] += usize::from(cursor.quick_count() == Some(2));
+            cursor.count();
+            quick[2] += usize::from(cursor.quick_start_positions().is_some());
+            cursor.positions();
+            quick[3] += usize::from(cursor.quick_next_position() == Some(3));
+        }
+        assert!(quick.iter().all(|&steps| steps > 4500), "{quick:?} of 5000 steps with gaps of {gap}");
+    }
+}
+
+#[test]
 fn lower_details_leave_out_what_they_say() {
     for (detail, counts) in [(Detail::Documents, [1, 1, 1]), (Detail::Counts, [u32::MAX, 7, u32::MAX])] {
         let options = ListOptions { detail, ..ListOptions::default() };
@@ -186,6 +244,18 @@ fn bad_lists_are_refused_by_cause() {
     assert!(refusal(&[1], &[3], &[0, 1]).contains("promise 3 positions and 2"));
     assert!(refusal(&[1], &[2], &[1, 0]).contains("positions of document 1"));
     assert!(refusal(&[1], &[1], &[END]).contains("limit"));
+}
+
+#[test]
+fn bad_candidates_are_refused_by_cause() {
+    let options = ListOptions { detail: Detail::Counts, ..ListOptions::default() };
+    let cursor = Postings::from_bytes(encode_list(10, &[1, 5], &[1, 1], &[], None, &options).unwrap()).unwrap();
+    let refusal = |docs: &mut [u32], mut out| cursor.intersect(docs, &mut out).unwrap_err().to_string();
+    let [mut counts, mut positions] = [[0]; 2];
+    assert!(refusal(&mut [1, 7, 5], Survivors::default()).contains("5 follows 7"));
+    assert!(refusal(&mut [1, 5], Survivors { counts: Some(&mut counts), ..Survivors::default() }).contains("1 counts"));
+    let with_positions = Survivors { positions: Some(&mut positions), ..Survivors::default() };
+    assert!(refusal(&mut [1], with_positions).contains("without positions"));
 }
 
 #[test]

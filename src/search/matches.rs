@@ -94,7 +94,8 @@ impl Matches {
         self.taken = from + self.buffer.docs[from..].partition_point(|&doc| doc < target);
         if self.taken == self.buffer.docs.len() {
             self.unexamined.start = self.unexamined.start.max(target);
-            let passed = |doc| self.cost().saturating_mul(target.saturating_sub(doc).into()) / u64::from(self.query.documents());
+            let passed =
+                |doc| self.cost().saturating_mul(target.saturating_sub(doc).into()) / u64::from(self.query.documents());
             if current.is_none_or(|doc| passed(doc).max((self.taken - from) as u64) >= LONG_SKIP) {
                 self.refill_after_skip();
             }
@@ -192,7 +193,7 @@ impl Matches {
             }
         }
         if let Some(lengths) = lengths {
-            self.query.index().lengths(&docs[..read], lengths)?;
+            term_counts.first_index().unwrap_or(self.query.index()).lengths(&docs[..read], lengths)?;
         }
         Ok(read)
     }

@@ -11,7 +11,7 @@ use crate::postings::{Detail, List};
 use crate::query::{Node, Occur, Query};
 
 /// About how much is requested at once. More would hold up the search, and might leave memory before it is used.
-const STRETCH_BYTES: u64 = 32 << 20;
+const STRETCH_BYTES: u64 = if cfg!(test) { 1 << 10 } else { 32 << 20 };
 
 /// What a query reads of the lists of one term or prefix.
 struct Leaf {
@@ -133,4 +133,35 @@ fn open_lists(query: &Query, leaves: &mut [Leaf], next: &mut usize) -> Result<u6
         if matches!(query.node(), Node::All(_)) { documents } else { required.unwrap_or(optional).min(documents) };
     leaves[first..*next].iter_mut().for_each(|leaf| leaf.candidates = leaf.candidates.min(most));
     Ok(most)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Access, BuildOptions, END, OpenOptions, Output, SearchOptions, Writer};
+
+    #[test]
+    fn a_search_in_stretches_equals_one_of_the_whole() {
+        let (folder, mut rng) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(5));
+        let path = folder.path().join("index");
+        let mut writer = Writer::new(Output::Path(path.clone()), &BuildOptions::default()).unwrap();
+        for _ in 0..5000 {
+            let words: Vec<_> = (0..rng.usize(..9)).map(|_| format!("w{}", rng.u32(1..400).ilog2())).collect();
+            writer.add_text(&words.join(" "), None).unwrap();
+        }
+        writer.finish().unwrap();
+        for text in ["w8 w7 w1", "+w8 +w6 -w5", "\"w7 w8\"", "+w* w7"] {
+            let [whole, in_stretches] = [Access::Normal, Access::Random].map(|access| {
+                let index = Index::open(&path, &OpenOptions { access, ..OpenOptions::default() }).unwrap();
+                let (query, options) = (Query::parse(&index, text).unwrap(), SearchOptions::default());
+                let stretch = ReadAhead::begin(&query, true).unwrap().map(|read_ahead| read_ahead.documents_in_stretch);
+                assert_eq!(stretch.is_some_and(|stretch| stretch < 2500), access == Access::Random);
+                let mut matches = query.matches(&options).unwrap();
+                let docs: Vec<_> =
+                    std::iter::repeat_with(|| matches.next_doc()).take_while(|&doc| doc != END).collect();
+                (query.count(&options).unwrap(), query.top(50, &options).unwrap(), docs)
+            });
+            assert_eq!(whole, in_stretches, "{text}");
+        }
+    }
 }

@@ -1,12 +1,14 @@
 //! The count of each of a query's terms in a batch of its matches, for a host that ranks by itself.
 
 use crate::error::{Error, Result};
+use crate::index::Index;
 use crate::postings::List;
 use crate::query::Query;
 use crate::simd::Batch;
 
 pub(super) struct TermCounts {
     terms: Vec<(Option<List>, Batch)>,
+    first_index: Option<Index>,
     /// Whether the counts are those of the current batch.
     pub(super) fresh: bool,
 }
@@ -15,10 +17,16 @@ impl TermCounts {
     pub(super) fn new(query: &Query) -> Result<Self> {
         let (leaves, mut terms) = (query.distinct_terms(), Vec::new());
         terms.try_reserve_exact(leaves.len())?;
+        let first_index = leaves.first().map(|term| term.index.clone());
         for term in leaves {
             terms.push((term.list()?, Batch::default()));
         }
-        Ok(Self { terms, fresh: false })
+        Ok(Self { terms, first_index, fresh: false })
+    }
+
+    /// The index of the first term, if there is one.
+    pub(super) fn first_index(&self) -> Option<&Index> {
+        self.first_index.as_ref()
     }
 
     /// Refuses room for another number of terms.

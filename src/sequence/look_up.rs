@@ -80,8 +80,16 @@ fn pick<S: Simd>(simd: S, sums: &[u32], first: u32, indices: &mut [u32], numbers
                 |vector| simd.load(sums, start + vector * S::LANES),
             );
             let next = offsets + simd.splat(1);
-            let before = offsets.look_up(table[0], table[1]).replace_where_equal(offsets.look_up(table[2], table[3]), offsets & pair, pair);
-            let through = next.look_up(table[0], table[1]).replace_where_equal(next.look_up(table[2], table[3]), next & pair, pair);
+            let before = offsets.look_up(table[0], table[1]).replace_where_equal(
+                offsets.look_up(table[2], table[3]),
+                offsets & pair,
+                pair,
+            );
+            let through = next.look_up(table[0], table[1]).replace_where_equal(
+                next.look_up(table[2], table[3]),
+                next & pair,
+                pair,
+            );
             simd.store(indices, at, before);
             simd.store(numbers, at, through - before);
         }

@@ -61,7 +61,7 @@ impl SetCursor {
         Self {
             current: NONE,
             last: 0,
-first_rank: 0,
+            first_rank: 0,
             at: 0,
             len: 0,
             bits: Bytes::new(),

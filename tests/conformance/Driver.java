@@ -103,6 +103,8 @@ public class Driver {
                     sayDoc(postings.nextDoc());
                 }
             }
+            case "intersect" -> intersect(index.postings(text), ints(numbers, 0, numbers.length));
+            case "read_counts" -> readCounts(text, id(numbers[0]));
             case "restrict" -> {
                 restriction = new SearchOptions().range(id(numbers[0]), id(numbers[1]));
                 restriction = numbers.length > 2 ? restriction.filter(filter(numbers, 2)) : restriction;
@@ -141,6 +143,35 @@ public class Driver {
             }
             case "sequence" -> sequence(numbers[0], Arrays.copyOfRange(numbers, 1, numbers.length));
             default -> throw new IllegalArgumentException("unknown request: " + operation);
+        }
+    }
+
+    private void intersect(Postings postings, int[] docs) {
+        int[] places = new int[docs.length];
+        int[] counts = new int[docs.length];
+        int[] positions = new int[(int) postings.occurrency()];
+        postings.prefetch(0, Qsi.END, Detail.POSITIONS);
+        int found = postings.intersect(docs, docs.length, places, counts, positions);
+        for (int i = 0, used = 0; i < found; used += counts[i++]) {
+            say(docs[i], places[i], counts[i]);
+            Arrays.stream(positions, used, used + counts[i]).forEach(this::say);
+        }
+    }
+
+    private void readCounts(String text, int capacity) {
+        try (Query query = Query.parse(index, text);
+                Matches matches = query.matches(Matches.Mode.OCCURRENCES, options())) {
+            int[] docs = new int[capacity];
+            int[] lengths = new int[capacity];
+            int[][] counts = new int[query.terms().size()][capacity];
+            for (int found; (found = matches.readCounts(docs, counts, lengths)) > 0; ) {
+                for (int i = 0; i < found; i++) {
+                    say(docs[i], lengths[i]);
+                    for (int[] row : counts) {
+                        say(row[i]);
+                    }
+                }
+            }
         }
     }
 

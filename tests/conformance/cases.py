@@ -122,6 +122,11 @@ def cursors() -> Iterator[str]:
     for word in WORDS:
         yield case("postings", word, answer=walk(word))
         yield skips(word, [0, 0, 9, 5, 19, 33, 63, 1])
+        for candidates in [[7, 19], [*range(1, len(CORPUS) + 3, 2)]]:
+            found = [(place, doc, postings(word).get(doc)) for place, doc in enumerate(candidates)]
+            rows = ([doc, place, len(places), *places] for place, doc, places in found if places)
+            yield case("intersect", word, candidates, flat(rows))
+    yield case("intersect", "the", [3, 3], ARGUMENT_ERROR)
 
 
 @dataclass
@@ -161,6 +166,9 @@ def searches() -> Iterator[str]:
     yield case("intervals", phrase, [19], flat(phrase.spans(CORPUS[19])))
     for doc in [7, 19]:
         yield case("term_counts", "the wind ferry", [doc], map(CORPUS[doc].count, ["the", "wind", "ferry"]))
+    words = ["absent", "ferry", "wind"]
+    rows = ([doc, len(text), *map(text.count, words)] for doc, text in enumerate(CORPUS) if set(words) & set(text))
+    yield case("read_counts", " ".join(words), [3], flat(rows))
     yield case("count", '"north pier', answer=SYNTAX_ERROR)
     yield case("top", "(ferry", [3], SYNTAX_ERROR)
 

@@ -204,6 +204,17 @@ static qs_status matches(void) {
         const qs_interval *intervals;
         TRY(qs_matches_intervals(opened.matches, &intervals, &found, NULL));
         for (size_t i = 0; i < found; i++) put(intervals[i].first), put(intervals[i].last);
+    } else if (is("read_counts")) {
+        uint32_t docs[MOST], counts[MOST], lengths[MOST], capacity = request.numbers[0];
+        size_t leaves;
+        TRY(qs_query_leaves(opened.query, NULL, 0, &leaves, NULL));
+        do {
+            TRY(qs_matches_read_counts(opened.matches, docs, counts, leaves, lengths, capacity, &found, NULL));
+            for (size_t i = 0; i < found; i++) {
+                put(docs[i]), put(lengths[i]);
+                for (size_t leaf = 0; leaf < leaves; leaf++) put(counts[leaf * capacity + i]);
+            }
+        } while (found);
     } else if (is("term_counts")) {
         uint32_t counts[MOST];
         TRY(qs_query_leaves(opened.query, NULL, 0, &found, NULL));
@@ -214,6 +225,19 @@ static qs_status matches(void) {
             put_hit(doc, qs_matches_score(opened.matches));
     }
     return qs_matches_status(opened.matches, NULL);
+}
+
+static qs_status intersect(void) {
+    uint32_t *docs = request.numbers, places[MOST], counts[MOST], positions[MOST], *position = positions;
+    size_t found;
+    TRY(qs_postings_open(current, request.text, request.length, &opened.postings, NULL));
+    TRY(qs_postings_prefetch(opened.postings, 0, QS_END, QS_DETAIL_POSITIONS, NULL));
+    TRY(qs_postings_intersect(opened.postings, docs, request.count, places, counts, &found, positions, MOST, NULL, NULL));
+    for (size_t i = 0; i < found; i++) {
+        put(docs[i]), put(places[i]), put(counts[i]);
+        while (counts[i]--) put(*position++);
+    }
+    return QS_OK;
 }
 
 static qs_status list(void) {
@@ -252,6 +276,7 @@ static const struct {
     {"count", count},         {"statistics", set_statistics},  {"phrase", count},
     {"top", top},             {"matches", matches},            {"intervals", matches},
     {"list", list},           {"term_counts", matches},        {"sequence", sequence},
+    {"intersect", intersect}, {"read_counts", matches},
 };
 
 static void read_request(char *line) {

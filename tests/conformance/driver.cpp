@@ -93,6 +93,15 @@ private:
             }
         } else if (op == "postings") {
             walk(index_.postings(text));
+        } else if (op == "intersect") {
+            auto postings = index_.postings(text);
+            postings.prefetch(qsi::Detail::positions);
+            std::vector<uint32_t> docs = numbers, places(docs.size()), counts(docs.size()), positions;
+            size_t found = postings.intersect(docs, places, counts, positions), used = 0;
+            for (size_t i = 0; i < found; i++) {
+                put(docs[i], places[i], counts[i]);
+                while (counts[i]--) put(positions.at(used++));
+            }
         } else if (op == "skip") {
             auto postings = index_.postings(text);
             for (uint32_t target : numbers) {
@@ -132,6 +141,16 @@ private:
             auto matches = qsi::Query::parse(index_, text).matches(options_);
             matches.skip_to(numbers[0]);
             for (auto [first, last] : matches.intervals()) put(first, last);
+        } else if (op == "read_counts") {
+            auto query = qsi::Query::parse(index_, text);
+            auto matches = query.matches(options_);
+            std::vector<uint32_t> docs(numbers[0]), lengths(docs.size()), counts(query.leaves().size() * docs.size());
+            while (size_t found = matches.read_counts(docs, counts, lengths)) {
+                for (size_t i = 0; i < found; i++) {
+                    put(docs[i], lengths[i]);
+                    for (size_t at = i; at < counts.size(); at += docs.size()) put(counts[at]);
+                }
+            }
         } else if (op == "term_counts") {
             auto query = qsi::Query::parse(index_, text);
             auto matches = query.matches(options_);

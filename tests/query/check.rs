@@ -146,6 +146,7 @@ impl Trial<'_> {
                     passed = passed.max(hits.partition_point(|hit| hit.doc < target) + 1);
                     assert_eq!(matches.skip_to(target), doc_at(passed - 1), "skip from {here} to {target}: {context}");
                 }
+                4 if rng.usize(..4) == 0 => passed += self.check_read_counts(&mut matches, passed, rng).max(1),
                 _ => passed += self.check_read(&mut matches, passed, rng).max(1),
             }
             if let Some(hit) = hits.get(passed - 1) {
@@ -177,6 +178,27 @@ impl Trial<'_> {
             assert_eq!(Some((docs[at], scores[at])), hit, "read after {passed} matches: {}", self.context);
         }
         length
+    }
+
+    fn check_read_counts(&self, matches: &mut Matches, passed: usize, rng: &mut Rng) -> usize {
+        let (capacity, terms) = (rng.usize(1..40), self.tree.terms());
+        let (mut docs, mut lengths, mut counts) =
+            (vec![0; capacity], vec![0; capacity], vec![9; terms.len() * capacity]);
+        let read = matches.read_counts(&mut docs, &mut counts, Some(&mut lengths)).unwrap();
+        assert_eq!(read == 0, passed == self.hits.len(), "counts after {passed} matches: {}", self.context);
+        let first_index = self.query.terms().first().map(|&(index, _)| index);
+        for (at, (&doc, hit)) in docs[..read].iter().zip(&self.hits[passed..]).enumerate() {
+            let expected =
+                terms.iter().map(|(field, term)| self.model.fields[*field].positions(term, doc).len() as u32);
+            assert_eq!(doc, hit.doc, "{}", self.context);
+            assert!(
+                counts.iter().copied().skip(at).step_by(capacity).eq(expected),
+                "counts in {doc}: {}",
+                self.context
+            );
+            assert!(first_index.is_none_or(|index| index.length(doc).unwrap() == lengths[at]), "{}", self.context);
+        }
+        read
     }
 
     fn check_details(&self, matches: &mut Matches, doc: u32) {

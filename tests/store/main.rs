@@ -3,6 +3,8 @@
 mod analyser;
 mod budget;
 mod child;
+#[cfg(target_os = "linux")]
+mod cold;
 mod dictionary;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults;

@@ -152,6 +152,12 @@ pub fn assert_holds(index: &Index, documents: &[Document]) {
     assert_eq!(index.total_length(), lengths().sum::<u64>());
     assert_eq!(index.documents_with_tokens() as usize, lengths().filter(|&length| length > 0).count());
     assert_eq!(index.has_names(), documents.iter().any(|document| document.name.is_some()));
+    for stride in [1, 7] {
+        let (docs, mut found): (Vec<u32>, _) =
+            ((0..index.documents()).step_by(stride).collect(), vec![0; documents.len()]);
+        index.lengths(&docs, &mut found).unwrap();
+        assert!(lengths().step_by(stride).eq(found[..docs.len()].iter().map(|&length| u64::from(length))));
+    }
     for (doc, document) in (0..).zip(documents) {
         assert_eq!(index.length(doc).unwrap() as usize, document.tokens.len());
         assert_eq!(index.name(doc).unwrap(), document.name.as_deref());

@@ -53,6 +53,9 @@ fn the_hosts_lengths_replace_the_sums_of_counts() {
     }));
     assert_eq!(index.length(0).unwrap(), 0);
     assert_eq!((5000..).take(lengths.len()).map(|doc| index.length(doc).unwrap()).collect::<Vec<_>>(), lengths);
+    let (docs, mut found): (Vec<u32>, _) = ((5000..).take(lengths.len()).collect(), vec![0; lengths.len()]);
+    index.lengths(&docs, &mut found).unwrap();
+    assert_eq!(found, lengths);
     assert_eq!(index.total_length(), lengths.iter().map(|&length| u64::from(length)).sum::<u64>());
     assert_eq!(index.occurrence_count(), 7 + 2 * u64::from(u32::MAX));
 }

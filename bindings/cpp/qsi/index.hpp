@@ -66,6 +66,35 @@ public:
                                                  positions.size(), &found);
         return {read, checked(found, {})};
     }
+    /// Moves to the front of `docs`, which rise, those that have the term, and returns how many. The cursor stays put.
+    /// `places` and `counts` are empty, or as long as `docs`; they get each survivor's old place and its count.
+    size_t intersect(Span<uint32_t> docs, Span<uint32_t> places = {}, Span<uint32_t> counts = {}) const {
+        size_t found = 0;
+        detail::call(qs_postings_intersect, get(), docs.data(), docs.size(), detail::beside(places, docs.size(), "places"),
+                     detail::beside(counts, docs.size(), "counts"), &found, nullptr, size_t{0}, nullptr);
+        return found;
+    }
+    /// The same, and `positions` becomes the survivors' positions, end to end.
+    size_t intersect(Span<uint32_t> docs, Span<uint32_t> places, Span<uint32_t> counts,
+                     std::vector<uint32_t> &positions) const {
+        size_t found = 0, needed = 0;
+        positions.resize(std::max(positions.size(), docs.size() + 1));
+        qs_error *error = nullptr;
+        qs_status status = qs_postings_intersect(
+            get(), docs.data(), docs.size(), detail::beside(places, docs.size(), "places"),
+            detail::beside(counts, docs.size(), "counts"), &found, positions.data(), positions.size(), &needed, &error);
+        if (status != QS_OK && status != QS_ERROR_BUFFER) detail::raise(status, error);
+        qs_error_free(error);
+        positions.resize(needed);
+        if (status == QS_ERROR_BUFFER)
+            detail::call(qs_postings_intersect, get(), docs.data(), found, nullptr, nullptr, &found, positions.data(),
+                         needed, nullptr);
+        return found;
+    }
+    /// Asks the system to start reading what `wanted` takes of the postings in a range of documents.
+    void prefetch(Detail wanted, uint32_t first_doc = 0, uint32_t end_doc = END) const {
+        detail::call(qs_postings_prefetch, get(), first_doc, end_doc, qs_detail(wanted));
+    }
     Bound block_bound(uint32_t target) { return detail::result<Bound>(qs_postings_block_bound, get(), target); }
     Bound list_bound() { return detail::result<Bound>(qs_postings_list_bound, get()); }
 

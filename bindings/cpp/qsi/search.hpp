@@ -44,6 +44,14 @@ public:
         float *out = detail::beside(scores, docs.size(), "scores");
         return checked(qs_matches_read(get(), docs.data(), out, docs.size()), {});
     }
+    /// Returns how many matches it read. The count of leaf t in `docs[i]` goes to `counts[t * docs.size() + i]`, so
+    /// `counts` has a row for each of the query's leaves. `lengths` is empty, or as long as `docs`.
+    size_t read_counts(Span<uint32_t> docs, Span<uint32_t> counts, Span<uint32_t> lengths = {}) {
+        if (docs.empty()) return 0;
+        return detail::result<size_t>(qs_matches_read_counts, get(), docs.data(), counts.data(),
+                                      counts.size() / docs.size(), detail::beside(lengths, docs.size(), "lengths"),
+                                      docs.size());
+    }
     uint64_t cost() const noexcept { return qs_matches_cost(get()); }
     float max_score() const noexcept { return qs_matches_max_score(get()); }
     /// Later matches that score less may be left out.

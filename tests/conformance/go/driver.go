@@ -134,6 +134,16 @@ func read(op, text string, wide []uint64) bool {
 		}
 	case "postings":
 		walk(must(index.Postings(text)))
+	case "intersect":
+		postings := must(index.Postings(text))
+		defer postings.Close()
+		check(postings.Prefetch(0, qsi.End, qsi.DetailPositions))
+		out := qsi.Survivors{Detail: qsi.DetailPositions}
+		for i, doc := range must(postings.Intersect(narrow[uint32](wide), &out)) {
+			put(doc, out.Places[i], out.Counts[i])
+			putAll(out.Positions[:out.Counts[i]])
+			out.Positions = out.Positions[out.Counts[i]:]
+		}
 	case "skip":
 		postings := must(index.Postings(text))
 		defer postings.Close()
@@ -175,7 +185,7 @@ func search(op, text string, wide []uint64) bool {
 		for _, hit := range must(index.Top(ctx, text, int(wide[0]), &options)) {
 			put(hit.Doc, hit.Score)
 		}
-	case "matches", "intervals", "term_counts":
+	case "matches", "intervals", "term_counts", "read_counts":
 		inspect(op, text, numbers)
 	default:
 		return false
@@ -197,6 +207,18 @@ func inspect(op, text string, numbers []uint32) {
 		matches.SkipTo(numbers[0])
 		for _, interval := range must(matches.Intervals()) {
 			put(interval.First, interval.Last)
+		}
+	case "read_counts":
+		docs, lengths := make([]uint32, numbers[0]), make([]uint32, numbers[0])
+		counts := make([]uint32, len(must(query.Leaves()))*len(docs))
+		for found := 1; found > 0; {
+			found = matches.ReadCounts(docs, counts, lengths)
+			for i := range found {
+				put(docs[i], lengths[i])
+				for at := i; at < len(counts); at += len(docs) {
+					put(counts[at])
+				}
+			}
 		}
 	case "term_counts":
 		matches.SkipTo(numbers[0])

@@ -3,7 +3,7 @@
 //! Answers may be wrong, but ids lie inside the index, a skip reaches its target, and every cursor comes to an end.
 
 use fastrand::Rng;
-use qsi::{END, Filter, Postings, Query, SearchOptions};
+use qsi::{Detail, END, Filter, Postings, Query, SearchOptions, Survivors};
 
 use super::tolerate;
 
@@ -64,12 +64,26 @@ pub fn walk_postings(postings: &mut Postings, documents: u32, bytes: usize, rng:
             if detours > 0 && rng.bool() {
                 detours -= 1;
                 walk_positions(postings, bytes, rng);
+                intersect(postings, bytes, rng);
             }
         }
         assert_eq!((postings.next_doc(), postings.skip_to(0), postings.count()), (END, END, 0));
         tolerate(postings.status());
         postings.rewind();
     }
+}
+
+fn intersect(postings: &Postings, bytes: usize, rng: &mut Rng) {
+    let (first, stride) = (postings.doc().unwrap_or(0), 1 << rng.u32(..8));
+    let candidates: Vec<u32> = (first..END).step_by(stride).take(rng.usize(..600)).collect();
+    let (mut docs, mut places, mut counts, mut positions) = (candidates.clone(), [0; 600], [0; 600], [0; 900]);
+    let mut out = Survivors::default();
+    (out.places, out.counts, out.positions) =
+        (Some(&mut places[..]), Some(&mut counts[..]), rng.bool().then_some(&mut positions[..]));
+    if let Some((found, occurrences)) = tolerate(postings.intersect(&mut docs, &mut out)) {
+        assert!((0..found).all(|at| docs[at] == candidates[places[at] as usize]) && occurrences <= bytes * 8);
+    }
+    tolerate(postings.prefetch(first..next_target(Some(first), rng), Detail::Positions));
 }
 
 fn walk_positions(postings: &mut Postings, bytes: usize, rng: &mut Rng) {
@@ -113,11 +127,20 @@ pub fn run_query(query: &Query, documents: u32, sound: bool, rng: &mut Rng) {
     let mut tally = Tally { limit: documents, allowance: documents as usize };
     let (mut docs, mut scores, mut counts) = ([0; 300], [0.0; 300], vec![0; query.terms().len()]);
     let mut detours = 3;
-    while match rng.usize(..4) {
+    while match rng.usize(..5) {
         0 => tally.step(matches.next_doc(), 0),
         1 => {
             let target = next_target(matches.doc(), rng);
             tally.step(matches.skip_to(target), target)
+        }
+        2 => {
+            let (docs, mut counts) = (&mut docs[..40], vec![0; 40 * counts.len()]);
+            // A damaged count or length fails the call, and the cursor goes on.
+            let read = tolerate(matches.read_counts(docs, &mut counts, Some(&mut [0; 40])));
+            match read {
+                Some(read) => tally.batch(&docs[..read]),
+                None => tally.step(matches.next_doc(), 0),
+            }
         }
         _ => {
             let read = matches.read(&mut docs, rng.bool().then_some(&mut scores[..]));

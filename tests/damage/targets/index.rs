@@ -1,7 +1,11 @@
 //! An index file: open it, read all of it, query it, merge it and export it.
 
+use std::io::Write;
+
 use fastrand::Rng;
-use qsi::{BuildOptions, Detail, END, Index, InstructionSet, MergeInput, OpenOptions, Query, Token, Writer, merge};
+use qsi::{
+    Access, BuildOptions, Detail, END, Index, InstructionSet, MergeInput, OpenOptions, Query, Token, Writer, merge,
+};
 
 use super::cursors::{run_query, walk_postings};
 use super::sink::Sink;
@@ -92,13 +96,19 @@ pub fn exercise(file: Vec<u8>, rng: &mut Rng) -> bool {
     let (bytes, sets) = (file.len(), InstructionSet::available());
     let mut options = OpenOptions::default();
     options.instruction_set = Some(sets[rng.usize(..sets.len())]);
-    let Some(index) = tolerate(Index::from_bytes(file, &options)) else { return false };
+    let Some(index) =
+        tolerate(if rng.usize(..8) == 0 { mapped(&file, options) } else { Index::from_bytes(file, &options) })
+    else {
+        return false;
+    };
     let (sound, documents) = (tolerate(index.verify()).is_some(), index.documents());
 
     for doc in [0, rng.u32(..=documents), documents.wrapping_sub(1), documents] {
         let readable = tolerate(index.length(doc)).is_some() & tolerate(index.name(doc)).is_some();
         assert!(if doc < documents { readable || !sound } else { !readable });
     }
+    let docs: Vec<u32> = (0..documents).step_by(rng.usize(1..40)).take(600).collect();
+    assert!(tolerate(index.lengths(&docs, &mut [0; 600])).is_some() || !sound);
     let terms = read_terms(&index, bytes, sound, rng);
     for _ in 0..6 {
         let ordinal = rng.u64(..=index.term_count());
@@ -118,6 +128,14 @@ pub fn exercise(file: Vec<u8>, rng: &mut Rng) -> bool {
         copy_out(&index, sound, rng);
     }
     sound
+}
+
+/// Under random access, queries work out which bytes they will need.
+fn mapped(bytes: &[u8], mut options: OpenOptions) -> qsi::Result<Index> {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(bytes).unwrap();
+    options.access = Access::Random;
+    Index::open_range(&file, 0, bytes.len() as u64, &options)
 }
 
 /// Walks the dictionary, and returns words for queries: frequent terms several times, so that they meet.

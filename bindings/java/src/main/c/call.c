@@ -145,3 +145,7 @@ qs_list_options list_options(call *c, jobject options) {
         .bitmap_density = int_field(c, options, "bitmapDensity"),
     };
 }
+
+void put_ints(call *c, jintArray array, const uint32_t *values, size_t count) {
+    if (array && !c->failed) (*c->env)->SetIntArrayRegion(c->env, array, 0, (jsize)count, (const jint *)values);
+}

@@ -60,6 +60,9 @@ jbyteArray new_bytes(call *c, const void *bytes, size_t length);
 jintArray new_ints(call *c, const uint32_t *values, size_t count);
 jlongArray new_longs(call *c, const jlong *values, size_t count);
 
+/* Copies `count` values to the start of a Java array, unless that is null. */
+void put_ints(call *c, jintArray array, const uint32_t *values, size_t count);
+
 /* Fields by name, for calls that are not hot. `type` is the JNI signature. */
 jint int_field(call *c, jobject object, const char *name);
 jlong long_field(call *c, jobject object, const char *name);

@@ -73,7 +73,7 @@ METHOD(jlong, postingsRead, jlong cursor, jint target, jint capacity, jintArray 
         found += more;
     if (found < wanted || counts) check_documents(&c, postings);
     if (docs_out) put_docs(&c, docs_out, docs, found);
-    if (counts && !c.failed) (*env)->SetIntArrayRegion(env, counts_out, 0, (jsize)found, (const jint *)counts);
+    put_ints(&c, counts_out, counts, found);
     return (jlong)((uint64_t)first_rank << 32 | found);
 }
 
@@ -125,13 +125,36 @@ static size_t read_positions(qs_positions *positions, uint32_t *out, size_t capa
     return found;
 }
 
-static void put_positions(call *c, const qs_postings *postings, jintArray array, const uint32_t *values, size_t count) {
+static void put_positions(call *c, jintArray array, const uint32_t *values, size_t count) {
     /* The top bit tells of a value from JAVA_END up. An OR is a vector operation on any CPU, unlike a maximum. */
     uint32_t bits = 0;
     for (size_t i = 0; i < count; i++) bits |= values[i] | (values[i] + 1);
-    RUN(c, qs_postings_status, postings);
     check_fits_java(c, bits & ~(uint32_t)JAVA_END, "a position is too large for a Java int");
-    if (!c->failed) (*c->env)->SetIntArrayRegion(c->env, array, 0, (jsize)count, (const jint *)values);
+    put_ints(c, array, values, count);
+}
+
+METHOD(jint, postingsIntersect, jlong cursor, jintArray docs_io, jint length, jintArray places_out,
+       jintArray counts_out, jintArray positions_out) {
+    BEGIN_CALL;
+    size_t found = 0, room = length_of(&c, positions_out), occurrences = 0;
+    uint32_t *docs = (uint32_t *)in_ints(&c, docs_io, length);
+    uint32_t *places = places_out ? scratch(&c, length, sizeof *places) : NULL;
+    uint32_t *counts = counts_out ? scratch(&c, length, sizeof *counts) : NULL;
+    uint32_t *positions = positions_out ? scratch(&c, room, sizeof *positions) : NULL;
+    if (c.failed) return 0;
+    qs_status status = qs_postings_intersect(pointer(cursor), docs, length, places, counts, &found, positions, room,
+                                             &occurrences, &c.error);
+    if (!check(&c, status == QS_ERROR_BUFFER ? QS_ERROR_ARGUMENT : status)) return 0;
+    put_positions(&c, positions_out, positions, occurrences);
+    put_ints(&c, docs_io, docs, found);
+    put_ints(&c, places_out, places, found);
+    put_ints(&c, counts_out, counts, found);
+    return (jint)found;
+}
+
+METHOD(void, postingsPrefetch, jlong cursor, jint first, jint end, jint detail) {
+    BEGIN_CALL;
+    RUN(&c, qs_postings_prefetch, pointer(cursor), first, end, detail);
 }
 
 /* The window starts with wanted + 1 offsets into itself: document i has the positions from offset i to offset i + 1. */
@@ -158,7 +181,8 @@ METHOD(jint, positionsWindow, jlong cursor, jint doc, jint wanted, jintArray win
         }
     }
     for (size_t i = documents + 1; i <= (size_t)wanted; i++) window[i] = 0;
-    put_positions(&c, postings, window_out, window, end);
+    RUN(&c, qs_postings_status, postings);
+    put_positions(&c, window_out, window, end);
     return (jint)documents;
 }
 
@@ -172,6 +196,7 @@ METHOD(jint, positionsChunk, jlong cursor, jint doc, jint from, jint skipped, ji
     chunk[0] = qs_positions_skip_to(positions, from);
     for (jint i = 0; i < skipped && chunk[0] != QS_END; i++) chunk[0] = qs_positions_next(positions);
     size_t found = chunk[0] == QS_END ? 0 : 1 + read_positions(positions, chunk + 1, capacity - 1);
-    put_positions(&c, postings, chunk_out, chunk, found);
+    RUN(&c, qs_postings_status, postings);
+    put_positions(&c, chunk_out, chunk, found);
     return (jint)found;
 }

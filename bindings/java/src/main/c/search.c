@@ -146,6 +146,26 @@ METHOD(jint, matchesRead, jlong cursor, jint target, jint capacity, jfloat min_s
     return (jint)found;
 }
 
+METHOD(jint, matchesReadCounts, jlong cursor, jfloat min_score, jintArray docs_out, jobjectArray counts_out,
+       jintArray lengths_out) {
+    BEGIN_CALL;
+    size_t capacity = length_of(&c, docs_out), terms = length_of(&c, counts_out), found = 0;
+    if (capacity > qsi_DocCursor_MAX_BATCH) capacity = qsi_DocCursor_MAX_BATCH;
+    uint32_t *docs = scratch(&c, capacity, sizeof *docs), *counts = scratch(&c, terms * capacity, sizeof *counts);
+    uint32_t *lengths = lengths_out ? scratch(&c, capacity, sizeof *lengths) : NULL;
+    if (min_score > 0) qs_matches_set_min_score(pointer(cursor), min_score);
+    RUN(&c, qs_matches_read_counts, pointer(cursor), docs, counts, terms, lengths, capacity, &found);
+    put_ints(&c, docs_out, docs, found);
+    for (size_t i = 0; lengths && i < found; i++) lengths[i] = saturate(lengths[i]);
+    put_ints(&c, lengths_out, lengths, found);
+    for (size_t term = 0; term < terms && !c.failed; term++) {
+        jintArray row = (*env)->GetObjectArrayElement(env, counts_out, (jsize)term);
+        put_ints(&c, row, counts + term * capacity, found);
+        (*env)->DeleteLocalRef(env, row);
+    }
+    return (jint)found;
+}
+
 METHOD(jintArray, matchesCounts, jlong matches, jint terms) {
     BEGIN_CALL;
     uint32_t *counts = scratch(&c, terms, sizeof *counts);

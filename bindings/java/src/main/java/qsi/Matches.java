@@ -16,7 +16,10 @@ public final class Matches extends DocCursor {
         DOCUMENTS,
         /** Its {@link Matches#score}. */
         SCORES,
-        /** Its {@link Matches#termCounts} and {@link Matches#intervals}. The cursor then reads one match at a time. */
+        /**
+         * Its {@link Matches#termCounts} and {@link Matches#intervals}. The cursor then steps one match at a time, and
+         * {@link Matches#readCounts} reads batches.
+         */
         OCCURRENCES
     }
 
@@ -52,7 +55,49 @@ public final class Matches extends DocCursor {
             return scores[i];
         }
         checkOpen();
-        return 0;
+        if (doc < 0 || doc == END) {
+            return 0;
+        }
+        // readCounts left the cursor here without a buffer.
+        limit = fetch(doc, 1);
+        return scores[at = 0];
+    }
+
+    /**
+     * Reads the matches after the current one with what it takes to rank them by a formula of the caller's, and stays on
+     * the last that it read. It needs {@link Mode#OCCURRENCES}.
+     *
+     * @param docs takes the documents
+     * @param counts a row for each of {@link Query#terms}, no shorter than {@code docs}: takes that term's counts
+     * @param lengths takes the exact lengths, in the index of the query's first term; may be null
+     * @return how many it read, which may be fewer than fit; only 0 means the end
+     */
+    public int readCounts(int[] docs, int[][] counts, int[] lengths) {
+        require(Mode.OCCURRENCES);
+        Check.exactly(counts.length, terms, "rows of counts");
+        int[][] rows = counts.clone();
+        for (int[] row : rows) {
+            Check.atLeast(row.length, docs.length, "counts");
+        }
+        Check.atLeast(lengths == null ? docs.length : lengths.length, docs.length, "lengths");
+        checkOpen();
+        if (exhausted || docs.length == 0) {
+            return 0;
+        }
+        int size;
+        long matches = handle.lock();
+        try {
+            size = Native.matchesReadCounts(matches, minScore, docs, rows, lengths);
+        } finally {
+            handle.unlock();
+        }
+        limit = 0;
+        doc = size == 0 ? END : docs[size - 1];
+        if (size == 0) {
+            exhausted = true;
+            handle.close();
+        }
+        return size;
     }
 
     /** As {@link #read(int[], float[], int, int, int)}, for the whole of {@code docs} and all later matches. */

@@ -58,6 +58,10 @@ final class Native {
     /** Returns the rank of the first document above the number read. Either array may be null. */
     static native long postingsRead(long cursor, int target, int capacity, int[] docs, int[] counts);
     static native void postingsMark(long cursor, int first, int end, long[] words, int offset, int count, int firstBit);
+    /** Any array but {@code docs} may be null. A failure changes none. */
+    static native int postingsIntersect(
+            long cursor, int[] docs, int length, int[] places, int[] counts, int[] positions);
+    static native void postingsPrefetch(long cursor, int first, int end, int detail);
     /** Returns the last document, then each impact. A target of -1 asks for the whole list. */
     static native int[] postingsBound(long cursor, int target);
     static native byte[] postingsEncode(
@@ -91,6 +95,7 @@ final class Native {
     static native long matchesCost(long matches);
     static native float matchesMaxScore(long matches);
     static native int matchesRead(long matches, int target, int capacity, float minScore, int[] docs, float[] scores);
+    static native int matchesReadCounts(long matches, float minScore, int[] docs, int[][] counts, int[] lengths);
     static native int[] matchesCounts(long matches, int terms);
     static native int[] matchesIntervals(long matches);
     static native void matchesFree(long matches);

@@ -218,6 +218,57 @@ public final class Postings extends DocCursor {
         return doc;
     }
 
+    /**
+     * Tests the caller's own candidates against the list. The cursor stays put, and its place does not matter. What is
+     * null is not read, and a failure changes no array.
+     *
+     * @param docs the candidates, rising; those that have the term move to the front
+     * @param length the number of candidates
+     * @param places takes each survivor's place among the candidates; may be null
+     * @param counts takes each survivor's count; may be null
+     * @param positions takes the survivors' positions, end to end, and is refused if shorter than the sum of their
+     *     counts; may be null
+     * @return the number of survivors
+     */
+    public int intersect(int[] docs, int length, int[] places, int[] counts, int[] positions) {
+        Objects.checkFromIndexSize(0, length, docs.length);
+        Check.ids(docs, length, "documents");
+        Check.atLeast(places == null ? length : places.length, length, "places");
+        Check.atLeast(counts == null ? length : counts.length, length, "counts");
+        checkOpen();
+        if (frequency == 0) {
+            return 0;
+        }
+        Slot borrowed = borrow();
+        try {
+            return Native.postingsIntersect(borrowed.cursor, docs, length, places, counts, positions);
+        } finally {
+            giveBack(borrowed);
+        }
+    }
+
+    /**
+     * Asks the system to start reading postings from a mapped file. Under {@link Access#RANDOM} a cursor would otherwise
+     * wait for the disk once a page. It does nothing while the index is found to be in memory.
+     *
+     * @param first the first document that will be read
+     * @param end the document after the last, or {@link Qsi#END}
+     * @param detail what will be read of each
+     */
+    public void prefetch(int first, int end, Detail detail) {
+        Check.notNegative(Math.min(first, end), "a document");
+        int code = detail.code();
+        checkOpen();
+        if (frequency > 0) {
+            Slot borrowed = borrow();
+            try {
+                Native.postingsPrefetch(borrowed.cursor, first, end, code);
+            } finally {
+                giveBack(borrowed);
+            }
+        }
+    }
+
     /** {@return the bound of the block that holds the first document at or after a target} The cursor stays put. */
     public BlockBound blockBound(int target) {
         return bound(Math.max(target, 0));
