@@ -870,11 +870,12 @@ uint32_t qs_postings_mark(qs_postings *postings,
                           size_t first_bit);
 
 /**
- * Tests `count` rising candidates against the list, and moves those that have the term to the front of `docs`. `*found`
- * gets their number. The cursor does not move, and its place does not matter.
+ * Tests `count` rising candidates against the list, and moves those that have the term to the front of `docs`.
+ * `*found` gets their number. The cursor does not move, and its place does not matter.
  *
- * The other outputs may be null, and then cost nothing. For each survivor, `places` gets its place among the candidates
- * and `counts` the term's count; both have room for `count`. `positions` gets the survivors' positions end to end, and
+ * The other outputs may be null, and then cost nothing. For each survivor, `places` gets its place among the
+ * candidates and `counts` the term's count; both have room for `count`. `positions` gets the survivors' positions end
+ * to end, and
  * `*positions_found` their number. If they do not fit, the call fills all else and fails with QS_ERROR_BUFFER: repeat
  * it on the survivors with more room.
  * Fails with QS_ERROR_ARGUMENT for candidates that do not rise, with QS_ERROR_MISSING_DETAIL and QS_ERROR_DAMAGED.
@@ -1102,10 +1103,10 @@ void qs_matches_set_min_score(qs_matches *matches, float score);
 qs_status qs_matches_counts(qs_matches *matches, uint32_t *counts, size_t count, qs_error **error);
 
 /**
- * As qs_matches_read, with what a host needs to rank by a formula of its own. `*found` gets the number of matches; only
- * 0 means the end. `counts` has room for `leaves` * `capacity` numbers: the count of leaf t, in the order of
- * qs_query_leaves, in `docs[i]` goes to `counts[t * capacity + i]`. `lengths`, which may be null, gets the exact length
- * of each match in the index of the query's first term.
+ * As qs_matches_read, with what a host needs to rank by a formula of its own. `*found` gets the number of matches;
+ * only 0 means the end. `counts` has room for `leaves` * `capacity` numbers: the count of leaf t, in the order of
+ * qs_query_leaves, in `docs[i]` goes to `counts[t * capacity + i]`. `lengths`, which may be null, gets the exact
+ * length of each match in the index of the query's first term.
  * Fails with QS_ERROR_ARGUMENT unless `leaves` is the number of leaves, with QS_ERROR_CANCELLED and QS_ERROR_DAMAGED.
  */
 qs_status qs_matches_read_counts(qs_matches *matches,

@@ -16,7 +16,8 @@ PART_ENGINES = {
     "bindings": [LIBQSI, JAVA, GO, LUCENE],
     "lucene": [STOCK, LUCENE_QSI, QSI_QUERY],
 }
-# Kinds that run together, and the parts that run them. Among other kinds, Lucene's JIT would be tuned less well to them.
+# Kinds that run together, and the parts that run them. Among other kinds, Lucene's JIT would be tuned less well to
+# them.
 GROUPS = [
     (targets.PAPER, ["queries", "bindings", "lucene"]),
     (targets.LOOSE_PHRASES, ["queries", "lucene"]),

@@ -128,6 +128,6 @@ int main(int argc, char **argv) {
     else if (argc == 5 && !strcmp(argv[1], "threads")) time_threads(atoi(argv[2]), argv[3], argv[4]);
     else if (argc == 4 && !strcmp(argv[1], "cold")) measure_cold(argv[2], argv[3]);
     else if (argc > 2 && !strcmp(argv[1], "cost")) measure_cost(argv + 2);
-    else return fputs("usage: probe kernels | open | threads | cold | cost; see probe.c for their arguments\n", stderr), 2;
+    else return fputs("usage: probe kernels | open | threads | cold | cost; probe.c has their arguments\n", stderr), 2;
     return 0;
 }

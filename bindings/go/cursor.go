@@ -15,7 +15,7 @@ const (
 	largestBatch  = 512
 	growth        = 4
 	shrinkage     = 8
-	longSkip      = 8 // a skip over more than about this many documents
+	longSkip      = 64 // decoding about this many documents costs what a call does
 )
 
 // A move says where a batch starts.
@@ -80,10 +80,9 @@ func (c *cursor) SkipTo(target uint32) bool {
 	}
 	n := len(c.docs)
 	if n > 0 && target <= c.docs[n-1] {
-		for c.docs[c.next] < target {
-			c.next++
-		}
-		return c.Next()
+		at := firstAtLeast(c.docs, c.next, target)
+		c.doc, c.next = c.docs[at], at+1
+		return true
 	}
 	if n > 1 && uint64(target-c.doc)*uint64(n-1) <= longSkip*uint64(c.docs[n-1]-c.docs[0]) {
 		c.grow()
@@ -91,6 +90,21 @@ func (c *cursor) SkipTo(target uint32) bool {
 		c.shrink()
 	}
 	return c.refill(skipOn, target)
+}
+
+// firstAtLeast searches docs from a place on. The last of them is at least target.
+func firstAtLeast(docs []uint32, at int, target uint32) int {
+	for ; at+8 <= len(docs); at += 8 {
+		if group := docs[at : at+8]; group[7] >= target {
+			// Counting has no branch to mispredict.
+			below := func(i int) int { return int((uint64(group[i]) - uint64(target)) >> 63) }
+			return at + below(0) + below(1) + below(2) + below(3) + below(4) + below(5) + below(6)
+		}
+	}
+	for docs[at] < target {
+		at++
+	}
+	return at
 }
 
 // Docs yields the documents after the current one. The loop's body may call any method of the cursor, to ask about

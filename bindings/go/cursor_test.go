@@ -120,8 +120,16 @@ func TestMatchesFollowAModel(t *testing.T) {
 		matches := must(query.Matches(background, nil))
 		detailFrom := random.IntN(2 * len(list))
 		read := func(docs []uint32, _ int) int {
-			if random.IntN(2) == 0 {
+			switch random.IntN(3) {
+			case 0:
 				return matches.Read(docs, nil)
+			case 1:
+				counts := make([]uint32, len(docs))
+				n := matches.ReadCounts(docs, counts, nil)
+				for i, doc := range docs[:n] {
+					equal(t, int(counts[i]), len(list[slices.Index(docsOf(list), doc)].positions))
+				}
+				return n
 			}
 			got := make([]float32, len(docs))
 			n := matches.Read(docs, got)

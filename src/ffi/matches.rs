@@ -133,10 +133,10 @@ pub unsafe extern "C" fn qs_matches_counts(
     })
 }
 
-/// As qs_matches_read, with what a host needs to rank by a formula of its own. `*found` gets the number of matches; only
-/// 0 means the end. `counts` has room for `leaves` * `capacity` numbers: the count of leaf t, in the order of
-/// qs_query_leaves, in `docs[i]` goes to `counts[t * capacity + i]`. `lengths`, which may be null, gets the exact length
-/// of each match in the index of the query's first term.
+/// As qs_matches_read, with what a host needs to rank by a formula of its own. `*found` gets the number of matches;
+/// only 0 means the end. `counts` has room for `leaves` * `capacity` numbers: the count of leaf t, in the order of
+/// qs_query_leaves, in `docs[i]` goes to `counts[t * capacity + i]`. `lengths`, which may be null, gets the exact
+/// length of each match in the index of the query's first term.
 /// Fails with QS_ERROR_ARGUMENT unless `leaves` is the number of leaves, with QS_ERROR_CANCELLED and QS_ERROR_DAMAGED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_matches_read_counts(

@@ -14,7 +14,12 @@ pub struct qs_positions(pub(super) Cursor<Postings>);
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_positions_next(positions: Option<&mut qs_positions>) -> u32 {
     let Some(qs_positions(cursor)) = positions else { return QS_END };
-    quickly_or_guarded!(cursor: Postings; cursor.quick_next_position(), QS_END, cursor.resume_positions().next_position())
+    quickly_or_guarded!(
+        cursor: Postings;
+        cursor.quick_next_position(),
+        QS_END,
+        cursor.resume_positions().next_position()
+    )
 }
 
 /// The first position at or after `target`, or QS_END. The cursor stays put if it is there or past it.

@@ -37,8 +37,8 @@ pub enum Access {
     /// Some reading ahead.
     #[default]
     Normal,
-    /// For queries on an index that may not be in memory: the system reads nothing ahead, and each query asks for what it
-    /// needs.
+    /// For queries on an index that may not be in memory: the system reads nothing ahead, and each query asks for what
+    /// it needs.
     Random,
     /// Much reading ahead: for merging, exporting and verifying.
     Sequential,

@@ -3,9 +3,10 @@
 //! A block is a range of `2^shift` document ids, so finding a document's block is a shift. Pairs, unlike scores, hold for
 //! any ranking that rises with the count and falls with the length.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::{END, coded_length, length_code};
+use super::{END, by_code, coded_length, length_code};
 use crate::bits::{self, Spool};
 
 const PAIRS: usize = 4;
@@ -43,10 +44,13 @@ impl BlockBound {
     }
 
     pub(super) fn new(last_doc: u32, record: Record) -> Self {
+        static COUNTS: [u32; 256] = by_code!(|code| Record::count(code));
+        static LENGTHS: [u32; 256] = by_code!(|code| coded_length(code));
         let mut bound = Self { last_doc, impacts: Default::default(), len: 0 };
-        for (count, length) in record.pairs().filter(|&(count, _)| count > 0) {
-            bound.impacts[bound.len] = Impact { count: Record::count(count), length: coded_length(length) };
-            bound.len += 1;
+        for (count, length) in record.pairs() {
+            let impact = Impact { count: COUNTS[usize::from(count)], length: LENGTHS[usize::from(length)] };
+            bound.impacts[bound.len % PAIRS] = select_unpredictable(count > 0, impact, Impact::default());
+            bound.len += usize::from(count > 0);
         }
         bound
     }

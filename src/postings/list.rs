@@ -107,8 +107,8 @@ impl List {
         self.counts()?.look_up(self.isa(), self.data(), ranks, counts)
     }
 
-    /// Which of some rising documents have the term. For each of those, `starts` gets the number of positions before its
-    /// own, modulo 2^32, and `counts` its count.
+    /// Which of some rising documents have the term. For each of those, `starts` gets the number of positions before
+    /// its own, modulo 2^32, and `counts` its count.
     pub(crate) fn probe_counts(&self, docs: &[u32], starts: &mut Batch, counts: &mut Batch) -> Result<Mask> {
         let found = self.docs.probe_ranks(self.isa(), self.data(), docs, starts)?;
         self.look_up_counts(starts, counts).map(|()| found)

@@ -1,7 +1,8 @@
 //! Asking the system for pages of a mapped index ahead of their use.
 //!
-//! Each request is a system call, which takes about as long as a short query. So a pager rests while the process is seen
-//! to read nothing from any disk. `mincore` could not tell us that: it calls every page of a read-only file resident.
+//! Each request is a system call, which takes about as long as a short query. So a pager rests while the process is
+//! seen to read nothing from any disk. `mincore` could not tell us that: it calls every page of a read-only file
+//! resident.
 
 use std::ops::Range;
 use std::sync::Arc;

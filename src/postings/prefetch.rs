@@ -1,7 +1,7 @@
 //! Which bytes of a mapped index a list takes, for its [`Pager`](super::Pager) to request.
 //!
-//! Finding a list takes three dependent reads: a pointer into the offsets, the offset, and the list's metadata. Each has
-//! a step here, so that a query can take one step for all its terms and wait for the disk once.
+//! Finding a list takes three dependent reads: a pointer into the offsets, the offset, and the list's metadata. Each
+//! has a step here, so that a query can take one step for all its terms and wait for the disk once.
 
 use std::ops::Range;
 
@@ -57,7 +57,8 @@ impl Lists {
 }
 
 impl List {
-    /// Requests what `detail` takes of the postings in `range`, where that is quicker than reading each of `candidates`.
+    /// Requests what `detail` takes of the postings in `range`, where that is quicker than reading each of
+    /// `candidates`.
     pub(crate) fn request(&self, range: &Range<u32>, detail: Detail, candidates: u64) -> Result<()> {
         let (isa, data, detail) = (self.isa(), self.data(), detail.min(self.lists.encoding.detail));
         let request =
@@ -89,9 +90,9 @@ impl List {
 impl Postings {
     /// Asks the system to start reading, from a mapped file, what `detail` takes of the postings in `range`.
     ///
-    /// Under [`Access::Random`](crate::Access::Random) a cursor would otherwise wait for the disk once a page. To overlap
-    /// the reads of several terms, ask for all of them before stepping any. It does nothing while the index is found to be
-    /// in memory.
+    /// Under [`Access::Random`](crate::Access::Random) a cursor would otherwise wait for the disk once a page. To
+    /// overlap the reads of several terms, ask for all of them before stepping any. It does nothing while the index is
+    /// found to be in memory.
     pub fn prefetch(&self, range: Range<u32>, detail: Detail) -> Result<()> {
         let asked =
             self.list.as_ref().and_then(|list| list.lists.pager()?.round(|| list.request(&range, detail, u64::MAX)));

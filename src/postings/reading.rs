@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::Postings;
 use crate::error::Result;
-use crate::simd::BATCH;
+use crate::sequence::MOST_IN_GROUPS;
+use crate::simd::{BATCH, Batch};
 
 impl Postings {
     /// Fills `docs`, and `counts` if given, with what follows the current document, and moves to the last one read.
@@ -48,20 +49,18 @@ impl Postings {
         counts: &mut [u32],
         positions: &mut [u32],
     ) -> (usize, usize) {
-        let (mut read, mut used) = (0, 0);
-        while read < docs.len().min(counts.len()) {
+        let (room, mut read, mut used) = (docs.len().min(counts.len()), 0, 0);
+        while read < room {
+            let run = self.read_run(&mut docs[read..room], &mut counts[read..room], &mut positions[used..]);
+            if let Some(run) = run {
+                (read, used) = (read + run.0, used + run.1);
+                continue;
+            }
             let Some(rank) = self.upcoming().next() else { break };
             let sums = self.count_sums(rank);
             let Some((_, count)) = self.or_fail(sums) else { break };
             let fits = count as usize <= positions.len() - used;
-            if !fits && read > 0 {
-                break;
-            }
-            if let Some(run) = self.read_run(rank, &mut docs[read..], &mut counts[read..], &mut positions[used..]) {
-                (read, used) = (read + run.0, used + run.1);
-                continue;
-            }
-            if self.read(&mut docs[read..=read], None) == 0 {
+            if (!fits && read > 0) || self.read(&mut docs[read..=read], None) == 0 {
                 break;
             }
             counts[read] = count;
@@ -72,30 +71,35 @@ impl Postings {
                 _ => break,
             }
         }
-        if read == 0 && docs.len().min(counts.len()) > 0 {
+        if read == 0 && room > 0 {
             self.end();
         }
         (read, used)
     }
 
-    /// Reads documents from index `rank` on, while their counts are decoded and their positions fit in one batch. It
-    /// leaves a longer document, and any fault in positions, to the caller, who goes one document at a time.
-    fn read_run(
-        &mut self,
-        rank: u64,
-        docs: &mut [u32],
-        counts: &mut [u32],
-        positions: &mut [u32],
-    ) -> Option<(usize, usize)> {
-        let (list, sums) = (self.list.as_ref()?, &self.counts.values()[self.counts.find(rank, 1)?..]);
-        let (room, mut total) = (positions.len().min(BATCH - 1), 0);
-        let fitting = sums.windows(2).zip(counts.iter_mut().take(docs.len())).map_while(|(pair, count)| {
-            *count = pair[1].wrapping_sub(pair[0]);
-            (*count as usize <= room - total).then(|| total += *count as usize)
-        });
-        let documents = Some(fitting.count()).filter(|&documents| documents > 0)?;
-        let (before, gaps) = (list.positions_before(rank, sums[0]).ok()?, list.positions().ok()?);
-        gaps.read_groups(list.isa(), list.data(), before, &counts[..documents], &mut positions[..total]).ok()?;
+    /// Reads as many documents as have their positions in one run. It leaves a longer document, and any fault, to the
+    /// caller, who goes one document at a time.
+    fn read_run(&mut self, docs: &mut [u32], counts: &mut [u32], positions: &mut [u32]) -> Option<(usize, usize)> {
+        let ranks = self.upcoming();
+        let (list, room) = (self.list.as_ref()?, positions.len().min(MOST_IN_GROUPS));
+        let likely_to_fit = room as u64 * u64::from(list.frequency()) / list.occurrency() + 8;
+        let tried =
+            likely_to_fit.min(ranks.end.checked_sub(ranks.start)?).min(docs.len().min(BATCH - 1) as u64) as usize;
+        let mut ends = Batch::default();
+        list.counts().ok()?.read(list.isa(), list.data(), ranks.start, ends.room_for(tried + 1), tried + 1).ok()?;
+        let documents = ends[1..].partition_point(|end| end.wrapping_sub(ends[0]) as usize <= room);
+        let (ends, total) = (&ends[..=documents], ends[documents].wrapping_sub(ends[0]) as usize);
+        let mut longest = 0;
+        for ((count, start), end) in counts.iter_mut().zip(ends).zip(&ends[1..]) {
+            *count = end.wrapping_sub(*start);
+            longest |= *count;
+        }
+        // Damaged counts can wrap round, and so seem to fit.
+        if !(1..=room).contains(&total) || longest as usize >= 2 * MOST_IN_GROUPS {
+            return None;
+        }
+        let before = list.positions_before(ranks.start, ends[0]).ok()?;
+        list.positions().ok()?.read_groups(list.isa(), list.data(), before, ends, positions).ok()?;
         (self.read(&mut docs[..documents], None) == documents).then_some((documents, total))
     }
 

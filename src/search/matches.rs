@@ -175,8 +175,8 @@ impl Matches {
     /// As [`read`](Self::read), with what a host needs to rank by a formula of its own.
     ///
     /// `counts` has a row as long as `docs` for each of [`Query::terms`]: the count of term `t` in `docs[i]` goes to
-    /// `counts[t * docs.len() + i]`. `lengths`, if given, is as long as `docs` and gets their exact lengths, in the index
-    /// of the query's first term. Buffers of the wrong size are refused, and the cursor stays where it is.
+    /// `counts[t * docs.len() + i]`. `lengths`, if given, is as long as `docs` and gets their exact lengths, in the
+    /// index of the query's first term. Buffers of the wrong size are refused, and the cursor stays where it is.
     pub fn read_counts(&mut self, docs: &mut [u32], counts: &mut [u32], lengths: Option<&mut [u32]>) -> Result<usize> {
         made_once(&mut self.term_counts, || TermCounts::new(&self.query))?.check_room(counts.len(), docs.len())?;
         if let Some(room) = lengths.as_ref().map(|lengths| lengths.len()).filter(|&room| room < docs.len()) {

@@ -1,7 +1,7 @@
 //! Asking the disk for what a query will read, ahead and together.
 //!
-//! Under random access the system reads a page when it is touched, so a cold query would wait hundreds of times. Here it
-//! asks for the lists of all its terms at once, a stretch of documents at a time.
+//! Under random access the system reads a page when it is touched, so a cold query would wait hundreds of times. Here
+//! it asks for the lists of all its terms at once, a stretch of documents at a time.
 
 use std::ops::Range;
 
@@ -110,8 +110,8 @@ fn collect_leaves(query: &Query, positional: bool, leaves: &mut Vec<Leaf>) -> Re
     query.node().children().try_for_each(|child| collect_leaves(child, positional, leaves))
 }
 
-/// Opens the lists of `query`, whose leaves start at `next`, and sets their candidates. Returns the most matches that it
-/// can have.
+/// Opens the lists of `query`, whose leaves start at `next`, and sets their candidates. Returns the most matches that
+/// it can have.
 fn open_lists(query: &Query, leaves: &mut [Leaf], next: &mut usize) -> Result<u64> {
     let (first, documents) = (*next, u64::from(query.documents()));
     if let Some((index, ordinals)) = lists_of(query) {

@@ -1,7 +1,7 @@
 //! Reading the prefix sums of a batch of ranges.
 
 use super::decode::Decoder;
-use super::sums::{GAP_PER_SELECT, out_of_range, read_run, write_totals};
+use super::sums::{GAP_PER_SELECT, out_of_range, read_run};
 use super::{Place, Sums};
 use crate::bits::{self, WINDOW};
 use crate::error::{Error, Result};
@@ -45,7 +45,11 @@ impl Runs {
         dispatch!(isa, |simd| {
             let mut written = 0;
             for (&place, &length) in self.places.iter().zip(lengths) {
-                write_totals(simd, &self.sums[place as usize..], step, length as usize, &mut out[written..]);
+                let base = simd.splat(self.sums[place as usize].wrapping_add(step));
+                // The last store runs into the next range, which overwrites it.
+                for at in (0..length as usize).step_by(simd.lanes()) {
+                    simd.store(out, written + at, simd.load(&self.sums, place as usize + 1 + at) - base);
+                }
                 written += length as usize;
             }
         });

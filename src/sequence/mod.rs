@@ -32,6 +32,6 @@ pub(crate) use set::Set;
 pub(crate) use set_cursor::SetCursor;
 pub use standalone::Sequence;
 pub(crate) use standalone::Tag;
-pub(crate) use sums::Sums;
+pub(crate) use sums::{MOST_IN_GROUPS, Sums};
 pub(crate) use sums_buffer::SumsBuffer;
 pub(crate) use verify::{Audit, SetAudit, expect_zeros};

@@ -171,7 +171,8 @@ impl SetCursor {
         })
     }
 
-    /// Looks at one word. There is none in the last bytes of a bitmap, or with no current value: `from` is then past them.
+    /// Looks at one word. There is none in the last bytes of a bitmap, or with no current value: `from` is then past
+    /// them.
     #[inline(always)]
     fn skip_in_bitmap(&mut self, from: u64) -> Option<u32> {
         let byte = (from / 8) as usize;

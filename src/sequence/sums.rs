@@ -6,10 +6,13 @@
 use super::decode::Decoder;
 use super::{EliasFano, Place};
 use crate::error::{Error, Result};
-use crate::simd::{BATCH, Batch, Isa, Simd, Vector, dispatch};
+use crate::simd::{Isa, Simd, Vector, dispatch};
 
 /// For each lane: decoding through a gap of this many sums costs about as much as following a pointer.
 pub(super) const GAP_PER_SELECT: u32 = 3;
+
+/// The most numbers that [`Sums::read_groups`] takes at once.
+pub(crate) const MOST_IN_GROUPS: usize = 1024;
 
 /// Where the prefix sums of a list lie.
 #[derive(Clone, Copy, Debug)]
@@ -76,33 +79,26 @@ impl Sums {
             return Ok(());
         };
         dispatch!(sequence.kernels(isa), |simd| {
-            let decoder = Decoder::new(simd, data, sequence, *step);
-            let (mut place, mut before) = (Place::default(), 0);
-            if first > 0 {
-                let earlier = sequence.place_of(simd, data, first - 1);
-                before = decoder.sum_at(earlier) as u32;
-                place = Place { index: first, bit: earlier.bit + 1 };
-            }
-            decoder.decode_roughly(place, out, 0, count)?;
+            let before = read_after(&Decoder::new(simd, data, sequence, *step), first, out, count)?;
             turn_into_differences(simd, before, out, count);
             Ok(())
         })
     }
 
-    /// Splits the numbers from number `first` on into groups of the given sizes, and fills `out` with the running total
-    /// of each group, less the step. The sizes add up to the length of `out`, which is below [`BATCH`].
-    pub(crate) fn read_groups(&self, isa: Isa, data: &[u8], first: u64, sizes: &[u32], out: &mut [u32]) -> Result<()> {
-        let mut batch = Batch::default();
-        let sums = batch.room_for(BATCH);
-        self.read(isa, data, first, sums, out.len() + 1)?;
-        dispatch!(isa, |simd| {
-            let mut start = 0;
-            for &size in sizes {
-                write_totals(simd, &sums[start..], self.step(), size as usize, &mut out[start..]);
-                start += size as usize;
-            }
-        });
-        Ok(())
+    /// Splits the numbers from number `first` on into groups, and writes to `out` the running total of each group, less
+    /// the step, and perhaps rubbish after them. Group `i` has `ends[i + 1] - ends[i]` numbers, and all together have
+    /// at most [`MOST_IN_GROUPS`], which fit `out`.
+    pub(crate) fn read_groups(&self, isa: Isa, data: &[u8], first: u64, ends: &[u32], out: &mut [u32]) -> Result<()> {
+        let total = ends[ends.len() - 1].wrapping_sub(ends[0]) as usize;
+        let Self::Stored { sequence, step } = self else { return Err(out_of_range()) };
+        if first.saturating_add(total as u64) > self.len() {
+            return Err(out_of_range());
+        }
+        dispatch!(sequence.kernels(isa), |simd| {
+            let before = read_after(&Decoder::new(simd, data, sequence, *step), first, out, total)?;
+            restart_totals(simd, before.wrapping_add(*step), *step, ends, out, total);
+            Ok(())
+        })
     }
 }
 
@@ -131,13 +127,42 @@ fn turn_into_differences<S: Simd>(simd: S, before: u32, sums: &mut [u32], count:
     }
 }
 
-/// Writes to `out` by how much each of the `length` sums after the first exceeds it, less `step`. The last store may run
-/// past them, so that a short group costs one vector and no branch.
+/// Writes the `count` sums after sum `first` to `out`, and returns that one.
 #[inline(always)]
-pub(super) fn write_totals<S: Simd>(simd: S, sums: &[u32], step: u32, length: usize, out: &mut [u32]) {
-    let base = simd.splat(sums[0].wrapping_add(step));
-    for at in (0..length).step_by(S::LANES) {
-        simd.store(out, at, simd.load(sums, at + 1) - base);
+fn read_after<S: Simd>(decoder: &Decoder<S>, first: u64, out: &mut [u32], count: usize) -> Result<u32> {
+    let (mut place, mut before) = (Place::default(), 0);
+    if first > 0 {
+        let earlier = decoder.sequence.place_of(decoder.simd, decoder.data, first - 1);
+        (place, before) = (Place { index: first, bit: earlier.bit + 1 }, decoder.sum_at(earlier) as u32);
+    }
+    decoder.decode_roughly(place, out, 0, count)?;
+    Ok(before)
+}
+
+/// Subtracts from each of `total` sums the base of its group: the sum before the group, plus `step`. Most groups are
+/// far shorter than a vector. So each only notes how much its base exceeds the last, and a running total spreads the
+/// bases.
+///
+/// ```text
+/// sums   3 5 | 9 | 11 14      with a first base of 1, and a step of 1
+/// rises  1 0 | 5 |  4  0
+/// bases  1 1 | 6 | 10 10
+/// ```
+#[inline(always)]
+fn restart_totals<S: Simd>(simd: S, mut base: u32, step: u32, ends: &[u32], sums: &mut [u32], total: usize) {
+    let mut rises = [0; MOST_IN_GROUPS];
+    rises[0] = base;
+    for end in &ends[1..ends.len() - 1] {
+        let start = end.wrapping_sub(ends[0]) as usize;
+        // Only damage puts the ends out of order.
+        let (Some(sum), Some(rise)) = (sums.get(start.wrapping_sub(1)), rises.get_mut(start)) else { break };
+        (*rise, base) = (sum.wrapping_add(step).wrapping_sub(base), sum.wrapping_add(step));
+    }
+    let (last_lane, mut carried) = (simd.splat(S::LANES as u32 - 1), simd.splat(0));
+    for at in (0..total).step_by(S::LANES) {
+        let rise = simd.running_total(simd.load(&rises, at));
+        simd.store(sums, at, simd.load(sums, at) - rise - carried);
+        carried = carried + last_lane.look_up(rise, rise);
     }
 }
 

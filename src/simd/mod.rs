@@ -123,6 +123,11 @@ pub(crate) trait Simd: Copy {
     /// with the rank of lane 0. Ranks never fall. Lanes are unspecified from the next call's rank on, and after the last one.
     fn for_ones<const BITS: u32>(self, word: u64, count: usize, each: impl FnMut(Self::Vector, usize));
 
+    #[inline(always)]
+    fn lanes(self) -> usize {
+        Self::LANES
+    }
+
     /// The numbers of the lanes.
     #[inline(always)]
     fn lane_numbers(self) -> Self::Vector {

@@ -199,7 +199,7 @@ static qs_status matches(void) {
     size_t found;
     TRY(parse());
     TRY(qs_matches_open(opened.query, &options, &opened.matches, NULL));
-    if (request.count) qs_matches_skip_to(opened.matches, request.numbers[0]);
+    if (request.count && !is("read_counts")) qs_matches_skip_to(opened.matches, request.numbers[0]);
     if (is("intervals")) {
         const qs_interval *intervals;
         TRY(qs_matches_intervals(opened.matches, &intervals, &found, NULL));
@@ -232,7 +232,8 @@ static qs_status intersect(void) {
     size_t found;
     TRY(qs_postings_open(current, request.text, request.length, &opened.postings, NULL));
     TRY(qs_postings_prefetch(opened.postings, 0, QS_END, QS_DETAIL_POSITIONS, NULL));
-    TRY(qs_postings_intersect(opened.postings, docs, request.count, places, counts, &found, positions, MOST, NULL, NULL));
+    TRY(qs_postings_intersect(opened.postings, docs, request.count, places, counts, &found, positions, MOST, NULL,
+                              NULL));
     for (size_t i = 0; i < found; i++) {
         put(docs[i]), put(places[i]), put(counts[i]);
         while (counts[i]--) put(*position++);

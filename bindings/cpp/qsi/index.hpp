@@ -70,8 +70,9 @@ public:
     /// `places` and `counts` are empty, or as long as `docs`; they get each survivor's old place and its count.
     size_t intersect(Span<uint32_t> docs, Span<uint32_t> places = {}, Span<uint32_t> counts = {}) const {
         size_t found = 0;
-        detail::call(qs_postings_intersect, get(), docs.data(), docs.size(), detail::beside(places, docs.size(), "places"),
-                     detail::beside(counts, docs.size(), "counts"), &found, nullptr, size_t{0}, nullptr);
+        detail::call(qs_postings_intersect, get(), docs.data(), docs.size(),
+                     detail::beside(places, docs.size(), "places"), detail::beside(counts, docs.size(), "counts"),
+                     &found, nullptr, size_t{0}, nullptr);
         return found;
     }
     /// The same, and `positions` becomes the survivors' positions, end to end.

@@ -1,5 +1,8 @@
 /* Batches of documents, counts and positions. Java shares these cursors out, so each call finds its own place. */
+#include <string.h>
+
 #include "call.h"
+#include "qsi_BlockBounds.h"
 #include "qsi_DocCursor.h"
 
 static void put_list(call *c, jlongArray list, const qs_postings *postings, uint64_t ordinal) {
@@ -77,32 +80,37 @@ METHOD(jlong, postingsRead, jlong cursor, jint target, jint capacity, jintArray 
     return (jlong)((uint64_t)first_rank << 32 | found);
 }
 
-METHOD(void, postingsMark, jlong cursor, jint first, jint end, jlongArray array, jint offset, jint count,
-       jint first_bit) {
+METHOD(jlong, postingsBits, jlong cursor, jint target, jlongArray array, jint count) {
     BEGIN_CALL;
     qs_postings *postings = pointer(cursor);
-    jlong *words = scratch(&c, count, sizeof *words);
-    if (c.failed) return;
-    (*env)->GetLongArrayRegion(env, array, offset, count, words);
-    seek(postings, first);
-    qs_postings_mark(postings, first, end, (uint64_t *)words, count, first_bit);
+    uint64_t *words = scratch(&c, count, sizeof *words);
+    if (c.failed) return 0;
+    uint32_t doc = seek(postings, target), rank = qs_postings_rank(postings);
+    memset(words, 0, count * sizeof *words);
+    qs_postings_mark(postings, doc, JAVA_END, words, count, doc % 64);
     check_documents(&c, postings);
-    if (!c.failed) (*env)->SetLongArrayRegion(env, array, offset, count, words);
+    if (!c.failed) (*env)->SetLongArrayRegion(env, array, 0, count, (const jlong *)words);
+    return (jlong)((uint64_t)rank << 32 | saturate(doc));
 }
 
-METHOD(jintArray, postingsBound, jlong cursor, jint target) {
+METHOD(jint, postingsBounds, jlong cursor, jint target, jint wanted, jintArray numbers_out) {
     BEGIN_CALL;
-    qs_bound bound = {.size = sizeof bound};
-    if (target < 0)
-        RUN(&c, qs_postings_list_bound, pointer(cursor), &bound);
-    else
-        RUN(&c, qs_postings_block_bound, pointer(cursor), target, &bound);
-    uint32_t numbers[1 + 2 * QS_MAX_IMPACTS] = {saturate(bound.last_doc)};
-    for (uint32_t i = 0; i < bound.impact_count; i++) {
-        numbers[1 + 2 * i] = saturate(bound.impacts[i].count);
-        numbers[2 + 2 * i] = saturate(bound.impacts[i].length);
-    }
-    return new_ints(&c, numbers, 1 + 2 * bound.impact_count);
+    uint32_t(*numbers)[qsi_BlockBounds_STRIDE] = scratch(&c, wanted, sizeof *numbers);
+    qs_bound bound = {.size = sizeof bound, .last_doc = target - 1};
+    jint found = 0;
+    do {
+        if (!(target < 0 ? RUN(&c, qs_postings_list_bound, pointer(cursor), &bound)
+                         : RUN(&c, qs_postings_block_bound, pointer(cursor), bound.last_doc + 1, &bound)))
+            return 0;
+        numbers[found][0] = saturate(bound.last_doc);
+        numbers[found][1] = bound.impact_count;
+        for (uint32_t i = 0; i < QS_MAX_IMPACTS; i++) {
+            numbers[found][2 + 2 * i] = saturate(bound.impacts[i].count);
+            numbers[found][3 + 2 * i] = saturate(bound.impacts[i].length);
+        }
+    } while (++found < wanted && bound.last_doc < JAVA_END);
+    put_ints(&c, numbers_out, numbers[0], found * qsi_BlockBounds_STRIDE);
+    return found;
 }
 
 METHOD(jbyteArray, postingsEncode, jint documents, jintArray docs_in, jintArray counts_in, jintArray positions_in,
@@ -175,10 +183,8 @@ METHOD(jint, positionsWindow, jlong cursor, jint doc, jint wanted, jintArray win
         size_t found = 0;
         size_t more =
             qs_postings_read_positions(postings, docs, counts, wanted - 1, window + end, capacity - end, &found);
-        for (size_t i = 0; i < more && counts[i] <= found; i++) {
-            found -= counts[i];
-            window[++documents] = (uint32_t)(end += counts[i]);
-        }
+        /* A document whose positions do not fit comes with none. */
+        for (size_t i = 0; found && i < more; i++) window[++documents] = (uint32_t)(end += counts[i]);
     }
     for (size_t i = documents + 1; i <= (size_t)wanted; i++) window[i] = 0;
     RUN(&c, qs_postings_status, postings);

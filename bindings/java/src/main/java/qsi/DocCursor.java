@@ -29,7 +29,7 @@ public abstract sealed class DocCursor implements AutoCloseable permits Postings
 
     int[] docs = NOTHING;
 
-    /** The number of documents in the buffer. */
+    /** The number of documents in the buffer. It is 0 if the current one was found without it. */
     int limit;
 
     /** The place of the current document in the buffer. -1 if {@link #copy} filled it before the start. */
@@ -164,7 +164,7 @@ public abstract sealed class DocCursor implements AutoCloseable permits Postings
         return i + below;
     }
 
-    private int step() {
+    int step() {
         checkOpen();
         if (doc == END) {
             return END;
@@ -173,7 +173,7 @@ public abstract sealed class DocCursor implements AutoCloseable permits Postings
         return load(doc + 1);
     }
 
-    private int leap(int target) {
+    int leap(int target) {
         checkOpen();
         if (target <= doc) {
             return doc;

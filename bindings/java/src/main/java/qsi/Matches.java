@@ -64,8 +64,8 @@ public final class Matches extends DocCursor {
     }
 
     /**
-     * Reads the matches after the current one with what it takes to rank them by a formula of the caller's, and stays on
-     * the last that it read. It needs {@link Mode#OCCURRENCES}.
+     * Reads the matches after the current one with what it takes to rank them by a formula of the caller's, and stays
+     * on the last that it read. It needs {@link Mode#OCCURRENCES}.
      *
      * @param docs takes the documents
      * @param counts a row for each of {@link Query#terms}, no shorter than {@code docs}: takes that term's counts

@@ -57,13 +57,14 @@ final class Native {
     static native void postingsFree(long cursor);
     /** Returns the rank of the first document above the number read. Either array may be null. */
     static native long postingsRead(long cursor, int target, int capacity, int[] docs, int[] counts);
-    static native void postingsMark(long cursor, int first, int end, long[] words, int offset, int count, int firstBit);
+    /** Marks from the first document at or after the target, and returns its rank above that document. */
+    static native long postingsBits(long cursor, int target, long[] words, int count);
     /** Any array but {@code docs} may be null. A failure changes none. */
     static native int postingsIntersect(
             long cursor, int[] docs, int length, int[] places, int[] counts, int[] positions);
     static native void postingsPrefetch(long cursor, int first, int end, int detail);
-    /** Returns the last document, then each impact. A target of -1 asks for the whole list. */
-    static native int[] postingsBound(long cursor, int target);
+    /** Returns how many bounds it wrote, as {@link BlockBounds} lays them out. A target of -1 is the whole list. */
+    static native int postingsBounds(long cursor, int target, int wanted, int[] numbers);
     static native byte[] postingsEncode(
             int documents, int[] docs, int[] counts, int[] positions, int[] lengths, ListOptions options);
     /** Returns the number of documents in the window, which is 0 if the first does not fit. */

@@ -16,8 +16,11 @@ import java.util.Objects;
 public final class Postings extends DocCursor {
     private static final int[] NO_COUNTS = {};
 
-    /** With one document in this many, the library marks whole words faster than Java sets single bits. */
-    private static final int DENSE = 32;
+    /** A list with one document in this many is skipped through as bits. The library stores it so by default. */
+    private static final int DENSE = 16;
+
+    /** Skips longer than this would use too few of those bits to pay for them. */
+    private static final int LONGEST_SKIP_IN_BITS = 8192;
 
     /** Null for a list that stands alone. */
     private Index index;
@@ -36,12 +39,21 @@ public final class Postings extends DocCursor {
 
     private int[] counts = NO_COUNTS;
 
-    /** The number of counts in their buffer: as many as there are documents, or none. */
+    /** The rank that goes with the first of the counts, how many there are, and how often one was read. */
+    private int countsRank;
+
     private int countsLimit;
+    private int countUses;
 
-    /** Whether a count of this batch was read, in which case the next batch comes with counts. */
-    private boolean counting;
+    private boolean dense;
 
+    /** Made at the first short skip in a dense list. They hold the current document while the buffer is empty. */
+    private DocBits bits;
+
+    /** The end of the stretch in {@code bits}, or 0. */
+    private int bitsEnd;
+
+    private BlockBounds bounds;
     private Positions positions;
 
     Postings() {}
@@ -113,7 +125,9 @@ public final class Postings extends DocCursor {
         checkOpen();
         restart();
         firstRank = 0;
+        countsRank = 0;
         countsLimit = 0;
+        bitsEnd = 0;
         if (positions != null) {
             positions.forget();
         }
@@ -136,18 +150,18 @@ public final class Postings extends DocCursor {
 
     /** {@return the current document's place in the list, from 0, or -1 if there is no current document} */
     public int rank() {
-        return doc < 0 || doc == END ? -1 : firstRank + at;
+        return doc < 0 || doc == END ? -1 : limit > 0 || doc >= bitsEnd ? firstRank + at : bits.rank(doc);
     }
 
     /** {@return how often the term occurs in the current document: 0 if there is none, 1 if counts were not kept} */
     public int count() {
-        int i = at;
-        if (i >= 0 && i < countsLimit) {
-            counting = true;
-            return counts[i];
+        int rank = rank();
+        int i = rank - countsRank;
+        if (i < 0 || i >= countsLimit) {
+            return loadCount(rank);
         }
-        checkOpen();
-        return rank() < 0 ? 0 : loadCounts()[i];
+        countUses++;
+        return counts[i];
     }
 
     /**
@@ -183,7 +197,7 @@ public final class Postings extends DocCursor {
     public int read(int[] docs, int[] counts, int offset, int length, int below) {
         if (counts != null) {
             Objects.checkFromIndexSize(offset, length, counts.length);
-            counting = true;
+            countUses++;
         }
         return copy(docs, counts, offset, length, below);
     }
@@ -201,9 +215,12 @@ public final class Postings extends DocCursor {
     public int mark(int first, int end, long[] words, int firstBit) {
         long shift = (long) Check.notNegative(firstBit, "the first bit") - Check.notNegative(first, "a document");
         for (skipTo(first); doc < end; nextDoc()) {
-            long postings = distance(end);
-            if (postings > NEAR && postings * DENSE > end - doc && (end - 1 + shift) >>> 6 < words.length) {
-                return markNative(end, words, doc + shift);
+            if (dense) {
+                limit = 0;
+                int stop = Math.min(end, doc < bitsEnd || loadBits(doc) != END ? bitsEnd : end);
+                bits.mark(doc, stop, words, shift);
+                doc = stop - 1;
+                continue;
             }
             int[] buffer = docs;
             int size = limit;
@@ -248,8 +265,8 @@ public final class Postings extends DocCursor {
     }
 
     /**
-     * Asks the system to start reading postings from a mapped file. Under {@link Access#RANDOM} a cursor would otherwise
-     * wait for the disk once a page. It does nothing while the index is found to be in memory.
+     * Asks the system to start reading postings from a mapped file. Under {@link Access#RANDOM} a cursor would
+     * otherwise wait for the disk once a page. It does nothing while the index is found to be in memory.
      *
      * @param first the first document that will be read
      * @param end the document after the last, or {@link Qsi#END}
@@ -283,26 +300,69 @@ public final class Postings extends DocCursor {
     public void close() {
         markClosed();
         countsLimit = 0;
+        bitsEnd = 0;
         closeStandalone();
     }
 
     @Override
+    int step() {
+        int found = limit == 0 && doc < bitsEnd - 1 && doc >= 0 ? bits.next(doc + 1) : -1;
+        return found < 0 ? super.step() : (doc = found);
+    }
+
+    @Override
+    int leap(int target) {
+        if (target < bitsEnd && target > doc) {
+            int found = bits.next(target);
+            if (found >= 0) {
+                limit = 0;
+                return doc = found;
+            }
+        }
+        return leapFar(target);
+    }
+
+    private int leapFar(int target) {
+        if (!dense || target <= doc || target == END || target - doc > LONGEST_SKIP_IN_BITS) {
+            return super.leap(target);
+        }
+        limit = 0;
+        return doc = loadBits(Math.max(target, bitsEnd));
+    }
+
+    private int loadBits(int target) {
+        checkOpen();
+        if (bits == null) {
+            bits = new DocBits(index.documents());
+        }
+        bitsEnd = 0;
+        Slot borrowed = borrow();
+        try {
+            int first = bits.load(borrowed.cursor, target);
+            bitsEnd = bits.end;
+            return first;
+        } finally {
+            giveBack(borrowed);
+        }
+    }
+
+    @Override
     int fetch(int target, int wanted) {
-        int rank = rank();
-        int left = frequency - (target > doc ? firstRank + limit : rank);
-        if (left <= 0 || target == END) {
-            countsLimit = 0;
+        // No rank before this one can be fetched.
+        int least = limit == 0 ? 0 : firstRank + Math.max(target > doc ? at + 1 : at, 0);
+        if (limit > 0 && firstRank + limit >= frequency && target > doc || frequency == 0 || target == END) {
             return 0;
         }
-        int capacity = Math.min(wanted, left);
+        int capacity = Math.min(wanted, frequency - least);
         reserve(capacity);
-        int[] into = counting ? reserveCounts(capacity) : null;
+        int[] into = countUses > 0 ? reserveCounts(capacity) : null;
         long result = readNative(target, capacity, docs, into);
         int size = (int) result;
-        firstRank = (int) (result >>> 32);
-        countsLimit = into == null ? 0 : size;
-        counting = false;
-        if (size > 0 && (docs[0] < target || firstRank < (target > doc ? rank + 1 : rank))) {
+        firstRank = size > 0 ? (int) (result >>> 32) : firstRank;
+        if (into != null) {
+            takeCounts(result);
+        }
+        if (size > 0 && (docs[0] < target || firstRank < least)) {
             // Going on could loop for ever.
             limit = 0;
             countsLimit = 0;
@@ -323,8 +383,13 @@ public final class Postings extends DocCursor {
 
     @Override
     void copyValues(int from, Object values, int offset, int length) {
-        System.arraycopy(countsLimit == 0 ? loadCounts() : counts, from, values, offset, length);
-        counting = true;
+        int i = firstRank + from - countsRank;
+        if (i < 0 || i + length > countsLimit) {
+            loadCounts(docs[from], limit - from, limit - from);
+            i = 0;
+        }
+        System.arraycopy(counts, i, values, offset, length);
+        countUses++;
     }
 
     /** Locks a slot whose cursor is on this list, anywhere along it. */
@@ -375,7 +440,11 @@ public final class Postings extends DocCursor {
         ordinal = aimed.list[0];
         frequency = (int) aimed.list[1];
         occurrency = aimed.list[2];
-        counting = false;
+        dense = owner != null && (long) frequency * DENSE >= owner.documents();
+        countUses = 0;
+        if (bounds != null) {
+            bounds.forget();
+        }
         rewind();
     }
 
@@ -394,16 +463,31 @@ public final class Postings extends DocCursor {
         return counts;
     }
 
-    /** Fetches the counts of a batch that came without them. */
-    private int[] loadCounts() {
-        int size = limit;
+    /** Fetches the rest of the buffer's counts, or as many as the use of the last ones promises to pay for. */
+    private int loadCount(int rank) {
         checkOpen();
-        if (size == 0 || (int) readNative(docs[0], size, null, reserveCounts(size)) != size) {
+        if (rank < 0) {
+            return 0;
+        }
+        int passed = rank - countsRank;
+        boolean closeTogether = passed < (long) countUses * NEAR;
+        int wanted = limit > 0 ? limit - at : closeTogether ? 4 * Math.min(passed, MAX_BATCH / 4) : 1;
+        loadCounts(doc, Math.max(wanted, 1), 1);
+        countUses++;
+        return counts[0];
+    }
+
+    private void loadCounts(int firstDoc, int wanted, int needed) {
+        takeCounts(readNative(firstDoc, wanted, null, reserveCounts(wanted)));
+        if (countsLimit < needed) {
             throw disorder();
         }
-        countsLimit = size;
-        counting = true;
-        return counts;
+    }
+
+    private void takeCounts(long result) {
+        countsRank = (int) (result >>> 32);
+        countsLimit = (int) result;
+        countUses = 0;
     }
 
     private long readNative(int target, int capacity, int[] docsOut, int[] countsOut) {
@@ -415,38 +499,23 @@ public final class Postings extends DocCursor {
         }
     }
 
-    private int markNative(int end, long[] words, long firstBit) {
-        int first = doc;
-        int firstWord = (int) (firstBit >>> 6);
-        int lastWord = (int) ((firstBit + end - 1 - first) >>> 6);
-        Objects.checkFromToIndex(firstWord, lastWord + 1, words.length);
-        Slot borrowed = borrow();
-        try {
-            Native.postingsMark(
-                    borrowed.cursor, first, end, words, firstWord, lastWord + 1 - firstWord, (int) firstBit & 63);
-        } finally {
-            giveBack(borrowed);
-        }
-        batch = 1;
-        return skipTo(end);
-    }
-
     private BlockBound bound(int target) {
         checkOpen();
         if (frequency == 0) {
             return new BlockBound(END, List.of());
         }
-        int[] numbers;
+        if (bounds == null) {
+            bounds = new BlockBounds();
+        }
+        BlockBound known = bounds.find(target);
+        if (known != null) {
+            return known;
+        }
         Slot borrowed = borrow();
         try {
-            numbers = Native.postingsBound(borrowed.cursor, target);
+            return bounds.fetch(borrowed.cursor, target);
         } finally {
             giveBack(borrowed);
         }
-        Impact[] impacts = new Impact[numbers.length / 2];
-        for (int i = 0; i < impacts.length; i++) {
-            impacts[i] = new Impact(numbers[2 * i + 1], numbers[2 * i + 2]);
-        }
-        return new BlockBound(numbers[0], List.of(impacts));
     }
 }

@@ -56,6 +56,9 @@ class PostingsTest {
             if (random.nextInt(100) == 0) {
                 mark(Math.max(target(), 0), random.nextInt(70), random.nextInt(1 << random.nextInt(14)));
             }
+            if (random.nextInt(200) == 0) {
+                intersect(IntStream.range(0, random.nextInt(700)).map(i -> 3 * i + Math.max(rank, 0)).toArray());
+            }
             boolean onDoc = rank >= 0 && rank < docs.length;
             int[] expected = onDoc ? model.positions()[rank] : new int[0];
             assertEquals(onDoc ? rank : -1, postings.rank());
@@ -64,6 +67,26 @@ class PostingsTest {
             }
             while (random.nextInt(2 * asksOnceIn) == 0) {
                 walkPositions(postings.positions(), expected);
+            }
+        }
+
+        private void intersect(int[] candidates) {
+            int[] ranks = IntStream.of(candidates).map(doc -> Arrays.binarySearch(docs, doc)).toArray();
+            int[] expected = IntStream.range(0, ranks.length).filter(i -> ranks[i] >= 0).toArray();
+            int[] all = IntStream.of(expected).flatMap(i -> IntStream.of(model.positions()[ranks[i]])).toArray();
+            int[] places = new int[ranks.length];
+            int[] counts = new int[ranks.length];
+            int[] positions = new int[all.length];
+            if (all.length > 0) {
+                int[] few = new int[all.length - 1];
+                assertThrows(QsiException.class, () -> postings.intersect(candidates, ranks.length, null, null, few));
+            }
+            assertEquals(expected.length, postings.intersect(candidates, ranks.length, places, counts, positions));
+            assertArrayEquals(all, positions);
+            for (int i = 0; i < expected.length; i++) {
+                int at = ranks[expected[i]];
+                assertEquals(List.of(docs[at], expected[i], model.positions()[at].length),
+                        List.of(candidates[i], places[i], counts[i]));
             }
         }
 
@@ -158,8 +181,10 @@ class PostingsTest {
                 batches += postings.at == 0 ? 1 : 0;
             }
             assertTrue(batches <= DOCUMENTS / 2 / DocCursor.MAX_BATCH + 3, batches + " batches");
-            while (postings.skipTo(postings.doc() + 2000) != END) {
-                assertEquals(1, postings.limit);
+            assertEquals(postings.doc() + 9000, postings.skipTo(postings.doc() + 9000));
+            assertEquals(1, postings.limit);
+            while (postings.skipTo(postings.doc() + 7) != END) {
+                assertEquals(0, postings.limit, "a short skip in a dense list decodes nothing");
             }
         }
     }

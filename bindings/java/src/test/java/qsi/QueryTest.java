@@ -128,6 +128,24 @@ class QueryTest {
     }
 
     @Test
+    void batchesOfCountsMixWithSteps() {
+        Query query = Query.parse(indexOf("a", "b b", "c", "a a b", "a c", "b"), "a b");
+        Matches matches = query.matches(Matches.Mode.OCCURRENCES);
+        int[] docs = new int[2];
+        int[] lengths = new int[2];
+        int[][] counts = new int[2][2];
+        assertEquals(0, matches.nextDoc());
+        assertEquals(2, matches.readCounts(docs, counts, lengths));
+        assertArrayEquals(new int[][] {{1, 3}, {2, 3}, {0, 2}, {2, 1}},
+                new int[][] {docs, lengths, counts[0], counts[1]});
+        assertEquals(query.top(1).get(0), new Hit(matches.doc(), matches.score()));
+        assertEquals(4, matches.nextDoc());
+        assertEquals(1, matches.readCounts(docs, counts, null));
+        assertEquals(0, matches.readCounts(docs, counts, null));
+        assertEquals(END, matches.nextDoc());
+    }
+
+    @Test
     void topEqualsScoringEveryMatchEvenWithAMinimumScore() {
         Query query = Query.parse(MULTIPLES, "two three pad");
         List<Hit> all = new ArrayList<>();

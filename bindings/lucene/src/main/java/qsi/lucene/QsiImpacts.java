@@ -2,8 +2,10 @@ package qsi.lucene;
 
 import static org.apache.lucene.search.DocIdSetIterator.NO_MORE_DOCS;
 
-import java.util.ArrayList;
+import java.util.AbstractList;
 import java.util.List;
+import java.util.Objects;
+import java.util.RandomAccess;
 import org.apache.lucene.index.Impact;
 import org.apache.lucene.index.Impacts;
 import qsi.BlockBound;
@@ -16,38 +18,58 @@ final class QsiImpacts extends Impacts {
 
     private final Postings postings;
     private final int maxDoc;
-    private final List<Impact> ofList;
-    private List<Impact> ofBlock;
+    private final Level ofList = new Level();
+    private final Level ofBlock = new Level();
     private int lastDocOfBlock = -1;
 
     QsiImpacts(Postings postings, int maxDoc) {
         this.postings = postings;
         this.maxDoc = maxDoc;
-        this.ofList = convert(postings.listBound());
+        ofList.take(postings.listBound());
     }
 
     void moveTo(int target) {
         if (target <= lastDocOfBlock) return;
         if (target >= maxDoc) {
             lastDocOfBlock = NO_MORE_DOCS;
-            ofBlock = PAST_THE_END;
             return;
         }
         BlockBound bound = postings.blockBound(target);
         lastDocOfBlock = Math.clamp(bound.lastDoc(), target, maxDoc - 1);
-        ofBlock = convert(bound);
+        ofBlock.take(bound);
     }
 
-    /** Lucene wants at least one impact, and both fields strictly rising; lengths 0 and 1 give the same norm. */
-    private static List<Impact> convert(BlockBound bound) {
-        var impacts = new ArrayList<Impact>(bound.impacts().size());
-        for (qsi.Impact impact : bound.impacts()) {
-            long norm = Norms.lowerBound(impact.length());
-            if (!impacts.isEmpty() && impacts.getLast().norm == norm) impacts.removeLast();
-            impacts.add(new Impact(Math.max(1, impact.count()), norm));
+    /** The impacts of one bound. Like Lucene's own, they are overwritten when the enum moves on. */
+    private static final class Level extends AbstractList<Impact> implements RandomAccess {
+        private final Impact[] impacts = {new Impact(1, 1), new Impact(1, 1), new Impact(1, 1), new Impact(1, 1)};
+        private int size;
+
+        /** Lucene wants at least one impact, and both fields strictly rising; lengths 0 and 1 give the same norm. */
+        void take(BlockBound bound) {
+            size = 0;
+            for (int i = 0; i < bound.impacts().size(); i++) {
+                qsi.Impact impact = bound.impacts().get(i);
+                long norm = Norms.lowerBound(impact.length());
+                if (size > 0 && impacts[size - 1].norm == norm) size--;
+                append(Math.max(1, impact.count()), norm);
+            }
+            if (size == 0) append(1, -1L);
         }
-        if (impacts.isEmpty()) impacts.add(new Impact(1, -1L));
-        return impacts;
+
+        private void append(int count, long norm) {
+            impacts[size].freq = count;
+            impacts[size++].norm = norm;
+        }
+
+        @Override
+        public Impact get(int place) {
+            return impacts[Objects.checkIndex(place, size)];
+        }
+
+        @Override
+        public int size() {
+            return size;
+        }
     }
 
     @Override
@@ -62,6 +84,6 @@ final class QsiImpacts extends Impacts {
 
     @Override
     public List<Impact> getImpacts(int level) {
-        return level == 0 ? ofBlock : ofList;
+        return level > 0 ? ofList : lastDocOfBlock == NO_MORE_DOCS ? PAST_THE_END : ofBlock;
     }
 }

@@ -16,18 +16,11 @@ import qsi.Postings;
 final class QsiPostingsEnum extends ImpactsEnum {
     private static final int BATCH = 128;
 
-    /** Skips longer than this would use too little of a window to pay for it. */
-    private static final int FAR = 8192;
-
     private final int flags;
     private QsiTerms field;
     private Postings postings;
     private boolean readsCounts;
     private boolean readsPositions;
-    private boolean isBitmap;
-    /** While the window moves {@code doc}, the cursor stays behind until counts or positions are asked for. */
-    private DocWindow window;
-    private int doc;
     private Positions positions;
     private int positionsDoc;
     private int[] counts;
@@ -52,9 +45,6 @@ final class QsiPostingsEnum extends ImpactsEnum {
         }
         readsCounts = field.hasFreqs() && featureRequested(flags, FREQS);
         readsPositions = field.hasPositions() && featureRequested(flags, POSITIONS);
-        isBitmap = (long) postings.frequency() * field.index.bitmapDensity() >= field.index.documents();
-        window = null;
-        doc = -1;
         positionsDoc = -1;
         impacts = null;
         shallowTarget = 0;
@@ -63,13 +53,13 @@ final class QsiPostingsEnum extends ImpactsEnum {
 
     @Override
     public int docID() {
-        return doc;
+        return postings.doc();
     }
 
     @Override
     public int nextDoc() throws IOException {
         try {
-            return doc = postings.doc() == doc ? postings.nextDoc() : stepInWindow();
+            return postings.nextDoc();
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
@@ -78,31 +68,16 @@ final class QsiPostingsEnum extends ImpactsEnum {
     @Override
     public int advance(int target) throws IOException {
         try {
-            boolean inWindow = isBitmap && (target - doc < FAR || (window != null && window.covers(target)));
-            return doc = inWindow ? window().advance(target) : postings.skipTo(target);
+            return postings.skipTo(target);
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
     }
 
-    private int stepInWindow() {
-        return doc == NO_MORE_DOCS ? doc : window.advance(doc + 1);
-    }
-
-    private DocWindow window() {
-        if (window == null) window = new DocWindow(field.index.postingsAt(postings.ordinal()), field.index.documents());
-        return window;
-    }
-
-    private Postings onDoc() {
-        if (postings.doc() != doc) postings.skipTo(doc);
-        return postings;
-    }
-
     @Override
     public int freq() throws IOException {
         try {
-            return readsCounts ? onDoc().count() : 1;
+            return readsCounts ? postings.count() : 1;
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
@@ -111,10 +86,10 @@ final class QsiPostingsEnum extends ImpactsEnum {
     @Override
     public int nextPosition() throws IOException {
         try {
-            if (positionsDoc != doc) {
+            if (positionsDoc != postings.doc()) {
                 if (!readsPositions) return -1;
-                positions = onDoc().positions();
-                positionsDoc = doc;
+                positions = postings.positions();
+                positionsDoc = postings.doc();
             }
             return positions.nextPosition();
         } catch (RuntimeException e) {
@@ -124,11 +99,10 @@ final class QsiPostingsEnum extends ImpactsEnum {
 
     @Override
     public void intoBitSet(int upTo, FixedBitSet bitSet, int offset) throws IOException {
+        int doc = postings.doc();
         if (doc >= upTo) return;
         try {
-            doc = isBitmap
-                    ? window().intoBitSet(doc, upTo, bitSet, offset)
-                    : postings.mark(doc, upTo, bitSet.getBits(), doc - offset);
+            postings.mark(doc, upTo, bitSet.getBits(), doc - offset);
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
@@ -137,14 +111,14 @@ final class QsiPostingsEnum extends ImpactsEnum {
     @Override
     public void nextPostings(int upTo, DocAndFloatFeatureBuffer buffer) throws IOException {
         buffer.size = 0;
-        if (doc >= upTo) return;
+        if (postings.doc() >= upTo) return;
         buffer.growNoCopy(BATCH);
         if (counts == null) counts = new int[BATCH];
-        buffer.docs[0] = doc;
+        buffer.docs[0] = postings.doc();
         counts[0] = freq();
         try {
-            buffer.size = 1 + onDoc().read(buffer.docs, readsCounts ? counts : null, 1, BATCH - 1, upTo);
-            doc = postings.nextDoc();
+            buffer.size = 1 + postings.read(buffer.docs, readsCounts ? counts : null, 1, BATCH - 1, upTo);
+            postings.nextDoc();
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
         }
@@ -155,7 +129,7 @@ final class QsiPostingsEnum extends ImpactsEnum {
     @Override
     public int docIDRunEnd() {
         int maxDoc = field.index.documents();
-        return postings.frequency() == maxDoc ? maxDoc : doc + 1;
+        return postings.frequency() == maxDoc ? maxDoc : postings.doc() + 1;
     }
 
     @Override
@@ -167,7 +141,7 @@ final class QsiPostingsEnum extends ImpactsEnum {
     public Impacts getImpacts() throws IOException {
         try {
             if (impacts == null) impacts = new QsiImpacts(postings, field.index.documents());
-            impacts.moveTo(Math.max(doc, shallowTarget));
+            impacts.moveTo(Math.max(postings.doc(), shallowTarget));
             return impacts;
         } catch (RuntimeException e) {
             throw Failures.translate(e, field);
