@@ -34,8 +34,14 @@ $(call bench_files,txt): $(bench_data)/%.txt:
 	apt-cache show dict-gcide > /dev/null 2>&1 || apt-get update
 	$(PYTHON) bench/corpus.py $* $@.part && mv $@.part $@
 
-$(call bench_files,$(bench_seed).tsv): %.$(bench_seed).tsv: %.txt $(bench_copies)/queries.py
+$(call bench_files,$(bench_seed).tsv): %.$(bench_seed).tsv: %.txt $(call bench_copies_of,queries.py trees.py)
 	$(call bench_write,$(PYTHON) bench/queries.py $< $(bench_seed))
+
+$(call bench_files,$(bench_seed).trees): %.$(bench_seed).trees: %.txt $(bench_copies)/trees.py
+	$(call bench_write,$(PYTHON) bench/trees.py random $< $(bench_seed))
+
+$(call bench_files,cliffs): %.cliffs: %.txt $(bench_copies)/trees.py
+	$(call bench_write,$(PYTHON) bench/trees.py cliffs $<)
 
 $(call bench_files,hard.tsv): %.hard.tsv: %.txt $(bench_copies)/hard_cases.py
 	$(call bench_write,$(PYTHON) bench/hard_cases.py $<)
@@ -77,7 +83,7 @@ $(call bench_files,tantivy): %.tantivy: %.txt $(bench_copies)/tantivy/Cargo.toml
 # libqsi
 
 $(bench_drivers)/run $(bench_drivers)/probe: $(bench_drivers)/%: \
-    bench/qsi/%.c bench/qsi/workload.c bench/qsi/cursors.c bench/qsi/workload.h include/qsi.h | stage-library
+    bench/qsi/%.c $(addprefix bench/qsi/,workload.c cursors.c trees.c workload.h) include/qsi.h | stage-library
 	@mkdir -p $(@D)
 	$(CC) -std=c11 -O3 -march=native -Wall -Wextra -Werror -pthread -I$(STAGE)/include $(filter %.c,$^) -o $@ \
 	    -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lqsi -lm
@@ -101,12 +107,13 @@ $(bench_first).lucene-qsi: $(bench_first).txt $(bench_first).sample | lucene-ben
 
 # The parts: what each needs, and the programs that it is told of.
 
-bench_parts := queries bindings lucene paper codecs cold build scale
+bench_parts := queries bindings lucene trees paper codecs cold build scale
 bench_core := $(bench_drivers)/run $(bench_drivers)/probe $(call bench_files,$(bench_seed).tsv)
 bench_checked := $(bench_core) $(bench_lucene) $(call bench_files,qsi lucene)
 bench_needs_queries := $(bench_checked) $(bench_tantivy) $(call bench_files,tantivy)
 bench_needs_bindings := $(bench_checked) bench-java-build bench-go-driver
 bench_needs_lucene := $(bench_core) lucene-bench-driver $(bench_first).lucene-stock $(bench_first).lucene-qsi
+bench_needs_trees := $(bench_checked) $(bench_first).$(bench_seed).trees $(bench_first).cliffs
 bench_needs_paper := $(bench_needs_queries) $(call bench_files,hard.tsv)
 bench_needs_codecs := $(bench_core) $(bench_codecs) $(call bench_files,qsi compact.qsi)
 bench_needs_cold := $(bench_core) $(call bench_files,qsi)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import targets
-from .compare import Comparison, kinds_of, measure, output_of
+from .compare import Comparison, kinds_of, measure, output_of, query_file
 from .context import LIBQSI, Bench, announce
 from .tables import against, figure, quotient, table, times
 
@@ -88,11 +88,9 @@ def threads(bench: Bench, corpus: str) -> list[str]:
     announce(f"{corpus}: one thread and two")
     environment = {} if bench.seconds is None else {"BENCH_SECONDS": bench.seconds}
     best = {1: 0.0, 2: 0.0}
-    with tempfile.NamedTemporaryFile("w", suffix=".tsv") as file:
-        file.writelines(f"{kind}\t{words}\n" for kind, words in bench.queries(corpus) if kind in targets.PAPER)
-        file.flush()
+    with query_file(query for query in bench.queries(corpus) if query.kind in targets.PAPER) as file:
         for _, count in itertools.product(range(bench.rounds), best):
-            command = bench.command("probe", "threads", str(count), bench.file(corpus, "qsi"), file.name)
+            command = bench.command("probe", "threads", str(count), bench.file(corpus, "qsi"), file)
             best[count] = max(best[count], float(output_of(command, environment, pinned=False)))
     return [corpus, *map(figure, best.values()), against(best[2] / best[1], "≥", targets.TWO_THREADS_OVER_ONE)]
 

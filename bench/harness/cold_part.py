@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from . import targets
-from .compare import Comparison, Query, measure, output_of
+from .compare import Comparison, Query, measure, output_of, query_file
 from .context import LIBQSI, Bench, announce
 from .tables import against, figure, quotient, table
 
@@ -19,9 +19,8 @@ RANDOM_ACCESS = {"BENCH_RANDOM_ACCESS": "1"}
 
 def mean_costs(bench: Bench, index: Path, queries: Sequence[Query], environment: Mapping[str, str]) -> list[float]:
     """Megabytes read, waits for the disk, and milliseconds."""
-    file = index.with_suffix(".tsv")
-    file.write_text("".join(f"{kind}\t{words}\n" for kind, words in queries))
-    lines = output_of(bench.command("probe", "cold", index, file), environment).splitlines()
+    with query_file(queries) as file:
+        lines = output_of(bench.command("probe", "cold", index, file), environment).splitlines()
     columns = zip(*(map(int, line.split()) for line in lines), strict=True)
     return [statistics.fmean(column) / unit for column, unit in zip(columns, [1e6, 1, 1e6], strict=True)]
 

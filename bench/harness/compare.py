@@ -5,7 +5,8 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -53,7 +54,7 @@ def kinds_of(queries: Iterable[Query]) -> list[str]:
 
 
 def agree(kind: str, a: int, b: int) -> bool:
-    return abs(a - b) <= SCORE_TOLERANCE * b + 1 if kind.endswith("-top10") else a == b
+    return abs(a - b) <= SCORE_TOLERANCE * b + 1 if "-top" in kind else a == b
 
 
 def pin_to_one_processor() -> None:
@@ -75,11 +76,17 @@ def output_of(command: Sequence[str], environment: Mapping[str, str] | None = No
     return done.stdout
 
 
-def run(engine: Engine, queries: Sequence[Query]) -> Run:
+@contextmanager
+def query_file(queries: Iterable[Query]) -> Iterator[str]:
     with tempfile.NamedTemporaryFile("w", suffix=".tsv") as file:
         file.writelines(f"{kind}\t{words}\n" for kind, words in queries)
         file.flush()
-        lines = output_of([*engine.command, file.name], engine.environment, engine.pinned).splitlines()
+        yield file.name
+
+
+def run(engine: Engine, queries: Sequence[Query]) -> Run:
+    with query_file(queries) as file:
+        lines = output_of([*engine.command, file], engine.environment, engine.pinned).splitlines()
     if len(lines) != len(queries):
         raise BenchError(f"{engine.name} printed {len(lines)} lines for {len(queries)} queries")
     pairs = zip(queries, lines, strict=True)

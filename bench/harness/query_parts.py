@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from . import targets
-from .compare import BenchError, Comparison, Ratio, kinds_of, measure, output_of
+from .compare import BenchError, Comparison, Ratio, kinds_of, measure, output_of, query_file
 from .context import GO, JAVA, LIBQSI, LIBQSI_AVX2, LUCENE, LUCENE_QSI, PEERS, QSI_QUERY, STOCK, Bench, announce
 from .saved import load_runs
 from .tables import against, figure, quotient, table, times
@@ -23,10 +23,12 @@ GROUPS = [
     (targets.LOOSE_PHRASES, ["queries", "lucene"]),
     (targets.WALKS, ["queries", "bindings"]),
     (targets.BATCHES_AND_SKIPS, ["queries"]),
+    (targets.SHAPES, ["queries"]),
 ]
 SPEED_TABLES = {
     "queries": ("Queries", targets.PAPER | targets.LOOSE_PHRASES),
     "cursors": ("Cursors", targets.WALKS | targets.BATCHES_AND_SKIPS),
+    "shapes": ("Other shapes of query", targets.SHAPES),
 }
 Comparisons = Mapping[str, Comparison]  # by corpus
 
@@ -163,7 +165,8 @@ def run_parts(bench: Bench, parts: Collection[str]) -> None:
     if "lucene" in parts:
         announce(f"{first}: stock Lucene and Qsi, hit by hit")
         indices = (bench.file(first, suffix) for suffix in ("lucene-stock", "lucene-qsi"))
-        output_of(bench.command("lucene-qsi", "check", *indices, bench.query_file(first)), pinned=False)
+        with query_file(query for query in bench.queries(first) if query.kind in kinds_in("lucene")) as file:
+            output_of(bench.command("lucene-qsi", "check", *indices, file), pinned=False)
         bench.report("lucene", "Inside Lucene", lucene_table({first: comparisons[first]}))
 
 

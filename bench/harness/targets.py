@@ -33,7 +33,19 @@ BATCHES_AND_SKIPS = {
     "or-skips": Speed(1.0, 1.0, 1.0),
     "phrase-skips": Speed(1.0, 1.0, 1.0),
 }
-SPEED = PAPER | LOOSE_PHRASES | WALKS | BATCHES_AND_SKIPS
+SHAPES = {
+    "term-top10": Speed(2.0, 2.0, 1.0),
+    "prefix": Speed(3.0, 2.0, 1.0),
+    "synonyms": Speed(3.0, 2.0, 1.0),
+    "question": Speed(4.0, 2.0, 1.0),
+    "question-top10": Speed(3.0, 2.0, 1.0),
+    "question-top1000": Speed(3.0, 2.0, 1.0),
+    "passage-top10": Speed(2.5, 2.0, 1.0),
+    "optional-top10": Speed(3.0, 2.0, 1.0),
+    "not": Speed(5.0, 2.0, 1.0),
+    "groups-top10": Speed(5.0, 2.0, 1.0),
+}
+SPEED = PAPER | LOOSE_PHRASES | WALKS | BATCHES_AND_SKIPS | SHAPES
 TOTAL_CORPORA = ("prose", "code")  # on the others only the typical ratio has a target
 SIZE_OVER_LUCENE = 1.0
 

@@ -8,8 +8,6 @@
 #include <string.h>
 #include <time.h>
 
-enum { TOP = 10 };
-
 _Thread_local qs_error *last_error;
 
 void fail(const char *what, const char *why) {
@@ -57,6 +55,7 @@ static uint64_t scan(const qs_index *index, const job *j) { return sum_of_list(i
 static uint64_t scan_counts(const qs_index *index, const job *j) { return sum_of_list(index, j->text, true); }
 
 qs_query *parse(const qs_index *index, const job *j) {
+    if (!j->words) return build_tree(index, j->text);
     qs_query *query;
     check(qs_query_parse(index, j->text, strlen(j->text), &query, &last_error), j->text);
     return query;
@@ -87,17 +86,27 @@ static uint64_t match_counts(const qs_index *index, const job *j) {
     return sum;
 }
 
-static uint64_t top(const qs_index *index, const job *j) {
+static size_t find_best(const qs_index *index, const job *j, qs_hit *hits, size_t k) {
     qs_query *query = parse(index, j);
-    qs_hit hits[TOP];
     size_t found;
-    double sum = 0;
-    check(qs_query_top(query, NULL, hits, TOP, &found, &last_error), j->text);
-    for (size_t i = 0; i < found; i++) sum += hits[i].score;
+    check(qs_query_top(query, NULL, hits, k, &found, &last_error), j->text);
     qs_query_free(query);
+    return found;
+}
+
+static uint64_t sum_of_best(const qs_index *index, const job *j, qs_hit *hits, size_t k) {
+    double sum = 0;
+    for (size_t i = 0, found = find_best(index, j, hits, k); i < found; i++) sum += hits[i].score;
     return (uint64_t)llround(sum * 1e6);
 }
 
+static uint64_t top(const qs_index *index, const job *j) { return sum_of_best(index, j, (qs_hit[10]){{0}}, 10); }
+
+static uint64_t top1000(const qs_index *index, const job *j) { return sum_of_best(index, j, (qs_hit[1000]){{0}}, 1000); }
+
+static uint64_t best(const qs_index *index, const job *j) { return find_best(index, j, (qs_hit[10]){{0}}, 10); }
+
+/* A kind with no `open` has a tree. */
 static const struct kind {
     const char *name, *open, *between, *close;
     uint64_t (*answer)(const qs_index *, const job *);
@@ -121,6 +130,19 @@ static const struct kind {
     {"and-skips", "+", " +", "", skip_matches},
     {"or-skips", "", " ", "", skip_matches},
     {"phrase-skips", "\"", " ", "\"", skip_matches},
+    {"term-top10", .answer = top},
+    {"prefix", .answer = count},
+    {"synonyms", .answer = count},
+    {"question", .answer = count},
+    {"question-top10", .answer = top},
+    {"question-top1000", .answer = top1000},
+    {"passage-top10", .answer = top},
+    {"optional-top10", .answer = top},
+    {"not", .answer = count},
+    {"groups-top10", .answer = top},
+    {"tree", .answer = count},
+    {"tree-top10", .answer = top},
+    {"tree-best10", .answer = best},
 };
 
 static void prepare(job *j, char *line) {
@@ -128,6 +150,11 @@ static void prepare(job *j, char *line) {
     *j = (job){0};
     for (const struct kind *kind = KINDS; name && kind < KINDS + sizeof KINDS / sizeof *KINDS; kind++) {
         if (strcmp(name, kind->name)) continue;
+        j->answer = kind->answer;
+        if (!kind->open) {
+            if (!(j->text = strdup(strtok(NULL, "\n")))) fail(name, strerror(errno));
+            return;
+        }
         size_t length;
         FILE *text = open_memstream(&j->text, &length);
         if (!text) fail(name, strerror(errno));
@@ -136,7 +163,6 @@ static void prepare(job *j, char *line) {
         fputs(kind->close, text);
         if (fclose(text)) fail(name, strerror(errno));
         if (j->words > MAX_WORDS) fail(j->text, "too many words");
-        j->answer = kind->answer;
     }
 }
 

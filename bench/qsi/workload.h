@@ -9,7 +9,7 @@ enum { BATCH = 512, MAX_WORDS = 16 };
 typedef struct job {
     /* Null for a kind of query that the driver does not know. */
     uint64_t (*answer)(const qs_index *index, const struct job *job);
-    size_t words;
+    size_t words; /* 0 if the text is a tree */
     char *text;
 } job;
 
@@ -23,6 +23,7 @@ void free_workload(workload all);
 /* With random access if BENCH_RANDOM_ACCESS is set. */
 qs_index *open_index(const char *path);
 qs_query *parse(const qs_index *index, const job *j);
+qs_query *build_tree(const qs_index *index, const char *text);
 
 /* The answers of cursors.c. */
 uint64_t walk(const qs_index *index, const job *j);
