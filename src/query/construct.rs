@@ -1,7 +1,7 @@
 //! The constructors, which hold every rule that a tree must obey.
 
 use super::limits::{MAX_CLAUSES, MAX_OVERLAPPING_PARTS, Size, too_many_clauses};
-use super::rivals;
+use super::overlap;
 use super::tree::{Node, Occur, Query, Term, TermBytes};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Index;
@@ -108,7 +108,7 @@ impl Query {
         node.children().try_for_each(|part| check_part(part, only_words))?;
         if any_order && node.child(MAX_OVERLAPPING_PARTS).is_some() {
             let parts: Vec<&Query> = node.children().collect();
-            if rivals::group(&parts).iter().any(|group| !group.alike && group.parts.len() > MAX_OVERLAPPING_PARTS) {
+            if overlap::group(&parts).iter().any(|group| !group.alike && group.parts.len() > MAX_OVERLAPPING_PARTS) {
                 return Err(Error::limit(format!(
                     "more than {MAX_OVERLAPPING_PARTS} parts of a window or sloppy phrase share terms but are not the same"
                 )));

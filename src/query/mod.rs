@@ -5,9 +5,9 @@ mod display;
 pub(crate) mod intervals;
 mod lexer;
 mod limits;
+mod overlap;
 mod parser;
 mod precedence;
-mod rivals;
 mod tree;
 mod words;
 

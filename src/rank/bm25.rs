@@ -112,12 +112,12 @@ impl Scorer {
         best.map_or(f32::NEG_INFINITY, |best| saturate(self.weight, best))
     }
 
-    /// A count that no posting under `record` scores `floor` without. Some pair of the record must score it.
+    /// A count that no posting under `record` scores `threshold` without. Some pair of the record must score it.
     #[inline]
-    pub(crate) fn least_count(&self, record: Record, floor: f32) -> u32 {
+    pub(crate) fn least_count(&self, record: Record, threshold: f32) -> u32 {
         let Some(norms) = &self.norms else { return 0 };
         // Below the exact value by more than rounding can lift a score.
-        let needed = (floor - self.weight * 1e-6) / (self.weight * (1.0 + 1e-6) - floor) * (1.0 - 1e-5);
+        let needed = (threshold - self.weight * 1e-6) / (self.weight * (1.0 + 1e-6) - threshold) * (1.0 - 1e-5);
         let mut beaten = 0;
         for (count, length) in record.pairs() {
             let least = needed / norms.inverses[usize::from(length)];

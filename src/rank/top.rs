@@ -40,7 +40,7 @@ impl TopHits {
     }
 
     /// The least score with which a document from `first_doc` on could enter.
-    pub(crate) fn floor(&self, first_doc: u32) -> f32 {
+    pub(crate) fn threshold(&self, first_doc: u32) -> f32 {
         match self.worst_first.peek().map(|&Reverse(key)| Hit::from_key(key)) {
             _ if self.worst_first.len() < self.k => 0.0,
             Some(worst) if first_doc < worst.doc => worst.score,
@@ -49,7 +49,7 @@ impl TopHits {
         }
     }
 
-    /// How many candidates to examine next. The first batch is short, since it has no floor to prune by.
+    /// How many candidates to examine next. The first batch is short, since it has no threshold to prune by.
     pub(crate) fn batch_limit(&self) -> usize {
         if self.batches == 0 { BATCH / 4 } else { BATCH }
     }

@@ -15,7 +15,7 @@ impl Operator for All {
         self.documents.into()
     }
 
-    fn max_score(&self) -> f32 {
+    fn upper_bound(&self) -> f32 {
         self.score
     }
 
@@ -47,7 +47,7 @@ impl Operator for Nothing {
         0
     }
 
-    fn max_score(&self) -> f32 {
+    fn upper_bound(&self) -> f32 {
         0.0
     }
 

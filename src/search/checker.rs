@@ -19,7 +19,12 @@ impl Checker {
 
     /// Keeps the documents that match, and returns which. With `scoring`, it also scores them.
     #[inline(never)]
-    pub(super) fn thin(&mut self, isa: Isa, docs: &mut Batch, scoring: Option<(&Scorer, &mut Batch)>) -> Result<Mask> {
+    pub(super) fn retain_where(
+        &mut self,
+        isa: Isa,
+        docs: &mut Batch,
+        scoring: Option<(&Scorer, &mut Batch)>,
+    ) -> Result<Mask> {
         let (scorer, mut scores) = scoring.unzip();
         let mut matching = Mask::default();
         for (at, &doc) in docs.iter().enumerate() {

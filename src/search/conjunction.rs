@@ -3,10 +3,10 @@
 use smallvec::SmallVec;
 
 use super::bitmaps::{self, Combine};
-use super::floor::{Floor, add_upwards, max_total, share_of};
-use super::operator::{BoxedOperator, Operator, Scored, count_by_filling, scratch, thin};
+use super::operator::{BoxedOperator, Operator, Scored, count_by_filling, retain_where, scratch};
 use super::scan::Scan;
-use super::tally::Tally;
+use super::score_sums::ScoreSums;
+use super::threshold::{Threshold, add_upwards, max_total, share_of};
 use crate::error::Result;
 use crate::simd::{Batch, Isa, Mask};
 
@@ -18,7 +18,7 @@ pub(super) struct Conjunction {
     optional: Vec<BoxedOperator>,
     excluded: Vec<BoxedOperator>,
     max_total: f64,
-    tally: Option<Box<Tally>>,
+    sums: Option<Box<ScoreSums>>,
     survivors: Option<Box<Batch>>,
 }
 
@@ -30,9 +30,9 @@ impl Conjunction {
         excluded: Vec<BoxedOperator>,
     ) -> Self {
         required.sort_by_key(|clause| clause.cost());
-        optional.sort_by(|a, b| b.max_score().total_cmp(&a.max_score()));
+        optional.sort_by(|a, b| b.upper_bound().total_cmp(&a.upper_bound()));
         let max_total = add_upwards(max_total(&required), max_total(&optional));
-        Self { isa, required, optional, excluded, max_total, tally: None, survivors: None }
+        Self { isa, required, optional, excluded, max_total, sums: None, survivors: None }
     }
 
     /// Each clause that decides a match, from required clause `first` on, and whether a match must have it.
@@ -44,18 +44,18 @@ impl Conjunction {
     /// Proposes documents and tallies the required clauses, which are two or more. Where the first one's score can rule
     /// nothing out, it is cheaper to score nothing until the last has had its say.
     fn intersect_then_score(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        let (isa, tally) = (self.isa, scratch(&mut self.tally));
+        let (isa, sums) = (self.isa, scratch(&mut self.sums));
         let [lead, middle @ .., last] = &mut self.required[..] else { return Ok(()) };
         lead.fill(scan, docs)?;
         let mut kept = None;
         let mut narrow = |inner: Mask| kept = Some(kept.map_or(inner, |outer: Mask| outer.narrowed(&inner)));
         for clause in middle.iter_mut() {
-            narrow(thin(isa, clause.as_mut(), true, docs)?);
+            narrow(retain_where(isa, clause.as_mut(), true, docs)?);
         }
-        tally.start_at_zero(docs.len());
-        narrow(tally.require(isa, last.as_mut(), docs)?);
-        tally.add_proposer(isa, lead.as_mut(), &kept.unwrap_or_default(), docs)?;
-        middle.iter_mut().try_for_each(|clause| tally.require(isa, clause.as_mut(), docs).map(drop))
+        sums.start_at_zero(docs.len());
+        narrow(sums.require(isa, last.as_mut(), docs)?);
+        sums.add_proposer(isa, lead.as_mut(), &kept.unwrap_or_default(), docs)?;
+        middle.iter_mut().try_for_each(|clause| sums.require(isa, clause.as_mut(), docs).map(drop))
     }
 
     #[inline(never)]
@@ -70,7 +70,7 @@ impl Operator for Conjunction {
         self.required[0].cost()
     }
 
-    fn max_score(&self) -> f32 {
+    fn upper_bound(&self) -> f32 {
         self.max_total as f32
     }
 
@@ -82,7 +82,8 @@ impl Operator for Conjunction {
             }
             _ => self.required[0].fill(scan, docs).map(|()| 1)?,
         };
-        self.deciders(applied).try_for_each(|(clause, wanted)| thin(scan.isa, clause.as_mut(), wanted, docs).map(drop))
+        self.deciders(applied)
+            .try_for_each(|(clause, wanted)| retain_where(scan.isa, clause.as_mut(), wanted, docs).map(drop))
     }
 
     fn test(&mut self, docs: &Batch) -> Result<Mask> {
@@ -90,54 +91,54 @@ impl Operator for Conjunction {
         let (survivors, mut matching) = (scratch(&mut slot), Mask::first(docs.len()));
         survivors.copy_from(docs);
         for (clause, wanted) in self.deciders(0) {
-            matching = matching.narrowed(&thin(isa, clause.as_mut(), wanted, survivors)?);
+            matching = matching.narrowed(&retain_where(isa, clause.as_mut(), wanted, survivors)?);
         }
         self.survivors = slot;
         Ok(matching)
     }
 
     fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        let (tally, survivors) = (scratch(&mut self.tally), scratch(&mut self.survivors));
+        let (sums, survivors) = (scratch(&mut self.sums), scratch(&mut self.survivors));
         let mut matching = Mask::first(docs.len());
         survivors.copy_from(docs);
-        tally.start_at_zero(docs.len());
+        sums.start_at_zero(docs.len());
         for clause in &mut self.required {
-            matching = matching.narrowed(&tally.require(self.isa, clause.as_mut(), survivors)?);
+            matching = matching.narrowed(&sums.require(self.isa, clause.as_mut(), survivors)?);
         }
         for clause in &mut self.excluded {
-            matching = matching.narrowed(&tally.exclude(self.isa, clause.as_mut(), survivors)?);
+            matching = matching.narrowed(&sums.exclude(self.isa, clause.as_mut(), survivors)?);
         }
-        tally.add_optional(self.isa, &mut self.optional, 0.0, survivors)?;
-        tally.finish(scores);
+        sums.add_optional(self.isa, &mut self.optional, 0.0, survivors)?;
+        sums.finish(scores);
         Ok(matching)
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, floor: Floor, out: &mut Scored) -> Result<()> {
-        let (isa, floor) = (self.isa, floor.least);
+    fn fill_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        let (isa, threshold) = (self.isa, threshold.least);
         let (lead, others) = self.required.split_at_mut(1);
-        let lead_floor = Floor::beside(floor, others, &self.optional);
-        if lead_floor.least > 0.0 || others.is_empty() {
-            lead[0].fill_scored(scan, lead_floor, out)?;
+        let lead_threshold = Threshold::beside(threshold, others, &self.optional);
+        if lead_threshold.least > 0.0 || others.is_empty() {
+            lead[0].fill_scored(scan, lead_threshold, out)?;
             if out.docs.is_empty() {
                 return Ok(());
             }
-            let (tally, mut to_come) =
-                (scratch(&mut self.tally), add_upwards(self.max_total, -f64::from(lead[0].max_score())));
-            tally.start_from(&out.scores);
+            let (sums, mut to_come) =
+                (scratch(&mut self.sums), add_upwards(self.max_total, -f64::from(lead[0].upper_bound())));
+            sums.start_from(&out.scores);
             for clause in others {
-                tally.require(isa, clause.as_mut(), &mut out.docs)?;
-                to_come = add_upwards(to_come, -f64::from(clause.max_score()));
-                tally.prune(isa, share_of(floor, to_come), &mut out.docs);
+                sums.require(isa, clause.as_mut(), &mut out.docs)?;
+                to_come = add_upwards(to_come, -f64::from(clause.upper_bound()));
+                sums.prune(isa, share_of(threshold, to_come), &mut out.docs);
             }
         } else {
             self.intersect_then_score(scan, &mut out.docs)?;
         }
-        let tally = scratch(&mut self.tally);
+        let sums = scratch(&mut self.sums);
         for clause in &mut self.excluded {
-            tally.exclude(isa, clause.as_mut(), &mut out.docs)?;
+            sums.exclude(isa, clause.as_mut(), &mut out.docs)?;
         }
-        tally.add_optional(isa, &mut self.optional, floor, &mut out.docs)?;
-        tally.finish(&mut out.scores);
+        sums.add_optional(isa, &mut self.optional, threshold, &mut out.docs)?;
+        sums.finish(&mut out.scores);
         Ok(())
     }
 

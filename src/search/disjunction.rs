@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use smallvec::SmallVec;
 
 use super::bitmaps::{self, Combine};
-use super::floor::{Floor, add_upwards, max_total};
-use super::operator::{BoxedOperator, Operator, Scored, count_by_filling, scratch, thin, top_in_order};
+use super::operator::{BoxedOperator, Operator, Scored, count_by_filling, retain_where, scratch, top_in_order};
 use super::scan::Scan;
-use super::tally::Tally;
+use super::score_sums::ScoreSums;
+use super::threshold::{Threshold, add_upwards, max_total};
 use super::union::Union;
 use crate::error::Result;
 use crate::rank::TopHits;
@@ -26,27 +26,27 @@ pub(super) struct Disjunction {
     cost: u64,
     max_total: f64,
     union: Option<Box<Union>>,
-    tally: Option<Box<Tally>>,
+    sums: Option<Box<ScoreSums>>,
     votes: Option<Box<Batch>>,
 }
 
 impl Disjunction {
     pub(super) fn new(isa: Isa, mut clauses: Vec<BoxedOperator>, minimum: usize) -> Self {
-        clauses.sort_by(|a, b| b.max_score().total_cmp(&a.max_score()).then(a.cost().cmp(&b.cost())));
+        clauses.sort_by(|a, b| b.upper_bound().total_cmp(&a.upper_bound()).then(a.cost().cmp(&b.cost())));
         let (cost, max_total) = (clauses.iter().map(|clause| clause.cost()).sum(), max_total(&clauses));
-        Self { isa, clauses, minimum, cost, max_total, union: None, tally: None, votes: None }
+        Self { isa, clauses, minimum, cost, max_total, union: None, sums: None, votes: None }
     }
 
     fn is_simple(&self) -> bool {
         self.minimum == 1 && self.clauses.len() <= FEW
     }
 
-    /// How many of the first clauses a match must have one of, if it is to score `floor` (MaxScore).
-    fn essential(&self, floor: f32) -> usize {
+    /// How many of the first clauses a match must have one of, if it is to score `threshold` (MaxScore).
+    fn essential(&self, threshold: f32) -> usize {
         let mut rest = 0.0;
         let scoring = self.clauses.iter().rposition(|clause| {
-            rest = add_upwards(rest, clause.max_score().into());
-            rest as f32 >= floor
+            rest = add_upwards(rest, clause.upper_bound().into());
+            rest as f32 >= threshold
         });
         scoring.map_or(0, |last| last + 1).min(self.clauses.len() + 1 - self.minimum)
     }
@@ -80,7 +80,7 @@ impl Disjunction {
             while scan.proceed()? {
                 rest[0].fill(&mut scan, docs)?;
                 for clause in counted.iter_mut() {
-                    thin(self.isa, clause.as_mut(), false, docs)?;
+                    retain_where(self.isa, clause.as_mut(), false, docs)?;
                 }
                 count += docs.len() as u64;
             }
@@ -89,20 +89,20 @@ impl Disjunction {
     }
 
     /// Proposes the matches of clause `lead` that no earlier clause has, scored by it and the later ones.
-    fn fill_led_by(&mut self, lead: usize, scan: &mut Scan, floor: f32, out: &mut Scored) -> Result<()> {
+    fn fill_led_by(&mut self, lead: usize, scan: &mut Scan, threshold: f32, out: &mut Scored) -> Result<()> {
         let (earlier, rest) = self.clauses.split_at_mut(lead);
         let (lead, later) = rest.split_at_mut(1);
-        lead[0].fill_scored(scan, Floor::beside(floor, &[], later), out)?;
+        lead[0].fill_scored(scan, Threshold::beside(threshold, &[], later), out)?;
         if out.docs.is_empty() {
             return Ok(());
         }
-        let tally = scratch(&mut self.tally);
-        tally.start_from(&out.scores);
-        tally.add_optional(self.isa, later, floor, &mut out.docs)?;
+        let sums = scratch(&mut self.sums);
+        sums.start_from(&out.scores);
+        sums.add_optional(self.isa, later, threshold, &mut out.docs)?;
         for clause in earlier {
-            tally.exclude(self.isa, clause.as_mut(), &mut out.docs)?;
+            sums.exclude(self.isa, clause.as_mut(), &mut out.docs)?;
         }
-        tally.finish(&mut out.scores);
+        sums.finish(&mut out.scores);
         Ok(())
     }
 }
@@ -112,7 +112,7 @@ impl Operator for Disjunction {
         self.cost
     }
 
-    fn max_score(&self) -> f32 {
+    fn upper_bound(&self) -> f32 {
         self.max_total as f32
     }
 
@@ -120,7 +120,7 @@ impl Operator for Disjunction {
         let essential = self.essential(0.0);
         scratch(&mut self.union).fill(&mut self.clauses[..essential], scan, docs)?;
         if self.minimum > 1 {
-            thin(self.isa, self, true, docs)?;
+            retain_where(self.isa, self, true, docs)?;
         }
         Ok(())
     }
@@ -130,33 +130,33 @@ impl Operator for Disjunction {
     }
 
     fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        let (isa, mut slot) = (self.isa, self.tally.take());
-        let tally = scratch(&mut slot);
-        tally.start_at_zero(docs.len());
-        let matching = self.vote(docs.len(), |clause| tally.add(isa, clause, docs))?;
-        tally.retain(isa, &matching);
-        tally.finish(scores);
-        self.tally = slot;
+        let (isa, mut slot) = (self.isa, self.sums.take());
+        let sums = scratch(&mut slot);
+        sums.start_at_zero(docs.len());
+        let matching = self.vote(docs.len(), |clause| sums.add(isa, clause, docs))?;
+        sums.retain(isa, &matching);
+        sums.finish(scores);
+        self.sums = slot;
         Ok(matching)
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, floor: Floor, out: &mut Scored) -> Result<()> {
-        let floor = floor.least;
-        match (self.essential(floor), self.minimum) {
+    fn fill_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        let threshold = threshold.least;
+        match (self.essential(threshold), self.minimum) {
             (0, _) => {
                 scan.finish();
                 out.clear();
             }
-            (1, 1) => self.fill_led_by(0, scan, floor, out)?,
+            (1, 1) => self.fill_led_by(0, scan, threshold, out)?,
             (essential, minimum) => {
                 scratch(&mut self.union).fill(&mut self.clauses[..essential], scan, &mut out.docs)?;
                 if minimum > 1 {
-                    thin(self.isa, self, true, &mut out.docs)?;
+                    retain_where(self.isa, self, true, &mut out.docs)?;
                 }
-                let tally = scratch(&mut self.tally);
-                tally.start_at_zero(out.docs.len());
-                tally.add_optional(self.isa, &mut self.clauses, floor, &mut out.docs)?;
-                tally.finish(&mut out.scores);
+                let sums = scratch(&mut self.sums);
+                sums.start_at_zero(out.docs.len());
+                sums.add_optional(self.isa, &mut self.clauses, threshold, &mut out.docs)?;
+                sums.finish(&mut out.scores);
             }
         }
         Ok(())
@@ -166,7 +166,7 @@ impl Operator for Disjunction {
         if self.is_simple() { self.count_by_difference(scan, docs) } else { count_by_filling(self, scan, docs) }
     }
 
-    /// Takes the clauses one after another, highest bound first. The rare ones raise the floor early, and the common
+    /// Takes the clauses one after another, highest bound first. The rare ones raise the threshold early, and the common
     /// ones then seldom have to be read at all.
     fn top(&mut self, scan: &mut Scan, hits: &mut TopHits, scored: &mut Scored) -> Result<()> {
         if !self.is_simple() {
@@ -174,10 +174,10 @@ impl Operator for Disjunction {
         }
         for lead in 0..self.clauses.len() {
             let mut scan = scan.clone();
-            while scan.proceed()? && lead < self.essential(hits.floor(scan.range.start)) {
-                let floor = hits.floor(scan.range.start);
+            while scan.proceed()? && lead < self.essential(hits.threshold(scan.range.start)) {
+                let threshold = hits.threshold(scan.range.start);
                 scan.limit = hits.batch_limit();
-                self.fill_led_by(lead, &mut scan, floor, scored)?;
+                self.fill_led_by(lead, &mut scan, threshold, scored)?;
                 hits.offer(&scored.docs, &scored.scores)?;
             }
         }

@@ -4,11 +4,11 @@ use std::fmt;
 use std::ops::Range;
 
 use super::SearchOptions;
-use super::floor::Floor;
 use super::operator::{BoxedOperator, Scored};
 use super::read_ahead::ReadAhead;
 use super::scan::Scan;
 use super::term_counts::TermCounts;
+use super::threshold::Threshold;
 use crate::error::{Error, Result};
 use crate::postings::END;
 use crate::query::intervals::Highlighter;
@@ -149,7 +149,7 @@ impl Matches {
 
     /// What no score exceeds.
     pub fn max_score(&self) -> f32 {
-        self.root.max_score()
+        self.root.upper_bound()
     }
 
     /// Lets the cursor leave out later matches that score below `score`, for a host that keeps its own best hits.
@@ -238,7 +238,7 @@ impl Matches {
             }
             (scan.limit, self.limit) = (self.limit, BATCH.min(GROWTH * self.limit));
             if self.scored {
-                self.root.fill_scored(&mut scan, Floor::alone(self.min_score), &mut self.buffer)?;
+                self.root.fill_scored(&mut scan, Threshold::alone(self.min_score), &mut self.buffer)?;
             } else {
                 self.root.fill(&mut scan, &mut self.buffer.docs)?;
             }

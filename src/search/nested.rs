@@ -1,9 +1,9 @@
 //! A phrase or a window whose parts are not all terms: a Boolean operator finds candidates, and each is checked.
 
 use super::checker::Checker;
-use super::floor::Floor;
-use super::operator::{BoxedOperator, Operator, Scored, scratch, thin};
+use super::operator::{BoxedOperator, Operator, Scored, retain_where, scratch};
 use super::scan::Scan;
+use super::threshold::Threshold;
 use crate::error::Result;
 use crate::query::Query;
 use crate::rank::Scorer;
@@ -23,11 +23,15 @@ impl Nested {
         Self { isa: query.index().isa(), candidates, checker: Checker::new(query), scorer, survivors: None }
     }
 
-    fn examine(&mut self, docs: &Batch, scores: Option<&mut Batch>) -> Result<Mask> {
+    fn verify_candidates(&mut self, docs: &Batch, scores: Option<&mut Batch>) -> Result<Mask> {
         let survivors = scratch(&mut self.survivors);
         survivors.copy_from(docs);
-        let possible = thin(self.isa, self.candidates.as_mut(), true, survivors)?;
-        Ok(possible.narrowed(&self.checker.thin(self.isa, survivors, scores.map(|scores| (&self.scorer, scores)))?))
+        let possible = retain_where(self.isa, self.candidates.as_mut(), true, survivors)?;
+        Ok(possible.narrowed(&self.checker.retain_where(
+            self.isa,
+            survivors,
+            scores.map(|scores| (&self.scorer, scores)),
+        )?))
     }
 }
 
@@ -36,25 +40,25 @@ impl Operator for Nested {
         self.candidates.cost()
     }
 
-    fn max_score(&self) -> f32 {
+    fn upper_bound(&self) -> f32 {
         self.scorer.weight()
     }
 
     fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
         self.candidates.fill(scan, docs)?;
-        self.checker.thin(self.isa, docs, None).map(drop)
+        self.checker.retain_where(self.isa, docs, None).map(drop)
     }
 
     fn test(&mut self, docs: &Batch) -> Result<Mask> {
-        self.examine(docs, None)
+        self.verify_candidates(docs, None)
     }
 
     fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        self.examine(docs, Some(scores))
+        self.verify_candidates(docs, Some(scores))
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, _floor: Floor, out: &mut Scored) -> Result<()> {
+    fn fill_scored(&mut self, scan: &mut Scan, _floor: Threshold, out: &mut Scored) -> Result<()> {
         self.candidates.fill(scan, &mut out.docs)?;
-        self.checker.thin(self.isa, &mut out.docs, Some((&self.scorer, &mut out.scores))).map(drop)
+        self.checker.retain_where(self.isa, &mut out.docs, Some((&self.scorer, &mut out.scores))).map(drop)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::floor::Floor;
 use super::scan::Scan;
+use super::threshold::Threshold;
 use crate::error::Result;
 use crate::rank::TopHits;
 use crate::sequence::set_bits;
@@ -38,11 +38,11 @@ pub(super) trait Operator: Send {
     fn cost(&self) -> u64;
 
     /// What no score exceeds.
-    fn max_score(&self) -> f32;
+    fn upper_bound(&self) -> f32;
 
     /// What no score in `range` exceeds; minus infinity if nothing there matches.
-    fn max_score_in(&self, _range: &Range<u32>) -> f32 {
-        self.max_score()
+    fn upper_bound_in(&self, _range: &Range<u32>) -> f32 {
+        self.upper_bound()
     }
 
     /// Replaces `docs` with the next matches, perhaps none, and moves the scan past them. The scan must have documents
@@ -60,8 +60,8 @@ pub(super) trait Operator: Send {
         self.score(docs, scores)
     }
 
-    /// As [`Operator::fill`], with scores. It may leave out matches that score below `floor`.
-    fn fill_scored(&mut self, scan: &mut Scan, _floor: Floor, out: &mut Scored) -> Result<()> {
+    /// As [`Operator::fill`], with scores. It may leave out matches that score below `threshold`.
+    fn fill_scored(&mut self, scan: &mut Scan, _floor: Threshold, out: &mut Scored) -> Result<()> {
         self.fill(scan, &mut out.docs)?;
         let matching = self.score(&out.docs, &mut out.scores)?;
         out.docs.retain(scan.isa, &matching);
@@ -118,16 +118,16 @@ pub(super) fn top_in_order<O: Operator + ?Sized>(
     hits: &mut TopHits,
     scored: &mut Scored,
 ) -> Result<()> {
-    while scan.proceed()? && operator.max_score() >= hits.floor(scan.range.start) {
+    while scan.proceed()? && operator.upper_bound() >= hits.threshold(scan.range.start) {
         scan.limit = hits.batch_limit();
-        operator.fill_scored(scan, Floor::alone(hits.floor(scan.range.start)), scored)?;
+        operator.fill_scored(scan, Threshold::alone(hits.threshold(scan.range.start)), scored)?;
         hits.offer(&scored.docs, &scored.scores)?;
     }
     Ok(())
 }
 
 /// Keeps those of `docs` that `operator` matches, or with `wanted` false, those that it does not. Returns which.
-pub(super) fn thin(isa: Isa, operator: &mut dyn Operator, wanted: bool, docs: &mut Batch) -> Result<Mask> {
+pub(super) fn retain_where(isa: Isa, operator: &mut dyn Operator, wanted: bool, docs: &mut Batch) -> Result<Mask> {
     if docs.is_empty() {
         return Ok(Mask::default());
     }

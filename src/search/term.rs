@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::bitmaps;
-use super::floor::Floor;
 use super::operator::{Operator, Scored, count_by_filling};
 use super::scan::Scan;
+use super::threshold::Threshold;
 use crate::error::Result;
 use crate::postings::List;
 use crate::rank::Scorer;
@@ -35,7 +35,7 @@ impl TermReader {
         }
     }
 
-    pub(super) fn max_score(&self, scorer: &Scorer) -> f32 {
+    pub(super) fn upper_bound(&self, scorer: &Scorer) -> f32 {
         scorer.bound([self.list.bounds.whole(self.list.data())]).max(0.0)
     }
 
@@ -44,17 +44,17 @@ impl TermReader {
         self.list.docs.fill(self.list.isa(), self.list.data(), &mut scan.range, scan.limit, docs)
     }
 
-    /// Proposes the next documents of the scan that score `floor` by their counts, with those scores, and with their
+    /// Proposes the next documents of the scan that score `threshold` by their counts, with those scores, and with their
     /// indices in the list if there is a batch for them.
     pub(super) fn fill_scored(
         &mut self,
         scan: &mut Scan,
         scorer: &Scorer,
-        floor: Floor,
+        threshold: Threshold,
         out: &mut Scored,
         mut ranks: Option<&mut Batch>,
     ) -> Result<()> {
-        let (mut range, least_score, least_count) = self.promising(scan, scorer, floor);
+        let (mut range, least_score, least_count) = self.promising(scan, scorer, threshold);
         let first = self.list.docs.fill(scan.isa, self.list.data(), &mut range, scan.limit, &mut out.docs)?;
         scan.range.start = range.start;
         let (len, counts) = (out.docs.len(), out.scores.room_for(out.docs.len()));
@@ -70,7 +70,7 @@ impl TermReader {
         if least_count > 1 {
             retain(out, out.scores.at_least(scan.isa, least_count));
         }
-        for bitmap in floor.required_bitmaps() {
+        for bitmap in threshold.required_bitmaps() {
             retain(out, bitmaps::test(scan.isa, bitmap, &out.docs));
         }
         if let Some(allowed) = scan.allowed(&out.docs) {
@@ -83,9 +83,9 @@ impl TermReader {
         Ok(())
     }
 
-    /// The next stretch of the scan whose blocks may reach `floor`, with the score and the count which that takes.
-    fn promising(&self, scan: &Scan, scorer: &Scorer, floor: Floor) -> (Range<u32>, f32, u32) {
-        if floor.least <= 0.0 {
+    /// The next stretch of the scan whose blocks may reach `threshold`, with the score and the count which that takes.
+    fn promising(&self, scan: &Scan, scorer: &Scorer, threshold: Threshold) -> (Range<u32>, f32, u32) {
+        if threshold.least <= 0.0 {
             return (scan.range.clone(), 0.0, 0);
         }
         let mut range = scan.range.start..scan.range.start;
@@ -93,7 +93,7 @@ impl TermReader {
         while range.end < scan.range.end && taken < BLOCKS_PER_BATCH {
             let (record, next) = self.list.bounds.block(self.list.data(), range.end);
             let (block, bound) = (range.end..next.min(scan.range.end), scorer.bound([record]));
-            let needed = if bound < floor.least { floor.least } else { floor.within(&block) };
+            let needed = if bound < threshold.least { threshold.least } else { threshold.within(&block) };
             if bound >= needed {
                 (least_score, least_count) =
                     (least_score.min(needed), least_count.min(scorer.least_count(record, needed)));
@@ -116,7 +116,7 @@ impl TermReader {
 pub(super) struct Term {
     reader: TermReader,
     scorer: Scorer,
-    max_score: f32,
+    upper_bound: f32,
     /// The indices in the list of the last batch that it proposed, unless a filter thinned that.
     filled: Option<Range<u32>>,
 }
@@ -124,8 +124,8 @@ pub(super) struct Term {
 impl Term {
     pub(super) fn new(list: List, scorer: Scorer) -> Self {
         let reader = TermReader::new(list);
-        let max_score = if scorer.uses_counts() { reader.max_score(&scorer) } else { scorer.weight() };
-        Self { reader, scorer, max_score, filled: None }
+        let upper_bound = if scorer.uses_counts() { reader.upper_bound(&scorer) } else { scorer.weight() };
+        Self { reader, scorer, upper_bound, filled: None }
     }
 }
 
@@ -134,14 +134,14 @@ impl Operator for Term {
         self.reader.list.frequency().into()
     }
 
-    fn max_score(&self) -> f32 {
-        self.max_score
+    fn upper_bound(&self) -> f32 {
+        self.upper_bound
     }
 
-    fn max_score_in(&self, range: &Range<u32>) -> f32 {
+    fn upper_bound_in(&self, range: &Range<u32>) -> f32 {
         let list = &self.reader.list;
         let blocks = list.bounds.blocks(list.data(), range, MOST_BLOCKS_ASKED);
-        blocks.map_or(self.max_score, |records| self.scorer.bound(records))
+        blocks.map_or(self.upper_bound, |records| self.scorer.bound(records))
     }
 
     fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
@@ -185,8 +185,8 @@ impl Operator for Term {
         Ok(found)
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, floor: Floor, out: &mut Scored) -> Result<()> {
-        self.reader.fill_scored(scan, &self.scorer, floor, out, None)
+    fn fill_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        self.reader.fill_scored(scan, &self.scorer, threshold, out, None)
     }
 
     fn is_list(&self) -> bool {

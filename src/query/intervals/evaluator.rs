@@ -31,7 +31,7 @@ impl Evaluator {
         let mut add = |slack: u64| sum += 1.0 / (1.0 + slack as f64);
         if let Source::Sloppy { slots, slop } = &mut self.source {
             if slots.load(doc)? {
-                slots.lanes.sweep(*slop, |low, high| {
+                slots.sweep.minimal_ranges(*slop, |low, high| {
                     add(high.abs_diff(low));
                     Ok(true)
                 })?;

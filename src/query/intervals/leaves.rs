@@ -84,16 +84,16 @@ impl PrefixLeaf {
 /// Keeps only rising positions: a term twice at one position is one occurrence, and damage must not break the order.
 fn read_positions(postings: &mut Postings, out: &mut Vec<Interval>) -> Result<()> {
     let mut positions = postings.positions();
-    let (mut batch, mut floor) = ([0; 64], 0);
+    let (mut batch, mut least) = ([0; 64], 0);
     loop {
         let length = positions.read(&mut batch);
         if length == 0 {
             return Ok(());
         }
         for &position in &batch[..length] {
-            if (floor..END).contains(&position) {
+            if (least..END).contains(&position) {
                 push(out, Interval { first: position, last: position })?;
-                floor = position + 1;
+                least = position + 1;
             }
         }
     }

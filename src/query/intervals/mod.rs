@@ -6,10 +6,10 @@
 
 mod evaluator;
 mod highlighter;
-mod lanes;
 mod leaves;
 mod lists;
 mod source;
+mod sweep;
 
 pub(crate) use evaluator::Evaluator;
 pub(crate) use highlighter::Highlighter;

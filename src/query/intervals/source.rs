@@ -1,10 +1,10 @@
 //! A positional query as a tree of cursors that gives its intervals in any document.
 
-use super::lanes::Lanes;
 use super::leaves::{PrefixLeaf, TermLeaf};
 use super::lists::{Interval, append, extend_in_order, extend_in_row, intersect, minimise, push, sort};
+use super::sweep::Sweep;
 use crate::error::{Error, Result};
-use crate::query::rivals;
+use crate::query::overlap;
 use crate::query::tree::{Node, Query};
 
 pub(super) enum Source {
@@ -36,7 +36,7 @@ enum Rule {
 #[derive(Default)]
 pub(super) struct Unordered {
     parts: Vec<Source>,
-    pub lanes: Lanes,
+    pub sweep: Sweep,
 }
 
 impl Source {
@@ -89,14 +89,14 @@ impl Source {
             Self::Fold(fold) => fold.fill(doc, out)?,
             Self::Within { parts, width } => {
                 if parts.load(doc)? {
-                    parts.lanes.sweep(*width - 1, |first, last| {
+                    parts.sweep.minimal_ranges(*width - 1, |first, last| {
                         push(out, Interval { first: first as u32, last: last as u32 }).map(|()| true)
                     })?;
                 }
             }
             Self::Sloppy { slots, slop } => {
                 if slots.load(doc)? {
-                    slots.lanes.sloppy_intervals(*slop, out)?;
+                    slots.sweep.sloppy_intervals(*slop, out)?;
                 }
             }
         }
@@ -114,7 +114,7 @@ impl Source {
         };
         let mut found = false;
         if unordered.load(doc)? {
-            unordered.lanes.sweep(spread, |_, _| {
+            unordered.sweep.minimal_ranges(spread, |_, _| {
                 found = true;
                 Ok(false)
             })?;
@@ -170,21 +170,21 @@ impl Unordered {
     #[inline(never)]
     fn of_parts(parts: &[Query]) -> Result<Box<Self>> {
         let mut this = Box::<Self>::default();
-        for group in rivals::group(&parts.iter().collect::<Vec<_>>()) {
+        for group in overlap::group(&parts.iter().collect::<Vec<_>>()) {
             let base = this.parts.len();
             for &place in group.parts.iter().take(if group.alike { 1 } else { usize::MAX }) {
                 this.parts.push(Source::new(&parts[place])?);
             }
-            this.add_rivals(base, &mut group.parts.iter().map(|_| 0));
+            this.add_group(base, &mut group.parts.iter().map(|_| 0));
         }
         Ok(this)
     }
 
-    /// Rivals at one offset take one position together.
+    /// Overlapping slots at one offset take one position together.
     #[inline(never)]
     fn of_slots(slots: &[(Query, u32)]) -> Result<Box<Self>> {
         let mut this = Box::<Self>::default();
-        for group in rivals::group(&slots.iter().map(|(slot, _)| slot).collect::<Vec<_>>()) {
+        for group in overlap::group(&slots.iter().map(|(slot, _)| slot).collect::<Vec<_>>()) {
             let base = this.parts.len();
             let sorted = by_offset(group.parts.iter().map(|&place| &slots[place]));
             let places = sorted.chunk_by(|one, other| one.1 == other.1);
@@ -195,20 +195,20 @@ impl Unordered {
                     this.parts.push(Source::together(place)?);
                 }
             }
-            this.add_rivals(base, &mut places.map(|place| place[0].1));
+            this.add_group(base, &mut places.map(|place| place[0].1));
         }
         Ok(this)
     }
 
-    /// Adds a lane for each offset over the parts from `base` on: one part each, or one for all.
-    fn add_rivals(&mut self, base: usize, offsets: &mut dyn Iterator<Item = u32>) {
+    /// Adds to the sweep a part for each offset, with the sources from `base` on: one each, or one for all.
+    fn add_group(&mut self, base: usize, offsets: &mut dyn Iterator<Item = u32>) {
         let last = self.parts.len() - 1;
-        self.lanes.add_rivals((base..).map(|list| list.min(last)).zip(offsets));
+        self.sweep.add_group((base..).map(|list| list.min(last)).zip(offsets));
     }
 
-    /// Reads the parts into the lanes, unless one of them has no interval in `doc`.
+    /// Reads the parts into the sweep, unless one of them has no interval in `doc`.
     pub fn load(&mut self, doc: u32) -> Result<bool> {
-        for (part, list) in self.parts.iter_mut().zip(&mut self.lanes.lists) {
+        for (part, list) in self.parts.iter_mut().zip(&mut self.sweep.lists) {
             part.fill(doc, list)?;
             if list.is_empty() {
                 return Ok(false);

@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use super::shape::{MOST_WORDS, Rule};
 use crate::simd::{BATCH, Batch, Mask, Simd, Vector};
 
-/// How many positions of the rarer word the first round takes, and each round of a candidate that it did not settle.
+/// How many positions of the rarer word the first round takes, and each round of a candidate that it did not verify.
 const FIRST_STEP: usize = 4;
 const LATER_STEP: usize = 8;
 

@@ -3,7 +3,7 @@
 //! Candidates are first thinned by documents. Then the words take turns, rarest first: each one's positions are read
 //! only for the candidates that are left, and compared with the rarest word's.
 
-mod glance;
+mod first_match;
 mod kernels;
 mod shape;
 mod word;
@@ -12,15 +12,15 @@ use smallvec::SmallVec;
 
 use super::bitmaps;
 use super::checker::Checker;
-use super::floor::Floor;
 use super::operator::{BoxedOperator, Operator, Scored};
 use super::scan::Scan;
+use super::threshold::Threshold;
 use crate::error::Result;
 use crate::postings::List;
 use crate::query::Query;
 use crate::rank::Scorer;
 use crate::simd::{BATCH, Batch, Isa, Mask, dispatch};
-use glance::Glance;
+use first_match::FirstMatch;
 use kernels::Spans;
 use shape::Rule;
 pub(super) use shape::Shape;
@@ -41,13 +41,13 @@ pub(super) struct Proximity {
     checker: Checker,
     /// Where the positions that two words have in common are written.
     spare_sums: Vec<u32>,
-    glance: Glance,
+    first_match: FirstMatch,
 }
 
 /// The scores that a caller wants, and the least that it cares for.
 struct Wanted<'a> {
     scores: &'a mut Batch,
-    floor: f32,
+    threshold: f32,
 }
 
 impl Proximity {
@@ -84,7 +84,7 @@ impl Proximity {
             scorer,
             checker,
             spare_sums: Vec::new(),
-            glance: Glance::default(),
+            first_match: FirstMatch::default(),
         })))
     }
 
@@ -105,21 +105,21 @@ impl Proximity {
         self.begin_batch();
         if let (Some(first), Some(second)) = (self.words[0].reader.bitmap(), self.words[1].reader.bitmap()) {
             bitmaps::fill_both(scan, [first, second], docs);
-            return self.settle(docs, 2, wanted);
+            return self.verify(docs, 2, wanted);
         }
         let first = self.words[0].reader.fill(scan, docs)?;
         let lead = &mut self.words[0];
         lead.starts.count_from(first, docs.len());
         lead.stage = Stage::Ranks;
         scan.apply_filter(docs).inspect(|kept| lead.retain(self.isa, kept));
-        self.settle(docs, 1, wanted)
+        self.verify(docs, 1, wanted)
     }
 
-    fn examine(&mut self, docs: &Batch, wanted: Option<Wanted>) -> Result<Mask> {
+    fn verify_candidates(&mut self, docs: &Batch, wanted: Option<Wanted>) -> Result<Mask> {
         let mut matches = Batch::default();
         matches.copy_from(docs);
         self.begin_batch();
-        self.settle(&mut matches, 0, wanted)?;
+        self.verify(&mut matches, 0, wanted)?;
         let mut next = 0;
         Ok(Mask::from_fn(docs.len(), |at| {
             let found = matches.get(next) == Some(&docs[at]);
@@ -129,8 +129,8 @@ impl Proximity {
     }
 
     /// Thins `docs`, which all have the first `known` words, down to the matches.
-    fn settle(&mut self, docs: &mut Batch, known: usize, mut wanted: Option<Wanted>) -> Result<()> {
-        let glancing = self.glance.begin(self.decisive && wanted.is_none());
+    fn verify(&mut self, docs: &mut Batch, known: usize, mut wanted: Option<Wanted>) -> Result<()> {
+        let trying_first = self.first_match.begin(self.decisive && wanted.is_none());
         wanted.iter_mut().for_each(|wanted| wanted.scores.truncate(0));
         for turn in known..self.words.len() {
             if docs.is_empty() {
@@ -140,27 +140,27 @@ impl Proximity {
             self.retain(docs, &found, Some(turn));
         }
         let counted = self.counting && wanted.is_some();
-        let narrow = self.compare_positions(docs, wanted.as_mut().filter(|_| counted), glancing)?;
+        let narrow = self.compare_positions(docs, wanted.as_mut().filter(|_| counted), trying_first)?;
         match wanted {
             _ if docs.is_empty() => wanted.into_iter().for_each(|wanted| wanted.scores.truncate(0)),
             Some(wanted) if counted && narrow => {
                 wanted.scores.copy_from(&self.words[0].counts);
                 self.scorer.score_counts(docs, wanted.scores);
             }
-            Some(wanted) => drop(self.checker.thin(self.isa, docs, Some((&self.scorer, wanted.scores)))?),
+            Some(wanted) => drop(self.checker.retain_where(self.isa, docs, Some((&self.scorer, wanted.scores)))?),
             None if self.decisive && narrow => {}
-            None => drop(self.checker.thin(self.isa, docs, None)?),
+            None => drop(self.checker.retain_where(self.isa, docs, None)?),
         }
-        if glancing && self.glance.keep_unmatched(docs) { self.look_again(docs) } else { Ok(()) }
+        if trying_first && self.first_match.keep_unmatched(docs) { self.look_again(docs) } else { Ok(()) }
     }
 
-    /// Adds to `docs` the matches among the documents that a glance did not settle.
+    /// Adds to `docs` the matches among the documents that a glance did not verify.
     #[inline(never)]
     fn look_again(&mut self, docs: &mut Batch) -> Result<()> {
         let mut unsettled = Batch::default();
-        unsettled.copy_from(self.glance.unsettled());
+        unsettled.copy_from(self.first_match.unsettled());
         self.begin_batch();
-        self.settle(&mut unsettled, 0, None)?;
+        self.verify(&mut unsettled, 0, None)?;
         let settled = docs.len();
         unsettled.truncate(BATCH - settled);
         docs.room_for(settled + unsettled.len())[settled..][..unsettled.len()].copy_from_slice(&unsettled);
@@ -174,7 +174,7 @@ impl Proximity {
         &mut self,
         docs: &mut Batch,
         mut counted: Option<&mut Wanted>,
-        glancing: bool,
+        trying_first: bool,
     ) -> Result<bool> {
         let words = self.words.len();
         for turn in 1..words {
@@ -184,11 +184,11 @@ impl Proximity {
                 }
                 self.words[word].read_counts(docs)?;
             }
-            if let Some(wanted) = counted.as_mut().filter(|wanted| wanted.floor > 0.0) {
+            if let Some(wanted) = counted.as_mut().filter(|wanted| wanted.threshold > 0.0) {
                 self.drop_hopeless(docs, turn, wanted);
             }
-            if glancing && turn == 1 {
-                self.glance.cut_short(self.isa, docs, &mut self.words[0].counts);
+            if trying_first && turn == 1 {
+                self.first_match.cut_short(self.isa, docs, &mut self.words[0].counts);
             }
             let (lead, others) = self.words.split_at_mut(1);
             let (lead, other) = (&mut lead[0], &mut others[turn - 1]);
@@ -211,13 +211,13 @@ impl Proximity {
         Ok(true)
     }
 
-    /// Drops the candidates that could not reach the floor even if every occurrence of word `turn` matched.
+    /// Drops the candidates that could not reach the threshold even if every occurrence of word `turn` matched.
     fn drop_hopeless(&mut self, docs: &mut Batch, turn: usize, wanted: &mut Wanted) {
         let most = &mut *wanted.scores;
         most.copy_from(&self.words[0].counts);
         most.iter_mut().zip(self.words[turn].counts.iter()).for_each(|(most, &count)| *most = count.min(*most));
         self.scorer.score_counts(docs, most);
-        self.retain(docs, &most.at_least(self.isa, wanted.floor.to_bits()), None);
+        self.retain(docs, &most.at_least(self.isa, wanted.threshold.to_bits()), None);
     }
 
     /// Cuts the positions of the rarest word down to those that word `turn` has too. Returns the candidates with any.
@@ -246,8 +246,8 @@ impl Operator for Proximity {
         self.words[0].reader.list.frequency().into()
     }
 
-    fn max_score(&self) -> f32 {
-        if self.bounded { self.words[0].reader.max_score(&self.scorer) } else { self.scorer.weight() }
+    fn upper_bound(&self) -> f32 {
+        if self.bounded { self.words[0].reader.upper_bound(&self.scorer) } else { self.scorer.weight() }
     }
 
     fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
@@ -255,22 +255,26 @@ impl Operator for Proximity {
     }
 
     fn test(&mut self, docs: &Batch) -> Result<Mask> {
-        self.examine(docs, None)
+        self.verify_candidates(docs, None)
     }
 
     fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        self.examine(docs, Some(Wanted { scores, floor: 0.0 }))
+        self.verify_candidates(docs, Some(Wanted { scores, threshold: 0.0 }))
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, floor: Floor, out: &mut Scored) -> Result<()> {
-        if !self.bounded || floor.least <= 0.0 {
-            return self.propose(scan, &mut out.docs, Some(Wanted { scores: &mut out.scores, floor: floor.least }));
+    fn fill_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        if !self.bounded || threshold.least <= 0.0 {
+            return self.propose(
+                scan,
+                &mut out.docs,
+                Some(Wanted { scores: &mut out.scores, threshold: threshold.least }),
+            );
         }
         // A phrase occurs no more often than its rarest word, so that word's counts and bounds limit its score.
         self.begin_batch();
         let lead = &mut self.words[0];
-        lead.reader.fill_scored(scan, &self.scorer, floor, out, Some(&mut lead.starts))?;
+        lead.reader.fill_scored(scan, &self.scorer, threshold, out, Some(&mut lead.starts))?;
         lead.stage = Stage::Ranks;
-        self.settle(&mut out.docs, 1, Some(Wanted { scores: &mut out.scores, floor: floor.least }))
+        self.verify(&mut out.docs, 1, Some(Wanted { scores: &mut out.scores, threshold: threshold.least }))
     }
 }

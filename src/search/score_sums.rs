@@ -1,20 +1,20 @@
 //! Adding up the scores of several clauses for a batch of candidates.
 
-use super::floor::{add_upwards, max_total, share_of};
-use super::operator::{BoxedOperator, Operator, thin};
+use super::operator::{BoxedOperator, Operator, retain_where};
+use super::threshold::{add_upwards, max_total, share_of};
 use crate::error::Result;
 use crate::simd::{Batch, Isa, Mask, dispatch};
 
 /// Running totals, each a float and what rounding took from it. Together they are as exact as Lucene's doubles, so the
 /// order of the clauses does not show in a score, and they still fill 32-bit lanes.
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct ScoreSums {
     totals: Batch,
     errors: Batch,
     part: Batch,
 }
 
-impl Tally {
+impl ScoreSums {
     pub(super) fn start_at_zero(&mut self, len: usize) {
         self.totals.fill_with_copies(0, len);
         self.errors.fill_with_copies(0, len);
@@ -61,24 +61,24 @@ impl Tally {
 
     /// Drops the documents that a clause matches. Returns which were kept.
     pub(super) fn exclude(&mut self, isa: Isa, clause: &mut dyn Operator, docs: &mut Batch) -> Result<Mask> {
-        thin(isa, clause, false, docs).inspect(|kept| self.retain(isa, kept))
+        retain_where(isa, clause, false, docs).inspect(|kept| self.retain(isa, kept))
     }
 
-    /// Adds optional clauses in turn, dropping before each the documents that can no longer reach `floor`.
+    /// Adds optional clauses in turn, dropping before each the documents that can no longer reach `threshold`.
     pub(super) fn add_optional(
         &mut self,
         isa: Isa,
         clauses: &mut [BoxedOperator],
-        floor: f32,
+        threshold: f32,
         docs: &mut Batch,
     ) -> Result<()> {
         let mut to_come = max_total(clauses);
         for clause in clauses {
-            self.prune(isa, share_of(floor, to_come), docs);
+            self.prune(isa, share_of(threshold, to_come), docs);
             self.add(isa, clause.as_mut(), docs)?;
-            to_come = add_upwards(to_come, -f64::from(clause.max_score()));
+            to_come = add_upwards(to_come, -f64::from(clause.upper_bound()));
         }
-        self.prune(isa, share_of(floor, 0.0), docs);
+        self.prune(isa, share_of(threshold, 0.0), docs);
         Ok(())
     }
 

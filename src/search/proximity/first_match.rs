@@ -8,18 +8,18 @@ use crate::simd::{Batch, Isa};
 const MANY: u32 = 24;
 const FEW: u32 = 4;
 
-/// How many more documents may fail a glance than pass one, before a query gives glancing up.
+/// How many more documents may fail a glance than pass one, before a query gives trying_first up.
 const PATIENCE: i64 = 16;
 
 #[derive(Default)]
-pub(super) struct Glance {
+pub(super) struct FirstMatch {
     /// The documents that were cut short, and then those of them that are still open.
     docs: Vec<u32>,
     failures_over_passes: i64,
     looking_again: bool,
 }
 
-impl Glance {
+impl FirstMatch {
     /// Starts a batch, and returns whether to glance at it.
     pub(super) fn begin(&mut self, allowed: bool) -> bool {
         self.docs.clear();

@@ -33,7 +33,7 @@ pub(super) fn add_upwards(left: f64, right: f64) -> f64 {
 }
 
 pub(super) fn max_total(clauses: &[BoxedOperator]) -> f64 {
-    clauses.iter().map(|clause| f64::from(clause.max_score())).fold(0.0, add_upwards)
+    clauses.iter().map(|clause| f64::from(clause.upper_bound())).fold(0.0, add_upwards)
 }
 
 /// Past this many other clauses, asking each for its bound costs more than the block that it might save.
@@ -41,7 +41,7 @@ const MOST_ASKED: usize = 8;
 
 /// What a clause must score, given the most that the clauses beside it can add.
 #[derive(Clone, Copy)]
-pub(super) struct Floor<'a> {
+pub(super) struct Threshold<'a> {
     /// In any document.
     pub(super) least: f32,
     total: f32,
@@ -49,7 +49,7 @@ pub(super) struct Floor<'a> {
     optional: &'a [BoxedOperator],
 }
 
-impl<'a> Floor<'a> {
+impl<'a> Threshold<'a> {
     pub(super) fn alone(least: f32) -> Self {
         Self { least, total: least, required: &[], optional: &[] }
     }
@@ -73,8 +73,8 @@ impl<'a> Floor<'a> {
         if !(1..=MOST_ASKED).contains(&(self.required.len() + self.optional.len())) {
             return self.least;
         }
-        let required = self.required.iter().map(|clause| clause.max_score_in(range));
-        let optional = self.optional.iter().map(|clause| clause.max_score_in(range).max(0.0));
+        let required = self.required.iter().map(|clause| clause.upper_bound_in(range));
+        let optional = self.optional.iter().map(|clause| clause.upper_bound_in(range).max(0.0));
         share_of_one(self.total, required.chain(optional).map(f64::from).fold(0.0, add_upwards))
     }
 }

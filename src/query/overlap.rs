@@ -3,7 +3,7 @@
 use super::tree::{Node, Query, Term, identity};
 
 /// Parts that share a term, directly or through one another. No two of them may use the same interval.
-pub(super) struct Rivals {
+pub(super) struct OverlappingParts {
     /// Their places among all the parts, in rising order.
     pub parts: Vec<usize>,
     /// Whether they are all the same query.
@@ -11,7 +11,7 @@ pub(super) struct Rivals {
 }
 
 /// Puts each part in exactly one group.
-pub(super) fn group(parts: &[&Query]) -> Vec<Rivals> {
+pub(super) fn group(parts: &[&Query]) -> Vec<OverlappingParts> {
     let mut leaves = Vec::new();
     for (place, part) in parts.iter().enumerate() {
         part.for_each_leaf(&mut |leaf| leaves.extend(Word::of(leaf).map(|word| (word, place))));
@@ -31,7 +31,8 @@ pub(super) fn group(parts: &[&Query]) -> Vec<Rivals> {
         }
     }
 
-    let mut groups: Vec<Rivals> = parts.iter().map(|_| Rivals { parts: Vec::new(), alike: true }).collect();
+    let mut groups: Vec<OverlappingParts> =
+        parts.iter().map(|_| OverlappingParts { parts: Vec::new(), alike: true }).collect();
     for (place, part) in parts.iter().enumerate() {
         let first = leader(&mut leaders, place);
         groups[first].parts.push(place);
