@@ -1,5 +1,7 @@
 //! Search options, and running a query to its end.
 
+use std::time::{Duration, Instant};
+
 use super::arguments::{array_mut, check_flags, required};
 use super::cancel::qs_cancel;
 use super::error::{Outcome, qs_error, qs_status};
@@ -42,11 +44,15 @@ pub struct qs_search_options {
     pub cancel: *const qs_cancel,
     /// Unless null, replaces the index's own statistics in scores.
     pub statistics: *const qs_statistics,
+    /// Unless 0, the search ends with QS_ERROR_CANCELLED once this many nanoseconds have passed since the call: for a match
+    /// cursor, since qs_matches_open. No thread or timer is involved.
+    pub timeout_nanos: u64,
 }
 
 // SAFETY: numbers and raw pointers, size first.
 unsafe impl Growing for qs_search_options {
     const NAME: &str = "qs_search_options";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, timeout_nanos);
 }
 
 /// A match and its score.
@@ -76,6 +82,9 @@ pub(super) unsafe fn search_options(options: *const qs_search_options) -> Outcom
             filter: filter.transpose()?.map(Filter::new),
             range: host.first_doc..end_doc,
             cancel: host.cancel.as_ref().map(|cancel| cancel.0.clone()),
+            deadline: (host.timeout_nanos > 0)
+                .then(|| Instant::now().checked_add(Duration::from_nanos(host.timeout_nanos)))
+                .flatten(),
             k1: if given(host.k1 != 0.0, QS_SEARCH_LITERAL_K1) { host.k1 } else { default.k1 },
             b: if given(host.b != 0.0, QS_SEARCH_LITERAL_B) { host.b } else { default.b },
             statistics: host.statistics.as_ref().map(|statistics| statistics.0.clone()),

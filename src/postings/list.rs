@@ -1,5 +1,6 @@
 //! One term's list: its metadata, and the way to each of its parts.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::lists::Stream;
@@ -37,10 +38,18 @@ pub(crate) struct List {
     positions: OnceLock<Sums>,
 }
 
-impl List {
-    pub(crate) fn open(lists: &Arc<Lists>, ordinal: u64) -> Result<Self> {
-        let (encoding, bits) = (&lists.encoding, lists.locate(Stream::Pointers, ordinal)?);
-        let mut metadata = GammaReader::new(&lists.data, bits.start);
+/// What the stream of document pointers says of a list.
+pub(super) struct Metadata {
+    occurrency: u64,
+    bounds: Bounds,
+    pub(super) docs: Set,
+}
+
+impl Metadata {
+    /// Reads it at the start of `bits`, which run to the end of the stream.
+    #[inline(always)]
+    pub(super) fn read(lists: &Lists, bits: Range<u64>) -> Result<Self> {
+        let (encoding, mut metadata) = (&lists.encoding, GammaReader::new(&lists.data, bits.start));
         let occurrency = metadata.positive()?;
         let extra = if encoding.detail >= Detail::Counts && occurrency > 1 { metadata.natural()? } else { 0 };
         let frequency = u32::try_from(occurrency.saturating_sub(extra)).unwrap_or(0);
@@ -56,7 +65,13 @@ impl List {
         } else {
             Bounds::Derived { most: u32::try_from(extra + 1).unwrap_or(u32::MAX) }
         };
-        let docs = encoding.documents_layout(metadata.position(), bits.end, frequency)?;
+        Ok(Self { occurrency, bounds, docs: encoding.documents_layout(metadata.position(), bits.end, frequency)? })
+    }
+}
+
+impl List {
+    pub(crate) fn open(lists: &Arc<Lists>, ordinal: u64) -> Result<Self> {
+        let Metadata { occurrency, bounds, docs } = Metadata::read(lists, lists.locate(Stream::Pointers, ordinal)?)?;
         if let Set::Sparse { sequence, .. } = &docs {
             sequence.prefetch_start(&lists.data);
         }
@@ -79,6 +94,20 @@ impl List {
     #[inline]
     pub(crate) fn occurrency(&self) -> u64 {
         self.occurrency
+    }
+
+    #[inline]
+    pub(crate) fn is_in(&self, lists: &Arc<Lists>) -> bool {
+        Arc::ptr_eq(&self.lists, lists)
+    }
+
+    /// The documents, one bit each, if they are stored that way.
+    #[inline]
+    pub(crate) fn bitmap(&self) -> Option<&[u8]> {
+        match &self.docs {
+            Set::Dense(bitmap) => Some(bitmap.words(self.data())),
+            Set::Sparse { .. } => None,
+        }
     }
 
     /// What the layouts of this list refer to.

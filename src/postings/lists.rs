@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
+use super::list::Metadata;
 use super::{Detail, Encoding, Pager};
 use crate::bits;
 use crate::error::{Error, Result};
-use crate::sequence::{EliasFano, Pointers, Quantum};
+use crate::sequence::{EliasFano, Pointers, Quantum, Set};
 use crate::simd::{Isa, prefetch};
 
 /// Smaller than the usual one, because every query reads offsets and a few long lists make their gaps very uneven.
@@ -78,6 +79,30 @@ impl Lists {
     #[inline]
     pub(crate) fn pager(&self) -> Option<&Pager> {
         self.pager.as_ref()
+    }
+
+    /// What the layouts of the lists refer to.
+    pub(crate) fn data(&self) -> &[u8] {
+        &self.data
+    }
+
+    /// The documents of each list from `ordinal` on. This is several times as quick as opening the lists.
+    pub(crate) fn documents_from(&self, ordinal: u64) -> impl Iterator<Item = Result<Set>> {
+        let Range { start, end } = self.bits(Stream::Pointers);
+        let offsets = self.offsets[Stream::Pointers as usize].iter();
+        offsets.flat_map(move |offsets| offsets.values_from(&self.data, ordinal)).map(move |offset| {
+            Metadata::read(self, start.saturating_add(offset).min(end)..end).map(|metadata| metadata.docs)
+        })
+    }
+
+    /// No fewer than the postings of the lists of `ordinals`, or else no fewer than the documents. It reads no list but
+    /// the last.
+    pub(crate) fn most_postings(&self, ordinals: &Range<u64>) -> Result<u64> {
+        let last = self.locate(Stream::Pointers, ordinals.end.saturating_sub(1))?;
+        let bits = last.start.saturating_sub(self.locate(Stream::Pointers, ordinals.start)?.start);
+        // A list of n documents out of u takes more than 1 + log2(u / n) bits for each, and n is less than its bits.
+        let least_bits = 1 + (u64::from(self.encoding.documents) / bits.max(1)).max(1).ilog2();
+        Ok(bits / u64::from(least_bits) + u64::from(Metadata::read(self, last)?.docs.len()))
     }
 
     /// The bits of the file that `stream` takes.

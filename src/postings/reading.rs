@@ -111,7 +111,7 @@ impl Postings {
         let (first, end) = (self.skip_to(range.start), range.end.min(range.start.saturating_add(room)));
         if let Some(list) = self.list.as_ref().filter(|_| (range.start..end).contains(&first)) {
             let first_bit = first_bit + (first - range.start) as usize;
-            let marked = list.docs.mark(list.isa(), list.data(), first..end, words, first_bit);
+            let marked = list.docs.mark(list.isa(), list.data(), first..end, words, first_bit, &mut Batch::default());
             self.or_fail(marked);
         }
         self.skip_to(end)

@@ -13,5 +13,6 @@ mod words;
 
 pub use intervals::Interval;
 pub use limits::{MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH};
-pub(crate) use tree::{Node, Term};
+pub(crate) use overlap::parts_overlap;
+pub(crate) use tree::{Node, Term, identity};
 pub use tree::{Occur, Query};

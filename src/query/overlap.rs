@@ -10,6 +10,12 @@ pub(super) struct OverlappingParts {
     pub alike: bool,
 }
 
+/// Whether two parts of a phrase or a window share a term.
+pub(crate) fn parts_overlap(query: &Query) -> bool {
+    let parts: Vec<&Query> = query.node().children().collect();
+    group(&parts).len() < parts.len()
+}
+
 /// Puts each part in exactly one group.
 pub(super) fn group(parts: &[&Query]) -> Vec<OverlappingParts> {
     let mut leaves = Vec::new();

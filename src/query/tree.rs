@@ -93,6 +93,15 @@ impl Node {
         }
     }
 
+    /// The index of a term or a prefix, and the ordinals of its lists if it has any.
+    pub(crate) fn lists(&self) -> Option<(&Index, Range<u64>)> {
+        match self {
+            Self::Term(term) => term.ordinal.map(|ordinal| (&term.index, ordinal..ordinal + 1)),
+            Self::Prefix { index, ordinals, .. } if !ordinals.is_empty() => Some((index, ordinals.clone())),
+            _ => None,
+        }
+    }
+
     pub(crate) fn children(&self) -> impl Iterator<Item = &Query> {
         (0..).map_while(|at| self.child(at))
     }
@@ -142,6 +151,12 @@ impl Query {
         }
     }
 
+    pub(crate) fn leaves(&self) -> Vec<&Node> {
+        let mut leaves = Vec::new();
+        self.for_each_leaf(&mut |leaf| leaves.push(leaf));
+        leaves
+    }
+
     /// Visits the nodes that have no children, from left to right.
     pub(crate) fn for_each_leaf<'a>(&'a self, visit: &mut dyn FnMut(&'a Node)) {
         if self.node().child(0).is_none() {
@@ -156,6 +171,6 @@ impl Query {
 }
 
 /// A number that tells an open index from every other.
-pub(super) fn identity(index: &Index) -> usize {
+pub(crate) fn identity(index: &Index) -> usize {
     Arc::as_ptr(index.lists()).addr()
 }

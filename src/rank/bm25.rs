@@ -1,7 +1,7 @@
 //! BM25, with Lucene's order of floating-point operations.
 //!
 //! That order makes a score rise with the count and fall with the length even after rounding, so bounds need no margin.
-//! Scores are never negative, and batches hold them as bits, which then compare as the scores do.
+//! Scores are never negative.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use super::Statistics;
 use crate::error::{Error, Result};
 use crate::index::Index;
 use crate::postings::{Record, by_code, coded_length};
-use crate::simd::dispatch;
+use crate::simd::{Floats, dispatch};
 
 static LENGTHS: [f32; 256] = by_code!(|code| coded_length(code) as f32);
 static COUNTS: [f32; 256] = by_code!(|code| Record::count(code) as f32);
@@ -103,11 +103,11 @@ impl Scorer {
     /// The best score of the postings that `records` bound, or minus infinity if there are none.
     #[inline]
     pub(crate) fn bound(&self, records: impl IntoIterator<Item = Record>) -> f32 {
-        let Some(norms) = &self.norms else { return self.weight };
+        let mut used = records.into_iter().filter(|&record| record != Record::default());
+        let Some(norms) = &self.norms else { return used.next().map_or(f32::NEG_INFINITY, |_| self.weight) };
         let relative = |(count, length): (u8, u8)| COUNTS[usize::from(count)] * norms.inverses[usize::from(length)];
         // An unused pair may give a NaN, which loses every comparison.
         let greater = |best: f32, next: f32| if next > best { next } else { best };
-        let used = records.into_iter().filter(|&record| record != Record::default());
         let best = used.map(|record| record.pairs().map(relative).fold(0.0, greater)).reduce(greater);
         best.map_or(f32::NEG_INFINITY, |best| saturate(self.weight, best))
     }
@@ -129,28 +129,32 @@ impl Scorer {
         0
     }
 
-    /// Replaces each document's count with its score.
-    pub(crate) fn score_counts(&self, docs: &[u32], counts: &mut [u32]) {
-        self.score(docs, counts, |count| count as f32);
+    /// A scorer that takes each count as `factor` times as great, and so bounds a frequency of at most that.
+    pub(crate) fn with_counts_times(&self, factor: f32) -> Self {
+        let scaled = |norms: &Arc<Norms>| {
+            // A little more, since the product is rounded in another order than a score's.
+            let inverses = norms.inverses.map(|inverse| inverse * factor * (1.0 + 1e-6));
+            Arc::new(Norms { index: norms.index.clone(), inverses })
+        };
+        if factor == 1.0 { self.clone() } else { Self { weight: self.weight, norms: self.norms.as_ref().map(scaled) } }
     }
 
-    /// The same for counts that may be fractional, given as the bits of floats.
-    pub(crate) fn score_frequencies(&self, docs: &[u32], frequencies: &mut [u32]) {
-        self.score(docs, frequencies, f32::from_bits);
+    /// The score of each document, by its count.
+    pub(crate) fn score_counts(&self, docs: &[u32], counts: &[u32], scores: &mut Floats) {
+        self.score(docs, counts.iter().map(|&count| count as f32), scores);
     }
 
+    /// The same for counts that may be fractional.
     #[inline(always)]
-    fn score(&self, docs: &[u32], counts: &mut [u32], as_float: impl Fn(u32) -> f32) {
-        let Some(norms) = &self.norms else { return counts.fill(self.weight.to_bits()) };
+    pub(crate) fn score(&self, docs: &[u32], counts: impl Iterator<Item = f32>, scores: &mut Floats) {
+        let Some(norms) = &self.norms else { return scores.fill_with_copies(self.weight, docs.len()) };
         let codes = norms.index.length_codes();
-        for (count, &doc) in counts.iter_mut().zip(docs) {
-            let inverse = norms.inverses[usize::from(codes.get(doc as usize).copied().unwrap_or(0))];
-            *count = (as_float(*count) * inverse).to_bits();
-        }
+        let inverse = |doc: u32| norms.inverses[usize::from(codes.get(doc as usize).copied().unwrap_or(0))];
+        scores.fill_from(docs.len(), counts.zip(docs).map(|(count, &doc)| count * inverse(doc)));
         let weight = self.weight;
         dispatch!(norms.index.isa(), |_simd| {
-            for count in counts {
-                *count = saturate(weight, f32::from_bits(*count)).to_bits();
+            for bits in scores.0.iter_mut() {
+                *bits = saturate(weight, f32::from_bits(*bits)).to_bits();
             }
         });
     }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::error::Result;
-use crate::simd::BATCH;
+use crate::simd::{BATCH, Floats};
 
 /// A matching document and its score.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -54,17 +54,18 @@ impl TopHits {
         if self.batches == 0 { BATCH / 4 } else { BATCH }
     }
 
-    /// Offers documents with the bits of their scores.
-    pub(crate) fn offer(&mut self, docs: &[u32], scores: &[u32]) -> Result<()> {
+    pub(crate) fn offer(&mut self, docs: &[u32], scores: &Floats) -> Result<()> {
         self.batches = self.batches.saturating_add(1);
-        let mut keys = docs.iter().zip(scores).map(|(&doc, &score)| Hit::key(doc, score));
+        let mut keys = docs.iter().zip(scores.0.iter()).map(|(&doc, &score)| Hit::key(doc, score));
         let free = (self.k - self.worst_first.len()).min(docs.len());
         self.worst_first.try_reserve(free)?;
         self.worst_first.extend(keys.by_ref().take(free).map(Reverse));
         let mut least = self.worst_first.peek().map_or(u64::MAX, |worst| worst.0);
         for key in keys {
             if key > least {
-                self.worst_first.peek_mut().into_iter().for_each(|mut worst| *worst = Reverse(key));
+                if let Some(mut worst) = self.worst_first.peek_mut() {
+                    *worst = Reverse(key);
+                }
                 least = self.worst_first.peek().map_or(u64::MAX, |worst| worst.0);
             }
         }

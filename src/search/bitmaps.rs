@@ -10,7 +10,7 @@ use crate::simd::{Batch, Isa, Mask, dispatch};
 const CHUNK: usize = 256;
 
 /// How many documents a call looks through before it polls for cancellation.
-const STRIDE: u32 = 1 << 20;
+const STRIDE: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Combine {
@@ -26,7 +26,7 @@ pub(super) fn count(scan: &mut Scan, bitmaps: &[&[u8]], combine: Combine) -> Res
         let (start, first) = (scan.range.start, scan.range.start as usize / 64);
         let end = u64::from(scan.range.end).min((first + CHUNK) as u64 * 64) as u32;
         let words = &mut chunk[..end.div_ceil(64) as usize - first];
-        count += dispatch!(scan.isa, |_simd| {
+        count += dispatch!(scan.search.isa, |_simd| {
             merge(words, bitmaps[0], first, |_, other| other);
             for bitmap in &bitmaps[1..] {
                 match combine {
@@ -34,7 +34,7 @@ pub(super) fn count(scan: &mut Scan, bitmaps: &[&[u8]], combine: Combine) -> Res
                     Combine::Any => merge(words, bitmap, first, |word, other| word | other),
                 }
             }
-            if let Some(filter) = scan.filter {
+            if let Some(filter) = scan.search.filter() {
                 merge(words, filter, first, |word, other| word & other);
             }
             let (before, after) = (bits::low_mask(start % 64), !(u64::MAX >> (end.wrapping_neg() % 64)));
@@ -46,8 +46,9 @@ pub(super) fn count(scan: &mut Scan, bitmaps: &[&[u8]], combine: Combine) -> Res
     Ok(count)
 }
 
+/// Combines each of `words` with the word of `bitmap` that has its number, counting from `first`.
 #[inline(always)]
-fn merge(words: &mut [u64], bitmap: &[u8], first: usize, combine: impl Fn(u64, u64) -> u64) {
+pub(super) fn merge(words: &mut [u64], bitmap: &[u8], first: usize, combine: impl Fn(u64, u64) -> u64) {
     let whole = bitmap.get(first * 8..).unwrap_or_default().as_chunks().0;
     words.iter_mut().zip(whole).for_each(|(word, bytes)| *word = combine(*word, u64::from_le_bytes(*bytes)));
     for (number, word) in words.iter_mut().enumerate().skip(whole.len()) {
@@ -61,11 +62,11 @@ pub(super) fn test(isa: Isa, bitmap: &[u8], docs: &[u32]) -> Mask {
 }
 
 /// Proposes the next documents of the scan that both bitmaps hold.
-pub(super) fn fill_both(scan: &mut Scan, [first, second]: [&[u8]; 2], docs: &mut Batch) {
-    let mut range = scan.range.start..scan.range.end.min(scan.range.start.saturating_add(STRIDE));
+pub(super) fn propose_both(scan: &mut Scan, [first, second]: [&[u8]; 2], docs: &mut Batch) {
+    let mut range = scan.window(STRIDE);
     let word = |number: usize| bits::word_at(first, number * 8) & bits::word_at(second, number * 8);
     let room = docs.room_for(scan.limit);
-    let found = dispatch!(scan.isa, |simd| decode_ones(simd, word, 1, &mut range, room, scan.limit));
+    let found = dispatch!(scan.search.isa, |simd| decode_ones(simd, word, 1, &mut range, room, scan.limit));
     docs.truncate(found);
     scan.range.start = range.start;
     scan.apply_filter(docs);

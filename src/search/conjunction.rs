@@ -1,61 +1,112 @@
 //! Required clauses, with optional ones that only add to the score and excluded ones.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::bitmaps::{self, Combine};
-use super::operator::{BoxedOperator, Operator, Scored, count_by_filling, retain_where, scratch};
-use super::scan::Scan;
+use super::disjunction::Disjunction;
+use super::operator::{BoxedOperator, Operator, OtherClauses, Scored, count_proposed, scratch, total_bound};
+use super::scan::{Scan, Search};
 use super::score_sums::ScoreSums;
-use super::threshold::{Threshold, add_upwards, max_total, share_of};
+use super::threshold::{Siblings, Threshold, add_upwards, share_of_sum};
 use crate::error::Result;
-use crate::simd::{Batch, Isa, Mask};
+use crate::simd::{Batch, Floats, Mask};
 
 pub(super) struct Conjunction {
-    isa: Isa,
-    /// At least one, cheapest first. The first proposes.
+    /// At least one. The cheapest is first, and proposes. The others test by rising cost, those that read positions last.
     required: Vec<BoxedOperator>,
-    /// Highest bound first.
-    optional: Vec<BoxedOperator>,
+    optional: Option<Box<Disjunction>>,
     excluded: Vec<BoxedOperator>,
-    max_total: f64,
+    required_bound: f64,
+    upper_bound: f64,
+    reads_positions: bool,
     sums: Option<Box<ScoreSums>>,
     survivors: Option<Box<Batch>>,
 }
 
 impl Conjunction {
     pub(super) fn new(
-        isa: Isa,
         mut required: Vec<BoxedOperator>,
-        mut optional: Vec<BoxedOperator>,
-        excluded: Vec<BoxedOperator>,
+        optional: Vec<BoxedOperator>,
+        mut excluded: Vec<BoxedOperator>,
     ) -> Self {
-        required.sort_by_key(|clause| clause.cost());
-        optional.sort_by(|a, b| b.upper_bound().total_cmp(&a.upper_bound()));
-        let max_total = add_upwards(max_total(&required), max_total(&optional));
-        Self { isa, required, optional, excluded, max_total, sums: None, survivors: None }
-    }
-
-    /// Each clause that decides a match, from required clause `first` on, and whether a match must have it.
-    fn deciders(&mut self, first: usize) -> impl Iterator<Item = (&mut BoxedOperator, bool)> {
-        let required = self.required[first..].iter_mut().map(|clause| (clause, true));
-        required.chain(self.excluded.iter_mut().map(|clause| (clause, false)))
-    }
-
-    /// Proposes documents and tallies the required clauses, which are two or more. Where the first one's score can rule
-    /// nothing out, it is cheaper to score nothing until the last has had its say.
-    fn intersect_then_score(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        let (isa, sums) = (self.isa, scratch(&mut self.sums));
-        let [lead, middle @ .., last] = &mut self.required[..] else { return Ok(()) };
-        lead.fill(scan, docs)?;
-        let mut kept = None;
-        let mut narrow = |inner: Mask| kept = Some(kept.map_or(inner, |outer: Mask| outer.narrowed(&inner)));
-        for clause in middle.iter_mut() {
-            narrow(retain_where(isa, clause.as_mut(), true, docs)?);
+        required.sort_by_key(|clause| (clause.cost(), clause.reads_positions()));
+        required[1..].sort_by_key(|clause| clause.reads_positions());
+        excluded.sort_by_key(|clause| (clause.reads_positions(), std::cmp::Reverse(clause.cost())));
+        let required_bound = total_bound(&required);
+        Self {
+            required_bound,
+            upper_bound: add_upwards(required_bound, total_bound(&optional)),
+            reads_positions: required.iter().chain(&excluded).any(|clause| clause.reads_positions()),
+            required,
+            optional: (!optional.is_empty()).then(|| Box::new(Disjunction::new(optional, 1))),
+            excluded,
+            sums: None,
+            survivors: None,
         }
-        sums.start_at_zero(docs.len());
-        narrow(sums.require(isa, last.as_mut(), docs)?);
-        sums.add_proposer(isa, lead.as_mut(), &kept.unwrap_or_default(), docs)?;
-        middle.iter_mut().try_for_each(|clause| sums.require(isa, clause.as_mut(), docs).map(drop))
+    }
+
+    /// Keeps the matches among `docs`, which have the required clauses before `first`. `each` learns which were kept.
+    fn retain_matches(
+        &mut self,
+        search: &Search,
+        first: usize,
+        docs: &mut Batch,
+        mut each: impl FnMut(Mask),
+    ) -> Result<()> {
+        for positional in [false, true].into_iter().take(1 + usize::from(self.reads_positions)) {
+            let required = self.required[first..].iter_mut().map(|clause| (clause, true));
+            for (clause, wanted) in required.chain(self.excluded.iter_mut().map(|clause| (clause, false))) {
+                if !docs.is_empty() && (!self.reads_positions || clause.reads_positions() == positional) {
+                    each(clause.retain_where(wanted, search, docs)?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Proposes by the first required clause, and sums the scores of all of them.
+    fn propose_by_required(&mut self, scan: &mut Scan, threshold: f32, out: &mut Scored) -> Result<()> {
+        let (search, sums) = (scan.search, scratch(&mut self.sums));
+        let [lead, others @ ..] = &mut self.required[..] else { return Ok(()) };
+        let mut to_come = add_upwards(self.upper_bound, -f64::from(lead.upper_bound()));
+        let siblings = OtherClauses::bounded_by(to_come, others, optional_clauses(&self.optional));
+        let lead_threshold = Threshold::beside(threshold, &siblings);
+        if lead_threshold.least <= 0.0 && lead.list().is_some() && !others.is_empty() {
+            return intersect_then_score(lead, others, scan, &mut out.docs, sums);
+        }
+        lead.propose_scored(scan, lead_threshold, out)?;
+        sums.start_from(&out.scores);
+        for clause in others {
+            sums.prune(search.isa, share_of_sum(threshold, to_come), &mut out.docs);
+            if out.docs.is_empty() {
+                break;
+            }
+            sums.require(search, clause.as_mut(), &mut out.docs)?;
+            to_come = add_upwards(to_come, -f64::from(clause.upper_bound()));
+        }
+        Ok(())
+    }
+
+    /// Once the required clauses cannot reach the threshold alone, a hit needs an optional one too. If those are the
+    /// rarer, they propose. Returns whether they did.
+    fn propose_by_optional(&mut self, scan: &mut Scan, threshold: f32, out: &mut Scored) -> Result<bool> {
+        let (search, sums) = (scan.search, scratch(&mut self.sums));
+        let siblings = OtherClauses::bounded_by(self.required_bound, &self.required, &[]);
+        let share = Threshold::beside(threshold, &siblings);
+        let is_rarer = |optional: &&mut Box<Disjunction>| {
+            share.least_sum() > 0.0 && optional.cost_above(share.least_sum()) < self.required[0].cost()
+        };
+        let Some(optional) = self.optional.as_mut().filter(is_rarer) else { return Ok(false) };
+        optional.propose_sums(scan, share, out, sums)?;
+        let mut to_come = self.required_bound;
+        for clause in &mut self.required {
+            sums.prune(search.isa, share_of_sum(threshold, to_come), &mut out.docs);
+            sums.require(search, clause.as_mut(), &mut out.docs)?;
+            to_come = add_upwards(to_come, -f64::from(clause.upper_bound()));
+        }
+        Ok(true)
     }
 
     #[inline(never)]
@@ -65,84 +116,127 @@ impl Conjunction {
     }
 }
 
+fn optional_clauses(optional: &Option<Box<Disjunction>>) -> &[BoxedOperator] {
+    optional.as_ref().map_or(&[], |optional| optional.clauses())
+}
+
+/// Where the lead's score can rule nothing out, it is cheaper to score nothing until the last clause has had its say.
+fn intersect_then_score(
+    lead: &mut BoxedOperator,
+    others: &mut [BoxedOperator],
+    scan: &mut Scan,
+    docs: &mut Batch,
+    sums: &mut ScoreSums,
+) -> Result<()> {
+    let search = scan.search;
+    // A clause that reads positions is asked once, with its score.
+    let tested = others[..others.len() - 1].partition_point(|clause| !clause.reads_positions());
+    let (tested, scored) = others.split_at_mut(tested);
+    lead.propose(scan, docs)?;
+    let mut kept = None;
+    let mut narrow = |inner: Mask| kept = Some(kept.map_or(inner, |outer: Mask| outer.narrowed(&inner)));
+    for clause in tested.iter_mut() {
+        narrow(clause.retain_where(true, search, docs)?);
+    }
+    sums.start_at_zero(docs.len());
+    for clause in scored {
+        narrow(sums.require(search, clause.as_mut(), docs)?);
+    }
+    sums.require_proposer(search, lead.as_mut(), &kept.unwrap_or_default(), docs)?;
+    for clause in tested.iter_mut().filter(|clause| clause.upper_bound() > 0.0) {
+        sums.require(search, clause.as_mut(), docs)?;
+    }
+    Ok(())
+}
+
 impl Operator for Conjunction {
     fn cost(&self) -> u64 {
         self.required[0].cost()
     }
 
     fn upper_bound(&self) -> f32 {
-        self.max_total as f32
+        self.upper_bound as f32
     }
 
-    fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+    fn upper_bound_in(&self, range: &Range<u32>) -> f32 {
+        let all = OtherClauses::bounded_by(self.upper_bound, &self.required, optional_clauses(&self.optional));
+        all.upper_bound_in(range) as f32
+    }
+
+    fn next_candidate(&mut self, search: &Search, doc: u32) -> u32 {
+        self.required[0].next_candidate(search, doc)
+    }
+
+    fn reads_positions(&self) -> bool {
+        self.reads_positions
+    }
+
+    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
         let applied = match (self.required[0].bitmap(), self.required.get(1).and_then(|second| second.bitmap())) {
             (Some(first), Some(second)) => {
-                bitmaps::fill_both(scan, [first, second], docs);
+                bitmaps::propose_both(scan, [first, second], docs);
                 2
             }
-            _ => self.required[0].fill(scan, docs).map(|()| 1)?,
+            _ => self.required[0].propose(scan, docs).map(|()| 1)?,
         };
-        self.deciders(applied)
-            .try_for_each(|(clause, wanted)| retain_where(scan.isa, clause.as_mut(), wanted, docs).map(drop))
+        self.retain_matches(scan.search, applied, docs, |_| ())
     }
 
-    fn test(&mut self, docs: &Batch) -> Result<Mask> {
-        let (isa, mut slot) = (self.isa, self.survivors.take());
-        let (survivors, mut matching) = (scratch(&mut slot), Mask::first(docs.len()));
+    fn test(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
+        let mut slot = self.survivors.take();
+        let (survivors, mut matching) = (scratch(&mut slot), None);
         survivors.copy_from(docs);
-        for (clause, wanted) in self.deciders(0) {
-            matching = matching.narrowed(&retain_where(isa, clause.as_mut(), wanted, survivors)?);
-        }
+        self.retain_matches(search, 0, survivors, |kept| {
+            matching = Some(matching.map_or(kept, |so_far: Mask| so_far.narrowed(&kept)))
+        })?;
         self.survivors = slot;
-        Ok(matching)
+        Ok(matching.unwrap_or_default())
     }
 
-    fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
+    fn score(&mut self, search: &Search, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
         let (sums, survivors) = (scratch(&mut self.sums), scratch(&mut self.survivors));
         let mut matching = Mask::first(docs.len());
         survivors.copy_from(docs);
         sums.start_at_zero(docs.len());
         for clause in &mut self.required {
-            matching = matching.narrowed(&sums.require(self.isa, clause.as_mut(), survivors)?);
+            matching = matching.narrowed(&sums.require(search, clause.as_mut(), survivors)?);
         }
         for clause in &mut self.excluded {
-            matching = matching.narrowed(&sums.exclude(self.isa, clause.as_mut(), survivors)?);
+            matching = matching.narrowed(&sums.exclude(search, clause, survivors)?);
         }
-        sums.add_optional(self.isa, &mut self.optional, 0.0, survivors)?;
+        if let Some(optional) = &mut self.optional {
+            optional.add_to(search, sums, 0.0, survivors)?;
+        }
         sums.finish(scores);
         Ok(matching)
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
-        let (isa, threshold) = (self.isa, threshold.least);
-        let (lead, others) = self.required.split_at_mut(1);
-        let lead_threshold = Threshold::beside(threshold, others, &self.optional);
-        if lead_threshold.least > 0.0 || others.is_empty() {
-            lead[0].fill_scored(scan, lead_threshold, out)?;
-            if out.docs.is_empty() {
-                return Ok(());
-            }
-            let (sums, mut to_come) =
-                (scratch(&mut self.sums), add_upwards(self.max_total, -f64::from(lead[0].upper_bound())));
-            sums.start_from(&out.scores);
-            for clause in others {
-                sums.require(isa, clause.as_mut(), &mut out.docs)?;
-                to_come = add_upwards(to_come, -f64::from(clause.upper_bound()));
-                sums.prune(isa, share_of(threshold, to_come), &mut out.docs);
-            }
-        } else {
-            self.intersect_then_score(scan, &mut out.docs)?;
+    fn propose_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        let (search, threshold) = (scan.search, threshold.least);
+        let has_optional_scores = self.optional.is_some() && self.propose_by_optional(scan, threshold, out)?;
+        if !has_optional_scores {
+            self.propose_by_required(scan, threshold, out)?;
         }
         let sums = scratch(&mut self.sums);
-        for clause in &mut self.excluded {
-            sums.exclude(isa, clause.as_mut(), &mut out.docs)?;
+        if let Some(optional) = self.optional.as_mut().filter(|_| !has_optional_scores) {
+            sums.prune(
+                search.isa,
+                share_of_sum(threshold, add_upwards(self.upper_bound, -self.required_bound)),
+                &mut out.docs,
+            );
+            optional.add_to(search, sums, threshold, &mut out.docs)?;
         }
-        sums.add_optional(isa, &mut self.optional, threshold, &mut out.docs)?;
+        if !self.excluded.is_empty() {
+            sums.prune(search.isa, threshold, &mut out.docs);
+        }
+        for clause in &mut self.excluded {
+            sums.exclude(search, clause, &mut out.docs)?;
+        }
         sums.finish(&mut out.scores);
         Ok(())
     }
 
     fn count(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
-        self.count_bitmaps(scan).unwrap_or_else(|| count_by_filling(self, scan, scratch))
+        self.count_bitmaps(scan).unwrap_or_else(|| count_proposed(self, scan, scratch))
     }
 }

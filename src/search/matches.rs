@@ -3,10 +3,9 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::SearchOptions;
 use super::operator::{BoxedOperator, Scored};
 use super::read_ahead::ReadAhead;
-use super::scan::Scan;
+use super::scan::Search;
 use super::term_counts::TermCounts;
 use super::threshold::Threshold;
 use crate::error::{Error, Result};
@@ -27,7 +26,7 @@ const LONG_SKIP: u64 = 16;
 pub struct Matches {
     query: Query,
     root: BoxedOperator,
-    options: SearchOptions,
+    search: Box<Search>,
     unexamined: Range<u32>,
     /// The most candidates of the next batch, and of the first batch after a long skip.
     limit: usize,
@@ -47,17 +46,12 @@ pub struct Matches {
 }
 
 impl Matches {
-    pub(super) fn new(
-        query: &Query,
-        root: BoxedOperator,
-        read_ahead: Option<ReadAhead>,
-        options: &SearchOptions,
-    ) -> Self {
+    pub(super) fn new(query: &Query, root: BoxedOperator, search: Search, read_ahead: Option<ReadAhead>) -> Self {
         Self {
             query: query.clone(),
             root,
-            options: options.clone(),
-            unexamined: Scan::new(query, options).range,
+            unexamined: search.range.clone(),
+            search: Box::new(search),
             limit: BATCH,
             limit_after_skip: 1,
             read_ahead,
@@ -119,7 +113,7 @@ impl Matches {
     /// The score of the current match, or 0 if there is none.
     pub fn score(&mut self) -> f32 {
         self.score_buffer();
-        self.buffer.scores.get(self.taken.wrapping_sub(1)).map_or(0.0, |&score| f32::from_bits(score))
+        self.buffer.scores.get(self.taken.wrapping_sub(1)).unwrap_or(0.0)
     }
 
     /// Fills `docs`, and `scores` if given, with what follows the current match, and moves to the last one read.
@@ -135,7 +129,7 @@ impl Matches {
         let taken = self.taken..self.buffer.docs.len().min(self.taken + room);
         docs[..taken.len()].copy_from_slice(&self.buffer.docs[taken.clone()]);
         if let Some(scores) = scores {
-            let bits = self.buffer.scores.get(taken.clone()).unwrap_or_default();
+            let bits = self.buffer.scores.0.get(taken.clone()).unwrap_or_default();
             scores.iter_mut().zip(bits).for_each(|(score, &bits)| *score = f32::from_bits(bits));
         }
         self.taken = taken.end;
@@ -201,14 +195,14 @@ impl Matches {
     /// The stretches of the current match that matched, in order; none if there is no current match.
     pub fn intervals(&mut self) -> Result<&[Interval]> {
         let doc = self.doc();
-        let highlighter = made_once(&mut self.highlighter, || Highlighter::new(&self.query))?;
-        doc.map_or(Ok(&[]), |doc| highlighter.intervals(doc))
+        let highlighter = made_once(&mut self.highlighter, || Highlighter::new(&self.query, &self.search.stop))?;
+        doc.map_or(Ok(&[]), |doc| highlighter.intervals(doc, &self.search.stop))
     }
 
     fn score_buffer(&mut self) {
         if !std::mem::replace(&mut self.scored, true) && !self.buffer.docs.is_empty() {
             let Scored { docs, scores } = &mut *self.buffer;
-            if let Err(error) = self.root.score(docs, scores) {
+            if let Err(error) = self.root.score(&self.search, docs, scores) {
                 self.fail(error);
             }
         }
@@ -218,29 +212,32 @@ impl Matches {
     fn refill(&mut self) -> bool {
         self.taken = 0;
         self.buffer.clear();
-        self.term_counts.iter_mut().for_each(|counts| counts.fresh = false);
+        if let Some(counts) = &mut self.term_counts {
+            counts.fresh = false;
+        }
         self.scored |= self.min_score > 0.0;
-        if let Err(error) = self.search() {
+        if let Err(error) = self.find_more() {
             self.fail(error);
         }
         !self.buffer.docs.is_empty()
     }
 
-    fn search(&mut self) -> Result<()> {
-        let mut scan = Scan::new(&self.query, &self.options).over(self.unexamined.clone());
+    fn find_more(&mut self) -> Result<()> {
+        let mut scan = self.search.scan(self.unexamined.clone());
         while self.buffer.docs.is_empty() && !scan.range.is_empty() && scan.proceed()? {
             let (until, with_counts) = self.requested;
             let wants_counts = self.scored || self.term_counts.is_some();
             if let Some(read_ahead) = &self.read_ahead
                 && (scan.range.start >= until || wants_counts != with_counts)
             {
-                self.requested = (read_ahead.request_stretch(&scan.range, wants_counts)?.end, wants_counts);
+                self.requested =
+                    (read_ahead.request_stretch(&scan.range, wants_counts, &self.search.stop)?.end, wants_counts);
             }
             (scan.limit, self.limit) = (self.limit, BATCH.min(GROWTH * self.limit));
             if self.scored {
-                self.root.fill_scored(&mut scan, Threshold::alone(self.min_score), &mut self.buffer)?;
+                self.root.propose_scored(&mut scan, Threshold::alone(self.min_score), &mut self.buffer)?;
             } else {
-                self.root.fill(&mut scan, &mut self.buffer.docs)?;
+                self.root.propose(&mut scan, &mut self.buffer.docs)?;
             }
         }
         self.unexamined = scan.range;

@@ -1,14 +1,22 @@
 //! Running a query: a tree of operators that hand each other batches of documents.
 //!
-//! The cheapest operator of a conjunction proposes a batch and the others thin it out. Operators remember no place
-//! in their lists, since a skip pointer finds it again once a batch; so a range can be searched twice, or backwards.
+//! [`rewrite`] simplifies the query, and [`plan`] gives each of its nodes an [`Operator`]. The cheapest operator of a
+//! conjunction proposes a batch of candidates and the others test it. Operators remember no place in their lists, since a
+//! skip pointer finds it again once a batch; so a range can be searched twice, or backwards.
+//!
+//! For the best `k`, the score of the worst hit so far is the *threshold*. Every operator has *upper bounds* on its
+//! scores, and may leave out what cannot reach the threshold: [`block_max`] does so for one list, [`max_score`] for
+//! many.
 
-mod all;
+mod accumulator;
 mod bitmaps;
-mod checker;
+mod block_max;
 mod conjunction;
+mod constant;
 mod disjunction;
 mod matches;
+mod max_score;
+mod merged;
 mod nested;
 mod operator;
 mod options;
@@ -16,6 +24,7 @@ mod plan;
 mod prefix;
 mod proximity;
 mod read_ahead;
+mod rewrite;
 mod scan;
 mod score_sums;
 mod term;
@@ -33,7 +42,7 @@ use crate::simd::Batch;
 use operator::{Operator, Scored};
 use plan::plan;
 use read_ahead::ReadAhead;
-use scan::Scan;
+use scan::{Scan, Search};
 
 impl Query {
     /// How many documents match.
@@ -53,8 +62,9 @@ impl Query {
 
     /// A cursor over the matches, in order of document.
     pub fn matches(&self, options: &SearchOptions) -> Result<Matches> {
-        let read_ahead = ReadAhead::begin(self, true)?;
-        Ok(Matches::new(self, plan(self, options, true)?, read_ahead, options))
+        let search = Search::new(self, options);
+        let read_ahead = ReadAhead::begin(self, true, &search.stop)?;
+        Ok(Matches::new(self, plan(self, &search, options, true)?, search, read_ahead))
     }
 
     /// Plans the query and hands `run` its documents: all at once, or as they are requested from the disk.
@@ -64,15 +74,17 @@ impl Query {
         scored: bool,
         mut run: impl FnMut(&mut dyn Operator, &mut Scan) -> Result<()>,
     ) -> Result<()> {
+        let search = Search::new(self, options);
+        search.stop.spend_batch()?;
         // A term is counted from its metadata alone.
         let reads_lists = scored || options.filter.is_some() || !matches!(self.node(), Node::Term(_));
-        let read_ahead = if reads_lists { ReadAhead::begin(self, scored)? } else { None };
-        let (mut root, mut scan) = (plan(self, options, scored)?, Scan::new(self, options));
+        let read_ahead = if reads_lists { ReadAhead::begin(self, scored, &search.stop)? } else { None };
+        let (mut root, mut scan) = (plan(self, &search, options, scored)?, search.scan(search.range.clone()));
         let Some(read_ahead) = read_ahead else { return run(root.as_mut(), &mut scan) };
         while scan.proceed()? {
-            let stretch = read_ahead.request_stretch(&scan.range, scored)?;
+            let stretch = read_ahead.request_stretch(&scan.range, scored, &search.stop)?;
             scan.range.start = stretch.end;
-            run(root.as_mut(), &mut scan.over(stretch))?;
+            run(root.as_mut(), &mut search.scan(stretch))?;
         }
         Ok(())
     }

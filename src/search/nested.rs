@@ -1,18 +1,61 @@
-//! A phrase or a window whose parts are not all terms: a Boolean operator finds candidates, and each is checked.
+//! Phrases and windows of any shape: a Boolean operator finds candidates, and each is decided by itself.
 
-use super::checker::Checker;
-use super::operator::{BoxedOperator, Operator, Scored, retain_where, scratch};
-use super::scan::Scan;
+use std::ops::Range;
+
+use super::operator::{BoxedOperator, Operator, Scored, scratch};
+use super::scan::{Scan, Search};
 use super::threshold::Threshold;
 use crate::error::Result;
 use crate::query::Query;
+use crate::query::intervals::Evaluator;
 use crate::rank::Scorer;
-use crate::simd::{Batch, Isa, Mask};
+use crate::simd::{Batch, Floats, Mask};
+
+/// Decides one document at a time, by the full interval semantics. It opens its cursors at the first document.
+pub(super) struct IntervalCheck {
+    query: Query,
+    evaluator: Option<Box<Evaluator>>,
+    frequencies: Option<Box<Floats>>,
+}
+
+impl IntervalCheck {
+    pub(super) fn new(query: &Query) -> Self {
+        Self { query: query.clone(), evaluator: None, frequencies: None }
+    }
+
+    /// Keeps the documents that match, and returns which. With `scoring`, it also scores them.
+    #[inline(never)]
+    pub(super) fn retain(
+        &mut self,
+        search: &Search,
+        docs: &mut Batch,
+        scoring: Option<(&Scorer, &mut Floats)>,
+    ) -> Result<Mask> {
+        let (frequencies, mut matching) = (scratch(&mut self.frequencies), Mask::default());
+        let room = frequencies.0.room_for(docs.len());
+        for (at, &doc) in docs.iter().enumerate() {
+            let evaluator = match &mut self.evaluator {
+                Some(evaluator) => evaluator,
+                none => none.insert(Box::new(Evaluator::new(&self.query, &search.stop)?)),
+            };
+            let frequency = match scoring {
+                Some(_) => evaluator.frequency(doc, &search.stop)?,
+                None => f32::from(u8::from(evaluator.matches(doc, &search.stop)?)),
+            };
+            room[at] = frequency.to_bits();
+            matching.insert_lanes(at, (frequency > 0.0).into());
+        }
+        Batch::retain_all(search.isa, &matching, &mut [docs, &mut frequencies.0]);
+        if let Some((scorer, scores)) = scoring {
+            scorer.score(docs, frequencies.iter(), scores);
+        }
+        Ok(matching)
+    }
+}
 
 pub(super) struct Nested {
-    isa: Isa,
     candidates: BoxedOperator,
-    checker: Checker,
+    check: IntervalCheck,
     scorer: Scorer,
     survivors: Option<Box<Batch>>,
 }
@@ -20,18 +63,14 @@ pub(super) struct Nested {
 impl Nested {
     /// `candidates` matches every document that `query` does.
     pub(super) fn new(query: &Query, candidates: BoxedOperator, scorer: Scorer) -> Self {
-        Self { isa: query.index().isa(), candidates, checker: Checker::new(query), scorer, survivors: None }
+        Self { candidates, check: IntervalCheck::new(query), scorer, survivors: None }
     }
 
-    fn verify_candidates(&mut self, docs: &Batch, scores: Option<&mut Batch>) -> Result<Mask> {
+    fn decide(&mut self, search: &Search, docs: &Batch, scores: Option<&mut Floats>) -> Result<Mask> {
         let survivors = scratch(&mut self.survivors);
         survivors.copy_from(docs);
-        let possible = retain_where(self.isa, self.candidates.as_mut(), true, survivors)?;
-        Ok(possible.narrowed(&self.checker.retain_where(
-            self.isa,
-            survivors,
-            scores.map(|scores| (&self.scorer, scores)),
-        )?))
+        let possible = self.candidates.retain_where(true, search, survivors)?;
+        Ok(possible.narrowed(&self.check.retain(search, survivors, scores.map(|scores| (&self.scorer, scores)))?))
     }
 }
 
@@ -44,21 +83,36 @@ impl Operator for Nested {
         self.scorer.weight()
     }
 
-    fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        self.candidates.fill(scan, docs)?;
-        self.checker.retain_where(self.isa, docs, None).map(drop)
+    fn upper_bound_in(&self, range: &Range<u32>) -> f32 {
+        // The candidates score 0 where there are any.
+        self.scorer.weight() + self.candidates.upper_bound_in(range)
     }
 
-    fn test(&mut self, docs: &Batch) -> Result<Mask> {
-        self.verify_candidates(docs, None)
+    fn next_candidate(&mut self, search: &Search, doc: u32) -> u32 {
+        self.candidates.next_candidate(search, doc)
     }
 
-    fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        self.verify_candidates(docs, Some(scores))
+    fn reads_positions(&self) -> bool {
+        true
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, _floor: Threshold, out: &mut Scored) -> Result<()> {
-        self.candidates.fill(scan, &mut out.docs)?;
-        self.checker.retain_where(self.isa, &mut out.docs, Some((&self.scorer, &mut out.scores))).map(drop)
+    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        self.candidates.propose(scan, docs)?;
+        self.check.retain(scan.search, docs, None)?;
+        Ok(())
+    }
+
+    fn test(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
+        self.decide(search, docs, None)
+    }
+
+    fn score(&mut self, search: &Search, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
+        self.decide(search, docs, Some(scores))
+    }
+
+    fn propose_scored(&mut self, scan: &mut Scan, _threshold: Threshold, out: &mut Scored) -> Result<()> {
+        self.candidates.propose(scan, &mut out.docs)?;
+        self.check.retain(scan.search, &mut out.docs, Some((&self.scorer, &mut out.scores)))?;
+        Ok(())
     }
 }

@@ -2,28 +2,25 @@
 
 use std::ops::Range;
 
-use super::scan::Scan;
-use super::threshold::Threshold;
+use super::scan::{Scan, Search};
+use super::threshold::{Siblings, Threshold, add_upwards, sum_upwards};
 use crate::error::Result;
+use crate::postings::List;
 use crate::rank::TopHits;
 use crate::sequence::set_bits;
-use crate::simd::{Batch, Isa, Mask};
+use crate::simd::{Batch, Floats, Mask};
 
-/// Documents, and the bits of their scores.
+/// Documents, each with its score.
 #[derive(Default)]
 pub(super) struct Scored {
     pub(super) docs: Batch,
-    pub(super) scores: Batch,
+    pub(super) scores: Floats,
 }
 
 impl Scored {
     pub(super) fn clear(&mut self) {
         self.docs.truncate(0);
-        self.scores.truncate(0);
-    }
-
-    pub(super) fn retain(&mut self, isa: Isa, kept: &Mask) {
-        Batch::retain_all(isa, kept, &mut [&mut self.docs, &mut self.scores]);
+        self.scores.clear();
     }
 }
 
@@ -31,8 +28,11 @@ pub(super) type BoxedOperator = Box<dyn Operator>;
 
 /// An operator either *proposes* its next matches, or *tests* candidates that another proposed.
 ///
-/// One that proposes applies the scan's filter, so one that tests need not. Candidates rise and lie in the index.
-/// Operators with children keep their scratch space on the heap, because queries nest and host stacks may be small.
+/// The scoring methods that are given here suit an operator whose every match scores its upper bound.
+///
+/// One that proposes applies the host's filter, so one that tests need not. A batch of candidates is not empty, lies in
+/// the index and, unless that is damaged, rises. Operators with children keep their scratch space on the heap, because
+/// queries nest and host stacks may be small.
 pub(super) trait Operator: Send {
     /// No fewer than the matches; 0 only if there are none.
     fn cost(&self) -> u64;
@@ -40,57 +40,63 @@ pub(super) trait Operator: Send {
     /// What no score exceeds.
     fn upper_bound(&self) -> f32;
 
-    /// What no score in `range` exceeds; minus infinity if nothing there matches.
+    /// What no score in `range` exceeds. It may be minus infinity if nothing there matches.
     fn upper_bound_in(&self, _range: &Range<u32>) -> f32 {
         self.upper_bound()
     }
 
-    /// Replaces `docs` with the next matches, perhaps none, and moves the scan past them. The scan must have documents
-    /// left, and always moves.
-    fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()>;
-
-    /// Which of `docs` match.
-    fn test(&mut self, docs: &Batch) -> Result<Mask>;
-
-    /// Which of `docs` match; `scores` becomes the scores of just those.
-    fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask>;
-
-    /// As [`Operator::score`], for the documents of the last [`Operator::fill`] that are in `kept`.
-    fn score_filled(&mut self, _kept: &Mask, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        self.score(docs, scores)
+    /// A document before which nothing from `doc` on matches. For a [list](Operator::list), that is its next match.
+    fn next_candidate(&mut self, _search: &Search, doc: u32) -> u32 {
+        doc
     }
 
-    /// As [`Operator::fill`], with scores. It may leave out matches that score below `threshold`.
-    fn fill_scored(&mut self, scan: &mut Scan, _floor: Threshold, out: &mut Scored) -> Result<()> {
-        self.fill(scan, &mut out.docs)?;
-        let matching = self.score(&out.docs, &mut out.scores)?;
-        out.docs.retain(scan.isa, &matching);
-        Ok(())
-    }
-
-    /// Whether its next match is found as quickly however far it is.
-    fn is_list(&self) -> bool {
-        false
-    }
-
-    /// The matches, one bit a document, if they are stored that way.
-    fn bitmap(&self) -> Option<&[u8]> {
+    /// The matches, if they are stored as they are.
+    fn list(&self) -> Option<&List> {
         None
     }
 
-    /// Sets a bit for each match of the scan; bit 0 of `words` is its first document. It may ignore the filter.
-    fn mark(&mut self, scan: &mut Scan, words: &mut [u64], scratch: &mut Batch) -> Result<()> {
-        let offset = (scan.range.start as usize).wrapping_neg();
-        while scan.proceed()? {
-            self.fill(scan, scratch)?;
-            set_bits(scratch, offset, words);
+    /// Whether deciding a match takes positions, which cost ten times what documents do.
+    fn reads_positions(&self) -> bool {
+        false
+    }
+
+    /// Replaces `docs` with the next matches, perhaps none, and moves the scan past them. The scan must have documents
+    /// left, and always moves.
+    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()>;
+
+    /// Which of `docs` match.
+    fn test(&mut self, search: &Search, docs: &Batch) -> Result<Mask>;
+
+    /// Which of `docs` match; `scores` becomes the scores of just those.
+    fn score(&mut self, search: &Search, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
+        self.test(search, docs).inspect(|matching| scores.fill_with_copies(self.upper_bound(), matching.len()))
+    }
+
+    /// As [`Operator::score`], for the documents of the last [`Operator::propose`] that are in `kept`.
+    fn score_proposed(&mut self, search: &Search, _kept: &Mask, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
+        self.score(search, docs, scores)
+    }
+
+    /// As [`Operator::propose`], with scores. It may leave out matches that score below the threshold.
+    fn propose_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        out.clear();
+        if self.upper_bound() < threshold.least {
+            scan.finish();
+            return Ok(());
         }
+        self.propose(scan, &mut out.docs)?;
+        out.scores.fill_with_copies(self.upper_bound(), out.docs.len());
         Ok(())
+    }
+
+    /// Sets a bit for each match of the scan; bit 0 of `words` is document `origin`. It may ignore the filter.
+    fn mark(&mut self, scan: &mut Scan, origin: u32, words: &mut [u64], scratch: &mut Batch) -> Result<()> {
+        mark_proposed(self, scan, origin, words, scratch)
     }
 
     /// Counts the matches of the scan.
     fn count(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
-        count_by_filling(self, scan, scratch)
+        count_proposed(self, scan, scratch)
     }
 
     /// Offers `hits` every match of the scan that could enter them.
@@ -99,14 +105,45 @@ pub(super) trait Operator: Send {
     }
 }
 
-pub(super) fn count_by_filling<O: Operator + ?Sized>(
+impl dyn Operator {
+    /// The matches, one bit a document, if they are stored that way.
+    pub(super) fn bitmap(&self) -> Option<&[u8]> {
+        self.list()?.bitmap()
+    }
+
+    /// Keeps those of `docs` that match, or with `wanted` false, those that do not. Returns which.
+    pub(super) fn retain_where(&mut self, wanted: bool, search: &Search, docs: &mut Batch) -> Result<Mask> {
+        if docs.is_empty() {
+            return Ok(Mask::default());
+        }
+        let matching = self.test(search, docs)?;
+        debug_assert!(matching.without(Mask::first(docs.len())).is_empty());
+        let kept = if wanted { matching } else { Mask::first(docs.len()).without(matching) };
+        docs.retain(search.isa, &kept);
+        Ok(kept)
+    }
+}
+
+pub(super) fn mark_proposed<O: Operator + ?Sized>(
     operator: &mut O,
     scan: &mut Scan,
+    origin: u32,
+    words: &mut [u64],
     docs: &mut Batch,
-) -> Result<u64> {
+) -> Result<()> {
+    while scan.proceed()? {
+        operator.propose(scan, docs)?;
+        set_bits(docs, (origin as usize).wrapping_neg(), words);
+    }
+    Ok(())
+}
+
+pub(super) fn count_proposed<O: Operator + ?Sized>(operator: &mut O, scan: &mut Scan, docs: &mut Batch) -> Result<u64> {
     let mut count = 0;
     while scan.proceed()? {
-        operator.fill(scan, docs)?;
+        let start = scan.range.start;
+        operator.propose(scan, docs)?;
+        debug_assert!(scan.range.start > start && docs.len() <= scan.limit);
         count += docs.len() as u64;
     }
     Ok(count)
@@ -120,21 +157,58 @@ pub(super) fn top_in_order<O: Operator + ?Sized>(
 ) -> Result<()> {
     while scan.proceed()? && operator.upper_bound() >= hits.threshold(scan.range.start) {
         scan.limit = hits.batch_limit();
-        operator.fill_scored(scan, Threshold::alone(hits.threshold(scan.range.start)), scored)?;
+        operator.propose_scored(scan, Threshold::alone(hits.threshold(scan.range.start)), scored)?;
+        debug_assert!(scored.docs.len() == scored.scores.len());
         hits.offer(&scored.docs, &scored.scores)?;
     }
     Ok(())
 }
 
-/// Keeps those of `docs` that `operator` matches, or with `wanted` false, those that it does not. Returns which.
-pub(super) fn retain_where(isa: Isa, operator: &mut dyn Operator, wanted: bool, docs: &mut Batch) -> Result<Mask> {
-    if docs.is_empty() {
-        return Ok(Mask::default());
+pub(super) fn total_cost(clauses: &[BoxedOperator]) -> u64 {
+    clauses.iter().map(|clause| clause.cost()).sum()
+}
+
+pub(super) fn total_bound(clauses: &[BoxedOperator]) -> f64 {
+    sum_upwards(clauses.iter().map(|clause| clause.upper_bound()))
+}
+
+/// Past this many clauses, asking each for its bound in a range costs more than the block that it might save.
+const MOST_BOUNDS_ASKED: usize = 8;
+
+/// The clauses beside one that proposes.
+pub(super) struct OtherClauses<'a> {
+    required: &'a [BoxedOperator],
+    optional: &'a [BoxedOperator],
+    upper_bound: f64,
+}
+
+impl<'a> OtherClauses<'a> {
+    pub(super) fn new(required: &'a [BoxedOperator], optional: &'a [BoxedOperator]) -> Self {
+        Self::bounded_by(add_upwards(total_bound(required), total_bound(optional)), required, optional)
     }
-    let matching = operator.test(docs)?;
-    let kept = if wanted { matching } else { Mask::first(docs.len()).without(matching) };
-    docs.retain(isa, &kept);
-    Ok(kept)
+
+    /// For a caller that knows the total of their bounds.
+    pub(super) fn bounded_by(upper_bound: f64, required: &'a [BoxedOperator], optional: &'a [BoxedOperator]) -> Self {
+        Self { required, optional, upper_bound }
+    }
+}
+
+impl Siblings for OtherClauses<'_> {
+    fn upper_bound(&self) -> f64 {
+        self.upper_bound
+    }
+
+    fn upper_bound_in(&self, range: &Range<u32>) -> f64 {
+        if self.required.len() + self.optional.len() > MOST_BOUNDS_ASKED {
+            return self.upper_bound;
+        }
+        let required = self.required.iter().map(|clause| clause.upper_bound_in(range));
+        sum_upwards(required.chain(self.optional.iter().map(|clause| clause.upper_bound_in(range).max(0.0))))
+    }
+
+    fn for_each_required_bitmap(&self, visit: &mut dyn FnMut(&[u8])) {
+        self.required.iter().take(MOST_BOUNDS_ASKED).filter_map(|clause| clause.bitmap()).for_each(visit);
+    }
 }
 
 /// Scratch space, made at its first use and outside the frames that recurse.

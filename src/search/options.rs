@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Instant;
 
 use bytes::Bytes;
 
@@ -18,8 +19,10 @@ pub struct SearchOptions {
     pub filter: Option<Filter>,
     /// The documents to search, so that a host can split a query over threads. By default, all.
     pub range: Range<u32>,
-    /// A flag that ends the search; it is polled once a batch.
+    /// A flag that ends the search, within a few milliseconds of work.
     pub cancel: Option<Cancel>,
+    /// A time that ends it likewise, with the same [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
+    pub deadline: Option<Instant>,
     /// BM25's saturation of counts: 0 or more, and by default 1.2.
     pub k1: f32,
     /// BM25's weight of length: from 0 to 1, and by default 0.75.
@@ -30,7 +33,7 @@ pub struct SearchOptions {
 
 impl Default for SearchOptions {
     fn default() -> Self {
-        Self { filter: None, range: 0..END, cancel: None, k1: 1.2, b: 0.75, statistics: None }
+        Self { filter: None, range: 0..END, cancel: None, deadline: None, k1: 1.2, b: 0.75, statistics: None }
     }
 }
 

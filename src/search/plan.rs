@@ -1,34 +1,58 @@
-//! From a query tree to a tree of operators.
+//! From a query to a tree of operators.
 
 use super::SearchOptions;
-use super::all::{All, nothing};
 use super::conjunction::Conjunction;
+use super::constant::{All, nothing};
 use super::disjunction::Disjunction;
 use super::nested::Nested;
 use super::operator::BoxedOperator;
-use super::prefix::merged_list;
-use super::proximity::{Proximity, Shape};
+use super::prefix::Prefix;
+use super::proximity::{Proximity, Shape, Source};
+use super::rewrite::{Boost, Clause, Role, candidates, rewrite};
+use super::scan::Search;
 use super::term::Term;
 use crate::error::Result;
-use crate::postings::Detail;
-use crate::query::{self, Node, Occur, Query};
+use crate::postings::{Detail, List};
+use crate::query::{self, Node, Query};
 use crate::rank::{Bm25, Scorer};
-use crate::simd::Isa;
+
+/// Looking a document up in a list costs about what decoding and filtering this many postings does.
+const POSTINGS_PER_LOOK_UP: u64 = 16;
 
 /// The operator of `query`. Unless it is `scored`, all its matches score 0.
-pub(super) fn plan(query: &Query, options: &SearchOptions, scored: bool) -> Result<BoxedOperator> {
-    let bm25 = Bm25::new(options.k1, options.b, options.statistics.as_deref())?;
-    Planner { options, bm25, isa: query.index().isa() }.operator(query, scored.then_some(1.0))
+pub(super) fn plan(query: &Query, search: &Search, options: &SearchOptions, scored: bool) -> Result<BoxedOperator> {
+    let mut planner = Planner { search, bm25: Bm25::new(options.k1, options.b, options.statistics.as_deref())? };
+    let root = planner.operator_or_nothing(rewrite(query, scored.then_some(1.0)))?;
+    Ok(match allowed_if_fewer(search, search.share_in(search.range.len(), root.cost()) / POSTINGS_PER_LOOK_UP) {
+        Some(0) => nothing(),
+        Some(cost) => {
+            Box::new(Conjunction::new(vec![Box::new(All { cost, score: 0.0 }), root], Vec::new(), Vec::new()))
+        }
+        None => root,
+    })
+}
+
+/// About how many documents the host's filter allows, if they are so few that it should lead the search.
+fn allowed_if_fewer(search: &Search, most: u64) -> Option<u64> {
+    let bytes = search.filter()?.get(search.range.start as usize / 8..search.range.end.div_ceil(8) as usize)?;
+    // A query with few postings is over before the filter has been counted.
+    if most < bytes.len() as u64 / 1024 {
+        return None;
+    }
+    let mut allowed = 0;
+    for line in bytes.chunks(256).filter(|line| line.iter().fold(0, |any, byte| any | byte) != 0) {
+        allowed += line.iter().map(|byte| u64::from(byte.count_ones())).sum::<u64>();
+        if allowed >= most {
+            return None;
+        }
+    }
+    Some(allowed)
 }
 
 struct Planner<'a> {
-    options: &'a SearchOptions,
+    search: &'a Search,
     bm25: Bm25<'a>,
-    isa: Isa,
 }
-
-/// The product of the boosts above a node, if its score is wanted.
-type Boost = Option<f32>;
 
 #[derive(Default)]
 struct Clauses {
@@ -37,136 +61,125 @@ struct Clauses {
     excluded: Vec<BoxedOperator>,
 }
 
-// Only `operator`, `boolean` and `candidates` recurse. The rest is kept out of their frames.
+// Only `operator` and `boolean` recurse deeply. The rest is kept out of their frames.
 impl Planner<'_> {
-    fn operator(&mut self, query: &Query, boost: Boost) -> Result<BoxedOperator> {
-        match query.node() {
-            Node::Boost(inner, factor) => self.operator(inner, boost.map(|boost| boost * factor)),
-            Node::Boolean { clauses, minimum } => self.boolean(clauses, *minimum as usize, boost),
-            Node::Phrase { .. } | Node::Window { .. } => match self.flat(query, boost)? {
-                Some(operator) => Ok(operator),
-                None => self.candidates(query).and_then(|candidates| self.nested(query, candidates, boost)),
-            },
-            _ => self.leaf(query, boost),
+    fn operator_or_nothing(&mut self, clause: Option<Clause>) -> Result<BoxedOperator> {
+        clause.map_or_else(|| Ok(nothing()), |clause| self.operator(&clause))
+    }
+
+    fn operator(&mut self, clause: &Clause) -> Result<BoxedOperator> {
+        match clause {
+            Clause::Leaf(query, boost) => self.leaf(query, *boost),
+            Clause::Boolean { clauses, minimum } => self.boolean(clauses, *minimum),
         }
+    }
+
+    fn boolean(&mut self, clauses: &[(Role, Clause)], minimum: usize) -> Result<BoxedOperator> {
+        prefetch(clauses.iter().filter_map(|(_, clause)| match clause {
+            Clause::Leaf(query, boost) => {
+                Some((*query, if boost.is_some() { Detail::Counts } else { Detail::Documents }))
+            }
+            Clause::Boolean { .. } => None,
+        }));
+        let mut operators = Clauses::default();
+        for (role, clause) in clauses {
+            let operator = self.operator(clause)?;
+            match role {
+                Role::Required => operators.required.push(operator),
+                Role::Optional => operators.optional.push(operator),
+                Role::Excluded => operators.excluded.push(operator),
+            }
+        }
+        Ok(combine(operators, minimum))
     }
 
     #[inline(never)]
     fn leaf(&mut self, query: &Query, boost: Boost) -> Result<BoxedOperator> {
+        self.search.stop.spend(500)?;
         let constant = boost.unwrap_or(0.0).abs();
-        let (list, term) = match query.node() {
-            Node::Term(term) => (term.list()?, Some(term)),
-            Node::Prefix { index, ordinals, .. } => {
-                (merged_list(index, ordinals.clone(), self.options.cancel.as_ref())?, None)
+        Ok(match query.node() {
+            Node::Term(term) => {
+                let Some(list) = term.list()? else { return Ok(nothing()) };
+                let scorer = match boost {
+                    Some(boost) => self.bm25.scorer(&term.index, boost * self.idf(term, list.frequency())),
+                    None => Scorer::constant(0.0),
+                };
+                Box::new(Term::new(list, scorer))
             }
-            Node::All(index) => return Ok(Box::new(All { documents: index.documents(), score: constant })),
-            _ => (None, None),
-        };
-        let Some(list) = list else { return Ok(nothing()) };
-        let scorer = match term.zip(boost) {
-            Some((term, boost)) => {
-                self.bm25.scorer(&term.index, boost * self.bm25.idf(&term.index, &term.bytes, list.frequency()))
+            Node::Prefix { index, ordinals, .. } if ordinals.end - ordinals.start == 1 => {
+                Box::new(Term::new(List::open(index.lists(), ordinals.start)?, Scorer::constant(constant)))
             }
-            None => Scorer::constant(constant),
+            Node::Prefix { index, ordinals, .. } => Box::new(Prefix::new(index, ordinals.clone(), constant)?),
+            Node::All(index) => Box::new(All { cost: index.documents().into(), score: constant }),
+            _ => self.positional(query, boost)?,
+        })
+    }
+
+    /// The operator of a phrase or a window: on vectors if its parts are single words, and else a document at a time.
+    fn positional(&mut self, query: &Query, boost: Boost) -> Result<BoxedOperator> {
+        prefetch(query.node().children().map(|part| (part, Detail::Positions)));
+        let shape = Shape::of(query);
+        let mut sources = Vec::new();
+        for part in query.node().children().filter(|_| shape.is_some()) {
+            sources.push(match part.node() {
+                Node::Term(term) => match term.list()? {
+                    Some(list) => Source::Term(list),
+                    None => return Ok(nothing()),
+                },
+                _ => Source::alternatives(part, self.operator_or_nothing(candidates(part))?),
+            });
+        }
+        let scorer = match boost {
+            Some(boost) => {
+                let idf = self.total_idf(query, &sources)?;
+                self.bm25.scorer(query.index(), boost * idf)
+            }
+            None => Scorer::constant(0.0),
         };
-        Ok(Box::new(Term::new(list, scorer)))
+        match shape {
+            Some(shape) => Ok(Box::new(Proximity::new(query, shape, sources, scorer)?)),
+            None => Ok(Box::new(Nested::new(query, self.operator_or_nothing(candidates(query))?, scorer))),
+        }
     }
 
-    fn boolean(&mut self, clauses: &[(Occur, Query)], minimum: usize, boost: Boost) -> Result<BoxedOperator> {
-        let decided = minimum == 0 && clauses.iter().any(|(occur, _)| matches!(occur, Occur::Must | Occur::Filter));
-        prefetch(
-            clauses.iter().map(|(_, clause)| clause),
-            if boost.is_some() { Detail::Counts } else { Detail::Documents },
-        );
-        let mut parts = Clauses::default();
-        for (occur, clause) in clauses {
-            let (group, boost) = match occur {
-                Occur::Must => (&mut parts.required, boost),
-                Occur::Filter => (&mut parts.required, None),
-                Occur::Should if decided && boost.is_none() => continue,
-                Occur::Should => (&mut parts.optional, boost),
-                Occur::MustNot => (&mut parts.excluded, None),
-            };
-            group.push(self.operator(clause, boost)?);
-        }
-        Ok(self.combine(parts, minimum))
+    fn idf(&self, term: &query::Term, frequency: u32) -> f32 {
+        self.bm25.idf(&term.index, &term.bytes, frequency)
     }
 
-    #[inline(never)]
-    fn combine(&self, clauses: Clauses, minimum: usize) -> BoxedOperator {
-        let Clauses { mut required, mut optional, mut excluded } = clauses;
-        let minimum = if required.is_empty() { minimum.max(1) } else { minimum };
-        optional.retain(|clause| clause.cost() > 0);
-        excluded.retain(|clause| clause.cost() > 0);
-        if minimum > optional.len() || required.iter().any(|clause| clause.cost() == 0) {
-            return nothing();
+    /// The sum over all the terms of a phrase or a window. `sources` are those of its parts, if they are known.
+    fn total_idf(&self, query: &Query, sources: &[Source]) -> Result<f32> {
+        let mut total = 0.0;
+        for (place, part) in query.node().children().enumerate() {
+            if let (Node::Term(term), Some(source)) = (part.node(), sources.get(place)) {
+                total += f64::from(self.idf(term, source.cost() as u32));
+                continue;
+            }
+            for leaf in part.leaves() {
+                self.search.stop.spend(200)?;
+                total += match leaf {
+                    Node::Term(term) => self.idf(term, term.list()?.map_or(0, |list| list.frequency())).into(),
+                    _ => 1.0f64,
+                };
+            }
         }
-        if minimum == optional.len() {
-            required.append(&mut optional);
-        } else if minimum > 0 {
-            required.push(Box::new(Disjunction::new(self.isa, std::mem::take(&mut optional), minimum)));
-        }
-        if required.len() == 1 && optional.is_empty() && excluded.is_empty() {
-            return required.swap_remove(0);
-        }
-        Box::new(Conjunction::new(self.isa, required, optional, excluded))
+        Ok(total as f32)
     }
+}
 
-    /// The batched operator of a phrase or a window, if its parts are a few plain terms.
-    #[inline(never)]
-    fn flat(&mut self, query: &Query, boost: Boost) -> Result<Option<BoxedOperator>> {
-        let Some(shape) = Shape::of(query) else { return Ok(None) };
-        prefetch(query.node().children(), Detail::Positions);
-        let mut lists = Vec::with_capacity(shape.terms.len());
-        for (term, _) in &shape.terms {
-            let Some(list) = term.list()? else { return Ok(Some(nothing())) };
-            lists.push(list);
-        }
-        let idfs = shape.terms.iter().zip(&lists);
-        let idfs = idfs.map(|((term, _), list)| f64::from(self.bm25.idf(&term.index, &term.bytes, list.frequency())));
-        let weight = boost.map(|boost| boost * idfs.sum::<f64>() as f32);
-        let scorer = weight.map_or(Scorer::constant(0.0), |weight| self.bm25.scorer(query.index(), weight));
-        Proximity::open(query, &shape, lists, scorer)
-    }
-
-    /// An operator that ignores positions, and so matches at least what a part of a phrase or a window does.
-    fn candidates(&mut self, part: &Query) -> Result<BoxedOperator> {
-        let mut clauses = Clauses::default();
-        let group = match part.node() {
-            Node::Phrase { .. } | Node::Window { .. } | Node::Boost(..) => &mut clauses.required,
-            Node::Boolean { .. } => &mut clauses.optional,
-            _ => return self.leaf(part, None),
-        };
-        for child in part.node().children() {
-            group.push(self.candidates(child)?);
-        }
-        Ok(self.combine(clauses, 0))
-    }
-
-    #[inline(never)]
-    fn nested(&mut self, query: &Query, candidates: BoxedOperator, boost: Boost) -> Result<BoxedOperator> {
-        let Some(boost) = boost else { return Ok(Box::new(Nested::new(query, candidates, Scorer::constant(0.0)))) };
-        let mut leaves = Vec::new();
-        query.for_each_leaf(&mut |leaf| leaves.push(leaf));
-        let mut idf = 0.0;
-        for leaf in leaves {
-            idf += match leaf {
-                Node::Term(term) => {
-                    let frequency = term.list()?.map_or(0, |list| list.frequency());
-                    self.bm25.idf(&term.index, &term.bytes, frequency).into()
-                }
-                Node::Prefix { .. } => 1.0f64,
-                _ => 0.0,
-            };
-        }
-        Ok(Box::new(Nested::new(query, candidates, self.bm25.scorer(query.index(), boost * idf as f32))))
+#[inline(never)]
+fn combine(clauses: Clauses, minimum: usize) -> BoxedOperator {
+    let Clauses { required, optional, excluded } = clauses;
+    if minimum > 0 {
+        Box::new(Disjunction::new(optional, minimum))
+    } else {
+        Box::new(Conjunction::new(required, optional, excluded))
     }
 }
 
 /// Asks for the lists of the first few terms among `parts` before any is opened, so that their cache misses overlap.
 #[inline(never)]
-fn prefetch<'a>(parts: impl Iterator<Item = &'a Query>, detail: Detail) {
-    for part in parts.take(16) {
+fn prefetch<'a>(parts: impl Iterator<Item = (&'a Query, Detail)>) {
+    for (part, detail) in parts.take(16) {
         if let Node::Term(query::Term { index, ordinal: Some(ordinal), .. }) = part.node() {
             index.lists().prefetch_starts(*ordinal, detail);
         }

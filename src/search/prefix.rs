@@ -1,51 +1,93 @@
-//! The documents of a range of terms, merged into one list, so that a prefix needs no cursor for each term.
+//! The documents that have any of a range of terms.
+//!
+//! Nothing is read until the operator is first asked something. Then the few long lists become clauses of a disjunction,
+//! which reads only what it needs of them. The many short ones are merged, within the range of the search, into one more
+//! clause.
 
 use std::ops::Range;
 
-use crate::cancel::Cancel;
+use super::disjunction::Disjunction;
+use super::merged::MergedLists;
+use super::operator::{BoxedOperator, Operator};
+use super::scan::{Scan, Search};
+use super::term::Term;
 use crate::error::Result;
 use crate::index::Index;
-use crate::postings::{Detail, List, ListOptions, encode_list};
-use crate::sequence::set_bits;
-use crate::simd::{BATCH, Batch};
+use crate::postings::List;
+use crate::rank::Scorer;
+use crate::simd::{Batch, Mask};
 
-/// The union of the lists of `ordinals`, unless there are none.
-#[inline(never)]
-pub(super) fn merged_list(index: &Index, ordinals: Range<u64>, cancel: Option<&Cancel>) -> Result<Option<List>> {
-    if ordinals.end.saturating_sub(ordinals.start) <= 1 {
-        return ordinals.map(|ordinal| List::open(index.lists(), ordinal)).next().transpose();
+/// A list with one document in this many is long: starting on it in each window of a union costs little beside reading it.
+const LONG: u32 = 256;
+
+/// So few terms are all kept apart, whatever their length.
+const FEW_TERMS: u64 = 4;
+
+pub(super) struct Prefix {
+    index: Index,
+    ordinals: Range<u64>,
+    cost: u64,
+    score: f32,
+    terms: Option<BoxedOperator>,
+}
+
+impl Prefix {
+    pub(super) fn new(index: &Index, ordinals: Range<u64>, score: f32) -> Result<Self> {
+        let cost = index.lists().most_postings(&ordinals)?.min(index.documents().into());
+        Ok(Self { index: index.clone(), ordinals, cost, score, terms: None })
     }
-    let (documents, isa) = (index.documents(), index.isa());
-    let (mut docs, mut words, mut batch) = (Vec::new(), Vec::<u64>::new(), Batch::default());
-    // Documents are listed until a bitmap of them would be smaller.
-    let word_count = documents.div_ceil(64) as usize;
-    for ordinal in ordinals {
-        cancel.map_or(Ok(()), Cancel::check)?;
-        let (list, mut range) = (List::open(index.lists(), ordinal)?, 0..documents);
-        if words.is_empty() && docs.len() + list.frequency() as usize > word_count {
-            words.try_reserve_exact(word_count)?;
-            words.resize(word_count, 0);
-            set_bits(&std::mem::take(&mut docs), 0, &mut words);
-        }
-        if !words.is_empty() {
-            list.docs.mark(isa, list.data(), range, &mut words, 0)?;
-            continue;
-        }
-        while !range.is_empty() {
-            list.docs.fill(isa, list.data(), &mut range, BATCH, &mut batch)?;
-            docs.try_reserve(batch.len())?;
-            docs.extend_from_slice(&batch);
-        }
+
+    fn terms(&mut self, search: &Search) -> Result<&mut BoxedOperator> {
+        let terms = match self.terms.take() {
+            Some(terms) => terms,
+            None => self.expand(search)?,
+        };
+        Ok(self.terms.insert(terms))
     }
-    docs.sort_unstable();
-    docs.dedup();
-    docs.try_reserve_exact(words.iter().map(|word| word.count_ones() as usize).sum())?;
-    for (number, mut word) in words.into_iter().enumerate() {
-        while word != 0 {
-            docs.push(number as u32 * 64 + word.trailing_zeros());
-            word &= word - 1;
+
+    #[inline(never)]
+    fn expand(&self, search: &Search) -> Result<BoxedOperator> {
+        let (lists, are_few) = (self.index.lists(), self.ordinals.end - self.ordinals.start <= FEW_TERMS);
+        let (mut clauses, mut short) = (Vec::<BoxedOperator>::new(), MergedLists::default());
+        for (ordinal, docs) in self.ordinals.clone().zip(lists.documents_from(self.ordinals.start)) {
+            let docs = docs?;
+            search.stop.spend(100)?;
+            if are_few || docs.len() > search.documents / LONG + 64 {
+                clauses.try_reserve(1)?;
+                clauses.push(Box::new(Term::new(List::open(lists, ordinal)?, Scorer::constant(0.0))));
+            } else {
+                short.add(search, &docs, lists.data())?;
+            }
         }
+        if !are_few {
+            clauses.push(short.finish());
+        }
+        Ok(if clauses.len() == 1 { clauses.swap_remove(0) } else { Box::new(Disjunction::new(clauses, 1)) })
     }
-    let options = ListOptions { detail: Detail::Documents, ..ListOptions::default() };
-    List::from_bytes(encode_list(documents, &docs, &[], &[], None, &options)?.into(), isa)
+}
+
+impl Operator for Prefix {
+    fn cost(&self) -> u64 {
+        self.cost
+    }
+
+    fn upper_bound(&self) -> f32 {
+        self.score
+    }
+
+    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        self.terms(scan.search)?.propose(scan, docs)
+    }
+
+    fn test(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
+        self.terms(search)?.test(search, docs)
+    }
+
+    fn mark(&mut self, scan: &mut Scan, origin: u32, words: &mut [u64], scratch: &mut Batch) -> Result<()> {
+        self.terms(scan.search)?.mark(scan, origin, words, scratch)
+    }
+
+    fn count(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
+        self.terms(scan.search)?.count(scan, scratch)
+    }
 }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::cancel::Stop;
 use crate::error::Result;
 use crate::index::Index;
 use crate::postings::{Detail, List};
@@ -12,6 +13,9 @@ use crate::query::{Node, Occur, Query};
 
 /// About how much is requested at once. More would hold up the search, and might leave memory before it is used.
 const STRETCH_BYTES: u64 = if cfg!(test) { 1 << 10 } else { 32 << 20 };
+
+/// A step for one term may wait for the disk.
+const REQUEST_NANOS: usize = 100_000;
 
 /// What a query reads of the lists of one term or prefix.
 struct Leaf {
@@ -32,22 +36,25 @@ pub(super) struct ReadAhead {
 impl ReadAhead {
     /// Finds the lists of the query, unless the system reads ahead by itself or the index seems to be in memory.
     #[inline]
-    pub(super) fn begin(query: &Query, scored: bool) -> Result<Option<Self>> {
+    pub(super) fn begin(query: &Query, scored: bool, stop: &Stop) -> Result<Option<Self>> {
         let pager = query.index().lists().pager().filter(|pager| pager.random_access);
-        pager.and_then(|pager| pager.round(|| Self::find_lists(query, scored))).transpose()
+        pager.and_then(|pager| pager.round(|| Self::find_lists(query, scored, stop))).transpose()
     }
 
     #[inline(never)]
-    fn find_lists(query: &Query, scored: bool) -> Result<Self> {
+    fn find_lists(query: &Query, scored: bool, stop: &Stop) -> Result<Self> {
         let mut leaves = Vec::new();
         collect_leaves(query, false, &mut leaves)?;
         for leaf in &leaves {
+            stop.spend(REQUEST_NANOS)?;
             leaf.index.lists().request_offset_pointers(&leaf.ordinals, leaf.detail(scored));
         }
         for leaf in &leaves {
+            stop.spend(REQUEST_NANOS)?;
             leaf.index.lists().request_offsets(&leaf.ordinals, leaf.detail(scored));
         }
         for leaf in &leaves {
+            stop.spend(REQUEST_NANOS)?;
             leaf.index.lists().request_starts(&leaf.ordinals, leaf.detail(scored))?;
         }
         open_lists(query, &mut leaves, &mut 0)?;
@@ -57,10 +64,11 @@ impl ReadAhead {
 
     /// Requests what the first stretch of `range` takes, and returns that stretch.
     #[inline(never)]
-    pub(super) fn request_stretch(&self, range: &Range<u32>, scored: bool) -> Result<Range<u32>> {
+    pub(super) fn request_stretch(&self, range: &Range<u32>, scored: bool, stop: &Stop) -> Result<Range<u32>> {
         let stretch = range.start..range.end.min(range.start.saturating_add(self.documents_in_stretch));
         let mut indices: Vec<(&Index, u64)> = Vec::new();
         for leaf in &self.leaves {
+            stop.spend(REQUEST_NANOS)?;
             let Some(list) = &leaf.list else { continue };
             let candidates = (leaf.candidates * stretch.len() as u64).div_ceil(leaf.index.documents().into());
             list.request(&stretch, leaf.detail(scored), candidates)?;
@@ -92,17 +100,8 @@ impl Leaf {
     }
 }
 
-/// The index and the ordinals of a term or a prefix.
-fn lists_of(query: &Query) -> Option<(&Index, Range<u64>)> {
-    match query.node() {
-        Node::Term(term) => term.ordinal.map(|ordinal| (&term.index, ordinal..ordinal + 1)),
-        Node::Prefix { index, ordinals, .. } if !ordinals.is_empty() => Some((index, ordinals.clone())),
-        _ => None,
-    }
-}
-
 fn collect_leaves(query: &Query, positional: bool, leaves: &mut Vec<Leaf>) -> Result<()> {
-    if let Some((index, ordinals)) = lists_of(query) {
+    if let Some((index, ordinals)) = query.node().lists() {
         leaves.try_reserve(1)?;
         leaves.push(Leaf { index: index.clone(), ordinals, positional, list: None, candidates: 0 });
     }
@@ -114,7 +113,7 @@ fn collect_leaves(query: &Query, positional: bool, leaves: &mut Vec<Leaf>) -> Re
 /// it can have.
 fn open_lists(query: &Query, leaves: &mut [Leaf], next: &mut usize) -> Result<u64> {
     let (first, documents) = (*next, u64::from(query.documents()));
-    if let Some((index, ordinals)) = lists_of(query) {
+    if let Some((index, ordinals)) = query.node().lists() {
         let list = List::open(index.lists(), ordinals.end - 1)?;
         let most = if ordinals.end - ordinals.start == 1 { list.frequency().into() } else { documents };
         (leaves[first].list, leaves[first].candidates, *next) = (Some(list), most, first + 1);
@@ -154,7 +153,9 @@ mod tests {
             let [whole, in_stretches] = [Access::Normal, Access::Random].map(|access| {
                 let index = Index::open(&path, &OpenOptions { access, ..OpenOptions::default() }).unwrap();
                 let (query, options) = (Query::parse(&index, text).unwrap(), SearchOptions::default());
-                let stretch = ReadAhead::begin(&query, true).unwrap().map(|read_ahead| read_ahead.documents_in_stretch);
+                let stretch = ReadAhead::begin(&query, true, &Stop::new(None, None))
+                    .unwrap()
+                    .map(|read_ahead| read_ahead.documents_in_stretch);
                 assert_eq!(stretch.is_some_and(|stretch| stretch < 2500), access == Access::Random);
                 let mut matches = query.matches(&options).unwrap();
                 let docs: Vec<_> =

@@ -1,61 +1,96 @@
-//! How far a search has come, and what it may look at.
+//! What the operators of one search share, and how far one of them has come.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
-use super::SearchOptions;
-use crate::bits;
-use crate::cancel::Cancel;
+use super::{Filter, SearchOptions};
+use crate::cancel::Stop;
 use crate::error::Result;
 use crate::query::Query;
+use crate::sequence::next_one;
 use crate::simd::{BATCH, Batch, Isa, Mask};
+
+pub(super) struct Search {
+    pub(super) isa: Isa,
+    /// How many the index has.
+    pub(super) documents: u32,
+    /// The documents to search. All are in the index, and in the filter if there is one.
+    pub(super) range: Range<u32>,
+    filter: Option<Filter>,
+    pub(super) stop: Stop,
+    /// Lent to one list at a time, so that thousands of terms need no batches of their own.
+    pub(super) postings: RefCell<RanksAndCounts>,
+}
+
+#[derive(Default)]
+pub(super) struct RanksAndCounts {
+    pub(super) ranks: Batch,
+    pub(super) counts: Batch,
+}
+
+impl Search {
+    #[inline]
+    pub(super) fn new(query: &Query, options: &SearchOptions) -> Self {
+        let filter_bits = options.filter.as_ref().map_or(u64::MAX, |filter| filter.bytes().len() as u64 * 8);
+        let end = u64::from(options.range.end.min(query.documents())).min(filter_bits) as u32;
+        Self {
+            isa: query.index().isa(),
+            documents: query.documents(),
+            range: options.range.start.min(end)..end,
+            filter: options.filter.clone(),
+            stop: Stop::new(options.cancel.clone(), options.deadline),
+            postings: RefCell::default(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn filter(&self) -> Option<&[u8]> {
+        self.filter.as_ref().map(Filter::bytes)
+    }
+
+    pub(super) fn scan(&self, range: Range<u32>) -> Scan<'_> {
+        Scan { search: self, range, limit: BATCH }
+    }
+
+    /// How many of `matches` lie among `span` documents, if they are spread evenly.
+    pub(super) fn share_in(&self, span: usize, matches: u64) -> u64 {
+        matches.saturating_mul(span as u64) / u64::from(self.documents.max(1))
+    }
+
+    /// The reverse: how many documents hold `wanted` of `matches`.
+    pub(super) fn span_holding(&self, wanted: usize, matches: u64) -> usize {
+        (wanted as u64 * u64::from(self.documents) / matches.max(1)).min(u32::MAX.into()) as usize
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Scan<'a> {
-    /// The documents that have not been examined. All are in the index.
+    pub(super) search: &'a Search,
+    /// The documents that have not been examined. All are in the range of the search.
     pub(super) range: Range<u32>,
     /// The most candidates to propose at once.
     pub(super) limit: usize,
-    /// How many the index has.
-    pub(super) documents: u32,
-    pub(super) filter: Option<&'a [u8]>,
-    pub(super) isa: Isa,
-    cancel: Option<&'a Cancel>,
 }
 
-impl<'a> Scan<'a> {
-    pub(super) fn new(query: &Query, options: &'a SearchOptions) -> Self {
-        let filter = options.filter.as_ref().map(|filter| filter.bytes());
-        let filtered = filter.map_or(u32::MAX, |bytes| u32::try_from(bytes.len() as u64 * 8).unwrap_or(u32::MAX));
-        let range = options.range.start..options.range.end.min(query.documents()).min(filtered);
-        Self {
-            range,
-            limit: BATCH,
-            documents: query.documents(),
-            filter,
-            isa: query.index().isa(),
-            cancel: options.cancel.as_ref(),
-        }
+impl Scan<'_> {
+    /// The first `span` documents that are left.
+    pub(super) fn window(&self, span: usize) -> Range<u32> {
+        self.range.start..self.range.start + self.range.len().min(span) as u32
     }
 
-    /// The same search over other documents.
-    pub(super) fn over(&self, range: Range<u32>) -> Self {
-        Self { range, ..self.clone() }
-    }
-
-    pub(super) fn check_cancel(&self) -> Result<()> {
-        self.cancel.map_or(Ok(()), Cancel::check)
-    }
-
-    /// Whether documents are left. It passes over a stretch that the filter rules out.
+    /// Whether documents are left. It passes over a stretch that the filter rules out, and fails if the search is over.
     #[inline]
     pub(super) fn proceed(&mut self) -> Result<bool> {
-        self.check_cancel()?;
-        if let Some(filter) = self.filter {
-            while !self.range.is_empty() && bits::field(filter, self.range.start.into(), bits::WINDOW) == 0 {
-                self.range.start = self.range.start.saturating_add(bits::WINDOW).min(self.range.end);
-            }
+        self.search.stop.spend_batch()?;
+        if let Some(filter) = self.search.filter() {
+            self.range.start = next_one(filter, self.range.clone());
         }
         Ok(!self.range.is_empty())
+    }
+
+    /// Moves on to `doc`, unless the scan is there or past it.
+    pub(super) fn skip_to(&mut self, doc: u32) {
+        self.range.start = doc.min(self.range.end).max(self.range.start);
     }
 
     pub(super) fn finish(&mut self) {
@@ -65,7 +100,7 @@ impl<'a> Scan<'a> {
     /// Which of `docs` the filter lets through, if there is one.
     #[inline]
     pub(super) fn allowed(&self, docs: &[u32]) -> Option<Mask> {
-        let filter = self.filter?;
+        let filter = self.search.filter()?;
         Some(Mask::from_fn(docs.len(), |at| {
             filter.get(docs[at] as usize / 8).is_some_and(|byte| byte >> (docs[at] % 8) & 1 == 1)
         }))
@@ -74,6 +109,6 @@ impl<'a> Scan<'a> {
     /// Drops the documents that the filter rules out. Returns which were kept, if there is a filter.
     #[inline]
     pub(super) fn apply_filter(&self, docs: &mut Batch) -> Option<Mask> {
-        self.allowed(docs).inspect(|kept| docs.retain(self.isa, kept))
+        self.allowed(docs).inspect(|kept| docs.retain(self.search.isa, kept))
     }
 }

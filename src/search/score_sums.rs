@@ -1,118 +1,144 @@
 //! Adding up the scores of several clauses for a batch of candidates.
 
-use super::operator::{BoxedOperator, Operator, retain_where};
-use super::threshold::{add_upwards, max_total, share_of};
+use super::operator::{BoxedOperator, Operator, total_bound};
+use super::scan::Search;
+use super::threshold::{add_upwards, share_of_sum};
 use crate::error::Result;
-use crate::simd::{Batch, Isa, Mask, dispatch};
+use crate::simd::{BATCH, Batch, Floats, Isa, Mask, dispatch};
 
-/// Running totals, each a float and what rounding took from it. Together they are as exact as Lucene's doubles, so the
-/// order of the clauses does not show in a score, and they still fill 32-bit lanes.
+/// A running sum for each candidate: a float, and what rounding took from it. Together they are as exact as Lucene's
+/// doubles, so the order of the clauses does not show in a score, and they still fill 32-bit lanes.
 #[derive(Default)]
 pub(super) struct ScoreSums {
-    totals: Batch,
-    errors: Batch,
-    part: Batch,
+    rounded: Floats,
+    errors: Floats,
+    addends: Floats,
 }
 
 impl ScoreSums {
     pub(super) fn start_at_zero(&mut self, len: usize) {
-        self.totals.fill_with_copies(0, len);
-        self.errors.fill_with_copies(0, len);
+        self.rounded.fill_with_copies(0.0, len);
+        self.errors.fill_with_copies(0.0, len);
     }
 
-    pub(super) fn start_from(&mut self, scores: &[u32]) {
-        self.totals.copy_from(scores);
-        self.errors.fill_with_copies(0, scores.len());
+    pub(super) fn start_from(&mut self, scores: &Floats) {
+        self.rounded.0.copy_from(&scores.0);
+        self.errors.fill_with_copies(0.0, scores.len());
+    }
+
+    pub(super) fn start_from_exact(&mut self, isa: Isa, sums: &[f64]) {
+        debug_assert!(sums.len() <= BATCH);
+        dispatch!(isa, |_simd| {
+            self.rounded.fill_from(sums.len(), sums.iter().map(|&sum| sum as f32));
+            self.errors.fill_from(sums.len(), sums.iter().map(|&sum| (sum - f64::from(sum as f32)) as f32));
+        });
+    }
+
+    /// Adds one number to each sum.
+    pub(super) fn add_exact(&mut self, isa: Isa, addends: &[f64]) {
+        self.addends.fill_from(addends.len(), addends.iter().map(|&sum| sum as f32));
+        self.add_addends(isa);
+        self.addends.fill_from(addends.len(), addends.iter().map(|&sum| (sum - f64::from(sum as f32)) as f32));
+        self.add_addends(isa);
     }
 
     /// Adds a clause's scores to the documents that it matches, and returns which they are.
-    pub(super) fn add(&mut self, isa: Isa, clause: &mut dyn Operator, docs: &Batch) -> Result<Mask> {
-        let matching = self.ask(clause, docs)?;
-        if !self.part.is_empty() {
-            self.part.spread(isa, &matching, docs.len());
-            self.add_part(isa);
+    pub(super) fn add(&mut self, search: &Search, clause: &mut dyn Operator, docs: &Batch) -> Result<Mask> {
+        let matching = self.ask(search, clause, docs)?;
+        if !matching.is_empty() {
+            self.addends.0.spread(search.isa, &matching, docs.len());
+            self.add_addends(search.isa);
         }
         Ok(matching)
     }
 
     /// Adds a clause's scores and drops the documents that it does not match. Returns which were kept.
-    pub(super) fn require(&mut self, isa: Isa, clause: &mut dyn Operator, docs: &mut Batch) -> Result<Mask> {
-        let matching = self.ask(clause, docs)?;
-        Batch::retain_all(isa, &matching, &mut [docs, &mut self.totals, &mut self.errors]);
-        self.add_part(isa);
+    pub(super) fn require(&mut self, search: &Search, clause: &mut dyn Operator, docs: &mut Batch) -> Result<Mask> {
+        let matching = self.ask(search, clause, docs)?;
+        self.retain_with(search.isa, &matching, docs);
+        self.add_addends(search.isa);
         Ok(matching)
     }
 
-    /// Adds the scores of the clause that proposed `docs`, which are those of its batch that are in `kept`.
-    pub(super) fn add_proposer(
+    /// The same for the clause that proposed `docs`, which are those of its batch that are in `kept`.
+    pub(super) fn require_proposer(
         &mut self,
-        isa: Isa,
+        search: &Search,
         clause: &mut dyn Operator,
         kept: &Mask,
         docs: &mut Batch,
     ) -> Result<()> {
         if !docs.is_empty() {
-            let matching = clause.score_filled(kept, docs, &mut self.part)?;
-            Batch::retain_all(isa, &matching, &mut [docs, &mut self.totals, &mut self.errors]);
-            self.add_part(isa);
+            let matching = clause.score_proposed(search, kept, docs, &mut self.addends)?;
+            self.retain_with(search.isa, &matching, docs);
+            self.add_addends(search.isa);
         }
         Ok(())
     }
 
     /// Drops the documents that a clause matches. Returns which were kept.
-    pub(super) fn exclude(&mut self, isa: Isa, clause: &mut dyn Operator, docs: &mut Batch) -> Result<Mask> {
-        retain_where(isa, clause, false, docs).inspect(|kept| self.retain(isa, kept))
+    pub(super) fn exclude(&mut self, search: &Search, clause: &mut BoxedOperator, docs: &mut Batch) -> Result<Mask> {
+        clause.retain_where(false, search, docs).inspect(|kept| self.retain(search.isa, kept))
     }
 
-    /// Adds optional clauses in turn, dropping before each the documents that can no longer reach `threshold`.
+    /// Adds optional clauses in turn, and drops before each the documents that can no longer reach `threshold`.
     pub(super) fn add_optional(
         &mut self,
-        isa: Isa,
+        search: &Search,
         clauses: &mut [BoxedOperator],
         threshold: f32,
         docs: &mut Batch,
     ) -> Result<()> {
-        let mut to_come = max_total(clauses);
+        let mut to_come = total_bound(clauses);
         for clause in clauses {
-            self.prune(isa, share_of(threshold, to_come), docs);
-            self.add(isa, clause.as_mut(), docs)?;
+            self.prune(search.isa, share_of_sum(threshold, to_come), docs);
+            if docs.is_empty() {
+                return Ok(());
+            }
+            self.add(search, clause.as_mut(), docs)?;
             to_come = add_upwards(to_come, -f64::from(clause.upper_bound()));
         }
-        self.prune(isa, share_of(threshold, 0.0), docs);
+        self.prune(search.isa, threshold, docs);
         Ok(())
     }
 
-    /// Drops the documents whose total is below `least`.
+    /// Drops the documents whose sum is below `least`.
     pub(super) fn prune(&mut self, isa: Isa, least: f32, docs: &mut Batch) {
         if least > 0.0 && !docs.is_empty() {
-            let kept = self.totals.at_least(isa, least.to_bits());
-            Batch::retain_all(isa, &kept, &mut [docs, &mut self.totals, &mut self.errors]);
+            self.retain_with(isa, &self.rounded.at_least(isa, least), docs);
         }
     }
 
     pub(super) fn retain(&mut self, isa: Isa, kept: &Mask) {
-        Batch::retain_all(isa, kept, &mut [&mut self.totals, &mut self.errors]);
+        Batch::retain_all(isa, kept, &mut [&mut self.rounded.0, &mut self.errors.0]);
     }
 
-    pub(super) fn finish(&self, scores: &mut Batch) {
-        scores.copy_from(&self.totals);
+    fn retain_with(&mut self, isa: Isa, kept: &Mask, docs: &mut Batch) {
+        debug_assert_eq!(docs.len(), self.rounded.len());
+        Batch::retain_all(isa, kept, &mut [docs, &mut self.rounded.0, &mut self.errors.0]);
     }
 
-    fn ask(&mut self, clause: &mut dyn Operator, docs: &Batch) -> Result<Mask> {
-        self.part.truncate(0);
-        if docs.is_empty() { Ok(Mask::default()) } else { clause.score(docs, &mut self.part) }
+    pub(super) fn finish(&self, scores: &mut Floats) {
+        scores.0.copy_from(&self.rounded.0);
     }
 
-    /// Knuth's two-sum; then the error is folded back, so that each total is the rounded exact sum.
-    fn add_part(&mut self, isa: Isa) {
+    fn ask(&mut self, search: &Search, clause: &mut dyn Operator, docs: &Batch) -> Result<Mask> {
+        self.addends.clear();
+        if docs.is_empty() { Ok(Mask::default()) } else { clause.score(search, docs, &mut self.addends) }
+    }
+
+    /// Knuth's two-sum; then the error is folded back, so that each float is the rounded exact sum.
+    fn add_addends(&mut self, isa: Isa) {
+        debug_assert_eq!(self.addends.len(), self.rounded.len());
         dispatch!(isa, |_simd| {
-            for ((total, error), &part) in self.totals.iter_mut().zip(self.errors.iter_mut()).zip(self.part.iter()) {
-                let (before, part) = (f32::from_bits(*total), f32::from_bits(part));
-                let sum = before + part;
+            let sums = self.rounded.0.iter_mut().zip(self.errors.0.iter_mut());
+            for ((rounded, error), addend) in sums.zip(self.addends.iter()) {
+                let before = f32::from_bits(*rounded);
+                let sum = before + addend;
                 let taken = sum - before;
-                let lost = (before - (sum - taken)) + (part - taken) + f32::from_bits(*error);
-                let rounded = sum + lost;
-                (*total, *error) = (rounded.to_bits(), (lost - (rounded - sum)).to_bits());
+                let lost = (before - (sum - taken)) + (addend - taken) + f32::from_bits(*error);
+                let nearest = sum + lost;
+                (*rounded, *error) = (nearest.to_bits(), (lost - (nearest - sum)).to_bits());
             }
         });
     }

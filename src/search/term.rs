@@ -2,136 +2,51 @@
 
 use std::ops::Range;
 
-use super::bitmaps;
-use super::operator::{Operator, Scored, count_by_filling};
-use super::scan::Scan;
+use super::operator::{Operator, Scored, count_proposed};
+use super::scan::{RanksAndCounts, Scan, Search};
 use super::threshold::Threshold;
+use super::{bitmaps, block_max};
 use crate::error::Result;
 use crate::postings::List;
 use crate::rank::Scorer;
-use crate::sequence::Set;
-use crate::simd::{Batch, Mask};
-
-/// How many blocks of score bounds make about one batch.
-const BLOCKS_PER_BATCH: usize = 4;
-
-/// The best of more blocks than this is seldom far below the bound of the whole list.
-const MOST_BLOCKS_ASKED: usize = 16;
-
-/// A list, and the batch reads that terms and phrases make of it.
-pub(super) struct TermReader {
-    pub(super) list: List,
-}
-
-impl TermReader {
-    pub(super) fn new(list: List) -> Self {
-        Self { list }
-    }
-
-    pub(super) fn bitmap(&self) -> Option<&[u8]> {
-        match &self.list.docs {
-            Set::Dense(bitmap) => Some(bitmap.words(self.list.data())),
-            Set::Sparse { .. } => None,
-        }
-    }
-
-    pub(super) fn upper_bound(&self, scorer: &Scorer) -> f32 {
-        scorer.bound([self.list.bounds.whole(self.list.data())]).max(0.0)
-    }
-
-    /// Decodes the next documents of the scan, unfiltered, and returns the index of the first in the list.
-    pub(super) fn fill(&self, scan: &mut Scan, docs: &mut Batch) -> Result<u32> {
-        self.list.docs.fill(self.list.isa(), self.list.data(), &mut scan.range, scan.limit, docs)
-    }
-
-    /// Proposes the next documents of the scan that score `threshold` by their counts, with those scores, and with their
-    /// indices in the list if there is a batch for them.
-    pub(super) fn fill_scored(
-        &mut self,
-        scan: &mut Scan,
-        scorer: &Scorer,
-        threshold: Threshold,
-        out: &mut Scored,
-        mut ranks: Option<&mut Batch>,
-    ) -> Result<()> {
-        let (mut range, least_score, least_count) = self.promising(scan, scorer, threshold);
-        let first = self.list.docs.fill(scan.isa, self.list.data(), &mut range, scan.limit, &mut out.docs)?;
-        scan.range.start = range.start;
-        let (len, counts) = (out.docs.len(), out.scores.room_for(out.docs.len()));
-        if len > 0 && scorer.uses_counts() {
-            self.list.counts()?.read_numbers(scan.isa, self.list.data(), first.into(), counts, len)?;
-        }
-        ranks.iter_mut().for_each(|ranks| ranks.count_from(first, len));
-        let mut retain = |out: &mut Scored, kept: Mask| {
-            out.retain(scan.isa, &kept);
-            ranks.iter_mut().for_each(|ranks| ranks.retain(scan.isa, &kept));
-        };
-        // Counts and bits are at hand, and most postings fail here; lengths are a cache miss away.
-        if least_count > 1 {
-            retain(out, out.scores.at_least(scan.isa, least_count));
-        }
-        for bitmap in threshold.required_bitmaps() {
-            retain(out, bitmaps::test(scan.isa, bitmap, &out.docs));
-        }
-        if let Some(allowed) = scan.allowed(&out.docs) {
-            retain(out, allowed);
-        }
-        scorer.score_counts(&out.docs, &mut out.scores);
-        if least_score > 0.0 {
-            retain(out, out.scores.at_least(scan.isa, least_score.to_bits()));
-        }
-        Ok(())
-    }
-
-    /// The next stretch of the scan whose blocks may reach `threshold`, with the score and the count which that takes.
-    fn promising(&self, scan: &Scan, scorer: &Scorer, threshold: Threshold) -> (Range<u32>, f32, u32) {
-        if threshold.least <= 0.0 {
-            return (scan.range.clone(), 0.0, 0);
-        }
-        let mut range = scan.range.start..scan.range.start;
-        let (mut least_score, mut least_count, mut taken) = (f32::INFINITY, u32::MAX, 0);
-        while range.end < scan.range.end && taken < BLOCKS_PER_BATCH {
-            let (record, next) = self.list.bounds.block(self.list.data(), range.end);
-            let (block, bound) = (range.end..next.min(scan.range.end), scorer.bound([record]));
-            let needed = if bound < threshold.least { threshold.least } else { threshold.within(&block) };
-            if bound >= needed {
-                (least_score, least_count) =
-                    (least_score.min(needed), least_count.min(scorer.least_count(record, needed)));
-                (range.end, taken) = (block.end, taken + 1);
-            } else if taken == 0 {
-                range = block.end..block.end;
-            } else {
-                break;
-            }
-        }
-        (range, least_score, least_count)
-    }
-
-    /// Replaces indices in the list with the number of positions before each, modulo 2^32, and fills `counts`.
-    pub(super) fn look_up_counts(&mut self, ranks: &mut Batch, counts: &mut Batch) -> Result<()> {
-        self.list.counts()?.look_up(self.list.isa(), self.list.data(), ranks, counts)
-    }
-}
+use crate::simd::{Batch, Floats, Mask};
 
 pub(super) struct Term {
-    reader: TermReader,
+    /// Documents that the list is known to lack. It has the one after them, unless that is past the index.
+    gap: Option<Range<u32>>,
+    list: List,
     scorer: Scorer,
     upper_bound: f32,
     /// The indices in the list of the last batch that it proposed, unless a filter thinned that.
-    filled: Option<Range<u32>>,
+    proposed: Option<Range<u32>>,
 }
 
 impl Term {
     pub(super) fn new(list: List, scorer: Scorer) -> Self {
-        let reader = TermReader::new(list);
-        let upper_bound = if scorer.uses_counts() { reader.upper_bound(&scorer) } else { scorer.weight() };
-        Self { reader, scorer, upper_bound, filled: None }
+        Self { gap: None, upper_bound: block_max::upper_bound(&list, &scorer), list, scorer, proposed: None }
+    }
+
+    /// Whether the list may have a document from `first` to `last`. A rare term among thousands seldom does, and then
+    /// costs a batch only a look at its gap.
+    fn may_meet(&mut self, search: &Search, first: u32, last: u32) -> Result<bool> {
+        let is_likely = u64::from(last.wrapping_sub(first)) * self.cost() >= search.documents.into();
+        if !is_likely && self.next_candidate(search, first) > last {
+            return search.stop.spend(10).map(|()| false);
+        }
+        search.stop.spend_batch().map(|()| true)
+    }
+
+    fn may_match(&mut self, search: &Search, docs: &[u32]) -> Result<bool> {
+        match *docs {
+            [first, .., last] if self.list.bitmap().is_none() => self.may_meet(search, first, last),
+            _ => search.stop.spend_batch().map(|()| true),
+        }
     }
 }
 
 impl Operator for Term {
     fn cost(&self) -> u64 {
-        self.reader.list.frequency().into()
+        self.list.frequency().into()
     }
 
     fn upper_bound(&self) -> f32 {
@@ -139,75 +54,91 @@ impl Operator for Term {
     }
 
     fn upper_bound_in(&self, range: &Range<u32>) -> f32 {
-        let list = &self.reader.list;
-        let blocks = list.bounds.blocks(list.data(), range, MOST_BLOCKS_ASKED);
-        blocks.map_or(self.upper_bound, |records| self.scorer.bound(records))
+        block_max::upper_bound_in(&self.list, &self.scorer, range).unwrap_or(self.upper_bound)
     }
 
-    fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        let first = self.reader.fill(scan, docs)?;
-        self.filled = scan.apply_filter(docs).is_none().then(|| first..first + docs.len() as u32);
+    fn next_candidate(&mut self, search: &Search, doc: u32) -> u32 {
+        match &self.gap {
+            Some(gap) if gap.start <= doc && doc <= gap.end => gap.end,
+            _ => self.gap.insert(doc..self.list.docs.first_from(search.isa, self.list.data(), doc).max(doc)).end,
+        }
+    }
+
+    fn list(&self) -> Option<&List> {
+        Some(&self.list)
+    }
+
+    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        let first_rank = self.list.docs.fill(scan.search.isa, self.list.data(), &mut scan.range, scan.limit, docs)?;
+        self.proposed = scan.apply_filter(docs).is_none().then(|| first_rank..first_rank + docs.len() as u32);
         Ok(())
     }
 
-    fn score_filled(&mut self, kept: &Mask, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        let Some(filled) = self.filled.clone() else { return self.score(docs, scores) };
-        scores.room_for(docs.len());
-        if self.scorer.uses_counts() {
-            let mut ranks = Batch::default();
-            ranks.count_from(filled.start, filled.len());
-            ranks.retain(self.reader.list.isa(), kept);
-            self.reader.look_up_counts(&mut ranks, scores)?;
+    fn test(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
+        if !self.may_match(search, docs)? {
+            return Ok(Mask::default());
         }
-        self.scorer.score_counts(docs, scores);
-        Ok(Mask::first(docs.len()))
+        self.list.docs.probe(search.isa, self.list.data(), docs)
     }
 
-    fn test(&mut self, docs: &Batch) -> Result<Mask> {
-        let list = &self.reader.list;
-        list.docs.probe(list.isa(), list.data(), docs)
-    }
-
-    fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        let (list, isa) = (&self.reader.list, self.reader.list.isa());
-        let mut ranks = Batch::default();
-        let found = list.docs.probe_ranks(isa, list.data(), docs, &mut ranks)?;
-        scores.room_for(ranks.len());
-        if !ranks.is_empty() {
-            if self.scorer.uses_counts() {
-                self.reader.look_up_counts(&mut ranks, scores)?;
-            }
-            let matches = &mut ranks;
+    fn score(&mut self, search: &Search, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
+        if !self.scorer.uses_counts() {
+            return self.test(search, docs).inspect(|found| scores.fill_with_copies(self.upper_bound, found.len()));
+        }
+        scores.clear();
+        if !self.may_match(search, docs)? {
+            return Ok(Mask::default());
+        }
+        let RanksAndCounts { ranks, counts } = &mut *search.postings.borrow_mut();
+        let found = self.list.probe_counts(docs, ranks, counts)?;
+        if counts.len() == docs.len() {
+            self.scorer.score_counts(docs, counts, scores);
+        } else if !counts.is_empty() {
+            let matches = ranks;
             matches.copy_from(docs);
-            matches.retain(isa, &found);
-            self.scorer.score_counts(matches, scores);
+            matches.retain(search.isa, &found);
+            self.scorer.score_counts(matches, counts, scores);
         }
         Ok(found)
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
-        self.reader.fill_scored(scan, &self.scorer, threshold, out, None)
+    fn score_proposed(&mut self, search: &Search, kept: &Mask, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
+        let Some(proposed) = self.proposed.clone() else { return self.score(search, docs, scores) };
+        let RanksAndCounts { ranks, counts } = &mut *search.postings.borrow_mut();
+        if self.scorer.uses_counts() {
+            ranks.count_from(proposed.start, proposed.len());
+            ranks.retain(search.isa, kept);
+            debug_assert_eq!(ranks.len(), docs.len());
+            self.list.look_up_counts(ranks, counts)?;
+        }
+        self.scorer.score_counts(docs, counts, scores);
+        Ok(Mask::first(docs.len()))
     }
 
-    fn is_list(&self) -> bool {
-        true
+    fn propose_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        block_max::propose(&self.list, &self.scorer, scan, threshold, out, None)
     }
 
-    fn bitmap(&self) -> Option<&[u8]> {
-        self.reader.bitmap()
-    }
-
-    fn mark(&mut self, scan: &mut Scan, words: &mut [u64], _scratch: &mut Batch) -> Result<()> {
-        let list = &self.reader.list;
-        list.docs.mark(list.isa(), list.data(), scan.range.clone(), words, 0)
+    fn mark(&mut self, scan: &mut Scan, origin: u32, words: &mut [u64], scratch: &mut Batch) -> Result<()> {
+        let (search, range) = (scan.search, scan.range.clone());
+        if range.is_empty() || !self.may_meet(search, range.start, range.end - 1)? {
+            return Ok(());
+        }
+        self.list.docs.mark(
+            search.isa,
+            self.list.data(),
+            range.clone(),
+            words,
+            (range.start - origin) as usize,
+            scratch,
+        )
     }
 
     fn count(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
-        let list = &self.reader.list;
-        match (scan.filter, self.bitmap()) {
-            (None, _) => scan.check_cancel().map(|()| list.docs.count(list.isa(), list.data(), &scan.range)),
+        match (scan.search.filter(), self.list.bitmap()) {
+            (None, _) => Ok(self.list.docs.count(scan.search.isa, self.list.data(), &scan.range)),
             (Some(_), Some(bitmap)) => bitmaps::count(scan, &[bitmap], bitmaps::Combine::All),
-            (Some(_), None) => count_by_filling(self, scan, scratch),
+            (Some(_), None) => count_proposed(self, scan, scratch),
         }
     }
 }

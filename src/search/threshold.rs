@@ -1,11 +1,12 @@
 //! The least score that is of any use, as seen by one clause of a sum.
+//!
+//! If a hit needs a total of 9 and the other clauses add at most 5, this clause needs 4. The arithmetic is exact, not
+//! merely safe, so that the many documents which only tie with the worst hit are passed over.
 
 use std::ops::Range;
 
-use super::operator::BoxedOperator;
-
 /// The least that some clauses must add up to, if the others add at most `others` and the sum is to round to `total` or
-/// more. It is exact, not merely safe, so that the many documents which only tie with the worst hit are passed over.
+/// more.
 fn exact_share(total: f32, others: f64) -> f64 {
     if total <= 0.0 {
         return 0.0;
@@ -16,7 +17,7 @@ fn exact_share(total: f32, others: f64) -> f64 {
 }
 
 /// That share, to hold against a sum of scores that has been rounded.
-pub(super) fn share_of(total: f32, others: f64) -> f32 {
+pub(super) fn share_of_sum(total: f32, others: f64) -> f32 {
     exact_share(total, others) as f32
 }
 
@@ -32,49 +33,51 @@ pub(super) fn add_upwards(left: f64, right: f64) -> f64 {
     if !sum.is_finite() || (sum - left == right && sum - right == left) { sum } else { sum.next_up() }
 }
 
-pub(super) fn max_total(clauses: &[BoxedOperator]) -> f64 {
-    clauses.iter().map(|clause| f64::from(clause.upper_bound())).fold(0.0, add_upwards)
+pub(super) fn sum_upwards(bounds: impl Iterator<Item = f32>) -> f64 {
+    bounds.map(f64::from).fold(0.0, add_upwards)
 }
 
-/// Past this many other clauses, asking each for its bound costs more than the block that it might save.
-const MOST_ASKED: usize = 8;
+/// The other clauses of a sum.
+pub(super) trait Siblings {
+    fn upper_bound(&self) -> f64;
 
-/// What a clause must score, given the most that the clauses beside it can add.
+    /// Minus infinity if they rule out every document of the range.
+    fn upper_bound_in(&self, range: &Range<u32>) -> f64;
+
+    /// Lends the bits of those that a match needs and that are bitmaps.
+    fn for_each_required_bitmap(&self, visit: &mut dyn FnMut(&[u8]));
+}
+
+/// What a clause must score, given the most that its siblings can add.
 #[derive(Clone, Copy)]
 pub(super) struct Threshold<'a> {
     /// In any document.
     pub(super) least: f32,
     total: f32,
-    required: &'a [BoxedOperator],
-    optional: &'a [BoxedOperator],
+    pub(super) siblings: Option<&'a dyn Siblings>,
 }
 
 impl<'a> Threshold<'a> {
     pub(super) fn alone(least: f32) -> Self {
-        Self { least, total: least, required: &[], optional: &[] }
+        Self { least, total: least, siblings: None }
     }
 
-    pub(super) fn beside(total: f32, required: &'a [BoxedOperator], optional: &'a [BoxedOperator]) -> Self {
-        Self {
-            least: share_of_one(total, add_upwards(max_total(required), max_total(optional))),
-            total,
-            required,
-            optional,
-        }
+    pub(super) fn beside(total: f32, siblings: &'a dyn Siblings) -> Self {
+        Self { least: share_of_one(total, siblings.upper_bound()), total, siblings: Some(siblings) }
     }
 
-    /// The first few other clauses that a match needs and that are bitmaps.
-    pub(super) fn required_bitmaps(&self) -> impl Iterator<Item = &'a [u8]> {
-        self.required.iter().take(MOST_ASKED).filter_map(|clause| clause.bitmap())
+    /// In the documents of `range`, going by the siblings' bounds there. It is infinite if none can match.
+    pub(super) fn least_in(&self, range: &Range<u32>) -> f32 {
+        self.siblings.map_or(self.least, |siblings| share_of_one(self.total, siblings.upper_bound_in(range)))
     }
 
-    /// In the documents of `range`, going by the others' bounds there. It is infinite if none can match.
-    pub(super) fn within(&self, range: &Range<u32>) -> f32 {
-        if !(1..=MOST_ASKED).contains(&(self.required.len() + self.optional.len())) {
-            return self.least;
-        }
-        let required = self.required.iter().map(|clause| clause.upper_bound_in(range));
-        let optional = self.optional.iter().map(|clause| clause.upper_bound_in(range).max(0.0));
-        share_of_one(self.total, required.chain(optional).map(f64::from).fold(0.0, add_upwards))
+    /// As `least`, for several clauses whose sum may join the siblings' before it is rounded.
+    pub(super) fn least_sum(&self) -> f32 {
+        self.siblings.map_or(self.least, |siblings| share_of_sum(self.total, siblings.upper_bound()))
+    }
+
+    /// The same in the documents of `range`.
+    pub(super) fn least_sum_in(&self, range: &Range<u32>) -> f32 {
+        self.siblings.map_or(self.least, |siblings| share_of_sum(self.total, siblings.upper_bound_in(range)))
     }
 }

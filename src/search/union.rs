@@ -2,98 +2,113 @@
 
 use std::ops::Range;
 
-use super::operator::BoxedOperator;
-use super::scan::Scan;
+use super::bitmaps;
+use super::operator::{BoxedOperator, total_cost};
+use super::scan::{Scan, Search};
 use crate::error::Result;
 use crate::sequence::decode_ones;
-use crate::simd::{BATCH, Batch, dispatch};
+use crate::simd::{BATCH, Batch, Mask, dispatch};
 
+/// The bits of a window stay in the first-level cache.
 const WORDS: usize = 1024;
 
-/// A window outlives a batch, since it may hold many.
+/// The most documents in a window, which need not start at a word.
+pub(super) const MOST_DOCUMENTS: usize = (WORDS - 1) * 64;
+
+/// A window outlives a batch, since it may hold many. Each call passes a prefix of one and the same list of clauses.
 pub(super) struct Union {
     words: [u64; WORDS],
-    /// The documents that `words` stands for, and how many clauses were marked in it.
-    covered: Range<u32>,
+    /// The documents that were marked, and by how many clauses.
+    window: Range<u32>,
     clauses: usize,
-    /// For each clause, what is known of its next match while matches are asked for one at a time.
-    gaps: Vec<Gap>,
-}
-
-/// Documents that a clause does not match, and whether it matches the one after them.
-#[derive(Clone, Default)]
-struct Gap {
-    docs: Range<u32>,
-    ends_in_match: bool,
+    scratch: Batch,
 }
 
 impl Default for Union {
     fn default() -> Self {
-        Self { words: [0; WORDS], covered: 0..0, clauses: 0, gaps: Vec::new() }
+        Self { words: [0; WORDS], window: 0..0, clauses: 0, scratch: Batch::default() }
     }
 }
 
 impl Union {
-    /// Proposes the next documents of the scan. Each call passes a prefix of one and the same list of clauses.
-    pub(super) fn fill(&mut self, clauses: &mut [BoxedOperator], scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        if scan.limit == 1 {
-            return self.fill_one(clauses, scan, docs);
-        }
-        if !self.covered.contains(&scan.range.start) || self.clauses != clauses.len() {
-            let span = if scan.limit < BATCH { span_holding(scan.limit, clauses, scan.documents) } else { WORDS * 64 };
-            let window = scan.range.start..scan.range.end.min(scan.range.start.saturating_add(span as u32));
-            let words = &mut self.words[..window.len().div_ceil(64)];
-            words.fill(0);
-            self.covered = 0..0;
-            for clause in clauses.iter_mut() {
-                clause.mark(&mut scan.over(window.clone()), words, docs)?;
-            }
-            (self.covered, self.clauses) = (window, clauses.len());
-        }
-        self.read(scan, usize::from(span_holding(1, clauses, scan.documents) < 512), docs);
-        Ok(())
+    /// The document of bit 0. It is a multiple of 64, so that bitmaps are combined by whole words.
+    fn origin(&self) -> u32 {
+        self.window.start & !63
     }
 
-    /// Proposes the least of the clauses' next matches. No clause looks past the least so far.
-    fn fill_one(&mut self, clauses: &mut [BoxedOperator], scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        self.gaps.resize(clauses.len(), Gap::default());
-        let Range { start, end: mut least } = scan.range;
-        for (clause, gap) in clauses.iter_mut().zip(&mut self.gaps) {
-            if !(gap.docs.start..=gap.docs.end).contains(&start) {
-                *gap = Gap { docs: start..start, ends_in_match: false };
-            }
-            let mut rest = scan.over(gap.docs.end..if clause.is_list() { scan.range.end } else { least });
-            while !gap.ends_in_match && gap.docs.end < least && rest.proceed()? {
-                clause.fill(&mut rest, docs)?;
-                (gap.docs.end, gap.ends_in_match) = (*docs.first().unwrap_or(&rest.range.start), !docs.is_empty());
-                rest.limit = BATCH.min(4 * rest.limit);
-            }
-            if gap.ends_in_match {
-                least = least.min(gap.docs.end.max(start));
-            }
+    fn holds(&self, clauses: &[BoxedOperator], doc: u32) -> bool {
+        self.window.contains(&doc) && self.clauses == clauses.len()
+    }
+
+    /// Marks a window, and returns its words.
+    fn mark(&mut self, clauses: &mut [BoxedOperator], search: &Search, window: Range<u32>) -> Result<&mut [u64]> {
+        let origin = window.start & !63;
+        let words = &mut self.words[..(window.end - origin).div_ceil(64) as usize];
+        words.fill(0);
+        self.window = 0..0;
+        for clause in clauses.iter_mut() {
+            clause.mark(&mut search.scan(window.clone()), origin, words, &mut self.scratch)?;
         }
-        docs.count_from(least, usize::from(least < scan.range.end));
-        scan.range.start = scan.range.end.min(least.saturating_add(1));
+        (self.window, self.clauses) = (window, clauses.len());
+        Ok(words)
+    }
+
+    pub(super) fn propose(&mut self, clauses: &mut [BoxedOperator], scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        let (search, cost) = (scan.search, total_cost(clauses));
+        if !self.holds(clauses, scan.range.start) {
+            // A short batch follows a long skip, and gets a window that is not much longer.
+            let span = if scan.limit < BATCH { search.span_holding(2 * scan.limit, cost) } else { MOST_DOCUMENTS };
+            self.mark(clauses, search, scan.window(span.clamp(64, MOST_DOCUMENTS)))?;
+        }
+        self.read(scan, search.share_in(256, cost).min(1) as usize, docs);
         Ok(())
     }
 
     #[inline(never)]
-    fn read(&self, scan: &mut Scan, usual: usize, docs: &mut Batch) {
-        let origin = self.covered.start;
-        let mut range = scan.range.start - origin..scan.range.end.min(self.covered.end) - origin;
-        dispatch!(scan.isa, |simd| {
+    fn read(&self, scan: &mut Scan, usual_ones: usize, docs: &mut Batch) {
+        let origin = self.origin();
+        let mut range = scan.range.start - origin..scan.range.end.min(self.window.end) - origin;
+        dispatch!(scan.search.isa, |simd| {
             let room = docs.room_for(scan.limit);
-            let found = decode_ones(simd, |number| self.words[number % WORDS], usual, &mut range, room, scan.limit);
+            let found =
+                decode_ones(simd, |number| self.words[number % WORDS], usual_ones, &mut range, room, scan.limit);
             docs.truncate(found);
             docs.iter_mut().for_each(|doc| *doc += origin);
         });
         scan.range.start = origin + range.start;
         scan.apply_filter(docs);
     }
-}
 
-/// About how many documents hold `matches` of the clauses' matches. A short batch gets no longer a window than that.
-fn span_holding(matches: usize, clauses: &[BoxedOperator], documents: u32) -> usize {
-    let cost: u64 = clauses.iter().map(|clause| clause.cost()).sum();
-    (2 * matches as u64 * u64::from(documents) / cost.max(1)).clamp(16, WORDS as u64 * 64) as usize
+    /// Which of `docs` any clause matches.
+    pub(super) fn test(&mut self, clauses: &mut [BoxedOperator], search: &Search, docs: &[u32]) -> Result<Mask> {
+        let (mut matching, mut at) = (Mask::default(), 0);
+        while let Some(&first) = docs.get(at) {
+            if !self.holds(clauses, first) {
+                self.mark(clauses, search, first..first + (search.documents - first).min(MOST_DOCUMENTS as u32))?;
+            }
+            let origin = self.origin();
+            for &doc in docs[at..].iter().take_while(|doc| self.window.contains(doc)) {
+                let bit = (doc - origin) as usize;
+                matching.insert_lanes(at, (self.words[bit / 64 % WORDS] >> (bit % 64)) as u32 & 1);
+                at += 1;
+            }
+        }
+        Ok(matching)
+    }
+
+    pub(super) fn count(&mut self, clauses: &mut [BoxedOperator], scan: &mut Scan) -> Result<u64> {
+        let (search, mut count) = (scan.search, 0);
+        while scan.proceed()? {
+            let window = scan.window(MOST_DOCUMENTS);
+            let (first_word, words) = (window.start as usize / 64, self.mark(clauses, search, window.clone())?);
+            count += dispatch!(search.isa, |_simd| {
+                if let Some(filter) = search.filter() {
+                    bitmaps::merge(words, filter, first_word, |word, allowed| word & allowed);
+                }
+                words.iter().map(|word| u64::from(word.count_ones())).sum::<u64>()
+            });
+            scan.range.start = window.end;
+        }
+        Ok(count)
+    }
 }

@@ -138,6 +138,24 @@ fn all_in_two_vectors<S: Simd>(simd: S, offsets: S::Vector) -> bool {
     S::LANES > 1 && offsets.at_most(simd.splat(2 * S::LANES as u32 - 1)) == simd.first_lanes(S::LANES)
 }
 
+/// The first one of `words` within `range`, or the end of the range.
+#[inline]
+pub(crate) fn next_one(words: &[u8], range: Range<u32>) -> u32 {
+    let (mut bit, end) = (u64::from(range.start), u64::from(range.end));
+    while bit < end {
+        let window = bits::field(words, bit, bits::WINDOW);
+        if window != 0 {
+            return (bit + u64::from(window.trailing_zeros())).min(end) as u32;
+        }
+        // Whole cache lines of zeros are passed over by vectors.
+        let next = bits::byte_of(bit + u64::from(bits::WINDOW));
+        let lines = words.get(next..bits::byte_of(end).min(words.len())).unwrap_or_default().as_chunks::<64>().0;
+        let empty = lines.iter().take_while(|line| line.iter().fold(0, |any, byte| any | byte) == 0).count();
+        bit = (next + 64 * empty) as u64 * 8;
+    }
+    range.end
+}
+
 /// Sets bit `value + offset` of `words` for each value, where there is such a bit. The addition wraps.
 #[inline]
 pub(crate) fn set_bits(values: &[u32], offset: usize, words: &mut [u64]) {

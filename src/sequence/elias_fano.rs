@@ -174,6 +174,13 @@ impl EliasFano {
         })
     }
 
+    /// The values from `index` on. The sequence must have forward pointers.
+    pub(crate) fn values_from<'a>(&'a self, data: &'a [u8], index: u64) -> impl Iterator<Item = u64> + 'a {
+        let first = (index < self.length).then(|| self.place_of(Portable, data, index));
+        let next = |place: &Place| (place.index + 1 < self.length).then(|| self.place_after(Portable, data, *place));
+        std::iter::successors(first, next).map(|place| place.high() << self.low_width | self.low(data, place.index))
+    }
+
     /// Refuses `values`, decoded between two places, if any is outside the universe.
     #[inline(always)]
     pub(super) fn check_universe(&self, run: Range<Place>, values: &[u32], universe: u32) -> Result<()> {

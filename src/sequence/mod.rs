@@ -23,7 +23,7 @@ mod sums_buffer;
 mod tests;
 mod verify;
 
-pub(crate) use bitmap::{Bitmap, BitmapEncoder, decode_ones, set_bits, test_bits};
+pub(crate) use bitmap::{Bitmap, BitmapEncoder, decode_ones, next_one, set_bits, test_bits};
 pub(crate) use elias_fano::{EliasFano, Pointers, Quantum};
 pub(crate) use encoder::Encoder;
 pub(crate) use gather::Runs;

@@ -66,11 +66,25 @@ impl EliasFano {
     /// The place of the one that follows the one at `place`.
     #[inline(always)]
     pub(super) fn place_after<S: Simd>(&self, simd: S, data: &[u8], place: Place) -> Place {
-        let next = Place { index: place.index + 1, bit: place.bit + 1 };
-        match bits::field(data, self.upper_start + next.bit, WINDOW) {
-            0 => self.advance(simd, data, next, next.index),
-            window => Place { bit: next.bit + u64::from(window.trailing_zeros()), ..next },
+        self.one_from(simd, data, Place { index: place.index + 1, bit: place.bit + 1 })
+    }
+
+    /// The place of the first one at or after `place`.
+    #[inline(always)]
+    fn one_from<S: Simd>(&self, simd: S, data: &[u8], place: Place) -> Place {
+        match bits::field(data, self.upper_start + place.bit, WINDOW) {
+            0 => self.advance(simd, data, place, place.index),
+            window => Place { bit: place.bit + u64::from(window.trailing_zeros()), ..place },
         }
+    }
+
+    /// The first value after `place`, if there is one. Its lower bits are fewer than 32.
+    #[inline(always)]
+    pub(super) fn value_from<S: Simd>(&self, simd: S, data: &[u8], place: Place) -> Option<u64> {
+        if place.index >= self.length {
+            return None;
+        }
+        Some(self.one_from(simd, data, place).high() << self.low_width | self.low(data, place.index))
     }
 
     /// The place before the first value whose high part is at least `high`.

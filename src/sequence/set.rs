@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::decode::Decoder;
 use super::elias_fano::too_few_ones;
-use super::{Bitmap, EliasFano, Place, decode_ones, set_bits, test_bits};
+use super::{Bitmap, EliasFano, Place, decode_ones, next_one, set_bits, test_bits};
 use crate::bits;
 use crate::error::Result;
 use crate::simd::{BATCH, Batch, Isa, Mask, Simd, dispatch, prefetch};
@@ -49,6 +49,19 @@ impl Set {
                 let rank = dispatch!(isa, |simd| bitmap.rank(simd, data, target));
                 Place { index: rank.min(bitmap.length).into(), bit: target.into() }
             }
+        }
+    }
+
+    /// The first value at or after `target`, or the size of the universe.
+    pub(crate) fn first_from(&self, isa: Isa, data: &[u8], target: u32) -> u32 {
+        match self {
+            _ if target >= self.universe() => self.universe(),
+            Self::Sparse { sequence, universe } => dispatch!(sequence.kernels(isa), |simd| {
+                let place = sequence.seek(simd, &simd.unpacker(sequence.low_width), data, target).0;
+                let value = sequence.value_from(simd, data, place).unwrap_or(u64::MAX);
+                value.clamp(target.into(), (*universe).into()) as u32
+            }),
+            Self::Dense(bitmap) => next_one(bitmap.words(data), target..bitmap.universe),
         }
     }
 
@@ -111,16 +124,18 @@ impl Set {
         mut range: Range<u32>,
         words: &mut [u64],
         first_bit: usize,
+        scratch: &mut Batch,
     ) -> Result<()> {
         range.end = range.end.min(self.universe());
         if let Self::Dense(bitmap) = self {
             dispatch!(isa, |_simd| bitmap.mark(data, range, words, first_bit));
             return Ok(());
         }
-        let (origin, mut values) = (range.start, Batch::default());
-        while !range.is_empty() {
-            self.fill(isa, data, &mut range, BATCH, &mut values)?;
-            set_bits(&values, first_bit.wrapping_sub(origin as usize), words);
+        let (mut place, end) = (self.seek(isa, data, range.start), self.seek(isa, data, range.end).index);
+        while place.index < end {
+            let count = (end - place.index).min(BATCH as u64) as usize;
+            place = self.decode(isa, data, place, scratch.room_for(count), count)?;
+            set_bits(scratch, first_bit.wrapping_sub(range.start as usize), words);
         }
         Ok(())
     }

@@ -72,7 +72,7 @@ fn check_set(rng: &mut Rng, (set, data): &(Set, Vec<u8>), values: &[u32]) {
 
         let (range, first_bit) = (target..target.saturating_add(rng.u32(..3000)), rng.usize(..2) * rng.usize(..200));
         let (mut words, mut expected) = ([0; 40], [0; 40]);
-        set.mark(isa, data, range.clone(), &mut words, first_bit).unwrap();
+        set.mark(isa, data, range.clone(), &mut words, first_bit, &mut Batch::default()).unwrap();
         for bit in values.iter().filter(|value| range.contains(value)).map(|v| first_bit + (v - target) as usize) {
             expected.iter_mut().skip(bit / 64).take(1).for_each(|word| *word |= 1 << (bit % 64));
         }

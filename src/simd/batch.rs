@@ -47,6 +47,12 @@ impl Batch {
         self.room_for(items.len())[..items.len()].copy_from_slice(items);
     }
 
+    /// Appends numbers, which must fit.
+    pub(crate) fn extend_from(&mut self, items: &[u32]) {
+        let before = self.len();
+        self.room_for(before + items.len())[before..][..items.len()].copy_from_slice(items);
+    }
+
     #[inline]
     pub(crate) fn fill_with_copies(&mut self, item: u32, len: usize) {
         self.room_for(len);
@@ -138,6 +144,50 @@ impl DerefMut for Batch {
     }
 }
 
+/// A batch of floats. It holds their bits, which the kernels move, and compare if no float is negative.
+#[derive(Default)]
+pub(crate) struct Floats(pub(crate) Batch);
+
+impl Floats {
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, place: usize) -> Option<f32> {
+        self.0.get(place).map(|&bits| f32::from_bits(bits))
+    }
+
+    #[inline(always)]
+    pub(crate) fn iter(&self) -> impl Iterator<Item = f32> {
+        self.0.iter().map(|&bits| f32::from_bits(bits))
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        self.0.truncate(0);
+    }
+
+    #[inline]
+    pub(crate) fn fill_with_copies(&mut self, value: f32, len: usize) {
+        self.0.fill_with_copies(value.to_bits(), len);
+    }
+
+    /// Becomes the first `len` of `values`.
+    #[inline(always)]
+    pub(crate) fn fill_from(&mut self, len: usize, values: impl Iterator<Item = f32>) {
+        self.0.room_for(len);
+        self.0.iter_mut().zip(values).for_each(|(bits, value)| *bits = value.to_bits());
+    }
+
+    /// The places of the floats that are at least `least`.
+    #[inline]
+    pub(crate) fn at_least(&self, isa: Isa, least: f32) -> Mask {
+        if least > 0.0 { self.0.at_least(isa, least.to_bits()) } else { Mask::first(self.len()) }
+    }
+}
+
 const WORDS: usize = BATCH / 64;
 
 /// A set of places in a batch. Whoever makes one leaves out the places past the batch's length.
@@ -192,6 +242,11 @@ impl Mask {
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.iter().fold(0, |any, word| any | word) == 0
     }
 
     #[inline(always)]

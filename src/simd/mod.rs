@@ -17,7 +17,7 @@ mod tests;
 
 use std::ops::{Add, BitAnd, Sub};
 
-pub(crate) use batch::{BATCH, Batch, Mask};
+pub(crate) use batch::{BATCH, Batch, Floats, Mask};
 pub use choice::InstructionSet;
 pub(crate) use choice::Isa;
 pub(crate) use portable::Portable;

@@ -4,10 +4,9 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use qsi::{Access, Cancel, END, Filter, Index, OpenOptions, Query, SearchOptions, Statistics};
+use qsi::{Access, END, Filter, Index, OpenOptions, Query, SearchOptions, Statistics};
 
 use crate::failure::{Failure, Result};
 use crate::hits::{self, Printer};
@@ -123,8 +122,9 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let index = arguments.open(&arguments.index)?;
-    let query = arguments.query(&index)?;
     let mut options = SearchOptions::default();
+    options.deadline = arguments.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    let query = arguments.query(&index)?;
     options.k1 = arguments.k1;
     options.b = arguments.b;
     options.range = arguments.range.clone().unwrap_or(0..END);
@@ -132,10 +132,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if !arguments.shard.is_empty() {
         options.statistics = Some(Arc::new(arguments.statistics(&index, &query)?));
     }
-    options.cancel = arguments.timeout.map(cancel_after).transpose()?;
 
-    answer(arguments, &index, &query, &options).map_err(|failure| match &options.cancel {
-        Some(cancel) if cancel.is_cancelled() => Failure::new("the search took longer than --timeout allows"),
+    answer(arguments, &index, &query, &options).map_err(|failure| match options.deadline {
+        Some(deadline) if Instant::now() >= deadline => Failure::new("the search took longer than --timeout allows"),
         _ => failure,
     })
 }
@@ -151,16 +150,6 @@ fn answer(arguments: &Arguments, index: &Index, query: &Query, options: &SearchO
         true => printer.print_all(query.matches(options)?),
         false => printer.print_best(&query.top(arguments.top, options)?, options),
     }
-}
-
-fn cancel_after(timeout: Duration) -> Result<Cancel> {
-    let cancel = Cancel::new();
-    let alarm = cancel.clone();
-    thread::Builder::new().spawn(move || {
-        thread::sleep(timeout);
-        alarm.cancel();
-    })?;
-    Ok(cancel)
 }
 
 fn parse_range(text: &str) -> Result<Range<u32>, &'static str> {

@@ -2,6 +2,7 @@
 
 use super::lists::Interval;
 use super::source::Source;
+use crate::cancel::Stop;
 use crate::error::Result;
 use crate::query::tree::{Node, Query};
 
@@ -14,30 +15,30 @@ pub(crate) struct Evaluator {
 }
 
 impl Evaluator {
-    pub fn new(query: &Query) -> Result<Self> {
+    pub fn new(query: &Query, stop: &Stop) -> Result<Self> {
         let tight_width = if matches!(query.node(), Node::Window { .. }) { extent(query) } else { u64::MAX };
-        Ok(Self { source: Source::new(query)?, tight_width, intervals: Vec::new() })
+        Ok(Self { source: Source::new(query, stop)?, tight_width, intervals: Vec::new() })
     }
 
-    pub fn matches(&mut self, doc: u32) -> Result<bool> {
-        self.source.matches(doc, &mut self.intervals)
+    pub fn matches(&mut self, doc: u32, stop: &Stop) -> Result<bool> {
+        self.source.matches(doc, stop, &mut self.intervals)
     }
 
     /// The sum of 1 / (1 + slack) over the minimal matches; 0 if there are none.
     ///
     /// Only for an exact phrase is this bounded by the least count of the terms: `b a b` has two windows on `a b`.
-    pub fn frequency(&mut self, doc: u32) -> Result<f32> {
+    pub fn frequency(&mut self, doc: u32, stop: &Stop) -> Result<f32> {
         let mut sum = 0.0;
         let mut add = |slack: u64| sum += 1.0 / (1.0 + slack as f64);
         if let Source::Sloppy { slots, slop } = &mut self.source {
-            if slots.load(doc)? {
-                slots.sweep.minimal_ranges(*slop, |low, high| {
+            if slots.load(doc, stop)? {
+                slots.sweep.minimal_ranges(*slop, stop, |low, high| {
                     add(high.abs_diff(low));
                     Ok(true)
                 })?;
             }
         } else {
-            self.source.fill(doc, &mut self.intervals)?;
+            self.source.fill(doc, stop, &mut self.intervals)?;
             self.intervals.iter().for_each(|interval| add(interval.width().saturating_sub(self.tight_width)));
         }
         Ok(sum as f32)

@@ -2,6 +2,7 @@
 
 use super::lists::{Interval, append, sort};
 use super::source::Source;
+use crate::cancel::Stop;
 use crate::error::Result;
 use crate::query::construct::need_positions;
 use crate::query::tree::{Node, Occur, Query};
@@ -26,54 +27,55 @@ enum Clause {
 }
 
 impl Highlighter {
-    pub fn new(query: &Query) -> Result<Self> {
-        Ok(Self { root: Clause::new(query, true)?, intervals: Vec::new(), scratch: Vec::new() })
+    pub fn new(query: &Query, stop: &Stop) -> Result<Self> {
+        Ok(Self { root: Clause::new(query, true, stop)?, intervals: Vec::new(), scratch: Vec::new() })
     }
 
     /// The distinct intervals, sorted by first and then last position. Those of different clauses may overlap.
-    pub fn intervals(&mut self, doc: u32) -> Result<&[Interval]> {
+    pub fn intervals(&mut self, doc: u32, stop: &Stop) -> Result<&[Interval]> {
         self.intervals.clear();
-        self.root.collect(doc, &mut self.intervals, &mut self.scratch)?;
+        self.root.collect(doc, stop, &mut self.intervals, &mut self.scratch)?;
         sort(&mut self.intervals);
         Ok(&self.intervals)
     }
 }
 
 impl Clause {
-    fn new(query: &Query, shown: bool) -> Result<Self> {
+    fn new(query: &Query, shown: bool, stop: &Stop) -> Result<Self> {
         match query.node() {
             Node::All(_) => Ok(Self::Constant(true)),
             Node::Nothing(_) => Ok(Self::Constant(false)),
-            Node::Boost(inner, _) => Self::new(inner, shown),
+            Node::Boost(inner, _) => Self::new(inner, shown, stop),
             Node::Boolean { clauses: queries, minimum } => {
                 let mut clauses = Vec::with_capacity(queries.len());
                 for (occur, query) in queries {
-                    clauses.push((*occur, Self::new(query, shown && matches!(occur, Occur::Must | Occur::Should))?));
+                    clauses
+                        .push((*occur, Self::new(query, shown && matches!(occur, Occur::Must | Occur::Should), stop)?));
                 }
                 let required = queries.iter().any(|(occur, _)| matches!(occur, Occur::Must | Occur::Filter));
                 Ok(Self::Boolean { clauses, minimum: (*minimum).max(u32::from(!required)) })
             }
             _ if shown => {
                 need_positions(query.index(), "reading the intervals of a match")?;
-                Source::new(query).map(Self::Shown)
+                Source::new(query, stop).map(Self::Shown)
             }
-            _ => Source::new(query).map(Self::Hidden),
+            _ => Source::new(query, stop).map(Self::Hidden),
         }
     }
 
     /// Whether the clause matches `doc`. Only if it does are its intervals added to `out`.
-    fn collect(&mut self, doc: u32, out: &mut Vec<Interval>, scratch: &mut Vec<Interval>) -> Result<bool> {
+    fn collect(&mut self, doc: u32, stop: &Stop, out: &mut Vec<Interval>, scratch: &mut Vec<Interval>) -> Result<bool> {
         match self {
             Self::Constant(matches) => Ok(*matches),
-            Self::Hidden(source) => source.matches(doc, scratch),
+            Self::Hidden(source) => source.matches(doc, stop, scratch),
             Self::Shown(source) => {
-                source.fill(doc, scratch)?;
+                source.fill(doc, stop, scratch)?;
                 append(out, scratch).map(|()| !scratch.is_empty())
             }
             Self::Boolean { clauses, minimum } => {
                 let (before, mut optional, mut possible) = (out.len(), 0, true);
                 for (occur, clause) in clauses {
-                    match (*occur, clause.collect(doc, out, scratch)?) {
+                    match (*occur, clause.collect(doc, stop, out, scratch)?) {
                         (Occur::Must | Occur::Filter, false) | (Occur::MustNot, true) => {
                             possible = false;
                             break;

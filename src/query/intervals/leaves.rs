@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::lists::{Interval, push, sort};
 use crate::END;
+use crate::cancel::Stop;
 use crate::error::Result;
 use crate::index::Index;
 use crate::postings::Postings;
@@ -24,14 +25,15 @@ impl TermLeaf {
     }
 
     /// Whether the term is in `doc`. If so, and `out` is given, its positions are added to it.
-    pub fn find(&mut self, doc: u32, out: Option<&mut Vec<Interval>>) -> Result<bool> {
+    pub fn find(&mut self, doc: u32, stop: &Stop, out: Option<&mut Vec<Interval>>) -> Result<bool> {
         if doc < self.target {
             self.postings.rewind();
         }
         self.target = doc;
+        stop.spend(50)?;
         let found = self.postings.skip_to(doc) == doc;
         if let (true, Some(out)) = (found, out) {
-            read_positions(&mut self.postings, out)?;
+            read_positions(&mut self.postings, stop, out)?;
         }
         self.postings.status().map(|()| found)
     }
@@ -56,7 +58,7 @@ impl PrefixLeaf {
     }
 
     /// Whether any of the terms is in `doc`. If `out` is given, it must be empty, and gets their positions.
-    pub fn find(&mut self, doc: u32, mut out: Option<&mut Vec<Interval>>) -> Result<bool> {
+    pub fn find(&mut self, doc: u32, stop: &Stop, mut out: Option<&mut Vec<Interval>>) -> Result<bool> {
         if doc < self.target {
             self.upcoming.clear();
             self.upcoming.try_reserve(self.ordinals.clone().count())?;
@@ -66,23 +68,26 @@ impl PrefixLeaf {
         let mut found = false;
         while let Some(mut earliest) = self.upcoming.peek_mut().filter(|earliest| earliest.0.0 <= doc) {
             let Reverse((next, ordinal)) = &mut *earliest;
+            stop.spend(200)?;
             self.index.aim_at(&mut self.postings, *ordinal)?;
             *next = self.postings.skip_to(doc);
             if *next == doc {
                 found = true;
-                out.as_mut().map_or(Ok(()), |out| read_positions(&mut self.postings, out))?;
+                out.as_mut().map_or(Ok(()), |out| read_positions(&mut self.postings, stop, out))?;
                 *next = self.postings.next_doc();
             }
             *next = (*next).max(doc + 1);
             self.postings.status()?;
         }
-        out.map(sort);
+        if let Some(out) = out {
+            sort(out);
+        }
         Ok(found)
     }
 }
 
 /// Keeps only rising positions: a term twice at one position is one occurrence, and damage must not break the order.
-fn read_positions(postings: &mut Postings, out: &mut Vec<Interval>) -> Result<()> {
+fn read_positions(postings: &mut Postings, stop: &Stop, out: &mut Vec<Interval>) -> Result<()> {
     let mut positions = postings.positions();
     let (mut batch, mut least) = ([0; 64], 0);
     loop {
@@ -90,6 +95,7 @@ fn read_positions(postings: &mut Postings, out: &mut Vec<Interval>) -> Result<()
         if length == 0 {
             return Ok(());
         }
+        stop.spend(200)?;
         for &position in &batch[..length] {
             if (least..END).contains(&position) {
                 push(out, Interval { first: position, last: position })?;

@@ -31,7 +31,8 @@ pub(super) fn append(list: &mut Vec<Interval>, more: &[Interval]) -> Result<()> 
 }
 
 pub(super) fn sort(list: &mut Vec<Interval>) {
-    list.sort_unstable();
+    // It is mostly a few sorted runs, which this sort merges.
+    list.sort();
     list.dedup();
 }
 

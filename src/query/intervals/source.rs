@@ -3,6 +3,7 @@
 use super::leaves::{PrefixLeaf, TermLeaf};
 use super::lists::{Interval, append, extend_in_order, extend_in_row, intersect, minimise, push, sort};
 use super::sweep::Sweep;
+use crate::cancel::Stop;
 use crate::error::{Error, Result};
 use crate::query::overlap;
 use crate::query::tree::{Node, Query};
@@ -40,40 +41,43 @@ pub(super) struct Unordered {
 }
 
 impl Source {
-    pub fn new(query: &Query) -> Result<Self> {
+    pub fn new(query: &Query, stop: &Stop) -> Result<Self> {
+        stop.spend(500)?;
         let children = || query.node().children();
         match query.node() {
             Node::Term(term) => TermLeaf::new(&term.index, term.ordinal).map(Self::Term),
             Node::Prefix { index, ordinals, .. } => Ok(Self::Prefix(PrefixLeaf::new(index, ordinals.clone()))),
-            Node::Boolean { .. } => Self::fold(Rule::Alternatives, &mut children()),
-            Node::Phrase { slots, slop: 0 } => Self::row(slots),
-            Node::Phrase { slots, slop } => Ok(Self::Sloppy { slots: Unordered::of_slots(slots)?, slop: *slop }),
-            Node::Window { width, ordered: true, .. } => Self::fold(Rule::Ordered(*width), &mut children()),
-            Node::Window { parts, width, .. } => Ok(Self::Within { parts: Unordered::of_parts(parts)?, width: *width }),
+            Node::Boolean { .. } => Self::fold(Rule::Alternatives, &mut children(), stop),
+            Node::Phrase { slots, slop: 0 } => Self::row(slots, stop),
+            Node::Phrase { slots, slop } => Ok(Self::Sloppy { slots: Unordered::of_slots(slots, stop)?, slop: *slop }),
+            Node::Window { width, ordered: true, .. } => Self::fold(Rule::Ordered(*width), &mut children(), stop),
+            Node::Window { parts, width, .. } => {
+                Ok(Self::Within { parts: Unordered::of_parts(parts, stop)?, width: *width })
+            }
             Node::All(_) | Node::Nothing(_) | Node::Boost(..) => Err(Error::invalid("this query has no positions")),
         }
     }
 
-    fn fold(rule: Rule, queries: &mut dyn Iterator<Item = &Query>) -> Result<Self> {
+    fn fold(rule: Rule, queries: &mut dyn Iterator<Item = &Query>, stop: &Stop) -> Result<Self> {
         let mut parts = Vec::new();
         for query in queries {
-            parts.push(Self::new(query)?);
+            parts.push(Self::new(query, stop)?);
         }
         Ok(Self::Fold(Box::new(Fold { rule, parts, scratch: Vec::new() })))
     }
 
-    fn together(slots: &[&(Query, u32)]) -> Result<Self> {
+    fn together(slots: &[&(Query, u32)], stop: &Stop) -> Result<Self> {
         match slots {
-            [(lone, _)] => Self::new(lone),
-            _ => Self::fold(Rule::Together, &mut slots.iter().map(|(slot, _)| slot)),
+            [(lone, _)] => Self::new(lone, stop),
+            _ => Self::fold(Rule::Together, &mut slots.iter().map(|(slot, _)| slot), stop),
         }
     }
 
     #[inline(never)]
-    fn row(slots: &[(Query, u32)]) -> Result<Self> {
+    fn row(slots: &[(Query, u32)], stop: &Stop) -> Result<Self> {
         let (mut parts, mut steps, mut previous) = (Vec::new(), Vec::new(), 0);
         for place in by_offset(slots.iter()).chunk_by(|one, other| one.1 == other.1) {
-            parts.push(Self::together(place)?);
+            parts.push(Self::together(place, stop)?);
             steps.push(place[0].1 - previous);
             previous = place[0].1;
         }
@@ -81,22 +85,22 @@ impl Source {
     }
 
     /// Replaces the contents of `out` with the intervals in `doc`, sorted. All but alternatives are minimal.
-    pub fn fill(&mut self, doc: u32, out: &mut Vec<Interval>) -> Result<()> {
+    pub fn fill(&mut self, doc: u32, stop: &Stop, out: &mut Vec<Interval>) -> Result<()> {
         out.clear();
         match self {
-            Self::Term(leaf) => _ = leaf.find(doc, Some(out))?,
-            Self::Prefix(leaf) => _ = leaf.find(doc, Some(out))?,
-            Self::Fold(fold) => fold.fill(doc, out)?,
+            Self::Term(leaf) => _ = leaf.find(doc, stop, Some(out))?,
+            Self::Prefix(leaf) => _ = leaf.find(doc, stop, Some(out))?,
+            Self::Fold(fold) => fold.fill(doc, stop, out)?,
             Self::Within { parts, width } => {
-                if parts.load(doc)? {
-                    parts.sweep.minimal_ranges(*width - 1, |first, last| {
+                if parts.load(doc, stop)? {
+                    parts.sweep.minimal_ranges(*width - 1, stop, |first, last| {
                         push(out, Interval { first: first as u32, last: last as u32 }).map(|()| true)
                     })?;
                 }
             }
             Self::Sloppy { slots, slop } => {
-                if slots.load(doc)? {
-                    slots.sweep.sloppy_intervals(*slop, out)?;
+                if slots.load(doc, stop)? {
+                    slots.sweep.sloppy_intervals(*slop, stop, out)?;
                 }
             }
         }
@@ -104,17 +108,17 @@ impl Source {
     }
 
     /// Whether there is an interval in `doc`. A term or a prefix needs no positions for this.
-    pub fn matches(&mut self, doc: u32, scratch: &mut Vec<Interval>) -> Result<bool> {
+    pub fn matches(&mut self, doc: u32, stop: &Stop, scratch: &mut Vec<Interval>) -> Result<bool> {
         let (unordered, spread) = match self {
-            Self::Term(leaf) => return leaf.find(doc, None),
-            Self::Prefix(leaf) => return leaf.find(doc, None),
-            Self::Fold(_) => return self.fill(doc, scratch).map(|()| !scratch.is_empty()),
+            Self::Term(leaf) => return leaf.find(doc, stop, None),
+            Self::Prefix(leaf) => return leaf.find(doc, stop, None),
+            Self::Fold(_) => return self.fill(doc, stop, scratch).map(|()| !scratch.is_empty()),
             Self::Within { parts, width } => (parts, *width - 1),
             Self::Sloppy { slots, slop } => (slots, *slop),
         };
         let mut found = false;
-        if unordered.load(doc)? {
-            unordered.sweep.minimal_ranges(spread, |_, _| {
+        if unordered.load(doc, stop)? {
+            unordered.sweep.minimal_ranges(spread, stop, |_, _| {
                 found = true;
                 Ok(false)
             })?;
@@ -124,9 +128,10 @@ impl Source {
 }
 
 impl Fold {
-    fn fill(&mut self, doc: u32, out: &mut Vec<Interval>) -> Result<()> {
+    fn fill(&mut self, doc: u32, stop: &Stop, out: &mut Vec<Interval>) -> Result<()> {
         for (place, part) in self.parts.iter_mut().enumerate() {
-            part.fill(doc, if place == 0 { out } else { &mut self.scratch })?;
+            part.fill(doc, stop, if place == 0 { out } else { &mut self.scratch })?;
+            stop.spend(10 * (out.len() + self.scratch.len()))?;
             self.rule.take_in(place, out, &mut self.scratch)?;
             if out.is_empty() && !matches!(self.rule, Rule::Alternatives) {
                 break;
@@ -168,12 +173,12 @@ impl Rule {
 
 impl Unordered {
     #[inline(never)]
-    fn of_parts(parts: &[Query]) -> Result<Box<Self>> {
+    fn of_parts(parts: &[Query], stop: &Stop) -> Result<Box<Self>> {
         let mut this = Box::<Self>::default();
         for group in overlap::group(&parts.iter().collect::<Vec<_>>()) {
             let base = this.parts.len();
             for &place in group.parts.iter().take(if group.alike { 1 } else { usize::MAX }) {
-                this.parts.push(Source::new(&parts[place])?);
+                this.parts.push(Source::new(&parts[place], stop)?);
             }
             this.add_group(base, &mut group.parts.iter().map(|_| 0));
         }
@@ -182,17 +187,17 @@ impl Unordered {
 
     /// Overlapping slots at one offset take one position together.
     #[inline(never)]
-    fn of_slots(slots: &[(Query, u32)]) -> Result<Box<Self>> {
+    fn of_slots(slots: &[(Query, u32)], stop: &Stop) -> Result<Box<Self>> {
         let mut this = Box::<Self>::default();
         for group in overlap::group(&slots.iter().map(|(slot, _)| slot).collect::<Vec<_>>()) {
             let base = this.parts.len();
             let sorted = by_offset(group.parts.iter().map(|&place| &slots[place]));
             let places = sorted.chunk_by(|one, other| one.1 == other.1);
             if group.alike {
-                this.parts.push(Source::new(&sorted[0].0)?);
+                this.parts.push(Source::new(&sorted[0].0, stop)?);
             } else {
                 for place in places.clone() {
-                    this.parts.push(Source::together(place)?);
+                    this.parts.push(Source::together(place, stop)?);
                 }
             }
             this.add_group(base, &mut places.map(|place| place[0].1));
@@ -207,9 +212,9 @@ impl Unordered {
     }
 
     /// Reads the parts into the sweep, unless one of them has no interval in `doc`.
-    pub fn load(&mut self, doc: u32) -> Result<bool> {
+    pub fn load(&mut self, doc: u32, stop: &Stop) -> Result<bool> {
         for (part, list) in self.parts.iter_mut().zip(&mut self.sweep.lists) {
-            part.fill(doc, list)?;
+            part.fill(doc, stop, list)?;
             if list.is_empty() {
                 return Ok(false);
             }

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::lists::{Interval, minimise, push};
+use crate::cancel::Stop;
 use crate::error::Result;
 use crate::query::limits::MAX_OVERLAPPING_PARTS;
 
@@ -97,6 +98,8 @@ pub(super) struct Sweep {
     /// The parts that overlap stand together.
     groups: Vec<Range<usize>>,
     saved: Vec<Part>,
+    /// Roughly what it costs to find one earliest end.
+    nanos_per_step: usize,
 }
 
 impl Sweep {
@@ -108,14 +111,22 @@ impl Sweep {
             self.parts.push(Part { list, offset: offset.into(), next: 0 });
         }
         self.groups.push(start..self.parts.len());
+        let group = &self.parts[start..];
+        self.nanos_per_step += 4 * if share_list(group) { group.len() } else { group.len().pow(3) };
     }
 
     /// Reports in order each minimal range of drift that serves all parts and whose ends differ by at most `spread`,
     /// until `report` returns false.
-    pub fn minimal_ranges(&mut self, spread: u32, mut report: impl FnMut(i64, i64) -> Result<bool>) -> Result<()> {
+    pub fn minimal_ranges(
+        &mut self,
+        spread: u32,
+        stop: &Stop,
+        mut report: impl FnMut(i64, i64) -> Result<bool>,
+    ) -> Result<()> {
         self.parts.iter_mut().for_each(|part| part.next = 0);
         let (mut least_start, mut pending) = (i64::MIN, None);
         while let Some(low) = self.raise(least_start, Scale::Drift) {
+            stop.spend(self.nanos_per_step)?;
             let Some(high) = self.earliest_end(Scale::Drift, i64::MAX) else { break };
             // A range is minimal once a later start has been seen to need a later end.
             if let Some((first, last)) = pending.take()
@@ -133,15 +144,16 @@ impl Sweep {
     }
 
     /// Fills `out` with the minimal intervals of positions that hold a match of a sloppy phrase.
-    pub fn sloppy_intervals(&mut self, slop: u32, out: &mut Vec<Interval>) -> Result<()> {
+    pub fn sloppy_intervals(&mut self, slop: u32, stop: &Stop, out: &mut Vec<Interval>) -> Result<()> {
         self.parts.iter_mut().for_each(|part| part.next = 0);
         let in_turn = self.groups.iter().all(|group| share_list(&self.parts[group.clone()]));
         let mut least_start = 0;
-        while let Some(first) = self.raise_to_match(least_start, slop) {
+        while let Some(first) = self.raise_to_match(least_start, slop, stop)? {
             self.saved.clone_from(&self.parts);
             // A match that starts at `first` has a drift of `first` or less. Try each as the least of the match.
             let mut drift = i64::MIN;
             while let Some(least) = self.raise(drift, Scale::Drift).filter(|&least| least <= first) {
+                stop.spend(self.nanos_per_step)?;
                 if let Some(last) = self.earliest_end(Scale::Position, least + i64::from(slop)) {
                     push(out, Interval { first: first as u32, last: last as u32 })?;
                 }
@@ -159,16 +171,16 @@ impl Sweep {
     }
 
     /// Moves the parts to position `least_start`, then on until their least drift has a match. Returns their least position.
-    fn raise_to_match(&mut self, least_start: i64, slop: u32) -> Option<i64> {
-        self.raise(least_start, Scale::Position)?;
-        let mut needed = i64::MIN;
-        loop {
-            let least = self.raise(needed, Scale::Drift)?;
-            needed = self.earliest_end(Scale::Drift, i64::MAX)? - i64::from(slop);
-            if needed <= least {
-                return self.raise(least_start, Scale::Position);
+    fn raise_to_match(&mut self, least_start: i64, slop: u32, stop: &Stop) -> Result<Option<i64>> {
+        let mut needed = self.raise(least_start, Scale::Position).map(|_| i64::MIN);
+        while let Some(least) = needed.and_then(|needed| self.raise(needed, Scale::Drift)) {
+            stop.spend(self.nanos_per_step)?;
+            needed = self.earliest_end(Scale::Drift, i64::MAX).map(|end| end - i64::from(slop));
+            if needed.is_some_and(|needed| needed <= least) {
+                return Ok(self.raise(least_start, Scale::Position));
             }
         }
+        Ok(None)
     }
 
     /// Moves every part past what starts below `least_start`, and returns the least start, unless a part has run out.

@@ -1,11 +1,21 @@
-//! Comparing the positions of words, for a whole batch of candidates.
+//! Comparing the positions of slots, for a whole batch of candidates.
 //!
 //! Most documents have few occurrences of a word, so one round of vector comparisons, with no branch on the data,
-//! settles most candidates.
+//! settles most candidates. A round holds a vector of the other slot's positions against a few of the lead's. For
+//! `"red wine"`, with red at 3 and 20, and wine at 4, 9 and 30:
+//!
+//! ```text
+//! wine, less 1 for its offset     3     8    29
+//! less red's 3                    0     5    26
+//! less red's 20                 -17   -12     9      these wrap round to huge numbers
+//! the least in each lane          0     5     9      at most the slack, 0: a match in lane 0
+//! ```
 
 use std::hint::select_unpredictable;
 
-use super::shape::{MOST_WORDS, Rule};
+use super::shape::{Distances, MOST_SLOTS, Rule};
+use crate::cancel::Stop;
+use crate::error::Result;
 use crate::simd::{BATCH, Batch, Mask, Simd, Vector};
 
 /// How many positions of the rarer word the first round takes, and each round of a candidate that it did not verify.
@@ -32,10 +42,17 @@ struct Span {
     base: u32,
 }
 
-impl Spans<'_> {
+impl<'a> Spans<'a> {
     pub(super) fn positions(&self, candidate: usize) -> impl Iterator<Item = u32> {
+        let (sums, base) = self.sums_and_base(candidate);
+        sums.iter().map(move |sum| sum.wrapping_sub(base))
+    }
+
+    /// The sums of a candidate's positions, and what each exceeds its shifted position by.
+    #[inline(always)]
+    pub(super) fn sums_and_base(&self, candidate: usize) -> (&'a [u32], u32) {
         let Span { at, end, base } = self.span(candidate);
-        self.sums[at..end].iter().map(move |sum| sum.wrapping_sub(base))
+        (&self.sums[at..end], base)
     }
 
     #[inline(always)]
@@ -94,10 +111,10 @@ impl<'a> Pair<'a> {
     }
 }
 
-/// The candidates in which `other` follows `lead` somewhere by `least`, a wrapped number, plus at most `slack`.
+/// The candidates in which `other` follows `lead` somewhere at one of the `distances`.
 #[inline(always)]
-pub(super) fn any_pair<S: Simd>(simd: S, lead: Spans, other: Spans, (least, slack): (u32, u32)) -> Mask {
-    let candidates = lead.counts.len();
+pub(super) fn any_pair<S: Simd>(simd: S, lead: Spans, other: Spans, distances: Distances) -> Mask {
+    let (candidates, least, slack) = (lead.counts.len(), distances.least as u32, distances.slack);
     let mut found = Mask::from_fn(
         candidates,
         #[inline(always)]
@@ -154,21 +171,19 @@ pub(super) fn common<S: Simd>(
     }
 }
 
-/// The candidates in which all the words lie in one window. They are in the order of the query.
+/// The candidates in which all the slots lie in one window. They are in the order of the query.
+///
+/// No window starts before `start`, which is 0 at first. Each round takes every slot's first occurrence from there on.
+/// If those reach from 2 to 30 and a window may reach over 7, none starts before 23.
 #[inline(always)]
-pub(super) fn any_window<S: Simd>(simd: S, words: &[Spans], rule: Rule) -> Mask {
-    let (reach, ordered) = match rule {
-        Rule::Exact => (0, false),
-        Rule::Near { reach } => (reach, false),
-        Rule::Ordered { reach } => (reach, true),
-    };
-    let mut spans = [Span::default(); MOST_WORDS];
-    Mask::from_fn(
+pub(super) fn any_window<S: Simd>(simd: S, words: &[Spans], rule: Rule, stop: &Stop) -> Result<Mask> {
+    let ((reach, ordered), mut stopped) = (rule.reach_and_order(), Ok(()));
+    let mut spans = [Span::default(); MOST_SLOTS];
+    let found = Mask::from_fn(
         words[0].counts.len(),
         #[inline(always)]
         |candidate| {
             spans.iter_mut().zip(words).for_each(|(span, word)| *span = word.span(candidate));
-            // No window starts before `start`. Each round takes the first occurrences from there on.
             let mut start = 0;
             loop {
                 let (mut first, mut last, mut from) = (u32::MAX, 0, start);
@@ -180,13 +195,18 @@ pub(super) fn any_window<S: Simd>(simd: S, words: &[Spans], rule: Rule) -> Mask 
                 if last - first <= reach {
                     return true;
                 }
-                if last - reach <= start {
-                    return false; // Only damage puts positions out of order.
+                if let Err(cause) = stop.spend(4 * words.len()) {
+                    stopped = Err(cause);
+                }
+                // Only damage puts positions out of order.
+                if last - reach <= start || stopped.is_err() {
+                    return false;
                 }
                 start = last - reach;
             }
         },
-    )
+    );
+    stopped.map(|()| found)
 }
 
 /// The first position of `span` at or after `target`.

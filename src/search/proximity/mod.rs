@@ -1,280 +1,260 @@
-//! Phrases and windows of plain terms, a batch at a time.
+//! Phrases and windows of single words, a batch at a time.
 //!
-//! Candidates are first thinned by documents. Then the words take turns, rarest first: each one's positions are read
-//! only for the candidates that are left, and compared with the rarest word's.
+//! Candidates are first thinned by documents. Then the slots take turns, rarest first: each one's positions are read
+//! only for the candidates that are left, and compared with those of the rarest, the *lead*.
+//!
+//! A slot's count in a document limits the frequency there. So a slot's bounds are the operator's too, and a candidate
+//! whose counts cannot reach the threshold is dropped before its positions are read.
 
+mod alternatives;
 mod first_match;
+mod frequency;
 mod kernels;
+mod positions;
 mod shape;
-mod word;
+mod slot;
+
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::bitmaps;
-use super::checker::Checker;
-use super::operator::{BoxedOperator, Operator, Scored};
-use super::scan::Scan;
+use super::nested::IntervalCheck;
+use super::operator::{Operator, Scored};
+use super::scan::{Scan, Search};
 use super::threshold::Threshold;
-use crate::error::Result;
+use super::{bitmaps, block_max};
+use crate::error::{Error, Result};
 use crate::postings::List;
 use crate::query::Query;
 use crate::rank::Scorer;
-use crate::simd::{BATCH, Batch, Isa, Mask, dispatch};
+use crate::simd::{BATCH, Batch, Floats, Mask};
 use first_match::FirstMatch;
-use kernels::Spans;
-use shape::Rule;
 pub(super) use shape::Shape;
-use word::{Stage, Word};
+pub(super) use slot::Source;
+use slot::{Slot, Stage};
 
 pub(super) struct Proximity {
-    isa: Isa,
     /// At least two, rarest first.
-    words: Vec<Word>,
-    rule: Rule,
-    /// Whether the kernels decide a match, where otherwise they only thin out what the checker decides.
-    decisive: bool,
-    /// Whether the kernels also count the matches in a document, and no word's count is lower.
-    counting: bool,
-    /// Whether the stored bounds of the rarest word go by the lengths that this operator scores with.
-    bounded: bool,
+    slots: Vec<Slot>,
+    shape: Shape,
+    query: Query,
     scorer: Scorer,
-    checker: Checker,
-    /// Where the positions that two words have in common are written.
+    /// Gives for a slot's count what no frequency under it scores more than.
+    count_bound: Scorer,
+    upper_bound: f32,
+    /// Whether every list has few enough positions to number in 32 bits.
+    suits_kernels: bool,
+    /// For what the kernels can only thin out, or cannot take at all.
+    check: IntervalCheck,
+    /// Where the positions that two slots have in common are written.
     spare_sums: Vec<u32>,
     first_match: FirstMatch,
 }
 
-/// The scores that a caller wants, and the least that it cares for.
-struct Wanted<'a> {
-    scores: &'a mut Batch,
-    threshold: f32,
+/// What a caller wants to know of the candidates.
+enum Wanted<'a> {
+    /// Which match; with `hastily`, long documents may be tried on their first few occurrences.
+    Matches { hastily: bool },
+    /// The scores of the matches, of which it can spare those below the threshold.
+    Scores { scores: &'a mut Floats, threshold: f32 },
 }
 
 impl Proximity {
-    /// The operator, unless a word has too many positions to number in 32 bits.
-    pub(super) fn open(
-        query: &Query,
-        shape: &Shape,
-        lists: Vec<List>,
-        scorer: Scorer,
-    ) -> Result<Option<BoxedOperator>> {
-        if lists.iter().any(|list| list.occurrency() > i32::MAX as u64) {
-            return Ok(None);
+    /// `sources` are in the order of the query.
+    pub(super) fn new(query: &Query, shape: Shape, sources: Vec<Source>, scorer: Scorer) -> Result<Self> {
+        let suits_kernels = sources.iter().filter_map(Source::list).all(|list| list.occurrency() <= i32::MAX as u64);
+        let mut sources: SmallVec<[(usize, Source); 4]> = sources.into_iter().enumerate().collect();
+        sources.sort_by_key(|(_, source)| source.effort());
+        let last_offset = shape.offsets.iter().copied().max().unwrap_or(0);
+        let mut slots = Vec::with_capacity(sources.len());
+        for (number, source) in sources {
+            slots.push(Slot::new(source, number, last_offset - shape.offsets[number])?);
         }
-        let mut lists: SmallVec<[(usize, List); 4]> = lists.into_iter().enumerate().collect();
-        // What it costs to read a word whole: a document takes about as long as eight positions.
-        lists.sort_by_key(|(_, list)| 8 * u64::from(list.frequency()) + list.occurrency());
-        let last_offset = shape.terms.iter().map(|&(_, offset)| offset).max().unwrap_or(0);
-        let mut words = Vec::with_capacity(lists.len());
-        for (number, list) in lists {
-            let positions = *list.positions()?;
-            words.push(Word::new(list, positions, number, last_offset - shape.terms[number].1));
-        }
-        let decisive = !shape.can_share_an_occurrence();
-        let counting = decisive && shape.rule == Rule::Exact && words.iter().all(|word| word.positions.step() == 1);
-        let bounded = counting && shape.terms[words[0].number].0.index.same_as(query.index());
-        let (isa, rule, checker) = (query.index().isa(), shape.rule, Checker::new(query));
-        Ok(Some(Box::new(Self {
-            isa,
-            words,
-            rule,
-            decisive,
-            counting,
-            bounded,
+        let mut proximity = Self {
+            slots,
+            count_bound: scorer.with_counts_times(shape.most_per_occurrence()),
+            shape,
+            query: query.clone(),
+            upper_bound: scorer.weight(),
             scorer,
-            checker,
+            suits_kernels,
+            check: IntervalCheck::new(query),
             spare_sums: Vec::new(),
             first_match: FirstMatch::default(),
-        })))
+        };
+        let bounds = proximity.bounding_lists().map(|list| block_max::upper_bound(list, &proximity.count_bound));
+        proximity.upper_bound = bounds.fold(proximity.upper_bound, f32::min);
+        Ok(proximity)
+    }
+
+    /// The lists of the two rarest slots, if their bounds go by the lengths that this operator scores with.
+    fn bounding_lists(&self) -> impl Iterator<Item = &List> {
+        self.slots[..2]
+            .iter()
+            .filter_map(|slot| slot.source.list())
+            .filter(|list| list.is_in(self.query.index().lists()))
     }
 
     fn begin_batch(&mut self) {
-        self.words.iter_mut().for_each(|word| word.stage = Stage::Unread);
+        self.slots.iter_mut().for_each(|slot| slot.stage = Stage::Unread);
     }
 
-    /// Keeps the candidates in `kept`. What is known of word `except` is already down to those.
-    fn retain(&mut self, docs: &mut Batch, kept: &Mask, except: Option<usize>) {
-        if kept.len() < docs.len() {
-            docs.retain(self.isa, kept);
-            let others = self.words.iter_mut().enumerate().filter(|&(at, _)| Some(at) != except);
-            others.for_each(|(_, word)| word.retain(self.isa, kept));
-        }
-    }
-
-    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch, wanted: Option<Wanted>) -> Result<()> {
+    /// Proposes the documents of the lead, or of the first two slots if both are bitmaps, and keeps the matches.
+    fn propose_matches(&mut self, scan: &mut Scan, docs: &mut Batch, wanted: Wanted) -> Result<()> {
         self.begin_batch();
-        if let (Some(first), Some(second)) = (self.words[0].reader.bitmap(), self.words[1].reader.bitmap()) {
-            bitmaps::fill_both(scan, [first, second], docs);
-            return self.verify(docs, 2, wanted);
-        }
-        let first = self.words[0].reader.fill(scan, docs)?;
-        let lead = &mut self.words[0];
-        lead.starts.count_from(first, docs.len());
-        lead.stage = Stage::Ranks;
-        scan.apply_filter(docs).inspect(|kept| lead.retain(self.isa, kept));
-        self.verify(docs, 1, wanted)
+        let known = match (self.slots[0].bitmap(), self.slots[1].bitmap()) {
+            (Some(first), Some(second)) => {
+                bitmaps::propose_both(scan, [first, second], docs);
+                2
+            }
+            _ => self.slots[0].propose(scan, docs).map(|()| 1)?,
+        };
+        self.retain_matches(scan.search, docs, known, wanted)
     }
 
-    fn verify_candidates(&mut self, docs: &Batch, wanted: Option<Wanted>) -> Result<Mask> {
+    fn test_candidates(&mut self, search: &Search, docs: &Batch, wanted: Wanted) -> Result<Mask> {
         let mut matches = Batch::default();
         matches.copy_from(docs);
         self.begin_batch();
-        self.verify(&mut matches, 0, wanted)?;
-        let mut next = 0;
-        Ok(Mask::from_fn(docs.len(), |at| {
-            let found = matches.get(next) == Some(&docs[at]);
-            next += usize::from(found);
-            found
-        }))
+        self.retain_matches(search, &mut matches, 0, wanted)?;
+        let (mut matching, mut place) = (Mask::default(), 0);
+        for doc in matches.iter() {
+            // Only damage, which puts candidates out of order, keeps a match from being found.
+            let Some(skipped) = docs[place..].iter().position(|candidate| candidate == doc) else {
+                return Err(out_of_order());
+            };
+            matching.insert_lanes(place + skipped, 1);
+            place += skipped + 1;
+        }
+        Ok(matching)
     }
 
-    /// Thins `docs`, which all have the first `known` words, down to the matches.
-    fn verify(&mut self, docs: &mut Batch, known: usize, mut wanted: Option<Wanted>) -> Result<()> {
-        let trying_first = self.first_match.begin(self.decisive && wanted.is_none());
-        wanted.iter_mut().for_each(|wanted| wanted.scores.truncate(0));
-        for turn in known..self.words.len() {
-            if docs.is_empty() {
-                return Ok(());
-            }
-            let found = self.words[turn].probe(docs)?;
-            self.retain(docs, &found, Some(turn));
+    /// Thins `docs`, which all have the first `known` slots, down to the matches.
+    fn retain_matches(&mut self, search: &Search, docs: &mut Batch, known: usize, mut wanted: Wanted) -> Result<()> {
+        if !self.try_retain_matches(search, docs, known, &mut wanted)? {
+            self.retain_matches_in_pieces(search, docs, &mut wanted)?;
         }
-        let counted = self.counting && wanted.is_some();
-        let narrow = self.compare_positions(docs, wanted.as_mut().filter(|_| counted), trying_first)?;
-        match wanted {
-            _ if docs.is_empty() => wanted.into_iter().for_each(|wanted| wanted.scores.truncate(0)),
-            Some(wanted) if counted && narrow => {
-                wanted.scores.copy_from(&self.words[0].counts);
-                self.scorer.score_counts(docs, wanted.scores);
-            }
-            Some(wanted) => drop(self.checker.retain_where(self.isa, docs, Some((&self.scorer, wanted.scores)))?),
-            None if self.decisive && narrow => {}
-            None => drop(self.checker.retain_where(self.isa, docs, None)?),
-        }
-        if trying_first && self.first_match.keep_unmatched(docs) { self.look_again(docs) } else { Ok(()) }
+        let undecided = self.first_match.take_undecided(docs);
+        if undecided.is_empty() { Ok(()) } else { self.look_again(search, &undecided, docs) }
     }
 
-    /// Adds to `docs` the matches among the documents that a glance did not verify.
+    /// Adds to `docs` the matches among documents whose first few occurrences had none.
     #[inline(never)]
-    fn look_again(&mut self, docs: &mut Batch) -> Result<()> {
-        let mut unsettled = Batch::default();
-        unsettled.copy_from(self.first_match.unsettled());
+    fn look_again(&mut self, search: &Search, undecided: &[u32], docs: &mut Batch) -> Result<()> {
+        let mut matches = Batch::default();
+        matches.copy_from(undecided);
         self.begin_batch();
-        self.verify(&mut unsettled, 0, None)?;
-        let settled = docs.len();
-        unsettled.truncate(BATCH - settled);
-        docs.room_for(settled + unsettled.len())[settled..][..unsettled.len()].copy_from_slice(&unsettled);
+        self.retain_matches(search, &mut matches, 0, Wanted::Matches { hastily: false })?;
+        matches.truncate(BATCH - docs.len());
+        docs.extend_from(&matches);
         docs.sort_unstable();
         Ok(())
     }
 
-    /// Thins `docs` by positions, unless some are too large for the kernels; returns whether it went all the way.
-    /// With `counted`, it leaves the number of matches in the counts of the rarest word.
-    fn compare_positions(
-        &mut self,
-        docs: &mut Batch,
-        mut counted: Option<&mut Wanted>,
-        trying_first: bool,
-    ) -> Result<bool> {
-        let words = self.words.len();
-        for turn in 1..words {
-            for word in if turn == 1 { 0..2 } else { turn..turn + 1 } {
-                if docs.is_empty() {
-                    return Ok(true);
-                }
-                self.words[word].read_counts(docs)?;
-            }
-            if let Some(wanted) = counted.as_mut().filter(|wanted| wanted.threshold > 0.0) {
-                self.drop_hopeless(docs, turn, wanted);
-            }
-            if trying_first && turn == 1 {
-                self.first_match.cut_short(self.isa, docs, &mut self.words[0].counts);
-            }
-            let (lead, others) = self.words.split_at_mut(1);
-            let (lead, other) = (&mut lead[0], &mut others[turn - 1]);
-            let distances = self.rule.distances(lead.number, other.number, words);
-            if (turn == 1 && !lead.read_positions()?) || !other.read_positions_near(lead.spans(), distances)? {
-                return Ok(false);
-            }
-            let kept = if self.rule == Rule::Exact && (turn + 1 < words || counted.is_some()) {
-                self.keep_common_positions(turn)?
-            } else if self.rule == Rule::Exact || turn + 1 < words || words == 2 {
-                let (lead, other) = (&self.words[0], &self.words[turn]);
-                dispatch!(self.isa, |simd| kernels::any_pair(simd, lead.spans(), other.spans(), distances))
-            } else {
-                let mut spans: SmallVec<[Spans; 8]> = SmallVec::from_elem(self.words[0].spans(), words);
-                self.words.iter().for_each(|word| spans[word.number] = word.spans());
-                dispatch!(self.isa, |simd| kernels::any_window(simd, &spans, self.rule))
+    /// For a batch whose positions are too many or too large for the kernels: halves it until a piece suits them, or is
+    /// one document.
+    #[cold]
+    #[inline(never)]
+    fn retain_matches_in_pieces(&mut self, search: &Search, docs: &mut Batch, wanted: &mut Wanted) -> Result<()> {
+        let candidates = docs.to_vec();
+        let (mut rest, mut size) = (&candidates[..], candidates.len().div_ceil(2));
+        let mut piece = Box::<Scored>::default();
+        docs.truncate(0);
+        while !rest.is_empty() {
+            size = size.min(rest.len());
+            let Scored { docs: piece_docs, scores } = &mut *piece;
+            piece_docs.copy_from(&rest[..size]);
+            let mut piece_wanted = match wanted {
+                Wanted::Matches { .. } => Wanted::Matches { hastily: false },
+                Wanted::Scores { threshold, .. } => Wanted::Scores { scores, threshold: *threshold },
             };
-            self.retain(docs, &kept, None);
+            self.begin_batch();
+            if !self.try_retain_matches(search, piece_docs, 0, &mut piece_wanted)? {
+                if size > 1 {
+                    size /= 2;
+                    continue;
+                }
+                self.check_each(search, piece_docs, &mut piece_wanted)?;
+            }
+            if let Wanted::Scores { scores: all, .. } = wanted {
+                all.0.truncate(docs.len());
+                all.0.extend_from(&piece.scores.0);
+            }
+            docs.extend_from(&piece.docs);
+            rest = &rest[size..];
         }
-        Ok(true)
-    }
-
-    /// Drops the candidates that could not reach the threshold even if every occurrence of word `turn` matched.
-    fn drop_hopeless(&mut self, docs: &mut Batch, turn: usize, wanted: &mut Wanted) {
-        let most = &mut *wanted.scores;
-        most.copy_from(&self.words[0].counts);
-        most.iter_mut().zip(self.words[turn].counts.iter()).for_each(|(most, &count)| *most = count.min(*most));
-        self.scorer.score_counts(docs, most);
-        self.retain(docs, &most.at_least(self.isa, wanted.threshold.to_bits()), None);
-    }
-
-    /// Cuts the positions of the rarest word down to those that word `turn` has too. Returns the candidates with any.
-    fn keep_common_positions(&mut self, turn: usize) -> Result<Mask> {
-        let (lead, others) = self.words.split_at_mut(1);
-        let (lead, other) = (&mut lead[0], &mut others[turn - 1]);
-        let room = other.runs.sums.len() + other.counts.len();
-        if self.spare_sums.len() < room {
-            self.spare_sums.try_reserve(room)?;
-            self.spare_sums.resize(room, 0);
-        }
-        let (mut places, mut counts) = (Batch::default(), Batch::default());
-        dispatch!(self.isa, |simd| {
-            kernels::common(simd, lead.spans(), other.spans(), &mut self.spare_sums, &mut places, &mut counts)
-        });
-        std::mem::swap(&mut lead.runs.sums, &mut self.spare_sums);
-        lead.runs.places.copy_from(&places);
-        lead.counts.copy_from(&counts);
-        other.stage = Stage::Unread;
-        Ok(lead.counts.at_least(self.isa, 1))
+        Ok(())
     }
 }
 
 impl Operator for Proximity {
     fn cost(&self) -> u64 {
-        self.words[0].reader.list.frequency().into()
+        self.slots[0].source.cost()
     }
 
     fn upper_bound(&self) -> f32 {
-        if self.bounded { self.words[0].reader.upper_bound(&self.scorer) } else { self.scorer.weight() }
+        self.upper_bound
     }
 
-    fn fill(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        self.propose(scan, docs, None)
+    fn upper_bound_in(&self, range: &Range<u32>) -> f32 {
+        let bounds = self.bounding_lists().filter_map(|list| block_max::upper_bound_in(list, &self.count_bound, range));
+        bounds.fold(self.upper_bound, f32::min)
     }
 
-    fn test(&mut self, docs: &Batch) -> Result<Mask> {
-        self.verify_candidates(docs, None)
+    fn next_candidate(&mut self, search: &Search, doc: u32) -> u32 {
+        match &mut self.slots[0].source {
+            Source::Term(list) => list.docs.first_from(search.isa, list.data(), doc).max(doc),
+            Source::Alternatives(alternatives) => alternatives.docs.next_candidate(search, doc),
+        }
     }
 
-    fn score(&mut self, docs: &Batch, scores: &mut Batch) -> Result<Mask> {
-        self.verify_candidates(docs, Some(Wanted { scores, threshold: 0.0 }))
+    fn reads_positions(&self) -> bool {
+        true
     }
 
-    fn fill_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
-        if !self.bounded || threshold.least <= 0.0 {
-            return self.propose(
+    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        self.propose_matches(scan, docs, Wanted::Matches { hastily: true })
+    }
+
+    fn test(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
+        self.test_candidates(search, docs, Wanted::Matches { hastily: true })
+    }
+
+    fn score(&mut self, search: &Search, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
+        if !self.scorer.uses_counts() {
+            return self.test(search, docs).inspect(|matching| scores.fill_with_copies(0.0, matching.len()));
+        }
+        self.test_candidates(search, docs, Wanted::Scores { scores, threshold: 0.0 })
+    }
+
+    fn propose_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        if !self.scorer.uses_counts() {
+            return self.propose(scan, &mut out.docs).map(|()| out.scores.fill_with_copies(0.0, out.docs.len()));
+        }
+        self.begin_batch();
+        match &mut self.slots[0] {
+            Slot { source: Source::Term(list), places, stage, .. }
+                if threshold.least > 0.0 && list.is_in(self.query.index().lists()) =>
+            {
+                block_max::propose(list, &self.count_bound, scan, threshold, out, Some(places))?;
+                *stage = Stage::Ranks;
+                self.retain_matches(
+                    scan.search,
+                    &mut out.docs,
+                    1,
+                    Wanted::Scores { scores: &mut out.scores, threshold: threshold.least },
+                )
+            }
+            _ => self.propose_matches(
                 scan,
                 &mut out.docs,
-                Some(Wanted { scores: &mut out.scores, threshold: threshold.least }),
-            );
+                Wanted::Scores { scores: &mut out.scores, threshold: threshold.least },
+            ),
         }
-        // A phrase occurs no more often than its rarest word, so that word's counts and bounds limit its score.
-        self.begin_batch();
-        let lead = &mut self.words[0];
-        lead.reader.fill_scored(scan, &self.scorer, threshold, out, Some(&mut lead.starts))?;
-        lead.stage = Stage::Ranks;
-        self.verify(&mut out.docs, 1, Some(Wanted { scores: &mut out.scores, threshold: threshold.least }))
     }
+}
+
+#[cold]
+fn out_of_order() -> Error {
+    Error::damaged("the documents of a list are out of order")
 }

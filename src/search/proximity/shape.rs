@@ -1,16 +1,16 @@
-//! The flat forms of phrases and windows, and what each asks of a pair of its words.
+//! The flat forms of phrases and windows, and what each asks of a pair of its slots.
 
 use smallvec::SmallVec;
 
-use crate::query::{Node, Query, Term};
+use crate::query::{Node, Query, identity, parts_overlap};
 
-/// The most words that the batched operator takes.
-pub(super) const MOST_WORDS: usize = 32;
+/// The most slots that the batched operator takes.
+pub(super) const MOST_SLOTS: usize = 32;
 
 /// Positions, offsets and widths below this can be added and subtracted in 32 bits.
 pub(super) const NARROW: u32 = 1 << 30;
 
-/// How the positions of the words, each less its offset, must lie.
+/// How the positions of the slots, each less its offset, must lie.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rule {
     /// All equal.
@@ -21,62 +21,101 @@ pub(super) enum Rule {
     Ordered { reach: u32 },
 }
 
+/// How far one slot may stand after another: from `least`, which may be negative, to `least + slack`.
+#[derive(Clone, Copy)]
+pub(super) struct Distances {
+    pub(super) least: i32,
+    pub(super) slack: u32,
+}
+
 impl Rule {
-    /// The least, as a wrapped number, by which word `other` of `words` can follow word `lead`, and by how much more.
-    pub(super) fn distances(self, lead: usize, other: usize, words: usize) -> (u32, u32) {
+    /// How far apart the slots may stand, and whether they must rise.
+    pub(super) fn reach_and_order(self) -> (u32, bool) {
         match self {
-            Self::Exact => (0, 0),
-            Self::Near { reach } => (reach.wrapping_neg(), 2 * reach),
+            Self::Exact => (0, false),
+            Self::Near { reach } => (reach, false),
+            Self::Ordered { reach } => (reach, true),
+        }
+    }
+
+    /// Where slot `other` may stand, seen from slot `lead`; both are places in the query. In `ORDERED/6(a b c)`, c stands
+    /// 2 to 5 after a, and a stands -4 to -1 after b.
+    pub(super) fn distances(self, lead: usize, other: usize, slots: usize) -> Distances {
+        match self {
+            Self::Exact => Distances { least: 0, slack: 0 },
+            Self::Near { reach } => Distances { least: -(reach as i32), slack: 2 * reach },
             Self::Ordered { reach } => {
-                let (apart, slack) = (other.wrapping_sub(lead) as u32, reach + 1 - words as u32);
-                (if other > lead { apart } else { apart.wrapping_sub(slack) }, slack)
+                let (tight, slack) = (other as i32 - lead as i32, reach + 1 - slots as u32);
+                Distances { least: if other > lead { tight } else { tight - slack as i32 }, slack }
             }
         }
     }
 }
 
-/// A phrase or a window of plain terms.
-pub(in crate::search) struct Shape<'a> {
-    /// With their offsets, in the order of the query.
-    pub(in crate::search) terms: SmallVec<[(&'a Term, u32); 8]>,
+/// A phrase or a window whose parts are single words: terms, prefixes, or alternatives of those.
+pub(in crate::search) struct Shape {
+    /// In the order of the query.
+    pub(super) offsets: SmallVec<[u32; 8]>,
     pub(super) rule: Rule,
+    /// The spread of positions, each less its offset, up to which a match counts as a whole occurrence.
+    pub(super) tight_spread: u32,
+    /// Whether the rule would let one occurrence stand for two slots, which the query does not.
+    pub(super) can_share_an_occurrence: bool,
 }
 
-impl<'a> Shape<'a> {
-    pub(in crate::search) fn of(query: &'a Query) -> Option<Self> {
-        let term = |part: &'a Query, offset| match part.node() {
-            Node::Term(term) if offset < NARROW => Some((term, offset)),
-            _ => None,
-        };
-        let (terms, rule): (SmallVec<_>, _) = match query.node() {
-            Node::Phrase { slots, slop } if *slop < NARROW => (
-                slots.iter().map(|(slot, offset)| term(slot, *offset)).collect::<Option<_>>()?,
-                if *slop == 0 { Rule::Exact } else { Rule::Near { reach: *slop } },
-            ),
+impl Shape {
+    pub(in crate::search) fn of(query: &Query) -> Option<Self> {
+        let (offsets, rule, tight_spread): (SmallVec<_>, _, _) = match query.node() {
+            Node::Phrase { slots, slop } if *slop < NARROW => {
+                let rule = if *slop == 0 { Rule::Exact } else { Rule::Near { reach: *slop } };
+                (slots.iter().map(|(_, offset)| *offset).collect(), rule, 0)
+            }
             Node::Window { parts, width, ordered }
                 if *width < NARROW && (!ordered || *width as usize >= parts.len()) =>
             {
-                (
-                    parts.iter().map(|part| term(part, 0)).collect::<Option<_>>()?,
-                    if *ordered { Rule::Ordered { reach: width - 1 } } else { Rule::Near { reach: width - 1 } },
-                )
+                let rule = if *ordered { Rule::Ordered { reach: width - 1 } } else { Rule::Near { reach: width - 1 } };
+                (SmallVec::from_elem(0, parts.len()), rule, parts.len() as u32 - 1)
             }
             _ => return None,
         };
-        (2..=MOST_WORDS).contains(&terms.len()).then_some(Self { terms, rule })
+        let is_flat = (2..=MOST_SLOTS).contains(&offsets.len())
+            && offsets.iter().all(|&offset| offset < NARROW)
+            && query.node().children().all(is_one_word);
+        let can_share_an_occurrence = is_flat && matches!(rule, Rule::Near { .. }) && shares_a_term(query);
+        is_flat.then_some(Self { offsets, rule, tight_spread, can_share_an_occurrence })
     }
 
-    /// Whether the rule would let one occurrence stand for two words.
-    pub(super) fn can_share_an_occurrence(&self) -> bool {
-        self.terms.iter().enumerate().any(|(at, &(term, offset))| {
-            self.terms[..at].iter().any(|&(earlier, earlier_offset)| {
-                let same = term.ordinal == earlier.ordinal && term.index.same_as(&earlier.index);
-                match self.rule {
-                    Rule::Exact => same && offset == earlier_offset,
-                    Rule::Near { .. } => same,
-                    Rule::Ordered { .. } => false,
-                }
-            })
-        })
+    /// The most that one occurrence of any slot can add to the frequency.
+    ///
+    /// In an exact phrase or an ordered window it lies in one minimal match. In any order it can lie in one for each slot:
+    /// `a` in `b c a b c` lies in `b c a`, `c a b` and `a b c`. Those of a sloppy phrase then count at most a half each.
+    pub(super) fn most_per_occurrence(&self) -> f32 {
+        let slots = self.offsets.len() as f32;
+        match self.rule {
+            Rule::Exact | Rule::Ordered { .. } => 1.0,
+            // A minimal match starts at one of the last few occurrences of some slot.
+            Rule::Near { .. } if self.can_share_an_occurrence => slots * slots + 1.0,
+            Rule::Near { .. } if self.tight_spread == 0 => slots / 2.0,
+            Rule::Near { .. } => slots,
+        }
+    }
+}
+
+fn is_one_word(part: &Query) -> bool {
+    match part.node() {
+        Node::Term(_) | Node::Prefix { .. } => true,
+        Node::Boolean { .. } => part.node().children().all(is_one_word),
+        _ => false,
+    }
+}
+
+fn shares_a_term(query: &Query) -> bool {
+    let term = |part: &Query| match part.node() {
+        Node::Term(term) => Some((identity(&term.index), term.ordinal)),
+        _ => None,
+    };
+    match query.node().children().map(term).collect::<Option<SmallVec<[_; 8]>>>() {
+        Some(terms) => (1..terms.len()).any(|place| terms[..place].contains(&terms[place])),
+        None => parts_overlap(query),
     }
 }

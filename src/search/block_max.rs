@@ -1,0 +1,109 @@
+//! Passing over the blocks of one list whose bounds cannot reach the threshold.
+//!
+//! After Ding and Suel, *Faster top-k document retrieval using block-max indexes* (SIGIR 2011). A bound here is a few
+//! pairs of count and length, so it also gives the least count that a posting of the block needs.
+
+use std::ops::Range;
+
+use super::bitmaps;
+use super::operator::Scored;
+use super::scan::Scan;
+use super::threshold::Threshold;
+use crate::error::Result;
+use crate::postings::List;
+use crate::rank::Scorer;
+use crate::simd::{Batch, Mask};
+
+/// How many blocks make about one batch.
+const BLOCKS_PER_BATCH: usize = 4;
+
+/// The best of more blocks than this is seldom far below the bound of the whole list.
+const MOST_BLOCKS_ASKED: usize = 16;
+
+pub(super) fn upper_bound(list: &List, scorer: &Scorer) -> f32 {
+    if scorer.uses_counts() { scorer.bound([list.bounds.whole(list.data())]).max(0.0) } else { scorer.weight() }
+}
+
+/// The bound of the blocks that meet `range`, unless they are too many to ask.
+pub(super) fn upper_bound_in(list: &List, scorer: &Scorer, range: &Range<u32>) -> Option<f32> {
+    list.bounds.blocks(list.data(), range, MOST_BLOCKS_ASKED).map(|records| scorer.bound(records))
+}
+
+/// Blocks in a row that may reach the threshold, and what that takes of a posting in them.
+struct Competitive {
+    docs: Range<u32>,
+    least_score: f32,
+    least_count: u32,
+}
+
+fn next_competitive(list: &List, scorer: &Scorer, range: &Range<u32>, threshold: Threshold) -> Competitive {
+    if threshold.least <= 0.0 {
+        return Competitive { docs: range.clone(), least_score: 0.0, least_count: 0 };
+    }
+    let mut found = Competitive { docs: range.start..range.start, least_score: f32::INFINITY, least_count: u32::MAX };
+    let mut taken = 0;
+    while found.docs.end < range.end && taken < BLOCKS_PER_BATCH {
+        let (record, next) = list.bounds.block(list.data(), found.docs.end);
+        let (block, bound) = (found.docs.end..next.min(range.end), scorer.bound([record]));
+        let needed = if bound < threshold.least { threshold.least } else { threshold.least_in(&block) };
+        if bound >= needed {
+            found.least_score = found.least_score.min(needed);
+            found.least_count = found.least_count.min(scorer.least_count(record, needed));
+            (found.docs.end, taken) = (block.end, taken + 1);
+        } else if taken == 0 {
+            found.docs = block.end..block.end;
+        } else {
+            break;
+        }
+    }
+    found
+}
+
+/// Proposes the next documents of the scan that reach the threshold by their counts, with those scores. `ranks`, if
+/// given, gets their indices in the list.
+pub(super) fn propose(
+    list: &List,
+    scorer: &Scorer,
+    scan: &mut Scan,
+    threshold: Threshold,
+    out: &mut Scored,
+    mut ranks: Option<&mut Batch>,
+) -> Result<()> {
+    let Competitive { docs: mut range, least_score, least_count } =
+        next_competitive(list, scorer, &scan.range, threshold);
+    let (isa, counts) = (scan.search.isa, &mut scan.search.postings.borrow_mut().counts);
+    let first_rank = list.docs.fill(isa, list.data(), &mut range, scan.limit, &mut out.docs)?;
+    scan.range.start = range.start;
+    let len = out.docs.len();
+    let room = counts.room_for(len);
+    if len > 0 && scorer.uses_counts() {
+        list.counts()?.read_numbers(isa, list.data(), first_rank.into(), room, len)?;
+    }
+    if let Some(ranks) = &mut ranks {
+        ranks.count_from(first_rank, len);
+    }
+    let mut retain = |docs: &mut Batch, beside: &mut Batch, kept: Mask| match &mut ranks {
+        Some(ranks) => Batch::retain_all(isa, &kept, &mut [docs, beside, ranks]),
+        None => Batch::retain_all(isa, &kept, &mut [docs, beside]),
+    };
+    // Counts and bits are at hand, and most postings fail here; lengths are a cache miss away.
+    if least_count > 1 {
+        let kept = counts.at_least(isa, least_count);
+        retain(&mut out.docs, counts, kept);
+    }
+    if let Some(siblings) = threshold.siblings {
+        siblings.for_each_required_bitmap(&mut |bitmap| {
+            let kept = bitmaps::test(isa, bitmap, &out.docs);
+            retain(&mut out.docs, counts, kept);
+        });
+    }
+    if let Some(allowed) = scan.allowed(&out.docs) {
+        retain(&mut out.docs, counts, allowed);
+    }
+    scorer.score_counts(&out.docs, counts, &mut out.scores);
+    if least_score > 0.0 {
+        let kept = out.scores.at_least(isa, least_score);
+        retain(&mut out.docs, &mut out.scores.0, kept);
+    }
+    Ok(())
+}

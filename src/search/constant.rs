@@ -1,0 +1,71 @@
+//! The operators that match every document, and none.
+
+use super::bitmaps::{self, Combine};
+use super::operator::{BoxedOperator, Operator};
+use super::scan::{Scan, Search};
+use crate::error::Result;
+use crate::simd::{Batch, Mask};
+
+/// Like every operator it proposes only what the host's filter allows, so it also stands for that filter.
+pub(super) struct All {
+    pub(super) cost: u64,
+    pub(super) score: f32,
+}
+
+impl Operator for All {
+    fn cost(&self) -> u64 {
+        self.cost
+    }
+
+    fn upper_bound(&self) -> f32 {
+        self.score
+    }
+
+    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        match scan.search.filter() {
+            Some(filter) => bitmaps::propose_both(scan, [filter, filter], docs),
+            None => {
+                docs.count_from(scan.range.start, scan.range.len().min(scan.limit));
+                scan.range.start += docs.len() as u32;
+            }
+        }
+        Ok(())
+    }
+
+    fn test(&mut self, _search: &Search, docs: &Batch) -> Result<Mask> {
+        Ok(Mask::first(docs.len()))
+    }
+
+    fn count(&mut self, scan: &mut Scan, _scratch: &mut Batch) -> Result<u64> {
+        match scan.search.filter() {
+            Some(filter) => bitmaps::count(scan, &[filter], Combine::All),
+            None => Ok(scan.range.len() as u64),
+        }
+    }
+}
+
+struct Nothing;
+
+pub(super) fn nothing() -> BoxedOperator {
+    Box::new(Nothing)
+}
+
+impl Operator for Nothing {
+    fn cost(&self) -> u64 {
+        0
+    }
+
+    fn upper_bound(&self) -> f32 {
+        0.0
+    }
+
+    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        scan.finish();
+        docs.truncate(0);
+        Ok(())
+    }
+
+    fn test(&mut self, _search: &Search, _docs: &Batch) -> Result<Mask> {
+        Ok(Mask::default())
+    }
+}

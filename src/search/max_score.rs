@@ -1,0 +1,184 @@
+//! Ranking optional clauses by block-max MaxScore, over windows of documents.
+//!
+//! After Turtle and Flood, *Query evaluation: strategies and optimizations* (1995), with bounds for each window as in
+//! Chakrabarti, Chaudhuri and Ganti, *Interval-based pruning for top-k processing over compressed lists* (ICDE 2011).
+//!
+//! In each window, clauses whose upper bounds add up to less than the threshold are *non-essential*: a document that has
+//! only those cannot be a hit. With a threshold of 6:
+//!
+//! ```text
+//! clause         the   of   red | wine  merlot
+//! upper bound    0.6  0.9   3.8 |  4.7     9.1
+//!                 non-essential | essential
+//! ```
+//!
+//! 1. The postings of the essential clauses are scored and added up. Their documents are the candidates.
+//! 2. The non-essential clauses are asked about the candidates, the rarest first. Before each, a candidate is dropped if
+//!    its sum and the bounds still to come fall short.
+//!
+//! A clause is non-essential only if it has more postings than there are candidates to ask it about. So the time grows
+//! with the postings, and not with candidates times clauses.
+
+use std::ops::Range;
+
+use super::accumulator::{Accumulator, MOST_DOCUMENTS};
+use super::operator::{BoxedOperator, total_cost};
+use super::scan::{Scan, Search};
+use super::score_sums::ScoreSums;
+use super::threshold::{Threshold, add_upwards, share_of_one, share_of_sum};
+use crate::error::Result;
+use crate::simd::Batch;
+
+/// About how many essential postings a window has. The first has few, since it has no threshold to prune by.
+const FIRST_POSTINGS: usize = 256;
+
+/// Starting on a clause in a window costs about what scoring this many postings does.
+const POSTINGS_PER_CLAUSE: usize = 128;
+
+pub(super) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
+}
+pub(super) static ALPHA: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("ALPHA", 0.25));
+pub(super) static MOST: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("MOST", 4096.0));
+pub(super) static FEW: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("FEW", 4.0));
+
+/// A clause that may match in the window.
+#[derive(Clone, Copy)]
+struct Bounded {
+    clause: usize,
+    upper_bound: f32,
+    cost: u64,
+}
+
+pub(super) struct MaxScore {
+    /// The clauses by rising bound for each posting: the first saves the most work for the least of the threshold.
+    order: Vec<usize>,
+    /// Those of the current window, in that order.
+    essential: Vec<Bounded>,
+    non_essential: Vec<Bounded>,
+    non_essential_bound: f64,
+    /// The threshold by which they were chosen.
+    threshold: f32,
+    candidates: Accumulator,
+    /// How many candidates have been proposed, and the document after them.
+    proposed: usize,
+    next_doc: u32,
+    postings_wanted: usize,
+    essential_cost: u64,
+}
+
+impl MaxScore {
+    #[inline(never)]
+    pub(super) fn new(clauses: &[BoxedOperator]) -> Box<Self> {
+        let mut order: Vec<usize> = (0..clauses.len()).collect();
+        // The bits of floats that are not negative are in the same order as the floats.
+        order.sort_by_cached_key(|&clause| (clauses[clause].upper_bound() / clauses[clause].cost() as f32).to_bits());
+        Box::new(Self {
+            order,
+            essential: Vec::new(),
+            non_essential: Vec::new(),
+            non_essential_bound: 0.0,
+            threshold: 0.0,
+            candidates: Accumulator::default(),
+            proposed: 0,
+            next_doc: 0,
+            postings_wanted: FIRST_POSTINGS,
+            essential_cost: total_cost(clauses),
+        })
+    }
+
+    /// Proposes the next matches that may reach the threshold, and leaves their scores in `sums`.
+    pub(super) fn propose(
+        &mut self,
+        clauses: &mut [BoxedOperator],
+        scan: &mut Scan,
+        threshold: Threshold,
+        docs: &mut Batch,
+        sums: &mut ScoreSums,
+    ) -> Result<()> {
+        let (search, window) = (scan.search, &self.candidates.window);
+        let goes_on = (self.next_doc..window.end).contains(&scan.range.start) && window.end <= scan.range.end;
+        let least = match goes_on.then(|| threshold.least_sum_in(window)) {
+            Some(least) if least >= self.threshold => least,
+            _ => self.start_window(clauses, scan, threshold)?,
+        };
+        self.take_candidates(scan, docs, sums);
+
+        let mut to_come = self.non_essential_bound;
+        for &Bounded { clause, upper_bound, .. } in self.non_essential.iter().rev() {
+            sums.prune(search.isa, share_of_sum(least, to_come), docs);
+            if docs.is_empty() {
+                return Ok(());
+            }
+            sums.add(search, clauses[clause].as_mut(), docs)?;
+            to_come = add_upwards(to_come, -f64::from(upper_bound));
+        }
+        sums.prune(search.isa, least, docs);
+        Ok(())
+    }
+
+    /// Finds the candidates of the next window. Returns the threshold there.
+    fn start_window(&mut self, clauses: &mut [BoxedOperator], scan: &Scan, threshold: Threshold) -> Result<f32> {
+        let search = scan.search;
+        let postings = self.postings_wanted.max(POSTINGS_PER_CLAUSE * self.essential.len());
+        let window = scan.window(search.span_holding(postings, self.essential_cost).clamp(64, MOST_DOCUMENTS));
+        self.postings_wanted = (2 * self.postings_wanted).min(*MOST as usize);
+        (self.threshold, self.proposed, self.next_doc) = (threshold.least_sum_in(&window), 0, window.start);
+        self.partition(clauses, search, &window)?;
+
+        self.candidates.begin(window);
+        let bounds = self.essential.iter().map(|essential| f64::from(essential.upper_bound));
+        let all_bounds = bounds.fold(self.non_essential_bound, add_upwards);
+        for &Bounded { clause, upper_bound, .. } in &self.essential {
+            let least = share_of_one(self.threshold, add_upwards(all_bounds, -f64::from(upper_bound)));
+            self.candidates.add(search, clauses[clause].as_mut(), least)?;
+        }
+        self.candidates.finish(search.isa);
+        self.candidates.prune(share_of_sum(self.threshold, self.non_essential_bound));
+        Ok(self.threshold)
+    }
+
+    fn partition(&mut self, clauses: &mut [BoxedOperator], search: &Search, window: &Range<u32>) -> Result<()> {
+        self.essential.clear();
+        self.non_essential.clear();
+        let mut total = 0.0;
+        for &clause in &self.order {
+            search.stop.spend(50)?;
+            let operator = &mut clauses[clause];
+            let upper_bound = operator.upper_bound_in(window);
+            if upper_bound < 0.0 || operator.next_candidate(search, window.start) >= window.end {
+                continue;
+            }
+            let (bounded, with_it) =
+                (Bounded { clause, upper_bound, cost: operator.cost() }, add_upwards(total, upper_bound.into()));
+            if (with_it as f32) < self.threshold {
+                self.non_essential.push(bounded);
+                total = with_it;
+            } else {
+                self.essential.push(bounded);
+            }
+        }
+        // Reading a short list is cheaper than asking it about every candidate, and lowers the bounds that are to come.
+        let mut cost: u64 = self.essential.iter().map(|essential| essential.cost).sum();
+        while let Some(short) = self.non_essential.pop_if(|last| (last.cost as f64) < *ALPHA * cost as f64) {
+            cost += short.cost;
+            self.essential.push(short);
+        }
+        let bounds = self.non_essential.iter().map(|clause| f64::from(clause.upper_bound));
+        (self.non_essential_bound, self.essential_cost) =
+            (bounds.fold(0.0, add_upwards), cost.max(self.essential_cost / 4));
+        Ok(())
+    }
+
+    /// Moves the scan past the next batch of candidates.
+    fn take_candidates(&mut self, scan: &mut Scan, docs: &mut Batch, sums: &mut ScoreSums) {
+        let all = &self.candidates.docs;
+        let first = self.proposed + all[self.proposed..].partition_point(|&doc| doc < scan.range.start);
+        self.proposed = all.len().min(first + scan.limit);
+        self.next_doc =
+            all.get(self.proposed).map_or(self.candidates.window.end, |&doc| doc.min(self.candidates.window.end));
+        docs.copy_from(&all[first..self.proposed]);
+        sums.start_from_exact(scan.search.isa, &self.candidates.sums[first..self.proposed]);
+        scan.skip_to(self.next_doc);
+    }
+}

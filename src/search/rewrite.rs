@@ -1,0 +1,166 @@
+//! Simplifying a query before it is planned, so that equivalent trees cost about the same.
+//!
+//! ```text
+//! (a b) (c d)       a b c d        groups of one kind are flattened, and boosts go down to the leaves
+//! a b a             a^2 b          a repeated term is read once
+//! +(a b) #*:*       a b            what cannot matter is dropped
+//! +a -a b           nothing        and so is what cannot match
+//! ```
+
+use crate::query::{Node, Occur, Query, identity};
+
+/// The product of the boosts above a leaf, if its score is wanted.
+pub(super) type Boost = Option<f32>;
+
+pub(super) enum Clause<'a> {
+    /// A term that the index has, a prefix, every document, a phrase or a window.
+    Leaf(&'a Query, Boost),
+    /// Either some clause is required and the minimum is 0, or all are optional and it is at least 1.
+    Boolean { clauses: Vec<(Role, Clause<'a>)>, minimum: usize },
+}
+
+/// Of two roles for one term, the earlier decides.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    Required,
+    Excluded,
+    Optional,
+}
+
+/// The simplest form of `query`, unless it plainly matches nothing.
+pub(super) fn rewrite(query: &Query, boost: Boost) -> Option<Clause<'_>> {
+    match query.node() {
+        Node::Boost(inner, factor) => rewrite(inner, boost.map(|boost| boost * factor)),
+        Node::Boolean { clauses, minimum } => {
+            let is_decided =
+                *minimum == 0 && clauses.iter().any(|(occur, _)| matches!(occur, Occur::Must | Occur::Filter));
+            let mut rewritten = Vec::with_capacity(clauses.len());
+            for (occur, clause) in clauses {
+                match occur {
+                    Occur::Must => rewritten.push((Role::Required, rewrite(clause, boost)?)),
+                    Occur::Filter => rewritten.push((Role::Required, rewrite(clause, None)?)),
+                    Occur::Should if is_decided && boost.is_none() => {}
+                    Occur::Should => rewritten.extend(rewrite(clause, boost).map(|clause| (Role::Optional, clause))),
+                    Occur::MustNot => rewritten.extend(rewrite(clause, None).map(|clause| (Role::Excluded, clause))),
+                }
+            }
+            boolean(rewritten, if is_decided { 0 } else { (*minimum).max(1) as usize })
+        }
+        _ => can_match(query).then_some(Clause::Leaf(query, boost)),
+    }
+}
+
+/// A clause that ignores positions, and so matches at least what a phrase, a window or one of their parts does.
+pub(super) fn candidates(part: &Query) -> Option<Clause<'_>> {
+    let children = part.node().children().map(candidates);
+    match part.node() {
+        Node::Boolean { .. } => boolean(children.flatten().map(|child| (Role::Optional, child)).collect(), 1),
+        Node::Phrase { .. } | Node::Window { .. } => {
+            boolean(children.map(|child| Some((Role::Required, child?))).collect::<Option<_>>()?, 0)
+        }
+        _ => rewrite(part, None),
+    }
+}
+
+fn can_match(part: &Query) -> bool {
+    match part.node() {
+        Node::Term(term) => term.ordinal.is_some(),
+        Node::Prefix { ordinals, .. } => !ordinals.is_empty(),
+        Node::Nothing(_) => false,
+        Node::Boolean { .. } => part.node().children().any(can_match),
+        _ => part.node().children().all(can_match),
+    }
+}
+
+/// Simplifies clauses that are each simple already. `minimum` of the optional ones must match.
+#[inline(never)]
+fn boolean<'a>(mut clauses: Vec<(Role, Clause<'a>)>, minimum: usize) -> Option<Clause<'a>> {
+    let optional = clauses.iter().filter(|(role, _)| *role == Role::Optional).count();
+    if minimum > optional {
+        return None;
+    }
+    if minimum > 0 && minimum == optional {
+        clauses.iter_mut().filter(|(role, _)| *role == Role::Optional).for_each(|(role, _)| *role = Role::Required);
+        return boolean(clauses, 0);
+    }
+    if minimum > 0 && optional < clauses.len() {
+        let alternatives = clauses.extract_if(.., |(role, _)| *role == Role::Optional).collect();
+        clauses.push((Role::Required, boolean(alternatives, minimum)?));
+        return boolean(clauses, 0);
+    }
+    // With a greater minimum, a group or a repeated term counts in its own way.
+    if minimum <= 1 {
+        flatten(&mut clauses);
+        merge_repeats(&mut clauses)?;
+        drop_match_all(&mut clauses, minimum)?;
+    }
+    if clauses.len() == 1 { clauses.pop().map(|(_, only)| only) } else { Some(Clause::Boolean { clauses, minimum }) }
+}
+
+fn flatten(clauses: &mut Vec<(Role, Clause)>) {
+    let dissolves = |(role, clause): &mut (Role, Clause)| match clause {
+        Clause::Boolean { minimum, .. } => *minimum == usize::from(*role != Role::Required),
+        Clause::Leaf(..) => false,
+    };
+    for (outer, group) in clauses.extract_if(.., dissolves).collect::<Vec<_>>() {
+        if let Clause::Boolean { clauses: inner, .. } = group {
+            clauses.extend(
+                inner.into_iter().map(|(role, clause)| (if outer == Role::Required { role } else { outer }, clause)),
+            );
+        }
+    }
+}
+
+/// Fails if a term is both required and excluded.
+fn merge_repeats(clauses: &mut Vec<(Role, Clause)>) -> Option<()> {
+    clauses.sort_by_key(|(role, clause)| (clause.key(), *role));
+    let mut is_possible = true;
+    clauses.dedup_by(|(role, repeat), (first_role, first)| {
+        let is_repeat = repeat.key().is_some() && repeat.key() == first.key();
+        if let (true, Clause::Leaf(_, more), Clause::Leaf(_, boost)) = (is_repeat, repeat, first) {
+            is_possible &= (*first_role, *role) != (Role::Required, Role::Excluded);
+            if let Some(more) = more.filter(|_| *first_role != Role::Excluded) {
+                *boost = Some(boost.unwrap_or(0.0) + more);
+            }
+        }
+        is_repeat
+    });
+    is_possible.then_some(())
+}
+
+/// Fails if every document is excluded.
+fn drop_match_all(clauses: &mut Vec<(Role, Clause)>, minimum: usize) -> Option<()> {
+    let is_all =
+        |(_, clause): &(Role, Clause)| matches!(clause, Clause::Leaf(query, _) if matches!(query.node(), Node::All(_)));
+    let Some(place) = clauses.iter().position(is_all) else { return Some(()) };
+    let required = clauses.iter().filter(|(role, _)| *role == Role::Required).count();
+    match clauses[place] {
+        (Role::Excluded, _) => return None,
+        (Role::Required, Clause::Leaf(_, None)) if required > 1 => drop(clauses.remove(place)),
+        (Role::Optional, Clause::Leaf(_, None)) if minimum == 1 => *clauses = vec![clauses.swap_remove(place)],
+        _ => {}
+    }
+    Some(())
+}
+
+/// Equal for leaves that match and score alike.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Key {
+    Term { index: usize, ordinal: u64 },
+    Prefix { index: usize, first: u64, end: u64 },
+    All,
+}
+
+impl Clause<'_> {
+    fn key(&self) -> Option<Key> {
+        let Self::Leaf(query, _) = self else { return None };
+        match query.node() {
+            Node::Term(term) => Some(Key::Term { index: identity(&term.index), ordinal: term.ordinal? }),
+            Node::Prefix { index, ordinals, .. } => {
+                Some(Key::Prefix { index: identity(index), first: ordinals.start, end: ordinals.end })
+            }
+            Node::All(_) => Some(Key::All),
+            _ => None,
+        }
+    }
+}
