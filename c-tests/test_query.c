@@ -285,3 +285,20 @@ TEST(a_cancelled_search_says_so) {
     qs_query_free(query);
     qs_close(index);
 }
+
+TEST(a_search_ends_at_its_timeout) {
+    qs_index *index = open_buffer(whole_corpus());
+    qs_query *query = parse(index, "\"a b\"");
+    uint64_t count, count_in_time;
+    qs_search_options options = {.size = sizeof options, .timeout_nanos = 1};
+    FAILS(qs_query_count(query, &options, &count, &error), QS_ERROR_CANCELLED, "deadline");
+    FAILS(qs_query_top(query, &options, &(qs_hit){0}, 1, &(size_t){0}, &error), QS_ERROR_CANCELLED, "deadline");
+    /* A host that was built before the field existed does not have it read. */
+    options.size = offsetof(qs_search_options, timeout_nanos);
+    OK(qs_query_count(query, &options, &count, &error));
+    options = (qs_search_options){.size = sizeof options, .timeout_nanos = UINT64_MAX};
+    OK(qs_query_count(query, &options, &count_in_time, &error));
+    CHECK(count > 0 && count_in_time == count);
+    qs_query_free(query);
+    qs_close(index);
+}

@@ -8,4 +8,5 @@ mod limits;
 mod options;
 mod oracle;
 mod random;
+mod stopping;
 mod syntax;

@@ -1,8 +1,8 @@
-//! Shared statistics, ranges, cancellation, and indices with less detail or no documents.
+//! Shared statistics, ranges, and indices with less detail or no documents.
 
 use std::sync::Arc;
 
-use qsi::{Cancel, Detail, END, ErrorKind, Hit, Query, SearchOptions, Statistics};
+use qsi::{Detail, END, ErrorKind, Hit, Query, SearchOptions, Statistics};
 
 use crate::check::{all_hits, best, pairs};
 use crate::oracle::corpus::{Field, text_index, zipf};
@@ -56,7 +56,7 @@ const EVERY_KIND: [&str; 11] = [
     "ORDERED/9((w0 OR w2) w1)",
 ];
 
-fn every_kind() -> impl Iterator<Item = Query> {
+pub fn every_kind() -> impl Iterator<Item = Query> {
     EVERY_KIND.iter().map(|text| Query::parse(&LARGE.variants[0].indices[0], text).unwrap())
 }
 
@@ -74,24 +74,6 @@ fn ranges_split_a_query_over_threads() {
                 .map(|thread| thread.join().unwrap())
         });
         assert_eq!(pairs(&pieces.concat()), pairs(&search(0..END)), "{query}");
-    }
-}
-
-#[test]
-fn a_cancelled_search_says_so() {
-    for query in every_kind() {
-        let (cancel, mut options) = (Cancel::new(), SearchOptions::default());
-        options.cancel = Some(cancel.clone());
-        let count = query.count(&options).unwrap();
-        let mut matches = query.matches(&options).unwrap();
-        assert_ne!(matches.next_doc(), END);
-
-        std::thread::spawn(move || cancel.cancel()).join().unwrap();
-        let delivered = std::iter::repeat_with(|| matches.next_doc()).take_while(|&doc| doc != END).count();
-        assert!(delivered as u64 + 1 < count, "{query} ran to its end");
-        assert_eq!(matches.status().unwrap_err().kind(), ErrorKind::Cancelled, "{query}");
-        assert_eq!(query.count(&options).unwrap_err().kind(), ErrorKind::Cancelled, "{query}");
-        assert_eq!(query.top(10, &options).unwrap_err().kind(), ErrorKind::Cancelled, "{query}");
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::check::check;
-use crate::oracle::corpus::{Corpus, crowded, lopsided, zipf};
+use crate::oracle::corpus::{Corpus, crowded, lopsided, sparse, zipf};
 use crate::oracle::generate::{Generator, scaled, seeded};
 use crate::oracle::tree::Tree;
 
@@ -98,4 +98,11 @@ fn flat_queries_on_irregular_parallel_indices() {
 #[test]
 fn trees_on_irregular_parallel_indices() {
     run(&IRREGULAR, 31, 100, |generator, round| if round % 10 == 0 { generator.wide_or() } else { generator.tree(3) });
+}
+
+/// Longer than the widest window of a union or of MaxScore, so that each query crosses several.
+#[test]
+fn ranked_queries_on_a_corpus_of_many_windows() {
+    let corpus = Corpus::new(vec![sparse(&mut seeded(24), 900_000)], &[(256, 16)]);
+    run(&corpus, 25, 16, |generator, round| if round % 2 == 0 { generator.wide_or() } else { generator.tree(2) });
 }

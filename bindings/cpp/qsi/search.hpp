@@ -3,6 +3,7 @@
 #define QSI_SEARCH_HPP
 
 #include <algorithm>
+#include <chrono>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,6 +30,8 @@ struct SearchOptions {
     float k1 = 1.2f, b = 0.75f;
     const Cancel *cancel = nullptr;
     const Statistics *statistics = nullptr;
+    /// The search ends as if cancelled after so long: for a Matches, since it was opened.
+    std::chrono::nanoseconds timeout = std::chrono::nanoseconds::max();
 };
 
 /// The documents that match a query. It starts before the first, and throws if it is cancelled or meets damage.
@@ -177,6 +180,9 @@ private:
         given.filter_length = detail::length(options.filter);
         given.cancel = options.cancel ? options.cancel->get() : nullptr;
         given.statistics = options.statistics ? options.statistics->get() : nullptr;
+        if (options.timeout != options.timeout.max()) {
+            given.timeout_nanos = static_cast<uint64_t>(std::max<int64_t>(options.timeout.count(), 1));
+        }
         return given;
     }
 };

@@ -167,6 +167,11 @@ TEST(search_options) {
     auto hits = query.top(5, options);
     CHECK(hits.size() == 1 && hits[0].doc == 1 && std::abs(hits[0].score - std::log(1 + 80.5 / 20.5)) < 1e-5);
 
+    options.timeout = std::chrono::seconds(0);
+    CHECK_FAILS(cancelled, query.count(options));
+    options.timeout = std::chrono::hours(1);
+    CHECK(query.count(options) == 1);
+
     auto matches = query.matches(options);
     std::async(std::launch::async, [&] { cancel.set(); }).get();
     CHECK(cancel.is_set());

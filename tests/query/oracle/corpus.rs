@@ -178,3 +178,15 @@ pub fn lopsided(rng: &mut Rng, documents: usize) -> Field {
     let document = |_| (0..rng.u32(300..1500)).map(|at| (pool[rng.usize(..pool.len())].to_owned(), at)).collect();
     Field::new((0..documents).map(document).collect())
 }
+
+/// Clusters of [`zipf`] documents among many that are empty or have one common word.
+pub fn sparse(rng: &mut Rng, count: usize) -> Field {
+    let mut texts = zipf(rng, count / 60, 2000, false).documents.into_iter();
+    let mut documents = Vec::with_capacity(count);
+    while documents.len() < count {
+        documents.extend(texts.by_ref().take(rng.usize(..100)));
+        let filler = |_| if rng.usize(..20) == 0 { vec![(format!("w{}", rng.usize(..3)), 0)] } else { Vec::new() };
+        documents.extend((0..3000).map(filler));
+    }
+    Field::new(documents)
+}

@@ -103,7 +103,7 @@ impl Model<'_> {
     fn bm25(&self, tree: &Tree, frequencies: impl Iterator<Item = (u32, f64)>) -> Scores {
         let (Tree::Term(first, _) | Tree::Prefix(first, _)) = tree.leaves()[0] else { unreachable!() };
         let (weight, field) = (self.weight(tree), &self.fields[*first]);
-        let average = field.total_length / field.with_tokens;
+        let average = field.total_length.max(1.0) / field.with_tokens.max(1.0);
         let score = |doc: u32, frequency: f64| {
             let length = rounded_length(field.documents[doc as usize].len());
             weight * frequency / (frequency + self.k1 * (1.0 - self.b + self.b * length / average))

@@ -5,7 +5,7 @@
 #include "qsi_DocCursor.h"
 
 static struct {
-    jfieldID from, to, k1, b, filter, cancel, statistics;
+    jfieldID from, to, k1, b, filter, cancel, statistics, timeout_nanos;
     jfieldID memory_address, memory_length, handle_address;
 } fields;
 
@@ -21,6 +21,7 @@ bool find_search_fields(JNIEnv *env) {
         {&fields.filter, "qsi/SearchOptions", "filter", "Lqsi/Memory;"},
         {&fields.cancel, "qsi/SearchOptions", "cancel", "Lqsi/Handle;"},
         {&fields.statistics, "qsi/SearchOptions", "statistics", "Lqsi/Handle;"},
+        {&fields.timeout_nanos, "qsi/SearchOptions", "timeoutNanos", "J"},
         {&fields.memory_address, "qsi/Memory", "address", "J"},
         {&fields.memory_length, "qsi/Memory", "length", "J"},
         {&fields.handle_address, "qsi/Handle", "address", "J"},
@@ -55,6 +56,7 @@ static const qs_search_options *search_options(call *c, jobject options) {
         .filter_length = filter ? (*env)->GetLongField(env, filter, fields.memory_length) : 0,
         .cancel = handle_in(env, options, fields.cancel),
         .statistics = handle_in(env, options, fields.statistics),
+        .timeout_nanos = (uint64_t)(*env)->GetLongField(env, options, fields.timeout_nanos),
     };
     return how;
 }

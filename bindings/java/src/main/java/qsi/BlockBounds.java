@@ -17,19 +17,23 @@ final class BlockBounds {
     private int first;
     private int limit;
 
-    /** The bound of the block of a target, or null if it has yet to be fetched. */
-    BlockBound find(int target) {
+    /** The bound of the block of a target, or of the whole list for -1. */
+    BlockBound of(Postings postings, int target) {
         for (; at < limit && target >= first; at += STRIDE) {
             if (target <= numbers[at]) {
                 return current();
             }
             first = numbers[at] + 1;
         }
-        return null;
+        Slot borrowed = postings.borrow();
+        try {
+            return fetch(borrowed.cursor, target);
+        } finally {
+            postings.giveBack(borrowed);
+        }
     }
 
-    /** Fetches the bound of the block of a target, or of the whole list for -1. */
-    BlockBound fetch(long cursor, int target) {
+    private BlockBound fetch(long cursor, int target) {
         int blocks = limit / STRIDE;
         boolean inOrder = limit > STRIDE ? target - first <= first - numbers[0] : limit > 0;
         at = 0;

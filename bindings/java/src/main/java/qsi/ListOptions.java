@@ -38,4 +38,20 @@ public final class ListOptions {
     public ListOptions bitmapDensity(int density) {
         return new ListOptions(detail, quantum, Check.notNegative(density, "the bitmap density"), density == 0);
     }
+
+    /** Does the work of {@link Postings#encode}. */
+    byte[] encode(int documents, int[] docs, int[] counts, int[] positions, int[] lengths) {
+        Check.notNegative(documents, "the number of documents");
+        Check.ids(docs, docs.length, "documents");
+        if (counts != null) {
+            Check.exactly(counts.length, docs.length, "counts");
+            Check.ids(counts, docs.length, "counts");
+        }
+        if (lengths != null) {
+            Check.exactly(lengths.length, docs.length, "lengths");
+            Check.ids(lengths, docs.length, "lengths");
+        }
+        Check.ids(positions, positions == null ? 0 : positions.length, "positions");
+        return Native.postingsEncode(documents, docs, counts, positions, lengths, this);
+    }
 }

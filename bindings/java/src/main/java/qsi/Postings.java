@@ -71,18 +71,7 @@ public final class Postings extends DocCursor {
      */
     public static byte[] encode(
             int documents, int[] docs, int[] counts, int[] positions, int[] lengths, ListOptions options) {
-        Check.notNegative(documents, "the number of documents");
-        Check.ids(docs, docs.length, "documents");
-        if (counts != null) {
-            Check.exactly(counts.length, docs.length, "counts");
-            Check.ids(counts, docs.length, "counts");
-        }
-        if (lengths != null) {
-            Check.exactly(lengths.length, docs.length, "lengths");
-            Check.ids(lengths, docs.length, "lengths");
-        }
-        Check.ids(positions, positions == null ? 0 : positions.length, "positions");
-        return Native.postingsEncode(documents, docs, counts, positions, lengths, Objects.requireNonNull(options));
+        return options.encode(documents, docs, counts, positions, lengths);
     }
 
     /**
@@ -507,15 +496,6 @@ public final class Postings extends DocCursor {
         if (bounds == null) {
             bounds = new BlockBounds();
         }
-        BlockBound known = bounds.find(target);
-        if (known != null) {
-            return known;
-        }
-        Slot borrowed = borrow();
-        try {
-            return bounds.fetch(borrowed.cursor, target);
-        } finally {
-            giveBack(borrowed);
-        }
+        return bounds.of(this, target);
     }
 }

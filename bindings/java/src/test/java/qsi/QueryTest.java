@@ -12,6 +12,7 @@ import static qsi.Fixtures.indexOf;
 import static qsi.Qsi.END;
 
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -209,6 +210,13 @@ class QueryTest {
         assertRefused(Status.CANCELLED, () -> docsOf(matches));
         assertRefused(Status.CANCELLED, matches::nextDoc);
         assertRefused(Status.CANCELLED, () -> MULTIPLES.count("\"all two\"", options));
+    }
+
+    @Test
+    void aTimeoutEndsASearchAsAFlagDoes() {
+        Query query = Query.parse(MULTIPLES, "\"all two\"");
+        assertRefused(Status.CANCELLED, () -> query.count(new SearchOptions().timeout(Duration.ZERO).b(0)));
+        assertEquals(query.count(), query.count(new SearchOptions().timeout(Duration.ofDays(1L << 40))));
     }
 
     @Test

@@ -1,0 +1,61 @@
+//! A flag or a deadline ends a search, wherever its time goes.
+
+use std::time::{Duration, Instant};
+
+use qsi::{Cancel, END, ErrorKind, Query, SearchOptions};
+
+use crate::oracle::corpus::text_index;
+use crate::options::every_kind;
+
+fn until(deadline: Instant) -> SearchOptions {
+    let mut options = SearchOptions::default();
+    options.deadline = Some(deadline);
+    options
+}
+
+#[test]
+fn a_cancelled_search_says_so() {
+    for query in every_kind() {
+        let (cancel, mut options) = (Cancel::new(), SearchOptions::default());
+        options.cancel = Some(cancel.clone());
+        let count = query.count(&options).unwrap();
+        let mut matches = query.matches(&options).unwrap();
+        assert_ne!(matches.next_doc(), END);
+
+        std::thread::spawn(move || cancel.cancel()).join().unwrap();
+        let delivered = std::iter::repeat_with(|| matches.next_doc()).take_while(|&doc| doc != END).count();
+        assert!(delivered as u64 + 1 < count, "{query} ran to its end");
+        assert_eq!(matches.status().unwrap_err().kind(), ErrorKind::Cancelled, "{query}");
+        assert_eq!(query.count(&options).unwrap_err().kind(), ErrorKind::Cancelled, "{query}");
+        assert_eq!(query.top(10, &options).unwrap_err().kind(), ErrorKind::Cancelled, "{query}");
+    }
+}
+
+#[test]
+fn only_a_deadline_that_has_passed_ends_a_search() {
+    let (past, future) = (until(Instant::now()), until(Instant::now() + Duration::from_secs(3600)));
+    for query in every_kind() {
+        assert_eq!(query.count(&future).unwrap(), query.count(&SearchOptions::default()).unwrap(), "{query}");
+        for error in [query.count(&past).err(), query.top(10, &past).err(), query.matches(&past).err()] {
+            let error = error.unwrap_or_else(|| panic!("{query} ran past its deadline"));
+            assert!(error.kind() == ErrorKind::Cancelled && error.to_string().contains("deadline"), "{error}");
+        }
+    }
+}
+
+/// Each of these takes seconds in its one document. A cursor that looked only between documents would return it.
+#[test]
+fn a_search_stops_inside_a_document() {
+    let overlapping = (format!("WITHIN/40({})", "a a* ".repeat(16)), "a ab ".repeat(5000));
+    let long_phrase = (format!("\"{}\"", "a ".repeat(3000)), "a ".repeat(300_000));
+    let sloppy_phrase = (format!("\"{}\"~5", "a b ".repeat(1500)), "a b ".repeat(150_000));
+    for (text, document) in [overlapping, long_phrase, sloppy_phrase] {
+        let query = Query::parse(&text_index(&[&document], |_| {}), &text).unwrap();
+        let first_score = query.matches(&until(Instant::now() + Duration::from_millis(30))).and_then(|mut matches| {
+            let found = matches.read(&mut [0], Some(&mut [0.0]));
+            assert_eq!(found, 0, "{:.20} ran to the end of the document", text);
+            matches.status()
+        });
+        assert_eq!(first_score.unwrap_err().kind(), ErrorKind::Cancelled);
+    }
+}
