@@ -125,7 +125,8 @@ class RandomTrees:
                 clause = node("boost", self.rng.randint(2, 5), [clause])
             clauses.append(self.rng.choice(roles) + clause)
         optional = sum(clause[0] not in "+-#" for clause in clauses)
-        return node("bool", self.rng.randint(1, optional - 1) if optional > 2 and self.rng.random() < 0.2 else 0, clauses)
+        minimum = self.rng.randint(1, optional - 1) if optional > 2 and self.rng.random() < 0.2 else 0
+        return node("bool", minimum, clauses)
 
 
 def main(arguments: list[str]) -> None:

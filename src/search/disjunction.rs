@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::accumulator::{self, Accumulator};
 use super::bitmaps::{self, Combine};
-use super::max_score::{FEW, MaxScore};
+use super::max_score::MaxScore;
 use super::operator::{
     BoxedOperator, Operator, OtherClauses, Scored, count_proposed, mark_proposed, scratch, top_in_order, total_bound,
     total_cost,
@@ -365,7 +365,7 @@ impl Operator for Disjunction {
     /// A few clauses take turns, highest bound first. The rare ones raise the threshold early, and the common ones then
     /// seldom have to be read at all.
     fn top(&mut self, scan: &mut Scan, hits: &mut TopHits, scored: &mut Scored) -> Result<()> {
-        if self.minimum > 1 || self.clauses.len() > *FEW as usize {
+        if self.minimum > 1 || self.clauses.len() > MOST_TAKING_TURNS {
             return top_in_order(self, scan, hits, scored);
         }
         self.with_sums(|this, sums| {

@@ -35,12 +35,8 @@ const FIRST_POSTINGS: usize = 256;
 /// Starting on a clause in a window costs about what scoring this many postings does.
 const POSTINGS_PER_CLAUSE: usize = 128;
 
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
-}
-pub(super) static ALPHA: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("ALPHA", 0.25));
-pub(super) static MOST: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("MOST", 4096.0));
-pub(super) static FEW: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("FEW", 4.0));
+/// The most postings in a window. A narrow window has tight bounds, and a wide one spreads the cost of starting it.
+const MOST_POSTINGS: usize = 4096;
 
 /// A clause that may match in the window.
 #[derive(Clone, Copy)]
@@ -122,7 +118,7 @@ impl MaxScore {
         let search = scan.search;
         let postings = self.postings_wanted.max(POSTINGS_PER_CLAUSE * self.essential.len());
         let window = scan.window(search.span_holding(postings, self.essential_cost).clamp(64, MOST_DOCUMENTS));
-        self.postings_wanted = (2 * self.postings_wanted).min(*MOST as usize);
+        self.postings_wanted = (2 * self.postings_wanted).min(MOST_POSTINGS);
         (self.threshold, self.proposed, self.next_doc) = (threshold.least_sum_in(&window), 0, window.start);
         self.partition(clauses, search, &window)?;
 
@@ -160,7 +156,7 @@ impl MaxScore {
         }
         // Reading a short list is cheaper than asking it about every candidate, and lowers the bounds that are to come.
         let mut cost: u64 = self.essential.iter().map(|essential| essential.cost).sum();
-        while let Some(short) = self.non_essential.pop_if(|last| (last.cost as f64) < *ALPHA * cost as f64) {
+        while let Some(short) = self.non_essential.pop_if(|last| last.cost < cost / 4) {
             cost += short.cost;
             self.essential.push(short);
         }

@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use qsi::{Cancel, END, ErrorKind, Query, SearchOptions};
 
-use crate::oracle::corpus::text_index;
 use crate::options::every_kind;
+use crate::oracle::corpus::text_index;
 
 fn until(deadline: Instant) -> SearchOptions {
     let mut options = SearchOptions::default();
