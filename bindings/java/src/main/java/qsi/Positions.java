@@ -175,7 +175,7 @@ public final class Positions {
         last = buffer[limit - 1];
         if (last < from) {
             forget();
-            throw Postings.disorder();
+            throw QsiException.disorder();
         }
         int run = 1;
         while (run < limit && buffer[limit - 1 - run] == last) {

@@ -355,7 +355,7 @@ public final class Postings extends DocCursor {
             // Going on could loop for ever.
             limit = 0;
             countsLimit = 0;
-            throw disorder();
+            throw QsiException.disorder();
         }
         return size;
     }
@@ -402,10 +402,6 @@ public final class Postings extends DocCursor {
     void giveBack(Slot borrowed) {
         borrowed.unlock();
         Reference.reachabilityFence(this);
-    }
-
-    static QsiException disorder() {
-        return new QsiException(Status.DAMAGED, "damaged data: a list is out of order");
     }
 
     private void aim(Index target, byte[] term, int offset, int length, long at) {
@@ -469,7 +465,7 @@ public final class Postings extends DocCursor {
     private void loadCounts(int firstDoc, int wanted, int needed) {
         takeCounts(readNative(firstDoc, wanted, null, reserveCounts(wanted)));
         if (countsLimit < needed) {
-            throw disorder();
+            throw QsiException.disorder();
         }
     }
 

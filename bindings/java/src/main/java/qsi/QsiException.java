@@ -36,6 +36,10 @@ public final class QsiException extends RuntimeException {
         this.offset = offset;
     }
 
+    static QsiException disorder() {
+        return new QsiException(Status.DAMAGED, "damaged data: a list is out of order");
+    }
+
     /** {@return the class of the failure} */
     public Status status() {
         return status;
