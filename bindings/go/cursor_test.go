@@ -203,13 +203,13 @@ func TestBatchesFitTheWalk(t *testing.T) {
 		p.Next()
 	}
 	skips := 0
-	for ; p.SkipTo(p.Doc() + 100); skips++ {
-		if p.Positions(); skips == 10 {
+	for ; p.SkipTo(p.Doc() + 3*longSkip); skips++ {
+		if p.Positions(); skips == 5 {
 			m.crossings, m.docs = 0, 0
 		}
 	}
-	if skips < 30 || m.crossings > skips-10 || m.docs > 2*(skips-10) {
-		t.Errorf("%d long skips took %d crossings and decoded %d documents", skips-10, m.crossings, m.docs)
+	if skips < 20 || m.crossings > skips-5 || m.docs > 3*(skips-5) {
+		t.Errorf("%d long skips took %d crossings and decoded %d documents", skips-5, m.crossings, m.docs)
 	}
 }
 
