@@ -53,6 +53,8 @@ def cliffs(documents: list[str]) -> Iterator[tuple[str, str, str]]:
     yield "eight words", "tree-top10", any_of(eight)
     yield "the same in four groups", "tree-top10", any_of(pairs)
     yield "the same beside a match-all filter", "tree-top10", any_of([f"+{any_of(eight)}", "#*"])
+    yield "sixteen words of like frequency", "tree-top10", any_of(ranked[100:116])
+    yield "the sixteen commonest words", "tree-top10", any_of(ranked[:16])
     yield "a sloppy phrase of the commonest words", "tree", node("phrase", 3, [second, first])
     yield "the same, ranked", "tree-best10", node("phrase", 3, [second, first])
     yield "a phrase of those with alternatives", "tree-top10", node("phrase", 0, [any_of([second, third]), first])

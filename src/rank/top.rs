@@ -18,11 +18,11 @@ pub struct Hit {
 
 impl Hit {
     /// A number that is greater for a better hit. Ties go to the lower document.
-    fn key(doc: u32, score_bits: u32) -> u64 {
+    pub(crate) fn key(doc: u32, score_bits: u32) -> u64 {
         u64::from(score_bits) << 32 | u64::from(!doc)
     }
 
-    fn from_key(key: u64) -> Self {
+    pub(crate) fn from_key(key: u64) -> Self {
         Self { doc: !(key as u32), score: f32::from_bits((key >> 32) as u32) }
     }
 }
@@ -37,6 +37,10 @@ pub(crate) struct TopHits {
 impl TopHits {
     pub(crate) fn new(k: usize) -> Self {
         Self { k, batches: 0, worst_first: BinaryHeap::new() }
+    }
+
+    pub(crate) fn k(&self) -> usize {
+        self.k
     }
 
     /// The least score with which a document from `first_doc` on could enter.
@@ -76,7 +80,9 @@ impl TopHits {
     pub(crate) fn into_hits(self) -> Result<Vec<Hit>> {
         let mut hits = Vec::new();
         hits.try_reserve_exact(self.worst_first.len())?;
-        hits.extend(self.worst_first.into_sorted_vec().into_iter().map(|Reverse(key)| Hit::from_key(key)));
+        let mut keys = self.worst_first.into_vec();
+        keys.sort_unstable();
+        hits.extend(keys.into_iter().map(|Reverse(key)| Hit::from_key(key)));
         Ok(hits)
     }
 }

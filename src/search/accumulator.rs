@@ -1,11 +1,13 @@
 //! Adding up the scores of many clauses over a window of documents, a clause at a time.
 //!
-//! Postings are collected as they come. A bitmap of the window then numbers the documents that have any, and the sums go
-//! in an array by that number. So the work and the memory follow the postings, however wide the window is.
+//! Where postings are dense, each document of the window has a sum. Elsewhere they are collected as they come, a bitmap
+//! then numbers the documents that have any, and the sums go by that number. Either way the work follows the postings,
+//! however wide the window is.
 
 use std::ops::Range;
 
 use super::operator::{Operator, Scored};
+use super::route::Route;
 use super::scan::Search;
 use super::threshold::Threshold;
 use crate::bits::low_mask;
@@ -16,12 +18,31 @@ use crate::simd::{Isa, dispatch};
 /// The widest window. Its bitmap and ranks fit the first-level cache.
 pub(super) const MOST_DOCUMENTS: usize = 1 << 18;
 
+/// The widest window with a sum for each document. They fit the second-level cache.
+pub(super) const MOST_DENSE_DOCUMENTS: usize = 1 << 15;
+
+/// Reading and clearing this many sums costs about what numbering the document of one posting does.
+pub(super) const DOCUMENTS_PER_DENSE_POSTING: u64 = 16;
+
+/// The sum of a document that no clause matches. Adding any score, even zero, clears its sign.
+const NO_MATCH: f64 = -0.0;
+
+/// The sums of 64 documents in a row, in whole cache lines.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Chunk([f64; 64]);
+
+const NO_MATCHES: Chunk = Chunk([NO_MATCH; 64]);
+
 #[derive(Default)]
 pub(super) struct Accumulator {
-    /// The documents of the window that some clause matches, rising, and the sum of the scores of each.
+    /// The documents of the window that were kept, rising, and the sum of the scores of each.
     pub(super) docs: Vec<u32>,
     pub(super) sums: Vec<f64>,
     pub(super) window: Range<u32>,
+    is_dense: bool,
+    /// Between windows they are all `NO_MATCH`.
+    dense_sums: Vec<Chunk>,
     posting_docs: Vec<u32>,
     posting_scores: Vec<f32>,
     words: Vec<u64>,
@@ -31,8 +52,18 @@ pub(super) struct Accumulator {
 }
 
 impl Accumulator {
-    pub(super) fn begin(&mut self, window: Range<u32>) {
+    /// `postings` is about how many the window will get.
+    pub(super) fn begin(&mut self, window: Range<u32>, postings: u64) {
         debug_assert!(window.len() <= MOST_DOCUMENTS);
+        if self.is_dense {
+            // An error ended the last window early.
+            self.dense_sums.clear();
+        }
+        self.is_dense =
+            window.len() <= MOST_DENSE_DOCUMENTS && postings * DOCUMENTS_PER_DENSE_POSTING >= window.len() as u64;
+        if self.is_dense && self.dense_sums.len() < window.len().div_ceil(64) {
+            self.dense_sums.resize(window.len().div_ceil(64), NO_MATCHES);
+        }
         self.window = window;
         self.docs.clear();
         self.sums.clear();
@@ -40,28 +71,76 @@ impl Accumulator {
         self.posting_scores.clear();
     }
 
-    /// Collects the matches of a clause in the window. It may leave out those that score below `least`.
+    /// Adds the matches of a clause in the window. It may leave out those that score below `least`.
     pub(super) fn add(&mut self, search: &Search, clause: &mut dyn Operator, least: f32) -> Result<()> {
         let mut scan = search.scan(self.window.clone());
         while scan.proceed()? {
             clause.propose_scored(&mut scan, Threshold::alone(least), &mut self.batch)?;
-            self.posting_docs.try_reserve(self.batch.docs.len())?;
-            self.posting_scores.try_reserve(self.batch.docs.len())?;
-            self.posting_docs.extend_from_slice(&self.batch.docs);
-            self.posting_scores.extend(self.batch.scores.iter());
+            let Scored { docs, scores } = &self.batch;
+            if self.is_dense {
+                let (window, chunks) = (self.window.clone(), &mut self.dense_sums[..]);
+                for (&doc, score) in docs.iter().zip(scores.iter()) {
+                    // Only damage puts a document outside the window.
+                    let at = (doc.wrapping_sub(window.start) as usize).min(window.len() - 1);
+                    chunks[at / 64].0[at % 64] += f64::from(score);
+                }
+            } else {
+                self.posting_docs.try_reserve(docs.len())?;
+                self.posting_scores.try_reserve(docs.len())?;
+                self.posting_docs.extend_from_slice(docs);
+                self.posting_scores.extend(scores.iter());
+            }
         }
         Ok(())
     }
 
-    /// Fills `docs` and `sums`.
+    /// Fills `docs` and `sums` with the matches, but for some or all of those whose sum rounds to less than `least`.
+    pub(super) fn finish(&mut self, isa: Isa, least: f32) {
+        // No sum below this rounds up to `least`. Sums that are not negative are in the order of their bits.
+        let least_bits = if least > 0.0 { f64::from(least.next_down()).to_bits() as i64 } else { 0 };
+        if std::mem::take(&mut self.is_dense) {
+            self.collect_dense(isa, least_bits);
+        } else if !self.posting_docs.is_empty() {
+            self.add_up_postings(isa);
+            if least_bits > 0 {
+                self.prune(least_bits);
+            }
+        }
+    }
+
     #[inline(never)]
-    pub(super) fn finish(&mut self, isa: Isa) {
-        let (origin, words) =
-            (self.window.start, if self.posting_docs.is_empty() { 0 } else { self.window.len().div_ceil(64) });
+    fn collect_dense(&mut self, isa: Isa, least_bits: i64) {
+        Route::DenseSums.note(1);
+        let chunks = &mut self.dense_sums[..self.window.len().div_ceil(64)];
+        let (origin, docs, sums) = (self.window.start, &mut self.docs, &mut self.sums);
+        dispatch!(isa, |_simd| {
+            let least_bits = least_bits;
+            for (number, chunk) in chunks.iter_mut().enumerate() {
+                if chunk.0.iter().fold(i64::MIN, |most, sum| most.max(sum.to_bits() as i64)) >= least_bits {
+                    let mut kept = 0u64;
+                    for (at, sum) in chunk.0.iter().enumerate() {
+                        kept |= u64::from(sum.to_bits() as i64 >= least_bits) << at;
+                    }
+                    while kept != 0 {
+                        let at = kept.trailing_zeros();
+                        docs.push(origin + number as u32 * 64 + at);
+                        sums.push(chunk.0[at as usize]);
+                        kept &= kept - 1;
+                    }
+                }
+                *chunk = NO_MATCHES;
+            }
+        });
+    }
+
+    #[inline(never)]
+    fn add_up_postings(&mut self, isa: Isa) {
+        Route::SparseSums.note(1);
+        let (origin, words) = (self.window.start, self.window.len().div_ceil(64));
         self.words.clear();
         self.words.resize(words, 0);
         self.ranks.resize(words, 0);
-        set_bits(&self.posting_docs, (origin as usize).wrapping_neg(), &mut self.words);
+        set_bits(isa, &self.posting_docs, (origin as usize).wrapping_neg(), &mut self.words);
         let distinct = dispatch!(isa, |_simd| {
             self.ranks.iter_mut().zip(&self.words).fold(0, |ones, (rank, word)| {
                 *rank = ones;
@@ -74,7 +153,6 @@ impl Accumulator {
             (&self.words[..], &self.ranks[..words], &mut self.docs[..], &mut self.sums[..]);
         dispatch!(isa, |_simd| {
             for (&doc, &score) in self.posting_docs.iter().zip(&self.posting_scores) {
-                // Only damage puts a document outside the window.
                 let bit = doc.wrapping_sub(origin) as usize;
                 let Some(word) = words.get(bit / 64) else { continue };
                 let rank = (ranks[bit / 64] + (word & low_mask(bit as u32 % 64)).count_ones()) as usize;
@@ -84,25 +162,15 @@ impl Accumulator {
         });
     }
 
-    /// The sum of a document, if any clause matches it.
-    pub(super) fn sum_of(&self, doc: u32) -> Option<f64> {
-        let bit = doc.wrapping_sub(self.window.start) as usize;
-        let word = self.words.get(bit / 64).filter(|&word| word >> (bit % 64) & 1 == 1)?;
-        Some(self.sums[(self.ranks[bit / 64] + (word & low_mask(bit as u32 % 64)).count_ones()) as usize])
-    }
-
-    /// Keeps the documents whose sum rounds to `least` or more. [`Accumulator::sum_of`] is of no use afterwards.
-    pub(super) fn prune(&mut self, least: f32) {
-        if least > 0.0 {
-            let (docs, mut kept) = (&mut self.docs[..], 0);
-            let sums = &mut self.sums[..docs.len()];
-            for at in 0..docs.len() {
-                let (doc, sum) = (docs[at], sums[at]);
-                (docs[kept], sums[kept]) = (doc, sum);
-                kept += usize::from(sum as f32 >= least);
-            }
-            self.docs.truncate(kept);
-            self.sums.truncate(kept);
+    fn prune(&mut self, least_bits: i64) {
+        let (docs, mut kept) = (&mut self.docs[..], 0);
+        let sums = &mut self.sums[..docs.len()];
+        for at in 0..docs.len() {
+            let (doc, sum) = (docs[at], sums[at]);
+            (docs[kept], sums[kept]) = (doc, sum);
+            kept += usize::from(sum.to_bits() as i64 >= least_bits);
         }
+        self.docs.truncate(kept);
+        self.sums.truncate(kept);
     }
 }

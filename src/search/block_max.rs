@@ -3,15 +3,17 @@
 //! After Ding and Suel, *Faster top-k document retrieval using block-max indexes* (SIGIR 2011). A bound here is a few
 //! pairs of count and length, so it also gives the least count that a posting of the block needs.
 
+use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::bitmaps;
 use super::operator::Scored;
+use super::route::Route;
 use super::scan::Scan;
 use super::threshold::Threshold;
 use crate::error::Result;
 use crate::postings::List;
-use crate::rank::Scorer;
+use crate::rank::{Hit, Scorer, TopHits};
 use crate::simd::{Batch, Mask};
 
 /// How many blocks make about one batch.
@@ -75,6 +77,7 @@ pub(super) fn propose(
     let first_rank = list.docs.fill(isa, list.data(), &mut range, scan.limit, &mut out.docs)?;
     scan.range.start = range.start;
     let len = out.docs.len();
+    Route::PostingsScored.note(len);
     let room = counts.room_for(len);
     if len > 0 && scorer.uses_counts() {
         list.counts()?.read_numbers(isa, list.data(), first_rank.into(), room, len)?;
@@ -104,6 +107,39 @@ pub(super) fn propose(
     if least_score > 0.0 {
         let kept = out.scores.at_least(isa, least_score);
         retain(&mut out.docs, &mut out.scores.0, kept);
+    }
+    Ok(())
+}
+
+/// Offers `hits` the blocks of the scan by falling bound, so that the threshold is final after a few of them. In order
+/// of document it would rise slowly, and many more would be read.
+pub(super) fn top_best_first(
+    list: &List,
+    scorer: &Scorer,
+    scan: &Scan,
+    hits: &mut TopHits,
+    scored: &mut Scored,
+) -> Result<()> {
+    let (search, mut blocks, mut doc) = (scan.search, Vec::new(), scan.range.start);
+    blocks.try_reserve_exact(list.bounds.count_in(&scan.range))?;
+    search.stop.spend(5 * blocks.capacity())?;
+    while doc < scan.range.end {
+        let (record, next) = list.bounds.block(list.data(), doc);
+        let bound = scorer.bound([record]);
+        if bound >= 0.0 {
+            blocks.push(Hit::key(doc, bound.to_bits()));
+        }
+        doc = next;
+    }
+    let mut blocks = BinaryHeap::from(blocks);
+    while let Some(Hit { doc, score: bound }) = blocks.pop().map(Hit::from_key)
+        && bound >= hits.threshold(doc)
+    {
+        let mut block = search.scan(doc..list.bounds.block(list.data(), doc).1.min(scan.range.end));
+        while block.proceed()? {
+            propose(list, scorer, &mut block, Threshold::alone(hits.threshold(doc)), scored, None)?;
+            hits.offer(&scored.docs, &scored.scores)?;
+        }
     }
     Ok(())
 }

@@ -4,6 +4,7 @@
 //! square of their number, so more of them are marked in a [`Union`], or ranked by [`MaxScore`].
 
 use std::cmp::Reverse;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use smallvec::SmallVec;
@@ -25,6 +26,13 @@ use crate::simd::{BATCH, Batch, Floats, Mask};
 
 /// Up to this many clauses take turns.
 const MOST_TAKING_TURNS: usize = 4;
+
+/// So do this many in a ranking, where most of them never get their turn.
+const MOST_RANKED_IN_TURNS: usize = 16;
+
+/// Among more, the rarest still take turns, to give MaxScore a threshold to start from. The other clauses are asked about
+/// one of their documents for this many postings of the whole query.
+const POSTINGS_PER_RARE_CANDIDATE: u64 = 64;
 
 pub(super) struct Disjunction {
     /// Highest bound first, then cheapest first; at least `minimum` of them.
@@ -176,26 +184,17 @@ impl Disjunction {
         Ok(count)
     }
 
-    /// Proposes the matches of clause `lead` that no earlier clause has, scored by it and the later ones.
-    fn propose_led_by(
-        &mut self,
-        lead: usize,
-        scan: &mut Scan,
-        threshold: f32,
-        out: &mut Scored,
-        sums: &mut ScoreSums,
-    ) -> Result<()> {
-        let (earlier, rest) = self.clauses.split_at_mut(lead);
-        let (lead, later) = rest.split_at_mut(1);
-        lead[0].propose_scored(scan, Threshold::beside(threshold, &OtherClauses::new(&[], later)), out)?;
-        sums.start_from(&out.scores);
-        if !out.docs.is_empty() {
-            sums.add_optional(scan.search, later, threshold, &mut out.docs)?;
-            for clause in earlier {
-                sums.exclude(scan.search, clause, &mut out.docs)?;
-            }
+    /// How many of the first clauses take turns in a ranking.
+    fn ranked_turns(&self) -> usize {
+        let (clauses, mut asked) = (self.clauses.len(), 0);
+        let is_rare = |clause: &&BoxedOperator| {
+            asked += clause.cost() * clauses as u64;
+            asked <= self.cost / POSTINGS_PER_RARE_CANDIDATE
+        };
+        if clauses <= MOST_RANKED_IN_TURNS {
+            return clauses;
         }
-        Ok(())
+        self.clauses.iter().take(MOST_RANKED_IN_TURNS / 2).take_while(is_rare).count()
     }
 
     /// As [`Operator::propose_scored`], but it leaves the scores in `sums`, where they are not yet rounded.
@@ -214,7 +213,7 @@ impl Disjunction {
                 sums.start_at_zero(0);
                 Ok(())
             }
-            (1, 1) => self.propose_led_by(0, scan, least, out, sums),
+            (1, 1) => propose_led_by_first(&mut self.clauses, scan, least, out, sums),
             // A window would be too much for the short batch that follows a long skip.
             (_, 1) if scan.limit >= BATCH / 4 => {
                 let max_score = self.max_score.get_or_insert_with(|| MaxScore::new(&self.clauses));
@@ -261,19 +260,20 @@ impl Disjunction {
             return Ok(None);
         }
         let (accumulator, window) = (scratch(&mut self.accumulator), docs[0]..docs[docs.len() - 1] + 1);
-        accumulator.begin(window.clone());
+        accumulator.begin(window.clone(), search.share_in(window.len(), self.cost));
         for clause in &mut self.clauses {
             if clause.next_candidate(search, window.start) < window.end {
                 accumulator.add(search, clause.as_mut(), 0.0)?;
             }
         }
-        accumulator.finish(search.isa);
-        let mut addends = Vec::with_capacity(docs.len());
-        let matching = Mask::from_fn(docs.len(), |at| {
-            let sum = accumulator.sum_of(docs[at]);
-            addends.push(sum.unwrap_or(0.0));
-            sum.is_some()
-        });
+        accumulator.finish(search.isa, 0.0);
+        // A merge of the candidates with the matches, without a branch to mispredict.
+        let (mut addends, mut matching, mut place, mut at) = (vec![0.0; docs.len()], Mask::default(), 0, 0);
+        while let (Some(&candidate), Some(&doc)) = (docs.get(place), accumulator.docs.get(at)) {
+            addends[place] = select_unpredictable(candidate == doc, accumulator.sums[at], 0.0);
+            matching.insert_lanes(place, (candidate == doc).into());
+            (place, at) = (place + usize::from(candidate <= doc), at + usize::from(doc <= candidate));
+        }
         sums.add_exact(search.isa, &addends);
         Ok(Some(matching))
     }
@@ -355,26 +355,41 @@ impl Operator for Disjunction {
     }
 
     fn count(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<u64> {
+        // Any other clause would be run twice in turns, or have its bits decoded.
+        let can_take_turns = self.reads_positions || self.clauses.iter().all(|clause| clause.list().is_some());
         match (self.minimum, self.clauses.len()) {
-            (1, ..=MOST_TAKING_TURNS) => self.count_in_turns(scan, docs),
+            (1, ..=MOST_TAKING_TURNS) if can_take_turns || self.cost < scan.range.len() as u64 / 1024 => {
+                self.count_in_turns(scan, docs)
+            }
             (1, _) => scratch(&mut self.union).count(&mut self.clauses, scan),
             _ => count_proposed(self, scan, docs),
         }
     }
 
-    /// A few clauses take turns, highest bound first. The rare ones raise the threshold early, and the common ones then
-    /// seldom have to be read at all.
+    /// The rare clauses take turns, highest bound first. They raise the threshold early, and the common ones then seldom
+    /// have to be read at all. If many are left, MaxScore ranks the documents that have none of the rare ones.
     fn top(&mut self, scan: &mut Scan, hits: &mut TopHits, scored: &mut Scored) -> Result<()> {
-        if self.minimum > 1 || self.clauses.len() > MOST_TAKING_TURNS {
+        if self.minimum > 1 {
             return top_in_order(self, scan, hits, scored);
         }
+        let turns = self.ranked_turns();
         self.with_sums(|this, sums| {
-            for lead in 0..this.clauses.len() {
+            for lead in 0..this.clauses.len().min(turns + 1) {
                 let mut scan = scan.clone();
+                let mut max_score = (lead == turns).then(|| MaxScore::new(&this.clauses[turns..]));
                 while scan.proceed()? && lead < this.essential(hits.threshold(scan.range.start)) {
                     let threshold = hits.threshold(scan.range.start);
                     scan.limit = hits.batch_limit();
-                    this.propose_led_by(lead, &mut scan, threshold, scored, sums)?;
+                    let (earlier, rest) = this.clauses.split_at_mut(lead);
+                    match &mut max_score {
+                        None => propose_led_by_first(rest, &mut scan, threshold, scored, sums)?,
+                        Some(max_score) => {
+                            max_score.propose(rest, &mut scan, Threshold::alone(threshold), &mut scored.docs, sums)?
+                        }
+                    }
+                    for clause in earlier {
+                        sums.exclude(scan.search, clause, &mut scored.docs)?;
+                    }
                     sums.finish(&mut scored.scores);
                     hits.offer(&scored.docs, &scored.scores)?;
                 }
@@ -382,4 +397,18 @@ impl Operator for Disjunction {
             Ok(())
         })
     }
+}
+
+/// Proposes the matches of the first clause, scored by it and the others.
+fn propose_led_by_first(
+    clauses: &mut [BoxedOperator],
+    scan: &mut Scan,
+    threshold: f32,
+    out: &mut Scored,
+    sums: &mut ScoreSums,
+) -> Result<()> {
+    let (lead, others) = clauses.split_at_mut(1);
+    lead[0].propose_scored(scan, Threshold::beside(threshold, &OtherClauses::new(&[], others)), out)?;
+    sums.start_from(&out.scores);
+    if out.docs.is_empty() { Ok(()) } else { sums.add_optional(scan.search, others, threshold, &mut out.docs) }
 }

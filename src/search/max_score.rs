@@ -16,16 +16,16 @@
 //! 2. The non-essential clauses are asked about the candidates, the rarest first. Before each, a candidate is dropped if
 //!    its sum and the bounds still to come fall short.
 //!
-//! A clause is non-essential only if it has more postings than there are candidates to ask it about. So the time grows
+//! A clause with far fewer postings than there are candidates is made essential whatever its bound. So the time grows
 //! with the postings, and not with candidates times clauses.
 
 use std::ops::Range;
 
-use super::accumulator::{Accumulator, MOST_DOCUMENTS};
+use super::accumulator::{Accumulator, DOCUMENTS_PER_DENSE_POSTING, MOST_DENSE_DOCUMENTS, MOST_DOCUMENTS};
 use super::operator::{BoxedOperator, total_cost};
 use super::scan::{Scan, Search};
 use super::score_sums::ScoreSums;
-use super::threshold::{Threshold, add_upwards, share_of_one, share_of_sum};
+use super::threshold::{Threshold, add_upwards, share_of_one, share_of_sum, sum_upwards};
 use crate::error::Result;
 use crate::simd::Batch;
 
@@ -35,8 +35,15 @@ const FIRST_POSTINGS: usize = 256;
 /// Starting on a clause in a window costs about what scoring this many postings does.
 const POSTINGS_PER_CLAUSE: usize = 128;
 
-/// The most postings in a window. A narrow window has tight bounds, and a wide one spreads the cost of starting it.
-const MOST_POSTINGS: usize = 4096;
+/// Later windows grow to this many for each essential clause. Narrower ones have tighter bounds, but measure slower.
+const MOST_POSTINGS_PER_CLAUSE: usize = 2048;
+
+/// Non-essential bounds that nearly reach the threshold let nearly every candidate through. They are kept to this share
+/// of it, which was the fastest on passages.
+const NON_ESSENTIAL_SHARE: f64 = 0.75;
+
+/// A list is read, and not asked about each candidate, if the essential ones are this many times as long.
+const CANDIDATES_PER_POSTING: u64 = 16;
 
 /// A clause that may match in the window.
 #[derive(Clone, Copy)]
@@ -117,20 +124,23 @@ impl MaxScore {
     fn start_window(&mut self, clauses: &mut [BoxedOperator], scan: &Scan, threshold: Threshold) -> Result<f32> {
         let search = scan.search;
         let postings = self.postings_wanted.max(POSTINGS_PER_CLAUSE * self.essential.len());
-        let window = scan.window(search.span_holding(postings, self.essential_cost).clamp(64, MOST_DOCUMENTS));
-        self.postings_wanted = (2 * self.postings_wanted).min(MOST_POSTINGS);
+        let span = search.span_holding(postings, self.essential_cost);
+        let is_dense = self.essential_cost * DOCUMENTS_PER_DENSE_POSTING >= search.documents.into();
+        let window = scan.window(span.clamp(64, if is_dense { MOST_DENSE_DOCUMENTS } else { MOST_DOCUMENTS }));
+        self.postings_wanted = (2 * self.postings_wanted).min(MOST_POSTINGS_PER_CLAUSE * self.essential.len().max(4));
         (self.threshold, self.proposed, self.next_doc) = (threshold.least_sum_in(&window), 0, window.start);
         self.partition(clauses, search, &window)?;
 
-        self.candidates.begin(window);
+        let cost = self.essential.iter().map(|essential| essential.cost).sum();
+        self.essential_cost = (self.essential_cost / 4).max(cost);
+        self.candidates.begin(window.clone(), search.share_in(window.len(), cost));
         let bounds = self.essential.iter().map(|essential| f64::from(essential.upper_bound));
         let all_bounds = bounds.fold(self.non_essential_bound, add_upwards);
         for &Bounded { clause, upper_bound, .. } in &self.essential {
             let least = share_of_one(self.threshold, add_upwards(all_bounds, -f64::from(upper_bound)));
             self.candidates.add(search, clauses[clause].as_mut(), least)?;
         }
-        self.candidates.finish(search.isa);
-        self.candidates.prune(share_of_sum(self.threshold, self.non_essential_bound));
+        self.candidates.finish(search.isa, share_of_sum(self.threshold, self.non_essential_bound));
         Ok(self.threshold)
     }
 
@@ -154,15 +164,15 @@ impl MaxScore {
                 self.essential.push(bounded);
             }
         }
-        // Reading a short list is cheaper than asking it about every candidate, and lowers the bounds that are to come.
         let mut cost: u64 = self.essential.iter().map(|essential| essential.cost).sum();
-        while let Some(short) = self.non_essential.pop_if(|last| last.cost < cost / 4) {
-            cost += short.cost;
-            self.essential.push(short);
+        while total > NON_ESSENTIAL_SHARE * f64::from(self.threshold)
+            && let Some(last) = self.non_essential.pop_if(|last| last.cost < cost)
+        {
+            (cost, total) = (cost + last.cost, total - f64::from(last.upper_bound));
+            self.essential.push(last);
         }
-        let bounds = self.non_essential.iter().map(|clause| f64::from(clause.upper_bound));
-        (self.non_essential_bound, self.essential_cost) =
-            (bounds.fold(0.0, add_upwards), cost.max(self.essential_cost / 4));
+        self.essential.extend(self.non_essential.extract_if(.., |clause| clause.cost < cost / CANDIDATES_PER_POSTING));
+        self.non_essential_bound = sum_upwards(self.non_essential.iter().map(|clause| clause.upper_bound));
         Ok(())
     }
 

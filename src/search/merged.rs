@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::operator::{BoxedOperator, Operator};
+use super::operator::{BoxedOperator, Operator, count_proposed};
 use super::scan::{Scan, Search};
 use crate::bits::low_mask;
 use crate::error::Result;
@@ -25,9 +25,20 @@ impl MergedLists {
     pub(super) fn add(&mut self, search: &Search, list: &Set, data: &[u8]) -> Result<()> {
         let mut range = search.range.clone();
         if self.bits.is_none() && self.docs.len() + list.len() as usize > range.len() / BITS_PER_DOCUMENT {
-            self.bits = Some(DocBits::new(&range, &std::mem::take(&mut self.docs))?);
+            self.bits = Some(DocBits::new(search, &std::mem::take(&mut self.docs))?);
         }
         search.stop.spend(list.len() as usize)?;
+        if let Some(docs) = list.few_values(data) {
+            let docs = docs.filter(|doc| range.contains(doc));
+            match &mut self.bits {
+                Some(bits) => docs.for_each(|doc| bits.insert(doc)),
+                None => {
+                    self.docs.try_reserve(list.len() as usize)?;
+                    self.docs.extend(docs);
+                }
+            }
+            return Ok(());
+        }
         if let Some(bits) = &mut self.bits {
             bits.cost += u64::from(list.len());
             let first_bit = (range.start - bits.origin) as usize;
@@ -101,13 +112,20 @@ struct DocBits {
 }
 
 impl DocBits {
-    fn new(range: &Range<u32>, docs: &[u32]) -> Result<Self> {
+    fn new(search: &Search, docs: &[u32]) -> Result<Self> {
+        let range = &search.range;
         let (origin, mut words) = (range.start & !63, Vec::new());
         let len = (range.end - origin).div_ceil(64) as usize;
         words.try_reserve_exact(len)?;
         words.resize(len, 0);
-        set_bits(docs, (origin as usize).wrapping_neg(), &mut words);
+        set_bits(search.isa, docs, (origin as usize).wrapping_neg(), &mut words);
         Ok(Self { origin, words, cost: docs.len() as u64 })
+    }
+
+    #[inline]
+    fn insert(&mut self, doc: u32) {
+        self.words[(doc - self.origin) as usize / 64] |= 1 << (doc % 64);
+        self.cost += 1;
     }
 
     /// The word that has this number in the whole index.
@@ -138,6 +156,13 @@ impl Operator for DocBits {
 
     fn test(&mut self, _search: &Search, docs: &Batch) -> Result<Mask> {
         Ok(Mask::from_fn(docs.len(), |at| self.word(docs[at] as usize / 64) >> (docs[at] % 64) & 1 == 1))
+    }
+
+    fn count(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
+        if scan.search.filter().is_some() || scan.range != scan.search.range {
+            return count_proposed(self, scan, scratch);
+        }
+        Ok(dispatch!(scan.search.isa, |_simd| self.words.iter().map(|word| u64::from(word.count_ones())).sum()))
     }
 
     fn mark(&mut self, scan: &mut Scan, origin: u32, words: &mut [u64], _scratch: &mut Batch) -> Result<()> {

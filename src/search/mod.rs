@@ -25,10 +25,13 @@ mod prefix;
 mod proximity;
 mod read_ahead;
 mod rewrite;
+mod route;
 mod scan;
 mod score_sums;
 mod term;
 mod term_counts;
+#[cfg(test)]
+mod tests;
 mod threshold;
 mod union;
 

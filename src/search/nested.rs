@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::operator::{BoxedOperator, Operator, Scored, scratch};
+use super::route::Route;
 use super::scan::{Scan, Search};
 use super::threshold::Threshold;
 use crate::error::Result;
@@ -31,6 +32,7 @@ impl IntervalCheck {
         docs: &mut Batch,
         scoring: Option<(&Scorer, &mut Floats)>,
     ) -> Result<Mask> {
+        Route::DecidedAlone.note(docs.len());
         let (frequencies, mut matching) = (scratch(&mut self.frequencies), Mask::default());
         let room = frequencies.0.room_for(docs.len());
         for (at, &doc) in docs.iter().enumerate() {

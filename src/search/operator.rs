@@ -133,7 +133,7 @@ pub(super) fn mark_proposed<O: Operator + ?Sized>(
 ) -> Result<()> {
     while scan.proceed()? {
         operator.propose(scan, docs)?;
-        set_bits(docs, (origin as usize).wrapping_neg(), words);
+        set_bits(scan.search.isa, docs, (origin as usize).wrapping_neg(), words);
     }
     Ok(())
 }

@@ -8,7 +8,8 @@ use super::nested::Nested;
 use super::operator::BoxedOperator;
 use super::prefix::Prefix;
 use super::proximity::{Proximity, Shape, Source};
-use super::rewrite::{Boost, Clause, Role, candidates, rewrite};
+use super::rewrite::{Boost, Clause, Role, candidates, plain_phrases, rewrite};
+use super::route::Route;
 use super::scan::Search;
 use super::term::Term;
 use crate::error::Result;
@@ -26,6 +27,7 @@ pub(super) fn plan(query: &Query, search: &Search, options: &SearchOptions, scor
     Ok(match allowed_if_fewer(search, search.share_in(search.range.len(), root.cost()) / POSTINGS_PER_LOOK_UP) {
         Some(0) => nothing(),
         Some(cost) => {
+            Route::FilterLeads.note(1);
             Box::new(Conjunction::new(vec![Box::new(All { cost, score: 0.0 }), root], Vec::new(), Vec::new()))
         }
         None => root,
@@ -117,6 +119,12 @@ impl Planner<'_> {
 
     /// The operator of a phrase or a window: on vectors if its parts are single words, and else a document at a time.
     fn positional(&mut self, query: &Query, boost: Boost) -> Result<BoxedOperator> {
+        if boost.is_none()
+            && let Some(phrases) = plain_phrases(query)
+        {
+            Route::PlainPhrases.note(1);
+            return self.operator_or_nothing(rewrite(&phrases, None));
+        }
         prefetch(query.node().children().map(|part| (part, Detail::Positions)));
         let shape = Shape::of(query);
         let mut sources = Vec::new();

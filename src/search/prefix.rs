@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::disjunction::Disjunction;
 use super::merged::MergedLists;
 use super::operator::{BoxedOperator, Operator};
+use super::route::Route;
 use super::scan::{Scan, Search};
 use super::term::Term;
 use crate::error::Result;
@@ -47,6 +48,7 @@ impl Prefix {
 
     #[inline(never)]
     fn expand(&self, search: &Search) -> Result<BoxedOperator> {
+        Route::PrefixExpanded.note(1);
         let (lists, are_few) = (self.index.lists(), self.ordinals.end - self.ordinals.start <= FEW_TERMS);
         let (mut clauses, mut short) = (Vec::<BoxedOperator>::new(), MergedLists::default());
         for (ordinal, docs) in self.ordinals.clone().zip(lists.documents_from(self.ordinals.start)) {

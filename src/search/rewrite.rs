@@ -9,6 +9,10 @@
 
 use crate::query::{Node, Occur, Query, identity};
 
+/// Each plain phrase reads again the slots that it shares with the others. Past these, merging positions is cheaper.
+const MOST_PLAIN_PHRASES: usize = 4;
+const MOST_SLOTS_COPIED: usize = 8;
+
 /// The product of the boosts above a leaf, if its score is wanted.
 pub(super) type Boost = Option<f32>;
 
@@ -60,6 +64,33 @@ pub(super) fn candidates(part: &Query) -> Option<Clause<'_>> {
         }
         _ => rewrite(part, None),
     }
+}
+
+/// A phrase with a few alternatives, as an OR of phrases that have none: `"(a b) c"` matches where `"a c" "b c"` does,
+/// and those need no positions merged. Their scores differ.
+pub(super) fn plain_phrases(query: &Query) -> Option<Query> {
+    let Node::Phrase { slots, slop: 0 } = query.node() else { return None };
+    if slots.len() > MOST_SLOTS_COPIED || query.node().children().all(is_term) {
+        return None;
+    }
+    let mut phrases = vec![Vec::new()];
+    for (slot, offset) in slots {
+        let terms: Vec<&Query> = match slot.node() {
+            Node::Boolean { .. } => slot.node().children().take(MOST_PLAIN_PHRASES + 1).collect(),
+            _ => vec![slot],
+        };
+        if phrases.len() * terms.len() > MOST_PLAIN_PHRASES || !terms.iter().all(|term| is_term(term)) {
+            return None;
+        }
+        let longer = |start: &Vec<_>, term: &Query| [start, &[(term.clone(), *offset)][..]].concat();
+        phrases = phrases.iter().flat_map(|start| terms.iter().map(move |term| longer(start, term))).collect();
+    }
+    let clauses = phrases.iter().map(|slots| Some((Occur::Should, Query::phrase(slots, 0).ok()?)));
+    Query::boolean(&clauses.collect::<Option<Vec<_>>>()?, 1).ok()
+}
+
+fn is_term(part: &Query) -> bool {
+    matches!(part.node(), Node::Term(_))
 }
 
 fn can_match(part: &Query) -> bool {

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::operator::{Operator, Scored, count_proposed};
+use super::operator::{Operator, Scored, count_proposed, top_in_order};
+use super::route::Route;
 use super::scan::{RanksAndCounts, Scan, Search};
 use super::threshold::Threshold;
 use super::{bitmaps, block_max};
 use crate::error::Result;
 use crate::postings::List;
-use crate::rank::Scorer;
+use crate::rank::{Scorer, TopHits};
 use crate::simd::{Batch, Floats, Mask};
 
 pub(super) struct Term {
@@ -89,6 +90,7 @@ impl Operator for Term {
         if !self.may_match(search, docs)? {
             return Ok(Mask::default());
         }
+        Route::CandidatesAsked.note(docs.len());
         let RanksAndCounts { ranks, counts } = &mut *search.postings.borrow_mut();
         let found = self.list.probe_counts(docs, ranks, counts)?;
         if counts.len() == docs.len() {
@@ -139,6 +141,15 @@ impl Operator for Term {
             (None, _) => Ok(self.list.docs.count(scan.search.isa, self.list.data(), &scan.range)),
             (Some(_), Some(bitmap)) => bitmaps::count(scan, &[bitmap], bitmaps::Combine::All),
             (Some(_), None) => count_proposed(self, scan, scratch),
+        }
+    }
+
+    fn top(&mut self, scan: &mut Scan, hits: &mut TopHits, scratch: &mut Scored) -> Result<()> {
+        // Each hit may take a block of its own, so sorting the blocks pays only if they are more than the hits.
+        if self.scorer.uses_counts() && self.list.bounds.count_in(&scan.range) / 2 > hits.k() {
+            block_max::top_best_first(&self.list, &self.scorer, scan, hits, scratch)
+        } else {
+            top_in_order(self, scan, hits, scratch)
         }
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::bits::{self, Spool};
 use crate::error::{Error, Result};
-use crate::simd::{BLOCK_BITS, MAX_LANES, Mask, Simd, Vector};
+use crate::simd::{BLOCK_BITS, Isa, MAX_LANES, Mask, Simd, Vector, dispatch};
 
 /// Where a ranked bitmap lies.
 #[derive(Clone, Copy, Debug)]
@@ -157,13 +157,22 @@ pub(crate) fn next_one(words: &[u8], range: Range<u32>) -> u32 {
 }
 
 /// Sets bit `value + offset` of `words` for each value, where there is such a bit. The addition wraps.
-#[inline]
-pub(crate) fn set_bits(values: &[u32], offset: usize, words: &mut [u64]) {
-    for bit in values.iter().map(|&value| offset.wrapping_add(value as usize)) {
-        if let Some(word) = words.get_mut(bit / 64) {
-            *word |= 1 << (bit % 64);
+pub(crate) fn set_bits(isa: Isa, values: &[u32], offset: usize, words: &mut [u64]) {
+    dispatch!(isa, |_simd| {
+        let mut set = |value: u32| {
+            let bit = offset.wrapping_add(value as usize);
+            if let Some(word) = words.get_mut(bit / 64) {
+                *word |= 1 << (bit % 64);
+            }
+        };
+        // Neighbours often share a word, and each would wait for the other's store. So four parts take turns.
+        let quarter = values.len() / 4;
+        let [first, second, third, fourth] = std::array::from_fn(|part| &values[part * quarter..][..quarter]);
+        for at in 0..quarter {
+            [first[at], second[at], third[at], fourth[at]].into_iter().for_each(&mut set);
         }
-    }
+        values[4 * quarter..].iter().copied().for_each(set);
+    });
 }
 
 /// Writes the positions of the first `count` ones within `range` to `out`, and perhaps rubbish after them.

@@ -111,6 +111,21 @@ impl Set {
         Ok(place.index as u32)
     }
 
+    /// All the values, if they are so few that their upper bits fit one word. Most terms have such a list, and starting
+    /// a kernel would cost more than reading it. On damaged data they may be any numbers.
+    #[inline]
+    pub(crate) fn few_values<'a>(&'a self, data: &'a [u8]) -> Option<impl Iterator<Item = u32>> {
+        let Self::Sparse { sequence, .. } = self else { return None };
+        (sequence.length + sequence.zeros <= bits::WINDOW.into()).then(|| {
+            let mut upper = bits::field(data, sequence.upper_start, bits::WINDOW);
+            (0..sequence.length).map(move |index| {
+                let high = u64::from(upper.trailing_zeros()).wrapping_sub(index);
+                upper &= upper.wrapping_sub(1);
+                (high << sequence.low_width | sequence.low(data, index)) as u32
+            })
+        })
+    }
+
     /// How many values lie in `range`.
     pub(crate) fn count(&self, isa: Isa, data: &[u8], range: &Range<u32>) -> u64 {
         self.seek(isa, data, range.end).index.saturating_sub(self.seek(isa, data, range.start).index)
@@ -135,7 +150,7 @@ impl Set {
         while place.index < end {
             let count = (end - place.index).min(BATCH as u64) as usize;
             place = self.decode(isa, data, place, scratch.room_for(count), count)?;
-            set_bits(scratch, first_bit.wrapping_sub(range.start as usize), words);
+            set_bits(isa, scratch, first_bit.wrapping_sub(range.start as usize), words);
         }
         Ok(())
     }

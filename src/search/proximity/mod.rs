@@ -20,6 +20,7 @@ use smallvec::SmallVec;
 
 use super::nested::IntervalCheck;
 use super::operator::{Operator, Scored};
+use super::route::Route;
 use super::scan::{Scan, Search};
 use super::threshold::Threshold;
 use super::{bitmaps, block_max};
@@ -156,6 +157,7 @@ impl Proximity {
     #[cold]
     #[inline(never)]
     fn retain_matches_in_pieces(&mut self, search: &Search, docs: &mut Batch, wanted: &mut Wanted) -> Result<()> {
+        Route::TakenInPieces.note(docs.len());
         let candidates = docs.to_vec();
         let (mut rest, mut size) = (&candidates[..], candidates.len().div_ceil(2));
         let mut piece = Box::<Scored>::default();

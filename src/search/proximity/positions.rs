@@ -8,6 +8,7 @@ use super::shape::Rule;
 use super::slot::Stage;
 use super::{Proximity, Wanted};
 use crate::error::Result;
+use crate::search::route::Route;
 use crate::search::scan::Search;
 use crate::simd::{Batch, Floats, Isa, Mask, dispatch};
 
@@ -83,6 +84,7 @@ impl Proximity {
         if docs.is_empty() {
             return Ok(true);
         }
+        Route::PositionsCompared.note(docs.len());
         let (isa, slots, rule) = (search.isa, self.slots.len(), self.shape.rule);
         let is_hasty = matches!(wanted, Wanted::Matches { hastily: true }) && !self.shape.can_share_an_occurrence;
         if turn == 1 && is_hasty && self.first_match.is_worth_trying() {

@@ -1,0 +1,25 @@
+//! Lets tests see which way a search took, where a slower way would give the same answer. It compiles to nothing
+//! elsewhere.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Route {
+    FilterLeads,
+    PrefixExpanded,
+    PlainPhrases,
+    DenseSums,
+    SparseSums,
+    /// The steps of the rest are documents.
+    PostingsScored,
+    CandidatesAsked,
+    PositionsCompared,
+    TakenInPieces,
+    DecidedAlone,
+}
+
+impl Route {
+    #[inline(always)]
+    pub(super) fn note(self, _steps: usize) {
+        #[cfg(test)]
+        super::tests::STEPS.with_borrow_mut(|steps| steps.push((self, _steps)));
+    }
+}

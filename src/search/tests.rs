@@ -1,0 +1,158 @@
+//! Each kind of query takes its fast route. `tests/query` checks the answers.
+
+use std::cell::RefCell;
+use std::sync::LazyLock;
+
+use super::route::Route;
+use crate::{BuildOptions, Filter, Index, Occur, OpenOptions, Output, Query, SearchOptions, Writer};
+
+thread_local! {
+    pub(super) static STEPS: RefCell<Vec<(Route, usize)>> = RefCell::default();
+}
+
+const DOCUMENTS: usize = 60_000;
+
+/// Word `wN` is about `N` times as rare as `w1`.
+static ZIPF: LazyLock<Index> = LazyLock::new(|| {
+    let mut rng = fastrand::Rng::with_seed(3);
+    index_of(
+        (0..DOCUMENTS)
+            .map(|_| (0..rng.usize(1..40)).map(|_| format!("w{} ", 50_000f64.powf(rng.f64()) as u32)).collect()),
+    )
+});
+
+fn index_of(documents: impl Iterator<Item = String>) -> Index {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("index");
+    let mut writer = Writer::new(Output::Path(path.clone()), &BuildOptions::default()).unwrap();
+    documents.for_each(|text| _ = writer.add_text(&text, None).unwrap());
+    writer.finish().unwrap();
+    Index::open(&path, &OpenOptions::default()).unwrap()
+}
+
+#[derive(Debug, PartialEq)]
+struct Steps(Vec<(Route, usize)>);
+
+impl Steps {
+    fn of(search: impl FnOnce()) -> Self {
+        STEPS.take();
+        search();
+        Self(STEPS.take())
+    }
+
+    fn on(&self, wanted: Route) -> usize {
+        self.0.iter().filter(|(route, _)| *route == wanted).map(|(_, steps)| steps).sum()
+    }
+}
+
+fn parse(text: &str) -> Query {
+    Query::parse(&ZIPF, text).unwrap()
+}
+
+fn count(query: &Query) -> u64 {
+    query.count(&SearchOptions::default()).unwrap()
+}
+
+fn counting(query: &Query) -> Steps {
+    Steps::of(|| _ = count(query))
+}
+
+fn ranking(query: &Query) -> Steps {
+    Steps::of(|| assert_eq!(query.top(10, &SearchOptions::default()).unwrap().len(), 10))
+}
+
+fn words(numbers: impl Iterator<Item = usize>) -> String {
+    numbers.map(|number| format!("w{number} ")).collect()
+}
+
+fn phrase(slots: &[&str], slop: u32) -> Query {
+    Query::phrase(&slots.iter().map(|slot| parse(slot)).zip(0..).collect::<Vec<_>>(), slop).unwrap()
+}
+
+#[test]
+fn equivalent_trees_do_the_same_work() {
+    let flat = parse("w2 w9 w30 w70 w150 w400 w900 w2000");
+    let beside_all = Query::boolean(&[(Occur::Must, flat.clone()), (Occur::Filter, Query::all(&ZIPF).unwrap())], 0);
+    let expected = ranking(&flat);
+    assert!(expected.on(Route::PostingsScored) > 0);
+    assert_eq!(ranking(&parse("(w2 w9) (w30 w70) (w150 (w400 w900 absent)) w2000")), expected);
+    assert_eq!(ranking(&beside_all.unwrap()), expected);
+    assert_eq!(ranking(&parse("w5 w80 w5")), ranking(&parse("w5^2 w80")));
+}
+
+#[test]
+fn one_term_is_ranked_from_a_few_of_its_blocks() {
+    let query = parse("w1");
+    assert!(ranking(&query).on(Route::PostingsScored) < count(&query) as usize / 10);
+}
+
+#[test]
+fn a_long_or_leaves_most_postings_of_its_common_words_unread() {
+    let numbers = (1..30).map(|step| step * step);
+    let postings: u64 = numbers.clone().map(|number| count(&parse(&format!("w{number}")))).sum();
+    let steps = ranking(&parse(&words(numbers)));
+    assert!(steps.on(Route::DenseSums) > 0);
+    assert!(steps.on(Route::PostingsScored) + steps.on(Route::CandidatesAsked) < postings as usize / 2);
+}
+
+#[test]
+fn the_work_on_many_rare_words_follows_their_postings() {
+    for clauses in [100, 16_000] {
+        let query = parse(&words(30_000..30_000 + clauses));
+        let steps = ranking(&query);
+        assert!(clauses > 100 || steps.on(Route::SparseSums) > 0);
+        assert!(steps.on(Route::PostingsScored) + steps.on(Route::CandidatesAsked) < 4 * count(&query) as usize);
+    }
+}
+
+#[test]
+fn loose_phrases_and_slots_of_several_terms_stay_on_vectors_and_use_the_threshold() {
+    let queries = [
+        parse("\"w1 w2\"~3"),
+        parse("WITHIN/6(w1 w2)"),
+        parse("ORDERED/9(w1 w2 w3)"),
+        phrase(&["w2 w3", "w1"], 0),
+        phrase(&["w2 w3", "w1"], 2),
+        phrase(&["w20*", "w1"], 0),
+    ];
+    for query in queries {
+        let (counted, ranked) = (counting(&query), ranking(&query));
+        let scored = Steps::of(|| _ = query.top(DOCUMENTS, &SearchOptions::default()).unwrap());
+        for steps in [&counted, &ranked, &scored] {
+            assert_eq!((steps.on(Route::DecidedAlone), steps.on(Route::TakenInPieces)), (0, 0), "{query}");
+        }
+        let compared = [ranked, scored].map(|steps| steps.on(Route::PositionsCompared));
+        assert!((1..compared[1]).contains(&compared[0]), "{query}: {compared:?}");
+    }
+    assert!(counting(&parse("WITHIN/9(\"w1 w2\" w3)")).on(Route::DecidedAlone) > 0);
+}
+
+#[test]
+fn a_few_alternatives_are_counted_as_plain_phrases() {
+    assert_eq!(counting(&phrase(&["w2 w3", "w1 w4"], 0)).on(Route::PlainPhrases), 1);
+    assert_eq!(counting(&phrase(&["w2 w3 w5 w6", "w1 w4 w7"], 0)).on(Route::PlainPhrases), 0);
+}
+
+#[test]
+fn a_batch_with_too_many_positions_is_halved_until_it_suits_the_kernels() {
+    let index = index_of((0..40).map(|_| "a b ".repeat(30_000)));
+    let steps = ranking(&Query::parse(&index, "\"a b\"").unwrap());
+    assert_eq!((steps.on(Route::TakenInPieces), steps.on(Route::DecidedAlone)), (40, 0));
+}
+
+#[test]
+fn a_prefix_is_not_expanded_until_a_candidate_reaches_it() {
+    assert_eq!(counting(&parse("+absent +w1*")).on(Route::PrefixExpanded), 0);
+    assert_eq!(counting(&parse("+\"w9000 w9001\" +w1*")).on(Route::PrefixExpanded), 0);
+    assert_eq!(counting(&parse("+w9000 +w1*")).on(Route::PrefixExpanded), 1);
+}
+
+#[test]
+fn only_a_sparse_filter_leads() {
+    let query = parse(&words(1..100));
+    for (one_byte_in, leads) in [(100, 1), (1, 0)] {
+        let bytes: Vec<u8> = (0..DOCUMENTS / 8).map(|byte| if byte % one_byte_in == 0 { 0xf7 } else { 0 }).collect();
+        let options = SearchOptions { filter: Some(Filter::new(bytes)), ..SearchOptions::default() };
+        assert_eq!(Steps::of(|| _ = query.top(10, &options).unwrap()).on(Route::FilterLeads), leads);
+    }
+}
