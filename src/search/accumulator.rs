@@ -15,8 +15,11 @@ use crate::error::Result;
 use crate::sequence::set_bits;
 use crate::simd::{Isa, dispatch};
 
-/// The widest window. Its bitmap and ranks fit the first-level cache.
-pub(super) const MOST_DOCUMENTS: usize = 1 << 18;
+/// The widest window for so many clauses. Its bitmap and ranks fit the first-level cache, unless the clauses are so many
+/// that starting on each would cost more than the bitmap does.
+pub(super) fn most_documents(clauses: usize) -> usize {
+    (256 * clauses).clamp(1 << 18, 1 << 21)
+}
 
 /// The widest window with a sum for each document. They fit the second-level cache.
 pub(super) const MOST_DENSE_DOCUMENTS: usize = 1 << 15;
@@ -54,7 +57,6 @@ pub(super) struct Accumulator {
 impl Accumulator {
     /// `postings` is about how many the window will get.
     pub(super) fn begin(&mut self, window: Range<u32>, postings: u64) {
-        debug_assert!(window.len() <= MOST_DOCUMENTS);
         if self.is_dense {
             // An error ended the last window early.
             self.dense_sums.clear();
@@ -114,7 +116,6 @@ impl Accumulator {
         let chunks = &mut self.dense_sums[..self.window.len().div_ceil(64)];
         let (origin, docs, sums) = (self.window.start, &mut self.docs, &mut self.sums);
         dispatch!(isa, |_simd| {
-            let least_bits = least_bits;
             for (number, chunk) in chunks.iter_mut().enumerate() {
                 if chunk.0.iter().fold(i64::MIN, |most, sum| most.max(sum.to_bits() as i64)) >= least_bits {
                     let mut kept = 0u64;

@@ -1,6 +1,6 @@
 //! Combining lists that are bitmaps, a word at a time.
 
-use super::scan::Scan;
+use super::scan::{Scan, Search};
 use crate::bits;
 use crate::error::Result;
 use crate::sequence::{decode_ones, test_bits};
@@ -46,9 +46,19 @@ pub(super) fn count(scan: &mut Scan, bitmaps: &[&[u8]], combine: Combine) -> Res
     Ok(count)
 }
 
+/// Counts the marked documents that the host's filter allows. Bit 0 of `words` is document `origin`, a multiple of 64.
+pub(super) fn count_allowed(search: &Search, words: &mut [u64], origin: u32) -> u64 {
+    dispatch!(search.isa, |_simd| {
+        if let Some(filter) = search.filter() {
+            merge(words, filter, origin as usize / 64, |word, allowed| word & allowed);
+        }
+        words.iter().map(|word| u64::from(word.count_ones())).sum()
+    })
+}
+
 /// Combines each of `words` with the word of `bitmap` that has its number, counting from `first`.
 #[inline(always)]
-pub(super) fn merge(words: &mut [u64], bitmap: &[u8], first: usize, combine: impl Fn(u64, u64) -> u64) {
+fn merge(words: &mut [u64], bitmap: &[u8], first: usize, combine: impl Fn(u64, u64) -> u64) {
     let whole = bitmap.get(first * 8..).unwrap_or_default().as_chunks().0;
     words.iter_mut().zip(whole).for_each(|(word, bytes)| *word = combine(*word, u64::from_le_bytes(*bytes)));
     for (number, word) in words.iter_mut().enumerate().skip(whole.len()) {

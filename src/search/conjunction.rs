@@ -10,8 +10,12 @@ use super::operator::{BoxedOperator, Operator, OtherClauses, Scored, count_propo
 use super::scan::{Scan, Search};
 use super::score_sums::ScoreSums;
 use super::threshold::{Siblings, Threshold, add_upwards, share_of_sum};
+use super::union;
 use crate::error::Result;
 use crate::simd::{Batch, Floats, Mask};
+
+/// The density from which lists are stored as bitmaps by default.
+const DOCUMENTS_PER_DENSE_MATCH: u64 = 16;
 
 pub(super) struct Conjunction {
     /// At least one. The cheapest is first, and proposes. The others test by rising cost, those that read positions last.
@@ -113,6 +117,32 @@ impl Conjunction {
     fn count_bitmaps(&self, scan: &mut Scan) -> Option<Result<u64>> {
         let all: SmallVec<[&[u8]; 8]> = self.required.iter().map(|clause| clause.bitmap()).collect::<Option<_>>()?;
         self.excluded.is_empty().then(|| bitmaps::count(scan, &all, Combine::All))
+    }
+
+    /// Whether even the lead has so many matches that marking every clause is cheaper than testing them.
+    fn is_dense(&self, search: &Search) -> bool {
+        !self.reads_positions && self.cost() >= u64::from(search.documents) / DOCUMENTS_PER_DENSE_MATCH
+    }
+
+    #[inline(never)]
+    fn count_by_words(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
+        let (search, mut count, mut room) = (scan.search, 0, vec![0; 2 * union::WORDS]);
+        while scan.proceed()? {
+            let window = scan.window(union::MOST_DOCUMENTS);
+            let origin = window.start & !63;
+            let len = (window.end - origin).div_ceil(64) as usize;
+            let (matches, marked) = room[..2 * len].split_at_mut(len);
+            matches.fill(u64::MAX);
+            let required = self.required.iter_mut().map(|clause| (clause, 0));
+            for (clause, flip) in required.chain(self.excluded.iter_mut().map(|clause| (clause, u64::MAX))) {
+                marked.fill(0);
+                clause.mark(&mut search.scan(window.clone()), origin, marked, scratch)?;
+                matches.iter_mut().zip(&*marked).for_each(|(word, marks)| *word &= marks ^ flip);
+            }
+            count += bitmaps::count_allowed(search, matches, origin);
+            scan.range.start = window.end;
+        }
+        Ok(count)
     }
 }
 
@@ -237,6 +267,10 @@ impl Operator for Conjunction {
     }
 
     fn count(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
-        self.count_bitmaps(scan).unwrap_or_else(|| count_proposed(self, scan, scratch))
+        match self.count_bitmaps(scan) {
+            Some(count) => count,
+            None if self.is_dense(scan.search) => self.count_by_words(scan, scratch),
+            None => count_proposed(self, scan, scratch),
+        }
     }
 }

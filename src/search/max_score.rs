@@ -21,7 +21,7 @@
 
 use std::ops::Range;
 
-use super::accumulator::{Accumulator, DOCUMENTS_PER_DENSE_POSTING, MOST_DENSE_DOCUMENTS, MOST_DOCUMENTS};
+use super::accumulator::{Accumulator, DOCUMENTS_PER_DENSE_POSTING, MOST_DENSE_DOCUMENTS, most_documents};
 use super::operator::{BoxedOperator, total_cost};
 use super::scan::{Scan, Search};
 use super::score_sums::ScoreSums;
@@ -37,6 +37,9 @@ const POSTINGS_PER_CLAUSE: usize = 128;
 
 /// Later windows grow to this many for each essential clause. Narrower ones have tighter bounds, but measure slower.
 const MOST_POSTINGS_PER_CLAUSE: usize = 2048;
+
+/// Adding up this many takes a few milliseconds, in which a search cannot be stopped.
+const MOST_POSTINGS: usize = 1 << 19;
 
 /// Non-essential bounds that nearly reach the threshold let nearly every candidate through. They are kept to this share
 /// of it, which was the fastest on passages.
@@ -123,10 +126,7 @@ impl MaxScore {
     /// Finds the candidates of the next window. Returns the threshold there.
     fn start_window(&mut self, clauses: &mut [BoxedOperator], scan: &Scan, threshold: Threshold) -> Result<f32> {
         let search = scan.search;
-        let postings = self.postings_wanted.max(POSTINGS_PER_CLAUSE * self.essential.len());
-        let span = search.span_holding(postings, self.essential_cost);
-        let is_dense = self.essential_cost * DOCUMENTS_PER_DENSE_POSTING >= search.documents.into();
-        let window = scan.window(span.clamp(64, if is_dense { MOST_DENSE_DOCUMENTS } else { MOST_DOCUMENTS }));
+        let window = scan.window(self.next_span(search));
         self.postings_wanted = (2 * self.postings_wanted).min(MOST_POSTINGS_PER_CLAUSE * self.essential.len().max(4));
         (self.threshold, self.proposed, self.next_doc) = (threshold.least_sum_in(&window), 0, window.start);
         self.partition(clauses, search, &window)?;
@@ -144,6 +144,15 @@ impl MaxScore {
         Ok(self.threshold)
     }
 
+    fn next_span(&self, search: &Search) -> usize {
+        let least_postings = POSTINGS_PER_CLAUSE * self.essential.len().max(self.order.len() / 4);
+        let span =
+            search.span_holding(self.postings_wanted.max(least_postings).min(MOST_POSTINGS), self.essential_cost);
+        let is_dense = self.essential_cost * DOCUMENTS_PER_DENSE_POSTING >= search.documents.into()
+            && search.share_in(MOST_DENSE_DOCUMENTS, self.essential_cost) >= least_postings as u64 / 4;
+        span.clamp(64, if is_dense { MOST_DENSE_DOCUMENTS } else { most_documents(self.order.len()) })
+    }
+
     fn partition(&mut self, clauses: &mut [BoxedOperator], search: &Search, window: &Range<u32>) -> Result<()> {
         self.essential.clear();
         self.non_essential.clear();
@@ -151,8 +160,11 @@ impl MaxScore {
         for &clause in &self.order {
             search.stop.spend(50)?;
             let operator = &mut clauses[clause];
+            if operator.next_candidate(search, window.start) >= window.end {
+                continue;
+            }
             let upper_bound = operator.upper_bound_in(window);
-            if upper_bound < 0.0 || operator.next_candidate(search, window.start) >= window.end {
+            if upper_bound < 0.0 {
                 continue;
             }
             let (bounded, with_it) =

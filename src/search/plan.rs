@@ -8,7 +8,7 @@ use super::nested::Nested;
 use super::operator::BoxedOperator;
 use super::prefix::Prefix;
 use super::proximity::{Proximity, Shape, Source};
-use super::rewrite::{Boost, Clause, Role, candidates, plain_phrases, rewrite};
+use super::rewrite::{Boost, Clause, Role, candidates, plain_phrases, rewrite, without_positions};
 use super::route::Route;
 use super::scan::Search;
 use super::term::Term;
@@ -92,7 +92,23 @@ impl Planner<'_> {
                 Role::Excluded => operators.excluded.push(operator),
             }
         }
+        if let Some(lead) = self.lead_that_should_wait(&operators) {
+            let required = clauses.iter().filter(|(role, _)| *role == Role::Required).nth(lead);
+            operators.required.push(self.operator_or_nothing(required.and_then(|(_, lead)| without_positions(lead)))?);
+        }
         Ok(combine(operators, minimum))
+    }
+
+    /// The cheapest required clause, if it reads positions and another could first rule out most of its candidates. Its
+    /// words alone should then lead.
+    #[inline(never)]
+    fn lead_that_should_wait(&self, Clauses { required, excluded, .. }: &Clauses) -> Option<usize> {
+        let costs = required.iter().map(|clause| (clause.cost(), clause.reads_positions()));
+        let (place, (cost, true)) = costs.enumerate().min_by_key(|&(_, cost)| cost)? else { return None };
+        let is_selective = |clause: &BoxedOperator| clause.cost() < u64::from(self.search.documents) / 4;
+        let others = required.iter().filter(|clause| is_selective(clause));
+        let mut others = others.chain(excluded.iter().filter(|clause| clause.cost() >= cost));
+        others.any(|clause| !clause.reads_positions()).then_some(place)
     }
 
     #[inline(never)]

@@ -66,6 +66,26 @@ pub(super) fn candidates(part: &Query) -> Option<Clause<'_>> {
     }
 }
 
+/// The same for any clause. It scores nothing.
+pub(super) fn without_positions<'a>(clause: &Clause<'a>) -> Option<Clause<'a>> {
+    match clause {
+        Clause::Leaf(query, _) => candidates(query),
+        Clause::Boolean { clauses, minimum } => {
+            let mut deciding = Vec::new();
+            for (role, clause) in clauses {
+                match role {
+                    Role::Required => deciding.push((*role, without_positions(clause)?)),
+                    Role::Optional if *minimum > 0 => {
+                        deciding.extend(without_positions(clause).map(|all| (*role, all)))
+                    }
+                    _ => {}
+                }
+            }
+            boolean(deciding, *minimum)
+        }
+    }
+}
+
 /// A phrase with a few alternatives, as an OR of phrases that have none: `"(a b) c"` matches where `"a c" "b c"` does,
 /// and those need no positions merged. Their scores differ.
 pub(super) fn plain_phrases(query: &Query) -> Option<Query> {

@@ -10,7 +10,7 @@ use crate::sequence::decode_ones;
 use crate::simd::{BATCH, Batch, Mask, dispatch};
 
 /// The bits of a window stay in the first-level cache.
-const WORDS: usize = 1024;
+pub(super) const WORDS: usize = 1024;
 
 /// The most documents in a window, which need not start at a word.
 pub(super) const MOST_DOCUMENTS: usize = (WORDS - 1) * 64;
@@ -100,13 +100,7 @@ impl Union {
         let (search, mut count) = (scan.search, 0);
         while scan.proceed()? {
             let window = scan.window(MOST_DOCUMENTS);
-            let (first_word, words) = (window.start as usize / 64, self.mark(clauses, search, window.clone())?);
-            count += dispatch!(search.isa, |_simd| {
-                if let Some(filter) = search.filter() {
-                    bitmaps::merge(words, filter, first_word, |word, allowed| word & allowed);
-                }
-                words.iter().map(|word| u64::from(word.count_ones())).sum::<u64>()
-            });
+            count += bitmaps::count_allowed(search, self.mark(clauses, search, window.clone())?, window.start & !63);
             scan.range.start = window.end;
         }
         Ok(count)

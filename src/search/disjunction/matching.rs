@@ -1,0 +1,89 @@
+//! Which documents a disjunction matches, and how many, where no score is wanted.
+
+use std::cmp::Reverse;
+
+use smallvec::SmallVec;
+
+use super::{Disjunction, MOST_TAKING_TURNS};
+use crate::error::Result;
+use crate::search::bitmaps::{self, Combine};
+use crate::search::operator::{BoxedOperator, scratch};
+use crate::search::scan::{Scan, Search};
+use crate::simd::{Batch, Mask};
+
+impl Disjunction {
+    /// Which of `docs` any clause matches. The likeliest are asked first, and those that read positions last, about the
+    /// candidates that are still undecided.
+    pub(super) fn test_any(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
+        let undecided = scratch(&mut self.undecided);
+        undecided.copy_from(docs);
+        let (mut places, mut matching) = (Mask::first(docs.len()), Mask::default());
+        for positional in [false, true] {
+            for clause in self.clauses.iter_mut().rev().filter(|clause| clause.reads_positions() == positional) {
+                if !matching.is_empty() && (positional || 2 * matching.len() > undecided.len()) {
+                    let kept = Mask::first(undecided.len()).without(std::mem::take(&mut matching));
+                    undecided.retain(search.isa, &kept);
+                    places = places.narrowed(&kept);
+                }
+                if !undecided.is_empty() {
+                    matching = matching | clause.test(search, undecided)?;
+                }
+            }
+        }
+        let none_thinned = undecided.len() == docs.len();
+        Ok(Mask::first(docs.len()).without(places) | if none_thinned { matching } else { places.narrowed(&matching) })
+    }
+
+    /// Which of `docs` enough clauses match. Lists are asked first and positions last, and all but lists only about the
+    /// candidates that their votes could decide.
+    pub(super) fn test_enough(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
+        let (isa, minimum, mut left) = (search.isa, self.minimum as u32, self.clauses.len() as u32);
+        let (votes, undecided) = (scratch(&mut self.votes), scratch(&mut self.undecided));
+        votes.fill_with_copies(0, docs.len());
+        for stage in [(true, false), (false, false), (false, true)] {
+            let is_due = |clause: &&mut BoxedOperator| (clause.list().is_some(), clause.reads_positions()) == stage;
+            for clause in self.clauses.iter_mut().filter(is_due) {
+                let places = votes.at_least(isa, minimum.saturating_sub(left)).without(votes.at_least(isa, minimum));
+                let voted = if places.is_empty() {
+                    return Ok(votes.at_least(isa, minimum));
+                } else if clause.list().is_some() {
+                    clause.test(search, docs)?
+                } else {
+                    undecided.copy_from(docs);
+                    undecided.retain(isa, &places);
+                    places.narrowed(&clause.test(search, undecided)?)
+                };
+                voted.places().for_each(|place| votes[place] += 1);
+                left -= 1;
+            }
+        }
+        Ok(votes.at_least(isa, minimum))
+    }
+
+    /// Counts the bitmaps together by words, or else the longest clause, and then what each other clause adds.
+    pub(super) fn count_in_turns(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<u64> {
+        let mut clauses: SmallVec<[&mut BoxedOperator; MOST_TAKING_TURNS]> = self.clauses.iter_mut().collect();
+        clauses.sort_unstable_by_key(|clause| {
+            (clause.bitmap().is_none(), clause.reads_positions(), Reverse(clause.cost()))
+        });
+        let dense = clauses.iter().take_while(|clause| clause.bitmap().is_some()).count();
+        let mut count = if dense > 1 {
+            let all: SmallVec<[&[u8]; MOST_TAKING_TURNS]> =
+                clauses.iter().map_while(|clause| clause.bitmap()).collect();
+            bitmaps::count(&mut scan.clone(), &all, Combine::Any)?
+        } else {
+            clauses[0].count(&mut scan.clone(), docs)?
+        };
+        for turn in dense.max(1)..clauses.len() {
+            let ((counted, rest), mut scan) = (clauses.split_at_mut(turn), scan.clone());
+            while scan.proceed()? {
+                rest[0].propose(&mut scan, docs)?;
+                for clause in counted.iter_mut() {
+                    clause.retain_where(false, scan.search, docs)?;
+                }
+                count += docs.len() as u64;
+            }
+        }
+        Ok(count)
+    }
+}
