@@ -44,7 +44,7 @@ impl Encoding {
     pub(crate) const DEFAULT_BITMAP_DENSITY: u32 = 16;
 
     /// The documents of a list, from bit `start` on and before bit `limit`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn documents_layout(&self, start: u64, limit: u64, frequency: u32) -> Result<Set> {
         let universe = self.documents;
         let bound = u64::from(universe).saturating_sub(1);

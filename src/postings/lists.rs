@@ -86,13 +86,21 @@ impl Lists {
         &self.data
     }
 
-    /// The documents of each list from `ordinal` on. This is several times as quick as opening the lists.
-    pub(crate) fn documents_from(&self, ordinal: u64) -> impl Iterator<Item = Result<Set>> {
+    /// Lends the ordinal and the documents of each list of `ordinals`. This is several times as quick as opening them.
+    #[inline(always)]
+    pub(crate) fn for_each_documents(
+        &self,
+        ordinals: Range<u64>,
+        mut each: impl FnMut(u64, &Set) -> Result<()>,
+    ) -> Result<()> {
         let Range { start, end } = self.bits(Stream::Pointers);
-        let offsets = self.offsets[Stream::Pointers as usize].iter();
-        offsets.flat_map(move |offsets| offsets.values_from(&self.data, ordinal)).map(move |offset| {
-            Metadata::read(self, start.saturating_add(offset).min(end)..end).map(|metadata| metadata.docs)
-        })
+        let Some(offsets) = &self.offsets[Stream::Pointers as usize] else { return Ok(()) };
+        let mut offsets = offsets.values_from(&self.data, ordinals.start);
+        for ordinal in ordinals {
+            let Some(offset) = offsets.next() else { break };
+            each(ordinal, &Metadata::read(self, start.saturating_add(offset).min(end)..end)?.docs)?;
+        }
+        Ok(())
     }
 
     /// No fewer than the postings of the lists of `ordinals`, or else no fewer than the documents. It reads no list but

@@ -1,8 +1,8 @@
 //! Adding up the scores of many clauses over a window of documents, a clause at a time.
 //!
 //! Where postings are dense, each document of the window has a sum. Elsewhere they are collected as they come, a bitmap
-//! then numbers the documents that have any, and the sums go by that number. Either way the work follows the postings,
-//! however wide the window is.
+//! then numbers the documents that have any, and the sums go by that number. A very few are sorted instead. So the work
+//! follows the postings, however wide the window is.
 
 use std::ops::Range;
 
@@ -26,6 +26,9 @@ pub(super) const MOST_DENSE_DOCUMENTS: usize = 1 << 15;
 
 /// Reading and clearing this many sums costs about what numbering the document of one posting does.
 pub(super) const DOCUMENTS_PER_DENSE_POSTING: u64 = 16;
+
+/// Clearing and counting this many bits costs about what sorting one posting does.
+const DOCUMENTS_PER_SORTED_POSTING: usize = 1024;
 
 /// The sum of a document that no clause matches. Adding any score, even zero, clears its sign.
 const NO_MATCH: f64 = -0.0;
@@ -102,8 +105,12 @@ impl Accumulator {
         let least_bits = if least > 0.0 { f64::from(least.next_down()).to_bits() as i64 } else { 0 };
         if std::mem::take(&mut self.is_dense) {
             self.collect_dense(isa, least_bits);
-        } else if !self.posting_docs.is_empty() {
-            self.add_up_postings(isa);
+        } else {
+            if self.posting_docs.len() <= self.window.len() / DOCUMENTS_PER_SORTED_POSTING {
+                self.sort_postings();
+            } else {
+                self.add_up_postings(isa);
+            }
             if least_bits > 0 {
                 self.prune(least_bits);
             }
@@ -132,6 +139,16 @@ impl Accumulator {
                 *chunk = NO_MATCHES;
             }
         });
+    }
+
+    fn sort_postings(&mut self) {
+        let mut postings: Vec<_> = self.posting_docs.iter().zip(&self.posting_scores).collect();
+        postings.sort_unstable_by_key(|&(&doc, _)| doc);
+        // Only damage puts a document outside the window.
+        for run in postings.chunk_by(|one, other| one.0 == other.0).filter(|run| self.window.contains(run[0].0)) {
+            self.docs.push(*run[0].0);
+            self.sums.push(run.iter().map(|&(_, &score)| f64::from(score)).sum());
+        }
     }
 
     #[inline(never)]

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::bitmaps::{self, Combine};
 use super::disjunction::Disjunction;
 use super::operator::{BoxedOperator, Operator, OtherClauses, Scored, count_proposed, scratch, total_bound};
+use super::route::Route;
 use super::scan::{Scan, Search};
 use super::score_sums::ScoreSums;
 use super::threshold::{Siblings, Threshold, add_upwards, share_of_sum};
@@ -126,6 +127,7 @@ impl Conjunction {
 
     #[inline(never)]
     fn count_by_words(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
+        Route::CountedByWords.note(1);
         let (search, mut count, mut room) = (scan.search, 0, vec![0; 2 * union::WORDS]);
         while scan.proceed()? {
             let window = scan.window(union::MOST_DOCUMENTS);

@@ -22,19 +22,20 @@ pub(super) struct MergedLists {
 
 impl MergedLists {
     /// Adds the documents of a list that are in the range of the search.
+    #[inline(always)]
     pub(super) fn add(&mut self, search: &Search, list: &Set, data: &[u8]) -> Result<()> {
         let mut range = search.range.clone();
         if self.bits.is_none() && self.docs.len() + list.len() as usize > range.len() / BITS_PER_DOCUMENT {
             self.bits = Some(DocBits::new(search, &std::mem::take(&mut self.docs))?);
         }
-        search.stop.spend(list.len() as usize)?;
+        search.stop.spend(20 + list.len() as usize)?;
         if let Some(docs) = list.few_values(data) {
-            let docs = docs.filter(|doc| range.contains(doc));
-            match &mut self.bits {
-                Some(bits) => docs.for_each(|doc| bits.insert(doc)),
-                None => {
-                    self.docs.try_reserve(list.len() as usize)?;
-                    self.docs.extend(docs);
+            self.docs.try_reserve(if self.bits.is_none() { list.len() as usize } else { 0 })?;
+            for doc in docs {
+                match &mut self.bits {
+                    _ if !range.contains(&doc) => {}
+                    Some(bits) => bits.insert(doc),
+                    None => self.docs.push(doc),
                 }
             }
             return Ok(());

@@ -23,6 +23,7 @@ mod options;
 mod plan;
 mod prefix;
 mod proximity;
+mod rare_first;
 mod read_ahead;
 mod rewrite;
 mod route;
@@ -38,6 +39,8 @@ mod union;
 pub use matches::Matches;
 pub use options::{Filter, SearchOptions};
 
+use std::ops::Range;
+
 use crate::error::Result;
 use crate::query::{Node, Query};
 use crate::rank::{Hit, TopHits};
@@ -45,6 +48,8 @@ use crate::simd::Batch;
 use operator::{Operator, Scored};
 use plan::plan;
 use read_ahead::ReadAhead;
+use rewrite::rewrite;
+use route::Route;
 use scan::{Scan, Search};
 
 impl Query {
@@ -67,7 +72,7 @@ impl Query {
     pub fn matches(&self, options: &SearchOptions) -> Result<Matches> {
         let search = Search::new(self, options);
         let read_ahead = ReadAhead::begin(self, true, &search.stop)?;
-        Ok(Matches::new(self, plan(self, &search, options, true)?, search, read_ahead))
+        Ok(Matches::new(self, plan(rewrite(self, Some(1.0)), &search, options)?, search, read_ahead))
     }
 
     /// Plans the query and hands `run` its documents: all at once, or as they are requested from the disk.
@@ -82,12 +87,25 @@ impl Query {
         // A term is counted from its metadata alone.
         let reads_lists = scored || options.filter.is_some() || !matches!(self.node(), Node::Term(_));
         let read_ahead = if reads_lists { ReadAhead::begin(self, scored, &search.stop)? } else { None };
-        let (mut root, mut scan) = (plan(self, &search, options, scored)?, search.scan(search.range.clone()));
-        let Some(read_ahead) = read_ahead else { return run(root.as_mut(), &mut scan) };
+        let root = rewrite(self, scored.then_some(1.0));
+        let (first, mut second) = match root.as_ref().filter(|_| scored).map_or(Ok(None), rare_first::split)? {
+            Some([rare, rest]) => {
+                Route::RareFirst.note(1);
+                (Some(rare), Some(plan(Some(rest), &search, options)?))
+            }
+            None => (root, None),
+        };
+        let mut first = plan(first, &search, options)?;
+        let mut run_parts = |range: Range<u32>| {
+            let mut parts = std::iter::once(&mut first).chain(&mut second);
+            parts.try_for_each(|part| run(part.as_mut(), &mut search.scan(range.clone())))
+        };
+        let Some(read_ahead) = read_ahead else { return run_parts(search.range.clone()) };
+        let mut scan = search.scan(search.range.clone());
         while scan.proceed()? {
             let stretch = read_ahead.request_stretch(&scan.range, scored, &search.stop)?;
             scan.range.start = stretch.end;
-            run(root.as_mut(), &mut search.scan(stretch))?;
+            run_parts(stretch)?;
         }
         Ok(())
     }

@@ -20,10 +20,10 @@ use crate::rank::{Bm25, Scorer};
 /// Looking a document up in a list costs about what decoding and filtering this many postings does.
 const POSTINGS_PER_LOOK_UP: u64 = 16;
 
-/// The operator of `query`. Unless it is `scored`, all its matches score 0.
-pub(super) fn plan(query: &Query, search: &Search, options: &SearchOptions, scored: bool) -> Result<BoxedOperator> {
+/// The operator of a rewritten query.
+pub(super) fn plan(root: Option<Clause>, search: &Search, options: &SearchOptions) -> Result<BoxedOperator> {
     let mut planner = Planner { search, bm25: Bm25::new(options.k1, options.b, options.statistics.as_deref())? };
-    let root = planner.operator_or_nothing(rewrite(query, scored.then_some(1.0)))?;
+    let root = planner.operator_or_nothing(root)?;
     Ok(match allowed_if_fewer(search, search.share_in(search.range.len(), root.cost()) / POSTINGS_PER_LOOK_UP) {
         Some(0) => nothing(),
         Some(cost) => {

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::index::Index;
 use crate::postings::List;
 use crate::rank::Scorer;
-use crate::simd::{Batch, Mask};
+use crate::simd::{Batch, Mask, dispatch};
 
 /// A list with one document in this many is long: starting on it in each window of a union costs little beside reading it.
 const LONG: u32 = 256;
@@ -51,16 +51,21 @@ impl Prefix {
         Route::PrefixExpanded.note(1);
         let (lists, are_few) = (self.index.lists(), self.ordinals.end - self.ordinals.start <= FEW_TERMS);
         let (mut clauses, mut short) = (Vec::<BoxedOperator>::new(), MergedLists::default());
-        for (ordinal, docs) in self.ordinals.clone().zip(lists.documents_from(self.ordinals.start)) {
-            let docs = docs?;
-            search.stop.spend(100)?;
-            if are_few || docs.len() > search.documents / LONG + 64 {
-                clauses.try_reserve(1)?;
-                clauses.push(Box::new(Term::new(List::open(lists, ordinal)?, Scorer::constant(0.0))));
-            } else {
-                short.add(search, &docs, lists.data())?;
-            }
-        }
+        dispatch!(search.isa, |_simd| {
+            lists.for_each_documents(
+                self.ordinals.clone(),
+                #[inline(always)]
+                |ordinal, docs| {
+                    if !are_few && docs.len() <= search.documents / LONG + 64 {
+                        return short.add(search, docs, lists.data());
+                    }
+                    search.stop.spend(500)?;
+                    clauses.try_reserve(1)?;
+                    clauses.push(Box::new(Term::new(List::open(lists, ordinal)?, Scorer::constant(0.0))));
+                    Ok(())
+                },
+            )
+        })?;
         if !are_few {
             clauses.push(short.finish());
         }

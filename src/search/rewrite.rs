@@ -16,6 +16,7 @@ const MOST_SLOTS_COPIED: usize = 8;
 /// The product of the boosts above a leaf, if its score is wanted.
 pub(super) type Boost = Option<f32>;
 
+#[derive(Clone)]
 pub(super) enum Clause<'a> {
     /// A term that the index has, a prefix, every document, a phrase or a window.
     Leaf(&'a Query, Boost),

@@ -6,6 +6,8 @@ pub(super) enum Route {
     FilterLeads,
     PrefixExpanded,
     PlainPhrases,
+    RareFirst,
+    CountedByWords,
     DenseSums,
     SparseSums,
     /// The steps of the rest are documents.

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::LazyLock;
 
 use super::route::Route;
-use crate::{BuildOptions, Filter, Index, Occur, OpenOptions, Output, Query, SearchOptions, Writer};
+use crate::{BuildOptions, END, Filter, Hit, Index, Occur, OpenOptions, Output, Query, SearchOptions, Writer};
 
 thread_local! {
     pub(super) static STEPS: RefCell<Vec<(Route, usize)>> = RefCell::default();
@@ -97,10 +97,10 @@ fn a_long_or_leaves_most_postings_of_its_common_words_unread() {
 
 #[test]
 fn the_work_on_many_rare_words_follows_their_postings() {
-    for clauses in [100, 16_000] {
+    for clauses in [1000, 16_000] {
         let query = parse(&words(30_000..30_000 + clauses));
         let steps = ranking(&query);
-        assert!(clauses > 100 || steps.on(Route::SparseSums) > 0);
+        assert!(clauses > 1000 || steps.on(Route::SparseSums) > 0);
         assert!(steps.on(Route::PostingsScored) + steps.on(Route::CandidatesAsked) < 4 * count(&query) as usize);
     }
 }
@@ -155,4 +155,31 @@ fn only_a_sparse_filter_leads() {
         let options = SearchOptions { filter: Some(Filter::new(bytes)), ..SearchOptions::default() };
         assert_eq!(Steps::of(|| _ = query.top(10, &options).unwrap()).on(Route::FilterLeads), leads);
     }
+}
+
+#[test]
+fn the_rare_words_of_groups_are_ranked_first() {
+    let query = parse("+(w1 w900) +(w2 w3 w700)");
+    let steps = ranking(&query);
+    assert_eq!(steps.on(Route::RareFirst), 1);
+    let mut all = query.matches(&SearchOptions::default()).unwrap();
+    let mut hits = Vec::new();
+    while all.next_doc() != END {
+        hits.extend(all.doc().map(|doc| Hit { doc, score: all.score() }));
+    }
+    hits.sort_by(|one, other| other.score.total_cmp(&one.score));
+    assert_eq!(query.top(DOCUMENTS, &SearchOptions::default()).unwrap(), hits);
+    assert_eq!(query.top(10, &SearchOptions::default()).unwrap(), hits[..10]);
+}
+
+#[test]
+fn only_a_dense_conjunction_is_counted_by_words() {
+    assert_eq!(counting(&parse("+w1 +(w2 w50) -w90")).on(Route::CountedByWords), 1);
+    assert_eq!(counting(&parse("+w900 +(w2 w50) -w90")).on(Route::CountedByWords), 0);
+}
+
+#[test]
+fn a_leading_phrase_reads_positions_only_where_a_selective_clause_matches() {
+    let compared = |text| counting(&parse(text)).on(Route::PositionsCompared);
+    assert!(compared("+\"w30 w1\" +w20") < compared("\"w30 w1\"") / 4);
 }

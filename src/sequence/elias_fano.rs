@@ -175,6 +175,7 @@ impl EliasFano {
     }
 
     /// The values from `index` on. The sequence must have forward pointers.
+    #[inline(always)]
     pub(crate) fn values_from<'a>(&'a self, data: &'a [u8], index: u64) -> impl Iterator<Item = u64> + 'a {
         let first = (index < self.length).then(|| self.place_of(Portable, data, index));
         let next = |place: &Place| (place.index + 1 < self.length).then(|| self.place_after(Portable, data, *place));

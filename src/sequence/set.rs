@@ -113,7 +113,7 @@ impl Set {
 
     /// All the values, if they are so few that their upper bits fit one word. Most terms have such a list, and starting
     /// a kernel would cost more than reading it. On damaged data they may be any numbers.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn few_values<'a>(&'a self, data: &'a [u8]) -> Option<impl Iterator<Item = u32>> {
         let Self::Sparse { sequence, .. } = self else { return None };
         (sequence.length + sequence.zeros <= bits::WINDOW.into()).then(|| {
