@@ -73,7 +73,7 @@ pub(super) fn propose(
 ) -> Result<()> {
     let Competitive { docs: mut range, least_score, least_count } =
         next_competitive(list, scorer, &scan.range, threshold);
-    let (isa, counts) = (scan.search.isa, &mut scan.search.postings.borrow_mut().counts);
+    let (isa, counts) = (scan.search.isa, &mut scan.search.postings().counts);
     let first_rank = list.docs.fill(isa, list.data(), &mut range, scan.limit, &mut out.docs)?;
     scan.range.start = range.start;
     let len = out.docs.len();

@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 
 use super::bitmaps::{self, Combine};
 use super::disjunction::Disjunction;
-use super::operator::{BoxedOperator, Operator, OtherClauses, Scored, count_proposed, scratch, total_bound};
+use super::operator::{BoxedOperator, Operator, OtherClauses, Scored, count_proposed, total_bound};
 use super::route::Route;
-use super::scan::{Scan, Search};
+use super::scan::{Scan, Search, scratch};
 use super::score_sums::ScoreSums;
 use super::threshold::{Siblings, Threshold, add_upwards, share_of_sum};
 use super::union;

@@ -46,7 +46,7 @@ use crate::query::{Node, Query};
 use crate::rank::{Hit, TopHits};
 use crate::simd::Batch;
 use operator::{Operator, Scored};
-use plan::plan;
+use plan::{plan, prefetch};
 use read_ahead::ReadAhead;
 use rewrite::rewrite;
 use route::Route;
@@ -72,6 +72,7 @@ impl Query {
     pub fn matches(&self, options: &SearchOptions) -> Result<Matches> {
         let search = Search::new(self, options);
         let read_ahead = ReadAhead::begin(self, true, &search.stop)?;
+        prefetch(self, true);
         Ok(Matches::new(self, plan(rewrite(self, Some(1.0)), &search, options)?, search, read_ahead))
     }
 
@@ -87,6 +88,7 @@ impl Query {
         // A term is counted from its metadata alone.
         let reads_lists = scored || options.filter.is_some() || !matches!(self.node(), Node::Term(_));
         let read_ahead = if reads_lists { ReadAhead::begin(self, scored, &search.stop)? } else { None };
+        prefetch(self, scored);
         let root = rewrite(self, scored.then_some(1.0));
         let (first, mut second) = match root.as_ref().filter(|_| scored).map_or(Ok(None), rare_first::split)? {
             Some([rare, rest]) => {

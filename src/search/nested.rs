@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::operator::{BoxedOperator, Operator, Scored, scratch};
+use super::operator::{BoxedOperator, Operator, Scored};
 use super::route::Route;
-use super::scan::{Scan, Search};
+use super::scan::{Scan, Search, scratch};
 use super::threshold::Threshold;
 use crate::error::Result;
 use crate::query::Query;

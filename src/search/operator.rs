@@ -210,13 +210,3 @@ impl Siblings for OtherClauses<'_> {
         self.required.iter().take(MOST_BOUNDS_ASKED).filter_map(|clause| clause.bitmap()).for_each(visit);
     }
 }
-
-/// Scratch space, made at its first use and outside the frames that recurse.
-#[inline]
-pub(super) fn scratch<T: Default>(slot: &mut Option<Box<T>>) -> &mut T {
-    #[inline(never)]
-    fn make<T: Default>() -> Box<T> {
-        Box::default()
-    }
-    slot.get_or_insert_with(make)
-}

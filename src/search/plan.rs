@@ -77,12 +77,6 @@ impl Planner<'_> {
     }
 
     fn boolean(&mut self, clauses: &[(Role, Clause)], minimum: usize) -> Result<BoxedOperator> {
-        prefetch(clauses.iter().filter_map(|(_, clause)| match clause {
-            Clause::Leaf(query, boost) => {
-                Some((*query, if boost.is_some() { Detail::Counts } else { Detail::Documents }))
-            }
-            Clause::Boolean { .. } => None,
-        }));
         let mut operators = Clauses::default();
         for (role, clause) in clauses {
             let operator = self.operator(clause)?;
@@ -141,7 +135,6 @@ impl Planner<'_> {
             Route::PlainPhrases.note(1);
             return self.operator_or_nothing(rewrite(&phrases, None));
         }
-        prefetch(query.node().children().map(|part| (part, Detail::Positions)));
         let shape = Shape::of(query);
         let mut sources = Vec::new();
         for part in query.node().children().filter(|_| shape.is_some()) {
@@ -200,12 +193,23 @@ fn combine(clauses: Clauses, minimum: usize) -> BoxedOperator {
     }
 }
 
-/// Asks for the lists of the first few terms among `parts` before any is opened, so that their cache misses overlap.
-#[inline(never)]
-fn prefetch<'a>(parts: impl Iterator<Item = (&'a Query, Detail)>) {
-    for (part, detail) in parts.take(16) {
-        if let Node::Term(query::Term { index, ordinal: Some(ordinal), .. }) = part.node() {
-            index.lists().prefetch_starts(*ordinal, detail);
+/// Asks for the lists of the first few terms, so that their cache misses overlap each other and the rewriting.
+pub(super) fn prefetch(query: &Query, scored: bool) {
+    fn visit(query: &Query, detail: Detail, nodes_left: &mut u32) {
+        let detail = match query.node() {
+            Node::Term(query::Term { index, ordinal: Some(ordinal), .. }) => {
+                return index.lists().prefetch_starts(*ordinal, detail);
+            }
+            Node::Phrase { .. } | Node::Window { .. } => Detail::Positions,
+            _ => detail,
+        };
+        for child in query.node().children() {
+            let Some(left) = nodes_left.checked_sub(1) else { return };
+            *nodes_left = left;
+            visit(child, detail, nodes_left);
         }
+    }
+    if !matches!(query.node(), Node::Term(_)) {
+        visit(query, if scored { Detail::Counts } else { Detail::Documents }, &mut 24);
     }
 }

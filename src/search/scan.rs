@@ -1,6 +1,6 @@
 //! What the operators of one search share, and how far one of them has come.
 
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
 use std::ops::Range;
 
 use super::{Filter, SearchOptions};
@@ -18,8 +18,7 @@ pub(super) struct Search {
     pub(super) range: Range<u32>,
     filter: Option<Filter>,
     pub(super) stop: Stop,
-    /// Lent to one list at a time, so that thousands of terms need no batches of their own.
-    pub(super) postings: RefCell<RanksAndCounts>,
+    postings: RefCell<Option<Box<RanksAndCounts>>>,
 }
 
 #[derive(Default)]
@@ -46,6 +45,12 @@ impl Search {
     #[inline]
     pub(super) fn filter(&self) -> Option<&[u8]> {
         self.filter.as_ref().map(Filter::bytes)
+    }
+
+    /// Lent to one list at a time, so that thousands of terms need no batches of their own. A count never makes them.
+    #[inline]
+    pub(super) fn postings(&self) -> RefMut<'_, RanksAndCounts> {
+        RefMut::map(self.postings.borrow_mut(), scratch)
     }
 
     pub(super) fn scan(&self, range: Range<u32>) -> Scan<'_> {
@@ -111,4 +116,14 @@ impl Scan<'_> {
     pub(super) fn apply_filter(&self, docs: &mut Batch) -> Option<Mask> {
         self.allowed(docs).inspect(|kept| docs.retain(self.search.isa, kept))
     }
+}
+
+/// Scratch space, made at its first use and outside the frames that recurse.
+#[inline]
+pub(super) fn scratch<T: Default>(slot: &mut Option<Box<T>>) -> &mut T {
+    #[inline(never)]
+    fn make<T: Default>() -> Box<T> {
+        Box::default()
+    }
+    slot.get_or_insert_with(make)
 }

@@ -91,7 +91,7 @@ impl Operator for Term {
             return Ok(Mask::default());
         }
         Route::CandidatesAsked.note(docs.len());
-        let RanksAndCounts { ranks, counts } = &mut *search.postings.borrow_mut();
+        let RanksAndCounts { ranks, counts } = &mut *search.postings();
         let found = self.list.probe_counts(docs, ranks, counts)?;
         if counts.len() == docs.len() {
             self.scorer.score_counts(docs, counts, scores);
@@ -106,7 +106,7 @@ impl Operator for Term {
 
     fn score_proposed(&mut self, search: &Search, kept: &Mask, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
         let Some(proposed) = self.proposed.clone() else { return self.score(search, docs, scores) };
-        let RanksAndCounts { ranks, counts } = &mut *search.postings.borrow_mut();
+        let RanksAndCounts { ranks, counts } = &mut *search.postings();
         if self.scorer.uses_counts() {
             ranks.count_from(proposed.start, proposed.len());
             ranks.retain(search.isa, kept);

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 use super::{Disjunction, MOST_TAKING_TURNS};
 use crate::error::Result;
 use crate::search::bitmaps::{self, Combine};
-use crate::search::operator::{BoxedOperator, scratch};
-use crate::search::scan::{Scan, Search};
+use crate::search::operator::BoxedOperator;
+use crate::search::scan::{Scan, Search, scratch};
 use crate::simd::{Batch, Mask};
 
 impl Disjunction {

@@ -12,10 +12,9 @@ use std::ops::Range;
 use super::accumulator::Accumulator;
 use super::max_score::MaxScore;
 use super::operator::{
-    BoxedOperator, Operator, OtherClauses, Scored, count_proposed, mark_proposed, scratch, top_in_order, total_bound,
-    total_cost,
+    BoxedOperator, Operator, OtherClauses, Scored, count_proposed, mark_proposed, top_in_order, total_bound, total_cost,
 };
-use super::scan::{Scan, Search};
+use super::scan::{Scan, Search, scratch};
 use super::score_sums::ScoreSums;
 use super::threshold::{Siblings, Threshold, add_upwards};
 use super::union::{self, Union};

@@ -88,7 +88,7 @@ impl Alternatives {
 
     /// Appends to `positions` and `pieces`.
     fn read_member(&mut self, search: &Search, list: &List, docs: &Batch) -> Result<bool> {
-        let RanksAndCounts { ranks: starts, counts } = &mut *search.postings.borrow_mut();
+        let RanksAndCounts { ranks: starts, counts } = &mut *search.postings();
         let found = list.probe_counts(docs, starts, counts)?;
         let (before, total) = (self.positions.len(), counts.iter().map(|&count| u64::from(count)).sum::<u64>());
         if before as u64 + total > MOST_POSITIONS || list.occurrency() > i32::MAX as u64 {
