@@ -377,8 +377,8 @@ typedef struct qs_search_options {
     /** Unless null, replaces the index's own statistics in scores. */
     const qs_statistics *statistics;
     /**
-     * Unless 0, the search ends with QS_ERROR_CANCELLED once this many nanoseconds have passed since the call: for a match
-     * cursor, since qs_matches_open. No thread or timer is involved.
+     * Unless 0, the search ends with QS_ERROR_CANCELLED once this many nanoseconds have passed since the call: for a
+     * match cursor, since qs_matches_open. No thread or timer is involved.
      */
     uint64_t timeout_nanos;
 } qs_search_options;

@@ -37,7 +37,9 @@ final class HitCheck {
         int wrong = 0;
         for (String line : lines) {
             String[] parts = line.split("\t");
-            if (!agrees(parts[0], parts[1].split(" ")) && ++wrong <= 10) System.out.println("WRONG " + name + ": " + line);
+            if (!agrees(parts[0], parts[1].split(" ")) && ++wrong <= 10) {
+                System.out.println("WRONG " + name + ": " + line);
+            }
         }
         System.out.printf(
                 "%s: %d queries, %d wrong; %d hits compared, %d scores not identical to the bit%n",
@@ -65,7 +67,8 @@ final class HitCheck {
         if (best.length != found.length) return false;
         for (int i = 0; i < best.length; i++) {
             // Rounding may swap two documents whose scores are this close.
-            boolean inPlace = tolerance == 0 ? best[i].doc == found[i].doc : close(best[i].score, expected[found[i].doc]);
+            boolean inPlace =
+                    tolerance == 0 ? best[i].doc == found[i].doc : close(best[i].score, expected[found[i].doc]);
             if (!inPlace || !close(best[i].score, found[i].score)) return false;
         }
         return true;

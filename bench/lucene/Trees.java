@@ -113,7 +113,8 @@ final class Trees {
             case "(phrase" -> Intervals.phrase(parts);
             case "(within" -> Intervals.maxwidth(node.number, Intervals.unordered(parts));
             case "(ordered" -> Intervals.maxwidth(node.number, Intervals.ordered(parts));
-            default -> node.isPrefix() ? Intervals.prefix(node.bytes(), Integer.MAX_VALUE) : Intervals.term(node.bytes());
+            default ->
+                node.isPrefix() ? Intervals.prefix(node.bytes(), Integer.MAX_VALUE) : Intervals.term(node.bytes());
         };
     }
 }

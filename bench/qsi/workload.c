@@ -102,7 +102,9 @@ static uint64_t sum_of_best(const qs_index *index, const job *j, qs_hit *hits, s
 
 static uint64_t top(const qs_index *index, const job *j) { return sum_of_best(index, j, (qs_hit[10]){{0}}, 10); }
 
-static uint64_t top1000(const qs_index *index, const job *j) { return sum_of_best(index, j, (qs_hit[1000]){{0}}, 1000); }
+static uint64_t top1000(const qs_index *index, const job *j) {
+    return sum_of_best(index, j, (qs_hit[1000]){{0}}, 1000);
+}
 
 static uint64_t best(const qs_index *index, const job *j) { return find_best(index, j, (qs_hit[10]){{0}}, 10); }
 

@@ -44,8 +44,8 @@ pub struct qs_search_options {
     pub cancel: *const qs_cancel,
     /// Unless null, replaces the index's own statistics in scores.
     pub statistics: *const qs_statistics,
-    /// Unless 0, the search ends with QS_ERROR_CANCELLED once this many nanoseconds have passed since the call: for a match
-    /// cursor, since qs_matches_open. No thread or timer is involved.
+    /// Unless 0, the search ends with QS_ERROR_CANCELLED once this many nanoseconds have passed since the call: for a
+    /// match cursor, since qs_matches_open. No thread or timer is involved.
     pub timeout_nanos: u64,
 }
 

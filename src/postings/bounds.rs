@@ -1,7 +1,7 @@
 //! Score bounds: for a long list, and for each block of it, a few (count, length) pairs that no posting beats.
 //!
-//! A block is a range of `2^shift` document ids, so finding a document's block is a shift. Pairs, unlike scores, hold for
-//! any ranking that rises with the count and falls with the length.
+//! A block is a range of `2^shift` document ids, so finding a document's block is a shift. Pairs, unlike scores, hold
+//! for any ranking that rises with the count and falls with the length.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;

@@ -1,8 +1,8 @@
 //! One term's documents, counts and positions.
 //!
 //! The *frequency* of a term is the number of documents that have it, its *count* in a document is how often it occurs
-//! there, and its *occurrency* is the total of its counts. Documents are a [`Set`](crate::sequence::Set); counts and the
-//! gaps between positions are [`Sums`](crate::sequence::Sums). Each of the three has a bit stream of its own.
+//! there, and its *occurrency* is the total of its counts. Documents are a [`Set`](crate::sequence::Set); counts and
+//! the gaps between positions are [`Sums`](crate::sequence::Sums). Each of the three has a bit stream of its own.
 
 mod bounds;
 mod cursor;

@@ -15,8 +15,8 @@ use crate::error::Result;
 use crate::sequence::set_bits;
 use crate::simd::{Isa, dispatch};
 
-/// The widest window for so many clauses. Its bitmap and ranks fit the first-level cache, unless the clauses are so many
-/// that starting on each would cost more than the bitmap does.
+/// The widest window for so many clauses. Its bitmap and ranks fit the first-level cache, unless the clauses are so
+/// many that starting on each would cost more than the bitmap does.
 pub(super) fn most_documents(clauses: usize) -> usize {
     (256 * clauses).clamp(1 << 18, 1 << 21)
 }

@@ -19,7 +19,8 @@ use crate::simd::{Batch, Floats, Mask};
 const DOCUMENTS_PER_DENSE_MATCH: u64 = 16;
 
 pub(super) struct Conjunction {
-    /// At least one. The cheapest is first, and proposes. The others test by rising cost, those that read positions last.
+    /// At least one. The cheapest is first, and proposes. The others test by rising cost, those that read positions
+    /// last.
     required: Vec<BoxedOperator>,
     optional: Option<Box<Disjunction>>,
     excluded: Vec<BoxedOperator>,

@@ -20,9 +20,11 @@ const GROWTH: usize = 4;
 /// Examining this many candidates in a batch costs about what a search for one match does.
 const LONG_SKIP: u64 = 16;
 
-/// The documents that match a query, in order. It moves as a [`Postings`](crate::Postings) cursor does, and keeps its query alive.
+/// The documents that match a query, in order. It moves as a [`Postings`](crate::Postings) cursor does, and keeps its
+/// query alive.
 ///
-/// Scores cost nothing until they are asked for. If it ends on damage or cancellation, [`status`](Self::status) says so.
+/// Scores cost nothing until they are asked for. If it ends on damage or cancellation, [`status`](Self::status) says
+/// so.
 pub struct Matches {
     query: Query,
     root: BoxedOperator,

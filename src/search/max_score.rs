@@ -3,8 +3,8 @@
 //! After Turtle and Flood, *Query evaluation: strategies and optimizations* (1995), with bounds for each window as in
 //! Chakrabarti, Chaudhuri and Ganti, *Interval-based pruning for top-k processing over compressed lists* (ICDE 2011).
 //!
-//! In each window, clauses whose upper bounds add up to less than the threshold are *non-essential*: a document that has
-//! only those cannot be a hit. With a threshold of 6:
+//! In each window, clauses whose upper bounds add up to less than the threshold are *non-essential*: a document that
+//! has only those cannot be a hit. With a threshold of 6:
 //!
 //! ```text
 //! clause         the   of   red | wine  merlot
@@ -13,8 +13,8 @@
 //! ```
 //!
 //! 1. The postings of the essential clauses are scored and added up. Their documents are the candidates.
-//! 2. The non-essential clauses are asked about the candidates, the rarest first. Before each, a candidate is dropped if
-//!    its sum and the bounds still to come fall short.
+//! 2. The non-essential clauses are asked about the candidates, the rarest first. Before each, a candidate is dropped
+//!    if its sum and the bounds still to come fall short.
 //!
 //! A clause with far fewer postings than there are candidates is made essential whatever its bound. So the time grows
 //! with the postings, and not with candidates times clauses.

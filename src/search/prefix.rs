@@ -1,8 +1,8 @@
 //! The documents that have any of a range of terms.
 //!
-//! Nothing is read until the operator is first asked something. Then the few long lists become clauses of a disjunction,
-//! which reads only what it needs of them. The many short ones are merged, within the range of the search, into one more
-//! clause.
+//! Nothing is read until the operator is first asked something. Then the few long lists become clauses of a
+//! disjunction, which reads only what it needs of them. The many short ones are merged, within the range of the search,
+//! into one more clause.
 
 use std::ops::Range;
 
@@ -18,7 +18,8 @@ use crate::postings::List;
 use crate::rank::Scorer;
 use crate::simd::{Batch, Mask, dispatch};
 
-/// A list with one document in this many is long: starting on it in each window of a union costs little beside reading it.
+/// A list with one document in this many is long: starting on it in each window of a union costs little beside reading
+/// it.
 const LONG: u32 = 256;
 
 /// So few terms are all kept apart, whatever their length.

@@ -1,12 +1,13 @@
-//! Ranking a conjunction of alternatives in two parts: the documents that have one of its rare words, and then the rest.
+//! Ranking a conjunction of alternatives in two parts: the documents that have one of its rare words, and then the
+//! rest.
 //!
 //! ```text
 //! +(of lacewing) +(flies syn)     +(of lacewing) +(flies syn) #(lacewing flies)     and then
 //!                                 +of +syn -(lacewing flies)
 //! ```
 //!
-//! A rare word has the highest bound and is too short for block bounds, so while it is in the query nothing can be passed
-//! over. The first part is quick and raises the threshold, and the second has lower bounds to hold against it.
+//! A rare word has the highest bound and is too short for block bounds, so while it is in the query nothing can be
+//! passed over. The first part is quick and raises the threshold, and the second has lower bounds to hold against it.
 
 use super::rewrite::{Clause, Role};
 use crate::error::Result;
@@ -18,7 +19,8 @@ const LEAST_COST: u64 = 2048;
 /// A document of the first part costs about what this many postings of the lead do.
 const POSTINGS_PER_RARE_DOCUMENT: u64 = 8;
 
-/// The two parts, if splitting is likely to pay. Together they have each match of `root` once, with the very same score.
+/// The two parts, if splitting is likely to pay. Together they have each match of `root` once, with the very same
+/// score.
 pub(super) fn split<'a>(root: &Clause<'a>) -> Result<Option<[Clause<'a>; 2]>> {
     let Clause::Boolean { clauses, minimum: 0 } = root else { return Ok(None) };
     if !clauses.iter().any(|clause| matches!(clause, (Role::Required, Clause::Boolean { minimum: 1, .. }))) {

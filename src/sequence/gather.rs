@@ -57,9 +57,11 @@ impl Runs {
 }
 
 impl Sums {
-    /// Reads sums `starts[i]` to `starts[i] + lengths[i]`, both included, for ranges that rise and share at most an end.
+    /// Reads sums `starts[i]` to `starts[i] + lengths[i]`, both included, for ranges that rise and share at most an
+    /// end.
     ///
-    /// Ranges that lie close are decoded in one run, gaps and all. The data of all runs is requested before any is read.
+    /// Ranges that lie close are decoded in one run, gaps and all. The data of all runs is requested before any is
+    /// read.
     pub(crate) fn gather(&self, isa: Isa, data: &[u8], starts: &Batch, lengths: &Batch, out: &mut Runs) -> Result<()> {
         match self {
             Self::Stored { sequence, step } => dispatch!(sequence.kernels(isa), |simd| {

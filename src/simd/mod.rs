@@ -119,8 +119,9 @@ pub(crate) trait Simd: Copy {
     /// The fields that stand in a row from `bit` on, one a lane.
     fn unpack(self, unpacker: &Self::Unpacker, data: &[u8], bit: u64) -> Self::Vector;
 
-    /// Gives `each` the positions of the ones of a word of `BITS` bits, at least of its first `count`, a vector at a time
-    /// with the rank of lane 0. Ranks never fall. Lanes are unspecified from the next call's rank on, and after the last one.
+    /// Gives `each` the positions of the ones of a word of `BITS` bits, at least of its first `count`, a vector at a
+    /// time with the rank of lane 0. Ranks never fall. Lanes are unspecified from the next call's rank on, and after
+    /// the last one.
     fn for_ones<const BITS: u32>(self, word: u64, count: usize, each: impl FnMut(Self::Vector, usize));
 
     #[inline(always)]

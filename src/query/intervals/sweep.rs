@@ -170,7 +170,8 @@ impl Sweep {
         Ok(())
     }
 
-    /// Moves the parts to position `least_start`, then on until their least drift has a match. Returns their least position.
+    /// Moves the parts to position `least_start`, then on until their least drift has a match. Returns their least
+    /// position.
     fn raise_to_match(&mut self, least_start: i64, slop: u32, stop: &Stop) -> Result<Option<i64>> {
         let mut needed = self.raise(least_start, Scale::Position).map(|_| i64::MIN);
         while let Some(least) = needed.and_then(|needed| self.raise(needed, Scale::Drift)) {
@@ -188,10 +189,12 @@ impl Sweep {
         let mut least = i64::MAX;
         for part in &mut self.parts {
             let list = &self.lists[part.list];
-            while part.measure(list.get(part.next)?.first, scale) < least_start {
-                part.next += 1;
-            }
-            least = least.min(part.measure(list[part.next].first, scale));
+            let is_below = |interval: &Interval| part.measure(interval.first, scale) < least_start;
+            // Most moves are short. But thousands of parts may each move far, and no deadline is looked at here.
+            let rest = &list[part.next.min(list.len())..];
+            part.next +=
+                rest.iter().take(8).position(|next| !is_below(next)).unwrap_or_else(|| rest.partition_point(is_below));
+            least = least.min(part.measure(list.get(part.next)?.first, scale));
         }
         Some(least)
     }

@@ -41,8 +41,8 @@ pub(super) struct Disjunction {
     undecided: Option<Box<Batch>>,
 }
 
-/// How soon a clause should have its turn. A high bound counts for most, since the clauses after it cannot be passed over
-/// until it is done. But one that costs a tenth as much goes first if it can score half as high.
+/// How soon a clause should have its turn. A high bound counts for most, since the clauses after it cannot be passed
+/// over until it is done. But one that costs a tenth as much goes first if it can score half as high.
 fn promise(clause: &BoxedOperator) -> f64 {
     let effort = clause.cost().max(1) as f64 * if clause.reads_positions() { 10.0 } else { 1.0 };
     f64::from(clause.upper_bound()).powi(3) / effort
@@ -93,8 +93,8 @@ impl Disjunction {
         total_cost(&self.clauses[..self.essential(threshold)])
     }
 
-    /// Whether reading every posting among `docs` is cheaper than asking every clause about every one of them. A posting
-    /// costs as much as asking about `ratio` candidates.
+    /// Whether reading every posting among `docs` is cheaper than asking every clause about every one of them. A
+    /// posting costs as much as asking about `ratio` candidates.
     fn is_cheaper_to_read(&self, search: &Search, docs: &[u32], ratio: u64, widest: usize) -> bool {
         let span = docs.last().zip(docs.first()).map_or(0, |(last, first)| last.wrapping_sub(*first) as usize + 1);
         self.minimum == 1

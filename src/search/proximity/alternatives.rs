@@ -47,8 +47,8 @@ impl Alternatives {
         Self { part: part.clone(), docs, members, searched_from: 0, gathered: Runs::default(), positions, pieces }
     }
 
-    /// Fills `counts` and `runs` with the distinct positions in each of `docs`, unless they are too many or too large for
-    /// the kernels.
+    /// Fills `counts` and `runs` with the distinct positions in each of `docs`, unless they are too many or too large
+    /// for the kernels.
     pub(super) fn read(&mut self, search: &Search, docs: &Batch, counts: &mut Batch, runs: &mut Runs) -> Result<bool> {
         let (first, last) = (docs[0], docs[docs.len() - 1]);
         if first < self.searched_from {
@@ -83,7 +83,7 @@ impl Alternatives {
             }
             number = members;
         }
-        self.deal_out(docs.len(), counts, runs).map(|()| true)
+        self.deal_out(search, docs.len(), counts, runs).map(|()| true)
     }
 
     /// Appends to `positions` and `pieces`.
@@ -110,7 +110,7 @@ impl Alternatives {
     }
 
     /// Lays out each candidate's positions as prefix sums: a zero, and then the positions themselves.
-    fn deal_out(&mut self, candidates: usize, counts: &mut Batch, runs: &mut Runs) -> Result<()> {
+    fn deal_out(&mut self, search: &Search, candidates: usize, counts: &mut Batch, runs: &mut Runs) -> Result<()> {
         counts.fill_with_copies(0, candidates);
         for piece in &self.pieces {
             counts[usize::from(piece.candidate)] += piece.count;
@@ -139,6 +139,7 @@ impl Alternatives {
             counts[candidate] += count;
         }
         for candidate in unsorted.places() {
+            search.stop.spend(20 * counts[candidate] as usize)?;
             let own = &mut runs.sums[runs.places[candidate] as usize + 1..][..counts[candidate] as usize];
             counts[candidate] = sort_distinct(own) as u32;
         }

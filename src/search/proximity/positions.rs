@@ -131,7 +131,8 @@ impl Proximity {
         Ok(true)
     }
 
-    /// Drops the candidates that cannot reach the threshold, going by what counts are known of the lead and slot `turn`.
+    /// Drops the candidates that cannot reach the threshold, going by what counts are known of the lead and slot
+    /// `turn`.
     fn drop_hopeless(&mut self, isa: Isa, turn: usize, docs: &mut Batch, wanted: &mut Wanted) {
         let Wanted::Scores { scores: bounds, threshold } = wanted else { return };
         let known =

@@ -38,8 +38,8 @@ impl Rule {
         }
     }
 
-    /// Where slot `other` may stand, seen from slot `lead`; both are places in the query. In `ORDERED/6(a b c)`, c stands
-    /// 2 to 5 after a, and a stands -4 to -1 after b.
+    /// Where slot `other` may stand, seen from slot `lead`; both are places in the query. In `ORDERED/6(a b c)`, c
+    /// stands 2 to 5 after a, and a stands -4 to -1 after b.
     pub(super) fn distances(self, lead: usize, other: usize, slots: usize) -> Distances {
         match self {
             Self::Exact => Distances { least: 0, slack: 0 },
@@ -87,8 +87,9 @@ impl Shape {
 
     /// The most that one occurrence of any slot can add to the frequency.
     ///
-    /// In an exact phrase or an ordered window it lies in one minimal match. In any order it can lie in one for each slot:
-    /// `a` in `b c a b c` lies in `b c a`, `c a b` and `a b c`. Those of a sloppy phrase then count at most a half each.
+    /// In an exact phrase or an ordered window it lies in one minimal match. In any order it can lie in one for each
+    /// slot: `a` in `b c a b c` lies in `b c a`, `c a b` and `a b c`. Those of a sloppy phrase then count at most a
+    /// half each.
     pub(super) fn most_per_occurrence(&self) -> f32 {
         let slots = self.offsets.len() as f32;
         match self.rule {

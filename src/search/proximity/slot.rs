@@ -127,8 +127,8 @@ impl Slot {
         }
     }
 
-    /// Reads the counts of `docs`, which all have the slot; of alternatives, the positions too. Returns whether they suit
-    /// the kernels.
+    /// Reads the counts of `docs`, which all have the slot; of alternatives, the positions too. Returns whether they
+    /// suit the kernels.
     pub(super) fn read_counts(&mut self, search: &Search, docs: &Batch) -> Result<bool> {
         match &mut self.source {
             Source::Alternatives(alternatives) => {
