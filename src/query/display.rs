@@ -45,6 +45,13 @@ fn write_operand(query: &Query, out: &mut Formatter<'_>) -> fmt::Result {
         Node::Window { parts, width, ordered } => {
             write!(out, "{}/{width}(", if *ordered { "ORDERED" } else { "WITHIN" })?;
             write_spaced(parts, out, write_operand)?;
+            // The parser would read `WITHIN/5((a))` as `a`, which counts twice where it stands twice at one position.
+            if let [lone] = &parts[..]
+                && matches!(lone.node(), Node::Boolean { .. })
+                && matches!(lone.leaves()[..], [Node::Term(_)])
+            {
+                out.write_str("~1")?;
+            }
             out.write_char(')')
         }
     }

@@ -189,7 +189,9 @@ fn drop_match_all(clauses: &mut Vec<(Role, Clause)>, minimum: usize) -> Option<(
     match clauses[place] {
         (Role::Excluded, _) => return None,
         (Role::Required, Clause::Leaf(_, None)) if required > 1 => drop(clauses.remove(place)),
-        (Role::Optional, Clause::Leaf(_, None)) if minimum == 1 => *clauses = vec![clauses.swap_remove(place)],
+        (Role::Optional, _) if minimum == 1 && !clauses.iter().any(|(_, clause)| clause.is_scored()) => {
+            *clauses = vec![clauses.swap_remove(place)]
+        }
         _ => {}
     }
     Some(())
@@ -204,6 +206,13 @@ enum Key {
 }
 
 impl Clause<'_> {
+    fn is_scored(&self) -> bool {
+        match self {
+            Self::Leaf(_, boost) => boost.is_some(),
+            Self::Boolean { clauses, .. } => clauses.iter().any(|(_, clause)| clause.is_scored()),
+        }
+    }
+
     fn key(&self) -> Option<Key> {
         let Self::Leaf(query, _) = self else { return None };
         match query.node() {

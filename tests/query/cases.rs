@@ -189,3 +189,20 @@ fn top_k_allows_for_more_windows_than_occurrences() {
     let hits = Query::parse(&index, "WITHIN/2(a b)").unwrap().top(1, &SearchOptions::default()).unwrap();
     assert_eq!(hits[0].doc, 1900);
 }
+
+#[test]
+fn an_unscored_match_all_leaves_the_scores_of_its_alternatives() {
+    let index = Field::of_lines(&["b", "a"]).index();
+    let (a, options) = (Query::term(&index, b"a").unwrap(), SearchOptions::default());
+    let all = Query::boolean(&[(Occur::Filter, Query::all(&index).unwrap())], 0).unwrap();
+    let query = Query::boolean(&[(Occur::Should, all), (Occur::Should, a.clone())], 0).unwrap();
+    assert_eq!(query.top(2, &options).unwrap(), [a.top(1, &options).unwrap()[0], qsi::Hit { doc: 0, score: 0.0 }]);
+}
+
+#[test]
+fn a_window_of_a_group_of_one_term_does_not_read_back_as_that_term() {
+    let index = placed(&[("a", 0), ("a", 0)]);
+    let group = Query::boolean(&[(Occur::Should, Query::term(&index, b"a").unwrap())], 0).unwrap();
+    let text = Query::within(&[group], 5).unwrap().to_string();
+    assert_eq!(Query::parse(&index, &text).unwrap_err().kind(), qsi::ErrorKind::Syntax, "{text}");
+}
