@@ -2,8 +2,11 @@
 
 use std::sync::LazyLock;
 
+use fastrand::Rng;
+use qsi::Occur;
+
 use crate::check::check;
-use crate::oracle::corpus::{Corpus, crowded, lopsided, sparse, zipf};
+use crate::oracle::corpus::{Corpus, Field, crowded, lopsided, sparse, zipf};
 use crate::oracle::generate::{Generator, scaled, seeded};
 use crate::oracle::tree::Tree;
 
@@ -105,4 +108,38 @@ fn trees_on_irregular_parallel_indices() {
 fn ranked_queries_on_a_corpus_of_many_windows() {
     let corpus = Corpus::new(vec![sparse(&mut seeded(24), 900_000)], &[(256, 16)]);
     run(&corpus, 25, 16, |generator, round| if round % 2 == 0 { generator.wide_or() } else { generator.tree(2) });
+}
+
+/// With so few leaves, clauses repeat, contradict each other and match everything or nothing, so every rewrite applies.
+#[test]
+fn boolean_trees_of_a_few_leaves() {
+    fn draw(rng: &mut Rng, depth: u32) -> Tree {
+        let occurs = [Occur::Must, Occur::Should, Occur::Should, Occur::Should, Occur::MustNot, Occur::Filter];
+        match rng.usize(..if depth == 0 { 6 } else { 16 }) {
+            0..4 => Tree::word(["a", "b", "b", "absent"][rng.usize(..4)]),
+            4 => Tree::All,
+            5 => Tree::Prefix(0, "a".into()),
+            6 => Tree::Boost(Box::new(draw(rng, depth - 1)), [0.0, 2.0][rng.usize(..2)]),
+            _ => {
+                let clauses = (0..rng.usize(1..4)).map(|_| (occurs[rng.usize(..6)], draw(rng, depth - 1))).collect();
+                Tree::Boolean(clauses, [0, 0, 0, 1, 2][rng.usize(..5)])
+            }
+        }
+    }
+    let corpus = Corpus::new(vec![Field::of_lines(&["c", "a", "b", "a b", "ab", "ab b", "a ab"])], &[(256, 16)]);
+    run(&corpus, 40, 10_000, |generator, _| draw(&mut generator.rng, 3));
+}
+
+/// Each group has a common word, and perhaps rare ones that are ranked first.
+#[test]
+fn conjunctions_of_alternatives_on_a_large_corpus() {
+    run(&LARGE, 41, 40, |Generator { rng, .. }, _| {
+        let mut clauses = Vec::new();
+        for occur in [Occur::Must, [Occur::Must, Occur::Filter, Occur::Should, Occur::MustNot][rng.usize(..4)]] {
+            let ranks = [rng.u32(..4), rng.u32(..3000), rng.u32(..300)];
+            let words = ranks[..rng.usize(2..=3)].iter().map(|rank| (Occur::Should, Tree::word(&format!("w{rank}"))));
+            clauses.push((occur, Tree::Boolean(words.collect(), 0)));
+        }
+        Tree::Boolean(clauses, 0)
+    });
 }
