@@ -115,7 +115,8 @@ impl Scorer {
     /// A count that no posting under `record` scores `threshold` without. Some pair of the record must score it.
     #[inline]
     pub(crate) fn least_count(&self, record: Record, threshold: f32) -> u32 {
-        let Some(norms) = &self.norms else { return 0 };
+        // The margins below would underflow beside a tiny weight.
+        let Some(norms) = self.norms.as_ref().filter(|_| self.weight > 1e-30) else { return 0 };
         // Below the exact value by more than rounding can lift a score.
         let needed = (threshold - self.weight * 1e-6) / (self.weight * (1.0 + 1e-6) - threshold) * (1.0 - 1e-5);
         let mut beaten = 0;

@@ -38,16 +38,23 @@ struct Competitive {
     least_count: u32,
 }
 
-fn next_competitive(list: &List, scorer: &Scorer, range: &Range<u32>, threshold: Threshold) -> Competitive {
+fn next_competitive(list: &List, scorer: &Scorer, scan: &Scan, threshold: Threshold) -> Result<Competitive> {
+    let range = &scan.range;
     if threshold.least <= 0.0 {
-        return Competitive { docs: range.clone(), least_score: 0.0, least_count: 0 };
+        return Ok(Competitive { docs: range.clone(), least_score: 0.0, least_count: 0 });
     }
     let mut found = Competitive { docs: range.start..range.start, least_score: f32::INFINITY, least_count: u32::MAX };
     let mut taken = 0;
     while found.docs.end < range.end && taken < BLOCKS_PER_BATCH {
         let (record, next) = list.bounds.block(list.data(), found.docs.end);
         let (block, bound) = (found.docs.end..next.min(range.end), scorer.bound([record]));
-        let needed = if bound < threshold.least { threshold.least } else { threshold.least_in(&block) };
+        let needed = if bound < threshold.least {
+            threshold.least
+        } else {
+            // The siblings may be a large tree.
+            scan.search.stop.spend(1000)?;
+            threshold.least_in(&block)
+        };
         if bound >= needed {
             found.least_score = found.least_score.min(needed);
             found.least_count = found.least_count.min(scorer.least_count(record, needed));
@@ -58,7 +65,7 @@ fn next_competitive(list: &List, scorer: &Scorer, range: &Range<u32>, threshold:
             break;
         }
     }
-    found
+    Ok(found)
 }
 
 /// Proposes the next documents of the scan that reach the threshold by their counts, with those scores. `ranks`, if
@@ -71,8 +78,7 @@ pub(super) fn propose(
     out: &mut Scored,
     mut ranks: Option<&mut Batch>,
 ) -> Result<()> {
-    let Competitive { docs: mut range, least_score, least_count } =
-        next_competitive(list, scorer, &scan.range, threshold);
+    let Competitive { docs: mut range, least_score, least_count } = next_competitive(list, scorer, scan, threshold)?;
     let (isa, counts) = (scan.search.isa, &mut scan.search.postings().counts);
     let first_rank = list.docs.fill(isa, list.data(), &mut range, scan.limit, &mut out.docs)?;
     scan.range.start = range.start;

@@ -1,8 +1,8 @@
 //! Running a query: a tree of operators that hand each other batches of documents.
 //!
 //! [`mod@rewrite`] simplifies the query, and [`mod@plan`] gives each of its nodes an [`Operator`]. The cheapest
-//! operator of a conjunction proposes a batch of candidates and the others test it. Operators remember no place in
-//! their lists, since a skip pointer finds it again once a batch; so a range can be searched twice, or backwards.
+//! operator of a conjunction proposes a batch of candidates and the others test it. No operator relies on its last
+//! place in a list, since a skip pointer finds one again once a batch; so a range can be searched twice, or backwards.
 //!
 //! For the best `k`, the score of the worst hit so far is the *threshold*. Every operator has *upper bounds* on its
 //! scores, and may leave out what cannot reach the threshold: [`block_max`] does so for one list, [`max_score`] for

@@ -6,8 +6,8 @@ use super::threshold::{add_upwards, share_of_sum};
 use crate::error::Result;
 use crate::simd::{BATCH, Batch, Floats, Isa, Mask, dispatch};
 
-/// A running sum for each candidate: a float, and what rounding took from it. Together they are as exact as Lucene's
-/// doubles, so the order of the clauses does not show in a score, and they still fill 32-bit lanes.
+/// A running sum for each candidate: a float, and what rounding took from it. Together they have 48 bits and still fill
+/// 32-bit lanes. So the order of the clauses does not show in a score, unless their scores lie 2^24 times apart.
 #[derive(Default)]
 pub(super) struct ScoreSums {
     rounded: Floats,

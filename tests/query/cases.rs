@@ -2,7 +2,7 @@
 
 use qsi::{Index, Occur, Query, SearchOptions};
 
-use crate::check::{assert_close, check};
+use crate::check::{all_hits, assert_close, best, check, pairs};
 use crate::oracle::corpus::{Corpus, Field};
 use crate::oracle::generate::seeded;
 use crate::oracle::tree::Tree;
@@ -205,4 +205,31 @@ fn a_window_of_a_group_of_one_term_does_not_read_back_as_that_term() {
     let group = Query::boolean(&[(Occur::Should, Query::term(&index, b"a").unwrap())], 0).unwrap();
     let text = Query::within(&[group], 5).unwrap().to_string();
     assert_eq!(Query::parse(&index, &text).unwrap_err().kind(), qsi::ErrorKind::Syntax, "{text}");
+}
+
+#[test]
+fn a_huge_slop_and_offset_do_not_overflow() {
+    let mut document: Vec<_> = (0..9).map(|position| ("a".to_owned(), position)).collect();
+    document.extend([("b".to_owned(), 10_000_000), ("a".to_owned(), 20_000_000)]);
+    // The other documents make `a` the rarer word.
+    let indices = [Field::new([vec![document], vec![vec![("b".to_owned(), 0)]; 5]].concat()).index()];
+    for far in [(1 << 29) - 1, 1_070_000_000, u32::MAX / 2] {
+        let slots = [(Tree::word("b"), 0), (Tree::word("a"), far)];
+        assert_eq!(phrase(&indices, &slots, far), [(10_000_000, 20_000_000)], "{far}");
+    }
+}
+
+#[test]
+fn a_subnormal_boost_loses_no_hit() {
+    let (mut rng, options) = (fastrand::Rng::with_seed(1), SearchOptions::default());
+    let mut line = || {
+        let count = 1 + rng.usize(..4) * rng.usize(..4) * rng.usize(..3);
+        "a ".repeat(count * usize::from(rng.bool())) + &"x ".repeat(rng.usize(..30))
+    };
+    let lines: Vec<String> = (0..4000).map(|_| line()).collect();
+    let index = Field::of_lines(&lines.iter().map(String::as_str).collect::<Vec<_>>()).index();
+    for boost in [1e-29, 1e-38, 5e-44, 1e-44] {
+        let query = Query::boost(&Query::term(&index, b"a").unwrap(), boost).unwrap();
+        assert_eq!(pairs(&query.top(30, &options).unwrap()), best(&all_hits(&query, &options), 30), "{boost}");
+    }
 }

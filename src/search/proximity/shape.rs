@@ -7,8 +7,8 @@ use crate::query::{Node, Query, identity, parts_overlap};
 /// The most slots that the batched operator takes.
 pub(super) const MOST_SLOTS: usize = 32;
 
-/// Positions, offsets and widths below this can be added and subtracted in 32 bits.
-pub(super) const NARROW: u32 = 1 << 30;
+/// A position, an offset and two widths below this add up to a positive `i32`.
+pub(super) const NARROW: u32 = 1 << 29;
 
 /// How the positions of the slots, each less its offset, must lie.
 #[derive(Clone, Copy, PartialEq)]
