@@ -16,8 +16,8 @@ use crate::simd::{BATCH, Batch, Mask};
 /// Up to this many clauses take turns in a ranking: more than in a count, since most never get theirs.
 const MOST_RANKED_IN_TURNS: usize = 16;
 
-/// Among more, the first few still take turns, to give MaxScore a threshold to start from. The other clauses are asked
-/// about one of their documents for this many postings of the whole query.
+/// Among more, the first few take turns if they are rare, to give MaxScore a threshold to start from. They are rare if
+/// asking every clause about their documents takes no more than one question for this many postings of the query.
 const POSTINGS_PER_RARE_CANDIDATE: u64 = 64;
 
 impl Disjunction {
