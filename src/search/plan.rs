@@ -86,9 +86,12 @@ impl Planner<'_> {
                 Role::Excluded => operators.excluded.push(operator),
             }
         }
-        if let Some(lead) = self.lead_that_should_wait(&operators) {
-            let required = clauses.iter().filter(|(role, _)| *role == Role::Required).nth(lead);
-            operators.required.push(self.operator_or_nothing(required.and_then(|(_, lead)| without_positions(lead)))?);
+        if let Some(place) = self.lead_that_should_wait(&operators)
+            && let Some((_, lead)) = clauses.iter().filter(|(role, _)| *role == Role::Required).nth(place)
+            // A deep one would be planned again by each conjunction above it.
+            && lead.is_shallow()
+        {
+            operators.required.push(self.operator_or_nothing(without_positions(lead))?);
         }
         Ok(combine(operators, minimum))
     }
@@ -108,6 +111,7 @@ impl Planner<'_> {
     #[inline(never)]
     fn leaf(&mut self, query: &Query, boost: Boost) -> Result<BoxedOperator> {
         self.search.stop.spend(500)?;
+        Route::LeafPlanned.note(1);
         let constant = boost.unwrap_or(0.0).abs();
         Ok(match query.node() {
             Node::Term(term) => {

@@ -206,6 +206,14 @@ enum Key {
 }
 
 impl Clause<'_> {
+    /// Whether it is a leaf, or a group of leaves.
+    pub(super) fn is_shallow(&self) -> bool {
+        match self {
+            Self::Leaf(..) => true,
+            Self::Boolean { clauses, .. } => clauses.iter().all(|(_, clause)| matches!(clause, Self::Leaf(..))),
+        }
+    }
+
     fn is_scored(&self) -> bool {
         match self {
             Self::Leaf(_, boost) => boost.is_some(),

@@ -3,6 +3,7 @@
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Route {
+    LeafPlanned,
     FilterLeads,
     PrefixExpanded,
     PlainPhrases,

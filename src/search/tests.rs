@@ -183,3 +183,10 @@ fn a_leading_phrase_reads_positions_only_where_a_selective_clause_matches() {
     let compared = |text| counting(&parse(text)).on(Route::PositionsCompared);
     assert!(compared("+\"w30 w1\" +w20") < compared("\"w30 w1\"") / 4);
 }
+
+#[test]
+fn a_lead_is_not_planned_again_at_every_level_above_it() {
+    let innermost = format!("(\"w900 w901\" {})", words(40_000..40_100));
+    let query = parse(&(0..20).fold(innermost, |inner, level| format!("((+w20 +{inner}) w{})", 9000 + level)));
+    assert!(counting(&query).on(Route::LeafPlanned) <= 2 * query.leaves().len() + 20);
+}
