@@ -198,18 +198,20 @@ func TestBatchesFitTheWalk(t *testing.T) {
 		t.Errorf("short skips over %d documents took %d crossings", n, m.crossings)
 	}
 
+	// The sample is too short for many long skips.
+	index = indexOf(t, slices.Repeat([]string{"a"}, 500*longSkip)...)
 	p, m = metered()
 	for range 1000 {
 		p.Next()
 	}
 	skips := 0
-	for ; p.SkipTo(p.Doc() + 3*longSkip); skips++ {
-		if p.Positions(); skips == 5 {
+	for ; p.SkipTo(p.Doc() + 12*longSkip); skips++ {
+		if p.Positions(); skips == 10 {
 			m.crossings, m.docs = 0, 0
 		}
 	}
-	if skips < 20 || m.crossings > skips-5 || m.docs > 3*(skips-5) {
-		t.Errorf("%d long skips took %d crossings and decoded %d documents", skips-5, m.crossings, m.docs)
+	if skips < 30 || m.crossings > skips-10 || m.docs > 2*(skips-10) {
+		t.Errorf("%d long skips took %d crossings and decoded %d documents", skips-10, m.crossings, m.docs)
 	}
 }
 
