@@ -283,9 +283,8 @@ pub unsafe extern "C" fn qs_postings_mark(
 ///
 /// The other outputs may be null, and then cost nothing. For each survivor, `places` gets its place among the
 /// candidates and `counts` the term's count; both have room for `count`. `positions` gets the survivors' positions end
-/// to end, and
-/// `*positions_found` their number. If they do not fit, the call fills all else and fails with QS_ERROR_BUFFER: repeat
-/// it on the survivors with more room.
+/// to end, and `*positions_found` their number. If they do not fit, the call fills all else and fails with
+/// QS_ERROR_BUFFER: repeat it on the survivors with more room.
 /// Fails with QS_ERROR_ARGUMENT for candidates that do not rise, with QS_ERROR_MISSING_DETAIL and QS_ERROR_DAMAGED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_postings_intersect(

@@ -99,7 +99,7 @@ impl Accumulator {
         Ok(())
     }
 
-    /// Fills `docs` and `sums` with the matches, but for some or all of those whose sum rounds to less than `least`.
+    /// Fills `docs` and `sums` with the matches. It may leave out those whose sum rounds to less than `least`.
     pub(super) fn finish(&mut self, isa: Isa, least: f32) {
         // No sum below this rounds up to `least`. Sums that are not negative are in the order of their bits.
         let least_bits = if least > 0.0 { f64::from(least.next_down()).to_bits() as i64 } else { 0 };
@@ -171,6 +171,7 @@ impl Accumulator {
             (&self.words[..], &self.ranks[..words], &mut self.docs[..], &mut self.sums[..]);
         dispatch!(isa, |_simd| {
             for (&doc, &score) in self.posting_docs.iter().zip(&self.posting_scores) {
+                // Only damage puts a document outside the window.
                 let bit = doc.wrapping_sub(origin) as usize;
                 let Some(word) = words.get(bit / 64) else { continue };
                 let rank = (ranks[bit / 64] + (word & low_mask(bit as u32 % 64)).count_ones()) as usize;

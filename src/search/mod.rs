@@ -1,6 +1,6 @@
 //! Running a query: a tree of operators that hand each other batches of documents.
 //!
-//! [`mod@rewrite`] simplifies the query, and [`mod@plan`] gives each of its nodes an [`Operator`]. The cheapest
+//! [`rewrite`] simplifies the query, and [`mod@plan`] gives each of its nodes an [`Operator`]. The cheapest
 //! operator of a conjunction proposes a batch of candidates and the others test it. No operator relies on its last
 //! place in a list, since a skip pointer finds one again once a batch; so a range can be searched twice, or backwards.
 //!
@@ -46,10 +46,8 @@ use crate::query::{Node, Query};
 use crate::rank::{Hit, TopHits};
 use crate::simd::Batch;
 use operator::{Operator, Scored};
-use plan::{plan, prefetch};
+use plan::{plan, plan_parts};
 use read_ahead::ReadAhead;
-use rewrite::rewrite;
-use route::Route;
 use scan::{Scan, Search};
 
 impl Query {
@@ -72,8 +70,7 @@ impl Query {
     pub fn matches(&self, options: &SearchOptions) -> Result<Matches> {
         let search = Search::new(self, options);
         let read_ahead = ReadAhead::begin(self, true, &search.stop)?;
-        prefetch(self, true);
-        Ok(Matches::new(self, plan(rewrite(self, Some(1.0)), &search, options)?, search, read_ahead))
+        Ok(Matches::new(self, plan(self, &search, options)?, search, read_ahead))
     }
 
     /// Plans the query and hands `run` its documents: all at once, or as they are requested from the disk.
@@ -88,19 +85,9 @@ impl Query {
         // A term is counted from its metadata alone.
         let reads_lists = scored || options.filter.is_some() || !matches!(self.node(), Node::Term(_));
         let read_ahead = if reads_lists { ReadAhead::begin(self, scored, &search.stop)? } else { None };
-        prefetch(self, scored);
-        let root = rewrite(self, scored.then_some(1.0));
-        let (first, mut second) = match root.as_ref().filter(|_| scored).map_or(Ok(None), rare_first::split)? {
-            Some([rare, rest]) => {
-                Route::RareFirst.note(1);
-                (Some(rare), Some(plan(Some(rest), &search, options)?))
-            }
-            None => (root, None),
-        };
-        let mut first = plan(first, &search, options)?;
+        let mut parts = plan_parts(self, &search, options, scored)?;
         let mut run_parts = |range: Range<u32>| {
-            let mut parts = std::iter::once(&mut first).chain(&mut second);
-            parts.try_for_each(|part| run(part.as_mut(), &mut search.scan(range.clone())))
+            parts.iter_mut().try_for_each(|part| run(part.as_mut(), &mut search.scan(range.clone())))
         };
         let Some(read_ahead) = read_ahead else { return run_parts(search.range.clone()) };
         let mut scan = search.scan(search.range.clone());

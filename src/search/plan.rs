@@ -1,6 +1,7 @@
 //! From a query to a tree of operators.
 
-use super::SearchOptions;
+use smallvec::{SmallVec, smallvec};
+
 use super::conjunction::Conjunction;
 use super::constant::{All, nothing};
 use super::disjunction::Disjunction;
@@ -12,6 +13,7 @@ use super::rewrite::{Boost, Clause, Role, candidates, plain_phrases, rewrite, wi
 use super::route::Route;
 use super::scan::Search;
 use super::term::Term;
+use super::{SearchOptions, rare_first};
 use crate::error::Result;
 use crate::postings::{Detail, List};
 use crate::query::{self, Node, Query};
@@ -20,8 +22,30 @@ use crate::rank::{Bm25, Scorer};
 /// Looking a document up in a list costs about what decoding and filtering this many postings does.
 const POSTINGS_PER_LOOK_UP: u64 = 16;
 
-/// The operator of a rewritten query.
-pub(super) fn plan(root: Option<Clause>, search: &Search, options: &SearchOptions) -> Result<BoxedOperator> {
+/// The operator of `query`, with scores.
+pub(super) fn plan(query: &Query, search: &Search, options: &SearchOptions) -> Result<BoxedOperator> {
+    plan_rewritten(prefetch_and_rewrite(query, true), search, options)
+}
+
+/// The same for a search that takes matches in any order: operators that together have each match once, to be run in
+/// turn. Unless it is `scored`, all matches score 0.
+pub(super) fn plan_parts(
+    query: &Query,
+    search: &Search,
+    options: &SearchOptions,
+    scored: bool,
+) -> Result<SmallVec<[BoxedOperator; 2]>> {
+    let root = prefetch_and_rewrite(query, scored);
+    if let Some(root) = root.as_ref().filter(|_| scored)
+        && let Some(parts) = rare_first::split(root, &search.stop)?
+    {
+        Route::RareFirst.note(1);
+        return parts.into_iter().map(|part| plan_rewritten(Some(part), search, options)).collect();
+    }
+    Ok(smallvec![plan_rewritten(root, search, options)?])
+}
+
+fn plan_rewritten(root: Option<Clause>, search: &Search, options: &SearchOptions) -> Result<BoxedOperator> {
     let mut planner = Planner { search, bm25: Bm25::new(options.k1, options.b, options.statistics.as_deref())? };
     let root = planner.operator_or_nothing(root)?;
     Ok(match allowed_if_fewer(search, search.share_in(search.range.len(), root.cost()) / POSTINGS_PER_LOOK_UP) {
@@ -197,8 +221,8 @@ fn combine(clauses: Clauses, minimum: usize) -> BoxedOperator {
     }
 }
 
-/// Asks for the lists of the first few terms, so that their cache misses overlap each other and the rewriting.
-pub(super) fn prefetch(query: &Query, scored: bool) {
+/// The lists of the first few terms are asked for, so that their cache misses overlap each other and the rewriting.
+fn prefetch_and_rewrite(query: &Query, scored: bool) -> Option<Clause<'_>> {
     fn visit(query: &Query, detail: Detail, nodes_left: &mut u32) {
         let detail = match query.node() {
             Node::Term(query::Term { index, ordinal: Some(ordinal), .. }) => {
@@ -216,4 +240,5 @@ pub(super) fn prefetch(query: &Query, scored: bool) {
     if !matches!(query.node(), Node::Term(_)) {
         visit(query, if scored { Detail::Counts } else { Detail::Documents }, &mut 24);
     }
+    rewrite(query, scored.then_some(1.0))
 }

@@ -47,7 +47,7 @@ impl Search {
         self.filter.as_ref().map(Filter::bytes)
     }
 
-    /// Lent to one list at a time, so that thousands of terms need no batches of their own. A count never makes them.
+    /// Lent to one list at a time, so that thousands of terms need no batches of their own. Most counts never ask.
     #[inline]
     pub(super) fn postings(&self) -> RefMut<'_, RanksAndCounts> {
         RefMut::map(self.postings.borrow_mut(), scratch)

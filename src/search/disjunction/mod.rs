@@ -53,6 +53,7 @@ impl Disjunction {
         debug_assert!((1..=clauses.len()).contains(&minimum));
         // The bits of floats that are not negative are in the same order as the floats.
         let key = |clause: &BoxedOperator| (Reverse(promise(clause).to_bits()), clause.cost());
+        // Caching the keys takes an allocation, which a short query would notice.
         if clauses.len() <= MOST_TAKING_TURNS {
             clauses.sort_by_key(key)
         } else {
