@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 # Their values may rise from one release to the next.
-RISING = re.compile(r"QS_VERSION_(MINOR|PATCH)|QS_MAX_(QUERY_\w+|PREFIX_TERMS|OVERLAPPING_PARTS|BOOST)")
+RISING = re.compile(r"QS_VERSION_(MINOR|PATCH)|QS_MAX_(QUERY_\w+|\w+_(TERMS|PARTS|CLAUSES)|FUZZY_LENGTH|BOOST)")
 STRUCT = re.compile(r"typedef struct (\w+) \{(.*?)\} \w+;")
 
 

@@ -89,8 +89,14 @@
 /** Limit: clauses in a whole query. */
 #define QS_MAX_QUERY_CLAUSES 16384
 
-/** Limit: terms that a query's prefixes stand for. */
+/** Limit: a query's clauses times its segments. */
+#define QS_MAX_SEGMENT_CLAUSES 4194304
+
+/** Limit: terms of one segment that a query's prefixes and other patterns stand for, and terms in a set. */
 #define QS_MAX_PREFIX_TERMS 1048576
+
+/** Limit: characters in a fuzzy word. */
+#define QS_MAX_FUZZY_LENGTH 64
 
 /** Limit: parts of one unordered window or sloppy phrase that share terms without all being the same. */
 #define QS_MAX_OVERLAPPING_PARTS 32
@@ -110,6 +116,15 @@
 /** The most impacts in a qs_bound. */
 #define QS_MAX_IMPACTS 4
 
+/** qs_pattern.flags: the first term itself is not in the range. */
+#define QS_RANGE_EXCLUDE_FIRST 1
+
+/** qs_pattern.flags: the last term itself is not in the range. */
+#define QS_RANGE_EXCLUDE_LAST 2
+
+/** qs_pattern.flags: the range has no end, and its last term is ignored. For no start, give the empty term. */
+#define QS_RANGE_ENDLESS 4
+
 /** qs_search_options.flags: an `end_doc` of 0 means 0, not the default. */
 #define QS_SEARCH_LITERAL_END_DOC 1
 
@@ -118,6 +133,12 @@
 
 /** qs_search_options.flags: a `b` of 0 means 0, not the default. */
 #define QS_SEARCH_LITERAL_B 4
+
+/** qs_search_options.flags: `after` is set. */
+#define QS_SEARCH_AFTER 8
+
+/** qs_search_options.flags: a term scores its boost times its stored count, for learned sparse indices. */
+#define QS_SEARCH_DOT_PRODUCT 16
 
 /**
  * qs_build_options.flags and qs_list_options.flags: use a bitmap only where it is smaller, which saves a little room
@@ -164,11 +185,19 @@ typedef struct qs_postings qs_postings;
 /**
  * A query, bound to its indices and keeping them alive. It never changes, and any number of threads may run it at
  * once. The host frees it with qs_query_free. A query shares the parts that it was made from, which stay the host's
- * to free, at any time. Its parts may come from several indices that number their documents alike; if they differ in
- * their number of documents, a constructor fails with QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with
+ * to free, at any time. Its parts may come from several indices that number their documents alike, or from one
+ * qs_segments; with any others a constructor fails with QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with
  * QS_ERROR_LIMIT.
  */
 typedef struct qs_query qs_query;
+
+/**
+ * A set of segments, each with named fields and its live documents. A query made from it searches them all, and ranks
+ * as one index of all their documents would. Documents are numbered through the segments in order, deleted ones
+ * included. It never changes, keeps its indices alive, and may be used by any number of threads at once. The host
+ * frees it with qs_segments_free.
+ */
+typedef struct qs_segments qs_segments;
 
 /**
  * An Elias-Fano sequence of 64-bit values that never fall. It does not change, and any number of threads may use it at
@@ -341,9 +370,15 @@ typedef struct qs_bound {
 /** The part that a clause plays in qs_query_boolean: one of QS_OCCUR_. */
 typedef uint32_t qs_occur;
 
+/** How qs_query_combine makes one score of its parts: one of QS_COMBINE_. */
+typedef uint32_t qs_combination;
+
 /** A term of a query. The query lends it all, until qs_query_free. */
 typedef struct qs_leaf {
-    /** The term's index, for any call but qs_close. Compare it by qs_index_same. */
+    /**
+     * The term's index, in the first segment if there are several, for any call but qs_close. Compare it by
+     * qs_index_same.
+     */
     const qs_index *index;
     /** The term, after any analysis. */
     const char *term;
@@ -351,11 +386,123 @@ typedef struct qs_leaf {
     size_t length;
 } qs_leaf;
 
+/** A field of a segment. */
+typedef struct qs_field {
+    /** UTF-8. A lone field needs none. */
+    const char *name;
+    /** Bytes in the name. */
+    size_t name_length;
+    /** What the segment's documents have in the field. */
+    const qs_index *index;
+} qs_field;
+
+/** A field in which the words of query text are searched if they name none. */
+typedef struct qs_default_field {
+    /** UTF-8. */
+    const char *name;
+    /** Bytes in the name. */
+    size_t name_length;
+    /** As in qs_query_combine; 1 leaves scores as they are. */
+    float weight;
+} qs_default_field;
+
+/** Tokens of the host's. */
+typedef struct qs_tokens {
+    /** Their terms, end to end. */
+    const char *terms;
+    /** Bytes at `terms`. */
+    size_t terms_length;
+    /** Bytes in each term. */
+    const uint32_t *lengths;
+    /** They may leave gaps and repeat, but not fall. Null stands for 0, 1, 2 and so on. */
+    const uint32_t *positions;
+    /** The number of tokens. */
+    size_t count;
+} qs_tokens;
+
+/**
+ * Turns a word or a phrase of query text, which is UTF-8 without escapes, into the tokens that it has in a field.
+ * Tokens at one position are synonyms. If the text is `partial`, it is a prefix, a piece of a wildcard or an end of a
+ * range: normalise it, but do not stem or drop it.
+ *
+ * It fills `*tokens`, which starts empty, with memory that stays valid until it is called again or the parse returns.
+ * It returns 0, or else any other number, and the parse fails with QS_ERROR_ARGUMENT.
+ */
+typedef int (*qs_tokenise_fn)(void *context,
+                              const char *field,
+                              size_t field_length,
+                              const char *text,
+                              size_t length,
+                              bool partial,
+                              qs_tokens *tokens);
+
+/** How to make a query. */
+typedef struct qs_query_options {
+    /** sizeof(qs_query_options). */
+    uint32_t size;
+    /** 0. */
+    uint32_t flags;
+    /**
+     * How several default fields give one score. Default: QS_COMBINE_DIS_MAX. QS_COMBINE_BM25F applies to words of one
+     * term, and the best field counts for the rest.
+     */
+    qs_combination combination;
+    /** As in qs_query_combine. */
+    float tie_breaker;
+    /** The default fields. Default: all, each with weight 1. */
+    const qs_default_field *fields;
+    /** How many there are. */
+    size_t field_count;
+    /** Unless null, replaces the analysers of the fields. */
+    qs_tokenise_fn tokenise;
+    /** Passed to `tokenise`, during the call. */
+    void *tokenise_context;
+    /** Unless null, stops the call when set. */
+    const qs_cancel *cancel;
+    /** Unless 0, the call ends with QS_ERROR_CANCELLED once this many nanoseconds have passed. */
+    uint64_t timeout_nanos;
+} qs_query_options;
+
+/** Which documents a pattern finds: one of QS_PATTERN_. */
+typedef uint32_t qs_pattern_kind;
+
+/** Terms to look for in a field. They are taken as they are, without the analyser. */
+typedef struct qs_pattern {
+    /** sizeof(qs_pattern). */
+    uint32_t size;
+    /** Any of QS_RANGE_. */
+    uint32_t flags;
+    /** It has no default. */
+    qs_pattern_kind kind;
+    /** For QS_PATTERN_FUZZY: up to 2. */
+    uint32_t edits;
+    /** The name of the field. */
+    const char *field;
+    /** Bytes in the name. */
+    size_t field_length;
+    /** The term; for a range or a set, the terms end to end. */
+    const char *terms;
+    /** Bytes at `terms`. */
+    size_t terms_length;
+    /** For a range or a set, the bytes in each term. */
+    const uint32_t *lengths;
+    /** For a range 2, and for a set the number of terms. */
+    size_t count;
+} qs_pattern;
+
+/** A match and its score. */
+typedef struct qs_hit {
+    /** The document. */
+    uint32_t doc;
+    /** Its score. */
+    float score;
+} qs_hit;
+
 /** How to run a query. Scores are BM25 as Lucene computes it (docs/ranking.md). */
 typedef struct qs_search_options {
     /** sizeof(qs_search_options). */
     uint32_t size;
-    /** Any of QS_SEARCH_. A field that is not 0 counts with or without its flag. */
+    /** Any of QS_SEARCH_. A field that is not 0 counts with or without its QS_SEARCH_LITERAL_ flag. */
     uint32_t flags;
     /** Only documents from this one on may match. */
     uint32_t first_doc;
@@ -381,15 +528,11 @@ typedef struct qs_search_options {
      * match cursor, since qs_matches_open. No thread or timer is involved.
      */
     uint64_t timeout_nanos;
+    /** With QS_SEARCH_AFTER, the best matches are those that rank below this hit: the last of the page before. */
+    qs_hit after;
+    /** Unless 0, counting stops at this many matches. */
+    uint64_t count_limit;
 } qs_search_options;
-
-/** A match and its score. */
-typedef struct qs_hit {
-    /** The document. */
-    uint32_t doc;
-    /** Its score. */
-    float score;
-} qs_hit;
 
 /** A stretch of positions, both ends included. */
 typedef struct qs_interval {
@@ -556,6 +699,50 @@ typedef struct qs_list_options {
 
 /** qs_occur: must match, and does not score. */
 #define QS_OCCUR_FILTER 4
+
+/** qs_combination: disjunction-max. The best of the weighted scores, plus the tie-breaker times each of the others. */
+#define QS_COMBINE_DIS_MAX 1
+
+/**
+ * qs_combination: the parts are terms of different fields. They score as one term of one field, in which each field
+ * stands as many times as its weight.
+ */
+#define QS_COMBINE_BM25F 2
+
+/**
+ * qs_combination: the parts are terms of one field. They score as one term, whose count is the weighted sum of theirs.
+ */
+#define QS_COMBINE_SYNONYMS 3
+
+/** qs_combination: the greatest weight among the parts that match, whatever they score. */
+#define QS_COMBINE_CONSTANT 4
+
+/** qs_pattern_kind: every document. It needs no field and no term. */
+#define QS_PATTERN_ALL 1
+
+/** qs_pattern_kind: those with the term. Only this kind scores by counts; the matches of the others score 1. */
+#define QS_PATTERN_TERM 2
+
+/** qs_pattern_kind: those with a term that starts with these bytes. */
+#define QS_PATTERN_PREFIX 3
+
+/**
+ * qs_pattern_kind: those with a term of this form, where ? stands for one UTF-8 character, * for any number, and a
+ * backslash makes the next byte ordinary.
+ */
+#define QS_PATTERN_WILDCARD 4
+
+/**
+ * qs_pattern_kind: those with a term at most `edits` from this UTF-8 word. An edit inserts, deletes or replaces a
+ * character, or swaps two neighbours.
+ */
+#define QS_PATTERN_FUZZY 5
+
+/** qs_pattern_kind: those with a term from the first of two to the last, in the order of bytes. */
+#define QS_PATTERN_RANGE 6
+
+/** qs_pattern_kind: those with any of the terms. */
+#define QS_PATTERN_SET 7
 
 /** qs_phase: taking in documents or postings. */
 #define QS_PHASE_INVERTING 1
@@ -950,10 +1137,11 @@ size_t qs_positions_read(qs_positions *positions, uint32_t *out, size_t capacity
  * Parses UTF-8 text, applying the index's analyser to its words. The syntax (docs/queries.md) is Lucene's classic
  * one with two window operators:
  *
- * a b    +a +b -c    a AND (b OR c)    pre*    a^2    "a b c"    "a b c"~2    WITHIN/16(a b)    ORDERED/16(a b)
+ * a b    +a +b -c    a AND (b OR c)    a^2    "a b c"    "a b c"~2    WITHIN/16(a b)    ORDERED/16(a b)
+ * pre*    w?r*d    word~1    [a TO b]
  *
  * Fails with QS_ERROR_SYNTAX, QS_ERROR_LIMIT, or QS_ERROR_MISSING_DETAIL if it needs positions that the index lacks.
- * qs_error_offset points at the byte.
+ * qs_error_offset points at the byte. For fields, a tokeniser or a timeout there is qs_segments_parse.
  */
 qs_status qs_query_parse(const qs_index *index,
                          const char *text,
@@ -994,9 +1182,22 @@ qs_status qs_query_boolean(const qs_query *const *parts,
                            qs_error **error);
 
 /**
+ * Matches the documents that any of `count` parts does, at least one, and scores them by `combination`. A weight is
+ * like a boost, but for BM25F and synonyms it is from 1e-6 to 1e6; null `weights` are all 1. `tie_breaker`, from 0 to
+ * 1, is for QS_COMBINE_DIS_MAX. Fails with QS_ERROR_ARGUMENT for parts or numbers that the combination cannot take.
+ */
+qs_status qs_query_combine(const qs_query *const *parts,
+                           const float *weights,
+                           size_t count,
+                           qs_combination combination,
+                           float tie_breaker,
+                           qs_query **out,
+                           qs_error **error);
+
+/**
  * Matches where part i stands `offsets[i]` places after the phrase's start, give or take `slop`: the parts' positions
  * less their offsets differ by at most that. Offsets may leave holes or repeat; null puts the
- * parts in a row. A part is a term, a prefix, a Boolean of QS_OCCUR_SHOULD alternatives, or, if `slop` is 0, a phrase
+ * parts in a row. A part is a term, a pattern, a Boolean of QS_OCCUR_SHOULD alternatives, or, if `slop` is 0, a phrase
  * or a window, which pushes the later parts along.
  * Fails with QS_ERROR_ARGUMENT for any other part, and with QS_ERROR_MISSING_DETAIL without positions.
  */
@@ -1025,7 +1226,7 @@ qs_status qs_query_ordered(const qs_query *const *parts,
                            qs_error **error);
 
 /**
- * Lists the query's distinct terms in the order of their first appearance; a prefix is not a term. `leaves` is a size
+ * Lists the query's distinct terms in the order of their first appearance; a pattern is not a term. `leaves` is a size
  * query, answered in `*count`. Fails with QS_ERROR_BUFFER.
  */
 qs_status qs_query_leaves(const qs_query *query,
@@ -1047,7 +1248,66 @@ qs_status qs_query_format(const qs_query *query,
 /** Frees the handle. Queries and match cursors made from it go on working. */
 void qs_query_free(qs_query *query);
 
-/** Counts the matches. Fails with QS_ERROR_CANCELLED or QS_ERROR_DAMAGED. */
+/**
+ * Makes a set of one segment, with `count` fields: at least one, all of the same documents. Unless `live` is null,
+ * document d is deleted if bit d % 8 of byte d / 8 is clear; the bits are copied. Deleted documents never match, but
+ * count in the statistics. Fails with QS_ERROR_ARGUMENT if a name or an index repeats, if the fields differ in their
+ * number of documents, or if `live` has too few bits.
+ */
+qs_status qs_segments_new(const qs_field *fields,
+                          size_t count,
+                          const uint8_t *live,
+                          size_t live_length,
+                          qs_segments **out,
+                          qs_error **error);
+
+/**
+ * Makes a set of the segments of `count` others, at least one, in order. It shares them, and takes time for each
+ * segment but not for their documents. A field that a segment lacks is empty there. Fails with QS_ERROR_ARGUMENT if
+ * segments disagree on a field's analyser or detail, and with QS_ERROR_LIMIT past 2^32 - 1 documents.
+ */
+qs_status qs_segments_join(const qs_segments *const *sets,
+                           size_t count,
+                           qs_segments **out,
+                           qs_error **error);
+
+/**
+ * Finds the place in the set of the segment that has `doc`, and the document's number there. Either output may be null.
+ * Fails with QS_ERROR_ARGUMENT if the set has no such document.
+ */
+qs_status qs_segments_locate(const qs_segments *segments,
+                             uint32_t doc,
+                             size_t *segment,
+                             uint32_t *doc_in_segment,
+                             qs_error **error);
+
+/** Frees the handle. Queries and sets made from it go on working. */
+void qs_segments_free(qs_segments *segments);
+
+/**
+ * As qs_query_parse, over a set of segments, where the text may also name fields: `title:a`, `title:(a b)`. An unknown
+ * field is QS_ERROR_SYNTAX in the text, and QS_ERROR_ARGUMENT in the options. It can also fail with
+ * QS_ERROR_CANCELLED.
+ */
+qs_status qs_segments_parse(const qs_segments *segments,
+                            const char *text,
+                            size_t length,
+                            const qs_query_options *options,
+                            qs_query **out,
+                            qs_error **error);
+
+/**
+ * Matches the documents that a pattern finds in a field. Of the options, only those that stop it apply. Fails with
+ * QS_ERROR_ARGUMENT for an unknown field, with QS_ERROR_LIMIT past QS_MAX_PREFIX_TERMS in a segment or past
+ * QS_MAX_FUZZY_LENGTH, and with QS_ERROR_CANCELLED or QS_ERROR_DAMAGED.
+ */
+qs_status qs_segments_select(const qs_segments *segments,
+                             const qs_pattern *pattern,
+                             const qs_query_options *options,
+                             qs_query **out,
+                             qs_error **error);
+
+/** Counts the matches, up to the options' `count_limit`. Fails with QS_ERROR_CANCELLED or QS_ERROR_DAMAGED. */
 qs_status qs_query_count(const qs_query *query,
                          const qs_search_options *options,
                          uint64_t *count,
@@ -1063,6 +1323,15 @@ qs_status qs_query_top(const qs_query *query,
                        size_t k,
                        size_t *found,
                        qs_error **error);
+
+/** As qs_query_top, and puts in `*total` what qs_query_count would: exact, unless it has reached `count_limit`. */
+qs_status qs_query_page(const qs_query *query,
+                        const qs_search_options *options,
+                        qs_hit *hits,
+                        size_t k,
+                        size_t *found,
+                        uint64_t *total,
+                        qs_error **error);
 
 /**
  * Makes a cursor that stands before the first match. `options->filter` stays in use until qs_matches_free.

@@ -19,16 +19,16 @@ mod writer;
 
 pub use cancel::Cancel;
 pub use error::{Error, ErrorKind, Result};
-pub use index::{Access, Index, MemoryUse, OpenOptions, Section, Terms};
+pub use index::{Access, Filter, Index, MemoryUse, OpenOptions, Section, Segments, Terms};
 pub use postings::{
     BlockBound, Detail, END, Impact, ListOptions, ListSizes, Positions, Postings, Survivors, encode_list,
 };
 pub use query::{
-    Interval, MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH, Occur,
-    Query,
+    Combination, Interval, MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_FUZZY_LENGTH, MAX_OVERLAPPING_PARTS,
+    MAX_PREFIX_TERMS, MAX_QUERY_LENGTH, MAX_SEGMENT_CLAUSES, Occur, Pattern, Query, QueryOptions, Tokeniser,
 };
-pub use rank::{Hit, Statistics};
-pub use search::{Filter, Matches, SearchOptions};
+pub use rank::{Hit, Scoring, Statistics};
+pub use search::{Matches, Page, SearchOptions};
 pub use sequence::Sequence;
 pub use simd::InstructionSet;
 pub use text::{Analyser, MAX_TERM_LENGTH};

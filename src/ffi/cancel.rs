@@ -1,5 +1,7 @@
 //! `qs_cancel`.
 
+use std::time::{Duration, Instant};
+
 use super::error::{qs_error, qs_status};
 use super::guard::{create, free};
 use crate::Cancel;
@@ -32,4 +34,10 @@ pub extern "C" fn qs_cancel_is_set(cancel: Option<&qs_cancel>) -> bool {
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_cancel_free(cancel: Option<Box<qs_cancel>>) {
     free(cancel);
+}
+
+/// The time at which a timeout that starts now ends. 0 is none.
+#[inline]
+pub(super) fn deadline(timeout_nanos: u64) -> Option<Instant> {
+    (timeout_nanos > 0).then(|| Instant::now().checked_add(Duration::from_nanos(timeout_nanos))).flatten()
 }

@@ -40,7 +40,7 @@ pub const QS_ERROR_BUFFER: qs_status = 12;
 pub struct qs_error {
     pub(super) status: qs_status,
     offset: Option<usize>,
-    message: CString,
+    pub(super) message: CString,
 }
 
 pub(super) type Outcome<T = ()> = Result<T, Box<qs_error>>;

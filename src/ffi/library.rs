@@ -28,8 +28,12 @@ pub const QS_MAX_QUERY_LENGTH: usize = 1048576;
 pub const QS_MAX_QUERY_DEPTH: usize = 100;
 /// Limit: clauses in a whole query.
 pub const QS_MAX_QUERY_CLAUSES: usize = 16384;
-/// Limit: terms that a query's prefixes stand for.
+/// Limit: a query's clauses times its segments.
+pub const QS_MAX_SEGMENT_CLAUSES: usize = 4194304;
+/// Limit: terms of one segment that a query's prefixes and other patterns stand for, and terms in a set.
 pub const QS_MAX_PREFIX_TERMS: usize = 1048576;
+/// Limit: characters in a fuzzy word.
+pub const QS_MAX_FUZZY_LENGTH: usize = 64;
 /// Limit: parts of one unordered window or sloppy phrase that share terms without all being the same.
 pub const QS_MAX_OVERLAPPING_PARTS: usize = 32;
 /// Limit: a boost, and a product of nested boosts.
@@ -44,6 +48,8 @@ const _: () = {
     assert!(QS_MAX_QUERY_LENGTH == crate::MAX_QUERY_LENGTH);
     assert!(QS_MAX_QUERY_DEPTH == crate::MAX_DEPTH);
     assert!(QS_MAX_QUERY_CLAUSES == crate::MAX_CLAUSES);
+    assert!(QS_MAX_SEGMENT_CLAUSES == crate::MAX_SEGMENT_CLAUSES);
+    assert!(QS_MAX_FUZZY_LENGTH == crate::MAX_FUZZY_LENGTH);
     assert!(QS_MAX_PREFIX_TERMS == crate::MAX_PREFIX_TERMS);
     assert!(QS_MAX_OVERLAPPING_PARTS == crate::MAX_OVERLAPPING_PARTS);
     assert!(QS_MAX_BOOST == crate::MAX_BOOST);

@@ -29,6 +29,11 @@ mod postings;
 mod positions;
 
 mod query;
+
+mod segments;
+mod tokens;
+
+mod field_query;
 mod search;
 
 mod matches;
@@ -45,7 +50,7 @@ mod codec;
 mod sequence;
 
 pub use self::{
-    analyser::*, build::*, cancel::*, codec::*, error::*, host_bytes::*, index::*, library::*, matches::*, merge::*,
-    open::*, positions::*, postings::*, query::*, search::*, sequence::*, statistics::*, term_writer::*, terms::*,
-    writer::*,
+    analyser::*, build::*, cancel::*, codec::*, error::*, field_query::*, host_bytes::*, index::*, library::*,
+    matches::*, merge::*, open::*, positions::*, postings::*, query::*, search::*, segments::*, sequence::*,
+    statistics::*, term_writer::*, terms::*, tokens::*, writer::*,
 };

@@ -7,12 +7,12 @@ use super::arguments::{array, bytes, collect, deliver, optional, optional_mut, r
 use super::error::{Outcome, qs_error, qs_status};
 use super::guard::{call, create, free};
 use super::index::{index_of, qs_index};
-use crate::{ErrorKind, Occur, Query};
+use crate::{Combination, ErrorKind, Occur, Query};
 
 /// A query, bound to its indices and keeping them alive. It never changes, and any number of threads may run it at
 /// once. The host frees it with qs_query_free. A query shares the parts that it was made from, which stay the host's
-/// to free, at any time. Its parts may come from several indices that number their documents alike; if they differ in
-/// their number of documents, a constructor fails with QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with
+/// to free, at any time. Its parts may come from several indices that number their documents alike, or from one
+/// qs_segments; with any others a constructor fails with QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with
 /// QS_ERROR_LIMIT.
 pub struct qs_query {
     query: Query,
@@ -32,11 +32,25 @@ pub const QS_OCCUR_MUST_NOT: qs_occur = 3;
 /// qs_occur: must match, and does not score.
 pub const QS_OCCUR_FILTER: qs_occur = 4;
 
+/// How qs_query_combine makes one score of its parts: one of QS_COMBINE_.
+pub type qs_combination = u32;
+
+/// qs_combination: disjunction-max. The best of the weighted scores, plus the tie-breaker times each of the others.
+pub const QS_COMBINE_DIS_MAX: qs_combination = 1;
+/// qs_combination: the parts are terms of different fields. They score as one term of one field, in which each field
+/// stands as many times as its weight.
+pub const QS_COMBINE_BM25F: qs_combination = 2;
+/// qs_combination: the parts are terms of one field. They score as one term, whose count is the weighted sum of theirs.
+pub const QS_COMBINE_SYNONYMS: qs_combination = 3;
+/// qs_combination: the greatest weight among the parts that match, whatever they score.
+pub const QS_COMBINE_CONSTANT: qs_combination = 4;
+
 /// A term of a query. The query lends it all, until qs_query_free.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct qs_leaf {
-    /// The term's index, for any call but qs_close. Compare it by qs_index_same.
+    /// The term's index, in the first segment if there are several, for any call but qs_close. Compare it by
+    /// qs_index_same.
     pub index: *const qs_index,
     /// The term, after any analysis.
     pub term: *const c_char,
@@ -48,7 +62,7 @@ pub(super) fn query_of(query: Option<&qs_query>) -> Outcome<&Query> {
     Ok(&required(query, "query")?.query)
 }
 
-fn construct(
+pub(super) fn construct(
     out: Option<&mut *mut qs_query>,
     error: Option<&mut *mut qs_error>,
     make: impl FnOnce() -> Outcome<Query>,
@@ -77,15 +91,26 @@ fn known_occur(occur: qs_occur) -> Outcome<Occur> {
     }
 }
 
+pub(super) fn known_combination(combination: qs_combination, tie_breaker: f32) -> Outcome<Combination> {
+    match combination {
+        QS_COMBINE_DIS_MAX => Ok(Combination::DisMax(tie_breaker)),
+        QS_COMBINE_BM25F => Ok(Combination::Bm25f),
+        QS_COMBINE_SYNONYMS => Ok(Combination::Synonyms),
+        QS_COMBINE_CONSTANT => Ok(Combination::Constant),
+        _ => Err(unknown("combination", combination)),
+    }
+}
+
 /// Parses UTF-8 text, applying the index's analyser to its words. The syntax (docs/queries.md) is Lucene's classic
 /// one with two window operators:
 ///
 /// ```text
-/// a b    +a +b -c    a AND (b OR c)    pre*    a^2    "a b c"    "a b c"~2    WITHIN/16(a b)    ORDERED/16(a b)
+/// a b    +a +b -c    a AND (b OR c)    a^2    "a b c"    "a b c"~2    WITHIN/16(a b)    ORDERED/16(a b)
+/// pre*    w?r*d    word~1    [a TO b]
 /// ```
 ///
 /// Fails with QS_ERROR_SYNTAX, QS_ERROR_LIMIT, or QS_ERROR_MISSING_DETAIL if it needs positions that the index lacks.
-/// qs_error_offset points at the byte.
+/// qs_error_offset points at the byte. For fields, a tokeniser or a timeout there is qs_segments_parse.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_query_parse(
     index: Option<&qs_index>,
@@ -167,9 +192,30 @@ pub unsafe extern "C" fn qs_query_boolean(
     })
 }
 
+/// Matches the documents that any of `count` parts does, at least one, and scores them by `combination`. A weight is
+/// like a boost, but for BM25F and synonyms it is from 1e-6 to 1e6; null `weights` are all 1. `tie_breaker`, from 0 to
+/// 1, is for QS_COMBINE_DIS_MAX. Fails with QS_ERROR_ARGUMENT for parts or numbers that the combination cannot take.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_combine(
+    parts: *const Option<&qs_query>,
+    weights: *const f32,
+    count: usize,
+    combination: qs_combination,
+    tie_breaker: f32,
+    out: Option<&mut *mut qs_query>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    // SAFETY: the host's contract.
+    construct(out, error, || unsafe {
+        let weights = optional(weights, count, "weights")?;
+        let parts = gather(parts, count, |place, part| Ok((part, weights.map_or(1.0, |weights| weights[place]))))?;
+        Ok(Query::combine(&parts, known_combination(combination, tie_breaker)?)?)
+    })
+}
+
 /// Matches where part i stands `offsets[i]` places after the phrase's start, give or take `slop`: the parts' positions
 /// less their offsets differ by at most that. Offsets may leave holes or repeat; null puts the
-/// parts in a row. A part is a term, a prefix, a Boolean of QS_OCCUR_SHOULD alternatives, or, if `slop` is 0, a phrase
+/// parts in a row. A part is a term, a pattern, a Boolean of QS_OCCUR_SHOULD alternatives, or, if `slop` is 0, a phrase
 /// or a window, which pushes the later parts along.
 /// Fails with QS_ERROR_ARGUMENT for any other part, and with QS_ERROR_MISSING_DETAIL without positions.
 #[unsafe(no_mangle)]
@@ -216,7 +262,7 @@ pub unsafe extern "C" fn qs_query_ordered(
     construct(out, error, || Ok(Query::ordered(&unsafe { gather(parts, count, |_, part| Ok(part)) }?, width)?))
 }
 
-/// Lists the query's distinct terms in the order of their first appearance; a prefix is not a term. `leaves` is a size
+/// Lists the query's distinct terms in the order of their first appearance; a pattern is not a term. `leaves` is a size
 /// query, answered in `*count`. Fails with QS_ERROR_BUFFER.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_query_leaves(

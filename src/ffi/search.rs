@@ -1,16 +1,14 @@
 //! Search options, and running a query to its end.
 
-use std::time::{Duration, Instant};
-
 use super::arguments::{array_mut, check_flags, required};
-use super::cancel::qs_cancel;
+use super::cancel::{deadline, qs_cancel};
 use super::error::{Outcome, qs_error, qs_status};
 use super::guard::call;
 use super::host_bytes::{HostBytes, Release};
 use super::query::{qs_query, query_of};
 use super::sized::{self, Growing};
 use super::statistics::qs_statistics;
-use crate::{Filter, SearchOptions};
+use crate::{Filter, Hit, Scoring, SearchOptions};
 
 /// qs_search_options.flags: an `end_doc` of 0 means 0, not the default.
 pub const QS_SEARCH_LITERAL_END_DOC: u32 = 1;
@@ -18,6 +16,10 @@ pub const QS_SEARCH_LITERAL_END_DOC: u32 = 1;
 pub const QS_SEARCH_LITERAL_K1: u32 = 2;
 /// qs_search_options.flags: a `b` of 0 means 0, not the default.
 pub const QS_SEARCH_LITERAL_B: u32 = 4;
+/// qs_search_options.flags: `after` is set.
+pub const QS_SEARCH_AFTER: u32 = 8;
+/// qs_search_options.flags: a term scores its boost times its stored count, for learned sparse indices.
+pub const QS_SEARCH_DOT_PRODUCT: u32 = 16;
 
 /// How to run a query. Scores are BM25 as Lucene computes it (docs/ranking.md).
 #[repr(C)]
@@ -25,7 +27,7 @@ pub const QS_SEARCH_LITERAL_B: u32 = 4;
 pub struct qs_search_options {
     /// sizeof(qs_search_options).
     pub size: u32,
-    /// Any of QS_SEARCH_. A field that is not 0 counts with or without its flag.
+    /// Any of QS_SEARCH_. A field that is not 0 counts with or without its QS_SEARCH_LITERAL_ flag.
     pub flags: u32,
     /// Only documents from this one on may match.
     pub first_doc: u32,
@@ -47,6 +49,10 @@ pub struct qs_search_options {
     /// Unless 0, the search ends with QS_ERROR_CANCELLED once this many nanoseconds have passed since the call: for a
     /// match cursor, since qs_matches_open. No thread or timer is involved.
     pub timeout_nanos: u64,
+    /// With QS_SEARCH_AFTER, the best matches are those that rank below this hit: the last of the page before.
+    pub after: qs_hit,
+    /// Unless 0, counting stops at this many matches.
+    pub count_limit: u64,
 }
 
 // SAFETY: numbers and raw pointers, size first.
@@ -70,7 +76,8 @@ pub(super) unsafe fn search_options(options: *const qs_search_options) -> Outcom
     // SAFETY: the caller's promise, which covers the pointers in the struct.
     unsafe {
         let host = sized::read(options)?;
-        check_flags(host.flags, QS_SEARCH_LITERAL_END_DOC | QS_SEARCH_LITERAL_K1 | QS_SEARCH_LITERAL_B)?;
+        let literals = QS_SEARCH_LITERAL_END_DOC | QS_SEARCH_LITERAL_K1 | QS_SEARCH_LITERAL_B;
+        check_flags(host.flags, literals | QS_SEARCH_AFTER | QS_SEARCH_DOT_PRODUCT)?;
         let given = |nonzero: bool, flag: u32| nonzero || host.flags & flag != 0;
         let filter = (!host.filter.is_null() || host.filter_length > 0).then(|| {
             HostBytes::new(host.filter.cast(), host.filter_length, Release(None, std::ptr::null_mut()), "filter")
@@ -82,17 +89,18 @@ pub(super) unsafe fn search_options(options: *const qs_search_options) -> Outcom
             filter: filter.transpose()?.map(Filter::new),
             range: host.first_doc..end_doc,
             cancel: host.cancel.as_ref().map(|cancel| cancel.0.clone()),
-            deadline: (host.timeout_nanos > 0)
-                .then(|| Instant::now().checked_add(Duration::from_nanos(host.timeout_nanos)))
-                .flatten(),
+            deadline: deadline(host.timeout_nanos),
             k1: if given(host.k1 != 0.0, QS_SEARCH_LITERAL_K1) { host.k1 } else { default.k1 },
             b: if given(host.b != 0.0, QS_SEARCH_LITERAL_B) { host.b } else { default.b },
             statistics: host.statistics.as_ref().map(|statistics| statistics.0.clone()),
+            scoring: if host.flags & QS_SEARCH_DOT_PRODUCT != 0 { Scoring::DotProduct } else { default.scoring },
+            after: (host.flags & QS_SEARCH_AFTER != 0).then_some(Hit { doc: host.after.doc, score: host.after.score }),
+            count_limit: if host.count_limit > 0 { host.count_limit } else { default.count_limit },
         })
     }
 }
 
-/// Counts the matches. Fails with QS_ERROR_CANCELLED or QS_ERROR_DAMAGED.
+/// Counts the matches, up to the options' `count_limit`. Fails with QS_ERROR_CANCELLED or QS_ERROR_DAMAGED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_query_count(
     query: Option<&qs_query>,
@@ -124,10 +132,34 @@ pub unsafe extern "C" fn qs_query_top(
         *found = 0;
         // SAFETY: the host's contract.
         let (options, hits) = unsafe { (search_options(options)?, array_mut(hits, k, "hits")?) };
-        for (place, hit) in hits.iter_mut().zip(query.top(k, &options)?) {
-            *place = qs_hit { doc: hit.doc, score: hit.score };
-            *found += 1;
-        }
+        *found = put_hits(&query.top(k, &options)?, hits);
         Ok(())
     })
+}
+
+/// As qs_query_top, and puts in `*total` what qs_query_count would: exact, unless it has reached `count_limit`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_query_page(
+    query: Option<&qs_query>,
+    options: *const qs_search_options,
+    hits: *mut qs_hit,
+    k: usize,
+    found: Option<&mut usize>,
+    total: Option<&mut u64>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        let (query, found, total) = (query_of(query)?, required(found, "found")?, required(total, "total")?);
+        (*found, *total) = (0, 0);
+        // SAFETY: the host's contract.
+        let (options, hits) = unsafe { (search_options(options)?, array_mut(hits, k, "hits")?) };
+        let page = query.page(k, &options)?;
+        (*found, *total) = (put_hits(&page.hits, hits), page.total);
+        Ok(())
+    })
+}
+
+fn put_hits(found: &[Hit], hits: &mut [qs_hit]) -> usize {
+    hits.iter_mut().zip(found).for_each(|(place, hit)| *place = qs_hit { doc: hit.doc, score: hit.score });
+    found.len()
 }

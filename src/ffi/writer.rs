@@ -2,11 +2,12 @@
 
 use std::ffi::c_char;
 
-use super::arguments::{array, bytes, collect, nullable, offer, optional, required, utf8};
+use super::arguments::{bytes, nullable, offer, required, utf8};
 use super::build::{build_options, qs_build_options};
-use super::error::{invalid, qs_error, qs_status};
+use super::error::{qs_error, qs_status};
 use super::guard::{Unfinished, call, create, free};
-use crate::{ErrorKind, Token, Writer};
+use super::tokens::qs_tokens;
+use crate::{ErrorKind, Writer};
 
 /// Builds an index from documents, which it numbers from 0. One thread at a time may use it, and the host frees it with
 /// qs_writer_free. A document that is refused (QS_ERROR_ARGUMENT, QS_ERROR_LIMIT) leaves it as it was. Any call can
@@ -68,23 +69,9 @@ pub unsafe extern "C" fn qs_writer_add_tokens(
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
     call(error, || {
+        let tokens = qs_tokens { terms, terms_length, lengths, positions, count };
         // SAFETY: the host's contract.
-        let (mut terms, lengths, positions, name) = unsafe {
-            (
-                bytes(terms, terms_length, "terms")?,
-                array(lengths, count, "lengths")?,
-                optional(positions, count, "positions")?,
-                nullable(name.cast(), name_length, "name")?,
-            )
-        };
-        let mismatch = || invalid(format!("`lengths` do not add up to `terms_length`, which is {terms_length}"));
-        let tokens = collect(lengths.iter().enumerate().map(|(place, &length)| {
-            let position = positions.map_or(u32::try_from(place).unwrap_or(u32::MAX), |positions| positions[place]);
-            Ok(Token { term: terms.split_off(..length as usize).ok_or_else(mismatch)?, position })
-        }))?;
-        if !terms.is_empty() {
-            return Err(mismatch());
-        }
+        let (tokens, name) = unsafe { (tokens.unpack()?, nullable(name.cast(), name_length, "name")?) };
         offer(doc, required(writer, "writer")?.0.with(|writer| writer.add_tokens(&tokens, name))?);
         Ok(())
     })

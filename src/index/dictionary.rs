@@ -113,6 +113,17 @@ impl Dictionary {
         }
     }
 
+    /// The first block from `block` on that may have a term at or after `term`. The search is quicker the nearer it is.
+    pub fn block_reaching(&self, term: &[u8], block: u64) -> u64 {
+        let (later, prefix, mut reach) =
+            (self.keys().get(block as usize + 1..).unwrap_or_default(), prefix_of(term), 1);
+        let is_below = |key: &Key| u128::from_be_bytes(*key) < prefix;
+        while later.get(reach - 1).is_some_and(is_below) {
+            reach *= 2;
+        }
+        block + (reach / 2 + later[reach / 2..reach.min(later.len())].partition_point(is_below)) as u64
+    }
+
     /// The number of blocks whose first term is at most `term`.
     #[inline(always)]
     fn blocks_up_to(&self, term: &[u8], prefix: u128) -> Result<usize> {

@@ -2,7 +2,10 @@
 
 mod dictionary;
 mod documents;
+mod filter;
 mod header;
+mod segments;
+mod sieve;
 mod storage;
 mod terms;
 mod verify;
@@ -23,8 +26,11 @@ use dictionary::Dictionary;
 pub(crate) use dictionary::DictionaryWriter;
 use documents::DocumentTable;
 pub(crate) use documents::sums_layout;
+pub use filter::Filter;
 use header::Layout;
 pub(crate) use header::{Header, LengthTotals, SectionKind};
+pub use segments::Segments;
+pub(crate) use sieve::{Ordinals, Sieve};
 use storage::Storage;
 pub use storage::{Access, MemoryUse, OpenOptions};
 pub use terms::Terms;
@@ -282,9 +288,14 @@ impl Index {
         List::open(&self.0.lists, ordinal)
     }
 
+    /// How many terms come before `term`; with `and_itself`, it counts too if the index has it.
+    pub(crate) fn terms_before(&self, term: &[u8], and_itself: bool) -> Result<u64> {
+        self.0.dictionary.find(term).map(|place| place.ordinal + u64::from(place.found && and_itself))
+    }
+
     /// The ordinals of the terms that start with `prefix`.
     pub(crate) fn prefix_ordinals(&self, prefix: &[u8]) -> Result<Range<u64>> {
-        let start = self.0.dictionary.find(prefix)?.ordinal;
+        let start = self.terms_before(prefix, false)?;
         let Some(last) = prefix.iter().rposition(|&byte| byte != u8::MAX) else {
             return Ok(start..self.term_count());
         };
@@ -292,7 +303,12 @@ impl Index {
         after.try_reserve_exact(last + 1)?;
         after.extend_from_slice(&prefix[..=last]);
         after[last] += 1;
-        Ok(start..self.0.dictionary.find(&after)?.ordinal.max(start))
+        Ok(start..self.terms_before(&after, false)?.max(start))
+    }
+
+    /// A number that tells it from every other open index.
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 
     fn dictionary(&self) -> &Dictionary {

@@ -86,21 +86,26 @@ impl Lists {
         &self.data
     }
 
-    /// Lends the ordinal and the documents of each list of `ordinals`. This is several times as quick as opening them.
+    /// Lends the ordinal and the documents of each list of `runs`. This is several times as quick as opening them.
     #[inline(always)]
     pub(crate) fn for_each_documents(
         &self,
-        ordinals: Range<u64>,
+        runs: impl Iterator<Item = Range<u64>>,
         mut each: impl FnMut(u64, &Set) -> Result<()>,
     ) -> Result<()> {
         let Range { start, end } = self.bits(Stream::Pointers);
         let Some(offsets) = &self.offsets[Stream::Pointers as usize] else { return Ok(()) };
-        let mut offsets = offsets.values_from(&self.data, ordinals.start);
-        for ordinal in ordinals {
-            let Some(offset) = offsets.next() else { break };
-            each(ordinal, &Metadata::read(self, start.saturating_add(offset).min(end)..end)?.docs)?;
+        for ordinals in runs {
+            for (ordinal, offset) in ordinals.clone().zip(offsets.values_from(&self.data, ordinals.start)) {
+                each(ordinal, &Metadata::read(self, start.saturating_add(offset).min(end)..end)?.docs)?;
+            }
         }
         Ok(())
+    }
+
+    /// How many documents a list has.
+    pub(crate) fn frequency(&self, ordinal: u64) -> Result<u32> {
+        Ok(Metadata::read(self, self.locate(Stream::Pointers, ordinal)?)?.docs.len())
     }
 
     /// No fewer than the postings of the lists of `ordinals`, or else no fewer than the documents. It reads no list but

@@ -1,35 +1,19 @@
-//! The constructors, which hold every rule that a tree must obey.
+//! The constructors of operators, which hold every rule that a tree must obey.
+
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
 
 use super::limits::{MAX_CLAUSES, MAX_OVERLAPPING_PARTS, Size, too_many_clauses};
 use super::overlap;
-use super::tree::{Node, Occur, Query, Term, TermBytes};
+use super::tree::{Combination, Expansion, Node, Occur, Query, Term};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Index;
 use crate::postings::Detail;
-use crate::text::check_term;
+
+/// Outside these, a weighted count or length could round to zero or overflow.
+const TERM_WEIGHTS: RangeInclusive<f32> = 1e-6..=1e6;
 
 impl Query {
-    /// Matches the documents that have `term`, which is taken as it is, without the analyser.
-    pub fn term(index: &Index, term: &[u8]) -> Result<Self> {
-        let term = Term { bytes: term_bytes(term)?, ordinal: index.ordinal(term)?, index: index.clone() };
-        // The misses overlap with looking up the query's next term.
-        term.ordinal.inspect(|&ordinal| index.lists().prefetch_offsets(ordinal));
-        Ok(Self::new(Node::Term(term), Size::LEAF, index.documents()))
-    }
-
-    /// Matches the documents that have a term that starts with `prefix`. Each scores 1.
-    pub fn prefix(index: &Index, prefix: &[u8]) -> Result<Self> {
-        let bytes = term_bytes(prefix)?;
-        let ordinals = index.prefix_ordinals(prefix)?;
-        let size = Size { prefix_terms: ordinals.end.saturating_sub(ordinals.start), ..Size::LEAF }.checked()?;
-        Ok(Self::new(Node::Prefix { index: index.clone(), bytes, ordinals }, size, index.documents()))
-    }
-
-    /// Matches every document. Each scores 1.
-    pub fn all(index: &Index) -> Result<Self> {
-        Ok(Self::new(Node::All(index.clone()), Size::LEAF, index.documents()))
-    }
-
     /// Matches the documents that match every `Must` and `Filter` clause, no `MustNot` clause, and at least
     /// `minimum_should_match` of the `Should` clauses.
     ///
@@ -40,25 +24,41 @@ impl Query {
 
     /// Matches what `query` does, with its scores multiplied by `boost`, which must not be negative.
     pub fn boost(query: &Query, boost: f32) -> Result<Self> {
-        if boost.is_nan() || boost < 0.0 {
-            return Err(Error::invalid(format!("a boost must be zero or more, not {boost}")));
+        Self::operator(Node::Boost(query.clone(), checked_boost(boost)?))
+    }
+
+    /// Matches the documents that any of `parts` does, and scores them by `combination`.
+    ///
+    /// A weight is like a boost, but for BM25F and synonyms it is from 0.000001 to a million.
+    pub fn combine(parts: &[(Query, f32)], combination: Combination) -> Result<Self> {
+        let mut parts = copied(parts)?;
+        combination.check()?;
+        parts.iter_mut().try_for_each(|(_, weight)| combination.checked_weight(*weight).map(|own| *weight = own))?;
+        if matches!(combination, Combination::Bm25f | Combination::Synonyms) {
+            let fields: HashSet<usize> = parts.iter().map(|(part, _)| part.index().identity()).collect();
+            let are_terms = parts.iter().all(|(part, _)| matches!(part.node(), Node::Term(_)));
+            if combination == Combination::Bm25f && (!are_terms || fields.len() < parts.len()) {
+                return Err(Error::invalid("the parts of BM25F must be terms, each of a different field"));
+            }
+            if combination == Combination::Synonyms && (!are_terms || fields.len() > 1) {
+                return Err(Error::invalid("synonyms must be terms, all of one field"));
+            }
         }
-        let size = Size { boost: (boost * query.size().boost).max(1.0), ..Size::LEAF.with_child(query.size())? };
-        Ok(Self::new(Node::Boost(query.clone(), boost.abs()), size.checked()?, query.documents()))
+        Self::operator(Node::Combined(parts, combination))
     }
 
     /// Matches where each slot stands at its offset from the start of the phrase, give or take `slop`: with `p` the
     /// position of a slot, the values `p - offset` differ by at most `slop`.
     ///
-    /// Offsets may leave holes and may repeat. A slot is a term, a prefix, or alternatives: a Boolean query of `Should`
-    /// clauses alone. If `slop` is 0 it may also be a phrase or a window, which pushes the later slots along.
+    /// Offsets may leave holes and may repeat. A slot is a term, a pattern, or alternatives: a Boolean query of
+    /// `Should` clauses alone. If `slop` is 0 it may also be a phrase or a window, which pushes the later slots along.
     pub fn phrase(slots: &[(Query, u32)], slop: u32) -> Result<Self> {
         Self::from_slots(copied(slots)?, slop)
     }
 
     /// Matches where all of `parts` lie within `width` consecutive positions, in any order.
     ///
-    /// A part is a term, a prefix, a phrase, a window, or alternatives: a Boolean query of `Should` clauses alone.
+    /// A part is a term, a pattern, a phrase, a window, or alternatives: a Boolean query of `Should` clauses alone.
     /// A repeated part needs an occurrence of its own each time.
     pub fn within(parts: &[Query], width: u32) -> Result<Self> {
         Self::from_parts(copied(parts)?, width, false)
@@ -69,37 +69,57 @@ impl Query {
         Self::from_parts(copied(parts)?, width, true)
     }
 
-    pub(super) fn nothing(index: &Index) -> Self {
-        Self::new(Node::Nothing(index.clone()), Size::LEAF, index.documents())
-    }
-
     pub(super) fn from_slots(mut slots: Vec<(Query, u32)>, slop: u32) -> Result<Self> {
         let least = slots.iter().map(|&(_, offset)| offset).min().unwrap_or(0);
         slots.iter_mut().for_each(|(_, offset)| *offset -= least);
-        Self::operator(Node::Phrase { slots, slop })?.positional(slop > 0, slop > 0)
+        Self::operator(Node::Phrase { slots, slop })
     }
 
     pub(super) fn from_parts(parts: Vec<Query>, width: u32, ordered: bool) -> Result<Self> {
         if width == 0 {
             return Err(Error::invalid("a window must be at least 1 position wide"));
         }
-        Self::operator(Node::Window { parts, width, ordered })?.positional(false, !ordered)
+        Self::operator(Node::Window { parts, width, ordered })
     }
 
+    /// Over a set of segments, the operator is made once for each.
     pub(super) fn operator(node: Node) -> Result<Self> {
+        let Some(segments) = node.children().find_map(Query::segments) else { return Self::plain_operator(node) };
+        // A plain query is in effect one over a single segment.
+        let fits = |child: &Query| child.segments().map_or(segments.all().len() == 1, |own| own.same_as(segments));
+        if !node.children().all(fits) {
+            return Err(Error::invalid("the parts of a query must be made from the same set of segments"));
+        }
+        node.children()
+            .try_fold(Size::LEAF, |size, child| size.with_child(Size { pattern_terms: 0, ..child.size() }))?;
+        let parts = (0..segments.all().len()).map(|segment| Self::plain_operator(node.in_segment(segment)));
+        Self::over(segments, parts.collect::<Result<_>>()?)
+    }
+
+    fn plain_operator(node: Node) -> Result<Self> {
         let documents =
             node.child(0).ok_or_else(|| Error::invalid("an operator needs at least one clause"))?.documents();
         let mut size = Size::LEAF;
-        for child in node.children() {
+        for (place, child) in node.children().enumerate() {
             if child.documents() != documents {
                 return Err(Error::invalid(format!(
                     "the indices of a query must number their documents alike, but one has {documents} and another {}",
                     child.documents()
                 )));
             }
-            size = size.with_child(child.size())?;
+            let weight = match &node {
+                Node::Boost(_, boost) => *boost,
+                Node::Combined(parts, _) => parts[place].1,
+                _ => 1.0,
+            };
+            size = size.with_child(Size { boost: weight * child.size().boost, ..child.size() })?;
         }
-        Ok(Self::new(node, size, documents))
+        let query = Self::new(node, size, documents);
+        match *query.node() {
+            Node::Phrase { slop, .. } => query.positional(slop > 0, slop > 0),
+            Node::Window { ordered, .. } => query.positional(false, !ordered),
+            _ => Ok(query),
+        }
     }
 
     /// Checks the parts of a new phrase or window.
@@ -121,9 +141,40 @@ impl Query {
     }
 }
 
+impl Combination {
+    pub(super) fn check(self) -> Result<()> {
+        match self {
+            Self::DisMax(tie_breaker) if !(0.0..=1.0).contains(&tie_breaker) => {
+                Err(Error::invalid(format!("a tie-breaker must be from 0 to 1, not {tie_breaker}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn checked_weight(self, weight: f32) -> Result<f32> {
+        if matches!(self, Self::Bm25f | Self::Synonyms) && !TERM_WEIGHTS.contains(&weight) {
+            return Err(Error::invalid(format!(
+                "a weight of BM25F or of a synonym must be from 1e-6 to 1e6, not {weight}"
+            )));
+        }
+        checked_boost(weight)
+    }
+}
+
+/// It drops the sign of a negative zero.
+fn checked_boost(boost: f32) -> Result<f32> {
+    if boost >= 0.0 {
+        Ok(boost.abs())
+    } else {
+        Err(Error::invalid(format!("a boost must be zero or more, not {boost}")))
+    }
+}
+
 fn check_part(part: &Query, only_words: bool) -> Result<()> {
     match part.node() {
-        Node::Term(Term { index, .. }) | Node::Prefix { index, .. } => need_positions(index, "a phrase or window"),
+        Node::Term(Term { index, .. }) | Node::Expansion(Expansion { index, .. }) => {
+            need_positions(index, "a phrase or window")
+        }
         Node::Phrase { .. } | Node::Window { .. } if only_words => Err(Error::invalid(
             "the slots of a phrase with slop must be single words; use a window to hold phrases or windows",
         )),
@@ -132,7 +183,7 @@ fn check_part(part: &Query, only_words: bool) -> Result<()> {
             clauses.iter().try_for_each(|(_, clause)| check_part(clause, only_words))
         }
         _ => Err(Error::invalid(
-            "a part of a phrase or window must be a term, a prefix, a phrase, a window or plain alternatives of these",
+            "a part of a phrase or window must be a term, a pattern, a phrase, a window or plain alternatives of these",
         )),
     }
 }
@@ -143,10 +194,6 @@ pub(super) fn need_positions(index: &Index, who: &str) -> Result<()> {
         return Err(Error::new(ErrorKind::MissingDetail, message));
     }
     Ok(())
-}
-
-fn term_bytes(term: &[u8]) -> Result<TermBytes> {
-    check_term(term).map(|()| TermBytes::from_slice(term))
 }
 
 fn copied<T: Clone>(children: &[T]) -> Result<Vec<T>> {

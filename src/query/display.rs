@@ -1,22 +1,27 @@
 //! Prints a query as text.
 
 use std::fmt::{self, Debug, Display, Formatter, Write};
+use std::ops::Bound;
 
 use super::lexer::{is_special, keyword};
-use super::tree::{Node, Occur, Query};
+use super::pattern::Pattern;
+use super::tree::{Combination, Node, Occur, Query};
+use crate::index::{Index, Segments};
 
 const NOTHING: &str = "*:* -*:*";
 
-/// Writes query text, with the terms as the index holds them and without saying which index that is.
+/// Writes query text, with the terms as the index holds them. Only over a set of segments does it name their fields.
 ///
 /// What only the constructors can make is written in forms that the parser refuses: `(a b c)~2` for a minimum of
-/// `Should` clauses, `PHRASE/slop(a@0 b@3)` for a phrase that is more than words in a row, and `[]` for the empty term.
+/// `Should` clauses, `PHRASE/slop(a@0 b@3)` for a phrase that is more than words in a row, `[]` for the empty term, and
+/// a name with brackets for a set of terms or a combination, as in `DISMAX[a^2 b]~0.1`.
 impl Display for Query {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let mut printer = Printer { out, segments: self.segments() };
         match self.node() {
-            Node::Boolean { clauses, minimum: 0 } => write_clauses(clauses, out),
+            Node::Boolean { clauses, minimum: 0 } => printer.clauses(clauses),
             Node::Nothing(_) => out.write_str(NOTHING),
-            _ => write_operand(self, out),
+            _ => printer.operand(self),
         }
     }
 }
@@ -27,76 +32,157 @@ impl Debug for Query {
     }
 }
 
-fn write_operand(query: &Query, out: &mut Formatter<'_>) -> fmt::Result {
-    match query.node() {
-        Node::Term(term) => write_word(&term.bytes, out),
-        Node::Prefix { bytes, .. } => write_word(bytes, out).and_then(|()| out.write_char('*')),
-        Node::All(_) => out.write_str("*:*"),
-        Node::Nothing(_) => write!(out, "({NOTHING})"),
-        Node::Boolean { clauses, minimum } => {
-            out.write_char('(')?;
-            write_clauses(clauses, out)?;
-            out.write_char(')')?;
-            let implied = clauses.iter().all(|(occur, _)| matches!(occur, Occur::Should | Occur::MustNot));
-            if *minimum > u32::from(implied) { write!(out, "~{minimum}") } else { Ok(()) }
-        }
-        Node::Boost(inner, boost) => write_boosted(inner, *boost, out),
-        Node::Phrase { slots, slop } => write_phrase(slots, *slop, out),
-        Node::Window { parts, width, ordered } => {
-            write!(out, "{}/{width}(", if *ordered { "ORDERED" } else { "WITHIN" })?;
-            write_spaced(parts, out, write_operand)?;
-            // The parser would read `WITHIN/5((a))` as `a`, which counts twice where it stands twice at one position.
-            if let [lone] = &parts[..]
-                && matches!(lone.node(), Node::Boolean { .. })
-                && matches!(lone.leaves()[..], [Node::Term(_)])
-            {
-                out.write_str("~1")?;
+struct Printer<'a, 'b> {
+    out: &'a mut Formatter<'b>,
+    segments: Option<&'a Segments>,
+}
+
+impl Printer<'_, '_> {
+    fn operand(&mut self, query: &Query) -> fmt::Result {
+        match query.node() {
+            Node::Term(term) => self.field(&term.index).and_then(|()| write_word(&term.bytes, self.out)),
+            Node::Expansion(all) => self.field(&all.index).and_then(|()| Display::fmt(&all.pattern, self.out)),
+            Node::All(_) => self.out.write_str("*:*"),
+            Node::Nothing(_) => write!(self.out, "({NOTHING})"),
+            Node::Boolean { clauses, minimum } => {
+                self.out.write_char('(')?;
+                self.clauses(clauses)?;
+                self.out.write_char(')')?;
+                let implied = clauses.iter().all(|(occur, _)| matches!(occur, Occur::Should | Occur::MustNot));
+                if *minimum > u32::from(implied) { write!(self.out, "~{minimum}") } else { Ok(()) }
             }
-            out.write_char(')')
+            Node::Boost(inner, boost) => self.boosted(inner, *boost),
+            Node::Combined(parts, combination) => self.combined(parts, *combination),
+            Node::Phrase { slots, slop } => self.phrase(slots, *slop),
+            Node::Window { parts, width, ordered } => {
+                write!(self.out, "{}/{width}(", if *ordered { "ORDERED" } else { "WITHIN" })?;
+                self.spaced(parts, Self::operand)?;
+                // The parser reads `WITHIN/5((a))` as `a`, which counts twice where it stands twice at one position.
+                if let [lone] = &parts[..]
+                    && matches!(lone.node(), Node::Boolean { .. })
+                    && matches!(lone.leaves()[..], [Node::Term(_)])
+                {
+                    self.out.write_str("~1")?;
+                }
+                self.out.write_char(')')
+            }
+        }
+    }
+
+    fn field(&mut self, index: &Index) -> fmt::Result {
+        match self.segments.and_then(|segments| Some(&segments.fields()[segments.all()[0].field_of(index)?].0)) {
+            Some(name) if !name.is_empty() => {
+                write_word(name.as_bytes(), self.out).and_then(|()| self.out.write_char(':'))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn clauses(&mut self, clauses: &[(Occur, Query)]) -> fmt::Result {
+        self.spaced(clauses, |this, (occur, clause)| {
+            this.out.write_str(match occur {
+                Occur::Must | Occur::Filter => "+",
+                Occur::Should => "",
+                Occur::MustNot => "-",
+            })?;
+            if *occur == Occur::Filter { this.boosted(clause, 0.0) } else { this.operand(clause) }
+        })
+    }
+
+    fn boosted(&mut self, query: &Query, boost: f32) -> fmt::Result {
+        let (open, close) = if matches!(query.node(), Node::Boost(..)) { ("(", ")") } else { ("", "") };
+        self.out.write_str(open)?;
+        self.operand(query)?;
+        write!(self.out, "{close}^{boost}")
+    }
+
+    fn combined(&mut self, parts: &[(Query, f32)], combination: Combination) -> fmt::Result {
+        self.out.write_str(match combination {
+            Combination::DisMax(_) => "DISMAX[",
+            Combination::Bm25f => "BM25F[",
+            Combination::Synonyms => "SYNONYMS[",
+            Combination::Constant => "CONSTANT[",
+        })?;
+        self.spaced(
+            parts,
+            |this, (part, weight)| if *weight == 1.0 { this.operand(part) } else { this.boosted(part, *weight) },
+        )?;
+        match combination {
+            Combination::DisMax(tie_breaker) if tie_breaker > 0.0 => write!(self.out, "]~{tie_breaker}"),
+            _ => self.out.write_char(']'),
+        }
+    }
+
+    fn phrase(&mut self, slots: &[(Query, u32)], slop: u32) -> fmt::Result {
+        let first_index = slots[0].0.index();
+        let is_word = |slot: &Query| match slot.node() {
+            Node::Term(term) => !term.bytes.is_empty() && (self.segments.is_none() || term.index.same_as(first_index)),
+            _ => false,
+        };
+        if slots.iter().zip(0..).all(|((slot, offset), place)| *offset == place && is_word(slot)) {
+            self.field(first_index)?;
+            self.out.write_char('"')?;
+            Printer { out: self.out, segments: None }.spaced(slots, |unnamed, (slot, _)| unnamed.operand(slot))?;
+            return if slop > 0 { write!(self.out, "\"~{slop}") } else { self.out.write_char('"') };
+        }
+        write!(self.out, "PHRASE/{slop}(")?;
+        self.spaced(slots, |this, (slot, offset)| this.operand(slot).and_then(|()| write!(this.out, "@{offset}")))?;
+        self.out.write_char(')')
+    }
+
+    fn spaced<T>(&mut self, items: &[T], write: fn(&mut Self, &T) -> fmt::Result) -> fmt::Result {
+        for (place, item) in items.iter().enumerate() {
+            self.out.write_str(if place > 0 { " " } else { "" })?;
+            write(self, item)?;
+        }
+        Ok(())
+    }
+}
+
+/// Writes it as query text, without a field.
+impl Display for Pattern {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::All => out.write_str("*:*"),
+            Self::Term(term) => write_word(term, out),
+            Self::Prefix(prefix) => write_escaped(prefix, out).and_then(|()| out.write_char('*')),
+            Self::Wildcard(form) => write_wildcard(form, out),
+            Self::Fuzzy(word, edits) => write_word(word.as_bytes(), out).and_then(|()| write!(out, "~{edits}")),
+            Self::Range(first, last) => {
+                out.write_char(if matches!(first, Bound::Excluded(_)) { '{' } else { '[' })?;
+                for (end, after) in
+                    [(first, " TO "), (last, if matches!(last, Bound::Excluded(_)) { "}" } else { "]" })]
+                {
+                    match end {
+                        Bound::Included(term) | Bound::Excluded(term) => write_word(term, out)?,
+                        Bound::Unbounded => out.write_char('*')?,
+                    }
+                    out.write_str(after)?;
+                }
+                Ok(())
+            }
+            Self::Set(terms) => {
+                out.write_str("SET[")?;
+                Printer { out, segments: None }.spaced(terms, |this, term| write_word(term, this.out))?;
+                out.write_char(']')
+            }
         }
     }
 }
 
-fn write_clauses(clauses: &[(Occur, Query)], out: &mut Formatter<'_>) -> fmt::Result {
-    write_spaced(clauses, out, |(occur, clause), out| {
-        out.write_str(match occur {
-            Occur::Must | Occur::Filter => "+",
-            Occur::Should => "",
-            Occur::MustNot => "-",
-        })?;
-        if *occur == Occur::Filter { write_boosted(clause, 0.0, out) } else { write_operand(clause, out) }
-    })
-}
-
-fn write_boosted(query: &Query, boost: f32, out: &mut Formatter<'_>) -> fmt::Result {
-    let (open, close) = if matches!(query.node(), Node::Boost(..)) { ("(", ")") } else { ("", "") };
-    out.write_str(open)?;
-    write_operand(query, out)?;
-    write!(out, "{close}^{boost}")
-}
-
-fn write_phrase(slots: &[(Query, u32)], slop: u32, out: &mut Formatter<'_>) -> fmt::Result {
-    let is_word = |slot: &Query| matches!(slot.node(), Node::Term(term) if !term.bytes.is_empty());
-    if slots.iter().zip(0..).all(|((slot, offset), place)| *offset == place && is_word(slot)) {
-        out.write_char('"')?;
-        write_spaced(slots, out, |(slot, _), out| write_operand(slot, out))?;
-        return if slop > 0 { write!(out, "\"~{slop}") } else { out.write_char('"') };
+fn write_wildcard(form: &[u8], out: &mut Formatter<'_>) -> fmt::Result {
+    let (mut literal, mut bytes, mut is_wild) = (Vec::new(), form.iter().copied(), false);
+    while let Some(byte) = bytes.next() {
+        if matches!(byte, b'*' | b'?') {
+            write_escaped(&std::mem::take(&mut literal), out)?;
+            out.write_char(byte.into())?;
+            is_wild = true;
+        } else {
+            literal.extend(if byte == b'\\' { bytes.next() } else { Some(byte) });
+        }
     }
-    write!(out, "PHRASE/{slop}(")?;
-    write_spaced(slots, out, |(slot, offset), out| write_operand(slot, out).and_then(|()| write!(out, "@{offset}")))?;
-    out.write_char(')')
-}
-
-fn write_spaced<T>(
-    items: &[T],
-    out: &mut Formatter<'_>,
-    write: fn(&T, &mut Formatter<'_>) -> fmt::Result,
-) -> fmt::Result {
-    for (place, item) in items.iter().enumerate() {
-        out.write_str(if place > 0 { " " } else { "" })?;
-        write(item, out)?;
-    }
-    Ok(())
+    // As a bare word, it would read back as a term, which scores otherwise.
+    if is_wild { write_escaped(&literal, out) } else { Display::fmt(&Pattern::Set(vec![literal]), out) }
 }
 
 fn write_word(word: &[u8], out: &mut Formatter<'_>) -> fmt::Result {
@@ -106,7 +192,11 @@ fn write_word(word: &[u8], out: &mut Formatter<'_>) -> fmt::Result {
     if str::from_utf8(word).is_ok_and(|word| keyword(word).is_some()) {
         out.write_char('\\')?;
     }
-    for chunk in word.utf8_chunks() {
+    write_escaped(word, out)
+}
+
+fn write_escaped(text: &[u8], out: &mut Formatter<'_>) -> fmt::Result {
+    for chunk in text.utf8_chunks() {
         for character in chunk.valid().chars() {
             match character {
                 _ if character.is_control() => write!(out, "\\u{:04x}", u32::from(character))?,

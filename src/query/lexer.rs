@@ -1,12 +1,23 @@
 //! Cuts query text into tokens, and refuses the parts of Lucene's syntax that we do not have.
 
+use std::ops::Bound;
+
+use super::fuzzy::MOST_EDITS;
 use crate::error::{Error, ErrorKind, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {
-    /// The text of these three still has its escapes.
+    /// The text of a token still has its escapes.
     Word(&'a str),
     Prefix(&'a str),
+    Wildcard(&'a str),
+    Fuzzy {
+        text: &'a str,
+        edits: u32,
+    },
+    Range(Bound<&'a str>, Bound<&'a str>),
+    /// A name, without the colon that follows it.
+    Field(&'a str),
     Phrase {
         text: &'a str,
         slop: u32,
@@ -27,6 +38,7 @@ pub(super) enum Token<'a> {
     End,
 }
 
+#[derive(Clone)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
     cursor: usize,
@@ -43,6 +55,16 @@ pub(super) fn syntax(offset: usize, message: &str) -> Error {
 /// Whether `character` has a meaning of its own somewhere in a word.
 pub(super) fn is_special(character: char) -> bool {
     character.is_whitespace() || r#"\+-!():^[]"{}~*?|&/"#.contains(character)
+}
+
+/// Makes a test of characters, to be asked in order, pass over those that a backslash escapes.
+pub(super) fn unescaped(test: impl Fn(char) -> bool) -> impl FnMut(char) -> bool {
+    let mut is_escaped = false;
+    move |character| {
+        let passes = !is_escaped && test(character);
+        is_escaped = !is_escaped && character == '\\';
+        passes
+    }
 }
 
 /// The operator that `word` spells, if any.
@@ -62,8 +84,8 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn advance(&mut self) -> Result<()> {
-        self.start = self.text.len() - self.rest().trim_start().len();
-        self.cursor = self.start;
+        self.skip_space();
+        self.start = self.cursor;
         self.token = match self.rest().as_bytes() {
             [] => Token::End,
             [b'(', ..] => self.take(1, Token::Open),
@@ -75,7 +97,8 @@ impl<'a> Lexer<'a> {
             [b'*', b':', b'*', ..] => self.take(3, Token::All),
             [b'^', ..] => self.boost()?,
             [b'"', ..] => self.phrase()?,
-            [b'~', ..] => return Err(syntax(self.start, "~ must come right after the closing quote of a phrase")),
+            [b'[' | b'{', ..] => self.range()?,
+            [b'~', ..] => return Err(syntax(self.start, "~ must come right after a word or a closing quote")),
             _ => self.word()?,
         };
         if self.token == Token::All && !self.at_boundary() {
@@ -86,6 +109,10 @@ impl<'a> Lexer<'a> {
 
     fn rest(&self) -> &'a str {
         &self.text[self.cursor..]
+    }
+
+    fn skip_space(&mut self) {
+        self.cursor = self.text.len() - self.rest().trim_start().len();
     }
 
     fn take(&mut self, bytes: usize, token: Token<'a>) -> Token<'a> {
@@ -133,20 +160,70 @@ impl<'a> Lexer<'a> {
         boost.map(Token::Boost).ok_or_else(|| syntax(self.start + 1, "expected a boost such as 2 or 0.5 after ^"))
     }
 
-    fn phrase(&mut self) -> Result<Token<'a>> {
-        let mut end = self.start + 1;
+    /// The text from the quote that is next to the one that closes it.
+    fn quoted(&mut self) -> Result<&'a str> {
+        let (open, mut end) = (self.cursor, self.cursor + 1);
         loop {
             match self.text.as_bytes().get(end) {
-                None => return Err(syntax(self.start, "this quote is never closed")),
+                None => return Err(syntax(open, "this quote is never closed")),
                 Some(b'"') => break,
                 Some(b'\\') => end += 2,
                 Some(_) => end += 1,
             }
         }
         self.cursor = end + 1;
-        let complaint = "expected a slop after ~: a whole number below 2^32";
+        Ok(&self.text[open + 1..end])
+    }
+
+    fn phrase(&mut self) -> Result<Token<'a>> {
+        let (text, complaint) = (self.quoted()?, "expected a slop after ~: a whole number below 2^32");
         let slop = if self.eat('~') { self.whole_number(complaint)? } else { 0 };
-        Ok(Token::Phrase { text: &self.text[self.start + 1..end], slop })
+        Ok(Token::Phrase { text, slop })
+    }
+
+    fn range(&mut self) -> Result<Token<'a>> {
+        let start = self.start;
+        let malformed = || syntax(start, "a range is written [a TO b] or {a TO b}; to search for a bracket, escape it");
+        let has_first = self.eat('[') || !self.eat('{');
+        let mut words = [None; 3];
+        for word in &mut words {
+            self.skip_space();
+            *word = match self.range_word()? {
+                ("", false) => return Err(malformed()),
+                ("*", false) => None,
+                (text, _) => Some(text),
+            };
+        }
+        self.skip_space();
+        let has_last = self.eat(']');
+        let ([first, Some("TO"), last], true) = (words, has_last || self.eat('}')) else { return Err(malformed()) };
+        if !self.at_boundary() {
+            return Err(syntax(self.cursor, "expected a space after the range"));
+        }
+        let bound = |end, is_included| match end {
+            None => Bound::Unbounded,
+            Some(end) if is_included => Bound::Included(end),
+            Some(end) => Bound::Excluded(end),
+        };
+        Ok(Token::Range(bound(first, has_first), bound(last, has_last)))
+    }
+
+    /// The next word inside a range, and whether it was in quotes.
+    fn range_word(&mut self) -> Result<(&'a str, bool)> {
+        if self.rest().starts_with('"') {
+            return Ok((self.quoted()?, true));
+        }
+        let rest = self.rest();
+        let length = rest.find(unescaped(|character| character.is_whitespace() || "[]{}".contains(character)));
+        let word = &rest[..length.unwrap_or(rest.len())];
+        self.cursor += word.len();
+        Ok((word, false))
+    }
+
+    fn fuzzy(&mut self, text: &'a str) -> Result<Token<'a>> {
+        let (start, complaint) = (self.cursor, "expected the edits of a fuzzy word after ~: 0, 1 or 2");
+        let edits = if self.at_boundary() { MOST_EDITS } else { self.whole_number(complaint)? };
+        if edits > MOST_EDITS { Err(syntax(start, complaint)) } else { Ok(Token::Fuzzy { text, edits }) }
     }
 
     fn window(&mut self, ordered: bool) -> Result<Token<'a>> {
@@ -155,7 +232,7 @@ impl<'a> Lexer<'a> {
         if width == 0 {
             return Err(syntax(start, complaint));
         }
-        self.cursor = self.text.len() - self.rest().trim_start().len();
+        self.skip_space();
         if !self.eat('(') {
             return Err(syntax(self.cursor, "expected ( after the width of the window"));
         }
@@ -163,6 +240,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&mut self) -> Result<Token<'a>> {
+        let mut is_wild = false;
         loop {
             self.cursor += self.rest().bytes().take_while(u8::is_ascii_alphanumeric).count();
             let (word, here) = (&self.text[self.start..self.cursor], self.cursor);
@@ -170,7 +248,7 @@ impl<'a> Lexer<'a> {
                 if matches!(word, "WITHIN" | "ORDERED") && self.rest().starts_with('(') {
                     return Err(syntax(here, "a window needs a width, as in WITHIN/16(a b)"));
                 }
-                return Ok(keyword(word).unwrap_or(Token::Word(word)));
+                return Ok(if is_wild { Token::Wildcard(word) } else { keyword(word).unwrap_or(Token::Word(word)) });
             }
             let mut characters = self.rest().chars();
             let (character, next) = (characters.next().unwrap_or(' '), characters.next());
@@ -180,13 +258,18 @@ impl<'a> Lexer<'a> {
                     self.cursor += next.ok_or_else(|| syntax(here, "nothing follows this backslash"))?.len_utf8();
                     continue;
                 }
-                '*' if !word.is_empty() && self.at_boundary() => return Ok(Token::Prefix(word)),
+                '*' if !is_wild && self.at_boundary() => return Ok(Token::Prefix(word)),
                 '/' if matches!(word, "WITHIN" | "ORDERED") => return self.window(word == "ORDERED"),
-                '*' | '?' => "the only wildcard is a * at the end of a word",
+                '*' | '?' => {
+                    is_wild = true;
+                    continue;
+                }
+                ':' if !is_wild && !word.is_empty() => return Ok(Token::Field(word)),
+                '~' if !is_wild => return self.fuzzy(word),
                 '/' => "regular expressions are not supported, and the only windows are WITHIN and ORDERED",
-                ':' => "fields are not supported",
-                '~' => "fuzzy words are not supported",
-                '[' | ']' | '{' | '}' => "ranges are not supported",
+                ':' => "a colon must follow the name of a field",
+                '~' => "a wildcard cannot be fuzzy too",
+                '[' | ']' | '{' | '}' => "brackets must enclose a range, as in [a TO b]",
                 '!' => "! must stand before a clause",
                 '&' | '|' if next == Some(character) => "&& and || need a space before them",
                 _ => continue,

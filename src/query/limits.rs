@@ -8,8 +8,15 @@ pub const MAX_DEPTH: usize = 100;
 /// The most terms, prefixes and operators in a query. A subquery counts each time it appears.
 pub const MAX_CLAUSES: usize = 16_384;
 
-/// The most terms that all the prefixes of a query may stand for together.
+/// The most that a query's clauses times its segments may come to, since it is held once for each segment.
+pub const MAX_SEGMENT_CLAUSES: usize = 1 << 22;
+
+/// The most terms of one segment that all the prefixes and other patterns of a query may stand for together. It is
+/// also the most terms in a set.
 pub const MAX_PREFIX_TERMS: usize = 1 << 20;
+
+/// The most characters in a fuzzy word.
+pub const MAX_FUZZY_LENGTH: usize = 64;
 
 /// The most parts of one unordered window or sloppy phrase that may share terms without all being the same.
 pub const MAX_OVERLAPPING_PARTS: usize = 32;
@@ -25,20 +32,22 @@ pub const MAX_BOOST: f32 = 1e20;
 pub(super) struct Size {
     pub depth: usize,
     pub clauses: usize,
-    pub prefix_terms: u64,
+    pub segments: usize,
+    pub pattern_terms: u64,
     /// The greatest product of boosts from the root down to any node.
     pub boost: f32,
 }
 
 impl Size {
-    pub const LEAF: Self = Self { depth: 1, clauses: 1, prefix_terms: 0, boost: 1.0 };
+    pub const LEAF: Self = Self { depth: 1, clauses: 1, segments: 1, pattern_terms: 0, boost: 1.0 };
 
     /// The size of this node with one more child.
     pub fn with_child(self, child: Self) -> Result<Self> {
         Self {
             depth: self.depth.max(child.depth + 1),
             clauses: self.clauses + child.clauses,
-            prefix_terms: self.prefix_terms + child.prefix_terms,
+            segments: self.segments.max(child.segments),
+            pattern_terms: self.pattern_terms + child.pattern_terms,
             boost: self.boost.max(child.boost),
         }
         .checked()
@@ -49,8 +58,13 @@ impl Size {
             Err(too_deep())
         } else if self.clauses > MAX_CLAUSES {
             Err(too_many_clauses())
-        } else if self.prefix_terms > MAX_PREFIX_TERMS as u64 {
-            Err(Error::limit(format!("the prefixes of the query stand for more than {MAX_PREFIX_TERMS} terms")))
+        } else if self.clauses.saturating_mul(self.segments) > MAX_SEGMENT_CLAUSES {
+            let segments = self.segments;
+            Err(Error::limit(format!("the query's clauses times its {segments} segments pass {MAX_SEGMENT_CLAUSES}")))
+        } else if self.pattern_terms > MAX_PREFIX_TERMS as u64 {
+            Err(Error::limit(format!(
+                "the prefixes and patterns of the query stand for more than {MAX_PREFIX_TERMS} terms"
+            )))
         } else if self.boost > MAX_BOOST {
             Err(Error::limit(format!("the boosts of the query multiply to more than {MAX_BOOST:e}")))
         } else {

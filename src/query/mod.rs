@@ -2,17 +2,28 @@
 
 mod construct;
 mod display;
+mod escapes;
+mod field;
+mod fuzzy;
 pub(crate) mod intervals;
 mod lexer;
 mod limits;
+mod options;
 mod overlap;
 mod parser;
+mod pattern;
 mod precedence;
 mod tree;
+mod wildcard;
 mod words;
 
 pub use intervals::Interval;
-pub use limits::{MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH};
+pub use limits::{
+    MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_FUZZY_LENGTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH,
+    MAX_SEGMENT_CLAUSES,
+};
+pub use options::{QueryOptions, Tokeniser};
 pub(crate) use overlap::parts_overlap;
-pub(crate) use tree::{Node, Term, identity};
-pub use tree::{Occur, Query};
+pub use pattern::Pattern;
+pub use tree::{Combination, Occur, Query};
+pub(crate) use tree::{Expansion, Node, Term};

@@ -1,6 +1,6 @@
 //! Which parts of a phrase or window compete for the same occurrences.
 
-use super::tree::{Node, Query, Term, identity};
+use super::tree::{Expansion, Node, Query, Term};
 
 /// Parts that share a term, directly or through one another. No two of them may use the same interval.
 pub(super) struct OverlappingParts {
@@ -58,8 +58,11 @@ struct Word<'a> {
 impl<'a> Word<'a> {
     fn of(node: &'a Node) -> Option<Self> {
         match node {
-            Node::Term(Term { index, bytes, .. }) => Some(Self { index: identity(index), bytes, whole: true }),
-            Node::Prefix { index, bytes, .. } => Some(Self { index: identity(index), bytes, whole: false }),
+            Node::Term(Term { index, bytes, .. }) => Some(Self { index: index.identity(), bytes, whole: true }),
+            // Going by its form and not by its terms, so that every segment groups the parts alike.
+            Node::Expansion(Expansion { index, pattern, .. }) => {
+                Some(Self { index: index.identity(), bytes: pattern.start(), whole: false })
+            }
             _ => None,
         }
     }
@@ -88,6 +91,7 @@ fn alike(one: &Query, other: &Query) -> bool {
         (Node::Window { parts: a, width: x, ordered: p }, Node::Window { parts: b, width: y, ordered: q }) => {
             (a.len(), x, p) == (b.len(), y, q)
         }
+        (Node::Expansion(a), Node::Expansion(b)) => a.index.same_as(&b.index) && a.pattern == b.pattern,
         _ => Word::of(one).is_some_and(|word| Some(word) == Word::of(other)),
     };
     same_node && one.children().zip(other.children()).all(|(a, b)| alike(a, b))

@@ -3,37 +3,62 @@
 //! ```text
 //! group   = clause { [ "AND" | "OR" ] clause }
 //! clause  = [ "+" | "-" | "NOT" ] operand [ "^" number ]
-//! operand = word | word "*" | phrase [ "~" slop ] | "*:*" | "(" group ")" | window "(" operand { operand } ")"
+//! operand = [ field ":" ] ( leaf | "*:*" | "(" group ")" | window "(" operand { operand } ")" )
+//! leaf    = word | word "*" | wildcard | word "~" [ edits ] | range | phrase [ "~" slop ]
 //! ```
 
+use super::escapes::unescape_text;
+use super::field::Field;
 use super::lexer::{Lexer, Token, syntax};
 use super::limits::{MAX_DEPTH, MAX_QUERY_LENGTH, Size, too_deep};
+use super::options::{QueryOptions, Tokeniser};
 use super::precedence::{Clause, Link, fold};
-use super::tree::{Occur, Query};
-use super::words::Row;
+use super::tree::{Combination, Node, Occur, Query};
+use super::words::Words;
+use crate::cancel::Stop;
 use crate::error::{Error, Result};
-use crate::index::Index;
+use crate::index::{Index, Segments};
+use crate::text::Quoted;
 
 impl Query {
-    /// Reads query text: Lucene's classic syntax without fields, ranges, fuzzy words and regular expressions, and with
-    /// the windows `WITHIN/w(...)` and `ORDERED/w(...)`.
+    /// Reads query text: Lucene's classic syntax without regular expressions, and with the windows `WITHIN/w(...)` and
+    /// `ORDERED/w(...)`. For fields and options there is [`Segments::parse`].
     ///
     /// Words go through the analyser of `index`. One that gives several terms is their phrase, and one that gives none
     /// is left out. [`Error::offset`] points at the byte that caused an error.
     pub fn parse(index: &Index, text: &str) -> Result<Self> {
-        let used = Size { clauses: 0, ..Size::LEAF };
-        let mut parser = Parser { index, lexer: Lexer::new(text), clauses: Vec::new(), depth: 0, used };
-        let query = parser.whole(text).map_err(|error| {
-            let offset = error.offset().unwrap_or(0);
-            error.at(offset).context(format_args!("at byte {offset} of the query"))
-        })?;
-        Ok(query.unwrap_or_else(|| Self::nothing(index)))
+        Parser::new(text, &[(Field::Lone(index), 1.0)], &QueryOptions::default()).parse()
+    }
+}
+
+impl Segments {
+    /// As [`Query::parse`], where the text may also name fields: `title:word` or `title:(a b)`.
+    pub fn parse(&self, text: &str, options: &QueryOptions) -> Result<Query> {
+        options.combination.check()?;
+        if options.combination == Combination::Synonyms {
+            return Err(Error::invalid("default fields cannot be combined as synonyms, which share one field"));
+        }
+        let mut defaults = Vec::new();
+        for (name, weight) in &options.fields {
+            defaults.push((Field::Of(self, self.field_number(name)?), options.combination.checked_weight(*weight)?));
+        }
+        if defaults.is_empty() {
+            defaults.extend((0..self.fields().len()).map(|number| (Field::Of(self, number), 1.0)));
+        }
+        Parser::new(text, &defaults, options).parse()
     }
 }
 
 struct Parser<'a> {
-    index: &'a Index,
+    text: &'a str,
+    /// At least one, each with its weight.
+    default_fields: &'a [(Field<'a>, f32)],
+    combination: Combination,
+    tokeniser: Option<&'a dyn Tokeniser>,
+    stop: Stop,
     lexer: Lexer<'a>,
+    /// The field of the operand that is being read, unless it is for the default ones.
+    field: Option<Field<'a>>,
     /// The clauses of all the groups that are open, outermost first.
     clauses: Vec<Clause>,
     depth: usize,
@@ -44,9 +69,35 @@ struct Parser<'a> {
 /// An operand or a group, or nothing if the analyser found no term in it.
 type Parsed = Result<Option<Query>>;
 
-impl Parser<'_> {
-    fn whole(&mut self, text: &str) -> Parsed {
-        if text.len() > MAX_QUERY_LENGTH {
+impl<'a> Parser<'a> {
+    fn new(text: &'a str, default_fields: &'a [(Field<'a>, f32)], options: &'a QueryOptions) -> Self {
+        Self {
+            text,
+            default_fields,
+            combination: options.combination,
+            tokeniser: options.tokeniser.as_deref(),
+            stop: options.stop(),
+            lexer: Lexer::new(text),
+            field: match (default_fields, options.combination) {
+                ([(only, 1.0)], Combination::DisMax(_)) => Some(*only),
+                _ => None,
+            },
+            clauses: Vec::new(),
+            depth: 0,
+            used: Size { clauses: 0, ..Size::LEAF },
+        }
+    }
+
+    fn parse(&mut self) -> Result<Query> {
+        let query = self.whole().map_err(|error| {
+            let offset = error.offset().unwrap_or(0);
+            error.at(offset).context(format_args!("at byte {offset} of the query"))
+        })?;
+        query.map_or_else(|| self.default_fields[0].0.leaf(Node::Nothing), Ok)
+    }
+
+    fn whole(&mut self) -> Parsed {
+        if self.text.len() > MAX_QUERY_LENGTH {
             return Err(Error::limit(format!("the query is longer than {MAX_QUERY_LENGTH} bytes")).at(MAX_QUERY_LENGTH));
         }
         self.lexer.advance()?;
@@ -100,15 +151,68 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self, in_window: bool) -> Parsed {
-        let start = self.lexer.start;
-        let query = match self.lexer.token {
-            Token::Open => self.enter().and_then(|()| self.group(in_window)).and_then(|query| self.leave(start, query)),
-            Token::Window { width, ordered } => self.window(width, ordered).and_then(|query| self.leave(start, query)),
-            _ => self.leaf(in_window),
+        let outer = self.field;
+        if let Token::Field(name) = self.lexer.token {
+            self.enter_field(name)?;
         }
-        .map_err(placed(start))?;
+        let start = self.lexer.start;
+        let query = self.in_its_fields(in_window).map_err(placed(start))?;
+        self.field = outer;
         self.lexer.advance()?;
         Ok(query)
+    }
+
+    #[inline(never)]
+    fn enter_field(&mut self, name: &str) -> Result<()> {
+        let (start, colon) = (self.lexer.start, self.lexer.start + name.len());
+        let refusal = |cause: &str| syntax(colon, &format!("{cause}; to search for :, write \\:"));
+        self.field = Some(match self.default_fields[0].0 {
+            Field::Of(segments, _) if segments.fields().iter().any(|(name, _)| !name.is_empty()) => {
+                let number = segments.field_number(&unescape_text(name, start)?);
+                Field::Of(segments, number.map_err(|error| refusal(&error.to_string()))?)
+            }
+            _ => {
+                return Err(refusal(&format!(
+                    "there is no field {}: this index has no fields",
+                    Quoted(name.as_bytes())
+                )));
+            }
+        });
+        self.lexer.advance()
+    }
+
+    /// Reads an operand up to its last token.
+    fn in_its_fields(&mut self, in_window: bool) -> Parsed {
+        let start = self.lexer.start;
+        match (self.lexer.token, self.field) {
+            (Token::Open, _) => {
+                self.enter().and_then(|()| self.group(in_window)).and_then(|query| self.leave(start, query))
+            }
+            (Token::All, _) => self.leaf(self.default_fields[0].0, in_window),
+            (_, None) => self.in_default_fields(),
+            (Token::Window { width, ordered }, _) => {
+                self.window(width, ordered).and_then(|query| self.leave(start, query))
+            }
+            (_, Some(field)) => self.leaf(field, in_window),
+        }
+    }
+
+    /// Reads a leaf or a window once for each default field, so that no window spans two.
+    #[inline(never)]
+    fn in_default_fields(&mut self) -> Parsed {
+        let (before, mut parts) = (self.lexer.clone(), Vec::new());
+        for &(field, weight) in self.default_fields {
+            (self.lexer, self.field) = (before.clone(), Some(field));
+            parts.extend(self.in_its_fields(false)?.map(|part| (part, weight)));
+        }
+        let are_terms = parts.iter().all(|(part, _)| matches!(part.node(), Node::Term(_)));
+        match (&parts[..], self.combination) {
+            ([], _) => return Ok(None),
+            ([(only, weight)], Combination::DisMax(_)) => Query::boost(only, *weight),
+            (_, Combination::Bm25f) if !are_terms => Query::combine(&parts, Combination::DisMax(0.0)),
+            (_, combination) => Query::combine(&parts, combination),
+        }
+        .map(Some)
     }
 
     fn window(&mut self, width: u32, ordered: bool) -> Parsed {
@@ -127,6 +231,7 @@ impl Parser<'_> {
 
     fn enter(&mut self) -> Result<()> {
         self.depth += 1;
+        self.stop.spend(100)?;
         if self.depth > MAX_DEPTH { Err(too_deep()) } else { self.lexer.advance() }
     }
 
@@ -141,15 +246,18 @@ impl Parser<'_> {
 
     // Out of line, to keep the frames of the recursion small.
     #[inline(never)]
-    fn leaf(&mut self, in_window: bool) -> Parsed {
-        let (row, start) = (Row::new(self.index), self.lexer.start);
+    fn leaf(&mut self, field: Field, in_window: bool) -> Parsed {
+        let words = Words { query: self.text, field, tokeniser: self.tokeniser, stop: &self.stop };
         let query = match self.lexer.token {
-            Token::Word(text) => row.words(text, start)?.finish(0)?,
-            Token::Prefix(text) => row.prefix(text, start)?.finish(0)?,
-            Token::Phrase { text, slop } => row.words(text, start + 1)?.finish(slop)?,
-            Token::All if !in_window => Some(Query::all(self.index)?),
+            Token::Word(text) => words.phrase(text, 0)?,
+            Token::Phrase { text, slop } => words.phrase(text, slop)?,
+            Token::Prefix(text) => words.prefix(text)?,
+            Token::Wildcard(text) => Some(words.wildcard(text)?),
+            Token::Fuzzy { text, edits } => Some(words.fuzzy(text, edits)?),
+            Token::Range(first, last) => Some(words.range(first, last)?),
+            Token::All if !in_window => Some(field.leaf(Node::All)?),
             Token::All | Token::Plus | Token::Not | Token::And | Token::Boost(_) if in_window => {
-                return Err(self.unexpected("a window holds only words, prefixes, phrases, windows and (a OR b)"));
+                return Err(self.unexpected("a window holds only words, patterns, phrases, windows and (a OR b)"));
             }
             Token::End => return Err(self.unexpected("expected a word, a phrase or a group, but the query ends")),
             _ => return Err(self.unexpected("expected a word, a phrase or a group")),

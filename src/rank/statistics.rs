@@ -3,23 +3,24 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use super::collection::Totals;
 use crate::error::{Error, Result};
 use crate::index::Index;
 
 /// Collection and term statistics that replace an index's own, so that shards score as their whole would.
 ///
-/// What is not set comes from the index. The statistics keep alive the indices that they speak of.
+/// What is not set comes from the index, or from all the segments of a set. What is set for a field's index in one
+/// segment holds for the whole field. The statistics keep alive the indices that they speak of.
 #[derive(Clone, Default)]
 pub struct Statistics {
     indices: Vec<Figures>,
 }
 
 #[derive(Clone)]
-pub(super) struct Figures {
+struct Figures {
     index: Index,
-    /// The documents that have a token, and the total of their lengths.
-    pub(super) collection: Option<(u64, u64)>,
-    pub(super) frequencies: HashMap<Box<[u8]>, u64>,
+    totals: Option<Totals>,
+    frequencies: HashMap<Box<[u8]>, u64>,
 }
 
 impl Statistics {
@@ -31,7 +32,7 @@ impl Statistics {
                 "{documents_with_tokens} documents with tokens cannot have a total length of {total_length}"
             )));
         }
-        self.entry(index).collection = Some((documents_with_tokens, total_length));
+        self.entry(index).totals = Some(Totals { documents: documents_with_tokens, length: total_length });
         Ok(())
     }
 
@@ -46,13 +47,21 @@ impl Statistics {
         Ok(())
     }
 
-    pub(super) fn of(&self, index: &Index) -> Option<&Figures> {
+    pub(super) fn totals(&self, index: &Index) -> Option<Totals> {
+        self.of(index)?.totals
+    }
+
+    pub(super) fn frequency(&self, index: &Index, term: &[u8]) -> Option<u64> {
+        self.of(index)?.frequencies.get(term).copied()
+    }
+
+    fn of(&self, index: &Index) -> Option<&Figures> {
         self.indices.iter().find(|figures| figures.index.same_as(index))
     }
 
     fn entry(&mut self, index: &Index) -> &mut Figures {
         let at = self.indices.iter().position(|figures| figures.index.same_as(index)).unwrap_or_else(|| {
-            self.indices.push(Figures { index: index.clone(), collection: None, frequencies: HashMap::new() });
+            self.indices.push(Figures { index: index.clone(), totals: None, frequencies: HashMap::new() });
             self.indices.len() - 1
         });
         &mut self.indices[at]

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::simd::{BATCH, Floats};
 
 /// A matching document and its score.
@@ -30,13 +30,28 @@ impl Hit {
 /// Hits may come in any order, each document once.
 pub(crate) struct TopHits {
     k: usize,
+    /// Only hits with a lower key may enter.
+    after: u64,
+    /// The number of the first document of the segment that is being searched.
+    base: u32,
     batches: u32,
     worst_first: BinaryHeap<Reverse<u64>>,
 }
 
 impl TopHits {
-    pub(crate) fn new(k: usize) -> Self {
-        Self { k, batches: 0, worst_first: BinaryHeap::new() }
+    /// For the best of the hits that rank below `after`.
+    pub(crate) fn new(k: usize, after: Option<Hit>) -> Result<Self> {
+        let after = match after {
+            None => u64::MAX,
+            Some(Hit { doc, score }) if score >= 0.0 => Hit::key(doc, score.abs().to_bits()),
+            Some(Hit { score, .. }) => return Err(Error::invalid(format!("no hit to go on from can score {score}"))),
+        };
+        Ok(Self { k, after, base: 0, batches: 0, worst_first: BinaryHeap::new() })
+    }
+
+    /// From now on, documents are those of the segment that starts at `base`. The threshold carries over.
+    pub(crate) fn enter_segment(&mut self, base: u32) {
+        self.base = base;
     }
 
     pub(crate) fn k(&self) -> usize {
@@ -47,7 +62,7 @@ impl TopHits {
     pub(crate) fn threshold(&self, first_doc: u32) -> f32 {
         match self.worst_first.peek().map(|&Reverse(key)| Hit::from_key(key)) {
             _ if self.worst_first.len() < self.k => 0.0,
-            Some(worst) if first_doc < worst.doc => worst.score,
+            Some(worst) if self.base.saturating_add(first_doc) < worst.doc => worst.score,
             Some(worst) => worst.score.next_up(),
             None => f32::INFINITY,
         }
@@ -60,13 +75,14 @@ impl TopHits {
 
     pub(crate) fn offer(&mut self, docs: &[u32], scores: &Floats) -> Result<()> {
         self.batches = self.batches.saturating_add(1);
-        let mut keys = docs.iter().zip(scores.0.iter()).map(|(&doc, &score)| Hit::key(doc, score));
+        let (base, after) = (self.base, self.after);
+        let mut keys = docs.iter().zip(scores.0.iter()).map(|(&doc, &score)| Hit::key(base.wrapping_add(doc), score));
         let free = (self.k - self.worst_first.len()).min(docs.len());
         self.worst_first.try_reserve(free)?;
-        self.worst_first.extend(keys.by_ref().take(free).map(Reverse));
+        self.worst_first.extend(keys.by_ref().filter(|&key| key < after).take(free).map(Reverse));
         let mut least = self.worst_first.peek().map_or(u64::MAX, |worst| worst.0);
         for key in keys {
-            if key > least {
+            if key > least && key < after {
                 if let Some(mut worst) = self.worst_first.peek_mut() {
                     *worst = Reverse(key);
                 }

@@ -23,7 +23,7 @@ const BLOCKS_PER_BATCH: usize = 4;
 const MOST_BLOCKS_ASKED: usize = 16;
 
 pub(super) fn upper_bound(list: &List, scorer: &Scorer) -> f32 {
-    if scorer.uses_counts() { scorer.bound([list.bounds.whole(list.data())]).max(0.0) } else { scorer.weight() }
+    if scorer.uses_counts() { scorer.bound([list.bounds.whole(list.data())]).max(0.0) } else { scorer.ceiling() }
 }
 
 /// The bound of the blocks that meet `range`, unless they are too many to ask.

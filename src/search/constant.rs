@@ -1,4 +1,4 @@
-//! The operators that match every document, and none.
+//! The operators whose matches all score the same: every document, those of another operator, and none.
 
 use super::bitmaps::{self, Combine};
 use super::operator::{BoxedOperator, Operator};
@@ -41,6 +41,37 @@ impl Operator for All {
             Some(filter) => bitmaps::count(scan, &[filter], Combine::All),
             None => Ok(scan.range.len() as u64),
         }
+    }
+}
+
+pub(super) struct ConstantScore {
+    pub(super) inner: BoxedOperator,
+    pub(super) score: f32,
+}
+
+impl Operator for ConstantScore {
+    fn cost(&self) -> u64 {
+        self.inner.cost()
+    }
+
+    fn upper_bound(&self) -> f32 {
+        self.score
+    }
+
+    fn next_candidate(&mut self, search: &Search, doc: u32) -> u32 {
+        self.inner.next_candidate(search, doc)
+    }
+
+    fn reads_positions(&self) -> bool {
+        self.inner.reads_positions()
+    }
+
+    fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        self.inner.propose(scan, docs)
+    }
+
+    fn test(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
+        self.inner.test(search, docs)
     }
 }
 

@@ -26,14 +26,16 @@ const LONG_SKIP: u64 = 16;
 /// Scores cost nothing until they are asked for. If it ends on damage or cancellation, [`status`](Self::status) says
 /// so.
 pub struct Matches {
-    query: Query,
-    root: BoxedOperator,
-    search: Box<Search>,
+    segment: SegmentMatches,
+    /// The segments after that one, the last first.
+    later: Vec<SegmentMatches>,
+    cost: u64,
+    max_score: f32,
+    /// This and the buffer number documents as the segment does.
     unexamined: Range<u32>,
     /// The most candidates of the next batch, and of the first batch after a long skip.
     limit: usize,
     limit_after_skip: usize,
-    read_ahead: Option<ReadAhead>,
     /// The documents before this one have been requested from the disk, and whether with their counts.
     requested: (u32, bool),
     buffer: Box<Scored>,
@@ -47,16 +49,28 @@ pub struct Matches {
     highlighter: Option<Highlighter>,
 }
 
+/// A query, planned for one segment.
+pub(super) struct SegmentMatches {
+    pub(super) query: Query,
+    pub(super) root: BoxedOperator,
+    pub(super) search: Box<Search>,
+    pub(super) read_ahead: Option<ReadAhead>,
+}
+
 impl Matches {
-    pub(super) fn new(query: &Query, root: BoxedOperator, search: Search, read_ahead: Option<ReadAhead>) -> Self {
-        Self {
-            query: query.clone(),
-            root,
-            unexamined: search.range.clone(),
-            search: Box::new(search),
+    /// There is at least one segment.
+    pub(super) fn new(mut segments: impl DoubleEndedIterator<Item = Result<SegmentMatches>>) -> Result<Self> {
+        let segment = segments.next().expect("a query has a segment")?;
+        let later: Vec<_> = segments.rev().collect::<Result<_>>()?;
+        let roots = later.iter().chain([&segment]).map(|segment| &segment.root);
+        Ok(Self {
+            cost: roots.clone().map(|root| root.cost()).sum(),
+            max_score: roots.map(|root| root.upper_bound()).fold(0.0, f32::max),
+            unexamined: segment.search.range.clone(),
+            segment,
+            later,
             limit: BATCH,
             limit_after_skip: 1,
-            read_ahead,
             requested: (0, false),
             buffer: Box::default(),
             taken: 0,
@@ -65,13 +79,23 @@ impl Matches {
             failure: None,
             term_counts: None,
             highlighter: None,
-        }
+        })
     }
 
     /// The current match; none before the first and after the last.
     #[inline]
     pub fn doc(&self) -> Option<u32> {
+        self.doc_in_segment().map(|doc| self.base() + doc)
+    }
+
+    #[inline]
+    fn doc_in_segment(&self) -> Option<u32> {
         self.buffer.docs.get(self.taken.wrapping_sub(1)).copied()
+    }
+
+    #[inline]
+    fn base(&self) -> u32 {
+        self.segment.search.base
     }
 
     /// The next match, or [`END`].
@@ -81,17 +105,21 @@ impl Matches {
             return END;
         }
         self.taken += 1;
-        self.buffer.docs[self.taken - 1]
+        self.base() + self.buffer.docs[self.taken - 1]
     }
 
     /// The first match at or after `target`, or [`END`]. It stays put if it is there or past it.
     pub fn skip_to(&mut self, target: u32) -> u32 {
-        let (from, current) = (self.taken.saturating_sub(1), self.doc());
-        self.taken = from + self.buffer.docs[from..].partition_point(|&doc| doc < target);
+        while self.later.last().is_some_and(|next| next.search.base <= target) {
+            self.next_segment();
+        }
+        let (from, current, wanted) =
+            (self.taken.saturating_sub(1), self.doc_in_segment(), target.saturating_sub(self.base()));
+        self.taken = from + self.buffer.docs[from..].partition_point(|&doc| doc < wanted);
         if self.taken == self.buffer.docs.len() {
-            self.unexamined.start = self.unexamined.start.max(target);
-            let passed =
-                |doc| self.cost().saturating_mul(target.saturating_sub(doc).into()) / u64::from(self.query.documents());
+            self.unexamined.start = self.unexamined.start.max(wanted);
+            let SegmentMatches { root, search, .. } = &self.segment;
+            let passed = |doc| search.share_in(wanted.saturating_sub(doc) as usize, root.cost());
             if current.is_none_or(|doc| passed(doc).max((self.taken - from) as u64) >= LONG_SKIP) {
                 self.refill_after_skip();
             }
@@ -129,7 +157,8 @@ impl Matches {
             return 0;
         }
         let taken = self.taken..self.buffer.docs.len().min(self.taken + room);
-        docs[..taken.len()].copy_from_slice(&self.buffer.docs[taken.clone()]);
+        let base = self.base();
+        docs.iter_mut().zip(&self.buffer.docs[taken.clone()]).for_each(|(doc, own)| *doc = base + own);
         if let Some(scores) = scores {
             let bits = self.buffer.scores.0.get(taken.clone()).unwrap_or_default();
             scores.iter_mut().zip(bits).for_each(|(score, &bits)| *score = f32::from_bits(bits));
@@ -140,12 +169,12 @@ impl Matches {
 
     /// No fewer than the matches: an estimate for a host that orders operators of its own.
     pub fn cost(&self) -> u64 {
-        self.root.cost()
+        self.cost
     }
 
     /// What no score exceeds.
     pub fn max_score(&self) -> f32 {
-        self.root.upper_bound()
+        self.max_score
     }
 
     /// Lets the cursor leave out later matches that score below `score`, for a host that keeps its own best hits.
@@ -160,7 +189,7 @@ impl Matches {
 
     /// The count of each of [`Query::terms`] in the current match; all are 0 if there is none.
     pub fn term_counts(&mut self, counts: &mut [u32]) -> Result<()> {
-        let term_counts = made_once(&mut self.term_counts, || TermCounts::new(&self.query))?;
+        let term_counts = made_once(&mut self.term_counts, || TermCounts::new(&self.segment.query))?;
         term_counts.check_room(counts.len(), 1)?;
         for (count, in_buffer) in counts.iter_mut().zip(term_counts.of(&self.buffer.docs)?) {
             *count = in_buffer.get(self.taken.wrapping_sub(1)).copied().unwrap_or(0);
@@ -174,14 +203,17 @@ impl Matches {
     /// `counts[t * docs.len() + i]`. `lengths`, if given, is as long as `docs` and gets their exact lengths, in the
     /// index of the query's first term. Buffers of the wrong size are refused, and the cursor stays where it is.
     pub fn read_counts(&mut self, docs: &mut [u32], counts: &mut [u32], lengths: Option<&mut [u32]>) -> Result<usize> {
-        made_once(&mut self.term_counts, || TermCounts::new(&self.query))?.check_room(counts.len(), docs.len())?;
+        made_once(&mut self.term_counts, || TermCounts::new(&self.segment.query))?
+            .check_room(counts.len(), docs.len())?;
         if let Some(room) = lengths.as_ref().map(|lengths| lengths.len()).filter(|&room| room < docs.len()) {
             return Err(Error::invalid(format!("there is room for {} documents and {room} lengths", docs.len())));
         }
         let read = self.read(docs, None);
-        let Some(term_counts) = self.term_counts.as_mut().filter(|_| read > 0) else {
+        if read == 0 {
             return self.status().map(|()| 0);
-        };
+        }
+        // It may have moved to another segment.
+        let term_counts = made_once(&mut self.term_counts, || TermCounts::new(&self.segment.query))?;
         for (row, in_buffer) in counts.chunks_mut(docs.len()).zip(term_counts.of(&self.buffer.docs)?) {
             match in_buffer.get(self.taken - read..self.taken) {
                 Some(counts) => row[..read].copy_from_slice(counts),
@@ -189,22 +221,23 @@ impl Matches {
             }
         }
         if let Some(lengths) = lengths {
-            term_counts.first_index().unwrap_or(self.query.index()).lengths(&docs[..read], lengths)?;
+            let index = term_counts.first_index().unwrap_or(self.segment.query.index());
+            index.lengths(&self.buffer.docs[self.taken - read..self.taken], lengths)?;
         }
         Ok(read)
     }
 
     /// The stretches of the current match that matched, in order; none if there is no current match.
     pub fn intervals(&mut self) -> Result<&[Interval]> {
-        let doc = self.doc();
-        let highlighter = made_once(&mut self.highlighter, || Highlighter::new(&self.query, &self.search.stop))?;
-        doc.map_or(Ok(&[]), |doc| highlighter.intervals(doc, &self.search.stop))
+        let (doc, SegmentMatches { query, search, .. }) = (self.doc_in_segment(), &self.segment);
+        let highlighter = made_once(&mut self.highlighter, || Highlighter::new(query, &search.stop))?;
+        doc.map_or(Ok(&[]), |doc| highlighter.intervals(doc, &search.stop))
     }
 
     fn score_buffer(&mut self) {
         if !std::mem::replace(&mut self.scored, true) && !self.buffer.docs.is_empty() {
             let Scored { docs, scores } = &mut *self.buffer;
-            if let Err(error) = self.root.score(&self.search, docs, scores) {
+            if let Err(error) = self.segment.root.score(&self.segment.search, docs, scores) {
                 self.fail(error);
             }
         }
@@ -225,25 +258,45 @@ impl Matches {
     }
 
     fn find_more(&mut self) -> Result<()> {
-        let mut scan = self.search.scan(self.unexamined.clone());
+        self.find_in_segment()?;
+        while self.buffer.docs.is_empty() && !self.later.is_empty() {
+            self.next_segment();
+            self.find_in_segment()?;
+        }
+        Ok(())
+    }
+
+    fn find_in_segment(&mut self) -> Result<()> {
+        let SegmentMatches { root, search, read_ahead, .. } = &mut self.segment;
+        let mut scan = search.scan(self.unexamined.clone());
         while self.buffer.docs.is_empty() && !scan.range.is_empty() && scan.proceed()? {
             let (until, with_counts) = self.requested;
             let wants_counts = self.scored || self.term_counts.is_some();
-            if let Some(read_ahead) = &self.read_ahead
+            if let Some(read_ahead) = read_ahead
                 && (scan.range.start >= until || wants_counts != with_counts)
             {
                 self.requested =
-                    (read_ahead.request_stretch(&scan.range, wants_counts, &self.search.stop)?.end, wants_counts);
+                    (read_ahead.request_stretch(&scan.range, wants_counts, &search.stop)?.end, wants_counts);
             }
             (scan.limit, self.limit) = (self.limit, BATCH.min(GROWTH * self.limit));
             if self.scored {
-                self.root.propose_scored(&mut scan, Threshold::alone(self.min_score), &mut self.buffer)?;
+                root.propose_scored(&mut scan, Threshold::alone(self.min_score), &mut self.buffer)?;
             } else {
-                self.root.propose(&mut scan, &mut self.buffer.docs)?;
+                root.propose(&mut scan, &mut self.buffer.docs)?;
             }
         }
         self.unexamined = scan.range;
         Ok(())
+    }
+
+    /// Stands before the first document of the next segment.
+    #[inline(never)]
+    fn next_segment(&mut self) {
+        if let Some(next) = self.later.pop() {
+            (self.taken, self.unexamined, self.requested) = (0, next.search.range.clone(), (0, false));
+            (self.segment, self.term_counts, self.highlighter) = (next, None, None);
+            self.buffer.clear();
+        }
     }
 
     fn fail(&mut self, error: Error) {
@@ -254,6 +307,7 @@ impl Matches {
     /// Goes past the last match.
     pub(crate) fn end(&mut self) {
         (self.taken, self.unexamined) = (0, 0..0);
+        self.later.clear();
         self.buffer.clear();
     }
 }

@@ -6,14 +6,19 @@
 //!
 //! For the best `k`, the score of the worst hit so far is the *threshold*. Every operator has *upper bounds* on its
 //! scores, and may leave out what cannot reach the threshold: [`block_max`] does so for one list, [`max_score`] for
-//! many, and [`rare_first`] for a conjunction of alternatives.
+//! many, [`rare_first`] for a conjunction of alternatives, and [`combined`] for one word in several fields.
+//!
+//! Segments are searched one after another, by the same statistics and with the same threshold.
 
 mod accumulator;
 mod bitmaps;
 mod block_max;
+mod combined;
 mod conjunction;
 mod constant;
+mod dis_max;
 mod disjunction;
+mod expansion;
 mod matches;
 mod max_score;
 mod merged;
@@ -21,7 +26,6 @@ mod nested;
 mod operator;
 mod options;
 mod plan;
-mod prefix;
 mod proximity;
 mod rare_first;
 mod read_ahead;
@@ -29,6 +33,7 @@ mod rewrite;
 mod route;
 mod scan;
 mod score_sums;
+mod summed_counts;
 mod term;
 mod term_counts;
 #[cfg(test)]
@@ -37,64 +42,113 @@ mod threshold;
 mod union;
 
 pub use matches::Matches;
-pub use options::{Filter, SearchOptions};
+pub use options::SearchOptions;
 
 use std::ops::Range;
 
+use crate::cancel::Stop;
 use crate::error::Result;
 use crate::query::{Node, Query};
-use crate::rank::{Hit, TopHits};
+use crate::rank::{Collection, Hit, Scorers, TopHits};
 use crate::simd::Batch;
+use matches::SegmentMatches;
 use operator::{Operator, Scored};
 use plan::{plan, plan_parts};
 use read_ahead::ReadAhead;
 use scan::{Scan, Search};
 
+/// The best matches, and how many there are in all.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Page {
+    /// As [`Query::top`] gives them.
+    pub hits: Vec<Hit>,
+    /// As [`Query::count`] gives it: exact, unless it has reached [`SearchOptions::count_limit`].
+    pub total: u64,
+}
+
 impl Query {
-    /// How many documents match.
+    /// How many documents match, up to [`SearchOptions::count_limit`].
     pub fn count(&self, options: &SearchOptions) -> Result<u64> {
-        let (mut count, mut scratch) = (0, Batch::default());
-        self.search(options, false, |root, scan| root.count(scan, &mut scratch).map(|found| count += found))?;
         // Damaged lists can repeat documents, and a host may size an array by the count.
-        Ok(count.min(self.documents().into()))
+        let (limit, mut count, mut scratch) = (options.count_limit.min(self.documents().into()), 0, Batch::default());
+        self.search(options, false, |root, scan| {
+            root.count_up_to(limit.saturating_sub(count), scan, &mut scratch).map(|found| count += found)
+        })?;
+        Ok(count.min(limit))
     }
 
     /// The `k` best matches, best first: exactly what scoring every match would give. Ties go to the lower document.
     pub fn top(&self, k: usize, options: &SearchOptions) -> Result<Vec<Hit>> {
-        let (mut hits, mut scratch) = (TopHits::new(k), Scored::default());
-        self.search(options, true, |root, scan| root.top(scan, &mut hits, &mut scratch))?;
+        let (mut hits, mut scratch) = (TopHits::new(k, options.after)?, Scored::default());
+        self.search(options, true, |root, scan| {
+            hits.enter_segment(scan.search.base);
+            root.top(scan, &mut hits, &mut scratch)
+        })?;
         hits.into_hits()
+    }
+
+    /// The `k` best matches with the total.
+    pub fn page(&self, k: usize, options: &SearchOptions) -> Result<Page> {
+        // A pass that prunes and one that scores nothing are quicker together than one that scores every match.
+        let hits = self.top(k, options)?;
+        let are_all = hits.len() < k && options.after.is_none();
+        Ok(Page {
+            total: if are_all { options.count_limit.min(hits.len() as u64) } else { self.count(options)? },
+            hits,
+        })
     }
 
     /// A cursor over the matches, in order of document.
     pub fn matches(&self, options: &SearchOptions) -> Result<Matches> {
-        let search = Search::new(self, options);
-        let read_ahead = ReadAhead::begin(self, true, &search.stop)?;
-        Ok(Matches::new(self, plan(self, &search, options)?, search, read_ahead))
+        let collection = self.collection(options)?;
+        let segments = self.parts().iter().enumerate().map(|(segment, part)| {
+            let search = Box::new(Search::new(self, segment, options)?);
+            let read_ahead = ReadAhead::begin(part, true, &search.stop)?;
+            let root =
+                plan(part, &search, Scorers::new(options.scoring, options.k1, options.b, &collection, segment)?)?;
+            Ok(SegmentMatches { query: part.clone(), root, search, read_ahead })
+        });
+        Matches::new(segments)
     }
 
-    /// Plans the query and hands `run` its documents: all at once, or as they are requested from the disk.
+    fn collection<'a>(&'a self, options: &'a SearchOptions) -> Result<Collection<'a>> {
+        Collection::of(self, options.statistics.as_deref(), &Stop::new(options.cancel.clone(), options.deadline))
+    }
+
+    /// Plans the query in each segment and hands `run` its documents: all at once, or as they are requested from the
+    /// disk.
     fn search(
         &self,
         options: &SearchOptions,
         scored: bool,
         mut run: impl FnMut(&mut dyn Operator, &mut Scan) -> Result<()>,
     ) -> Result<()> {
-        let search = Search::new(self, options);
-        search.stop.spend_batch()?;
-        // A term is counted from its metadata alone.
-        let reads_lists = scored || options.filter.is_some() || !matches!(self.node(), Node::Term(_));
-        let read_ahead = if reads_lists { ReadAhead::begin(self, scored, &search.stop)? } else { None };
-        let mut parts = plan_parts(self, &search, options, scored)?;
-        let mut run_parts = |range: Range<u32>| {
-            parts.iter_mut().try_for_each(|part| run(part.as_mut(), &mut search.scan(range.clone())))
-        };
-        let Some(read_ahead) = read_ahead else { return run_parts(search.range.clone()) };
-        let mut scan = search.scan(search.range.clone());
-        while scan.proceed()? {
-            let stretch = read_ahead.request_stretch(&scan.range, scored, &search.stop)?;
-            scan.range.start = stretch.end;
-            run_parts(stretch)?;
+        let collection = if scored { self.collection(options)? } else { Collection::UNUSED };
+        for (segment, query) in self.parts().iter().enumerate() {
+            let search = Search::new(self, segment, options)?;
+            search.stop.spend_batch()?;
+            let scorers = Scorers::new(options.scoring, options.k1, options.b, &collection, segment)?;
+            if search.range.is_empty() {
+                continue;
+            }
+            // A term is counted from its metadata alone.
+            let reads_lists = scored || search.filter().is_some() || !matches!(query.node(), Node::Term(_));
+            let read_ahead = if reads_lists { ReadAhead::begin(query, scored, &search.stop)? } else { None };
+            let mut parts = plan_parts(query, &search, scorers, scored)?;
+            let mut run_parts = |range: Range<u32>| {
+                parts.iter_mut().try_for_each(|part| run(part.as_mut(), &mut search.scan(range.clone())))
+            };
+            let Some(read_ahead) = read_ahead else {
+                run_parts(search.range.clone())?;
+                continue;
+            };
+            let mut scan = search.scan(search.range.clone());
+            while scan.proceed()? {
+                let stretch = read_ahead.request_stretch(&scan.range, scored, &search.stop)?;
+                scan.range.start = stretch.end;
+                run_parts(stretch)?;
+            }
         }
         Ok(())
     }

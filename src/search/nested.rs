@@ -82,12 +82,12 @@ impl Operator for Nested {
     }
 
     fn upper_bound(&self) -> f32 {
-        self.scorer.weight()
+        self.scorer.ceiling()
     }
 
     fn upper_bound_in(&self, range: &Range<u32>) -> f32 {
         // The candidates score 0 where there are any.
-        self.scorer.weight() + self.candidates.upper_bound_in(range)
+        self.scorer.ceiling() + self.candidates.upper_bound_in(range)
     }
 
     fn next_candidate(&mut self, search: &Search, doc: u32) -> u32 {

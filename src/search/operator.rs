@@ -10,6 +10,9 @@ use crate::rank::TopHits;
 use crate::sequence::set_bits;
 use crate::simd::{Batch, Floats, Mask};
 
+/// Counting a shorter stretch of documents would take no less time.
+const LEAST_COUNTED_SPAN: usize = 4096;
+
 /// Documents, each with its score.
 #[derive(Default)]
 pub(super) struct Scored {
@@ -105,7 +108,23 @@ pub(super) trait Operator: Send {
     }
 }
 
-impl dyn Operator {
+impl dyn Operator + '_ {
+    /// As [`Operator::count`], but it may stop once it has `enough`.
+    pub(super) fn count_up_to(&mut self, enough: u64, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
+        if enough >= self.cost().min(scan.range.len() as u64) {
+            return self.count(scan, scratch);
+        }
+        // The cost may be far above the matches, so each stretch is twice as long as the last.
+        let (search, mut count) = (scan.search, 0);
+        let mut span = search.span_holding(enough as usize, self.cost()).max(LEAST_COUNTED_SPAN);
+        while count < enough && scan.proceed()? {
+            let stretch = scan.window(span);
+            (scan.range.start, span) = (stretch.end, span.saturating_mul(2));
+            count += self.count(&mut search.scan(stretch), scratch)?;
+        }
+        Ok(count)
+    }
+
     /// The matches, one bit a document, if they are stored that way.
     pub(super) fn bitmap(&self) -> Option<&[u8]> {
         self.list()?.bitmap()
@@ -173,7 +192,7 @@ pub(super) fn total_bound(clauses: &[BoxedOperator]) -> f64 {
 }
 
 /// Past this many clauses, asking each for its bound in a range costs more than the block that it might save.
-const MOST_BOUNDS_ASKED: usize = 8;
+pub(super) const MOST_BOUNDS_ASKED: usize = 8;
 
 /// The clauses beside one that proposes.
 pub(super) struct OtherClauses<'a> {

@@ -1,15 +1,13 @@
 //! What a host can ask of a search besides the query.
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
-use bytes::Bytes;
-
 use crate::cancel::Cancel;
+use crate::index::Filter;
 use crate::postings::END;
-use crate::rank::Statistics;
+use crate::rank::{Hit, Scoring, Statistics};
 
 /// How to run a query.
 #[derive(Clone, Debug)]
@@ -29,31 +27,27 @@ pub struct SearchOptions {
     pub b: f32,
     /// Statistics to score by, in place of the index's own.
     pub statistics: Option<Arc<Statistics>>,
+    /// How a term's count becomes its score. By default, BM25.
+    pub scoring: Scoring,
+    /// The best matches are those that rank below this hit: the last of the page before. Counts ignore it.
+    pub after: Option<Hit>,
+    /// Counting stops at this many matches. By default, it does not.
+    pub count_limit: u64,
 }
 
 impl Default for SearchOptions {
     fn default() -> Self {
-        Self { filter: None, range: 0..END, cancel: None, deadline: None, k1: 1.2, b: 0.75, statistics: None }
-    }
-}
-
-/// A bitmap of the host's, used in place. Clones share it.
-#[derive(Clone)]
-pub struct Filter(Bytes);
-
-impl Filter {
-    /// Document `d` may match if bit `d % 8` of byte `d / 8` is set. Documents past the end may not.
-    pub fn new(owner: impl AsRef<[u8]> + Send + 'static) -> Self {
-        Self(Bytes::from_owner(owner))
-    }
-
-    pub(super) fn bytes(&self) -> &[u8] {
-        &self.0
-    }
-}
-
-impl fmt::Debug for Filter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Filter").field("bytes", &self.0.len()).finish()
+        Self {
+            filter: None,
+            range: 0..END,
+            cancel: None,
+            deadline: None,
+            k1: 1.2,
+            b: 0.75,
+            statistics: None,
+            scoring: Scoring::Bm25,
+            after: None,
+            count_limit: u64::MAX,
+        }
     }
 }

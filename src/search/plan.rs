@@ -2,29 +2,32 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::combined::combined;
 use super::conjunction::Conjunction;
-use super::constant::{All, nothing};
+use super::constant::{All, ConstantScore, nothing};
+use super::dis_max::DisMax;
 use super::disjunction::Disjunction;
+use super::expansion::Expansion;
 use super::nested::Nested;
 use super::operator::BoxedOperator;
-use super::prefix::Prefix;
 use super::proximity::{Proximity, Shape, Source};
-use super::rewrite::{Boost, Clause, Role, candidates, plain_phrases, rewrite, without_positions};
+use super::rare_first;
+use super::rewrite::{Boost, Clause, Role, candidates, plain_phrases, rewrite, weighted_sum, without_positions};
 use super::route::Route;
 use super::scan::Search;
+use super::summed_counts::summed_counts;
 use super::term::Term;
-use super::{SearchOptions, rare_first};
 use crate::error::Result;
 use crate::postings::{Detail, List};
-use crate::query::{self, Node, Query};
-use crate::rank::{Bm25, Scorer};
+use crate::query::{self, Combination, Node, Query};
+use crate::rank::{Scorer, Scorers, Scoring};
 
 /// Looking a document up in a list costs about what decoding and filtering this many postings does.
 const POSTINGS_PER_LOOK_UP: u64 = 16;
 
 /// The operator of `query`, with scores.
-pub(super) fn plan(query: &Query, search: &Search, options: &SearchOptions) -> Result<BoxedOperator> {
-    plan_rewritten(prefetch_and_rewrite(query, true), search, options)
+pub(super) fn plan(query: &Query, search: &Search, scorers: Scorers) -> Result<BoxedOperator> {
+    Planner { search, scorers }.root(prefetch_and_rewrite(query, true))
 }
 
 /// The same for a search that takes matches in any order: operators that together have each match once, to be run in
@@ -32,30 +35,17 @@ pub(super) fn plan(query: &Query, search: &Search, options: &SearchOptions) -> R
 pub(super) fn plan_parts(
     query: &Query,
     search: &Search,
-    options: &SearchOptions,
+    scorers: Scorers,
     scored: bool,
 ) -> Result<SmallVec<[BoxedOperator; 2]>> {
-    let root = prefetch_and_rewrite(query, scored);
+    let (root, mut planner) = (prefetch_and_rewrite(query, scored), Planner { search, scorers });
     if let Some(root) = root.as_ref().filter(|_| scored)
         && let Some(parts) = rare_first::split(root, &search.stop)?
     {
         Route::RareFirst.note(1);
-        return parts.into_iter().map(|part| plan_rewritten(Some(part), search, options)).collect();
+        return parts.into_iter().map(|part| planner.root(Some(part))).collect();
     }
-    Ok(smallvec![plan_rewritten(root, search, options)?])
-}
-
-fn plan_rewritten(root: Option<Clause>, search: &Search, options: &SearchOptions) -> Result<BoxedOperator> {
-    let mut planner = Planner { search, bm25: Bm25::new(options.k1, options.b, options.statistics.as_deref())? };
-    let root = planner.operator_or_nothing(root)?;
-    Ok(match allowed_if_fewer(search, search.share_in(search.range.len(), root.cost()) / POSTINGS_PER_LOOK_UP) {
-        Some(0) => nothing(),
-        Some(cost) => {
-            Route::FilterLeads.note(1);
-            Box::new(Conjunction::new(vec![Box::new(All { cost, score: 0.0 }), root], Vec::new(), Vec::new()))
-        }
-        None => root,
-    })
+    Ok(smallvec![planner.root(root)?])
 }
 
 /// About how many documents the host's filter allows, if they are so few that it should lead the search.
@@ -77,7 +67,7 @@ fn allowed_if_fewer(search: &Search, most: u64) -> Option<u64> {
 
 struct Planner<'a> {
     search: &'a Search,
-    bm25: Bm25<'a>,
+    scorers: Scorers<'a>,
 }
 
 #[derive(Default)]
@@ -87,8 +77,20 @@ struct Clauses {
     excluded: Vec<BoxedOperator>,
 }
 
-// Only `operator` and `boolean` recurse deeply. The rest is kept out of their frames.
+// Only `operator`, `boolean` and `dis_max` recurse deeply. The rest is kept out of their frames.
 impl Planner<'_> {
+    fn root(&mut self, root: Option<Clause>) -> Result<BoxedOperator> {
+        let (search, root) = (self.search, self.operator_or_nothing(root)?);
+        Ok(match allowed_if_fewer(search, search.share_in(search.range.len(), root.cost()) / POSTINGS_PER_LOOK_UP) {
+            Some(0) => nothing(),
+            Some(cost) => {
+                Route::FilterLeads.note(1);
+                Box::new(Conjunction::new(vec![Box::new(All { cost, score: 0.0 }), root], Vec::new(), Vec::new()))
+            }
+            None => root,
+        })
+    }
+
     fn operator_or_nothing(&mut self, clause: Option<Clause>) -> Result<BoxedOperator> {
         clause.map_or_else(|| Ok(nothing()), |clause| self.operator(&clause))
     }
@@ -97,7 +99,20 @@ impl Planner<'_> {
         match clause {
             Clause::Leaf(query, boost) => self.leaf(query, *boost),
             Clause::Boolean { clauses, minimum } => self.boolean(clauses, *minimum),
+            Clause::DisMax(clauses, tie_breaker) => self.dis_max(clauses, *tie_breaker),
+            Clause::Constant(inner, score) => {
+                Ok(Box::new(ConstantScore { inner: self.operator(inner)?, score: *score }))
+            }
         }
+    }
+
+    #[inline(never)]
+    fn dis_max(&mut self, clauses: &[Clause], tie_breaker: f32) -> Result<BoxedOperator> {
+        let mut operators = Vec::with_capacity(clauses.len());
+        for clause in clauses {
+            operators.push(self.operator(clause)?);
+        }
+        Ok(combined(operators, DisMax::new(tie_breaker)))
     }
 
     fn boolean(&mut self, clauses: &[(Role, Clause)], minimum: usize) -> Result<BoxedOperator> {
@@ -105,6 +120,9 @@ impl Planner<'_> {
         for (role, clause) in clauses {
             let operator = self.operator(clause)?;
             match role {
+                // Only other segments have its terms.
+                Role::Required if operator.cost() == 0 => return Ok(nothing()),
+                _ if operator.cost() == 0 => {}
                 Role::Required => operators.required.push(operator),
                 Role::Optional => operators.optional.push(operator),
                 Role::Excluded => operators.excluded.push(operator),
@@ -141,18 +159,48 @@ impl Planner<'_> {
             Node::Term(term) => {
                 let Some(list) = term.list()? else { return Ok(nothing()) };
                 let scorer = match boost {
-                    Some(boost) => self.bm25.scorer(&term.index, boost * self.idf(term, list.frequency())),
+                    Some(boost) => self.scorers.scorer(&term.index, boost, self.idf(term, list.frequency())),
                     None => Scorer::constant(0.0),
                 };
                 Box::new(Term::new(list, scorer))
             }
-            Node::Prefix { index, ordinals, .. } if ordinals.end - ordinals.start == 1 => {
-                Box::new(Term::new(List::open(index.lists(), ordinals.start)?, Scorer::constant(constant)))
+            Node::Expansion(query::Expansion { index, ordinals, .. }) => match ordinals.runs() {
+                [] => nothing(),
+                [run] if ordinals.len() == 1 => {
+                    Box::new(Term::new(List::open(index.lists(), run.start)?, Scorer::constant(constant)))
+                }
+                _ => Box::new(Expansion::new(query, index, ordinals, constant)?),
+            },
+            Node::Combined(parts, _) if self.scorers.scoring() == Scoring::DotProduct => {
+                self.operator_or_nothing(weighted_sum(parts, boost))?
             }
-            Node::Prefix { index, ordinals, .. } => Box::new(Prefix::new(index, ordinals.clone(), constant)?),
+            Node::Combined(parts, combination) => self.summed_counts(parts, *combination, constant)?,
             Node::All(index) => Box::new(All { cost: index.documents().into(), score: constant }),
             _ => self.positional(query, boost)?,
         })
+    }
+
+    /// The operator of BM25F or of synonyms. As in Lucene, their idf is that of the commonest.
+    #[inline(never)]
+    fn summed_counts(&mut self, parts: &[(Query, f32)], combination: Combination, boost: f32) -> Result<BoxedOperator> {
+        let (mut lists, mut frequency) = (Vec::with_capacity(parts.len()), 0);
+        for (part, _) in parts {
+            self.search.stop.spend(500)?;
+            let Node::Term(term) = part.node() else { unreachable!("the constructor takes only terms") };
+            let list = term.list()?;
+            let own = list.as_ref().map_or(0, List::frequency);
+            frequency = frequency.max(self.scorers.frequency(&term.index, &term.bytes, own));
+            lists.push(list);
+        }
+        let scorers = if combination == Combination::Bm25f {
+            let fields: Vec<_> = parts.iter().map(|(part, weight)| (part.index(), *weight)).collect();
+            self.scorers.bm25f(&fields, boost, frequency)
+        } else {
+            let index = parts[0].0.index();
+            vec![self.scorers.scorer(index, boost, self.scorers.idf(index, frequency)); parts.len()]
+        };
+        let terms = lists.into_iter().zip(parts).zip(scorers);
+        Ok(summed_counts(terms.filter_map(|((list, (_, weight)), scorer)| Some((list?, *weight, scorer))).collect()))
     }
 
     /// The operator of a phrase or a window: on vectors if its parts are single words, and else a document at a time.
@@ -177,7 +225,7 @@ impl Planner<'_> {
         let scorer = match boost {
             Some(boost) => {
                 let idf = self.total_idf(query, &sources)?;
-                self.bm25.scorer(query.index(), boost * idf)
+                self.scorers.scorer(query.index(), boost, idf)
             }
             None => Scorer::constant(0.0),
         };
@@ -188,7 +236,7 @@ impl Planner<'_> {
     }
 
     fn idf(&self, term: &query::Term, frequency: u32) -> f32 {
-        self.bm25.idf(&term.index, &term.bytes, frequency)
+        self.scorers.idf(&term.index, self.scorers.frequency(&term.index, &term.bytes, frequency))
     }
 
     /// The sum over all the terms of a phrase or a window. `sources` are those of its parts, if they are known.
@@ -202,7 +250,7 @@ impl Planner<'_> {
             for leaf in part.leaves() {
                 self.search.stop.spend(200)?;
                 total += match leaf {
-                    Node::Term(term) => self.idf(term, term.list()?.map_or(0, |list| list.frequency())).into(),
+                    Node::Term(term) => self.idf(term, term.frequency()?).into(),
                     _ => 1.0f64,
                 };
             }
@@ -213,8 +261,12 @@ impl Planner<'_> {
 
 #[inline(never)]
 fn combine(clauses: Clauses, minimum: usize) -> BoxedOperator {
-    let Clauses { required, optional, excluded } = clauses;
-    if minimum > 0 {
+    let Clauses { required, mut optional, excluded } = clauses;
+    if minimum > optional.len() {
+        nothing()
+    } else if minimum == 1 && optional.len() == 1 {
+        optional.swap_remove(0)
+    } else if minimum > 0 {
         Box::new(Disjunction::new(optional, minimum))
     } else {
         Box::new(Conjunction::new(required, optional, excluded))

@@ -65,12 +65,12 @@ fn cost(clause: &Clause, stop: &Stop) -> Result<u64> {
     stop.spend(200)?;
     match clause {
         Clause::Leaf(query, _) => match query.node() {
-            Node::Term(term) => Ok(term.list()?.map_or(0, |list| list.frequency().into())),
+            Node::Term(term) => term.frequency().map(u64::from),
             _ => Ok(u64::MAX),
         },
         Clause::Boolean { clauses, minimum: 1 } => {
             clauses.iter().try_fold(0, |total, (_, clause)| Ok(cost(clause, stop)?.saturating_add(total)))
         }
-        Clause::Boolean { .. } => Ok(u64::MAX),
+        _ => Ok(u64::MAX),
     }
 }

@@ -17,12 +17,12 @@ const STRETCH_BYTES: u64 = if cfg!(test) { 1 << 10 } else { 32 << 20 };
 /// A step for one term may wait for the disk.
 const REQUEST_NANOS: usize = 100_000;
 
-/// What a query reads of the lists of one term or prefix.
+/// What a query reads of the lists of one term, or of one run of a pattern's terms.
 struct Leaf {
     index: Index,
     ordinals: Range<u64>,
     positional: bool,
-    /// A term's list. The requests that find a prefix's lists take them whole.
+    /// A term's list. The requests that find a pattern's lists take them whole.
     list: Option<List>,
     /// At most so many documents are looked up in it, because a clause that is required beside it has no more.
     candidates: u64,
@@ -57,7 +57,7 @@ impl ReadAhead {
             stop.spend(REQUEST_NANOS)?;
             leaf.index.lists().request_starts(&leaf.ordinals, leaf.detail(scored))?;
         }
-        open_lists(query, &mut leaves, &mut 0)?;
+        open_lists(query, &mut leaves, &mut 0, stop)?;
         let stretches = leaves.iter().map(Leaf::rough_bytes).fold(0, u64::saturating_add) / STRETCH_BYTES + 1;
         Ok(Self { leaves, documents_in_stretch: u64::from(query.documents()).div_ceil(stretches).max(1) as u32 })
     }
@@ -101,7 +101,7 @@ impl Leaf {
 }
 
 fn collect_leaves(query: &Query, positional: bool, leaves: &mut Vec<Leaf>) -> Result<()> {
-    if let Some((index, ordinals)) = query.node().lists() {
+    for (index, ordinals) in query.node().lists() {
         leaves.try_reserve(1)?;
         leaves.push(Leaf { index: index.clone(), ordinals, positional, list: None, candidates: 0 });
     }
@@ -111,18 +111,24 @@ fn collect_leaves(query: &Query, positional: bool, leaves: &mut Vec<Leaf>) -> Re
 
 /// Opens the lists of `query`, whose leaves start at `next`, and sets their candidates. Returns the most matches that
 /// it can have.
-fn open_lists(query: &Query, leaves: &mut [Leaf], next: &mut usize) -> Result<u64> {
+fn open_lists(query: &Query, leaves: &mut [Leaf], next: &mut usize, stop: &Stop) -> Result<u64> {
     let (first, documents) = (*next, u64::from(query.documents()));
-    if let Some((index, ordinals)) = query.node().lists() {
+    let (mut required, mut optional) = (None, 0);
+    for (index, ordinals) in query.node().lists() {
+        stop.spend(REQUEST_NANOS)?;
         let list = List::open(index.lists(), ordinals.end - 1)?;
         let most = if ordinals.end - ordinals.start == 1 { list.frequency().into() } else { documents };
-        (leaves[first].list, leaves[first].candidates, *next) = (Some(list), most, first + 1);
-        return Ok(most);
+        (leaves[*next].list, leaves[*next].candidates) = (Some(list), most);
+        (optional, *next) = (optional + most, *next + 1);
     }
-    let (mut required, mut optional) = (None, 0);
     for (place, child) in query.node().children().enumerate() {
-        let most = open_lists(child, leaves, next)?;
-        match if let Node::Boolean { clauses, .. } = query.node() { clauses[place].0 } else { Occur::Must } {
+        let most = open_lists(child, leaves, next, stop)?;
+        let occur = match query.node() {
+            Node::Boolean { clauses, .. } => clauses[place].0,
+            Node::Combined(..) => Occur::Should,
+            _ => Occur::Must,
+        };
+        match occur {
             Occur::Must | Occur::Filter => required = Some(most.min(required.unwrap_or(most))),
             Occur::Should => optional += most,
             Occur::MustNot => {}

@@ -6,8 +6,11 @@
 //! +(a b) #*:*       a b            what cannot matter is dropped
 //! +a -a b           nothing        and so is what cannot match
 //! ```
+//!
+//! The shape decides where sums are rounded. So it depends on what the whole set of segments has, and not on what one
+//! does: a document scores the same to the last bit in whichever segment it lies.
 
-use crate::query::{Node, Occur, Query, identity};
+use crate::query::{Combination, Node, Occur, Pattern, Query};
 
 /// Each plain phrase reads again the slots that it shares with the others. Past these, merging positions is cheaper.
 const MOST_PLAIN_PHRASES: usize = 4;
@@ -18,10 +21,14 @@ pub(super) type Boost = Option<f32>;
 
 #[derive(Clone)]
 pub(super) enum Clause<'a> {
-    /// A term that the index has, a prefix, every document, a phrase or a window.
+    /// A term or a pattern that some segment has, every document, a phrase, a window, or terms that score as one.
     Leaf(&'a Query, Boost),
     /// Either some clause is required and the minimum is 0, or all are optional and it is at least 1.
     Boolean { clauses: Vec<(Role, Clause<'a>)>, minimum: usize },
+    /// At least two clauses, and a tie-breaker below 1.
+    DisMax(Vec<Clause<'a>>, f32),
+    /// The matches of a clause that scores nothing, each with this score.
+    Constant(Box<Clause<'a>>, f32),
 }
 
 /// Of two roles for one term, the earlier decides.
@@ -51,8 +58,39 @@ pub(super) fn rewrite(query: &Query, boost: Boost) -> Option<Clause<'_>> {
             }
             boolean(rewritten, if is_decided { 0 } else { (*minimum).max(1) as usize })
         }
+        Node::Combined(parts, combination) => combined(query, parts, *combination, boost),
         _ => can_match(query).then_some(Clause::Leaf(query, boost)),
     }
+}
+
+#[inline(never)]
+fn combined<'a>(query: &'a Query, parts: &'a [(Query, f32)], how: Combination, boost: Boost) -> Option<Clause<'a>> {
+    let tie_breaker = match (how, boost) {
+        (_, None) | (Combination::DisMax(1.0), _) => return weighted_sum(parts, boost),
+        (Combination::Bm25f | Combination::Synonyms, _) => {
+            return can_match(query).then_some(Clause::Leaf(query, boost));
+        }
+        (Combination::DisMax(tie_breaker), _) => tie_breaker,
+        (Combination::Constant, _) => 0.0,
+    };
+    let mut clauses = Vec::with_capacity(parts.len());
+    for (part, weight) in parts {
+        let boost = boost.map(|boost| boost * weight);
+        clauses.extend(match boost.filter(|_| how == Combination::Constant) {
+            Some(score) => rewrite(part, None).map(|clause| Clause::Constant(Box::new(clause), score)),
+            None => rewrite(part, boost),
+        });
+    }
+    if clauses.len() > 1 { Some(Clause::DisMax(clauses, tie_breaker)) } else { clauses.pop() }
+}
+
+/// The alternatives, each with its weight for a boost.
+pub(super) fn weighted_sum(parts: &[(Query, f32)], boost: Boost) -> Option<Clause<'_>> {
+    let mut clauses = Vec::with_capacity(parts.len());
+    for (part, weight) in parts {
+        clauses.extend(rewrite(part, boost.map(|boost| boost * weight)).map(|clause| (Role::Optional, clause)));
+    }
+    boolean(clauses, 1)
 }
 
 /// A clause that ignores positions, and so matches at least what a phrase, a window or one of their parts does.
@@ -71,6 +109,10 @@ pub(super) fn candidates(part: &Query) -> Option<Clause<'_>> {
 pub(super) fn without_positions<'a>(clause: &Clause<'a>) -> Option<Clause<'a>> {
     match clause {
         Clause::Leaf(query, _) => candidates(query),
+        Clause::Constant(inner, _) => without_positions(inner),
+        Clause::DisMax(clauses, _) => {
+            boolean(clauses.iter().filter_map(without_positions).map(|all| (Role::Optional, all)).collect(), 1)
+        }
         Clause::Boolean { clauses, minimum } => {
             let mut deciding = Vec::new();
             for (role, clause) in clauses {
@@ -116,10 +158,10 @@ fn is_term(part: &Query) -> bool {
 
 fn can_match(part: &Query) -> bool {
     match part.node() {
-        Node::Term(term) => term.ordinal.is_some(),
-        Node::Prefix { ordinals, .. } => !ordinals.is_empty(),
+        Node::Term(term) => term.id.is_some(),
+        Node::Expansion(expansion) => expansion.has_terms,
         Node::Nothing(_) => false,
-        Node::Boolean { .. } => part.node().children().any(can_match),
+        Node::Boolean { .. } | Node::Combined(..) => part.node().children().any(can_match),
         _ => part.node().children().all(can_match),
     }
 }
@@ -152,7 +194,7 @@ fn boolean<'a>(mut clauses: Vec<(Role, Clause<'a>)>, minimum: usize) -> Option<C
 fn flatten(clauses: &mut Vec<(Role, Clause)>) {
     let dissolves = |(role, clause): &mut (Role, Clause)| match clause {
         Clause::Boolean { minimum, .. } => *minimum == usize::from(*role != Role::Required),
-        Clause::Leaf(..) => false,
+        _ => false,
     };
     for (outer, group) in clauses.extract_if(.., dissolves).collect::<Vec<_>>() {
         if let Clause::Boolean { clauses: inner, .. } = group {
@@ -199,18 +241,20 @@ fn drop_match_all(clauses: &mut Vec<(Role, Clause)>, minimum: usize) -> Option<(
 
 /// Equal for leaves that match and score alike.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Key {
-    Term { index: usize, ordinal: u64 },
-    Prefix { index: usize, first: u64, end: u64 },
+enum Key<'a> {
+    Term { index: usize, id: u64 },
+    Prefix { index: usize, bytes: &'a [u8] },
     All,
 }
 
-impl Clause<'_> {
+impl<'a> Clause<'a> {
     /// Whether it is a leaf, or a group of leaves.
     pub(super) fn is_shallow(&self) -> bool {
         match self {
             Self::Leaf(..) => true,
             Self::Boolean { clauses, .. } => clauses.iter().all(|(_, clause)| matches!(clause, Self::Leaf(..))),
+            Self::DisMax(clauses, _) => clauses.iter().all(|clause| matches!(clause, Self::Leaf(..))),
+            Self::Constant(inner, _) => inner.is_shallow(),
         }
     }
 
@@ -218,16 +262,18 @@ impl Clause<'_> {
         match self {
             Self::Leaf(_, boost) => boost.is_some(),
             Self::Boolean { clauses, .. } => clauses.iter().any(|(_, clause)| clause.is_scored()),
+            Self::DisMax(..) | Self::Constant(..) => true,
         }
     }
 
-    fn key(&self) -> Option<Key> {
+    fn key(&self) -> Option<Key<'a>> {
         let Self::Leaf(query, _) = self else { return None };
         match query.node() {
-            Node::Term(term) => Some(Key::Term { index: identity(&term.index), ordinal: term.ordinal? }),
-            Node::Prefix { index, ordinals, .. } => {
-                Some(Key::Prefix { index: identity(index), first: ordinals.start, end: ordinals.end })
-            }
+            Node::Term(term) => Some(Key::Term { index: term.index.identity(), id: term.id? }),
+            Node::Expansion(expansion) => match &*expansion.pattern {
+                Pattern::Prefix(bytes) => Some(Key::Prefix { index: expansion.index.identity(), bytes }),
+                _ => None,
+            },
             Node::All(_) => Some(Key::All),
             _ => None,
         }

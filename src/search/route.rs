@@ -5,7 +5,7 @@
 pub(super) enum Route {
     LeafPlanned,
     FilterLeads,
-    PrefixExpanded,
+    PatternExpanded,
     PlainPhrases,
     RareFirst,
     CountedByWords,
@@ -14,6 +14,7 @@ pub(super) enum Route {
     /// The steps of the rest are documents.
     PostingsScored,
     CandidatesAsked,
+    ScoredByEveryClause,
     PositionsCompared,
     TakenInPieces,
     DecidedAlone,

@@ -3,16 +3,21 @@
 use std::cell::{RefCell, RefMut};
 use std::ops::Range;
 
-use super::{Filter, SearchOptions};
+use super::SearchOptions;
+use crate::bits;
 use crate::cancel::Stop;
 use crate::error::Result;
+use crate::index::Filter;
 use crate::query::Query;
 use crate::sequence::next_one;
 use crate::simd::{BATCH, Batch, Isa, Mask};
 
+/// A search of one segment, which numbers its documents from 0.
 pub(super) struct Search {
     pub(super) isa: Isa,
-    /// How many the index has.
+    /// The number that the host knows its first document by.
+    pub(super) base: u32,
+    /// How many the segment has.
     pub(super) documents: u32,
     /// The documents to search. All are in the index, and in the filter if there is one.
     pub(super) range: Range<u32>,
@@ -29,17 +34,25 @@ pub(super) struct RanksAndCounts {
 
 impl Search {
     #[inline]
-    pub(super) fn new(query: &Query, options: &SearchOptions) -> Self {
+    pub(super) fn new(query: &Query, segment: usize, options: &SearchOptions) -> Result<Self> {
+        let (part, segment) = (&query.parts()[segment], query.segments().map(|segments| &segments.all()[segment]));
+        let (base, live) = segment.map_or((0, None), |segment| (segment.base, segment.live()));
         let filter_bits = options.filter.as_ref().map_or(u64::MAX, |filter| filter.bytes().len() as u64 * 8);
-        let end = u64::from(options.range.end.min(query.documents())).min(filter_bits) as u32;
-        Self {
-            isa: query.index().isa(),
-            documents: query.documents(),
-            range: options.range.start.min(end)..end,
-            filter: options.filter.clone(),
+        let end = (u64::from(options.range.end).min(filter_bits) as u32).saturating_sub(base).min(part.documents());
+        let range = options.range.start.saturating_sub(base).min(end)..end;
+        let filter = match &options.filter {
+            Some(filter) if base > 0 || live.is_some() => Some(filter_of_segment(filter, base, live, &range)?),
+            filter => filter.as_ref().or(live).cloned(),
+        };
+        Ok(Self {
+            isa: part.index().isa(),
+            base,
+            documents: part.documents(),
+            range,
+            filter,
             stop: Stop::new(options.cancel.clone(), options.deadline),
             postings: RefCell::default(),
-        }
+        })
     }
 
     #[inline]
@@ -66,6 +79,22 @@ impl Search {
     pub(super) fn span_holding(&self, wanted: usize, matches: u64) -> usize {
         (wanted as u64 * u64::from(self.documents) / matches.max(1)).min(u32::MAX.into()) as usize
     }
+}
+
+/// The live documents that `filter` allows, of the segment that starts at `base`. It holds only within `range`.
+#[inline(never)]
+fn filter_of_segment(filter: &Filter, base: u32, live: Option<&Filter>, range: &Range<u32>) -> Result<Filter> {
+    // So many whole bytes can be read at once from any bit.
+    const STEP: usize = bits::WINDOW as usize / 8;
+    let (first, end, mut bytes) = (range.start as usize / 8, range.end.div_ceil(8) as usize, Vec::new());
+    bytes.try_reserve_exact(end + STEP)?;
+    bytes.resize(first, 0);
+    for at in (first..end).step_by(STEP) {
+        let allowed = bits::field(filter.bytes(), u64::from(base) + 8 * at as u64, 8 * STEP as u32);
+        let alive = live.map_or(u64::MAX, |live| bits::word_at(live.bytes(), at));
+        bytes.extend_from_slice(&(allowed & alive).to_le_bytes()[..STEP]);
+    }
+    Ok(Filter::new(bytes))
 }
 
 #[derive(Clone)]

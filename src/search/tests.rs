@@ -142,9 +142,9 @@ fn a_batch_with_too_many_positions_is_halved_until_it_suits_the_kernels() {
 
 #[test]
 fn a_prefix_is_not_expanded_until_a_candidate_reaches_it() {
-    assert_eq!(counting(&parse("+absent +w1*")).on(Route::PrefixExpanded), 0);
-    assert_eq!(counting(&parse("+\"w9000 w9001\" +w1*")).on(Route::PrefixExpanded), 0);
-    assert_eq!(counting(&parse("+w9000 +w1*")).on(Route::PrefixExpanded), 1);
+    assert_eq!(counting(&parse("+absent +w1*")).on(Route::PatternExpanded), 0);
+    assert_eq!(counting(&parse("+\"w9000 w9001\" +w1*")).on(Route::PatternExpanded), 0);
+    assert_eq!(counting(&parse("+w9000 +w1*")).on(Route::PatternExpanded), 1);
 }
 
 #[test]

@@ -38,9 +38,9 @@ impl Analyser {
         });
     }
 
-    /// As [`tokens`](Self::tokens) without stemming: the stem of a prefix need not be a prefix of the stems.
-    pub(crate) fn prefix_tokens(&self, text: &str, each: impl FnMut(&str, Range<usize>)) {
-        if *self == Self::Stemmed { Self::Words } else { *self }.tokens(text, each);
+    /// The same without stemming, for part of a word: the stem of a prefix need not be a prefix of the stems.
+    pub(crate) fn unstemmed(self) -> Self {
+        if self == Self::Stemmed { Self::Words } else { self }
     }
 
     /// As [`tokens`](Self::tokens), stopping at the first error.

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::query::construct::need_positions;
 use crate::query::tree::{Node, Occur, Query};
 
-/// Finds the intervals of the terms, prefixes, phrases and windows that give a document its score.
+/// Finds the intervals of the terms, patterns, phrases and windows that give a document its score.
 pub(crate) struct Highlighter {
     root: Clause,
     intervals: Vec<Interval>,
@@ -46,6 +46,13 @@ impl Clause {
             Node::All(_) => Ok(Self::Constant(true)),
             Node::Nothing(_) => Ok(Self::Constant(false)),
             Node::Boost(inner, _) => Self::new(inner, shown, stop),
+            Node::Combined(parts, _) => {
+                let mut clauses = Vec::with_capacity(parts.len());
+                for (part, _) in parts {
+                    clauses.push((Occur::Should, Self::new(part, shown, stop)?));
+                }
+                Ok(Self::Boolean { clauses, minimum: 1 })
+            }
             Node::Boolean { clauses: queries, minimum } => {
                 let mut clauses = Vec::with_capacity(queries.len());
                 for (occur, query) in queries {

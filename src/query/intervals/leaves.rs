@@ -1,8 +1,7 @@
-//! The positions of a term or a prefix in any document.
+//! The positions of a term or a pattern in any document.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
 use super::lists::{Interval, push, sort};
 use crate::END;
@@ -10,6 +9,7 @@ use crate::cancel::Stop;
 use crate::error::Result;
 use crate::index::Index;
 use crate::postings::Postings;
+use crate::query::Query;
 
 pub(super) struct TermLeaf {
     postings: Postings,
@@ -39,10 +39,9 @@ impl TermLeaf {
     }
 }
 
-/// A prefix may stand for a million terms, so they share one cursor and each keeps only its next document.
-pub(super) struct PrefixLeaf {
-    index: Index,
-    ordinals: Range<u64>,
+/// A pattern may stand for a million terms, so they share one cursor and each keeps only its next document.
+pub(super) struct PatternLeaf {
+    pattern: Query,
     postings: Postings,
     /// For each term, a document before which it has none from `target` on.
     upcoming: BinaryHeap<Reverse<(u32, u64)>>,
@@ -50,26 +49,28 @@ pub(super) struct PrefixLeaf {
     target: u32,
 }
 
-impl PrefixLeaf {
+impl PatternLeaf {
     #[inline(never)]
-    pub fn new(index: &Index, ordinals: Range<u64>) -> Box<Self> {
+    pub fn new(pattern: &Query) -> Box<Self> {
         let (postings, upcoming) = (Postings::new(None), BinaryHeap::new());
-        Box::new(Self { index: index.clone(), ordinals, postings, upcoming, target: END })
+        Box::new(Self { pattern: pattern.clone(), postings, upcoming, target: END })
     }
 
     /// Whether any of the terms is in `doc`. If `out` is given, it must be empty, and gets their positions.
     pub fn find(&mut self, doc: u32, stop: &Stop, mut out: Option<&mut Vec<Interval>>) -> Result<bool> {
         if doc < self.target {
             self.upcoming.clear();
-            self.upcoming.try_reserve(self.ordinals.clone().count())?;
-            self.upcoming.extend(self.ordinals.clone().map(|ordinal| Reverse((0, ordinal))));
+            for (_, ordinals) in self.pattern.node().lists() {
+                self.upcoming.try_reserve(ordinals.clone().count())?;
+                self.upcoming.extend(ordinals.map(|ordinal| Reverse((0, ordinal))));
+            }
         }
         self.target = doc + 1;
         let mut found = false;
         while let Some(mut earliest) = self.upcoming.peek_mut().filter(|earliest| earliest.0.0 <= doc) {
             let Reverse((next, ordinal)) = &mut *earliest;
             stop.spend(200)?;
-            self.index.aim_at(&mut self.postings, *ordinal)?;
+            self.pattern.index().aim_at(&mut self.postings, *ordinal)?;
             *next = self.postings.skip_to(doc);
             if *next == doc {
                 found = true;

@@ -1,6 +1,6 @@
 //! A positional query as a tree of cursors that gives its intervals in any document.
 
-use super::leaves::{PrefixLeaf, TermLeaf};
+use super::leaves::{PatternLeaf, TermLeaf};
 use super::lists::{Interval, append, extend_in_order, extend_in_row, intersect, minimise, push, sort};
 use super::sweep::Sweep;
 use crate::cancel::Stop;
@@ -10,7 +10,7 @@ use crate::query::tree::{Node, Query};
 
 pub(super) enum Source {
     Term(Box<TermLeaf>),
-    Prefix(Box<PrefixLeaf>),
+    Pattern(Box<PatternLeaf>),
     Fold(Box<Fold>),
     Within { parts: Box<Unordered>, width: u32 },
     Sloppy { slots: Box<Unordered>, slop: u32 },
@@ -46,7 +46,7 @@ impl Source {
         let children = || query.node().children();
         match query.node() {
             Node::Term(term) => TermLeaf::new(&term.index, term.ordinal).map(Self::Term),
-            Node::Prefix { index, ordinals, .. } => Ok(Self::Prefix(PrefixLeaf::new(index, ordinals.clone()))),
+            Node::Expansion(_) => Ok(Self::Pattern(PatternLeaf::new(query))),
             Node::Boolean { .. } => Self::fold(Rule::Alternatives, &mut children(), stop),
             Node::Phrase { slots, slop: 0 } => Self::row(slots, stop),
             Node::Phrase { slots, slop } => Ok(Self::Sloppy { slots: Unordered::of_slots(slots, stop)?, slop: *slop }),
@@ -54,7 +54,9 @@ impl Source {
             Node::Window { parts, width, .. } => {
                 Ok(Self::Within { parts: Unordered::of_parts(parts, stop)?, width: *width })
             }
-            Node::All(_) | Node::Nothing(_) | Node::Boost(..) => Err(Error::invalid("this query has no positions")),
+            Node::All(_) | Node::Nothing(_) | Node::Boost(..) | Node::Combined(..) => {
+                Err(Error::invalid("this query has no positions"))
+            }
         }
     }
 
@@ -89,7 +91,7 @@ impl Source {
         out.clear();
         match self {
             Self::Term(leaf) => _ = leaf.find(doc, stop, Some(out))?,
-            Self::Prefix(leaf) => _ = leaf.find(doc, stop, Some(out))?,
+            Self::Pattern(leaf) => _ = leaf.find(doc, stop, Some(out))?,
             Self::Fold(fold) => fold.fill(doc, stop, out)?,
             Self::Within { parts, width } => {
                 if parts.load(doc, stop)? {
@@ -111,7 +113,7 @@ impl Source {
     pub fn matches(&mut self, doc: u32, stop: &Stop, scratch: &mut Vec<Interval>) -> Result<bool> {
         let (unordered, spread) = match self {
             Self::Term(leaf) => return leaf.find(doc, stop, None),
-            Self::Prefix(leaf) => return leaf.find(doc, stop, None),
+            Self::Pattern(leaf) => return leaf.find(doc, stop, None),
             Self::Fold(_) => return self.fill(doc, stop, scratch).map(|()| !scratch.is_empty()),
             Self::Within { parts, width } => (parts, *width - 1),
             Self::Sloppy { slots, slop } => (slots, *slop),

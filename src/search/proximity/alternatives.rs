@@ -59,7 +59,7 @@ impl Alternatives {
         self.pieces.clear();
 
         let (part, mut number) = (self.part.clone(), 0);
-        for (index, ordinals) in part.leaves().into_iter().filter_map(Node::lists) {
+        for (index, ordinals) in part.leaves().into_iter().flat_map(Node::lists) {
             let members = number + ordinals.clone().count();
             if let Some(missing @ 1..) = members.checked_sub(self.members.len()) {
                 self.members.try_reserve(missing)?;

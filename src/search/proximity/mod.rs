@@ -71,12 +71,14 @@ impl Proximity {
         for (number, source) in sources {
             slots.push(Slot::new(source, number, last_offset - shape.offsets[number])?);
         }
+        // A little is added to it, since a frequency is rounded in another order than this product.
+        let factor = shape.most_per_occurrence();
         let mut proximity = Self {
             slots,
-            count_bound: scorer.with_counts_times(shape.most_per_occurrence()),
+            count_bound: scorer.with_counts_times(if factor == 1.0 { factor } else { factor * (1.0 + 1e-6) }),
             shape,
             query: query.clone(),
-            upper_bound: scorer.weight(),
+            upper_bound: scorer.ceiling(),
             scorer,
             suits_kernels,
             check: IntervalCheck::new(query),

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::query::{Node, Query, identity, parts_overlap};
+use crate::query::{Node, Query, parts_overlap};
 
 /// The most slots that the batched operator takes.
 pub(super) const MOST_SLOTS: usize = 32;
@@ -52,7 +52,7 @@ impl Rule {
     }
 }
 
-/// A phrase or a window whose parts are single words: terms, prefixes, or alternatives of those.
+/// A phrase or a window whose parts are single words: terms, patterns, or alternatives of those.
 pub(in crate::search) struct Shape {
     /// In the order of the query.
     pub(super) offsets: SmallVec<[u32; 8]>,
@@ -104,7 +104,7 @@ impl Shape {
 
 fn is_one_word(part: &Query) -> bool {
     match part.node() {
-        Node::Term(_) | Node::Prefix { .. } => true,
+        Node::Term(_) | Node::Expansion(_) => true,
         Node::Boolean { .. } => part.node().children().all(is_one_word),
         _ => false,
     }
@@ -112,7 +112,7 @@ fn is_one_word(part: &Query) -> bool {
 
 fn shares_a_term(query: &Query) -> bool {
     let term = |part: &Query| match part.node() {
-        Node::Term(term) => Some((identity(&term.index), term.ordinal)),
+        Node::Term(term) => Some((term.index.identity(), term.id)),
         _ => None,
     };
     match query.node().children().map(term).collect::<Option<SmallVec<[_; 8]>>>() {

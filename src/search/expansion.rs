@@ -1,10 +1,8 @@
-//! The documents that have any of a range of terms.
+//! The documents that have any of the terms that a prefix or another pattern stands for.
 //!
 //! Nothing is read until the operator is first asked something. Then the few long lists become clauses of a
 //! disjunction, which reads only what it needs of them. The many short ones are merged, within the range of the search,
 //! into one more clause.
-
-use std::ops::Range;
 
 use super::disjunction::Disjunction;
 use super::merged::MergedLists;
@@ -13,8 +11,9 @@ use super::route::Route;
 use super::scan::{Scan, Search};
 use super::term::Term;
 use crate::error::Result;
-use crate::index::Index;
+use crate::index::{Index, Ordinals};
 use crate::postings::List;
+use crate::query::Query;
 use crate::rank::Scorer;
 use crate::simd::{Batch, Mask, dispatch};
 
@@ -25,18 +24,27 @@ const LONG: u32 = 256;
 /// So few terms are all kept apart, whatever their length.
 const FEW_TERMS: u64 = 4;
 
-pub(super) struct Prefix {
-    index: Index,
-    ordinals: Range<u64>,
+/// The postings of more runs of terms than this are estimated as if the terms between them counted too.
+const MOST_RUNS_MEASURED: usize = 256;
+
+pub(super) struct Expansion {
+    pattern: Query,
+    term_count: u64,
     cost: u64,
     score: f32,
     terms: Option<BoxedOperator>,
 }
 
-impl Prefix {
-    pub(super) fn new(index: &Index, ordinals: Range<u64>, score: f32) -> Result<Self> {
-        let cost = index.lists().most_postings(&ordinals)?.min(index.documents().into());
-        Ok(Self { index: index.clone(), ordinals, cost, score, terms: None })
+impl Expansion {
+    /// `ordinals` are those of `pattern` in `index`.
+    pub(super) fn new(pattern: &Query, index: &Index, ordinals: &Ordinals, score: f32) -> Result<Self> {
+        let (lists, runs) = (index.lists(), ordinals.runs());
+        let postings = match runs {
+            [first, .., last] if runs.len() > MOST_RUNS_MEASURED => lists.most_postings(&(first.start..last.end))?,
+            _ => runs.iter().map(|run| lists.most_postings(run)).sum::<Result<u64>>()?,
+        };
+        let cost = postings.min(index.documents().into());
+        Ok(Self { pattern: pattern.clone(), term_count: ordinals.len(), cost, score, terms: None })
     }
 
     fn terms(&mut self, search: &Search) -> Result<&mut BoxedOperator> {
@@ -49,12 +57,12 @@ impl Prefix {
 
     #[inline(never)]
     fn expand(&self, search: &Search) -> Result<BoxedOperator> {
-        Route::PrefixExpanded.note(1);
-        let (lists, are_few) = (self.index.lists(), self.ordinals.end - self.ordinals.start <= FEW_TERMS);
+        Route::PatternExpanded.note(1);
+        let (lists, are_few) = (self.pattern.index().lists(), self.term_count <= FEW_TERMS);
         let (mut clauses, mut short) = (Vec::<BoxedOperator>::new(), MergedLists::default());
         dispatch!(search.isa, |_simd| {
             lists.for_each_documents(
-                self.ordinals.clone(),
+                self.pattern.node().lists().map(|(_, run)| run),
                 #[inline(always)]
                 |ordinal, docs| {
                     if !are_few && docs.len() <= search.documents / LONG + 64 {
@@ -74,7 +82,7 @@ impl Prefix {
     }
 }
 
-impl Operator for Prefix {
+impl Operator for Expansion {
     fn cost(&self) -> u64 {
         self.cost
     }

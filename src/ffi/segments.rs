@@ -1,0 +1,101 @@
+//! `qs_segments`: making a set.
+
+use std::ffi::c_char;
+
+use super::arguments::{array, bytes, collect, nullable, offer, required, utf8};
+use super::error::{Outcome, qs_error, qs_status};
+use super::guard::{call, create, free};
+use super::index::{index_of, qs_index};
+use crate::{ErrorKind, Filter, Segments};
+
+/// A set of segments, each with named fields and its live documents. A query made from it searches them all, and ranks
+/// as one index of all their documents would. Documents are numbered through the segments in order, deleted ones
+/// included. It never changes, keeps its indices alive, and may be used by any number of threads at once. The host
+/// frees it with qs_segments_free.
+pub struct qs_segments(Segments);
+
+/// A field of a segment.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct qs_field {
+    /// UTF-8. A lone field needs none.
+    pub name: *const c_char,
+    /// Bytes in the name.
+    pub name_length: usize,
+    /// What the segment's documents have in the field.
+    pub index: *const qs_index,
+}
+
+pub(super) fn segments_of(segments: Option<&qs_segments>) -> Outcome<&Segments> {
+    Ok(&required(segments, "segments")?.0)
+}
+
+/// Safety: as for [`array`].
+pub(super) unsafe fn field_name<'a>(name: *const c_char, length: usize) -> Outcome<&'a str> {
+    // SAFETY: the caller's promise.
+    utf8(unsafe { bytes(name, length, "the name of a field") }?, ErrorKind::InvalidArgument)
+}
+
+/// Makes a set of one segment, with `count` fields: at least one, all of the same documents. Unless `live` is null,
+/// document d is deleted if bit d % 8 of byte d / 8 is clear; the bits are copied. Deleted documents never match, but
+/// count in the statistics. Fails with QS_ERROR_ARGUMENT if a name or an index repeats, if the fields differ in their
+/// number of documents, or if `live` has too few bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_segments_new(
+    fields: *const qs_field,
+    count: usize,
+    live: *const u8,
+    live_length: usize,
+    out: Option<&mut *mut qs_segments>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    // SAFETY: the host's contract, which covers the pointers in the fields.
+    create(out, error, || unsafe {
+        let named =
+            |field: &qs_field| Ok((field_name(field.name, field.name_length)?, index_of(field.index.as_ref())?));
+        let fields = collect(array(fields, count, "fields")?.iter().map(named))?;
+        let copied = |live: &[u8]| collect(live.iter().copied().map(Ok)).map(Filter::new);
+        Ok(qs_segments(Segments::new(&fields, nullable(live, live_length, "live")?.map(copied).transpose()?)?))
+    })
+}
+
+/// Makes a set of the segments of `count` others, at least one, in order. It shares them, and takes time for each
+/// segment but not for their documents. A field that a segment lacks is empty there. Fails with QS_ERROR_ARGUMENT if
+/// segments disagree on a field's analyser or detail, and with QS_ERROR_LIMIT past 2^32 - 1 documents.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_segments_join(
+    sets: *const Option<&qs_segments>,
+    count: usize,
+    out: Option<&mut *mut qs_segments>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    create(out, error, || {
+        // SAFETY: the host's contract.
+        let sets = unsafe { array(sets, count, "sets") }?.iter().map(|&set| Ok(required(set, "sets[i]")?.0.clone()));
+        Ok(qs_segments(Segments::join(&collect(sets)?)?))
+    })
+}
+
+/// Finds the place in the set of the segment that has `doc`, and the document's number there. Either output may be null.
+/// Fails with QS_ERROR_ARGUMENT if the set has no such document.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_segments_locate(
+    segments: Option<&qs_segments>,
+    doc: u32,
+    segment: Option<&mut usize>,
+    doc_in_segment: Option<&mut u32>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        let (place, own) = segments_of(segments)?.locate(doc)?;
+        offer(segment, place);
+        offer(doc_in_segment, own);
+        Ok(())
+    })
+}
+
+/// Frees the handle. Queries and sets made from it go on working.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_segments_free(segments: Option<Box<qs_segments>>) {
+    free(segments);
+}

@@ -1,0 +1,132 @@
+//! The score of one term or phrase in each document, and its bounds.
+
+use std::sync::Arc;
+
+use super::bm25::{Norms, saturate};
+use crate::postings::{Record, by_code};
+use crate::simd::{Floats, dispatch};
+
+static COUNTS: [f32; 256] = by_code!(|code| Record::count(code) as f32);
+
+/// No count, and no frequency of a phrase or window, is greater.
+const MOST_FREQUENCY: f32 = (1u64 << 33) as f32;
+
+#[derive(Clone)]
+pub(crate) struct Scorer {
+    weight: f32,
+    /// Each count is first multiplied by this.
+    count_factor: f32,
+    form: Form,
+}
+
+#[derive(Clone)]
+enum Form {
+    /// Every match scores the weight.
+    Constant,
+    /// The weight times the count.
+    Product,
+    Bm25(Arc<Norms>),
+}
+
+impl Scorer {
+    pub(crate) fn constant(score: f32) -> Self {
+        Self { weight: score.abs(), count_factor: 1.0, form: Form::Constant }
+    }
+
+    pub(super) fn product(weight: f32) -> Self {
+        Self { form: Form::Product, ..Self::constant(weight) }
+    }
+
+    pub(super) fn bm25(weight: f32, norms: Arc<Norms>) -> Self {
+        Self { form: Form::Bm25(norms), ..Self::constant(weight) }
+    }
+
+    /// The same, but it takes each count as `factor` times as great.
+    pub(crate) fn with_counts_times(&self, factor: f32) -> Self {
+        Self { count_factor: factor, ..self.clone() }
+    }
+
+    /// What no score exceeds.
+    pub(crate) fn ceiling(&self) -> f32 {
+        if let Form::Product = self.form { self.weight * MOST_FREQUENCY } else { self.weight }
+    }
+
+    pub(crate) fn uses_counts(&self) -> bool {
+        !matches!(self.form, Form::Constant)
+    }
+
+    /// By length code, the most that a count is multiplied by.
+    #[inline(always)]
+    fn inverse_norms(&self) -> &[f32; 256] {
+        if let Form::Bm25(norms) = &self.form { &norms.inverses } else { &[1.0; 256] }
+    }
+
+    /// The best score of the postings that `records` bound, or minus infinity if there are none.
+    #[inline]
+    pub(crate) fn bound(&self, records: impl IntoIterator<Item = Record>) -> f32 {
+        let (used, inverses) =
+            (records.into_iter().filter(|&record| record != Record::default()), self.inverse_norms());
+        let relative =
+            |(count, length): (u8, u8)| COUNTS[usize::from(count)] * self.count_factor * inverses[usize::from(length)];
+        // An unused pair may give a NaN, which loses every comparison.
+        let greater = |best: f32, next: f32| if next > best { next } else { best };
+        let best = used.map(|record| record.pairs().map(relative).fold(0.0, greater)).reduce(greater);
+        best.map_or(f32::NEG_INFINITY, |best| match self.form {
+            Form::Constant => self.weight,
+            Form::Product => self.weight * best,
+            Form::Bm25(_) => saturate(self.weight, best),
+        })
+    }
+
+    /// A count that no posting under `record` scores `threshold` without. Some pair of the record must score it.
+    #[inline]
+    pub(crate) fn least_count(&self, record: Record, threshold: f32) -> u32 {
+        // The margins would underflow beside a tiny weight.
+        if !self.uses_counts() || self.weight <= 1e-30 {
+            return 0;
+        }
+        let (needed, mut beaten) = (self.least_relative_count(threshold) / self.count_factor, 0);
+        for (count, length) in record.pairs() {
+            let least = needed / self.inverse_norms()[usize::from(length)];
+            if COUNTS[usize::from(count)] >= least {
+                return (least as u32).saturating_add(1).max(beaten);
+            }
+            beaten = Record::count(count).saturating_add(1);
+        }
+        0
+    }
+
+    /// The count over the norm that `score` takes, less by more than rounding can lift a score.
+    #[inline]
+    fn least_relative_count(&self, score: f32) -> f32 {
+        let (weight, margin) = (self.weight, 1.0 - 1e-5);
+        match self.form {
+            Form::Bm25(_) => (score - weight * 1e-6) / (weight * (1.0 + 1e-6) - score) * margin,
+            _ => score / weight * margin,
+        }
+    }
+
+    /// The score of each document, by its count.
+    pub(crate) fn score_counts(&self, docs: &[u32], counts: &[u32], scores: &mut Floats) {
+        self.score(docs, counts.iter().map(|&count| count as f32), scores);
+    }
+
+    /// The same for counts that may be fractional.
+    #[inline(always)]
+    pub(crate) fn score(&self, docs: &[u32], counts: impl Iterator<Item = f32>, scores: &mut Floats) {
+        let (weight, count_factor) = (self.weight, self.count_factor);
+        let counts = counts.map(|count| count * count_factor);
+        match &self.form {
+            Form::Constant => scores.fill_with_copies(weight, docs.len()),
+            Form::Product => scores.fill_from(docs.len(), counts.map(|count| weight * count)),
+            Form::Bm25(norms) => {
+                norms.divide(docs, counts, scores);
+                dispatch!(norms.index.isa(), |_simd| {
+                    for bits in scores.0.iter_mut() {
+                        *bits = saturate(weight, f32::from_bits(*bits)).to_bits();
+                    }
+                });
+            }
+        }
+    }
+}
