@@ -185,9 +185,9 @@ typedef struct qs_postings qs_postings;
 /**
  * A query, bound to its indices and keeping them alive. It never changes, and any number of threads may run it at
  * once. The host frees it with qs_query_free. A query shares the parts that it was made from, which stay the host's
- * to free, at any time. Its parts may come from several indices that number their documents alike, or from one
- * qs_segments; with any others a constructor fails with QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with
- * QS_ERROR_LIMIT.
+ * to free, at any time. Its parts may come from several indices that number their documents alike, but if one comes from a
+ * qs_segments of several segments, all must come from that. With any others a constructor fails with
+ * QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with QS_ERROR_LIMIT.
  */
 typedef struct qs_query qs_query;
 
@@ -377,7 +377,7 @@ typedef uint32_t qs_combination;
 typedef struct qs_leaf {
     /**
      * The term's index, in the first segment if there are several, for any call but qs_close. Compare it by
-     * qs_index_same.
+     * qs_index_same, or name it by qs_segments_field.
      */
     const qs_index *index;
     /** The term, after any analysis. */
@@ -402,7 +402,7 @@ typedef struct qs_default_field {
     const char *name;
     /** Bytes in the name. */
     size_t name_length;
-    /** As in qs_query_combine; 1 leaves scores as they are. */
+    /** As in qs_query_combine. It has no default: 1 leaves scores as they are. */
     float weight;
 } qs_default_field;
 
@@ -423,7 +423,8 @@ typedef struct qs_tokens {
 /**
  * Turns a word or a phrase of query text, which is UTF-8 without escapes, into the tokens that it has in a field.
  * Tokens at one position are synonyms. If the text is `partial`, it is a prefix, a piece of a wildcard or an end of a
- * range: normalise it, but do not stem or drop it.
+ * range: normalise it, but do not stem or drop it. Those, but for a prefix, and a fuzzy word must
+ * give one position.
  *
  * It fills `*tokens`, which starts empty, with memory that stays valid until it is called again or the parse returns.
  * It returns 0, or else any other number, and the parse fails with QS_ERROR_ARGUMENT.
@@ -444,10 +445,10 @@ typedef struct qs_query_options {
     uint32_t flags;
     /**
      * How several default fields give one score. Default: QS_COMBINE_DIS_MAX. QS_COMBINE_BM25F applies to words of one
-     * term, and the best field counts for the rest.
+     * term, and the best field counts for the rest. QS_COMBINE_SYNONYMS is refused.
      */
     qs_combination combination;
-    /** As in qs_query_combine. */
+    /** For QS_COMBINE_DIS_MAX, as in qs_query_combine. */
     float tie_breaker;
     /** The default fields. Default: all, each with weight 1. */
     const qs_default_field *fields;
@@ -1280,6 +1281,12 @@ qs_status qs_segments_locate(const qs_segments *segments,
                              size_t *segment,
                              uint32_t *doc_in_segment,
                              qs_error **error);
+
+/**
+ * The name of the field that `index` holds in some segment, as for a qs_leaf; null if it holds none. The name has
+ * `*length` bytes and no NUL after them, and is lent until qs_segments_free.
+ */
+const char *qs_segments_field(const qs_segments *segments, const qs_index *index, size_t *length);
 
 /** Frees the handle. Queries and sets made from it go on working. */
 void qs_segments_free(qs_segments *segments);

@@ -21,7 +21,7 @@ pub struct qs_default_field {
     pub name: *const c_char,
     /// Bytes in the name.
     pub name_length: usize,
-    /// As in qs_query_combine; 1 leaves scores as they are.
+    /// As in qs_query_combine. It has no default: 1 leaves scores as they are.
     pub weight: f32,
 }
 
@@ -34,9 +34,9 @@ pub struct qs_query_options {
     /// 0.
     pub flags: u32,
     /// How several default fields give one score. Default: QS_COMBINE_DIS_MAX. QS_COMBINE_BM25F applies to words of one
-    /// term, and the best field counts for the rest.
+    /// term, and the best field counts for the rest. QS_COMBINE_SYNONYMS is refused.
     pub combination: qs_combination,
-    /// As in qs_query_combine.
+    /// For QS_COMBINE_DIS_MAX, as in qs_query_combine.
     pub tie_breaker: f32,
     /// The default fields. Default: all, each with weight 1.
     pub fields: *const qs_default_field,

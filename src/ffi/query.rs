@@ -11,9 +11,9 @@ use crate::{Combination, ErrorKind, Occur, Query};
 
 /// A query, bound to its indices and keeping them alive. It never changes, and any number of threads may run it at
 /// once. The host frees it with qs_query_free. A query shares the parts that it was made from, which stay the host's
-/// to free, at any time. Its parts may come from several indices that number their documents alike, or from one
-/// qs_segments; with any others a constructor fails with QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with
-/// QS_ERROR_LIMIT.
+/// to free, at any time. Its parts may come from several indices that number their documents alike, but if one comes from a
+/// qs_segments of several segments, all must come from that. With any others a constructor fails with
+/// QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with QS_ERROR_LIMIT.
 pub struct qs_query {
     query: Query,
     /// The handles that `qs_query_leaves` lends, one a leaf.
@@ -50,7 +50,7 @@ pub const QS_COMBINE_CONSTANT: qs_combination = 4;
 #[derive(Clone, Copy)]
 pub struct qs_leaf {
     /// The term's index, in the first segment if there are several, for any call but qs_close. Compare it by
-    /// qs_index_same.
+    /// qs_index_same, or name it by qs_segments_field.
     pub index: *const qs_index,
     /// The term, after any analysis.
     pub term: *const c_char,

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use super::arguments::{array, bytes, collect, nullable, offer, required, utf8};
 use super::error::{Outcome, qs_error, qs_status};
-use super::guard::{call, create, free};
+use super::guard::{call, create, free, peek};
 use super::index::{index_of, qs_index};
 use crate::{ErrorKind, Filter, Segments};
 
@@ -92,6 +92,20 @@ pub extern "C" fn qs_segments_locate(
         offer(doc_in_segment, own);
         Ok(())
     })
+}
+
+/// The name of the field that `index` holds in some segment, as for a qs_leaf; null if it holds none. The name has
+/// `*length` bytes and no NUL after them, and is lent until qs_segments_free.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_segments_field(
+    segments: Option<&qs_segments>,
+    index: Option<&qs_index>,
+    length: Option<&mut usize>,
+) -> *const c_char {
+    let lent = |segments: &qs_segments| segments.0.field_of(&index?.0).map(|name| (name.as_ptr().cast(), name.len()));
+    let (name, bytes) = peek(segments, None, lent).unwrap_or((std::ptr::null(), 0));
+    offer(length, bytes);
+    name
 }
 
 /// Frees the handle. Queries and sets made from it go on working.

@@ -25,7 +25,8 @@ pub struct qs_tokens {
 
 /// Turns a word or a phrase of query text, which is UTF-8 without escapes, into the tokens that it has in a field.
 /// Tokens at one position are synonyms. If the text is `partial`, it is a prefix, a piece of a wildcard or an end of a
-/// range: normalise it, but do not stem or drop it.
+/// range: normalise it, but do not stem or drop it. Those, but for a prefix, and a fuzzy word must
+/// give one position.
 ///
 /// It fills `*tokens`, which starts empty, with memory that stays valid until it is called again or the parse returns.
 /// It returns 0, or else any other number, and the parse fails with QS_ERROR_ARGUMENT.

@@ -118,6 +118,11 @@ impl Segments {
         Ok((segment, doc - self.all()[segment].base))
     }
 
+    /// The name of the field that `index` holds in some segment. A query gives an index with each of its terms.
+    pub fn field_of(&self, index: &Index) -> Option<&str> {
+        self.all().iter().find_map(|segment| segment.field_of(index)).map(|field| self.fields()[field].0.as_str())
+    }
+
     pub(crate) fn all(&self) -> &[Segment] {
         &self.0.segments
     }
@@ -134,6 +139,11 @@ impl Segments {
             let more = if self.fields().len() > known.len() { " and more" } else { "" };
             Error::invalid(format!("there is no field {}, only {}{more}", Quoted(name.as_bytes()), known.join(", ")))
         })
+    }
+
+    /// Whether it is one segment with no deletions, which adds nothing to its indices but their names.
+    pub(crate) fn is_plain(&self) -> bool {
+        matches!(self.all(), [only] if only.live().is_none())
     }
 
     pub(crate) fn same_as(&self, other: &Self) -> bool {
@@ -198,13 +208,12 @@ fn file_without_tokens(like: &Index) -> Result<Bytes> {
     let encoding = Encoding { detail: Detail::Positions, ..like.0.header.encoding };
     let header =
         Header { encoding, terms: 0, postings: 0, occurrences: 0, lengths: LengthTotals::default(), ..like.0.header };
-    let sizes = [(SectionKind::OFFSETS, 1), (SectionKind::LENGTH_CODES, u64::from(like.documents()))];
-    let sizes = &sizes[..1 + usize::from(like.documents() > 0)];
-    let mut file = header.encode(sizes);
-    for &(_, bytes) in sizes {
+    let documents = like.documents() as usize;
+    let mut file = header.encode(&[(SectionKind::LENGTH_CODES, documents as u64)][..documents.min(1)]);
+    if documents > 0 {
         let start = file.len();
-        file.try_reserve_exact(bytes as usize + size_of::<u32>())?;
-        file.resize(start + bytes as usize, 0);
+        file.try_reserve_exact(documents + size_of::<u32>())?;
+        file.resize(start + documents, 0);
         file.extend(crc32fast::hash(&file[start..]).to_le_bytes());
     }
     Ok(file.into())

@@ -84,9 +84,15 @@ impl Query {
 
     /// Over a set of segments, the operator is made once for each.
     pub(super) fn operator(node: Node) -> Result<Self> {
-        let Some(segments) = node.children().find_map(Query::segments) else { return Self::plain_operator(node) };
-        // A plain query is in effect one over a single segment.
-        let fits = |child: &Query| child.segments().map_or(segments.all().len() == 1, |own| own.same_as(segments));
+        let sets = || node.children().filter_map(Query::segments);
+        let Some(segments) = sets().find(|set| !set.is_plain()).or_else(|| sets().next()) else {
+            return Self::plain_operator(node);
+        };
+        // Within one segment, parts may come from any indices that number their documents alike.
+        let fits = |child: &Query| match child.segments() {
+            Some(own) if !own.is_plain() => own.same_as(segments),
+            _ => segments.all().len() == 1,
+        };
         if !node.children().all(fits) {
             return Err(Error::invalid("the parts of a query must be made from the same set of segments"));
         }

@@ -70,7 +70,7 @@ impl Printer<'_, '_> {
     }
 
     fn field(&mut self, index: &Index) -> fmt::Result {
-        match self.segments.and_then(|segments| Some(&segments.fields()[segments.all()[0].field_of(index)?].0)) {
+        match self.segments.and_then(|segments| segments.field_of(index)) {
             Some(name) if !name.is_empty() => {
                 write_word(name.as_bytes(), self.out).and_then(|()| self.out.write_char(':'))
             }

@@ -15,7 +15,7 @@ pub trait Tokeniser: Send + Sync {
     /// not fall; tokens at one position are synonyms.
     ///
     /// If the text is `partial`, it is a prefix, a piece of a wildcard or an end of a range: it should be normalised,
-    /// but not stemmed or dropped as a stop word.
+    /// but not stemmed or dropped as a stop word. Those, but for a prefix, and a fuzzy word must give one position.
     fn tokens(&self, field: &str, text: &str, partial: bool, emit: &mut dyn FnMut(Token) -> Result<()>) -> Result<()>;
 }
 

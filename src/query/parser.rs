@@ -39,7 +39,10 @@ impl Segments {
             return Err(Error::invalid("default fields cannot be combined as synonyms, which share one field"));
         }
         let mut defaults = Vec::new();
-        for (name, weight) in &options.fields {
+        for (place, (name, weight)) in options.fields.iter().enumerate() {
+            if options.fields[..place].iter().any(|(earlier, _)| earlier == name) {
+                return Err(Error::invalid(format!("the default field {} is given twice", Quoted(name.as_bytes()))));
+            }
             defaults.push((Field::Of(self, self.field_number(name)?), options.combination.checked_weight(*weight)?));
         }
         if defaults.is_empty() {

@@ -206,6 +206,9 @@ fn merge<const N: usize>(mut main: [&mut Batch; N], minor: [&Batch; N], range: R
     while main_len + minor_len > limit {
         let [last_main, last_minor] =
             [(&*main[0], main_len), (minor[0], minor_len)].map(|(docs, len)| docs[..len].last());
+        if main_len + minor_len == 2 && last_main == last_minor {
+            break;
+        }
         main_len -= usize::from(last_main >= last_minor);
         minor_len -= usize::from(last_minor >= last_main);
         next_doc = last_main.max(last_minor).copied().unwrap_or(next_doc);

@@ -4,7 +4,10 @@ use std::cell::RefCell;
 use std::sync::LazyLock;
 
 use super::route::Route;
-use crate::{BuildOptions, END, Filter, Hit, Index, Occur, OpenOptions, Output, Query, SearchOptions, Writer};
+use crate::{
+    BuildOptions, Combination, END, Filter, Hit, Index, Occur, OpenOptions, Output, Query, QueryOptions, Scoring,
+    SearchOptions, Segments, Writer,
+};
 
 thread_local! {
     pub(super) static STEPS: RefCell<Vec<(Route, usize)>> = RefCell::default();
@@ -189,4 +192,45 @@ fn a_lead_is_not_planned_again_at_every_level_above_it() {
     let innermost = format!("(\"w900 w901\" {})", words(40_000..40_100));
     let query = parse(&(0..20).fold(innermost, |inner, level| format!("((+w20 +{inner}) w{})", 9000 + level)));
     assert!(counting(&query).on(Route::LeafPlanned) <= 2 * query.leaves().len() + 20);
+}
+
+#[test]
+fn combined_words_prune_as_their_commonest_does_and_ask_every_clause_only_about_the_rest() {
+    let (common, rare) = (parse("w1"), parse("w300"));
+    for combination in [Combination::DisMax(0.1), Combination::Synonyms] {
+        let steps = ranking(&Query::combine(&[(common.clone(), 1.0), (rare.clone(), 0.5)], combination).unwrap());
+        assert!(steps.on(Route::PostingsScored) < count(&common) as usize / 2, "{combination:?}");
+        assert!((1..=count(&rare) as usize + 50).contains(&steps.on(Route::ScoredByEveryClause)), "{combination:?}");
+    }
+}
+
+#[test]
+fn bm25f_and_dot_products_leave_a_common_word_unread() {
+    let titles = index_of((0..DOCUMENTS).map(|doc| format!("w{}", doc % 1000)));
+    let (set, mut fields) =
+        (Segments::new(&[("title", &titles), ("body", &ZIPF)], None).unwrap(), QueryOptions::default());
+    fields.combination = Combination::Bm25f;
+    let most = count(&parse("w1")) as usize / 10;
+    assert!(ranking(&set.parse("w1 w300", &fields).unwrap()).on(Route::PostingsScored) < most);
+    let (query, options) =
+        (parse("w1 w300^20"), SearchOptions { scoring: Scoring::DotProduct, ..SearchOptions::default() });
+    assert!(Steps::of(|| _ = query.top(10, &options).unwrap()).on(Route::PostingsScored) < most);
+}
+
+#[test]
+fn the_threshold_carries_from_segment_to_segment() {
+    let scored = |copies| {
+        let set = Segments::join(&vec![Segments::from(&*ZIPF); copies]).unwrap();
+        ranking(&set.parse("w3 w8 w20", &QueryOptions::default()).unwrap()).on(Route::CandidatesAsked)
+    };
+    assert!(scored(20) < 15 * scored(1), "{} against {}", scored(20), scored(1));
+}
+
+#[test]
+fn a_count_stops_soon_after_its_limit() {
+    let compared = |count_limit| {
+        let options = SearchOptions { count_limit, ..SearchOptions::default() };
+        Steps::of(|| _ = parse("\"w1 w2\"").count(&options).unwrap()).on(Route::PositionsCompared)
+    };
+    assert!(compared(100) < compared(u64::MAX) / 5);
 }

@@ -3,6 +3,7 @@
 #![cfg(feature = "cli")]
 
 mod ciff;
+mod fields;
 mod indices;
 mod process;
 mod records;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use fastrand::Rng;
-use qsi::{END, Filter, Hit, Matches, Query, SearchOptions};
+use qsi::{END, Filter, Hit, Matches, Query, Scoring, SearchOptions};
 
 use crate::oracle::corpus::{Corpus, Field};
 use crate::oracle::model::{Model, Scores};
@@ -41,11 +41,8 @@ pub fn pairs(hits: &[Hit]) -> Vec<(u32, f32)> {
 
 /// Checks `tree` under random scoring parameters on every variant of the corpus. Returns whether anything matched.
 pub fn check(corpus: &Corpus, tree: &Tree, rng: &mut Rng) -> bool {
-    let mut options = SearchOptions::default();
-    if rng.usize(..4) == 0 {
-        (options.k1, options.b) = ([0.0, 0.4, 1.2, 9.0][rng.usize(..4)], [0.0, 0.3, 1.0][rng.usize(..3)]);
-    }
-    let model = Model { fields: &corpus.fields, k1: options.k1.into(), b: options.b.into() };
+    let options = random_scoring(rng);
+    let model = Model::new(&corpus.fields, &options);
     let scores = model.scores(tree);
     for variant in &corpus.variants {
         let query = tree.query(&variant.indices);
@@ -54,16 +51,39 @@ pub fn check(corpus: &Corpus, tree: &Tree, rng: &mut Rng) -> bool {
         for ((index, bytes), (field, term)) in terms.into_iter().zip(tree.terms()) {
             assert!(index.same_as(&variant.indices[field]) && bytes == term.as_bytes(), "{tree:?}");
         }
-        let (mut options, mut expected) = (options.clone(), scores.clone());
-        let restriction = restrict(&mut options, &mut expected, corpus.documents(), rng);
-        let context =
-            format!("{query} on {}, k1 {}, b {}, {restriction}\n{tree:?}", variant.name, options.k1, options.b);
-        let trial = Trial { model: &model, tree, hits: all_hits(&query, &options), query, options, context };
-        trial.check_whole(&expected, rng);
-        trial.check_walk(rng);
-        trial.check_min_score(rng);
+        check_query(&model, tree, &query, options.clone(), scores.clone(), &variant.name, rng);
     }
     !scores.is_empty()
+}
+
+pub fn random_scoring(rng: &mut Rng) -> SearchOptions {
+    let mut options = SearchOptions::default();
+    match rng.usize(..8) {
+        0 | 1 => (options.k1, options.b) = ([0.0, 0.4, 1.2, 9.0][rng.usize(..4)], [0.0, 0.3, 1.0][rng.usize(..3)]),
+        2 => options.scoring = Scoring::DotProduct,
+        _ => {}
+    }
+    options
+}
+
+/// Runs `query`, which is `tree` on the index that is `named`, in every way and under a random filter and range.
+pub fn check_query(
+    model: &Model,
+    tree: &Tree,
+    query: &Query,
+    mut options: SearchOptions,
+    mut expected: Scores,
+    named: &str,
+    rng: &mut Rng,
+) {
+    let restriction = restrict(&mut options, &mut expected, model.fields[0].documents.len() as u32, rng);
+    let SearchOptions { k1, b, scoring, .. } = options;
+    let context = format!("{query} on {named}, {scoring:?}, k1 {k1}, b {b}, {restriction}\n{tree:?}");
+    let trial = Trial { model, tree, hits: all_hits(query, &options), query, options, context };
+    trial.check_whole(&expected, rng);
+    trial.check_page(rng);
+    trial.check_walk(rng);
+    trial.check_min_score(rng);
 }
 
 /// Sets a filter, a range, both or neither, and drops what they exclude from `expected`.
@@ -97,7 +117,7 @@ fn restrict(options: &mut SearchOptions, expected: &mut Scores, documents: u32, 
 struct Trial<'a> {
     model: &'a Model<'a>,
     tree: &'a Tree,
-    query: Query,
+    query: &'a Query,
     options: SearchOptions,
     /// Once these agree with the model, every other way to get a score must give the very same bits.
     hits: Vec<Hit>,
@@ -122,6 +142,18 @@ impl Trial<'_> {
             let wrong = top.iter().zip(&ranking).enumerate().find(|(_, (found, expected))| found != expected);
             assert_eq!((top.len(), wrong), (k.min(hits.len()), None), "top {k}: {context}");
         }
+    }
+
+    /// A page goes on from any hit, and its total stops at the limit.
+    fn check_page(&self, rng: &mut Rng) {
+        let (ranking, mut options) = (best(&self.hits, usize::MAX), self.options.clone());
+        let (k, most_passed) = (rng.usize(..12), [0, 30, usize::MAX][rng.usize(..3)]);
+        let passed = rng.usize(..=ranking.len().min(most_passed));
+        options.after = passed.checked_sub(1).map(|last| Hit { doc: ranking[last].0, score: ranking[last].1 });
+        options.count_limit = [u64::MAX, rng.u64(..=2 * ranking.len() as u64), rng.u64(..20)][rng.usize(..3)];
+        let (page, limit) = (self.query.page(k, &options).unwrap(), options.count_limit);
+        let expected = (&ranking[passed..ranking.len().min(passed + k)], limit.min(ranking.len() as u64));
+        assert_eq!((&pairs(&page.hits)[..], page.total), expected, "after {passed}, limit {limit}: {}", self.context);
     }
 
     /// Mixes steps, skips and batches, and asks about the current match now and then.
@@ -186,7 +218,7 @@ impl Trial<'_> {
             (vec![0; capacity], vec![0; capacity], vec![9; terms.len() * capacity]);
         let read = matches.read_counts(&mut docs, &mut counts, Some(&mut lengths)).unwrap();
         assert_eq!(read == 0, passed == self.hits.len(), "counts after {passed} matches: {}", self.context);
-        let first_index = self.query.terms().first().map(|&(index, _)| index);
+        let first_field = terms.first().map(|&(field, _)| &self.model.fields[field]);
         for (at, (&doc, hit)) in docs[..read].iter().zip(&self.hits[passed..]).enumerate() {
             let expected =
                 terms.iter().map(|(field, term)| self.model.fields[*field].positions(term, doc).len() as u32);
@@ -196,7 +228,8 @@ impl Trial<'_> {
                 "counts in {doc}: {}",
                 self.context
             );
-            assert!(first_index.is_none_or(|index| index.length(doc).unwrap() == lengths[at]), "{}", self.context);
+            let length = first_field.map(|field| field.documents[doc as usize].len() as u32);
+            assert!(length.is_none_or(|length| length == lengths[at]), "{}", self.context);
         }
         read
     }

@@ -1,8 +1,9 @@
 //! Queries at each limit work, on a small stack too, and those just past it are refused.
 
 use qsi::{
-    ErrorKind, Index, MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH,
-    MAX_TERM_LENGTH, Occur, Query, Result, SearchOptions,
+    Combination, ErrorKind, Index, MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_FUZZY_LENGTH, MAX_OVERLAPPING_PARTS,
+    MAX_PREFIX_TERMS, MAX_QUERY_LENGTH, MAX_SEGMENT_CLAUSES, MAX_TERM_LENGTH, Occur, Pattern, Query, QueryOptions,
+    Result, SearchOptions, Segments,
 };
 
 use crate::check::all_hits;
@@ -53,10 +54,28 @@ fn the_deepest_trees_fit_a_small_stack() {
         5 => Query::boost(&inner, 1.1),
         6 => Query::within(&[inner, b.clone()], 1000),
         7 => Query::ordered(&[inner, b.clone()], 1000),
-        _ => Query::phrase(&[(inner, 0), (a.clone(), 2)], 0),
+        8 => Query::phrase(&[(inner, 0), (a.clone(), 2)], 0),
+        9 => Query::combine(&[(inner, 1.0), (b.clone(), 1.0)], Combination::DisMax(0.1)),
+        _ => Query::combine(&[(inner, 1.0), (b.clone(), 2.0)], Combination::Constant),
     };
-    let patterns: [&[usize]; 13] =
-        [&[0], &[1], &[2], &[3], &[4], &[5], &[6], &[7], &[8], &[0, 1], &[2, 3, 4, 5], &[6, 1], &[8, 1]];
+    let patterns: [&[usize]; 16] = [
+        &[0],
+        &[1],
+        &[2],
+        &[3],
+        &[4],
+        &[5],
+        &[6],
+        &[7],
+        &[8],
+        &[0, 1],
+        &[2, 3, 4, 5],
+        &[6, 1],
+        &[8, 1],
+        &[9],
+        &[10],
+        &[9, 0],
+    ];
     for pattern in patterns {
         on_a_small_stack(|| {
             let kinds = pattern.iter().cycle().take(MAX_DEPTH - 1);
@@ -77,6 +96,9 @@ fn the_deepest_text_fits_a_small_stack() {
             assert_refused(nested(MAX_DEPTH + 1), "deep");
             assert_refused(nested(50_000), "deep");
         }
+        let set = Segments::new(&[("a", &index), ("b", &small_index())], None).unwrap();
+        let text = format!("{}a{}", "WITHIN/999(b ".repeat(MAX_DEPTH - 2), ")".repeat(MAX_DEPTH - 2));
+        exercise(&set.parse(&text, &QueryOptions::default()).unwrap());
     });
 }
 
@@ -130,6 +152,35 @@ fn prefixes_share_one_allowance() {
     let refusal = Query::parse(&index, &format!("{text}w4095* a"));
     assert_eq!(refusal.as_ref().unwrap_err().offset(), Some(text.len()));
     assert_refused(refusal, "prefixes");
+    for pattern in ["w409?", "w4095~1", "[w1 TO w2]"] {
+        assert_refused(Query::parse(&index, &format!("{text}{pattern}")), "patterns");
+    }
+}
+
+#[test]
+fn a_pattern_past_a_limit_is_named() {
+    let words: Vec<String> = (0..=MAX_PREFIX_TERMS).map(|number| format!("w{number}")).collect();
+    let index = text_index(&[&words.join(" ")], |_| {});
+    exercise(&Query::parse(&index, "{w0 TO x]").unwrap());
+    for pattern in ["w*", "?*", "[w0 TO x]"] {
+        assert_refused(Query::parse(&index, pattern), &format!("the pattern \"{pattern}\" stands for more"));
+    }
+    let set = Pattern::Set(words.into_iter().map(String::into_bytes).collect());
+    assert_refused(Segments::from(&index).select("", set, &QueryOptions::default()), "the set has more");
+    let fuzzy = |length| Query::parse(&index, &format!("w0 {}~2", "語".repeat(length)));
+    exercise(&fuzzy(MAX_FUZZY_LENGTH).unwrap());
+    assert_refused(fuzzy(MAX_FUZZY_LENGTH + 1), "the fuzzy word \"語");
+}
+
+#[test]
+fn a_query_over_many_segments_has_fewer_clauses() {
+    const SEGMENTS: usize = 2048;
+    let set = Segments::join(&vec![Segments::from(&small_index()); SEGMENTS]).unwrap();
+    let word = set.parse("a", &QueryOptions::default()).unwrap();
+    let any = |words| Query::boolean(&vec![(Occur::Should, word.clone()); words], 0);
+    let widest = any(MAX_SEGMENT_CLAUSES / SEGMENTS - 1).unwrap();
+    assert_eq!(widest.count(&SearchOptions::default()).unwrap(), 2 * SEGMENTS as u64);
+    assert_refused(any(MAX_SEGMENT_CLAUSES / SEGMENTS), "2048 segments");
 }
 
 #[test]

@@ -4,9 +4,11 @@
 
 mod cases;
 mod check;
+mod fields;
 mod limits;
 mod options;
 mod oracle;
 mod random;
+mod segments;
 mod stopping;
 mod syntax;

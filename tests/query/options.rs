@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use qsi::{Detail, END, ErrorKind, Hit, Query, SearchOptions, Statistics};
+use qsi::{Combination, Detail, END, ErrorKind, Hit, Query, QueryOptions, SearchOptions, Segments, Statistics};
 
 use crate::check::{all_hits, best, pairs};
 use crate::oracle::corpus::{Field, text_index, zipf};
@@ -42,13 +42,15 @@ fn two_shards_with_shared_statistics_rank_as_the_whole() {
     assert!(unshared_differs > scaled(50), "the shards hardly needed the statistics");
 }
 
-const EVERY_KIND: [&str; 11] = [
+const EVERY_KIND: [&str; 13] = [
     "w0",
     "+w0 +w1",
     "+every +w9",
     "w0 w1 w40",
     "w0 -w1",
     "w1*",
+    "w?1",
+    "w10~1",
     "*:*",
     "\"w0 w1\"",
     "\"w0 w0\"~2",
@@ -57,7 +59,12 @@ const EVERY_KIND: [&str; 11] = [
 ];
 
 pub fn every_kind() -> impl Iterator<Item = Query> {
-    EVERY_KIND.iter().map(|text| Query::parse(&LARGE.variants[0].indices[0], text).unwrap())
+    let index = &LARGE.variants[0].indices[0];
+    let parse = |text: &str| Query::parse(index, text).unwrap();
+    let combinations = [Combination::DisMax(0.1), Combination::Synonyms, Combination::Constant];
+    let combined = combinations.map(|how| Query::combine(&[(parse("w0"), 1.0), (parse("w7"), 2.0)], how).unwrap());
+    let twice = Segments::join(&[index.into(), index.into()]).unwrap().parse("w0 w7", &QueryOptions::default());
+    EVERY_KIND.map(parse).into_iter().chain(combined).chain([twice.unwrap()])
 }
 
 #[test]

@@ -17,7 +17,7 @@ pub static LARGE: LazyLock<Corpus> = LazyLock::new(|| {
 });
 
 /// Two parallel indices, with gaps, stacked terms and huge positions.
-static IRREGULAR: LazyLock<Corpus> = LazyLock::new(|| {
+pub static IRREGULAR: LazyLock<Corpus> = LazyLock::new(|| {
     let mut rng = seeded(2);
     let fields = vec![zipf(&mut rng, 5003, 400, true), zipf(&mut rng, 5003, 30, false)];
     Corpus::new(fields, &[(64, 200), (2, 4)])
@@ -101,6 +101,27 @@ fn flat_queries_on_irregular_parallel_indices() {
 #[test]
 fn trees_on_irregular_parallel_indices() {
     run(&IRREGULAR, 31, 100, |generator, round| if round % 10 == 0 { generator.wide_or() } else { generator.tree(3) });
+}
+
+#[test]
+fn words_across_fields() {
+    run(&IRREGULAR, 32, 120, |generator, _| generator.across_fields());
+    run(&LARGE, 33, 20, |generator, _| generator.across_fields());
+}
+
+/// The dictionary has many blocks, terms longer than a block's key, and characters of one to four bytes.
+#[test]
+fn patterns_on_a_large_dictionary() {
+    let (mut rng, letters) = (seeded(34), ['a', 'a', 'b', 'c', '1', '*', '\\', 'é', 'è', '語', '🍕', '\0']);
+    let mut word = || {
+        let start = ["", "", "", "abcabcabca", "語語語語"][rng.usize(..5)];
+        (start.chars().chain((0..rng.usize(..7)).map(|_| letters[rng.usize(..letters.len())])).collect(), 0)
+    };
+    let corpus = Corpus::new(vec![Field::new((0..6000).map(|_| vec![word()]).collect())], &[(256, 16)]);
+    run(&corpus, 35, 300, |generator, _| {
+        generator.choose_document();
+        generator.pattern()
+    });
 }
 
 /// Longer than the widest window of a union or of MaxScore, so that each query crosses several.

@@ -1,8 +1,10 @@
-//! A flag or a deadline ends a search, wherever its time goes.
+//! A flag or a deadline ends a search, or the making of a query, wherever its time goes.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use qsi::{Cancel, END, ErrorKind, Query, SearchOptions};
+use qsi::{Cancel, END, ErrorKind, Pattern, Query, QueryOptions, Result, SearchOptions, Segments, Token, Tokeniser};
 
 use crate::options::every_kind;
 use crate::oracle::corpus::text_index;
@@ -57,5 +59,42 @@ fn a_search_stops_inside_a_document() {
             matches.status()
         });
         assert_eq!(first_score.unwrap_err().kind(), ErrorKind::Cancelled);
+    }
+}
+
+/// Sets the flag at its tenth word.
+struct Impatient(Cancel, AtomicUsize);
+
+impl Tokeniser for Impatient {
+    fn tokens(&self, _: &str, text: &str, _: bool, emit: &mut dyn FnMut(Token) -> Result<()>) -> Result<()> {
+        text.split(' ').zip(0..).try_for_each(|(word, position)| {
+            if self.1.fetch_add(1, Ordering::Relaxed) == 9 {
+                self.0.cancel();
+            }
+            emit(Token { term: word.as_bytes(), position })
+        })
+    }
+}
+
+#[test]
+fn parsing_stops_soon_after_the_flag_is_set() {
+    let (set, words) = (Segments::from(&text_index(&["a"], |_| {})), "a ".repeat(10_000));
+    for text in [words.clone(), format!("\"{words}\""), "a? ".repeat(10_000)] {
+        let (tokeniser, mut options) = (Arc::new(Impatient(Cancel::new(), 0.into())), QueryOptions::default());
+        (options.cancel, options.tokeniser) = (Some(tokeniser.0.clone()), Some(tokeniser.clone() as _));
+        assert_eq!(set.parse(&text, &options).unwrap_err().kind(), ErrorKind::Cancelled);
+        assert!(tokeniser.1.load(Ordering::Relaxed) < 500, "{text:.9} was read on");
+    }
+}
+
+/// The wildcard takes many seconds over these terms.
+#[test]
+fn a_pattern_stops_inside_the_dictionary() {
+    let terms: Vec<_> = (0..200).map(|number| format!("{}{number}", "a".repeat(30_000))).collect();
+    let (set, mut options) = (Segments::from(&text_index(&[&terms.join(" ")], |_| {})), QueryOptions::default());
+    options.deadline = Some(Instant::now() + Duration::from_millis(30));
+    let slow = Pattern::Wildcard(format!("*{}b*", "?".repeat(10_000)).into());
+    for pattern in [slow, Pattern::Fuzzy("a".into(), 2), Pattern::Set(vec!["a".into()]), Pattern::Term("a".into())] {
+        assert_eq!(set.select("", pattern, &options).unwrap_err().kind(), ErrorKind::Cancelled);
     }
 }

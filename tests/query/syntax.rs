@@ -207,7 +207,7 @@ fn a_printed_query_reads_back_with_the_same_answers_or_is_refused() {
     let indices = [fields[0].index()];
     let (mut generator, options) = (Generator::new(seeded(61), &fields, 20), SearchOptions::default());
     let mut read_back = 0;
-    for _ in 0..scaled(1000) {
+    for _ in 0..scaled(1300) {
         let query = generator.tree(3).query(&indices);
         match Query::parse(&indices[0], &query.to_string()) {
             Ok(again) => {

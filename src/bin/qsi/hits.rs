@@ -2,12 +2,12 @@
 
 use std::io::{BufWriter, Write};
 
-use qsi::{END, Hit, Index, Interval, Matches, Query, SearchOptions};
+use qsi::{END, Hit, Interval, Matches, Query, SearchOptions};
 use serde_json::{Value, json};
 
 use crate::failure::Result;
-use crate::id_list;
 use crate::print::{self, Stdout, escaped};
+use crate::searched::Searched;
 
 #[derive(clap::Args)]
 pub struct Layout {
@@ -34,21 +34,26 @@ struct Details {
 
 pub struct Printer<'a> {
     layout: &'a Layout,
-    index: &'a Index,
+    searched: &'a Searched,
     query: &'a Query,
-    terms: Vec<&'a [u8]>,
+    /// Each with the name of its field, if that has one.
+    terms: Vec<(Option<&'a str>, &'a [u8])>,
     out: BufWriter<Stdout>,
     printed: u64,
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(layout: &'a Layout, index: &'a Index, query: &'a Query) -> Self {
-        let terms = query.terms().into_iter().map(|(_, term)| term).collect();
-        Self { layout, index, query, terms, out: print::stdout(), printed: 0 }
+    pub fn new(layout: &'a Layout, searched: &'a Searched, query: &'a Query) -> Self {
+        let explained = if layout.explain { query.terms() } else { Vec::new() };
+        let terms = explained
+            .into_iter()
+            .map(|(index, term)| (searched.set.field_of(index).filter(|name| !name.is_empty()), term))
+            .collect();
+        Self { layout, searched, query, terms, out: print::stdout(), printed: 0 }
     }
 
     pub fn print_all(self, mut matches: Matches) -> Result<()> {
-        self.enclose(|printer| {
+        self.enclose(None, |printer| {
             loop {
                 let doc = matches.next_doc();
                 if doc == END {
@@ -61,7 +66,7 @@ impl<'a> Printer<'a> {
         })
     }
 
-    pub fn print_best(self, hits: &[Hit], options: &SearchOptions) -> Result<()> {
+    pub fn print_best(self, hits: &[Hit], total: Option<u64>, options: &SearchOptions) -> Result<()> {
         let mut details: Vec<Details> = hits.iter().map(|_| Details::default()).collect();
         if self.layout.intervals || self.layout.explain {
             // A cursor moves only forward.
@@ -74,13 +79,18 @@ impl<'a> Printer<'a> {
                 *details = self.details(&mut matches)?;
             }
         }
-        self.enclose(|printer| hits.iter().zip(&details).try_for_each(|(hit, details)| printer.print(*hit, details)))
+        self.enclose(total, |printer| {
+            hits.iter().zip(&details).try_for_each(|(hit, details)| printer.print(*hit, details))
+        })
     }
 
     /// Closes the JSON even if the search fails half way; `complete` then says so.
-    fn enclose(mut self, print_hits: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        if self.layout.json {
-            write!(self.out, "{{\"hits\":[")?;
+    fn enclose(mut self, total: Option<u64>, print_hits: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        match (self.layout.json, total) {
+            (true, Some(total)) => write!(self.out, "{{\"total\":{total},\"hits\":[")?,
+            (true, None) => write!(self.out, "{{\"hits\":[")?,
+            (false, Some(total)) => writeln!(self.out, "total\t{total}")?,
+            (false, None) => {}
         }
         let outcome = print_hits(&mut self);
         if self.layout.json {
@@ -107,7 +117,7 @@ impl<'a> Printer<'a> {
             let object = print::json(&self.object(hit, details)?);
             write!(self.out, "{}{object}", if self.printed == 0 { "" } else { "," })?;
         } else if self.layout.ids {
-            writeln!(self.out, "{}", id_list::label(self.index, hit.doc, 0)?)?;
+            writeln!(self.out, "{}", self.searched.label(hit.doc)?)?;
         } else {
             let line = self.columns(hit, details)?.join("\t");
             writeln!(self.out, "{line}")?;
@@ -118,8 +128,8 @@ impl<'a> Printer<'a> {
 
     fn columns(&self, hit: Hit, details: &Details) -> Result<Vec<String>> {
         let mut columns = vec![hit.doc.to_string(), format!("{:.6}", hit.score)];
-        if self.index.has_names() {
-            columns.push(escaped(id_list::id_of(self.index, hit.doc)?.unwrap_or_default()).into_owned());
+        if self.searched.has_ids() {
+            columns.push(escaped(self.searched.id_of(hit.doc)?.unwrap_or_default()).into_owned());
         }
         if self.layout.intervals {
             let intervals: Vec<_> = details.intervals.iter().map(|at| format!("{}-{}", at.first, at.last)).collect();
@@ -127,8 +137,13 @@ impl<'a> Printer<'a> {
         }
         if self.layout.explain {
             let counts = self.terms.iter().zip(&details.counts);
-            let counts: Vec<_> = counts.map(|(term, count)| format!("{}:{count}", escaped(term))).collect();
-            columns.extend([self.index.length(hit.doc)?.to_string(), counts.join(" ")]);
+            let counts: Vec<_> = counts
+                .map(|((field, term), count)| {
+                    let field = field.map(|name| format!("{}:", escaped(name.as_bytes()))).unwrap_or_default();
+                    format!("{field}{}:{count}", escaped(term))
+                })
+                .collect();
+            columns.extend([self.searched.length(hit.doc)?.to_string(), counts.join(" ")]);
         }
         Ok(columns)
     }
@@ -136,16 +151,16 @@ impl<'a> Printer<'a> {
     fn object(&self, hit: Hit, details: &Details) -> Result<Value> {
         // Through text, so that widening the score adds no false digits.
         let mut object = json!({"doc": hit.doc, "score": hit.score.to_string().parse::<f64>().ok()});
-        if let Some(id) = id_list::id_of(self.index, hit.doc)? {
+        if let Some(id) = self.searched.id_of(hit.doc)? {
             print::set_bytes(&mut object, "id", id);
         }
         if self.layout.intervals {
             object["intervals"] = details.intervals.iter().map(|at| json!([at.first, at.last])).collect();
         }
         if self.layout.explain {
-            object["length"] = self.index.length(hit.doc)?.into();
-            let counted = |(term, count): (&&[u8], &u32)| {
-                let mut entry = json!({"count": count});
+            object["length"] = self.searched.length(hit.doc)?.into();
+            let counted = |((field, term), count): (&(Option<&str>, &[u8]), &u32)| {
+                let mut entry = field.map_or(json!({"count": count}), |field| json!({"count": count, "field": field}));
                 print::set_bytes(&mut entry, "term", term);
                 entry
             };

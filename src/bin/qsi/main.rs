@@ -13,6 +13,7 @@ mod print;
 mod query_tree;
 mod report;
 mod search;
+mod searched;
 mod stats;
 mod verify;
 mod writing;

@@ -1,42 +1,74 @@
 //! Queries written as JSON, which reach the constructors that query text has no syntax for.
 
-use qsi::{Index, Occur, Query};
+use std::ops::Bound;
+
+use qsi::{Combination, Occur, Pattern, Query, QueryOptions, Segments};
 use serde_json::{Map, Value};
 
 use crate::failure::{Failure, Result};
 use crate::print::{listed, quoted};
+use crate::searched::Searched;
 
 const OCCURS: [(&str, Occur); 4] =
     [("must", Occur::Must), ("should", Occur::Should), ("must_not", Occur::MustNot), ("filter", Occur::Filter)];
 
-pub fn parse_text(index: &Index, text: &str) -> Result<Query> {
-    Query::parse(index, text).map_err(|cause| Failure::in_query(text, cause))
+const COMBINATIONS: [(&str, Combination); 4] = [
+    ("dis_max", Combination::DisMax(0.0)),
+    ("bm25f", Combination::Bm25f),
+    ("synonyms", Combination::Synonyms),
+    ("constant", Combination::Constant),
+];
+
+pub fn parse_text(set: &Segments, text: &str, options: &QueryOptions) -> Result<Query> {
+    set.parse(text, options).map_err(|cause| Failure::in_query(text, cause))
 }
 
-/// `parallel` has the indices that a node may name.
-pub fn parse(text: &str, index: &Index, parallel: &[(&str, Index)]) -> Result<Query> {
+pub fn parse(text: &str, searched: &Searched, options: &QueryOptions) -> Result<Query> {
     // The JSON parser limits the depth, and with it the recursion below.
     let tree = serde_json::from_str(text).map_err(|cause| Failure::new(format!("the query is not JSON: {cause}")))?;
-    build(tree, index, parallel)
+    let field = if let [only] = &searched.field_names[..] { Some(only.clone()) } else { None };
+    build(tree, &Scope { searched, set: &searched.set, field, options: options.clone() })
 }
 
-fn build(tree: Value, index: &Index, parallel: &[(&str, Index)]) -> Result<Query> {
+/// Where the terms of a node come from.
+#[derive(Clone)]
+struct Scope<'a> {
+    searched: &'a Searched,
+    set: &'a Segments,
+    /// None if there are several, and the tree has not chosen.
+    field: Option<String>,
+    options: QueryOptions,
+}
+
+impl Scope<'_> {
+    fn choose_field(&mut self, name: String) {
+        (self.options.fields, self.options.combination) = (vec![(name.clone(), 1.0)], Combination::DisMax(0.0));
+        self.field = Some(name);
+    }
+}
+
+fn build(tree: Value, scope: &Scope) -> Result<Query> {
     let mut node = match tree {
-        Value::String(text) => return parse_text(index, &text),
-        Value::Object(members) => Node { members, index, parallel },
+        Value::String(text) => return parse_text(scope.set, &text, &scope.options),
+        Value::Object(members) => Node { members, scope: scope.clone() },
         other => return Err(fault(format!("expected query text or an object, not {}", quoted(&other.to_string())))),
     };
     if let Some(name) = node.string("index")? {
-        let named = parallel.iter().find(|(known, _)| *known == name);
-        node.index = &named.ok_or_else(|| fault(format!("no --parallel index is named {}", quoted(&name))))?.1;
+        let named = scope.searched.parallel.iter().find(|(known, _)| *known == name);
+        node.scope.set = &named.ok_or_else(|| fault(format!("no --parallel index is named {}", quoted(&name))))?.1;
+        node.scope.choose_field(String::new());
     }
-    let boost = node.take("boost", "a number", |value| value.as_f64())?;
+    if let Some(name) = node.string("field")? {
+        node.scope.set = &scope.searched.set;
+        node.scope.choose_field(name);
+    }
+    let boost = node.real("boost")?;
     let query = node.operator()?;
     if !node.members.is_empty() {
         return Err(fault(format!("unknown or misplaced keys: {}", listed(node.members.keys().map(String::as_str)))));
     }
     Ok(match boost {
-        Some(boost) => Query::boost(&query, boost as f32)?,
+        Some(boost) => Query::boost(&query, boost)?,
         None => query,
     })
 }
@@ -49,24 +81,31 @@ fn as_u32(value: &Value) -> Option<u32> {
     value.as_u64()?.try_into().ok()
 }
 
+fn as_f32(value: &Value) -> Option<f32> {
+    value.as_f64().map(|number| number as f32)
+}
+
 /// An object whose members are removed as they are understood.
 struct Node<'a> {
     members: Map<String, Value>,
-    index: &'a Index,
-    parallel: &'a [(&'a str, Index)],
+    scope: Scope<'a>,
 }
 
 impl Node<'_> {
     fn operator(&mut self) -> Result<Query> {
         if let Some(query) = self.members.remove("query") {
-            return build(query, self.index, self.parallel);
+            return build(query, &self.scope);
         }
-        let query = if let Some(term) = self.string("term")? {
-            Query::term(self.index, term.as_bytes())
-        } else if let Some(prefix) = self.string("prefix")? {
-            Query::prefix(self.index, prefix.as_bytes())
-        } else if self.take("all", "true", |value| (value == true).then_some(()))?.is_some() {
-            Query::all(self.index)
+        let query = if let Some(pattern) = self.pattern()? {
+            let Scope { set, field, options, .. } = &self.scope;
+            let field = field.as_deref().or((pattern == Pattern::All).then_some(""));
+            set.select(
+                field.ok_or_else(|| fault(format!("{} needs a \"field\"", quoted(&pattern.to_string()))))?,
+                pattern,
+                options,
+            )
+        } else if let Some(query) = self.combination()? {
+            Ok(query)
         } else if let Some(parts) = self.children("phrase")? {
             let offsets = self.take("offsets", "a whole number for each part", |value| {
                 value.as_array().filter(|offsets| offsets.len() == parts.len())?.iter().map(as_u32).collect()
@@ -84,12 +123,54 @@ impl Node<'_> {
                 clauses.extend(self.children(key)?.into_iter().flatten().map(|query| (occur, query)));
             }
             if clauses.is_empty() {
-                let known = "query, term, prefix, all, phrase, within, ordered, must, should, must_not or filter";
+                let known = "query, term, terms, prefix, wildcard, fuzzy, range, all, dis_max, bm25f, synonyms, constant, \
+                             phrase, within, ordered, must, should, must_not or filter";
                 return Err(fault(format!("an object needs one of the keys {known}")));
             }
             Query::boolean(&clauses, self.number("minimum")?.unwrap_or(0))
         };
         Ok(query?)
+    }
+
+    fn pattern(&mut self) -> Result<Option<Pattern>> {
+        let bytes = |value: &Value| value.as_str().map(Vec::from);
+        let terms = |value: Value| value.as_array()?.iter().map(bytes).collect();
+        let end =
+            |value: &Value| if value.is_null() { Some(Bound::Unbounded) } else { bytes(value).map(Bound::Included) };
+        let ends = |value: Value| match &value.as_array()?[..] {
+            [first, last] => Some(Pattern::Range(end(first)?, end(last)?)),
+            _ => None,
+        };
+        Ok(if let Some(term) = self.string("term")? {
+            Some(Pattern::Term(term.into()))
+        } else if let Some(terms) = self.take("terms", "an array of strings", terms)? {
+            Some(Pattern::Set(terms))
+        } else if let Some(prefix) = self.string("prefix")? {
+            Some(Pattern::Prefix(prefix.into()))
+        } else if let Some(form) = self.string("wildcard")? {
+            Some(Pattern::Wildcard(form.into()))
+        } else if let Some(word) = self.string("fuzzy")? {
+            Some(Pattern::Fuzzy(word, self.number("edits")?.unwrap_or(2)))
+        } else if let Some(range) = self.take("range", "an array of two, each a string or null", ends)? {
+            Some(range)
+        } else {
+            self.take("all", "true", |value| (value == true).then_some(Pattern::All))?
+        })
+    }
+
+    fn combination(&mut self) -> Result<Option<Query>> {
+        for (key, mut combination) in COMBINATIONS {
+            let Some(parts) = self.children(key)? else { continue };
+            if let Combination::DisMax(tie_breaker) = &mut combination {
+                *tie_breaker = self.real("tie")?.unwrap_or(0.0);
+            }
+            let weights = self.take("weights", "a number for each part", |value| {
+                value.as_array().filter(|weights| weights.len() == parts.len())?.iter().map(as_f32).collect()
+            })?;
+            let weights: Vec<f32> = weights.unwrap_or_else(|| vec![1.0; parts.len()]);
+            return Ok(Some(Query::combine(&parts.into_iter().zip(weights).collect::<Vec<_>>(), combination)?));
+        }
+        Ok(None)
     }
 
     fn take<T>(&mut self, key: &str, expected: &str, convert: impl FnOnce(Value) -> Option<T>) -> Result<Option<T>> {
@@ -105,12 +186,16 @@ impl Node<'_> {
         self.take(key, "a whole number", |value| as_u32(&value))
     }
 
+    fn real(&mut self, key: &str) -> Result<Option<f32>> {
+        self.take(key, "a number", |value| as_f32(&value))
+    }
+
     fn width(&mut self) -> Result<u32> {
         self.number("width")?.ok_or_else(|| fault("a window needs a \"width\"".to_owned()))
     }
 
     fn children(&mut self, key: &str) -> Result<Option<Vec<Query>>> {
         let trees = self.take(key, "an array", |mut value| value.as_array_mut().map(std::mem::take))?;
-        trees.map(|trees| trees.into_iter().map(|tree| build(tree, self.index, self.parallel)).collect()).transpose()
+        trees.map(|trees| trees.into_iter().map(|tree| build(tree, &self.scope)).collect()).transpose()
     }
 }

@@ -2,16 +2,15 @@
 
 use std::io::Write;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use qsi::{Access, END, Filter, Index, OpenOptions, Query, SearchOptions, Statistics};
+use qsi::{Combination, END, Hit, Query, QueryOptions, Scoring, SearchOptions};
 
 use crate::failure::{Failure, Result};
 use crate::hits::{self, Printer};
-use crate::report::Report;
-use crate::{id_list, print, query_tree};
+use crate::searched::{self, Searched};
+use crate::{print, query_tree};
 
 const SYNTAX: &str = "\
 Queries:
@@ -20,6 +19,8 @@ Queries:
   +a b -c  a NOT c        a and not c; b adds to the score
   ( )  a*  a^2  \\\"        grouping, prefix, boost, escape
   \"a b c\"  \"a b c\"~2      a phrase; a phrase with slop
+  title:a  title:(a b)    in one field
+  w?r*d  word~1  [a TO b] a wildcard; a word with one edit; a range of terms
   WITHIN/16(a b c)        in any order, inside 16 positions
   ORDERED/16(a b c)       the same, in this order
 
@@ -28,8 +29,8 @@ Each hit is a line: the document's number, its score, and its id if the index ha
 #[derive(clap::Args)]
 #[command(after_help = SYNTAX)]
 pub struct Arguments {
-    /// The index to search
-    index: PathBuf,
+    #[command(flatten)]
+    searched: searched::Arguments,
     /// The query, quoted for the shell
     #[arg(allow_hyphen_values = true)]
     query: String,
@@ -42,113 +43,102 @@ pub struct Arguments {
     /// Print every match, in the order of the documents
     #[arg(long)]
     all: bool,
+    /// Print the best of those that rank below the document with this number: the last of the page before
+    #[arg(long, value_name = "DOC", conflicts_with_all = ["all", "count"])]
+    after: Option<u32>,
+    /// Add the number of matches to the best ones
+    #[arg(long, conflicts_with_all = ["all", "count", "ids"])]
+    total: bool,
+    /// Stop counting at N matches
+    #[arg(long, value_name = "N")]
+    count_limit: Option<u64>,
     #[command(flatten)]
     layout: hits::Layout,
     /// Match only documents numbered from FIRST to before END; either may be left out
     #[arg(long, value_name = "FIRST..END", value_parser = parse_range)]
     range: Option<Range<u32>>,
-    /// Match only the documents whose ids this file lists, one a line
-    #[arg(long, value_name = "FILE")]
-    filter: Option<PathBuf>,
-    /// Match none of the documents whose ids this file lists
-    #[arg(long, value_name = "FILE")]
-    exclude: Option<PathBuf>,
+    /// Where words that name no field are searched, with weights: title^2,body [default: all fields]
+    #[arg(long, value_name = "FIELDS", value_delimiter = ',', value_parser = parse_weighted)]
+    fields: Vec<(String, f32)>,
+    /// Add this share, from 0 to 1, of the other fields' scores to that of the best
+    #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = parse_share, allow_negative_numbers = true)]
+    tie: f32,
+    /// Score the fields as one, by BM25F, and not by the best
+    #[arg(long, conflicts_with = "tie")]
+    bm25f: bool,
+    /// Score a term by its boost times its stored count, as for a learned sparse index
+    #[arg(long, conflicts_with_all = ["k1", "b"])]
+    dot_product: bool,
     /// BM25's saturation of counts
     #[arg(long, default_value_t = SearchOptions::default().k1, value_parser = parse_k1, allow_negative_numbers = true)]
     k1: f32,
     /// BM25's weight of document length, from 0 to 1
-    #[arg(long, default_value_t = SearchOptions::default().b, value_parser = parse_b, allow_negative_numbers = true)]
+    #[arg(long, default_value_t = SearchOptions::default().b, value_parser = parse_share, allow_negative_numbers = true)]
     b: f32,
-    /// Score as if this other index were part of the collection; may be repeated
-    #[arg(long, value_name = "INDEX", conflicts_with = "parallel")]
-    shard: Vec<PathBuf>,
     /// QUERY is a tree in JSON, such as {"should": ["a", "b", "c"], "minimum": 2}
     #[arg(long)]
     tree: bool,
-    /// Another index of the same documents, which a tree names as {"index": NAME, ...}; may be repeated
-    #[arg(long, value_name = "NAME=INDEX", requires = "tree", value_parser = parse_named)]
-    parallel: Vec<(String, PathBuf)>,
     /// Give up after this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
-    /// Read indices into memory instead of mapping them
-    #[arg(long)]
-    load: bool,
-}
-
-impl Arguments {
-    fn open(&self, path: &Path) -> Result<Index> {
-        let mut options = OpenOptions::default();
-        (options.load, options.access) = (self.load, Access::Random);
-        Index::open(path, &options).map_err(|cause| Failure::in_file(path, cause))
-    }
-
-    fn query(&self, index: &Index) -> Result<Query> {
-        if !self.tree {
-            return query_tree::parse_text(index, &self.query);
-        }
-        let parallel = self.parallel.iter().map(|(name, path)| Ok((name.as_str(), self.open(path)?)));
-        query_tree::parse(&self.query, index, &parallel.collect::<Result<Vec<_>>>()?)
-    }
-
-    fn filter(&self, index: &Index) -> Result<Option<Filter>> {
-        let (indices, report) = (std::slice::from_ref(index), Report::without_bar());
-        let mut bitmaps = Vec::new();
-        if let Some(path) = &self.filter {
-            bitmaps.extend(id_list::listed(path, indices, &report)?);
-        }
-        if let Some(path) = &self.exclude {
-            bitmaps.extend(id_list::unlisted(path, indices, &report)?);
-        }
-        let both = |a: Vec<u8>, b: Vec<u8>| a.iter().zip(b).map(|(a, b)| a & b).collect();
-        Ok(bitmaps.into_iter().reduce(both).map(Filter::new))
-    }
-
-    /// The statistics of `index` and the other shards together.
-    fn statistics(&self, index: &Index, query: &Query) -> Result<Statistics> {
-        let mut shards = self.shard.iter().map(|path| self.open(path)).collect::<Result<Vec<_>>>()?;
-        shards.push(index.clone());
-        let documents = shards.iter().map(|shard| u64::from(shard.documents_with_tokens())).sum();
-        let length = shards.iter().map(Index::total_length).fold(0, u64::saturating_add);
-        let mut statistics = Statistics::default();
-        statistics.set_collection(index, documents, length)?;
-        for (_, term) in query.terms() {
-            let frequencies = shards.iter().map(|shard| Ok(u64::from(shard.postings(term)?.frequency())));
-            statistics.set_frequency(index, term, frequencies.sum::<Result<u64>>()?)?;
-        }
-        Ok(statistics)
-    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let index = arguments.open(&arguments.index)?;
-    let mut options = SearchOptions::default();
-    options.deadline = arguments.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    let query = arguments.query(&index)?;
-    options.k1 = arguments.k1;
-    options.b = arguments.b;
-    options.range = arguments.range.clone().unwrap_or(0..END);
-    options.filter = arguments.filter(&index)?;
-    if !arguments.shard.is_empty() {
-        options.statistics = Some(Arc::new(arguments.statistics(&index, &query)?));
-    }
-
-    answer(arguments, &index, &query, &options).map_err(|failure| match options.deadline {
+    let searched = arguments.searched.open()?;
+    let deadline = arguments.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    answer(arguments, &searched, deadline).map_err(|failure| match deadline {
         Some(deadline) if Instant::now() >= deadline => Failure::new("the search took longer than --timeout allows"),
         _ => failure,
     })
 }
 
-fn answer(arguments: &Arguments, index: &Index, query: &Query, options: &SearchOptions) -> Result<()> {
+impl Arguments {
+    fn query(&self, searched: &Searched, deadline: Option<Instant>) -> Result<Query> {
+        let mut options = QueryOptions::default();
+        (options.fields, options.deadline) = (self.fields.clone(), deadline);
+        options.combination = if self.bm25f { Combination::Bm25f } else { Combination::DisMax(self.tie) };
+        match self.tree {
+            true => query_tree::parse(&self.query, searched, &options),
+            false => query_tree::parse_text(&searched.set, &self.query, &options),
+        }
+    }
+
+    fn options(&self, searched: &Searched, query: &Query, deadline: Option<Instant>) -> Result<SearchOptions> {
+        let mut options = SearchOptions::default();
+        (options.k1, options.b, options.deadline) = (self.k1, self.b, deadline);
+        options.scoring = if self.dot_product { Scoring::DotProduct } else { Scoring::Bm25 };
+        options.range = self.range.clone().unwrap_or(0..END);
+        options.count_limit = self.count_limit.unwrap_or(u64::MAX);
+        options.statistics = searched.statistics(query)?.map(Arc::new);
+        options.after = self.after.map(|doc| hit_of(doc, query, &options)).transpose()?;
+        Ok(options)
+    }
+}
+
+/// A printed score is rounded, so the exact one is found again.
+fn hit_of(doc: u32, query: &Query, options: &SearchOptions) -> Result<Hit> {
+    let mut matches = query.matches(options)?;
+    let (is_match, score) = (matches.skip_to(doc) == doc && doc != END, matches.score());
+    matches.status()?;
+    if is_match { Ok(Hit { doc, score }) } else { Err(Failure::new(format!("--after: document {doc} is not a match"))) }
+}
+
+fn answer(arguments: &Arguments, searched: &Searched, deadline: Option<Instant>) -> Result<()> {
+    let query = &arguments.query(searched, deadline)?;
+    let options = &arguments.options(searched, query, deadline)?;
     if arguments.count {
         let (count, mut out) = (query.count(options)?, print::stdout());
         if arguments.layout.json { writeln!(out, "{{\"count\":{count}}}") } else { writeln!(out, "{count}") }?;
         return Ok(out.flush()?);
     }
-    let printer = Printer::new(&arguments.layout, index, query);
-    match arguments.all {
-        true => printer.print_all(query.matches(options)?),
-        false => printer.print_best(&query.top(arguments.top, options)?, options),
+    let printer = Printer::new(&arguments.layout, searched, query);
+    if arguments.all {
+        printer.print_all(query.matches(options)?)
+    } else if arguments.total {
+        let page = query.page(arguments.top, options)?;
+        printer.print_best(&page.hits, Some(page.total), options)
+    } else {
+        printer.print_best(&query.top(arguments.top, options)?, None, options)
     }
 }
 
@@ -162,7 +152,7 @@ fn parse_k1(text: &str) -> Result<f32, &'static str> {
     text.parse().ok().filter(|k1| (0.0..=f32::MAX).contains(k1)).ok_or("expected a number, 0 or more")
 }
 
-fn parse_b(text: &str) -> Result<f32, &'static str> {
+fn parse_share(text: &str) -> Result<f32, &'static str> {
     text.parse().ok().filter(|b| (0.0..=1.0).contains(b)).ok_or("expected a number from 0 to 1")
 }
 
@@ -171,6 +161,7 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("expected a number above 0")
 }
 
-fn parse_named(text: &str) -> Result<(String, PathBuf), &'static str> {
-    text.split_once('=').map(|(name, path)| (name.to_owned(), path.into())).ok_or("expected NAME=INDEX")
+fn parse_weighted(text: &str) -> Result<(String, f32), &'static str> {
+    let (name, weight) = text.rsplit_once('^').unwrap_or((text, "1"));
+    weight.parse().map(|weight| (name.trim().to_owned(), weight)).or(Err("expected a number after ^, as in title^2"))
 }

@@ -4,7 +4,8 @@ use std::io::Write;
 
 use fastrand::Rng;
 use qsi::{
-    Access, BuildOptions, Detail, END, Index, InstructionSet, MergeInput, OpenOptions, Query, Token, Writer, merge,
+    Access, BuildOptions, Combination, Detail, END, Filter, Index, InstructionSet, MergeInput, OpenOptions, Pattern,
+    Query, QueryOptions, Segments, Token, Writer, merge,
 };
 
 use super::cursors::{run_query, walk_postings};
@@ -14,22 +15,25 @@ use crate::oracle::corpus::zipf;
 
 pub const TARGET: Target = Target { run: |input| _ = exercise(resealed(input), &mut choices(input)), seeds };
 
-/// Each `?` stands for a term of the index.
-const QUERIES: [&str; 14] = [
-    "?",
-    "+? +?",
-    "+? +? +?",
-    "? ? ?",
-    "+? ? -?",
-    "? ?^3 ? ? ? ? ?",
+/// Each `%` stands for a term of the index.
+const QUERIES: [&str; 17] = [
+    "%",
+    "+% +%",
+    "+% +% +%",
+    "% % %",
+    "+% % -%",
+    "% %^3 % % % % %",
     "w* c1*",
-    "*:* -?",
-    "\"? ?\"",
-    "\"? ? ?\"",
-    "\"? ? ?\"~3",
-    "WITHIN/8(? ?)",
-    "ORDERED/8(? ? ?)",
-    "? +WITHIN/9((? OR \"? ?\") w*)",
+    "*:* -%",
+    "\"% %\"",
+    "\"% % %\"",
+    "\"% % %\"~3",
+    "WITHIN/8(% %)",
+    "ORDERED/8(% % %)",
+    "% +WITHIN/9((% OR \"% %\") w*)",
+    "w?1* *0 +%~2",
+    "[% TO %} %~1",
+    "WITHIN/9(% *1?)",
 ];
 
 /// Small indices of every detail, with bitmaps, pointers, score bounds, names and long documents among them.
@@ -118,16 +122,34 @@ pub fn exercise(file: Vec<u8>, rng: &mut Rng) -> bool {
         }
     }
     for _ in 0..6 {
-        let pieces = QUERIES[rng.usize(..QUERIES.len())].split('?').map(str::to_owned);
+        let pieces = QUERIES[rng.usize(..QUERIES.len())].split('%').map(str::to_owned);
         let text = pieces.reduce(|text, piece| text + &terms[rng.usize(..terms.len())] + &piece).unwrap();
         if let Some(query) = tolerate(Query::parse(&index, &text)) {
             run_query(&query, documents, sound, rng);
         }
+        tolerate(search_as_segments(&index, &text, &terms, sound, rng));
     }
     if rng.usize(..4) == 0 {
         copy_out(&index, sound, rng);
     }
     sound
+}
+
+/// Runs `text` beside a combination of terms, over a set that has the index twice and once lacks its field.
+fn search_as_segments(index: &Index, text: &str, terms: &[String], sound: bool, rng: &mut Rng) -> qsi::Result<()> {
+    let live = Filter::new(vec![rng.u8(..); index.documents().div_ceil(8) as usize]);
+    let segments =
+        [("a", None), ("b", None), ("a", Some(live))].map(|(name, live)| Segments::new(&[(name, index)], live));
+    let (set, options) = (Segments::join(&segments.map(Result::unwrap))?, QueryOptions::default());
+    let mut term = |field| set.select(field, Pattern::Term(terms[rng.usize(..terms.len())].clone().into()), &options);
+    let (first, synonym, other) = ((term("a")?, 1.0), (term("a")?, 2.0), (term("b")?, 3.0));
+    let combined = match rng.usize(..4) {
+        0 => Query::combine(&[first, other], Combination::Bm25f),
+        1 => Query::combine(&[first, synonym], Combination::Synonyms),
+        2 => Query::combine(&[first, (set.parse(text, &options)?, 2.0)], Combination::Constant),
+        _ => Query::combine(&[first, synonym, (set.parse(text, &options)?, 2.0)], Combination::DisMax(0.3)),
+    };
+    combined.map(|query| run_query(&query, set.documents(), sound, rng))
 }
 
 /// Under random access, queries work out which bytes they will need.

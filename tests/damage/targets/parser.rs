@@ -22,6 +22,7 @@ fn seeds() -> Vec<Vec<u8>> {
         "a AND b OR (c && !ab) || a NOT b",
         "\"a b a\"~2^1.5 (*:* -a*)^0",
         "WITHIN/16(a \"b c\" (a OR ab*) ORDERED/3(a b-c))",
+        "a?c* *b r?nning~1 ab~ [a TO \"b c\"} {* TO b] text:a WITHIN/3(a? b~1)",
         "caf\\u00e9 \\x61 \"Café\\\" running\" run* \\ud83d\\ude00",
     ];
     texts.map(Vec::from).into()

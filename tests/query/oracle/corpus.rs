@@ -105,10 +105,6 @@ impl Corpus {
         }
         Self { fields, variants }
     }
-
-    pub fn documents(&self) -> u32 {
-        self.fields[0].documents.len() as u32
-    }
 }
 
 /// Short documents over a few words, some of them prefixes of others, so that every operator often matches.

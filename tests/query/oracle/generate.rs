@@ -1,7 +1,9 @@
 //! Seeded random queries.
 
+use std::ops::Bound;
+
 use fastrand::Rng;
-use qsi::Occur;
+use qsi::{Combination, Occur, Pattern};
 
 use super::corpus::Field;
 use super::tree::Tree;
@@ -34,13 +36,17 @@ impl<'a> Generator<'a> {
         Self { rng, fields, doc: 0, place: 0, reach }
     }
 
-    fn choose_document(&mut self) {
+    pub fn choose_document(&mut self) {
         self.doc = self.rng.usize(..self.fields[0].documents.len());
         self.place = self.rng.usize(..1000);
     }
 
     fn word(&mut self) -> (usize, String) {
         let field = if self.rng.usize(..5) == 0 { self.rng.usize(..self.fields.len()) } else { 0 };
+        (field, self.word_in(field))
+    }
+
+    fn word_in(&mut self, field: usize) -> String {
         let Field { documents, inverted, .. } = &self.fields[field];
         let tokens = &documents[self.doc];
         self.place += [1, 1, 1, 1, 1, 1, 1, 2, 0, 5][self.rng.usize(..10)];
@@ -50,7 +56,7 @@ impl<'a> Generator<'a> {
             _ if tokens.is_empty() => inverted.keys().next(),
             _ => Some(&tokens[self.place % tokens.len()].0),
         };
-        (field, term.map_or("absent", String::as_str).to_owned())
+        term.map_or("absent", String::as_str).to_owned()
     }
 
     fn term(&mut self) -> Tree {
@@ -62,6 +68,75 @@ impl<'a> Generator<'a> {
         let (field, mut term) = self.word();
         term.truncate(self.rng.usize(term.len().min(3)..=term.len()) - usize::from(self.rng.usize(..6) == 0));
         Tree::Prefix(field, term)
+    }
+
+    /// A pattern that stands for some word, or nearly does.
+    pub fn pattern(&mut self) -> Tree {
+        let (field, word) = self.word();
+        let other = |this: &mut Self| this.word_in(field).into_bytes();
+        let pattern = match self.rng.usize(..6) {
+            0 => Pattern::Set(self.several(0, 5, other)),
+            1 => {
+                let mut ends = [word.into_bytes(), other(self)];
+                if self.rng.usize(..8) > 0 {
+                    ends.sort();
+                }
+                let [first, last] = ends.map(|end| match self.rng.usize(..5) {
+                    0 => Bound::Unbounded,
+                    1 | 2 => Bound::Included(end),
+                    _ => Bound::Excluded(end),
+                });
+                Pattern::Range(first, last)
+            }
+            2 | 3 => {
+                let mut characters: Vec<char> = word.chars().collect();
+                let at = self.rng.usize(..=characters.len());
+                match self.rng.usize(..4) {
+                    0 if at + 1 < characters.len() => characters.swap(at, at + 1),
+                    1 => characters.insert(at, ['a', '1', 'é'][self.rng.usize(..3)]),
+                    _ => {}
+                }
+                Pattern::Fuzzy(characters.into_iter().collect(), self.rng.u32(..=2))
+            }
+            _ => {
+                let piece = |character: char| match self.rng.usize(..9) {
+                    0 | 1 => "?".to_owned(),
+                    2 => "*".to_owned(),
+                    3 => format!("*\\{character}"),
+                    _ if "*?\\".contains(character) => format!("\\{character}"),
+                    _ => character.to_string(),
+                };
+                Pattern::Wildcard(word.chars().map(piece).collect::<String>().into_bytes())
+            }
+        };
+        Tree::Select(field, pattern)
+    }
+
+    /// A word in several fields, its synonyms, or the best of trees of up to `depth`.
+    fn combined(&mut self, depth: u32) -> Tree {
+        let (field, word) = self.word();
+        let mut in_each_field: Vec<_> = (0..self.fields.len()).map(|field| Tree::Term(field, word.clone())).collect();
+        self.rng.shuffle(&mut in_each_field);
+        let dis_max = Combination::DisMax([0.0, 0.0, 0.1, 0.7, 1.0][self.rng.usize(..5)]);
+        let (parts, combination) = match self.rng.usize(..8) {
+            0 | 1 => (in_each_field, Combination::Bm25f),
+            2 | 3 => (self.several(1, 4, |this| Tree::Term(field, this.word_in(field))), Combination::Synonyms),
+            4 => (in_each_field, dis_max),
+            5 => (self.several(1, 2, |this| this.subtree(depth)), Combination::Constant),
+            _ => (self.several(1, 4, |this| this.subtree(depth)), dis_max),
+        };
+        // Each times a length is exact, so that the model rounds a combined length as single precision does.
+        let weighted = parts.into_iter().map(|part| (part, [1.0, 1.0, 1.0, 0.25, 2.0, 5.5][self.rng.usize(..6)]));
+        Tree::Combined(weighted.collect(), combination)
+    }
+
+    /// What an engine makes of a few words over several fields.
+    pub fn across_fields(&mut self) -> Tree {
+        self.choose_document();
+        let (occur, most) =
+            ([Occur::Should, Occur::Should, Occur::Must][self.rng.usize(..3)], [1, 3, 20][self.rng.usize(..3)]);
+        let most = if occur == Occur::Must { most.min(3) } else { most };
+        Tree::Boolean(self.several(1, most, |this| (occur, this.combined(0))), 0)
     }
 
     fn several<T>(&mut self, least: usize, most: usize, mut make: impl FnMut(&mut Self) -> T) -> Vec<T> {
@@ -137,8 +212,9 @@ impl<'a> Generator<'a> {
     }
 
     fn subtree(&mut self, depth: u32) -> Tree {
-        match if depth == 0 { self.rng.usize(..14) } else { self.rng.usize(11..34) } {
-            0..12 => self.term(),
+        match if depth == 0 { self.rng.usize(..14) } else { self.rng.usize(11..38) } {
+            0 => self.pattern(),
+            1..12 => self.term(),
             12 => self.prefix(),
             13 => Tree::All,
             14..17 => {
@@ -146,6 +222,7 @@ impl<'a> Generator<'a> {
                 self.boosted(inner)
             }
             17..22 => self.positional(depth.min(2)),
+            22..26 => self.combined(depth - 1),
             _ => {
                 let mixed = [Occur::Must, Occur::Should, Occur::Should, Occur::Should, Occur::MustNot, Occur::Filter];
                 let occurs = [&mixed[..], &mixed[..], &mixed[..1], &mixed[1..2]][self.rng.usize(..4)];
@@ -183,6 +260,7 @@ impl<'a> Generator<'a> {
 
     fn part(&mut self, depth: u32) -> Tree {
         match self.rng.usize(..10) {
+            0 if self.rng.usize(..3) == 0 => self.pattern(),
             0 => self.prefix(),
             1 | 2 => Tree::any(self.several(1, 3, |this| this.part(depth))),
             3..6 if depth > 0 => self.positional(depth),

@@ -3,4 +3,5 @@
 pub mod corpus;
 pub mod generate;
 pub mod model;
+pub mod patterns;
 pub mod tree;

@@ -5,9 +5,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use qsi::Occur;
+use qsi::{Combination, Occur, Pattern, Scoring, SearchOptions};
 
 use super::corpus::Field;
+use super::patterns::stands_for;
 use super::tree::Tree;
 
 /// First and last position, or least and greatest drift.
@@ -20,9 +21,14 @@ pub struct Model<'a> {
     pub fields: &'a [Field],
     pub k1: f64,
     pub b: f64,
+    pub scoring: Scoring,
 }
 
-impl Model<'_> {
+impl<'a> Model<'a> {
+    pub fn new(fields: &'a [Field], options: &SearchOptions) -> Self {
+        Self { fields, k1: options.k1.into(), b: options.b.into(), scoring: options.scoring }
+    }
+
     pub fn scores(&self, tree: &Tree) -> Scores {
         match tree {
             Tree::Term(field, term) => {
@@ -32,7 +38,9 @@ impl Model<'_> {
                     .map(|doc| (doc, self.fields[*field].positions(term, doc).len() as f64));
                 self.bm25(tree, counts)
             }
-            Tree::Prefix(..) | Tree::All => self.documents(tree).into_iter().map(|doc| (doc, 1.0)).collect(),
+            Tree::Prefix(..) | Tree::Select(..) | Tree::All => {
+                self.documents(tree).into_iter().map(|doc| (doc, 1.0)).collect()
+            }
             Tree::Boost(inner, boost) => {
                 self.scores(inner).into_iter().map(|(doc, score)| (doc, score * f64::from(*boost))).collect()
             }
@@ -48,6 +56,18 @@ impl Model<'_> {
                 let accepted = tallies.into_iter().filter(|(_, (matched, _))| accepts(clauses, *minimum, matched));
                 accepted.map(|(doc, (_, sum))| (doc, sum)).collect()
             }
+            Tree::Combined(parts, Combination::DisMax(tie_breaker)) => {
+                self.best_of(parts, |score, weight| score * weight, (*tie_breaker).into())
+            }
+            Tree::Combined(parts, Combination::Constant) => self.best_of(parts, |_, weight| weight, 0.0),
+            Tree::Combined(parts, _) => {
+                let count = |doc, (part, weight): &(Tree, f32)| {
+                    let Tree::Term(field, term) = part else { unreachable!() };
+                    self.fields[*field].positions(term, doc).len() as f64 * f64::from(*weight)
+                };
+                let counts = |doc| (doc, parts.iter().map(|part| count(doc, part)).sum());
+                self.bm25(tree, self.documents(tree).into_iter().map(counts))
+            }
             _ => {
                 let frequencies = self.documents(tree).into_iter().map(|doc| (doc, self.frequency(tree, doc)));
                 self.bm25(tree, frequencies.filter(|(_, frequency)| *frequency > 0.0))
@@ -55,11 +75,26 @@ impl Model<'_> {
         }
     }
 
+    fn best_of(&self, parts: &[(Tree, f32)], weigh: fn(f64, f64) -> f64, tie_breaker: f64) -> Scores {
+        let mut all: BTreeMap<u32, Vec<f64>> = BTreeMap::new();
+        for (part, weight) in parts {
+            for (doc, score) in self.scores(part) {
+                all.entry(doc).or_default().push(weigh(score, (*weight).into()));
+            }
+        }
+        let total = |scores: Vec<f64>| {
+            let best = scores.iter().copied().fold(0.0, f64::max);
+            best + tie_breaker * (scores.iter().sum::<f64>() - best)
+        };
+        all.into_iter().map(|(doc, scores)| (doc, total(scores))).collect()
+    }
+
     /// The intervals to highlight in `doc`, or nothing if it does not match.
     pub fn highlights(&self, tree: &Tree, doc: u32) -> Option<BTreeSet<Span>> {
         match tree {
             Tree::All => Some(BTreeSet::new()),
             Tree::Boost(inner, _) => self.highlights(inner, doc),
+            Tree::Combined(..) => self.highlights(&Tree::any(tree.children().into_iter().cloned()), doc),
             Tree::Boolean(clauses, minimum) => {
                 let found = clauses.iter().filter_map(|(occur, clause)| Some((*occur, self.highlights(clause, doc)?)));
                 let (matched, spans): (Vec<Occur>, Vec<_>) = found.unzip();
@@ -77,12 +112,12 @@ impl Model<'_> {
             Tree::Term(field, term) => {
                 self.fields[*field].inverted.get(term).into_iter().flat_map(BTreeMap::keys).copied().collect()
             }
-            Tree::Prefix(field, prefix) => {
-                let lists = self.fields[*field].inverted.iter().filter(|(term, _)| term.starts_with(prefix));
+            Tree::Prefix(field, _) | Tree::Select(field, _) => {
+                let lists = self.fields[*field].inverted.iter().filter(|(term, _)| expands_to(tree, term));
                 lists.flat_map(|(_, list)| list.keys().copied()).collect()
             }
             Tree::All => (0..self.fields[0].documents.len() as u32).collect(),
-            Tree::Boolean(..) => children.flatten().collect(),
+            Tree::Boolean(..) | Tree::Combined(..) => children.flatten().collect(),
             _ => children.reduce(|one, other| &one & &other).unwrap(),
         }
     }
@@ -90,22 +125,37 @@ impl Model<'_> {
     /// The sum of boost times idf over the leaves, which no score exceeds.
     pub fn weight(&self, tree: &Tree) -> f64 {
         match tree {
-            Tree::Term(field, term) => match self.fields[*field].frequency(term) as f64 {
-                0.0 => 0.0,
-                frequency => (1.0 + (self.fields[*field].with_tokens - frequency + 0.5) / (frequency + 0.5)).ln(),
-            },
-            Tree::Prefix(..) | Tree::All => 1.0,
+            Tree::Term(..) | Tree::Combined(_, Combination::Bm25f | Combination::Synonyms) => {
+                let terms = tree.terms().into_iter().map(|(field, term)| (&self.fields[field], term));
+                let frequency = terms.clone().map(|(field, term)| field.frequency(term)).max().unwrap() as f64;
+                let documents = terms.map(|(field, _)| field.with_tokens).fold(0.0, f64::max);
+                if frequency == 0.0 { 0.0 } else { (1.0 + (documents - frequency + 0.5) / (frequency + 0.5)).ln() }
+            }
+            Tree::Combined(parts, _) => parts.iter().map(|(part, weight)| self.weight(part) * f64::from(*weight)).sum(),
+            Tree::Prefix(..) | Tree::Select(..) | Tree::All => 1.0,
             Tree::Boost(inner, boost) => self.weight(inner) * f64::from(*boost),
             _ => tree.children().into_iter().map(|child| self.weight(child)).sum(),
         }
     }
 
     fn bm25(&self, tree: &Tree, frequencies: impl Iterator<Item = (u32, f64)>) -> Scores {
-        let (Tree::Term(first, _) | Tree::Prefix(first, _)) = tree.leaves()[0] else { unreachable!() };
-        let (weight, field) = (self.weight(tree), &self.fields[*first]);
-        let average = field.total_length.max(1.0) / field.with_tokens.max(1.0);
+        if self.scoring == Scoring::DotProduct {
+            return frequencies.collect();
+        }
+        // The fields whose lengths count, each with its weight.
+        let fields: Vec<(&Field, f64)> = match tree {
+            Tree::Combined(parts, Combination::Bm25f) => {
+                parts.iter().map(|(part, weight)| (&self.fields[part.field()], f64::from(*weight))).collect()
+            }
+            _ => vec![(&self.fields[tree.field()], 1.0)],
+        };
+        let total = fields.iter().fold(0.0, |total, (field, weight)| (total + weight * field.total_length).floor());
+        let average = total.max(1.0) / fields.iter().map(|(field, _)| field.with_tokens).fold(1.0, f64::max);
+        let weight = self.weight(tree);
         let score = |doc: u32, frequency: f64| {
-            let length = rounded_length(field.documents[doc as usize].len());
+            let lengths =
+                fields.iter().map(|(field, weight)| weight * rounded_length(field.documents[doc as usize].len()));
+            let length = rounded_length(lengths.sum::<f64>().round() as usize);
             weight * frequency / (frequency + self.k1 * (1.0 - self.b + self.b * length / average))
         };
         frequencies.map(|(doc, frequency)| (doc, score(doc, frequency))).collect()
@@ -129,9 +179,9 @@ impl Model<'_> {
             |parts: &[Tree]| parts.iter().map(|part| minimal(self.intervals(part, doc))).collect::<Vec<_>>();
         match tree {
             Tree::Term(field, term) => self.fields[*field].positions(term, doc).iter().map(point).collect(),
-            Tree::Prefix(field, prefix) => {
+            Tree::Prefix(field, _) | Tree::Select(field, _) => {
                 let tokens = self.fields[*field].documents[doc as usize].iter();
-                tokens.filter(|(term, _)| term.starts_with(prefix)).map(|(_, position)| point(position)).collect()
+                tokens.filter(|(term, _)| expands_to(tree, term)).map(|(_, position)| point(position)).collect()
             }
             Tree::Boolean(clauses, _) => clauses.iter().flat_map(|(_, clause)| self.intervals(clause, doc)).collect(),
             Tree::Phrase(slots, 0) => {
@@ -161,7 +211,7 @@ impl Model<'_> {
                 };
                 search(&minimal_of(parts), i64::from(*limit), &allowed, &hull)
             }
-            Tree::All | Tree::Boost(..) => unreachable!(),
+            Tree::All | Tree::Boost(..) | Tree::Combined(..) => unreachable!(),
         }
     }
 
@@ -176,6 +226,26 @@ impl Model<'_> {
         };
         let reach = i64::from(slop) + slots.iter().map(|(_, offset)| i64::from(*offset)).max().unwrap();
         search(&lists, reach, &allowed, &measure)
+    }
+}
+
+fn expands_to(leaf: &Tree, term: &str) -> bool {
+    match leaf {
+        Tree::Prefix(_, prefix) => term.starts_with(prefix),
+        Tree::Select(_, pattern) => stands_for(pattern, term),
+        _ => unreachable!(),
+    }
+}
+
+/// A wildcard shares terms as the prefix before its first special character does, and other patterns as the empty one.
+fn as_prefix(leaf: &Tree) -> Tree {
+    match leaf {
+        Tree::Select(field, Pattern::Wildcard(form)) => {
+            let literal = str::from_utf8(form).unwrap().chars().take_while(|&character| !"*?\\".contains(character));
+            Tree::Prefix(*field, literal.collect())
+        }
+        Tree::Select(field, _) => Tree::Prefix(*field, String::new()),
+        _ => leaf.clone(),
     }
 }
 
@@ -247,8 +317,8 @@ fn rivals(parts: &[&Tree]) -> Vec<Vec<bool>> {
         (Tree::Prefix(a, prefix), Tree::Term(b, word) | Tree::Prefix(b, word)) => a == b && word.starts_with(prefix),
         _ => one == other,
     };
-    let leaves: Vec<_> = parts.iter().map(|part| part.leaves()).collect();
-    let share = |one: &[&Tree], other: &[&Tree]| one.iter().any(|a| other.iter().any(|b| covers(a, b) || covers(b, a)));
+    let leaves: Vec<Vec<Tree>> = parts.iter().map(|part| part.leaves().into_iter().map(as_prefix).collect()).collect();
+    let share = |one: &[Tree], other: &[Tree]| one.iter().any(|a| other.iter().any(|b| covers(a, b) || covers(b, a)));
     let mut linked: Vec<Vec<bool>> =
         leaves.iter().map(|one| leaves.iter().map(|other| share(one, other)).collect()).collect();
     for via in 0..parts.len() {

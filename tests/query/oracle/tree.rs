@@ -1,15 +1,18 @@
 //! The tests' own form of a query.
 
-use qsi::{Index, Occur, Query};
+use qsi::{Combination, Filter, Index, Occur, Pattern, Query, QueryOptions, Result, Segments};
 
 /// A leaf names its field by number.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Tree {
     Term(usize, String),
     Prefix(usize, String),
+    /// Any pattern but those that have a variant of their own.
+    Select(usize, Pattern),
     All,
     Boolean(Vec<(Occur, Tree)>, u32),
     Boost(Box<Tree>, f32),
+    Combined(Vec<(Tree, f32)>, Combination),
     Phrase(Vec<(Tree, u32)>, u32),
     Within(Vec<Tree>, u32),
     Ordered(Vec<Tree>, u32),
@@ -24,19 +27,39 @@ impl Tree {
         Self::Boolean(parts.into_iter().map(|part| (Occur::Should, part)).collect(), 0)
     }
 
+    /// Only the leaves that need a set of segments are made from one.
     pub fn query(&self, indices: &[Index]) -> Query {
-        let queries = |parts: &[Self]| parts.iter().map(|part| part.query(indices)).collect::<Vec<_>>();
+        let set = segment(indices.iter().enumerate(), None);
+        self.build(&|field, pattern| match pattern {
+            Pattern::Term(term) => Query::term(&indices[field], &term),
+            Pattern::Prefix(prefix) => Query::prefix(&indices[field], &prefix),
+            Pattern::All => Query::all(&indices[field]),
+            _ => set.select(&field_name(field), pattern, &QueryOptions::default()),
+        })
+    }
+
+    pub fn query_over(&self, set: &Segments) -> Query {
+        self.build(&|field, pattern| set.select(&field_name(field), pattern, &QueryOptions::default()))
+    }
+
+    fn build(&self, leaf: &dyn Fn(usize, Pattern) -> Result<Query>) -> Query {
+        let queries = |parts: &[Self]| parts.iter().map(|part| part.build(leaf)).collect::<Vec<_>>();
         match self {
-            Self::Term(field, term) => Query::term(&indices[*field], term.as_bytes()),
-            Self::Prefix(field, prefix) => Query::prefix(&indices[*field], prefix.as_bytes()),
-            Self::All => Query::all(&indices[0]),
+            Self::Term(field, term) => leaf(*field, Pattern::Term(term.clone().into())),
+            Self::Prefix(field, prefix) => leaf(*field, Pattern::Prefix(prefix.clone().into())),
+            Self::Select(field, pattern) => leaf(*field, pattern.clone()),
+            Self::All => leaf(0, Pattern::All),
             Self::Boolean(clauses, minimum) => {
-                let clauses: Vec<_> = clauses.iter().map(|(occur, clause)| (*occur, clause.query(indices))).collect();
+                let clauses: Vec<_> = clauses.iter().map(|(occur, clause)| (*occur, clause.build(leaf))).collect();
                 Query::boolean(&clauses, *minimum)
             }
-            Self::Boost(inner, boost) => Query::boost(&inner.query(indices), *boost),
+            Self::Boost(inner, boost) => Query::boost(&inner.build(leaf), *boost),
+            Self::Combined(parts, combination) => {
+                let parts: Vec<_> = parts.iter().map(|(part, weight)| (part.build(leaf), *weight)).collect();
+                Query::combine(&parts, *combination)
+            }
             Self::Phrase(slots, slop) => {
-                let slots: Vec<_> = slots.iter().map(|(slot, offset)| (slot.query(indices), *offset)).collect();
+                let slots: Vec<_> = slots.iter().map(|(slot, offset)| (slot.build(leaf), *offset)).collect();
                 Query::phrase(&slots, *slop)
             }
             Self::Within(parts, width) => Query::within(&queries(parts), *width),
@@ -47,11 +70,20 @@ impl Tree {
 
     pub fn children(&self) -> Vec<&Self> {
         match self {
-            Self::Term(..) | Self::Prefix(..) | Self::All => Vec::new(),
+            Self::Term(..) | Self::Prefix(..) | Self::Select(..) | Self::All => Vec::new(),
             Self::Boolean(clauses, _) => clauses.iter().map(|(_, clause)| clause).collect(),
             Self::Boost(inner, _) => vec![inner],
+            Self::Combined(parts, _) => parts.iter().map(|(part, _)| part).collect(),
             Self::Phrase(slots, _) => slots.iter().map(|(slot, _)| slot).collect(),
             Self::Within(parts, _) | Self::Ordered(parts, _) => parts.iter().collect(),
+        }
+    }
+
+    /// That of the first leaf.
+    pub fn field(&self) -> usize {
+        match self {
+            Self::Term(field, _) | Self::Prefix(field, _) | Self::Select(field, _) => *field,
+            _ => self.children().first().map_or(0, |child| child.field()),
         }
     }
 
@@ -71,4 +103,14 @@ impl Tree {
         }
         terms
     }
+}
+
+fn field_name(field: usize) -> String {
+    format!("f{field}")
+}
+
+/// A set of one segment, whose fields are given by number.
+pub fn segment<'a>(fields: impl Iterator<Item = (usize, &'a Index)>, live: Option<Filter>) -> Segments {
+    let named: Vec<_> = fields.map(|(field, index)| (field_name(field), index)).collect();
+    Segments::new(&named.iter().map(|(name, index)| (name.as_str(), *index)).collect::<Vec<_>>(), live).unwrap()
 }

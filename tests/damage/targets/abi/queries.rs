@@ -3,8 +3,8 @@
 use std::ptr::null;
 use std::rc::Rc;
 
-use qsi::Occur;
 use qsi::ffi::*;
+use qsi::{Combination, Occur, SearchOptions};
 
 use super::cursors::Walk;
 use super::{Call, Host, create, exclusive, expect, shared, sized};
@@ -14,6 +14,8 @@ use crate::oracle::tree::Tree;
 
 /// Keeps the model's work small.
 const MAX_LEAVES: usize = 6;
+
+const WEIGHTS: [f32; 2] = [1.0, 0.5];
 
 /// The model of a query.
 #[derive(Clone)]
@@ -35,18 +37,18 @@ impl Asked {
 }
 
 fn model(field: &Field) -> Model<'_> {
-    Model { fields: std::slice::from_ref(field), k1: 1.2, b: 0.75 }
+    Model::new(std::slice::from_ref(field), &SearchOptions::default())
 }
 
 fn has_positions(tree: &Tree, only_words: bool) -> bool {
     match tree {
-        Tree::Term(..) | Tree::Prefix(..) => true,
+        Tree::Term(..) | Tree::Prefix(..) | Tree::Select(..) => true,
         Tree::Phrase(..) | Tree::Within(..) | Tree::Ordered(..) => !only_words,
         Tree::Boolean(clauses, minimum) => {
             *minimum <= 1
                 && clauses.iter().all(|(occur, clause)| *occur == Occur::Should && has_positions(clause, only_words))
         }
-        Tree::All | Tree::Boost(..) => false,
+        Tree::All | Tree::Boost(..) | Tree::Combined(..) => false,
     }
 }
 
@@ -78,7 +80,7 @@ impl Host {
     /// Joins the queries in two slots, and leaves the result in the first if there is one.
     pub(super) fn operator_query(&mut self, Call { slot, other, value }: Call) {
         let ((first, one), (second, another)) = (shared(&self.queries[slot]), shared(&self.queries[other]));
-        let (parts, kind, number) = ([first, second], value % 5, u32::from(value / 5 % 4));
+        let (parts, kind, number) = ([first, second], value % 7, u32::from(value / 7 % 4));
         let occurs = [value / 20 % 4, value / 60 % 4].map(|choice| {
             let choices = [
                 (QS_OCCUR_SHOULD, Occur::Should),
@@ -99,7 +101,11 @@ impl Host {
             }
             let trees = [one.tree.clone(), another.tree.clone()];
             let positional = trees.iter().all(|tree| has_positions(tree, kind == 1 && number > 0));
+            let are_terms = trees.iter().all(|tree| matches!(tree, Tree::Term(..)));
+            let weighted = trees.clone().into_iter().zip(WEIGHTS).collect();
             tree = match kind {
+                5 if number < 3 => Some(Tree::Combined(weighted, Combination::DisMax(number as f32 / 2.0))),
+                6 if are_terms => Some(Tree::Combined(weighted, Combination::Synonyms)),
                 0 => Some(Tree::Boolean(occurs.iter().map(|occur| occur.1).zip(trees).collect(), number / 2)),
                 1 if positional => Some(Tree::Phrase(trees.into_iter().zip(0..).collect(), number)),
                 2 if positional && number > 0 => Some(Tree::Within(trees.into(), 2 * number)),
@@ -117,7 +123,11 @@ impl Host {
                 1 => qs_query_phrase(parts.as_ptr(), [0, 1].as_ptr(), 2, number, out, error),
                 2 => qs_query_within(parts.as_ptr(), 2, 2 * number, out, error),
                 3 => qs_query_ordered(parts.as_ptr(), 2, 2 * number, out, error),
-                _ => qs_query_boost(first, number as f32, out, error),
+                4 => qs_query_boost(first, number as f32, out, error),
+                _ => {
+                    let combination = if kind == 5 { QS_COMBINE_DIS_MAX } else { QS_COMBINE_SYNONYMS };
+                    qs_query_combine(parts.as_ptr(), WEIGHTS.as_ptr(), 2, combination, number as f32 / 2.0, out, error)
+                }
             }
         });
         if made.is_some() {
@@ -132,8 +142,9 @@ impl Host {
         // SAFETY: the options have their size, and there is room for k hits.
         unsafe {
             expect(query.is_some(), |error| qs_query_count(query, &options, Some(&mut count), error));
-            expect(query.is_some(), |error| {
-                qs_query_top(query, &options, hits.as_mut_ptr(), k, Some(&mut found), error)
+            expect(query.is_some(), |error| match value / 16 % 2 {
+                0 => qs_query_top(query, &options, hits.as_mut_ptr(), k, Some(&mut found), error),
+                _ => qs_query_page(query, &options, hits.as_mut_ptr(), k, Some(&mut found), Some(&mut count), error),
             });
         }
         let Some(asked) = asked else { return };
