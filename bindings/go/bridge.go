@@ -52,6 +52,12 @@ func size[T any](s []T) C.size_t { return C.size_t(len(s)) }
 // view returns the first element as the C type of the same layout. Only a nil slice gives null.
 func view[To, From any](s []From) *To { return (*To)(unsafe.Pointer(unsafe.SliceData(s))) }
 
+// pin lets a pointer stand in memory that the library reads.
+func pin[T any](pinner *runtime.Pinner, pointer *T) *T {
+	pinner.Pin(pointer)
+	return pointer
+}
+
 func goString(s *C.char, length C.size_t) string {
 	return string(unsafe.Slice((*byte)(unsafe.Pointer(s)), length))
 }

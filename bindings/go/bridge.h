@@ -8,6 +8,8 @@
 extern int qsgoWrite(void *context, void *bytes, size_t length);
 extern void qsgoProgress(void *context, qs_phase phase, uint64_t done, uint64_t total);
 extern void qsgoRelease(void *context);
+extern int qsgoTokenise(void *context, char *field, size_t field_length, char *text, size_t length, bool partial,
+                        qs_tokens *tokens);
 
 /* Given a void pointer, cgo would refuse bytes that lie in a Go object that also holds pointers. */
 static inline qs_status qsgo_open_memory(const uint8_t *bytes, size_t length, void *context,
@@ -31,6 +33,8 @@ typedef struct {
     float k1, b;
     uint32_t flags;
     size_t filter_length;
+    qs_hit after;
+    uint64_t count_limit;
 } qsgo_settings;
 
 static inline qs_search_options qsgo_search_options(qsgo_settings settings, const uint8_t *filter,
@@ -46,33 +50,41 @@ static inline qs_search_options qsgo_search_options(qsgo_settings settings, cons
         .filter_length = settings.filter_length,
         .cancel = cancel,
         .statistics = statistics,
+        .after = settings.after,
+        .count_limit = settings.count_limit,
     };
 }
 
 typedef struct {
     qs_status status;
     qs_error *error;
-    uint64_t found;
+    size_t found;
+    uint64_t total;
 } qsgo_answer;
 
-/* Runs `query`, or `text` on `index` if it is null. Finds the best k if there is room for hits, and else counts. */
-static inline qsgo_answer qsgo_search(const qs_query *query, const qs_index *index, const char *text, size_t length,
-                                      qsgo_settings settings, const uint8_t *filter, const qs_cancel *cancel,
-                                      const qs_statistics *statistics, qs_hit *hits, size_t k) {
-    qsgo_answer answer = {QS_OK, NULL, 0};
+enum { QSGO_COUNT, QSGO_TOP, QSGO_PAGE };
+
+/* Runs `query`, or if it is null `text` on `index`. Only a parse from `set`, the index alone, can be cancelled. */
+static inline qsgo_answer qsgo_search(int goal, const qs_query *query, const qs_index *index, const qs_segments *set,
+                                      const char *text, size_t length, qsgo_settings settings, const uint8_t *filter,
+                                      const qs_cancel *cancel, const qs_statistics *statistics, qs_hit *hits,
+                                      size_t k) {
+    qsgo_answer answer = {QS_OK, NULL, 0, 0};
     qs_search_options options = qsgo_search_options(settings, filter, cancel, statistics);
     qs_query *parsed = NULL;
     if (!query) {
-        answer.status = qs_query_parse(index, text, length, &parsed, &answer.error);
+        qs_query_options stoppable = {.size = sizeof stoppable, .cancel = cancel};
+        answer.status = cancel ? qs_segments_parse(set, text, length, &stoppable, &parsed, &answer.error)
+                               : qs_query_parse(index, text, length, &parsed, &answer.error);
         if (answer.status != QS_OK) return answer;
         query = parsed;
     }
-    if (hits) {
-        size_t found = 0;
-        answer.status = qs_query_top(query, &options, hits, k, &found, &answer.error);
-        answer.found = found;
+    if (goal == QSGO_COUNT) {
+        answer.status = qs_query_count(query, &options, &answer.total, &answer.error);
+    } else if (goal == QSGO_TOP) {
+        answer.status = qs_query_top(query, &options, hits, k, &answer.found, &answer.error);
     } else {
-        answer.status = qs_query_count(query, &options, &answer.found, &answer.error);
+        answer.status = qs_query_page(query, &options, hits, k, &answer.found, &answer.total, &answer.error);
     }
     qs_query_free(parsed);
     return answer;

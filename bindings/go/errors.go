@@ -63,7 +63,7 @@ type Error struct {
 // Error returns the message.
 func (e *Error) Error() string { return "qsi: " + e.Message }
 
-// Unwrap returns the status, and the error of the context or the io.Writer that lies behind it, if any.
+// Unwrap returns the status, and the error of the context, io.Writer or [Tokeniser] that lies behind it, if any.
 func (e *Error) Unwrap() []error {
 	if e.cause == nil {
 		return []error{e.Status}

@@ -50,6 +50,7 @@ func (o *OpenOptions) native() *C.qs_open_options {
 type Index struct {
 	handle    handle
 	native    *C.qs_index
+	set       *C.qs_segments // itself as a lone field, from which a parse can be stopped
 	documents uint32
 	alone     [1]*Index // itself, as a list that its queries share
 }
@@ -100,9 +101,17 @@ func newIndex(open func(**C.qs_index, **C.qs_error) C.qs_status) (*Index, error)
 	if err := check(open(&native, &failure), &failure); err != nil {
 		return nil, err
 	}
-	index := &Index{native: native}
+	var set *C.qs_segments
+	if err := check(C.qs_segments_new(&C.qs_field{index: native}, 1, nil, 0, &set, &failure), &failure); err != nil {
+		C.qs_close(native)
+		return nil, err
+	}
+	index := &Index{native: native, set: set}
 	index.alone[0] = index
-	index.handle.own(func() { C.qs_close(native) })
+	index.handle.own(func() {
+		C.qs_segments_free(set)
+		C.qs_close(native)
+	})
 	stats, err := index.describe()
 	if err != nil {
 		index.Close()

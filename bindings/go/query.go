@@ -18,9 +18,16 @@ import "slices"
 // A Query is a tree of terms and operators, bound to its indices. It never changes. A query that is made from others
 // does not take them over: they can be used again, or closed at once.
 type Query struct {
-	handle  handle
-	native  *C.qs_query
-	indices []*Index
+	handle handle
+	native *C.qs_query
+	scope
+}
+
+// A scope is what a query searches.
+type scope struct {
+	indices   []*Index // of a set, those of its first segment
+	documents uint32
+	set       bool
 }
 
 // Occur is the part that a clause plays in a Boolean query.
@@ -40,17 +47,30 @@ type Clause struct {
 	Query *Query
 }
 
+// A Combination is a way to make one score of several.
+type Combination uint32
+
+// The combinations.
+const (
+	DisMax   Combination = C.QS_COMBINE_DIS_MAX  // the best weighted score, plus the tie-breaker times each other
+	BM25F    Combination = C.QS_COMBINE_BM25F    // terms of different fields, as one term of their weighted sum
+	Synonyms Combination = C.QS_COMBINE_SYNONYMS // terms of one field, as one term with their weighted counts
+	Constant Combination = C.QS_COMBINE_CONSTANT // the greatest weight among the parts that match
+)
+
 // A Leaf is a term of a query.
 type Leaf struct {
-	Index *Index // nil if the query spans several indices and this one has been closed
+	// Index is the term's index: for a query of [Segments], that of its field in the first segment, or nil if that
+	// segment lacks the field. Once closed it is nil too, unless the query was made from that one Index alone.
+	Index *Index
 	Term  string
 }
 
-func newQuery(native *C.qs_query, indices []*Index, err error) (*Query, error) {
+func newQuery(native *C.qs_query, over scope, err error) (*Query, error) {
 	if err != nil {
 		return nil, err
 	}
-	q := &Query{native: native, indices: indices}
+	q := &Query{native: native, scope: over}
 	q.handle.own(func() { C.qs_query_free(native) })
 	return q, nil
 }
@@ -74,7 +94,7 @@ func (ix *Index) query(build maker) (*Query, error) {
 	}
 	defer ix.handle.release()
 	native, status, failure := build()
-	return newQuery(native, ix.alone[:], check(status, &failure))
+	return newQuery(native, scope{indices: ix.alone[:], documents: ix.documents}, check(status, &failure))
 }
 
 // Parse reads query text, and applies the index's analyser to its words.
@@ -109,34 +129,36 @@ func (ix *Index) AllQuery() (*Query, error) {
 	})
 }
 
-func combine(parts []*Query, build func(parts, out **C.qs_query, failure **C.qs_error) C.qs_status) (*Query, error) {
+func compose(parts []*Query, build func(parts, out **C.qs_query, failure **C.qs_error) C.qs_status) (*Query, error) {
 	natives := make([]*C.qs_query, 0, len(parts))
 	defer func() {
 		for _, part := range parts[:len(natives)] {
 			part.handle.release()
 		}
 	}()
-	var indices []*Index
+	var over scope
 	for _, part := range parts {
 		if err := part.share(); err != nil {
 			return nil, err
 		}
 		natives = append(natives, part.native)
+		// The library refuses parts that differ in their number of documents.
+		over.documents, over.set = part.documents, over.set || part.set
 		for _, index := range part.indices {
-			if !slices.Contains(indices, index) {
-				indices = append(indices, index)
+			if !slices.Contains(over.indices, index) {
+				over.indices = append(over.indices, index)
 			}
 		}
 	}
 	var native *C.qs_query
 	var failure *C.qs_error
 	err := check(build(view[*C.qs_query](natives), &native, &failure), &failure)
-	return newQuery(native, indices, err)
+	return newQuery(native, over, err)
 }
 
 // Boost multiplies a query's scores.
 func Boost(query *Query, factor float32) (*Query, error) {
-	return combine([]*Query{query}, func(parts, out **C.qs_query, failure **C.qs_error) C.qs_status {
+	return compose([]*Query{query}, func(parts, out **C.qs_query, failure **C.qs_error) C.qs_status {
 		return C.qs_query_boost(*parts, C.float(factor), out, failure)
 	})
 }
@@ -148,9 +170,22 @@ func Boolean(clauses []Clause, minimumShouldMatch uint32) (*Query, error) {
 	for i, clause := range clauses {
 		parts[i], occurs[i] = clause.Query, clause.Occur
 	}
-	return combine(parts, func(natives, out **C.qs_query, failure **C.qs_error) C.qs_status {
+	return compose(parts, func(natives, out **C.qs_query, failure **C.qs_error) C.qs_status {
 		minimum := C.uint32_t(minimumShouldMatch)
 		return C.qs_query_boolean(natives, view[C.qs_occur](occurs), size(parts), minimum, out, failure)
+	})
+}
+
+// Combine matches the documents that any of the parts does, and scores them by the combination. A weight is like a
+// boost, but from 1e-6 to 1e6 for BM25F and Synonyms; nil weights are all 1. The tie-breaker, from 0 to 1, is for
+// DisMax.
+func Combine(parts []*Query, weights []float32, combination Combination, tieBreaker float32) (*Query, error) {
+	if weights != nil && len(weights) != len(parts) {
+		return nil, invalid("a combination of %d parts has %d weights", len(parts), len(weights))
+	}
+	return compose(parts, func(natives, out **C.qs_query, failure **C.qs_error) C.qs_status {
+		return C.qs_query_combine(natives, view[C.float](weights), size(parts), C.qs_combination(combination),
+			C.float(tieBreaker), out, failure)
 	})
 }
 
@@ -159,26 +194,26 @@ func Phrase(parts []*Query, offsets []uint32, slop uint32) (*Query, error) {
 	if offsets != nil && len(offsets) != len(parts) {
 		return nil, invalid("a phrase of %d parts has %d offsets", len(parts), len(offsets))
 	}
-	return combine(parts, func(natives, out **C.qs_query, failure **C.qs_error) C.qs_status {
+	return compose(parts, func(natives, out **C.qs_query, failure **C.qs_error) C.qs_status {
 		return C.qs_query_phrase(natives, view[C.uint32_t](offsets), size(parts), C.uint32_t(slop), out, failure)
 	})
 }
 
 // Within matches parts that stand in any order within width positions.
 func Within(parts []*Query, width uint32) (*Query, error) {
-	return combine(parts, func(natives, out **C.qs_query, failure **C.qs_error) C.qs_status {
+	return compose(parts, func(natives, out **C.qs_query, failure **C.qs_error) C.qs_status {
 		return C.qs_query_within(natives, size(parts), C.uint32_t(width), out, failure)
 	})
 }
 
 // Ordered matches parts that stand in the given order within width positions.
 func Ordered(parts []*Query, width uint32) (*Query, error) {
-	return combine(parts, func(natives, out **C.qs_query, failure **C.qs_error) C.qs_status {
+	return compose(parts, func(natives, out **C.qs_query, failure **C.qs_error) C.qs_status {
 		return C.qs_query_ordered(natives, size(parts), C.uint32_t(width), out, failure)
 	})
 }
 
-// Leaves returns the distinct terms of the query, in the order of their first appearance.
+// Leaves returns the distinct terms of the query, in the order of their first appearance. A pattern is not a term.
 func (q *Query) Leaves() ([]Leaf, error) {
 	if err := q.share(); err != nil {
 		return nil, err
@@ -195,7 +230,7 @@ func (q *Query) Leaves() ([]Leaf, error) {
 }
 
 func (q *Query) indexOf(native *C.qs_index) *Index {
-	if len(q.indices) == 1 {
+	if len(q.indices) == 1 && !q.set {
 		return q.indices[0]
 	}
 	for _, index := range q.indices {

@@ -15,6 +15,12 @@ type Hit struct {
 	Score float32
 }
 
+// A Page is the best matches, and the number of all.
+type Page struct {
+	Hits  []Hit
+	Total uint64 // exact, unless it has reached [SearchOptions.CountLimit]
+}
+
 // A Range is the documents from First up to, but without, End.
 type Range struct {
 	First uint32
@@ -34,6 +40,9 @@ type SearchOptions struct {
 	Range      *Range      // nil for all documents
 	BM25       *BM25       // nil for K1 = 1.2 and B = 0.75
 	Statistics *Statistics // nil for those of the index
+	After      *Hit        // unless nil, the best matches are those that rank below it: the last of the page before
+	CountLimit uint64      // unless 0, counting stops at this many matches
+	DotProduct bool        // a term scores its boost times its stored count, for learned sparse indices
 }
 
 // A search holds the options of one search in the library's terms, and keeps them alive from begin to end.
@@ -65,6 +74,12 @@ func (s *search) begin(ctx context.Context, options *SearchOptions) (err error) 
 
 func (s *search) configure(options *SearchOptions) error {
 	s.filter, s.settings.filter_length = view[C.uint8_t](options.Filter), size(options.Filter)
+	s.settings.flags = flag(options.DotProduct, C.QS_SEARCH_DOT_PRODUCT)
+	s.settings.count_limit = C.uint64_t(options.CountLimit)
+	if after := options.After; after != nil {
+		s.settings.flags |= C.QS_SEARCH_AFTER
+		s.settings.after = C.qs_hit{doc: C.uint32_t(after.Doc), score: C.float(after.Score)}
+	}
 	if docs := options.Range; docs != nil {
 		s.settings.flags |= C.QS_SEARCH_LITERAL_END_DOC
 		s.settings.first_doc, s.settings.end_doc = C.uint32_t(docs.First), C.uint32_t(docs.End)
@@ -93,70 +108,72 @@ func (s *search) end() {
 
 // A subject is what a search runs: a query, or else text to parse for an index.
 type subject struct {
-	query *C.qs_query
-	index *C.qs_index
-	text  string
+	query     *C.qs_query
+	index     *C.qs_index
+	set       *C.qs_segments
+	text      string
+	documents uint32
 }
 
-// run counts the matches if hits is nil, and else finds the best.
-func (what subject) run(ctx context.Context, options *SearchOptions, hits []Hit) (uint64, error) {
+func (what subject) run(ctx context.Context, goal C.int, k int, options *SearchOptions) (Page, error) {
+	if k < 0 {
+		return Page{}, invalid("k is %d, which is negative", k)
+	}
+	hits := make([]Hit, min(uint64(k), uint64(what.documents)))
 	var s search
 	if err := s.begin(ctx, options); err != nil {
-		return 0, err
+		return Page{}, err
 	}
-	answer := C.qsgo_search(what.query, what.index, chars(what.text), C.size_t(len(what.text)),
+	answer := C.qsgo_search(goal, what.query, what.index, what.set, chars(what.text), C.size_t(len(what.text)),
 		s.settings, s.filter, s.cancel, s.statistics, view[C.qs_hit](hits), size(hits))
 	s.end()
 	if err := check(answer.status, &answer.error); err != nil {
-		return 0, explain(ctx, err)
+		return Page{}, explain(ctx, err)
 	}
-	return uint64(answer.found), nil
+	return Page{hits[:answer.found], uint64(answer.total)}, nil
 }
 
-func (what subject) top(ctx context.Context, options *SearchOptions, k int, documents uint32) ([]Hit, error) {
-	if k < 0 {
-		return nil, invalid("k is %d, which is negative", k)
-	}
-	hits := make([]Hit, min(uint64(k), uint64(documents)))
-	found, err := what.run(ctx, options, hits)
-	if err != nil {
-		return nil, err
-	}
-	return hits[:found], nil
-}
-
-// Count returns the number of documents that match.
-func (q *Query) Count(ctx context.Context, options *SearchOptions) (uint64, error) {
+func (q *Query) search(ctx context.Context, goal C.int, k int, options *SearchOptions) (Page, error) {
 	if err := q.share(); err != nil {
-		return 0, err
+		return Page{}, err
 	}
 	defer q.handle.release()
-	return subject{query: q.native}.run(ctx, options, nil)
+	return subject{query: q.native, documents: q.documents}.run(ctx, goal, k, options)
+}
+
+// Count returns the number of documents that match, up to the options' CountLimit.
+func (q *Query) Count(ctx context.Context, options *SearchOptions) (uint64, error) {
+	page, err := q.search(ctx, C.QSGO_COUNT, 0, options)
+	return page.Total, err
 }
 
 // Top returns the k best matches, best first. Ties go to the lower document.
 func (q *Query) Top(ctx context.Context, k int, options *SearchOptions) ([]Hit, error) {
-	if err := q.share(); err != nil {
-		return nil, err
-	}
-	defer q.handle.release()
-	return subject{query: q.native}.top(ctx, options, k, q.indices[0].documents)
+	page, err := q.search(ctx, C.QSGO_TOP, k, options)
+	return page.Hits, err
 }
 
-// Count is [Index.Parse] and [Query.Count] in one call, with nothing to close.
+// Page is [Query.Top] and [Query.Count] in one call. For the next page, give the last hit as the options' After.
+func (q *Query) Page(ctx context.Context, k int, options *SearchOptions) (Page, error) {
+	return q.search(ctx, C.QSGO_PAGE, k, options)
+}
+
+func (ix *Index) search(ctx context.Context, goal C.int, text string, k int, options *SearchOptions) (Page, error) {
+	if err := ix.share(); err != nil {
+		return Page{}, err
+	}
+	defer ix.handle.release()
+	return subject{index: ix.native, set: ix.set, text: text, documents: ix.documents}.run(ctx, goal, k, options)
+}
+
+// Count is [Index.Parse] and [Query.Count] in one call, with nothing to close. The context stops the parse too.
 func (ix *Index) Count(ctx context.Context, text string, options *SearchOptions) (uint64, error) {
-	if err := ix.share(); err != nil {
-		return 0, err
-	}
-	defer ix.handle.release()
-	return subject{index: ix.native, text: text}.run(ctx, options, nil)
+	page, err := ix.search(ctx, C.QSGO_COUNT, text, 0, options)
+	return page.Total, err
 }
 
-// Top is [Index.Parse] and [Query.Top] in one call, with nothing to close.
+// Top is [Index.Parse] and [Query.Top] in one call, with nothing to close. The context stops the parse too.
 func (ix *Index) Top(ctx context.Context, text string, k int, options *SearchOptions) ([]Hit, error) {
-	if err := ix.share(); err != nil {
-		return nil, err
-	}
-	defer ix.handle.release()
-	return subject{index: ix.native, text: text}.top(ctx, options, k, ix.documents)
+	page, err := ix.search(ctx, C.QSGO_TOP, text, k, options)
+	return page.Hits, err
 }

@@ -10,16 +10,29 @@ import "context"
 type Writer struct {
 	builder
 	native *C.qs_writer
-
-	terms     []byte
-	lengths   []uint32
-	positions []uint32
+	packedTokens
 }
 
 // A Token is a term at a position.
 type Token struct {
 	Term     string
 	Position uint32
+}
+
+// packedTokens are tokens as the library takes them.
+type packedTokens struct {
+	terms     []byte
+	lengths   []uint32
+	positions []uint32
+}
+
+func (p *packedTokens) pack(tokens []Token) {
+	p.terms, p.lengths, p.positions = p.terms[:0], p.lengths[:0], p.positions[:0]
+	for _, token := range tokens {
+		p.terms = append(p.terms, token.Term...)
+		p.lengths = append(p.lengths, uint32(len(token.Term)))
+		p.positions = append(p.positions, token.Position)
+	}
 }
 
 // NewWriter begins an index. If the context ends before Finish has returned, the build is abandoned.
@@ -56,12 +69,7 @@ func (w *Writer) AddText(text, name string) (uint32, error) {
 func (w *Writer) AddTokens(tokens []Token, name string) (uint32, error) {
 	doc := C.uint32_t(End)
 	err := w.call(func(failure **C.qs_error) C.qs_status {
-		w.terms, w.lengths, w.positions = w.terms[:0], w.lengths[:0], w.positions[:0]
-		for _, token := range tokens {
-			w.terms = append(w.terms, token.Term...)
-			w.lengths = append(w.lengths, uint32(len(token.Term)))
-			w.positions = append(w.positions, token.Position)
-		}
+		w.pack(tokens)
 		return C.qs_writer_add_tokens(w.native, view[C.char](w.terms), size(w.terms), view[C.uint32_t](w.lengths),
 			view[C.uint32_t](w.positions), size(tokens), optionalName(name), C.size_t(len(name)), &doc, failure)
 	})

@@ -21,6 +21,8 @@ var (
 	termWriter      *qsi.TermWriter
 	index, previous *qsi.Index
 	options         qsi.SearchOptions
+	set             *qsi.Segments
+	queryOptions    qsi.QueryOptions
 )
 
 // check and must leave the request by a panic, which answer turns into its line.
@@ -49,6 +51,12 @@ func put(items ...any) {
 func putAll[T any](items []T) {
 	for _, item := range items {
 		put(item)
+	}
+}
+
+func putHits(hits []qsi.Hit) {
+	for _, hit := range hits {
+		put(hit.Doc, hit.Score)
 	}
 }
 
@@ -116,6 +124,8 @@ func read(op, text string, wide []uint64) bool {
 			previous.Close()
 		}
 		previous, index, options = index, opened, qsi.SearchOptions{}
+		replaceSet(nil)
+		queryOptions = qsi.QueryOptions{}
 	case "stats":
 		s := must(index.Stats())
 		put(s.Documents, s.DocumentsWithTokens, s.TotalLength, s.Terms, s.Postings, s.Occurrences)
@@ -180,21 +190,44 @@ func search(op, text string, wide []uint64) bool {
 		defer phrase.Close()
 		put(must(phrase.Count(ctx, &options)))
 	case "count":
-		put(must(index.Count(ctx, text, &options)))
+		if set == nil {
+			put(must(index.Count(ctx, text, &options)))
+			break
+		}
+		query := parse(text)
+		defer query.Close()
+		put(must(query.Count(ctx, &options)))
 	case "top":
-		for _, hit := range must(index.Top(ctx, text, int(wide[0]), &options)) {
-			put(hit.Doc, hit.Score)
+		if set == nil {
+			putHits(must(index.Top(ctx, text, int(wide[0]), &options)))
+			break
+		}
+		query := parse(text)
+		defer query.Close()
+		putHits(must(query.Top(ctx, int(wide[0]), &options)))
+	case "scoring":
+		options.DotProduct, options.CountLimit = wide[0] == 1, wide[1]
+	case "pages":
+		query, paging := parse(text), options
+		defer query.Close()
+		for range 2 {
+			page := must(query.Page(ctx, int(wide[0]), &paging))
+			put(page.Total)
+			if putHits(page.Hits); len(page.Hits) == 0 {
+				break
+			}
+			paging.After = &page.Hits[len(page.Hits)-1]
 		}
 	case "matches", "intervals", "term_counts", "read_counts":
-		inspect(op, text, numbers)
+		inspect(op, parse(text), numbers)
 	default:
 		return false
 	}
 	return true
 }
 
-func inspect(op, text string, numbers []uint32) {
-	query := must(index.Parse(text))
+// inspect closes the query.
+func inspect(op string, query *qsi.Query, numbers []uint32) {
 	defer query.Close()
 	matches := must(query.Matches(ctx, &options))
 	defer matches.Close()
@@ -263,7 +296,8 @@ func answer(op, text string, wide []uint64) {
 		}
 		fmt.Fprintln(out)
 	}()
-	if !write(op, text, wide) && !read(op, text, wide) && !search(op, text, wide) && !code(op, wide) {
+	if !write(op, text, wide) && !read(op, text, wide) && !search(op, text, wide) && !segments(op, text, wide) &&
+		!code(op, wide) {
 		log.Fatalf("unknown request %s", op)
 	}
 }

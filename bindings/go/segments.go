@@ -1,0 +1,121 @@
+package qsi
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"context"
+	"runtime"
+)
+
+// MaxSegmentClauses is the most that a query's clauses times its segments may come to.
+const MaxSegmentClauses int = C.QS_MAX_SEGMENT_CLAUSES
+
+// Segments is a set of segments, each with named fields and its live documents. It never changes. A query made from
+// it searches them all, and ranks as one index of all their documents would. Documents are numbered through the
+// segments in order, deleted ones included.
+type Segments struct {
+	handle handle
+	native *C.qs_segments
+	scope  scope
+}
+
+// A Field is what the documents of a segment have under one name.
+type Field struct {
+	Name  string // a lone field needs none
+	Index *Index
+}
+
+// NewSegments makes a set of one segment, whose fields are indices of the same documents. Unless it is nil, live has
+// a bit for each document, as in [SearchOptions.Filter], and is copied. Deleted documents never match, but count in
+// the statistics.
+func NewSegments(fields []Field, live []byte) (*Segments, error) {
+	var pinner runtime.Pinner
+	defer pinner.Unpin()
+	natives, whole := make([]C.qs_field, len(fields)), scope{set: true}
+	for i, field := range fields {
+		if err := field.Index.share(); err != nil {
+			return nil, err
+		}
+		defer field.Index.handle.release()
+		natives[i] = C.qs_field{
+			name: pin(&pinner, chars(field.Name)), name_length: C.size_t(len(field.Name)), index: field.Index.native,
+		}
+		whole.indices, whole.documents = append(whole.indices, field.Index), field.Index.documents
+	}
+	return newSegments(whole, func(out **C.qs_segments, failure **C.qs_error) C.qs_status {
+		return C.qs_segments_new(view[C.qs_field](natives), size(natives), view[C.uint8_t](live), size(live), out,
+			failure)
+	})
+}
+
+// JoinSegments makes a set of the segments of others, in order. It shares them, and takes no time for their
+// documents. A field must have the same analyser and detail wherever it is, and is empty in a segment that lacks it.
+func JoinSegments(sets ...*Segments) (*Segments, error) {
+	natives, whole := make([]*C.qs_segments, len(sets)), scope{set: true}
+	for i, set := range sets {
+		if err := set.share(); err != nil {
+			return nil, err
+		}
+		defer set.handle.release()
+		natives[i] = set.native
+		whole.indices = sets[0].scope.indices
+		whole.documents += set.scope.documents
+	}
+	return newSegments(whole, func(out **C.qs_segments, failure **C.qs_error) C.qs_status {
+		return C.qs_segments_join(view[*C.qs_segments](natives), size(natives), out, failure)
+	})
+}
+
+func newSegments(whole scope, create func(**C.qs_segments, **C.qs_error) C.qs_status) (*Segments, error) {
+	var native *C.qs_segments
+	var failure *C.qs_error
+	if err := check(create(&native, &failure), &failure); err != nil {
+		return nil, err
+	}
+	s := &Segments{native: native, scope: whole}
+	s.handle.own(func() { C.qs_segments_free(native) })
+	return s, nil
+}
+
+// Close gives up the set. Queries and sets made from it go on working.
+func (s *Segments) Close() error { return s.handle.close() }
+
+func (s *Segments) share() error {
+	if s == nil {
+		return invalid("the set of segments is nil")
+	}
+	return s.handle.share()
+}
+
+// Documents returns the number of documents in all the segments, deleted ones included.
+func (s *Segments) Documents() uint32 { return s.scope.documents }
+
+// Locate returns the place in the set of the segment that has doc, and the document's number there.
+func (s *Segments) Locate(doc uint32) (segment int, docInSegment uint32, err error) {
+	if err := s.share(); err != nil {
+		return 0, 0, err
+	}
+	defer s.handle.release()
+	var place C.size_t
+	var own C.uint32_t
+	var failure *C.qs_error
+	err = check(C.qs_segments_locate(s.native, C.uint32_t(doc), &place, &own, &failure), &failure)
+	return int(place), uint32(own), err
+}
+
+// query completes the options that build will use, with a flag that is set when the context ends.
+func (s *Segments) query(ctx context.Context, options *C.qs_query_options, build maker) (*Query, error) {
+	if err := s.share(); err != nil {
+		return nil, err
+	}
+	defer s.handle.release()
+	var watched search
+	if err := watched.begin(ctx, nil); err != nil {
+		return nil, err
+	}
+	defer watched.end()
+	options.size, options.cancel = C.sizeof_qs_query_options, watched.cancel
+	native, status, failure := build()
+	return newQuery(native, s.scope, explain(ctx, check(status, &failure)))
+}
