@@ -71,17 +71,16 @@ const char *in_byte_range(call *c, jbyteArray array, jint offset, size_t length)
 
 const char *in_bytes(call *c, jbyteArray array) { return in_byte_range(c, array, 0, length_of(c, array)); }
 
-const uint32_t *in_ints(call *c, jintArray array, size_t count) {
-    jint *copy = array ? scratch(c, count, sizeof *copy) : NULL;
-    if (copy) (*c->env)->GetIntArrayRegion(c->env, array, 0, (jsize)count, copy);
-    return (const uint32_t *)copy;
-}
+#define DEFINE_IN_ARRAY(name, Type, type, element) \
+    const element *name(call *c, type##Array array, size_t count) { \
+        type *copy = array ? scratch(c, count, sizeof *copy) : NULL; \
+        if (copy) (*c->env)->Get##Type##ArrayRegion(c->env, array, 0, (jsize)count, copy); \
+        return (const element *)copy; \
+    }
 
-const jlong *in_longs(call *c, jlongArray array, size_t count) {
-    jlong *copy = array ? scratch(c, count, sizeof *copy) : NULL;
-    if (copy) (*c->env)->GetLongArrayRegion(c->env, array, 0, (jsize)count, copy);
-    return copy;
-}
+DEFINE_IN_ARRAY(in_ints, Int, jint, uint32_t)
+DEFINE_IN_ARRAY(in_longs, Long, jlong, jlong)
+DEFINE_IN_ARRAY(in_floats, Float, jfloat, float)
 
 #define DEFINE_NEW_ARRAY(name, Type, type, element) \
     type##Array name(call *c, const element *values, size_t count) { \
@@ -113,6 +112,11 @@ jint int_field(call *c, jobject object, const char *name) {
 jlong long_field(call *c, jobject object, const char *name) {
     jfieldID field = find_field(c, object, name, "J");
     return field ? (*c->env)->GetLongField(c->env, object, field) : 0;
+}
+
+float float_field(call *c, jobject object, const char *name) {
+    jfieldID field = find_field(c, object, name, "F");
+    return field ? (*c->env)->GetFloatField(c->env, object, field) : 0;
 }
 
 bool boolean_field(call *c, jobject object, const char *name) {

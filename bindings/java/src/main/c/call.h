@@ -54,6 +54,7 @@ const char *in_byte_range(call *c, jbyteArray array, jint offset, size_t length)
 const char *in_bytes(call *c, jbyteArray array);
 const uint32_t *in_ints(call *c, jintArray array, size_t count);
 const jlong *in_longs(call *c, jlongArray array, size_t count);
+const float *in_floats(call *c, jfloatArray array, size_t count);
 
 /* New Java arrays; null if the call has failed. */
 jbyteArray new_bytes(call *c, const void *bytes, size_t length);
@@ -66,6 +67,7 @@ void put_ints(call *c, jintArray array, const uint32_t *values, size_t count);
 /* Fields by name, for calls that are not hot. `type` is the JNI signature. */
 jint int_field(call *c, jobject object, const char *name);
 jlong long_field(call *c, jobject object, const char *name);
+float float_field(call *c, jobject object, const char *name);
 bool boolean_field(call *c, jobject object, const char *name);
 jobject object_field(call *c, jobject object, const char *name, const char *type);
 

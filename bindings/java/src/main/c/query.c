@@ -63,6 +63,16 @@ METHOD(jlong, queryPhrase, jlongArray parts, jintArray offsets, jint slop) {
     return compound(env, qs_query_phrase, parts, offsets, slop);
 }
 
+METHOD(jlong, queryCombine, jlongArray parts_in, jfloatArray weights_in, jint combination, jfloat tie_breaker) {
+    BEGIN_CALL;
+    qs_query *query = NULL;
+    size_t count = length_of(&c, parts_in);
+    const qs_query **parts = in_queries(&c, parts_in, count);
+    const float *weights = in_floats(&c, weights_in, count);
+    RUN(&c, qs_query_combine, parts, weights, count, combination, tie_breaker, &query);
+    return address_of(query);
+}
+
 METHOD(jlong, queryWindow, jlongArray parts_in, jint width, jboolean ordered) {
     BEGIN_CALL;
     qs_query *query = NULL;
@@ -92,7 +102,7 @@ METHOD(jintArray, queryTerms, jlong query, jlongArray indices_in, jobjectArray t
         (*env)->SetObjectArrayElement(env, terms, (jsize)i, term);
         (*env)->DeleteLocalRef(env, term);
         owners[i] = 0;
-        while (owners[i] + 1 < index_count && !qs_index_same(pointer(indices[owners[i]]), leaves[i].index)) owners[i]++;
+        while (owners[i] < index_count && !qs_index_same(pointer(indices[owners[i]]), leaves[i].index)) owners[i]++;
     }
     return new_ints(&c, owners, count);
 }

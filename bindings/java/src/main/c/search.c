@@ -1,11 +1,13 @@
 /* Running queries: counts, rankings, match cursors, and the statistics that they score with. */
 #include <string.h>
+#include <time.h>
 
 #include "call.h"
 #include "qsi_DocCursor.h"
 
 static struct {
     jfieldID from, to, k1, b, filter, cancel, statistics, timeout_nanos;
+    jfieldID after_doc, after_score, count_limit, dot_product;
     jfieldID memory_address, memory_length, handle_address;
 } fields;
 
@@ -22,6 +24,10 @@ bool find_search_fields(JNIEnv *env) {
         {&fields.cancel, "qsi/SearchOptions", "cancel", "Lqsi/Handle;"},
         {&fields.statistics, "qsi/SearchOptions", "statistics", "Lqsi/Handle;"},
         {&fields.timeout_nanos, "qsi/SearchOptions", "timeoutNanos", "J"},
+        {&fields.after_doc, "qsi/SearchOptions", "afterDoc", "I"},
+        {&fields.after_score, "qsi/SearchOptions", "afterScore", "F"},
+        {&fields.count_limit, "qsi/SearchOptions", "countLimit", "J"},
+        {&fields.dot_product, "qsi/SearchOptions", "dotProduct", "Z"},
         {&fields.memory_address, "qsi/Memory", "address", "J"},
         {&fields.memory_length, "qsi/Memory", "length", "J"},
         {&fields.handle_address, "qsi/Handle", "address", "J"},
@@ -39,7 +45,7 @@ static void *handle_in(JNIEnv *env, jobject options, jfieldID field) {
     return handle ? pointer((*env)->GetLongField(env, handle, fields.handle_address)) : NULL;
 }
 
-static const qs_search_options *search_options(call *c, jobject options) {
+static qs_search_options *search_options(call *c, jobject options) {
     JNIEnv *env = c->env;
     qs_search_options *how = options ? scratch(c, 1, sizeof *how) : NULL;
     if (!how) return NULL;
@@ -57,22 +63,31 @@ static const qs_search_options *search_options(call *c, jobject options) {
         .cancel = handle_in(env, options, fields.cancel),
         .statistics = handle_in(env, options, fields.statistics),
         .timeout_nanos = (uint64_t)(*env)->GetLongField(env, options, fields.timeout_nanos),
+        .count_limit = (uint64_t)(*env)->GetLongField(env, options, fields.count_limit),
     };
+    if ((*env)->GetBooleanField(env, options, fields.dot_product)) how->flags |= QS_SEARCH_DOT_PRODUCT;
+    jint after = (*env)->GetIntField(env, options, fields.after_doc);
+    if (after >= 0) {
+        how->flags |= QS_SEARCH_AFTER;
+        how->after = (qs_hit){after, (*env)->GetFloatField(env, options, fields.after_score)};
+    }
     return how;
 }
 
-static jlong count(call *c, const qs_query *query, jobject options) {
+static jlong count(call *c, const qs_query *query, const qs_search_options *how) {
     uint64_t matches = 0;
-    const qs_search_options *how = search_options(c, options);
     RUN(c, qs_query_count, query, how, &matches);
     return (jlong)matches;
 }
 
-static jlongArray top(call *c, const qs_query *query, jobject options, jint k) {
+static jlongArray top(call *c, const qs_query *query, const qs_search_options *how, jint k, jlongArray total_out) {
     size_t found = 0;
-    const qs_search_options *how = search_options(c, options);
+    uint64_t total = 0;
     qs_hit *hits = scratch(c, k, sizeof *hits);
-    RUN(c, qs_query_top, query, how, hits, k, &found);
+    if (!total_out)
+        RUN(c, qs_query_top, query, how, hits, k, &found);
+    else if (RUN(c, qs_query_page, query, how, hits, k, &found, &total))
+        (*c->env)->SetLongArrayRegion(c->env, total_out, 0, 1, &(jlong){(jlong)total});
     jlong *pairs = scratch(c, found, sizeof *pairs);
     for (size_t i = 0; pairs && i < found; i++) {
         uint32_t score;
@@ -82,36 +97,58 @@ static jlongArray top(call *c, const qs_query *query, jobject options, jint k) {
     return new_longs(c, pairs, found);
 }
 
-static qs_query *parse(call *c, jlong index, jbyteArray text, jint length) {
+static uint64_t now_nanos(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+/* Parses under the search's flag and timeout, and leaves the search the rest of the time. */
+static qs_query *parse(call *c, jlong index, jbyteArray text, jint length, qs_search_options *how) {
     qs_query *query = NULL;
     const char *bytes = in_byte_range(c, text, 0, length);
     c->query_text = text;
-    RUN(c, qs_query_parse, pointer(index), bytes, length, &query);
+    if (!how || (!how->cancel && !how->timeout_nanos)) {
+        RUN(c, qs_query_parse, pointer(index), bytes, length, &query);
+        return query;
+    }
+    /* Only the parse of a set can be stopped. */
+    uint64_t start = now_nanos();
+    qs_segments *set = NULL;
+    qs_field field = {.index = pointer(index)};
+    qs_query_options stop = {.size = sizeof stop, .cancel = how->cancel, .timeout_nanos = how->timeout_nanos};
+    RUN(c, qs_segments_new, &field, 1, NULL, 0, &set);
+    RUN(c, qs_segments_parse, set, bytes, length, &stop, &query);
+    qs_segments_free(set);
+    uint64_t spent = now_nanos() - start;
+    if (how->timeout_nanos) how->timeout_nanos = spent < how->timeout_nanos ? how->timeout_nanos - spent : 1;
     return query;
 }
 
 METHOD(jlong, queryCount, jlong query, jobject options) {
     BEGIN_CALL;
-    return count(&c, pointer(query), options);
+    return count(&c, pointer(query), search_options(&c, options));
 }
 
-METHOD(jlongArray, queryTop, jlong query, jobject options, jint k) {
+METHOD(jlongArray, queryTop, jlong query, jobject options, jint k, jlongArray total) {
     BEGIN_CALL;
-    return top(&c, pointer(query), options, k);
+    return top(&c, pointer(query), search_options(&c, options), k, total);
 }
 
 METHOD(jlong, indexCount, jlong index, jbyteArray text, jint length, jobject options) {
     BEGIN_CALL;
-    qs_query *query = parse(&c, index, text, length);
-    jlong matches = count(&c, query, options);
+    qs_search_options *how = search_options(&c, options);
+    qs_query *query = parse(&c, index, text, length, how);
+    jlong matches = count(&c, query, how);
     qs_query_free(query);
     return matches;
 }
 
 METHOD(jlongArray, indexTop, jlong index, jbyteArray text, jint length, jobject options, jint k) {
     BEGIN_CALL;
-    qs_query *query = parse(&c, index, text, length);
-    jlongArray hits = top(&c, query, options, k);
+    qs_search_options *how = search_options(&c, options);
+    qs_query *query = parse(&c, index, text, length, how);
+    jlongArray hits = top(&c, query, how, k, NULL);
     qs_query_free(query);
     return hits;
 }

@@ -49,7 +49,7 @@ final class Callbacks {
         }
     }
 
-    private static void run(Runnable callback) {
+    static void run(Runnable callback) {
         boolean outermost = !isRunning();
         RUNNING.set(true);
         try {

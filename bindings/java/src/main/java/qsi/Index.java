@@ -15,8 +15,8 @@ import java.util.Objects;
  * An open index. Many threads may use it at once.
  *
  * <p>{@link #close} waits for the calls in progress on the index and on everything that reads it. Afterwards nothing
- * touches the index's bytes: its cursors hand out what they have buffered, and then they and its queries throw
- * {@link IllegalStateException}.
+ * touches the index's bytes: its cursors hand out what they have buffered, and then they, its queries and its sets
+ * of {@link Segments} throw {@link IllegalStateException}.
  */
 public final class Index implements AutoCloseable {
     /** The figures that the glue reports, in its order. */
@@ -35,12 +35,12 @@ public final class Index implements AutoCloseable {
     private Index(long address, Object borrowed) {
         handle = new Handle("index", address, Index::free, borrowed);
         facts = handle.read(Native::indexDescribe);
-        sources = new Sources(this);
         if (fact(Fact.DOCUMENTS) > END) {
             handle.close();
             throw new QsiException(Status.LIMIT,
                     "the index has " + fact(Fact.DOCUMENTS) + " documents, and Java can number " + END);
         }
+        sources = new Sources(documents(), this);
     }
 
     /** {@return the index in a file, opened with the default options} */
@@ -276,7 +276,10 @@ public final class Index implements AutoCloseable {
         return count(query, SearchOptions.DEFAULT);
     }
 
-    /** As {@link Query#parse} and then {@link Query#count(SearchOptions)}, in one native call. */
+    /**
+     * As {@link Query#parse} and then {@link Query#count(SearchOptions)}, in one native call. The options' flag and
+     * timeout cover both.
+     */
     public long count(String query, SearchOptions options) {
         byte[] text = Utf8.encode(query);
         long index = options.acquire(handle);
@@ -292,7 +295,10 @@ public final class Index implements AutoCloseable {
         return top(query, k, SearchOptions.DEFAULT);
     }
 
-    /** As {@link Query#parse} and then {@link Query#top(int, SearchOptions)}, in one native call. */
+    /**
+     * As {@link Query#parse} and then {@link Query#top(int, SearchOptions)}, in one native call. The options' flag and
+     * timeout cover both.
+     */
     public List<Hit> top(String query, int k, SearchOptions options) {
         byte[] text = Utf8.encode(query);
         int wanted = sources.hitsWanted(k);
@@ -304,7 +310,7 @@ public final class Index implements AutoCloseable {
         }
     }
 
-    /** Closes the index. Its file stays mapped until its queries, matches and statistics are closed or collected. */
+    /** Closes the index. Its file stays mapped until its sets, queries, matches and statistics are freed. */
     @Override
     public void close() {
         handle.close();

@@ -1,9 +1,6 @@
 package qsi;
 
-import static qsi.Qsi.END;
-
 import java.io.OutputStream;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
@@ -79,26 +76,10 @@ public final class IndexWriter implements AutoCloseable {
      * @return the document's number
      */
     public int addTokens(List<Token> tokens, byte[] name) {
-        Token[] fixed = tokens.toArray(new Token[0]);
-        int[] lengths = new int[fixed.length];
-        int[] positions = new int[fixed.length];
-        long total = 0;
-        for (int i = 0; i < fixed.length; i++) {
-            lengths[i] = fixed[i].term.length;
-            positions[i] = fixed[i].position;
-            total += lengths[i];
-        }
-        if (total >= END) {
-            throw new QsiException(
-                    Status.LIMIT, "a document's terms come to " + total + " bytes, too many for an array");
-        }
-        ByteBuffer terms = ByteBuffer.allocate((int) total);
-        for (Token token : fixed) {
-            terms.put(token.term);
-        }
+        Packed all = Packed.tokens(tokens);
         long writer = handle.lock();
         try {
-            return Native.writerAddTokens(writer, callbacks, terms.array(), lengths, positions, name);
+            return Native.writerAddTokens(writer, callbacks, all.bytes(), all.lengths(), all.positions(), name);
         } finally {
             handle.unlock();
         }

@@ -78,18 +78,30 @@ final class Native {
     static native long queryAll(long index);
     static native long queryBoost(long query, float boost);
     static native long queryBoolean(long[] parts, int[] occurs, int minimum);
+    static native long queryCombine(long[] parts, float[] weights, int combination, float tieBreaker);
     static native long queryPhrase(long[] parts, int[] offsets, int slop);
     static native long queryWindow(long[] parts, int width, boolean ordered);
     static native int queryTermCount(long query);
-    /** Fills {@code terms}, and returns for each the place of its index in {@code indices}. */
+    /** Fills {@code terms}, and returns for each the place of its index in {@code indices}, or else their number. */
     static native int[] queryTerms(long query, long[] indices, byte[][] terms);
     static native byte[] queryFormat(long query);
     static native void queryFree(long query);
 
+    // segments.c
+
+    static native long segmentsNew(Packed names, long[] indices, byte[] live);
+    static native long segmentsJoin(long[] sets);
+    /** Returns the segment above the document. */
+    static native long segmentsLocate(long segments, int doc);
+    static native long segmentsParse(long segments, byte[] text, QueryOptions options, Tokenising tokenising);
+    static native long segmentsSelect(long segments, byte[] field, Pattern pattern, QueryOptions options);
+    static native void segmentsFree(long segments);
+
     // search.c. Null options are the defaults. A hit is its document above the bits of its score.
 
     static native long queryCount(long query, SearchOptions options);
-    static native long[] queryTop(long query, SearchOptions options, int k);
+    /** Unless {@code total} is null, it also counts the matches. */
+    static native long[] queryTop(long query, SearchOptions options, int k, long[] total);
     static native long indexCount(long index, byte[] text, int length, SearchOptions options);
     static native long[] indexTop(long index, byte[] text, int length, SearchOptions options, int k);
     static native long matchesOpen(long query, SearchOptions options);

@@ -12,14 +12,15 @@ import java.util.stream.IntStream;
  * A query, bound to the indices that it reads. It is immutable, and many threads may run it at once. It may be closed
  * as soon as the match cursors and larger queries that need it have been made.
  *
- * <p>The parts of one query may come from several indices that number their documents alike. The parts of a phrase or
- * a window are terms, prefixes, phrases, windows, or Boolean queries of {@link Occur#SHOULD} clauses alone.
+ * <p>The parts of one query may come from several indices that number their documents alike, or from one set of
+ * {@link Segments}. The parts of a phrase or a window are terms, patterns, phrases, windows, or Boolean queries of
+ * {@link Occur#SHOULD} clauses alone.
  */
 public final class Query implements AutoCloseable {
     private final Handle handle;
     private final Sources sources;
 
-    private Query(long address, Sources sources) {
+    Query(long address, Sources sources) {
         this.sources = sources;
         handle = new Handle("query", address, Native::queryFree, null, sources.handles);
     }
@@ -94,7 +95,27 @@ public final class Query implements AutoCloseable {
             parts[i] = fixed[i].query();
             occurs[i] = fixed[i].occur().code();
         }
-        return combine(parts, addresses -> Native.queryBoolean(addresses, occurs, minimumShouldMatch));
+        return compound(parts, addresses -> Native.queryBoolean(addresses, occurs, minimumShouldMatch));
+    }
+
+    /** As {@link #combine(List, float[], Combination, float)}, with weights of 1 and no tie-breaker. */
+    public static Query combine(List<Query> parts, Combination combination) {
+        return combine(parts, null, combination, 0);
+    }
+
+    /**
+     * Makes a query for the documents that any part matches.
+     *
+     * @param parts at least one
+     * @param weights one for each part, like a boost, but from 1e-6 to 1e6 for BM25F and synonyms; null for all 1
+     * @param combination how the parts give one score
+     * @param tieBreaker from 0 to 1, for {@link Combination#DIS_MAX}
+     * @return the query
+     */
+    public static Query combine(List<Query> parts, float[] weights, Combination combination, float tieBreaker) {
+        Query[] fixed = parts.toArray(new Query[0]);
+        Check.exactly(weights == null ? fixed.length : weights.length, fixed.length, "weights");
+        return compound(fixed, addresses -> Native.queryCombine(addresses, weights, combination.code(), tieBreaker));
     }
 
     /** {@return a query for parts that stand in a row, give or take {@code slop} positions} */
@@ -115,7 +136,7 @@ public final class Query implements AutoCloseable {
         Check.exactly(offsets.length, fixed.length, "offsets");
         Check.ids(offsets, offsets.length, "offsets");
         Check.notNegative(slop, "the slop");
-        return combine(fixed, addresses -> Native.queryPhrase(addresses, offsets, slop));
+        return compound(fixed, addresses -> Native.queryPhrase(addresses, offsets, slop));
     }
 
     /** {@return a query for parts that all lie within {@code width} positions, in any order} */
@@ -153,7 +174,25 @@ public final class Query implements AutoCloseable {
         int wanted = sources.hitsWanted(k);
         long query = options.acquire(handle);
         try {
-            return Hit.unpack(Native.queryTop(query, options.unlessDefault(), wanted));
+            return Hit.unpack(Native.queryTop(query, options.unlessDefault(), wanted, null));
+        } finally {
+            options.release(handle);
+        }
+    }
+
+    /** {@return the {@code k} best matches, and the number of all matches} */
+    public Page page(int k) {
+        return page(k, SearchOptions.DEFAULT);
+    }
+
+    /** As {@link #top(int, SearchOptions)} and {@link #count(SearchOptions)}, in one native call. */
+    public Page page(int k, SearchOptions options) {
+        int wanted = sources.hitsWanted(k);
+        long[] total = new long[1];
+        long query = options.acquire(handle);
+        try {
+            List<Hit> hits = Hit.unpack(Native.queryTop(query, options.unlessDefault(), wanted, total));
+            return new Page(hits, total[0]);
         } finally {
             options.release(handle);
         }
@@ -175,14 +214,14 @@ public final class Query implements AutoCloseable {
     }
 
     /**
-     * {@return the distinct terms of the query, in the order in which they first appear} Prefixes are not among them.
+     * {@return the distinct terms of the query, in the order in which they first appear} Patterns are not among them.
      */
     public List<Term> terms() {
         return handle.read(query -> Handle.readAll(sources.handles, indices -> {
             byte[][] bytes = new byte[Native.queryTermCount(query)][];
             int[] owners = Native.queryTerms(query, indices, bytes);
             return IntStream.range(0, bytes.length)
-                    .mapToObj(i -> new Term(sources.indices[owners[i]], bytes[i]))
+                    .mapToObj(i -> new Term(owners[i] < indices.length ? sources.indices[owners[i]] : null, bytes[i]))
                     .toList();
         }));
     }
@@ -214,10 +253,10 @@ public final class Query implements AutoCloseable {
 
     private static Query window(List<Query> parts, int width, boolean ordered) {
         Check.notNegative(width, "the width");
-        return combine(parts.toArray(new Query[0]), addresses -> Native.queryWindow(addresses, width, ordered));
+        return compound(parts.toArray(new Query[0]), addresses -> Native.queryWindow(addresses, width, ordered));
     }
 
-    private static Query combine(Query[] parts, ToLongFunction<long[]> make) {
+    private static Query compound(Query[] parts, ToLongFunction<long[]> make) {
         if (parts.length == 0) {
             throw new QsiException(Status.INVALID_ARGUMENT, "a query needs at least one part");
         }

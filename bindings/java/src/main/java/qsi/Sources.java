@@ -5,12 +5,14 @@ import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
-/** The distinct indices that a query reads. They number their documents alike. */
+/** The distinct indices that a query reads. They number their documents alike, or are those of one set. */
 final class Sources {
     final Index[] indices;
     final Handle[] handles;
+    private final int documents;
 
-    Sources(Index... indices) {
+    Sources(int documents, Index... indices) {
+        this.documents = documents;
         this.indices = indices;
         handles = new Handle[indices.length];
         for (int i = 0; i < indices.length; i++) {
@@ -23,11 +25,11 @@ final class Sources {
             return this;
         }
         Set<Index> both = new LinkedHashSet<>(Arrays.asList(indices));
-        return Collections.addAll(both, other.indices) ? new Sources(both.toArray(new Index[0])) : this;
+        return Collections.addAll(both, other.indices) ? new Sources(documents, both.toArray(new Index[0])) : this;
     }
 
     int documents() {
-        return indices[0].documents();
+        return documents;
     }
 
     /** No more room than there are documents, however large {@code k} is. */

@@ -14,7 +14,7 @@ public final class Term {
         this.bytes = bytes;
     }
 
-    /** {@return the index} */
+    /** {@return the index} Of {@link Segments}, it is the field's in the first segment, or null if that lacks it. */
     public Index index() {
         return index;
     }

@@ -2,7 +2,7 @@ package qsi;
 
 import java.util.Objects;
 
-/** A term at a position of a document, for {@link IndexWriter#addTokens}. */
+/** A term at a position, for {@link IndexWriter#addTokens} and a {@link Tokeniser}. */
 public final class Token {
     final byte[] term;
     final int position;

@@ -1,6 +1,6 @@
 /**
  * Vigna's quasi-succinct inverted index. Write one with {@link qsi.IndexWriter}, open it as an {@link qsi.Index}, and
- * search it with a {@link qsi.Query}.
+ * search it with a {@link qsi.Query}. {@link qsi.Segments} searches several as the fields and segments of one.
  *
  * <p>A term's <i>frequency</i> is the number of documents that hold it, its <i>count</i> is the number of times it
  * occurs in one document, and its <i>occurrency</i> is the sum of its counts. A term is any bytes; one given as a

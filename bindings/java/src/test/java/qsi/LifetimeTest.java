@@ -14,6 +14,7 @@ import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.Callable;
@@ -50,6 +51,9 @@ class LifetimeTest {
                         () -> new Merge().add(index).write(OutputStream.nullOutputStream(), new BuildOptions())),
                 index -> searching(Query.parse(index, "\"two three\""), index),
                 index -> searching(Query.parse(index, "\"two three\""), null),
+                index -> searching(twice(index).parse("\"two three\""), index),
+                index -> parsing(twice(index), index),
+                index -> parsing(twice(index), null),
                 index -> walking(index.postings("all"), index),
                 index -> walking(index.postings("all"), null),
                 index -> walking(Postings.open(encoded), null),
@@ -85,6 +89,22 @@ class LifetimeTest {
         return new Subject(closed == null ? query : closed, () -> {
             assertEquals(DOCUMENTS / 6, query.count());
             assertEquals(DOCUMENTS / 6, docsOf(query).size());
+        });
+    }
+
+    /** Two segments, of which the first has no live document. */
+    private static Segments twice(Index index) {
+        List<Segments.Field> fields = List.of(new Segments.Field("body", index));
+        try (Segments dead = Segments.of(fields, new BitSet()); Segments live = Segments.of(fields)) {
+            return Segments.join(List.of(dead, live));
+        }
+    }
+
+    private static Subject parsing(Segments segments, Index closed) {
+        QueryOptions options = new QueryOptions().tokeniser((field, text, partial) -> List.of(new Token(text, 0)));
+        return new Subject(closed == null ? segments : closed, () -> {
+            assertEquals(DOCUMENTS / 2, segments.parse("two", options).count());
+            assertEquals(DOCUMENTS / 3, segments.select("body", Pattern.prefix("th")).page(1).total());
         });
     }
 

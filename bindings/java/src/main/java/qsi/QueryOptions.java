@@ -1,0 +1,78 @@
+package qsi;
+
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.function.Consumer;
+
+/** How to make a query from {@link Segments}. Immutable: each method returns a changed copy. */
+public final class QueryOptions {
+    static final QueryOptions DEFAULT = new QueryOptions();
+
+    Tokeniser tokeniser;
+    private byte[][] names = {};
+
+    // The glue reads these by name. 0 and null stand for the library's default.
+    private Packed fields = Packed.of();
+    private float[] weights = {};
+    private int combination;
+    private float tieBreaker;
+    private Handle cancel;
+    private long timeoutNanos;
+
+    /** Makes the defaults: a word that names no field is searched in all, by their analysers, and the best counts. */
+    public QueryOptions() {}
+
+    /** {@return options with one more default field} Words that name no field are then searched in those alone. */
+    public QueryOptions field(String name, float weight) {
+        return with(copy -> {
+            copy.names = Arrays.copyOf(names, names.length + 1);
+            copy.names[names.length] = Utf8.encode(name);
+            copy.fields = Packed.of(copy.names);
+            copy.weights = Arrays.copyOf(weights, names.length + 1);
+            copy.weights[names.length] = weight;
+        });
+    }
+
+    /**
+     * {@return options that score the default fields in this way} {@link Combination#BM25F} applies to words of one
+     * term, and the best field counts for the rest. {@link Combination#SYNONYMS} is refused.
+     */
+    public QueryOptions combination(Combination combination) {
+        return with(copy -> copy.combination = combination.code());
+    }
+
+    /** {@return options with this tie-breaker, from 0 to 1, for {@link Combination#DIS_MAX}} */
+    public QueryOptions tieBreaker(float tieBreaker) {
+        return with(copy -> copy.tieBreaker = tieBreaker);
+    }
+
+    /** {@return options that use this in place of the analysers of the fields} */
+    public QueryOptions tokeniser(Tokeniser tokeniser) {
+        return with(copy -> copy.tokeniser = Objects.requireNonNull(tokeniser));
+    }
+
+    /** {@return options that stop making the query when this flag is set} Its searches have options of their own. */
+    public QueryOptions cancel(Cancel flag) {
+        return with(copy -> copy.cancel = flag.handle);
+    }
+
+    /** {@return options that stop making each query after so long, as a flag would} */
+    public QueryOptions timeout(Duration timeout) {
+        return with(copy -> copy.timeoutNanos = SearchOptions.nanos(timeout));
+    }
+
+    private QueryOptions with(Consumer<QueryOptions> change) {
+        QueryOptions copy = new QueryOptions();
+        copy.tokeniser = tokeniser;
+        copy.names = names;
+        copy.fields = fields;
+        copy.weights = weights;
+        copy.combination = combination;
+        copy.tieBreaker = tieBreaker;
+        copy.cancel = cancel;
+        copy.timeoutNanos = timeoutNanos;
+        change.accept(copy);
+        return copy;
+    }
+}

@@ -1,0 +1,135 @@
+package qsi;
+
+import static qsi.Qsi.END;
+
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+/**
+ * A set of segments, each with named fields and its live documents. A query made from it searches them all, and ranks
+ * as one index of all their documents would. Documents are numbered through the segments in order, deleted ones
+ * included.
+ *
+ * <p>It is immutable, and many threads may use it at once. It does not own its indices: closing one ends the set and
+ * its queries, and closing the set closes none.
+ */
+public final class Segments implements AutoCloseable {
+    /**
+     * A field of a segment.
+     *
+     * @param name what queries call it; a lone field's may be empty
+     * @param index what the segment's documents have in it
+     */
+    public record Field(String name, Index index) {}
+
+    /**
+     * Where a document of a set is.
+     *
+     * @param segment the place of its segment in the set, from 0
+     * @param doc its number in that segment
+     */
+    public record Location(int segment, int doc) {}
+
+    private final Handle handle;
+    private final Sources sources;
+
+    private Segments(long address, Sources sources) {
+        this.sources = sources;
+        handle = new Handle("set of segments", address, Native::segmentsFree, null, sources.handles);
+    }
+
+    /** {@return a set of one segment} Its fields are distinct indices of the same documents, under distinct names. */
+    public static Segments of(List<Field> fields) {
+        return make(fields, null);
+    }
+
+    /**
+     * As {@link #of(List)}, where only the documents in {@code live} can match. It is copied. Deleted documents still
+     * count in the statistics.
+     */
+    public static Segments of(List<Field> fields, BitSet live) {
+        // A BitSet leaves out the clear bits at its end.
+        int bytes = fields.isEmpty() ? 0 : fields.get(0).index().documents() / 8 + 1;
+        return make(fields, Arrays.copyOf(live.toByteArray(), bytes));
+    }
+
+    /** As {@link #of(List, BitSet)}, with a bit for every document: bit {@code d % 8} of byte {@code d / 8}. */
+    public static Segments of(List<Field> fields, byte[] live) {
+        return make(fields, Objects.requireNonNull(live));
+    }
+
+    /**
+     * {@return a set of the segments of others, in order} It takes time for each segment, but not for their documents.
+     * A field must have one analyser and detail wherever it is, and is empty in a segment that lacks it.
+     */
+    public static Segments join(List<Segments> sets) {
+        List<Segments> fixed = List.copyOf(sets);
+        long documents = fixed.stream().mapToLong(Segments::documents).sum();
+        if (documents > END) {
+            throw new QsiException(
+                    Status.LIMIT, "the segments have " + documents + " documents, and Java can number " + END);
+        }
+        Sources sources = new Sources((int) documents,
+                fixed.stream().flatMap(set -> Stream.of(set.sources.indices)).distinct().toArray(Index[]::new));
+        Handle[] handles = fixed.stream().map(set -> set.handle).toArray(Handle[]::new);
+        return Handle.readAll(handles, addresses -> new Segments(Native.segmentsJoin(addresses), sources));
+    }
+
+    /** {@return the number of documents in all the segments, deleted ones included} */
+    public int documents() {
+        return sources.documents();
+    }
+
+    /** {@return the segment that has a document of the set, and its number there} */
+    public Location locate(int doc) {
+        Check.notNegative(doc, "a document");
+        long pair = handle.read(segments -> Native.segmentsLocate(segments, doc));
+        return new Location((int) (pair >>> 32), (int) pair);
+    }
+
+    /** As {@link #parse(String, QueryOptions)}, with the default options. */
+    public Query parse(String text) {
+        return parse(text, QueryOptions.DEFAULT);
+    }
+
+    /** As {@link Query#parse}, where the text may also name fields: {@code title:a} or {@code title:(a b)}. */
+    public Query parse(String text, QueryOptions options) {
+        byte[] bytes = Utf8.encode(text);
+        Tokenising host = options.tokeniser == null ? null : new Tokenising(options.tokeniser);
+        try {
+            return handle.read(segments -> new Query(Native.segmentsParse(segments, bytes, options, host), sources));
+        } catch (QsiException e) {
+            throw host == null ? e : host.withCause(e);
+        }
+    }
+
+    /** {@return a query for the documents that a pattern finds in a field} */
+    public Query select(String field, Pattern pattern) {
+        return select(field, pattern, QueryOptions.DEFAULT);
+    }
+
+    /** As {@link #select(String, Pattern)}. Of the options, only the flag and the timeout apply. */
+    public Query select(String field, Pattern pattern, QueryOptions options) {
+        byte[] name = Utf8.encode(field);
+        Objects.requireNonNull(pattern);
+        Objects.requireNonNull(options);
+        return handle.read(segments -> new Query(Native.segmentsSelect(segments, name, pattern, options), sources));
+    }
+
+    /** Frees the set. The queries and sets that were made from it go on working. */
+    @Override
+    public void close() {
+        handle.close();
+    }
+
+    private static Segments make(List<Field> fields, byte[] live) {
+        List<Field> fixed = List.copyOf(fields);
+        Packed names = Packed.of(fixed.stream().map(field -> Utf8.encode(field.name())).toArray(byte[][]::new));
+        Index[] indices = fixed.stream().map(Field::index).toArray(Index[]::new);
+        Sources sources = new Sources(indices.length == 0 ? 0 : indices[0].documents(), indices);
+        return Handle.readAll(sources.handles, all -> new Segments(Native.segmentsNew(names, all, live), sources));
+    }
+}
