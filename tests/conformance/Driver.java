@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import qsi.*;
@@ -24,6 +25,14 @@ public class Driver {
     private Index previous;
     private SearchOptions restriction = new SearchOptions();
     private Statistics statistics;
+    private boolean dotProduct;
+    private long countLimit;
+    private Segments segments;
+    private QueryOptions defaults = new QueryOptions();
+    private boolean tokenises;
+
+    /** In Java, closing an index ends the sets that have it, so these stay open until the set is dropped. */
+    private final List<Index> fieldIndices = new ArrayList<>();
 
     /** A list as requests give it: n, then n documents, n counts, and all the positions. */
     private record Inverted(int[] docs, int[] counts, int[] positions) {
@@ -114,13 +123,12 @@ public class Driver {
                 statistics.setCollection(index, numbers[0], numbers[1]);
                 statistics.setFrequency(index, text, numbers[2]);
             }
-            case "count" -> say(index.count(text, options()));
-            case "top" -> index.top(text, id(numbers[0]), options()).forEach(hit -> sayHit(hit.doc(), hit.score()));
-            case "matches" -> search(text, Matches.Mode.SCORES, matches -> {
-                while (matches.nextDoc() != END) {
-                    sayHit(matches.doc(), matches.score());
-                }
-            });
+            case "count" -> say(segments == null ? index.count(text, options()) : ask(text, q -> q.count(options())));
+            case "top" -> {
+                int k = id(numbers[0]);
+                sayHits(segments == null ? index.top(text, k, options()) : ask(text, q -> q.top(k, options())));
+            }
+            case "matches" -> walk(parse(text));
             case "intervals" -> search(text, Matches.Mode.OCCURRENCES, matches -> {
                 matches.skipTo(id(numbers[0]));
                 matches.intervals().forEach(interval -> say(interval.first(), interval.last()));
@@ -135,10 +143,43 @@ public class Driver {
                     say(phrase.count(options()));
                 }
             }
+            case "segment" -> addSegment(words(text), numbers);
+            case "locate" -> {
+                Segments.Location location = segments.locate(id(numbers[0]));
+                say(location.segment(), location.doc());
+            }
+            case "defaults" -> {
+                defaults = new QueryOptions().combination(combination(numbers[0])).tieBreaker(numbers[1] / 100f);
+                List<String> names = words(text);
+                for (int i = 0; i < names.size(); i++) {
+                    defaults = defaults.field(names.get(i), numbers[2 + i] / 100f);
+                }
+            }
+            case "tokeniser" -> tokenises = true;
+            case "scoring" -> {
+                dotProduct = numbers[0] == 1;
+                countLimit = numbers[1];
+            }
+            case "pages" -> pages(text, id(numbers[0]));
+            case "select" -> {
+                List<String> words = text.isEmpty() ? List.of("") : List.of(text.split(" ", -1));
+                walk(segments.select(words.get(0), pattern(words.subList(1, words.size()), numbers)));
+            }
+            case "combine" -> {
+                List<Query> parts = Arrays.stream(text.split(";")).map(this::parse).toList();
+                float[] weights = new float[numbers.length - 2];
+                IntStream.range(0, weights.length).forEach(i -> weights[i] = numbers[2 + i] / 100f);
+                walk(Query.combine(parts, weights, combination(numbers[0]), numbers[1] / 100f));
+            }
+            case "cancelled" -> {
+                Cancel flag = new Cancel();
+                flag.cancel();
+                segments.parse(text, queryOptions().cancel(flag)).close();
+            }
             case "list" -> {
                 Inverted list = Inverted.at(numbers, 1);
-                ListOptions defaults = new ListOptions();
-                byte[] bytes = Postings.encode(id(numbers[0]), list.docs, list.counts, list.positions, null, defaults);
+                ListOptions plain = new ListOptions();
+                byte[] bytes = Postings.encode(id(numbers[0]), list.docs, list.counts, list.positions, null, plain);
                 walk(Postings.open(ByteBuffer.wrap(bytes)));
             }
             case "sequence" -> sequence(numbers[0], Arrays.copyOfRange(numbers, 1, numbers.length));
@@ -159,7 +200,7 @@ public class Driver {
     }
 
     private void readCounts(String text, int capacity) {
-        try (Query query = Query.parse(index, text);
+        try (Query query = parse(text);
                 Matches matches = query.matches(Matches.Mode.OCCURRENCES, options())) {
             int[] docs = new int[capacity];
             int[] lengths = new int[capacity];
@@ -184,14 +225,73 @@ public class Driver {
         index = opened;
         restriction = new SearchOptions();
         statistics = null;
+        dotProduct = false;
+        countLimit = 0;
+        defaults = new QueryOptions();
+        tokenises = false;
+        replaceSegments(null);
+        fieldIndices.forEach(Index::close);
+        fieldIndices.clear();
+    }
+
+    private void addSegment(List<String> namesAndPaths, long[] live) {
+        List<Segments.Field> fields = new ArrayList<>();
+        for (int i = 0; i < namesAndPaths.size(); i += 2) {
+            Index opened = Index.open(Path.of(namesAndPaths.get(i + 1)));
+            fieldIndices.add(opened);
+            fields.add(new Segments.Field(namesAndPaths.get(i), opened));
+        }
+        try (Segments added = live.length == 0 ? Segments.of(fields) : Segments.of(fields, bytes(live, 0))) {
+            replaceSegments(Segments.join(segments == null ? List.of(added) : List.of(segments, added)));
+        }
+    }
+
+    private void replaceSegments(Segments next) {
+        if (segments != null) {
+            segments.close();
+        }
+        segments = next;
     }
 
     private SearchOptions options() {
-        return statistics == null ? restriction : restriction.statistics(statistics);
+        SearchOptions options = restriction.dotProduct(dotProduct);
+        options = countLimit == 0 ? options : options.countLimit(countLimit);
+        return statistics == null ? options : options.statistics(statistics);
+    }
+
+    private QueryOptions queryOptions() {
+        return tokenises ? defaults.tokeniser(Driver::tokens) : defaults;
+    }
+
+    private Query parse(String text) {
+        return segments == null ? Query.parse(index, text) : segments.parse(text, queryOptions());
+    }
+
+    private <T> T ask(String text, Function<Query, T> question) {
+        try (Query query = parse(text)) {
+            return question.apply(query);
+        }
+    }
+
+    private void pages(String text, int k) {
+        try (Query query = parse(text)) {
+            List<Hit> hits = sayPage(query.page(k, options()));
+            if (!hits.isEmpty()) {
+                sayPage(query.page(k, options().after(hits.get(hits.size() - 1))));
+            }
+        }
+    }
+
+    private void walk(Query query) {
+        try (query; Matches matches = query.matches(Matches.Mode.SCORES, options())) {
+            while (matches.nextDoc() != END) {
+                sayHit(matches.doc(), matches.score());
+            }
+        }
     }
 
     private void search(String text, Matches.Mode mode, Consumer<Matches> use) {
-        try (Query query = Query.parse(index, text); Matches matches = query.matches(mode, options())) {
+        try (Query query = parse(text); Matches matches = query.matches(mode, options())) {
             use.accept(matches);
         }
     }
@@ -229,6 +329,53 @@ public class Driver {
         say(doc, String.format(Locale.ROOT, "%.7f", score));
     }
 
+    private void sayHits(List<Hit> hits) {
+        hits.forEach(hit -> sayHit(hit.doc(), hit.score()));
+    }
+
+    private List<Hit> sayPage(Page page) {
+        say(page.total());
+        sayHits(page.hits());
+        return page.hits();
+    }
+
+    private static List<Token> tokens(String field, String text, boolean partial) {
+        List<Token> tokens = new ArrayList<>();
+        List<String> words = words(text);
+        for (int position = 0; position < words.size(); position++) {
+            String word = words.get(position);
+            if (word.equals("fail")) {
+                throw new IllegalArgumentException("the tokeniser was told to fail");
+            }
+            if (partial || !word.equals("the")) {
+                tokens.add(new Token(word, position));
+            }
+            if (!partial && word.equals("boat")) {
+                tokens.add(new Token("ferry", position));
+            }
+        }
+        return tokens;
+    }
+
+    private static Pattern pattern(List<String> terms, long[] numbers) {
+        String first = terms.isEmpty() ? "" : terms.get(0);
+        long flags = numbers[1];
+        return switch (id(numbers[0])) {
+            case 1 -> Pattern.all();
+            case 2 -> Pattern.term(first);
+            case 3 -> Pattern.prefix(first);
+            case 4 -> Pattern.wildcard(first);
+            case 5 -> Pattern.fuzzy(first, id(numbers[2]));
+            case 6 -> Pattern.range(first, (flags & 1) == 0, (flags & 4) == 0 ? terms.get(1) : null, (flags & 2) == 0);
+            case 7 -> Pattern.set(terms);
+            default -> throw new IllegalArgumentException("unknown pattern: " + numbers[0]);
+        };
+    }
+
+    private static Combination combination(long code) {
+        return Combination.values()[Math.max(id(code), 1) - 1];
+    }
+
     private static List<String> words(String text) {
         return text.isEmpty() ? List.of() : List.of(text.split(" "));
     }
@@ -242,8 +389,12 @@ public class Driver {
     }
 
     private static Filter filter(long[] numbers, int from) {
+        return Filter.of(ByteBuffer.wrap(bytes(numbers, from)));
+    }
+
+    private static byte[] bytes(long[] numbers, int from) {
         ByteBuffer bits = ByteBuffer.allocate(numbers.length - from);
         Arrays.stream(numbers, from, numbers.length).forEach(number -> bits.put((byte) number));
-        return Filter.of(bits.flip());
+        return bits.array();
     }
 }
