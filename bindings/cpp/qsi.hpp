@@ -1,6 +1,6 @@
 // libqsi for C++17. qsi.h states the rules of each call; this header adds ownership, ranges and exceptions.
 //
-// Every class owns its handle and can be moved but not copied. Objects may be destroyed in any order. A failure,
+// A class that owns a handle can be moved but not copied. Objects may be destroyed in any order. A failure,
 // including a call on an object that was moved from, throws qsi::Error or finds nothing.
 #ifndef QSI_HPP
 #define QSI_HPP
@@ -9,5 +9,6 @@
 #include "qsi/codec.hpp"
 #include "qsi/index.hpp"
 #include "qsi/search.hpp"
+#include "qsi/segments.hpp"
 
 #endif

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <filesystem>
 #include <initializer_list>
 #include <iterator>
@@ -63,6 +64,12 @@ enum class Occur : qs_occur {
     must_not = QS_OCCUR_MUST_NOT,
     filter = QS_OCCUR_FILTER,
 };
+enum class Combination : qs_combination {
+    dis_max = QS_COMBINE_DIS_MAX,
+    bm25f = QS_COMBINE_BM25F,
+    synonyms = QS_COMBINE_SYNONYMS,
+    constant = QS_COMBINE_CONSTANT,
+};
 enum class Phase : qs_phase {
     inverting = QS_PHASE_INVERTING,
     merging = QS_PHASE_MERGING,
@@ -119,6 +126,25 @@ using Bitmap = std::optional<Span<const uint8_t>>;
 /// Keeps the host's bytes alive for as long as the library uses them. Without one, that is up to the host.
 using Keeper = std::shared_ptr<const void>;
 
+/// Gathers copies of terms with their positions, which may leave gaps and repeat, but not fall.
+class Tokens {
+public:
+    void add(std::string_view term, uint32_t position) {
+        terms_ += term;
+        lengths_.push_back(uint32_t(term.size()));
+        positions_.push_back(position);
+    }
+    void clear() noexcept { terms_.clear(), lengths_.clear(), positions_.clear(); }
+    /// A view for the C interface, good until the next change.
+    qs_tokens get() const noexcept {
+        return {terms_.data(), terms_.size(), lengths_.data(), positions_.data(), positions_.size()};
+    }
+
+private:
+    std::string terms_;
+    std::vector<uint32_t> lengths_, positions_;
+};
+
 namespace detail {
 
 template <class T, void (*Free)(T *)>
@@ -147,6 +173,34 @@ void call(Function function, Arguments... arguments) {
     qs_error *error = nullptr;
     if (qs_status status = function(arguments..., &error); status != QS_OK) raise(status, error);
 }
+
+/// An exception from a callback waits here until the library has returned.
+class Callbacks {
+public:
+    template <class Function, class... Arguments>
+    void call(Function function, Arguments... arguments) {
+        try {
+            detail::call(function, arguments...);
+        } catch (const Error &) {
+            if (!thrown_) throw;
+        }
+        if (thrown_) std::rethrow_exception(std::exchange(thrown_, nullptr));
+    }
+
+protected:
+    template <class Action>
+    bool survives(Action action) noexcept {
+        try {
+            if (!thrown_) action();
+        } catch (...) {
+            thrown_ = std::current_exception();
+        }
+        return !thrown_;
+    }
+
+private:
+    std::exception_ptr thrown_;
+};
 
 /// Calls a function whose last argument but the error is its result.
 template <class T, class Function, class... Arguments>

@@ -3,7 +3,6 @@
 #define QSI_BUILD_HPP
 
 #include <cerrno>
-#include <exception>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -70,8 +69,8 @@ Native encoding(const ListOptions &options) {
     return given;
 }
 
-/// What the library borrows during a build. An exception from a callback waits here until the library has returned.
-class Build {
+/// What the library borrows during a build.
+class Build : public Callbacks {
 public:
     Build(const Output &output, const BuildOptions &options) : write_(output.write()), progress_(options.progress) {}
     Build(const Build &) = delete;
@@ -91,26 +90,7 @@ public:
         return given;
     }
 
-    template <class Function, class... Arguments>
-    void call(Function function, Arguments... arguments) {
-        try {
-            detail::call(function, arguments...);
-        } catch (const Error &) {
-            if (!thrown_) throw;
-        }
-        if (thrown_) std::rethrow_exception(std::exchange(thrown_, nullptr));
-    }
-
 private:
-    template <class Action>
-    bool survives(Action action) noexcept {
-        try {
-            if (!thrown_) action();
-        } catch (...) {
-            thrown_ = std::current_exception();
-        }
-        return !thrown_;
-    }
     static int on_write(void *context, const void *bytes, size_t size) noexcept {
         auto *build = static_cast<Build *>(context);
         return build->survives([&] { build->write_({static_cast<const char *>(bytes), size}); }) ? 0 : EIO;
@@ -124,7 +104,6 @@ private:
     std::function<void(const Progress &)> progress_;
     Cancel own_cancel_;
     const qs_cancel *cancel_ = nullptr;
-    std::exception_ptr thrown_;
 };
 
 template <class T, void (*Free)(T *)>
@@ -173,22 +152,18 @@ public:
         return doc;
     }
     uint32_t add_tokens(Span<const Token> tokens, std::optional<std::string_view> name = {}) {
-        terms_.clear(), lengths_.clear(), positions_.clear();
-        for (const Token &token : tokens) {
-            terms_ += token.term;
-            lengths_.push_back(uint32_t(token.term.size()));
-            positions_.push_back(token.position);
-        }
+        tokens_.clear();
+        for (const Token &token : tokens) tokens_.add(token.term, token.position);
+        qs_tokens given = tokens_.get();
         uint32_t doc = END;
-        call(qs_writer_add_tokens, terms_.data(), terms_.size(), lengths_.data(), positions_.data(), tokens.size(),
+        call(qs_writer_add_tokens, given.terms, given.terms_length, given.lengths, given.positions, given.count,
              detail::chars(name), detail::length(name), &doc);
         return doc;
     }
     void finish() { call(qs_writer_finish); }
 
 private:
-    std::string terms_;
-    std::vector<uint32_t> lengths_, positions_;
+    Tokens tokens_;
 };
 
 /// Builds an index from lists that are already inverted, one term after another.

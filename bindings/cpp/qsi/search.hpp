@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,6 +12,15 @@
 #include "index.hpp"
 
 namespace qsi {
+
+namespace detail {
+
+/// To C a timeout of 0 means none, so the shortest is 1.
+inline uint64_t nanos(std::chrono::nanoseconds timeout) noexcept {
+    return timeout == timeout.max() ? 0 : static_cast<uint64_t>(std::max<int64_t>(timeout.count(), 1));
+}
+
+}  // namespace detail
 
 /// The figures of a whole collection, so that its shards score as one. What is not set comes from the index.
 class Statistics : public detail::Owner<qs_statistics, qs_statistics_free> {
@@ -32,6 +42,14 @@ struct SearchOptions {
     const Statistics *statistics = nullptr;
     /// The search ends as if cancelled after so long: for a Matches, since it was opened.
     std::chrono::nanoseconds timeout = std::chrono::nanoseconds::max();
+    std::optional<Hit> after = {};  ///< the last hit of the page before
+    uint64_t count_limit = 0;       ///< unless 0, counting stops at this many matches
+    bool dot_product = false;       ///< a term scores its boost times its stored count
+};
+
+struct Page {
+    std::vector<Hit> hits;
+    uint64_t total = 0;  ///< of all pages; exact, unless it has reached the count limit
 };
 
 /// The documents that match a query. It starts before the first, and throws if it is cancelled or meets damage.
@@ -120,6 +138,12 @@ public:
         }
         return make(qs_query_boolean, parts.data(), occurs.data(), parts.size(), minimum_should_match);
     }
+    /// Matches what any part does. Without weights, all are 1. The tie-breaker is for Combination::dis_max.
+    static Query combine(const std::vector<Part> &parts, Combination combination, Span<const float> weights = {},
+                         float tie_breaker = 0) {
+        return make(qs_query_combine, natives(parts).data(), detail::beside(weights, parts.size(), "weights"),
+                    parts.size(), qs_combination(combination), tie_breaker);
+    }
     /// Without offsets the parts stand at 0, 1, 2...
     static Query phrase(const std::vector<Part> &parts, Span<const uint32_t> offsets = {}, uint32_t slop = 0) {
         const uint32_t *given = detail::beside(offsets, parts.size(), "offsets");
@@ -138,12 +162,19 @@ public:
     }
     /// The k best matches, best first.
     std::vector<Hit> top(size_t k, const SearchOptions &options = {}) const {
-        // A k such as SIZE_MAX asks for all matches, not for that much memory.
-        constexpr size_t modest_k = 1 << 16;
-        std::vector<Hit> hits(k <= modest_k ? k : size_t(std::min<uint64_t>(k, count(options))));
+        std::vector<Hit> hits(room_for(k, options));
         auto given = native(options);
         hits.resize(detail::result<size_t>(qs_query_top, get(), &given, hits.data(), hits.size()));
         return hits;
+    }
+    /// The k best matches, and how many there are in all.
+    Page page(size_t k, const SearchOptions &options = {}) const {
+        std::vector<Hit> hits(room_for(k, options));
+        auto given = native(options);
+        size_t found = 0;
+        auto total = detail::result<uint64_t>(qs_query_page, get(), &given, hits.data(), hits.size(), &found);
+        hits.resize(found);
+        return {std::move(hits), total};
     }
     Matches matches(const SearchOptions &options = {}) const {
         auto given = native(options);
@@ -159,6 +190,13 @@ public:
     std::string to_string() const { return detail::sized<std::string>(qs_query_format, get()); }
 
 private:
+    /// A k such as SIZE_MAX asks for all matches, not for that much memory.
+    size_t room_for(size_t k, SearchOptions options) const {
+        constexpr size_t modest_k = 1 << 16;
+        if (k <= modest_k) return k;
+        options.count_limit = k;
+        return size_t(count(options));
+    }
     template <class Function, class... Arguments>
     static Query make(Function function, Arguments... arguments) {
         return Query(detail::result<qs_query *>(function, arguments...));
@@ -171,7 +209,8 @@ private:
     static qs_search_options native(const SearchOptions &options) {
         qs_search_options given{};
         given.size = sizeof given;
-        given.flags = QS_SEARCH_LITERAL_END_DOC | QS_SEARCH_LITERAL_K1 | QS_SEARCH_LITERAL_B;
+        given.flags = QS_SEARCH_LITERAL_END_DOC | QS_SEARCH_LITERAL_K1 | QS_SEARCH_LITERAL_B |
+                      (options.after ? QS_SEARCH_AFTER : 0) | (options.dot_product ? QS_SEARCH_DOT_PRODUCT : 0);
         given.first_doc = options.first_doc;
         given.end_doc = options.end_doc;
         given.k1 = options.k1;
@@ -180,9 +219,9 @@ private:
         given.filter_length = detail::length(options.filter);
         given.cancel = options.cancel ? options.cancel->get() : nullptr;
         given.statistics = options.statistics ? options.statistics->get() : nullptr;
-        if (options.timeout != options.timeout.max()) {
-            given.timeout_nanos = static_cast<uint64_t>(std::max<int64_t>(options.timeout.count(), 1));
-        }
+        given.timeout_nanos = detail::nanos(options.timeout);
+        given.after = options.after.value_or(Hit{});
+        given.count_limit = options.count_limit;
         return given;
     }
 };

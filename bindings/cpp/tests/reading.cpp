@@ -16,7 +16,7 @@ constexpr bool move_only =
     ((std::is_nothrow_move_constructible_v<Owners> && std::is_nothrow_move_assignable_v<Owners> &&
       !std::is_copy_constructible_v<Owners> && !std::is_copy_assignable_v<Owners>) && ...);
 static_assert(move_only<qsi::Index, qsi::Terms, qsi::Postings, Query, qsi::Matches, qsi::Statistics, qsi::Cancel,
-                        qsi::Writer, qsi::TermWriter, qsi::Sequence>);
+                        qsi::Writer, qsi::TermWriter, qsi::Sequence, qsi::Segments>);
 static_assert(!std::is_constructible_v<qsi::Span<uint32_t>, const Numbers &>);
 static_assert(!std::is_constructible_v<qsi::Span<const uint32_t>, std::vector<uint64_t> &>);
 

@@ -1,0 +1,132 @@
+#include "check.hpp"
+
+using qsi::Combination;
+using qsi::Pattern;
+using qsi::Query;
+using qsi::Segments;
+
+/// Document 1 is deleted, and the second segment, with documents 3 and 4, has no titles.
+static Segments harbour() {
+    auto first = Segments::of({{"title", index_of({"ferry", "ferry", "old pier"})},
+                               {"body", index_of({"boat", "pier", "ferry ferry boats"})}},
+                              std::vector<uint8_t>{0b101});
+    return Segments::join({first, Segments::of({{"body", index_of({"coat", "ferry at pier"})}})});
+}
+
+static std::vector<float> scores(const Query &query) {
+    qsi::SearchOptions options;
+    options.dot_product = true;
+    std::vector<float> found;
+    auto matches = query.matches(options);
+    while (matches.next() != qsi::END) found.push_back(matches.score());
+    return found;
+}
+
+TEST(sets_number_their_documents_through) {
+    auto set = harbour();
+    CHECK(all(set.parse("ferry").matches()) == Numbers{0, 2, 4});
+    CHECK(all(set.parse("title:pier").matches()) == Numbers{2});
+    auto [segment, doc] = set.locate(3);
+    CHECK(segment == 1 && doc == 0 && Segments::join({set, set}).locate(9).segment == 3);
+    CHECK_FAILS(argument, set.locate(5));
+    CHECK_FAILS(syntax, set.parse("author:ferry"));
+    CHECK_FAILS(argument, Segments::of({}));
+    CHECK_FAILS(argument, Segments::join({}));
+    CHECK_FAILS(argument, Segments::of({{"a", index_of({"a"})}}, std::vector<uint8_t>{}));
+    auto taken = std::move(set);
+    CHECK_FAILS(argument, set.parse("ferry"));
+}
+
+TEST(patterns) {
+    auto set = harbour();
+    auto found = [&](const Pattern &pattern) { return all(set.select("body", pattern).matches()); };
+    CHECK(found(Pattern::all()) == Numbers{0, 2, 3, 4});
+    CHECK(found(Pattern::term("boat")) == Numbers{0} && found(Pattern::term("Boat")).empty());
+    CHECK(found(Pattern::prefix("boat")) == Numbers{0, 2});
+    CHECK(found(Pattern::wildcard("?oat")) == Numbers{0, 3});
+    CHECK(found(Pattern::fuzzy("boat", 1)) == Numbers{0, 2, 3});
+    CHECK(found(Pattern::range("boat", "coat")) == Numbers{0, 2, 3});
+    CHECK(found(Pattern::range("boat", "coat", false)) == Numbers{2, 3});
+    CHECK(found(Pattern::range("boat", "coat", true, false)) == Numbers{0, 2});
+    CHECK(found(Pattern::range("coat", {})) == Numbers{2, 3, 4} && found(Pattern::range("", "")).empty());
+    CHECK(found(Pattern::set({"pier", "boat"})) == Numbers{0, 4} && found(Pattern::set({})).empty());
+    auto outlives_its_text = Pattern::set({std::string(40, 'x'), std::string("coat")});
+    CHECK(found(outlives_its_text) == Numbers{3});
+    CHECK_FAILS(argument, set.select("author", Pattern::term("boat")));
+}
+
+TEST(combinations_and_default_fields) {
+    using Scores = std::vector<float>;
+    auto set = harbour();
+    auto ferry = set.parse("body:ferry"), pier = set.parse("title:pier");
+    CHECK(scores(Query::combine({ferry, pier}, Combination::dis_max)) == Scores{2, 1});
+    CHECK(scores(Query::combine({ferry, pier}, Combination::dis_max, {1, 4}, 0.5f)) == Scores{5, 1});
+    CHECK(scores(Query::combine({ferry, pier}, Combination::bm25f, {1, 4})) == Scores{6, 1});
+    CHECK(scores(Query::combine({ferry, pier}, Combination::constant, {3, 4})) == Scores{4, 3});
+    CHECK(scores(Query::combine({ferry, set.parse("body:pier")}, Combination::synonyms)) == Scores{2, 2});
+    CHECK_FAILS(argument, Query::combine({ferry, pier}, Combination::synonyms));
+    CHECK_FAILS(argument, Query::combine({ferry, pier}, Combination::dis_max, {1}));
+
+    qsi::QueryOptions options;
+    options.fields = {{"title", 8}, {"body"}};
+    CHECK(scores(set.parse("ferry", options)) == Scores{8, 2, 1});
+    options.combination = Combination::constant;
+    CHECK(scores(set.parse("ferry", options)) == Scores{8, 1, 1});
+}
+
+TEST(pages_follow_one_another) {
+    auto query = harbour().select("", Pattern::all());
+    qsi::SearchOptions options;
+    auto first = query.page(3, options);
+    CHECK(first.total == 4 && first.hits.size() == 3 && first.hits[2].doc == 3);
+    options.after = first.hits.back();
+    auto second = query.page(3, options);
+    CHECK(second.total == 4 && second.hits.size() == 1 && second.hits[0].doc == 4);
+    CHECK(query.page(0).total == 4 && query.top(3, options).size() == 1);
+}
+
+TEST(the_count_limit_cuts_the_total_but_not_the_hits) {
+    auto query = harbour().parse("ferry");
+    qsi::SearchOptions options;
+    options.count_limit = 2;
+    auto page = query.page(SIZE_MAX, options);
+    CHECK(page.total == 2 && page.hits.size() == 3);
+    CHECK(query.count(options) == 2 && query.top(SIZE_MAX, options).size() == 3);
+}
+
+TEST(a_tokeniser_replaces_the_analysers) {
+    std::string calls;
+    qsi::QueryOptions options;
+    options.tokeniser = [&](std::string_view field, std::string_view text, bool partial, qsi::Tokens &tokens) {
+        calls += std::string(field) + (partial ? '*' : ':') + std::string(text) + ' ';
+        if (text == "gap") tokens.add("ferry", 0), tokens.add("pier", 2);
+        if (partial) tokens.add(std::string("co"), 0);
+    };
+    CHECK(all(harbour().parse("gap body:X* title:dropped", options).matches()) == Numbers{3, 4});
+    CHECK(calls == "title:gap body:gap body*X title:dropped ");
+}
+
+TEST(what_a_tokeniser_throws_comes_out_of_the_parse) {
+    auto set = harbour();
+    int calls = 0;
+    qsi::QueryOptions options;
+    options.tokeniser = [&](auto, auto, bool, qsi::Tokens &) { throw ++calls; };
+    CHECK(thrown<int>([&] { set.parse("a b", options); }) == 1 && calls == 1);
+    options.tokeniser = [&](auto, auto, bool, qsi::Tokens &) { set.parse("("); };
+    CHECK_FAILS(syntax, set.parse("a", options));
+    options.tokeniser = [](auto, auto, bool, qsi::Tokens &tokens) { tokens.add("a", 1), tokens.add("b", 0); };
+    CHECK_FAILS(argument, set.parse("a", options));
+}
+
+TEST(making_a_query_can_be_stopped) {
+    auto set = harbour();
+    qsi::Cancel cancel;
+    qsi::QueryOptions options;
+    options.cancel = &cancel;
+    options.timeout = std::chrono::seconds(0);
+    CHECK_FAILS(cancelled, set.parse("ferry", options));
+    options.timeout = std::chrono::hours(1);
+    CHECK(set.parse("ferry", options).count() == 3);
+    cancel.set();
+    CHECK_FAILS(cancelled, set.select("body", Pattern::wildcard("*t"), options));
+}
