@@ -17,7 +17,7 @@ Case = tuple[str, str]
 SCORE_TOLERANCE = 1e-5
 
 
-def read_cases() -> tuple[list[Case], list[Case]]:
+def read_cases() -> list[list[Case]]:
     sections: list[list[Case]] = []
     for line in Path(__file__).with_name("cases.tsv").read_text(encoding="utf-8").splitlines():
         if line.startswith("#"):
@@ -25,8 +25,7 @@ def read_cases() -> tuple[list[Case], list[Case]]:
         else:
             request, _, answer = line.partition("\t->")
             sections[-1].append((request, answer))
-    writing, reading = sections
-    return writing, reading
+    return sections
 
 
 def same_item(expected: str, given: str) -> bool:
@@ -49,10 +48,13 @@ def faults(command: str, cases: list[Case], folder: Path) -> Iterator[str]:
 
 
 def check(drivers: dict[str, str], root: Path) -> Iterator[str]:
-    writing, reading = read_cases()
+    writing, reading, sets = read_cases()
     for language, command in drivers.items():
         (root / language).mkdir()
         yield from (f"{language} writing: {fault}" for fault in faults(command, writing, root / language))
+        found = [f"{language} sets: {fault}" for fault in faults(command, sets, root / language)]
+        print(f"{language}: {len(sets) - len(found)} of {len(sets)} answers on sets of segments are right")
+        yield from found
 
     indices = sorted(root.glob("*/*.qsi"))
     if not indices:

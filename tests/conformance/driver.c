@@ -22,6 +22,18 @@ static struct {
     uint8_t bytes[MOST];
 } request;
 
+typedef struct {
+    const char *start;
+    size_t length;
+} piece;
+
+/* Terms end to end, as the library takes them. */
+typedef struct {
+    char terms[MOST_BYTES];
+    uint32_t lengths[MOST], positions[MOST];
+    size_t used, count;
+} packed;
+
 /* What one request opened. It is freed after the request, however that ends. */
 static struct opened {
     qs_terms *terms;
@@ -29,12 +41,17 @@ static struct opened {
     qs_query *query, *parts[MOST];
     qs_matches *matches;
     qs_sequence *sequence;
+    qs_index *fields[MOST];
+    qs_segments *segment;
+    qs_cancel *cancel;
 } opened;
 
 static qs_writer *writer;
 static qs_term_writer *term_writer;
 static qs_index *current, *previous;
 static qs_statistics *statistics;
+static qs_segments *set;
+static qs_query_options query_options;
 static qs_search_options options;
 static uint8_t filter[MOST], encoded[MOST_BYTES];
 
@@ -42,18 +59,37 @@ static int is(const char *op) { return strcmp(request.op, op) == 0; }
 static void put(uint64_t number) { printf("%" PRIu64 " ", number); }
 static void put_doc(uint32_t doc) { doc == QS_END ? (void)printf("end ") : put(doc); }
 static void put_hit(uint32_t doc, float score) { printf("%" PRIu32 " %.7f ", doc, score); }
+static float hundredths(size_t place) { return (float)request.numbers[place] / 100; }
+static int equals(piece word, const char *text) {
+    return word.length == strlen(text) && memcmp(word.start, text, word.length) == 0;
+}
+
+static size_t split(const char *text, size_t length, char separator, piece *pieces) {
+    size_t count = 0;
+    for (size_t start = 0, end = 0; start < length; start = ++end) {
+        while (end < length && text[end] != separator) end++;
+        if (end > start) pieces[count++] = (piece){text + start, end - start};
+    }
+    return count;
+}
+
+static void pack(packed *into, piece term, size_t position) {
+    memcpy(into->terms + into->used, term.start, term.length);
+    into->used += term.length;
+    into->lengths[into->count] = (uint32_t)term.length;
+    into->positions[into->count++] = (uint32_t)position;
+}
 
 static qs_status add_document(void) {
-    uint32_t doc, lengths[MOST];
+    uint32_t doc;
     if (is("add_text")) {
         TRY(qs_writer_add_text(writer, request.text, request.length, NULL, 0, &doc, NULL));
     } else {
-        static char terms[MOST_BYTES];
-        size_t used = 0;
-        const char *word = request.text;
-        for (size_t i = 0; i < request.count; used += lengths[i], word += lengths[i++] + 1)
-            memcpy(terms + used, word, lengths[i] = (uint32_t)strcspn(word, " "));
-        TRY(qs_writer_add_tokens(writer, terms, used, lengths, request.numbers, request.count, NULL, 0, &doc, NULL));
+        piece words[MOST];
+        packed all = {0};
+        size_t count = split(request.text, request.length, ' ', words);
+        for (size_t i = 0; i < count; i++) pack(&all, words[i], request.numbers[i]);
+        TRY(qs_writer_add_tokens(writer, all.terms, all.used, all.lengths, all.positions, count, NULL, 0, &doc, NULL));
     }
     put(doc);
     return QS_OK;
@@ -85,6 +121,9 @@ static qs_status open_index(void) {
     qs_close(previous);
     previous = current;
     current = index;
+    qs_segments_free(set);
+    set = NULL;
+    query_options = (qs_query_options){.size = sizeof query_options};
     options = (qs_search_options){.size = sizeof options};
     return QS_OK;
 }
@@ -152,7 +191,7 @@ static qs_status postings(void) {
 }
 
 static qs_status restrict_searches(void) {
-    options.flags = QS_SEARCH_LITERAL_END_DOC;
+    options.flags |= QS_SEARCH_LITERAL_END_DOC;
     options.first_doc = request.numbers[0];
     options.end_doc = request.numbers[1];
     options.filter_length = request.count - 2;
@@ -168,7 +207,111 @@ static qs_status set_statistics(void) {
     return qs_statistics_set_frequency(statistics, current, request.text, request.length, request.wide[2], NULL);
 }
 
-static qs_status parse(void) { return qs_query_parse(current, request.text, request.length, &opened.query, NULL); }
+static qs_status set_scoring(void) {
+    options.flags = (options.flags & ~QS_SEARCH_DOT_PRODUCT) | (request.numbers[0] ? QS_SEARCH_DOT_PRODUCT : 0);
+    options.count_limit = request.wide[1];
+    return QS_OK;
+}
+
+static qs_status add_segment(void) {
+    piece words[MOST];
+    qs_field fields[MOST];
+    size_t count = split(request.text, request.length, ' ', words) / 2;
+    for (size_t i = 0; i < count; i++) {
+        char path[MOST];
+        snprintf(path, sizeof path, "%.*s", (int)words[2 * i + 1].length, words[2 * i + 1].start);
+        TRY(qs_open(path, NULL, &opened.fields[i], NULL));
+        fields[i] = (qs_field){words[2 * i].start, words[2 * i].length, opened.fields[i]};
+    }
+    TRY(qs_segments_new(fields, count, request.count ? request.bytes : NULL, request.count, &opened.segment, NULL));
+    const qs_segments *both[] = {set, opened.segment};
+    qs_segments *joined;
+    TRY(qs_segments_join(set ? both : both + 1, set ? 2 : 1, &joined, NULL));
+    qs_segments_free(set);
+    set = joined;
+    return QS_OK;
+}
+
+static qs_status locate(void) {
+    size_t segment;
+    uint32_t doc;
+    TRY(qs_segments_locate(set, request.numbers[0], &segment, &doc, NULL));
+    put(segment), put(doc);
+    return QS_OK;
+}
+
+static qs_status set_defaults(void) {
+    static char names[MOST_BYTES];
+    static qs_default_field fields[MOST];
+    piece words[MOST];
+    query_options.combination = request.numbers[0];
+    query_options.tie_breaker = hundredths(1);
+    query_options.fields = fields;
+    query_options.field_count = split(strcpy(names, request.text), request.length, ' ', words);
+    for (size_t i = 0; i < query_options.field_count; i++)
+        fields[i] = (qs_default_field){words[i].start, words[i].length, hundredths(2 + i)};
+    return QS_OK;
+}
+
+static int tokenise(void *context, const char *field, size_t field_length, const char *text, size_t length,
+                    bool partial, qs_tokens *tokens) {
+    (void)field, (void)field_length;
+    packed *all = context;
+    piece words[MOST];
+    all->used = all->count = 0;
+    for (size_t i = 0, count = split(text, length, ' ', words); i < count; i++) {
+        if (equals(words[i], "fail")) return 1;
+        if (partial || !equals(words[i], "the")) pack(all, words[i], i);
+        if (!partial && equals(words[i], "boat")) pack(all, (piece){"ferry", 5}, i);
+    }
+    *tokens = (qs_tokens){all->terms, all->used, all->lengths, all->positions, all->count};
+    return 0;
+}
+
+static qs_status set_tokeniser(void) {
+    static packed tokens;
+    query_options.tokenise = tokenise;
+    query_options.tokenise_context = &tokens;
+    return QS_OK;
+}
+
+static qs_status parse_into(piece text, qs_query **out) {
+    return set ? qs_segments_parse(set, text.start, text.length, &query_options, out, NULL)
+               : qs_query_parse(current, text.start, text.length, out, NULL);
+}
+
+static qs_status parse(void) { return parse_into((piece){request.text, request.length}, &opened.query); }
+
+static qs_status cancelled(void) {
+    qs_query_options stopped = query_options;
+    TRY(qs_cancel_new(&opened.cancel, NULL));
+    qs_cancel_set(stopped.cancel = opened.cancel);
+    return qs_segments_parse(set, request.text, request.length, &stopped, &opened.query, NULL);
+}
+
+static qs_status make_selection(void) {
+    piece words[MOST];
+    packed all = {0};
+    for (size_t i = 1, count = split(request.text, request.length, ' ', words); i < count; i++) pack(&all, words[i], 0);
+    qs_pattern pattern = {
+        .size = sizeof pattern, .kind = request.numbers[0], .flags = request.numbers[1], .edits = request.numbers[2],
+        .field = words[0].start, .field_length = words[0].length,
+        .terms = all.terms, .terms_length = all.used, .lengths = all.lengths, .count = all.count,
+    };
+    return qs_segments_select(set, &pattern, NULL, &opened.query, NULL);
+}
+
+static qs_status make_combination(void) {
+    piece texts[MOST];
+    float weights[MOST];
+    size_t count = split(request.text, request.length, ';', texts);
+    for (size_t i = 0; i < count; i++) {
+        TRY(parse_into(texts[i], &opened.parts[i]));
+        weights[i] = hundredths(2 + i);
+    }
+    return qs_query_combine((const qs_query *const *)opened.parts, weights, count, request.numbers[0], hundredths(1),
+                            &opened.query, NULL);
+}
 
 static qs_status make_phrase(void) {
     const char *word = request.text;
@@ -195,11 +338,28 @@ static qs_status top(void) {
     return QS_OK;
 }
 
+static qs_status pages(void) {
+    qs_search_options paged = options;
+    qs_hit hits[MOST];
+    size_t found;
+    uint64_t total;
+    TRY(parse());
+    for (int page = 0; page < 2; page++) {
+        TRY(qs_query_page(opened.query, &paged, hits, request.numbers[0], &found, &total, NULL));
+        put(total);
+        if (!found) break;
+        for (size_t i = 0; i < found; i++) put_hit(hits[i].doc, hits[i].score);
+        paged.flags |= QS_SEARCH_AFTER;
+        paged.after = hits[found - 1];
+    }
+    return QS_OK;
+}
+
 static qs_status matches(void) {
     size_t found;
-    TRY(parse());
+    TRY(is("select") ? make_selection() : is("combine") ? make_combination() : parse());
     TRY(qs_matches_open(opened.query, &options, &opened.matches, NULL));
-    if (request.count && !is("read_counts")) qs_matches_skip_to(opened.matches, request.numbers[0]);
+    if (is("intervals") || is("term_counts")) qs_matches_skip_to(opened.matches, request.numbers[0]);
     if (is("intervals")) {
         const qs_interval *intervals;
         TRY(qs_matches_intervals(opened.matches, &intervals, &found, NULL));
@@ -277,7 +437,10 @@ static const struct {
     {"count", count},         {"statistics", set_statistics},  {"phrase", count},
     {"top", top},             {"matches", matches},            {"intervals", matches},
     {"list", list},           {"term_counts", matches},        {"sequence", sequence},
-    {"intersect", intersect}, {"read_counts", matches},
+    {"intersect", intersect}, {"read_counts", matches},        {"segment", add_segment},
+    {"locate", locate},       {"defaults", set_defaults},      {"tokeniser", set_tokeniser},
+    {"pages", pages},         {"scoring", set_scoring},        {"select", matches},
+    {"combine", matches},     {"cancelled", cancelled},
 };
 
 static void read_request(char *line) {
@@ -296,9 +459,11 @@ static void close_opened(void) {
     qs_terms_free(opened.terms);
     qs_postings_free(opened.postings);
     qs_query_free(opened.query);
-    for (size_t i = 0; i < MOST; i++) qs_query_free(opened.parts[i]);
+    for (size_t i = 0; i < MOST; i++) qs_query_free(opened.parts[i]), qs_close(opened.fields[i]);
     qs_matches_free(opened.matches);
     qs_sequence_free(opened.sequence);
+    qs_segments_free(opened.segment);
+    qs_cancel_free(opened.cancel);
     opened = (struct opened){0};
 }
 

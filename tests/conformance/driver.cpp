@@ -26,12 +26,41 @@ void walk(qsi::Postings postings) {
     }
 }
 
+void walk(qsi::Matches matches) {
+    for (uint32_t doc : matches) put(doc, matches.score());
+}
+
+void tokenise(std::string_view, std::string_view text, bool partial, qsi::Tokens &tokens) {
+    uint32_t position = 0;
+    for (const auto &word : split<std::string>(std::string(text))) {
+        if (word == "fail") throw qsi::Error(qsi::Status::argument, "the tokeniser fails");
+        if (partial || word != "the") tokens.add(word, position);
+        if (!partial && word == "boat") tokens.add("ferry", position);
+        position++;
+    }
+}
+
+qsi::Pattern pattern(const std::vector<std::string_view> &terms, uint32_t kind, uint32_t flags, uint32_t edits) {
+    switch (kind) {
+    case QS_PATTERN_ALL: return qsi::Pattern::all();
+    case QS_PATTERN_TERM: return qsi::Pattern::term(terms.at(0));
+    case QS_PATTERN_PREFIX: return qsi::Pattern::prefix(terms.at(0));
+    case QS_PATTERN_WILDCARD: return qsi::Pattern::wildcard(terms.at(0));
+    case QS_PATTERN_FUZZY: return qsi::Pattern::fuzzy(terms.at(0), edits);
+    case QS_PATTERN_RANGE:
+        return qsi::Pattern::range(terms.at(0), flags & QS_RANGE_ENDLESS ? std::nullopt : std::optional(terms.at(1)),
+                                   !(flags & QS_RANGE_EXCLUDE_FIRST), !(flags & QS_RANGE_EXCLUDE_LAST));
+    default: return qsi::Pattern::set(terms);
+    }
+}
+
 struct Request {
     std::string op, text;
     std::vector<uint64_t> wide;
     std::vector<uint32_t> numbers;
 
     qsi::Span<const uint32_t> from(size_t first) const { return {numbers.data() + first, numbers.size() - first}; }
+    float hundredths(size_t place) const { return float(numbers[place]) / 100; }
     qsi::List list_at(size_t first) const {
         size_t n = numbers[first++];
         return {{&numbers[first], n}, {&numbers[first + n], n}, from(first + 2 * n)};
@@ -40,9 +69,15 @@ struct Request {
 
 class Driver {
 public:
-    bool answer(const Request &request) { return write(request) || read(request) || search(request) || code(request); }
+    bool answer(const Request &request) {
+        return write(request) || read(request) || search(request) || sets(request) || code(request);
+    }
 
 private:
+    qsi::Query parse(const std::string &text) const {
+        return set_ ? set_->parse(text, query_options_) : qsi::Query::parse(index_, text);
+    }
+
     bool write(const Request &request) {
         const auto &[op, text, wide, numbers] = request;
         if (op == "create") {
@@ -79,7 +114,7 @@ private:
         const auto &[op, text, wide, numbers] = request;
         if (op == "open") {
             previous_ = std::exchange(index_, qsi::Index::open(text));
-            options_ = {};
+            set_.reset(), query_options_ = {}, options_ = {};
         } else if (op == "stats") {
             auto s = index_.stats();
             put(s.documents, s.documents_with_tokens, s.total_length, s.terms, s.postings, s.occurrences);
@@ -126,23 +161,43 @@ private:
             statistics_.set_collection(index_, wide[0], wide[1]);
             statistics_.set_frequency(index_, text, wide[2]);
             options_.statistics = &statistics_;
+        } else if (op == "scoring") {
+            options_.dot_product = numbers[0], options_.count_limit = wide[1];
         } else if (op == "phrase") {
             std::vector<qsi::Query> parts;
             for (const auto &word : split<std::string>(text)) parts.push_back(qsi::Query::term(index_, word));
             put(qsi::Query::phrase({parts.begin(), parts.end()}, request.from(1), numbers[0]).count(options_));
         } else if (op == "count") {
-            put(qsi::Query::parse(index_, text).count(options_));
+            put(parse(text).count(options_));
         } else if (op == "top") {
-            for (auto [doc, score] : qsi::Query::parse(index_, text).top(numbers[0], options_)) put(doc, score);
+            for (auto [doc, score] : parse(text).top(numbers[0], options_)) put(doc, score);
+        } else if (op == "pages") {
+            auto query = parse(text);
+            auto paged = options_;
+            for (int page = 0; page < 2; page++) {
+                auto [hits, total] = query.page(numbers[0], paged);
+                put(total);
+                if (hits.empty()) break;
+                for (auto [doc, score] : hits) put(doc, score);
+                paged.after = hits.back();
+            }
         } else if (op == "matches") {
-            auto matches = qsi::Query::parse(index_, text).matches(options_);
-            for (uint32_t doc : matches) put(doc, matches.score());
+            walk(parse(text).matches(options_));
+        } else if (op == "combine") {
+            std::vector<qsi::Query> parts;
+            std::vector<float> weights;
+            std::istringstream texts(text);
+            for (std::string part; getline(texts, part, ';'); parts.push_back(parse(part)))
+                weights.push_back(request.hundredths(2 + parts.size()));
+            auto query = qsi::Query::combine({parts.begin(), parts.end()}, qsi::Combination(numbers[0]), weights,
+                                             request.hundredths(1));
+            walk(query.matches(options_));
         } else if (op == "intervals") {
-            auto matches = qsi::Query::parse(index_, text).matches(options_);
+            auto matches = parse(text).matches(options_);
             matches.skip_to(numbers[0]);
             for (auto [first, last] : matches.intervals()) put(first, last);
         } else if (op == "read_counts") {
-            auto query = qsi::Query::parse(index_, text);
+            auto query = parse(text);
             auto matches = query.matches(options_);
             std::vector<uint32_t> docs(numbers[0]), lengths(docs.size()), counts(query.leaves().size() * docs.size());
             while (size_t found = matches.read_counts(docs, counts, lengths)) {
@@ -152,12 +207,49 @@ private:
                 }
             }
         } else if (op == "term_counts") {
-            auto query = qsi::Query::parse(index_, text);
+            auto query = parse(text);
             auto matches = query.matches(options_);
             std::vector<uint32_t> counts(query.leaves().size());
             matches.skip_to(numbers[0]);
             matches.term_counts(counts);
             for (uint32_t count : counts) put(count);
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    bool sets(const Request &request) {
+        const auto &[op, text, wide, numbers] = request;
+        auto words = split<std::string>(text);
+        if (op == "segment") {
+            std::vector<qsi::Index> indices;
+            std::vector<qsi::Field> fields;
+            for (size_t i = 1; i < words.size(); i += 2) indices.push_back(qsi::Index::open(words[i]));
+            for (size_t i = 0; i < indices.size(); i++) fields.push_back({words[2 * i], indices[i]});
+            std::vector<uint8_t> live(numbers.begin(), numbers.end());
+            auto segment = qsi::Segments::of(fields, live.empty() ? qsi::Bitmap() : qsi::Bitmap(live));
+            set_ = set_ ? qsi::Segments::join({*set_, segment}) : std::move(segment);
+        } else if (op == "locate") {
+            auto [segment, doc] = set_->locate(numbers[0]);
+            put(segment, doc);
+        } else if (op == "defaults") {
+            query_options_.combination = qsi::Combination(numbers[0]);
+            query_options_.tie_breaker = request.hundredths(1);
+            query_options_.fields.clear();
+            for (size_t i = 0; i < words.size(); i++)
+                query_options_.fields.push_back({words[i], request.hundredths(2 + i)});
+        } else if (op == "tokeniser") {
+            query_options_.tokeniser = tokenise;
+        } else if (op == "select") {
+            auto sought = pattern({words.begin() + 1, words.end()}, numbers[0], numbers[1], numbers[2]);
+            walk(set_->select(words[0], sought).matches(options_));
+        } else if (op == "cancelled") {
+            qsi::Cancel cancel;
+            cancel.set();
+            auto stopped = query_options_;
+            stopped.cancel = &cancel;
+            set_->parse(text, stopped);
         } else {
             return false;
         }
@@ -185,6 +277,8 @@ private:
     std::optional<qsi::Writer> writer_;
     std::optional<qsi::TermWriter> term_writer_;
     qsi::Index index_{nullptr}, previous_{nullptr};
+    std::optional<qsi::Segments> set_;
+    qsi::QueryOptions query_options_;
     qsi::Statistics statistics_;
     std::vector<uint8_t> filter_;
     qsi::SearchOptions options_;

@@ -39,10 +39,10 @@ class Statistics:
         frequencies = {word: sum(word in document for document in corpus) for word in words}
         return Statistics(sum(map(bool, corpus)), sum(map(len, corpus)), frequencies)
 
-    def bm25(self, words: list[str], count: int, document: Document) -> float:
+    def bm25(self, words: list[str], count: float, length: int) -> float:
         frequencies = [self.frequencies[word] for word in words]
         idf = sum(math.log(1 + (self.documents - df + 0.5) / (df + 0.5)) for df in frequencies)
-        relative_length = rounded_length(len(document)) * self.documents / self.total_length
+        relative_length = rounded_length(length) * self.documents / self.total_length
         return idf * count / (count + K1 * (1 - B + B * relative_length))
 
 
@@ -63,7 +63,7 @@ class Term:
 
     def score(self, document: Document, statistics: Statistics) -> float | None:
         count = document.count(self.word)
-        return self.boost * statistics.bm25([self.word], count, document) if count else None
+        return self.boost * statistics.bm25([self.word], count, len(document)) if count else None
 
 
 @dataclass
@@ -135,4 +135,4 @@ class Phrase:
 
     def score(self, document: Document, statistics: Statistics) -> float | None:
         count = len(self.spans(document))
-        return statistics.bm25(self.text.split(), count, document) if count else None
+        return statistics.bm25(self.text.split(), count, len(document)) if count else None
