@@ -10,6 +10,8 @@
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 /* A string literal as a pointer and a length. */
 #define TEXT(literal) literal, sizeof(literal) - 1
+/* A pointer to a sized struct. */
+#define WITH(type, ...) (&(type){.size = sizeof(type), __VA_ARGS__})
 
 #define TEST(name)                                                                         \
     static void name(void);                                                                \

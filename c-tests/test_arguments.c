@@ -3,7 +3,6 @@
 
 #define NULL_IS_REFUSED(call) FAILS(call, QS_ERROR_ARGUMENT, "is null")
 #define UNKNOWN_IS_REFUSED(call) FAILS(call, QS_ERROR_ARGUMENT, "known")
-#define WITH(type, ...) (&(type){.size = sizeof(type), __VA_ARGS__})
 
 static const char *name;
 static size_t size;
@@ -17,6 +16,7 @@ TEST(freeing_null_does_nothing_and_calls_without_a_status_see_an_empty_handle) {
     qs_terms_free(NULL);
     qs_postings_free(NULL);
     qs_query_free(NULL);
+    qs_segments_free(NULL);
     qs_matches_free(NULL);
     qs_statistics_free(NULL);
     qs_writer_free(NULL);
@@ -117,13 +117,37 @@ TEST(a_null_query_is_refused) {
         NULL_IS_REFUSED(qs_query_phrase(parts, NULL, 1, 0, &query, &error));
         NULL_IS_REFUSED(qs_query_within(parts, 1, 2, &query, &error));
         NULL_IS_REFUSED(qs_query_ordered(parts, 1, 2, &query, &error));
+        NULL_IS_REFUSED(qs_query_combine(parts, NULL, 1, QS_COMBINE_DIS_MAX, 0, &query, &error));
         if (!parts) break;
     }
     NULL_IS_REFUSED(qs_query_leaves(NULL, NULL, 0, &size, &error));
     NULL_IS_REFUSED(qs_query_format(NULL, NULL, 0, &size, &error));
     NULL_IS_REFUSED(qs_query_count(NULL, NULL, &large, &error));
     NULL_IS_REFUSED(qs_query_top(NULL, NULL, &(qs_hit){0}, 1, &size, &error));
+    NULL_IS_REFUSED(qs_query_page(NULL, NULL, &(qs_hit){0}, 1, &size, &large, &error));
     NULL_IS_REFUSED(qs_matches_open(NULL, NULL, &matches, &error));
+}
+
+TEST(a_null_set_field_or_pattern_is_refused) {
+    qs_index *index = open_lines("a", NULL);
+    qs_field field = {TEXT("a"), index};
+    qs_segments *set;
+    qs_query *query;
+    NULL_IS_REFUSED(qs_segments_new(NULL, 1, NULL, 0, &set, &error));
+    NULL_IS_REFUSED(qs_segments_new(&(qs_field){TEXT("a"), NULL}, 1, NULL, 0, &set, &error));
+    NULL_IS_REFUSED(qs_segments_new(&(qs_field){NULL, 1, index}, 1, NULL, 0, &set, &error));
+    NULL_IS_REFUSED(qs_segments_new(&field, 1, NULL, 1, &set, &error));
+    NULL_IS_REFUSED(qs_segments_new(&field, 1, NULL, 0, NULL, &error));
+    NULL_IS_REFUSED(qs_segments_join(NULL, 1, &set, &error));
+    NULL_IS_REFUSED(qs_segments_join((const qs_segments *[]){NULL}, 1, &set, &error));
+    NULL_IS_REFUSED(qs_segments_locate(NULL, 0, &size, small, &error));
+    NULL_IS_REFUSED(qs_segments_parse(NULL, TEXT("a"), NULL, &query, &error));
+    NULL_IS_REFUSED(qs_segments_select(NULL, WITH(qs_pattern, .kind = QS_PATTERN_ALL), NULL, &query, &error));
+    OK(qs_segments_new(&field, 1, NULL, 0, &set, &error));
+    NULL_IS_REFUSED(qs_segments_parse(set, NULL, 1, NULL, &query, &error));
+    NULL_IS_REFUSED(qs_segments_select(set, NULL, NULL, &query, &error));
+    qs_segments_free(set);
+    qs_close(index);
 }
 
 TEST(a_null_writer_is_refused) {
@@ -177,7 +201,7 @@ TEST(a_null_buffer_ends_a_cursor_and_its_status_says_why) {
 }
 
 TEST(unknown_enums_and_flags_are_refused) {
-    static const uint32_t unknown[] = {8, 256, UINT32_MAX};
+    static const uint32_t unknown[] = {32, 256, UINT32_MAX};
     qs_index *index = open_lines("a", NULL), *other;
     qs_query *query = parse(index, "a"), *combined;
     qs_writer *writer;
