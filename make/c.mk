@@ -8,6 +8,7 @@ C_FLAGS := -std=c99 -O1 -g -Wall -Wextra -Werror -pthread
 C_LINK := -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lqsi -lm
 C_SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 C_SUITE := $(wildcard c-tests/*.[ch]) include/qsi.h
+C_EXAMPLES := $(patsubst examples/%.c,$(C_OUT)/%,$(wildcard examples/*.c))
 C_FROZEN := $(sort $(wildcard c-tests/frozen/*))
 # On a CPU that lacks one of these, the cap gives the best set below it.
 INSTRUCTION_SETS := portable avx2 avx512
@@ -32,7 +33,7 @@ $(C_OUT)/suite $(C_OUT)/suite-sanitized: $(C_SUITE) | stage-library
 	@mkdir -p $(@D)
 	$(CC) $(C_FLAGS) -D_DEFAULT_SOURCE -Iinclude $(filter %.c,$^) -o $@ $(C_LINK)
 
-$(C_OUT)/phrase $(C_OUT)/demo $(C_OUT)/count $(C_OUT)/rank: $(C_OUT)/%: examples/%.c include/qsi.h | stage-library
+$(C_EXAMPLES): $(C_OUT)/%: examples/%.c include/qsi.h | stage-library
 	@mkdir -p $(@D)
 	$(CC) $(C_FLAGS) -pedantic -Iinclude $< -o $@ $(C_LINK)
 
@@ -72,10 +73,11 @@ test-c-instrumented: ## Run the C suite with AddressSanitizer inside the library
 	    $(C_OUT)/instrumented/$$host/debug/libqsi.a -lm -ldl
 	$(call on-each-set,ASAN_OPTIONS=detect_leaks=1 $(C_OUT)/suite-instrumented)
 
-test-examples: $(C_OUT)/phrase $(C_OUT)/demo $(C_OUT)/count $(C_OUT)/rank ## Run the C and Rust examples that the docs show
+test-examples: $(C_EXAMPLES) ## Run the C and Rust examples that the docs show
 	bindings/doc-block.sh docs/c.md c | diff -u examples/phrase.c -
 	bindings/doc-block.sh docs/rust.md rust | diff -u examples/phrase.rs -
 	cd $(C_OUT) && ./phrase | diff -u $(CURDIR)/examples/phrase.expected -
+	cd $(C_OUT) && ./segments | diff -u $(CURDIR)/examples/segments.expected -
 	cd $(C_OUT) && $(CARGO) run --quiet --example phrase | diff -u $(CURDIR)/examples/phrase.expected -
 	printf 'a b\nb x a\na %s b\nb\n' "$$(seq -s ' ' 20)" | $(C_OUT)/demo $(C_OUT)/demo.qsi a b | \
 	    sed -n 's/.*matches: //p' | xargs | grep -x '3 1 2'
