@@ -77,13 +77,19 @@ $(bench_tantivy) $(bench_codecs):
 $(call bench_files,lucene): %.lucene: %.txt $(bench_copies)/lucene/pom.xml | $(bench_lucene)
 	$(call bench_index,$(bench_lucene_java) -Xmx4g -cp '$(bench_lucene_path)' LucenePeer build)
 
+$(call bench_files,fields.lucene): %.fields.lucene: %.txt $(bench_copies)/lucene/pom.xml | $(bench_lucene)
+	$(call bench_index,$(bench_lucene_java) -Xmx4g -cp '$(bench_lucene_path)' LucenePeer build-fields)
+
+$(call bench_files,segments.lucene): %.segments.lucene: %.txt $(bench_copies)/lucene/pom.xml | $(bench_lucene)
+	$(call bench_index,$(bench_lucene_java) -Xmx4g -cp '$(bench_lucene_path)' LucenePeer build-segments)
+
 $(call bench_files,tantivy): %.tantivy: %.txt $(bench_copies)/tantivy/Cargo.toml | $(bench_tantivy)
 	$(call bench_index,$(bench_tantivy) build)
 
 # libqsi
 
 $(bench_drivers)/run $(bench_drivers)/probe: $(bench_drivers)/%: \
-    bench/qsi/%.c $(addprefix bench/qsi/,workload.c cursors.c trees.c workload.h) include/qsi.h | stage-library
+    bench/qsi/%.c $(addprefix bench/qsi/,workload.c cursors.c sets.c trees.c workload.h) include/qsi.h | stage-library
 	@mkdir -p $(@D)
 	$(CC) -std=c11 -O3 -march=native -Wall -Wextra -Werror -pthread -I$(STAGE)/include $(filter %.c,$^) -o $@ \
 	    -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lqsi -lm
@@ -99,6 +105,16 @@ $(call bench_files,qsi): %.qsi: %.txt %.sample
 $(call bench_files,compact.qsi): %.compact.qsi: %.txt %.sample
 	$(STAGE)/bin/qsi build $< -o $@ --compact
 
+# A document's title is its first five words.
+$(call bench_files,fields.qsi): %.fields.qsi: %.txt %.qsi
+	rm -rf $@ $@.part && mkdir $@.part && ln -s ../$(*F).qsi $@.part/text.qsi
+	cut -d ' ' -f 1-5 $< | $(STAGE)/bin/qsi build - --format lines -o $@.part/title.qsi && mv $@.part $@
+
+$(call bench_files,segments.qsi): %.segments.qsi: %.txt %.sample
+	rm -rf $@ $@.part && mkdir $@.part
+	split -d -l $$((($$(wc -l < $<) + 15) / 16)) --filter '$(STAGE)/bin/qsi build - --format lines -o $$FILE.qsi' $< $@.part/
+	mv $@.part $@
+
 $(bench_first).lucene-stock: $(bench_first).txt | lucene-bench-driver
 	$(call bench_index,$(LUCENE_QSI) build-stock)
 
@@ -107,13 +123,15 @@ $(bench_first).lucene-qsi: $(bench_first).txt $(bench_first).sample | lucene-ben
 
 # The parts: what each needs, and the programs that it is told of.
 
-bench_parts := queries bindings lucene trees paper codecs cold build scale
+bench_parts := queries bindings lucene trees fields paper codecs cold build scale
 bench_core := $(bench_drivers)/run $(bench_drivers)/probe $(call bench_files,$(bench_seed).tsv)
 bench_checked := $(bench_core) $(bench_lucene) $(call bench_files,qsi lucene)
 bench_needs_queries := $(bench_checked) $(bench_tantivy) $(call bench_files,tantivy)
 bench_needs_bindings := $(bench_checked) bench-java-build bench-go-driver
 bench_needs_lucene := $(bench_core) lucene-bench-driver $(bench_first).lucene-stock $(bench_first).lucene-qsi
 bench_needs_trees := $(bench_checked) $(bench_first).$(bench_seed).trees $(bench_first).cliffs
+bench_needs_fields := $(bench_checked) \
+    $(filter-out $(bench_data)/titles.%,$(call bench_files,fields.qsi fields.lucene segments.qsi segments.lucene))
 bench_needs_paper := $(bench_needs_queries) $(call bench_files,hard.tsv)
 bench_needs_codecs := $(bench_core) $(bench_codecs) $(call bench_files,qsi compact.qsi)
 bench_needs_cold := $(bench_core) $(call bench_files,qsi)

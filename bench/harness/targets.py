@@ -46,6 +46,15 @@ SHAPES = {
     "groups-top10": Speed(5.0, 2.0, 1.0),
 }
 SPEED = PAPER | LOOSE_PHRASES | WALKS | BATCHES_AND_SKIPS | SHAPES
+FIELDS_AND_PATTERNS = {  # over Lucene
+    "dismax-top10": 3.0,
+    "bm25f-top10": 3.0,
+    "segments-top10": 2.5,
+    "or-page10": 3.0,
+    "wildcard": 1.5,
+    "fuzzy1": 1.5,
+    "fuzzy2": 1.5,
+}
 TOTAL_CORPORA = ("prose", "code")  # on the others only the typical ratio has a target
 SIZE_OVER_LUCENE = 1.0
 

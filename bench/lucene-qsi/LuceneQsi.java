@@ -61,10 +61,10 @@ public final class LuceneQsi {
 
     public static void main(String[] args) throws Exception {
         switch (args.length == 0 ? "" : args[0] + "/" + (args.length - 1)) {
-            case "build-stock/2" -> LucenePeer.build(Path.of(args[1]), Path.of(args[2]));
+            case "build-stock/2" -> LucenePeer.build(Path.of(args[1]), Path.of(args[2]), false);
             case "build-qsi/2" -> {
                 useQsi();
-                LucenePeer.build(Path.of(args[1]), Path.of(args[2]));
+                LucenePeer.build(Path.of(args[1]), Path.of(args[2]), false);
             }
             case "lucene/2" -> LucenePeer.run(open(args[1], false), Path.of(args[2]));
             case "qsi-query/2" -> LucenePeer.run(open(args[1], true), Path.of(args[2]));

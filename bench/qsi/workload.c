@@ -86,27 +86,35 @@ static uint64_t match_counts(const qs_index *index, const job *j) {
     return sum;
 }
 
-static size_t find_best(const qs_index *index, const job *j, qs_hit *hits, size_t k) {
-    qs_query *query = parse(index, j);
+static size_t find_best(qs_query *query, qs_hit *hits, size_t k) {
     size_t found;
-    check(qs_query_top(query, NULL, hits, k, &found, &last_error), j->text);
+    check(qs_query_top(query, NULL, hits, k, &found, &last_error), "the best hits");
     qs_query_free(query);
     return found;
 }
 
-static uint64_t sum_of_best(const qs_index *index, const job *j, qs_hit *hits, size_t k) {
+uint64_t sum_of_best(qs_query *query, qs_hit *hits, size_t k) {
     double sum = 0;
-    for (size_t i = 0, found = find_best(index, j, hits, k); i < found; i++) sum += hits[i].score;
+    for (size_t i = 0, found = find_best(query, hits, k); i < found; i++) sum += hits[i].score;
     return (uint64_t)llround(sum * 1e6);
 }
 
-static uint64_t top(const qs_index *index, const job *j) { return sum_of_best(index, j, (qs_hit[10]){{0}}, 10); }
+static uint64_t top(const qs_index *index, const job *j) { return sum_of_best(parse(index, j), (qs_hit[10]){{0}}, 10); }
 
 static uint64_t top1000(const qs_index *index, const job *j) {
-    return sum_of_best(index, j, (qs_hit[1000]){{0}}, 1000);
+    return sum_of_best(parse(index, j), (qs_hit[1000]){{0}}, 1000);
 }
 
-static uint64_t best(const qs_index *index, const job *j) { return find_best(index, j, (qs_hit[10]){{0}}, 10); }
+static uint64_t best(const qs_index *index, const job *j) { return find_best(parse(index, j), (qs_hit[10]){{0}}, 10); }
+
+static uint64_t page(const qs_index *index, const job *j) {
+    qs_query *query = parse(index, j);
+    size_t found;
+    uint64_t total;
+    check(qs_query_page(query, NULL, (qs_hit[10]){{0}}, 10, &found, &total, &last_error), j->text);
+    qs_query_free(query);
+    return total + found;
+}
 
 /* A kind with no `open` has a tree. */
 static const struct kind {
@@ -132,6 +140,13 @@ static const struct kind {
     {"and-skips", "+", " +", "", skip_matches},
     {"or-skips", "", " ", "", skip_matches},
     {"phrase-skips", "\"", " ", "\"", skip_matches},
+    {"dismax-top10", "", " ", "", dis_max_top},
+    {"bm25f-top10", "", " ", "", bm25f_top},
+    {"segments-top10", "", " ", "", segments_top},
+    {"or-page10", "", " ", "", page},
+    {"wildcard", "", " ", "", count},
+    {"fuzzy1", "", " ", "~1", count},
+    {"fuzzy2", "", " ", "~2", count},
     {"term-top10", .answer = top},
     {"prefix", .answer = count},
     {"synonyms", .answer = count},

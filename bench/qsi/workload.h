@@ -23,6 +23,8 @@ void free_workload(workload all);
 /* With random access if BENCH_RANDOM_ACCESS is set. */
 qs_index *open_index(const char *path);
 qs_query *parse(const qs_index *index, const job *j);
+/* The sum of the k best scores, in millionths. It frees the query. */
+uint64_t sum_of_best(qs_query *query, qs_hit *hits, size_t k);
 qs_query *build_tree(const qs_index *index, const char *text);
 
 /* The answers of cursors.c. */
@@ -31,6 +33,14 @@ uint64_t walk_counts(const qs_index *index, const job *j);
 uint64_t walk_phrase(const qs_index *index, const job *j);
 uint64_t probe_counts(const qs_index *index, const job *j);
 uint64_t skip_matches(const qs_index *index, const job *j);
+
+/* sets.c. The path is an index, a folder with text.qsi and title.qsi, or a folder of segments from 00.qsi on, of which
+   a tenth is then deleted. It returns the index of the text, if that is one. */
+qs_index *open_set(const char *path);
+void close_set(void);
+uint64_t dis_max_top(const qs_index *index, const job *j);
+uint64_t bm25f_top(const qs_index *index, const job *j);
+uint64_t segments_top(const qs_index *index, const job *j);
 
 /* Where the calls that `check` looks at put their error. */
 extern _Thread_local qs_error *last_error;
