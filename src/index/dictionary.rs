@@ -75,13 +75,28 @@ impl Dictionary {
         read_entry(&self.text, offset).ok_or_else(|| SectionKind::TERM_TEXT.damaged("an entry runs past its end"))
     }
 
+    #[inline(always)]
+    pub fn text_from(&self, offset: usize) -> &[u8] {
+        self.text.get(offset..).unwrap_or_default()
+    }
+
     pub fn find(&self, term: &[u8]) -> Result<Place> {
-        let prefix = prefix_of(term);
-        let Some(block) = self.blocks_up_to(term, prefix)?.checked_sub(1) else {
-            return Ok(Place { ordinal: 0, found: false });
-        };
-        let key = &self.keys()[block];
-        (1..=2).for_each(|line| prefetch(&self.text, offset_of(key).wrapping_add(64 * line)));
+        self.find_in(self.block_of(term)?, term)
+    }
+
+    /// The block where `term` is or would be, unless it comes before them all. It asks for that block's cache lines.
+    #[inline(always)]
+    pub fn block_of(&self, term: &[u8]) -> Result<Option<usize>> {
+        let block = self.blocks_up_to(term, prefix_of(term))?.checked_sub(1);
+        let ask =
+            |block: &usize| (0..=2).for_each(|line| prefetch(&self.text, offset_of(&self.keys()[*block]) + 64 * line));
+        Ok(block.inspect(ask))
+    }
+
+    #[inline(always)]
+    pub fn find_in(&self, block: Option<usize>, term: &[u8]) -> Result<Place> {
+        let Some(block) = block else { return Ok(Place { ordinal: 0, found: false }) };
+        let (key, prefix) = (&self.keys()[block], prefix_of(term));
         let mut entry = self.entry(offset_of(key))?;
         // How many bytes `term` shares with the last term that was found smaller.
         let mut matched = ((u128::from_be_bytes(*key) ^ prefix).leading_zeros() as usize / 8).min(entry.shared);
@@ -154,6 +169,11 @@ impl Dictionary {
             || self.keys()[(ordinal / BLOCK_TERMS) as usize] == key_of(term, offset as u64);
         Ok(keyed && self.entry(offset)?.shared == shared_bytes(ordinal, previous, term))
     }
+}
+
+#[cold]
+pub(super) fn shares_too_much() -> Error {
+    SectionKind::TERM_TEXT.damaged("a term shares more bytes than the one before it has")
 }
 
 #[inline(always)]

@@ -245,6 +245,16 @@ impl Index {
         Ok(place.found.then_some(place.ordinal))
     }
 
+    /// The same in each of several indices. All the blocks are found first, so that their cache misses overlap.
+    pub(crate) fn ordinal_in_each<'a>(
+        indices: impl Iterator<Item = &'a Self> + Clone,
+        term: &[u8],
+    ) -> Result<Vec<Option<u64>>> {
+        let blocks = indices.clone().map(|index| index.0.dictionary.block_of(term)).collect::<Result<Vec<_>>>()?;
+        let places = indices.zip(blocks).map(|(index, block)| index.0.dictionary.find_in(block, term));
+        places.map(|place| place.map(|place| place.found.then_some(place.ordinal))).collect()
+    }
+
     /// A cursor over the terms.
     pub fn terms(&self) -> Terms {
         Terms::new(self.clone())

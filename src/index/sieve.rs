@@ -9,10 +9,12 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::Index;
-use super::dictionary::BLOCK_TERMS;
-use super::header::SectionKind;
+use super::dictionary::{BLOCK_TERMS, shares_too_much};
 use crate::cancel::Stop;
 use crate::error::{Error, ErrorKind, Result};
+
+/// Nearly every term adds fewer bytes than this to the one before.
+const SHORT_SUFFIX: usize = 16;
 
 /// Some terms of one index, as rising runs of ordinals.
 #[derive(Clone, Default)]
@@ -53,6 +55,11 @@ pub(crate) trait Sieve {
     /// Nothing if no term that goes on with `byte` can be accepted.
     fn step(&self, state: u32, byte: u8) -> Option<u32>;
 
+    /// Whether every byte leads from `state` back to it.
+    fn is_settled(&self, _state: u32) -> bool {
+        false
+    }
+
     /// Whether `term`, whose bytes led to `state`, is accepted.
     fn accepts(&self, state: u32, term: &[u8], stop: &Stop) -> Result<bool>;
 }
@@ -61,41 +68,29 @@ impl Index {
     /// The terms that `sieve` accepts. It gives up once they are more than `most`.
     pub(crate) fn sift(&self, sieve: &impl Sieve, most: u64, stop: &Stop) -> Result<Ordinals> {
         let (dictionary, mut found, mut block) = (self.dictionary(), Ordinals::default(), 0);
-        // State `i` follows `i` bytes of the term. They end at the byte that the sieve refused, if it did.
-        let (mut term, mut states) = (Vec::new(), vec![sieve.start()]);
+        let mut path = Path { bytes: vec![0; 64], states: vec![sieve.start(); 64], read: 0, settled_at: usize::MAX };
         while block * BLOCK_TERMS < self.term_count() && found.len() <= most {
             let (key, first_offset) = dictionary.block(block);
-            let mut offset = first_offset;
-            states.truncate(1);
-            term.clear();
-            term.extend_from_slice(key);
-            let mut refused_at = usize::MAX;
+            let (mut offset, first) = (first_offset, dictionary.entry(first_offset)?);
+            let mut is_refused =
+                path.follow(sieve, 0, key.get(..first.shared).ok_or_else(shares_too_much)?, &[]).is_none();
             for ordinal in block * BLOCK_TERMS..self.term_count().min((block + 1) * BLOCK_TERMS) {
                 let entry = dictionary.entry(offset)?;
                 offset = entry.end;
-                if entry.shared > refused_at {
-                    continue;
+                if entry.shared > path.read {
+                    if is_refused { continue } else { return Err(shares_too_much()) }
                 }
-                if entry.shared > term.len() {
-                    return Err(SectionKind::TERM_TEXT.damaged("a term shares more bytes than the one before it has"));
-                }
-                term.truncate(entry.shared);
-                term.extend_from_slice(entry.suffix);
-                states.truncate(entry.shared + 1);
-                let mut state = states[states.len() - 1];
-                while let Some(next) = term.get(states.len() - 1).and_then(|&byte| sieve.step(state, byte)) {
-                    state = next;
-                    states.push(state);
-                }
-                refused_at = if states.len() > term.len() { usize::MAX } else { states.len() - 1 };
-                if refused_at == usize::MAX && sieve.accepts(state, &term, stop)? {
+                let state =
+                    path.follow(sieve, entry.shared, entry.suffix, dictionary.text_from(offset - entry.suffix.len()));
+                is_refused = state.is_none();
+                if state.map_or(Ok(false), |state| sieve.accepts(state, &path.bytes[..path.read], stop))? {
                     found.push(ordinal..ordinal + 1)?;
                 }
             }
             stop.spend(200 + 2 * (offset - first_offset))?;
             block += 1;
-            if refused_at != usize::MAX {
-                let Some(next) = next_possible(sieve, &mut term[..=refused_at], &states) else { break };
+            if is_refused {
+                let Some(next) = path.next_possible(sieve) else { break };
                 block = dictionary.block_reaching(next, block);
             }
         }
@@ -103,12 +98,58 @@ impl Index {
     }
 }
 
-/// The least start of a term that comes after all those with `refused` and that the sieve does not refuse.
-fn next_possible<'a>(sieve: &impl Sieve, refused: &'a mut [u8], states: &[u32]) -> Option<&'a [u8]> {
-    let (at, byte) = (0..refused.len()).rev().find_map(|at| {
-        let mut greater = (refused[at]..=u8::MAX).skip(1);
-        greater.find(|&byte| sieve.step(states[at], byte).is_some()).map(|byte| (at, byte))
-    })?;
-    refused[at] = byte;
-    Some(&refused[..=at])
+/// The start of the current term, as far as the sieve has taken it.
+struct Path {
+    /// The first `read` were taken. If the sieve refused the next, that one is here too.
+    bytes: Vec<u8>,
+    read: usize,
+    /// State `i` follows `i` bytes. None are kept after the first that is settled.
+    states: Vec<u32>,
+    settled_at: usize,
+}
+
+impl Path {
+    /// Goes on from the first `shared` bytes with `suffix`, and returns the state after it unless the sieve refuses.
+    /// `padded` starts with the suffix, or is empty.
+    #[inline(always)]
+    fn follow(&mut self, sieve: &impl Sieve, shared: usize, suffix: &[u8], padded: &[u8]) -> Option<u32> {
+        let end = shared + suffix.len();
+        if self.bytes.len() <= end + SHORT_SUFFIX {
+            self.bytes.resize(2 * end + SHORT_SUFFIX, 0);
+            self.states.resize(self.bytes.len(), 0);
+        }
+        // A copy of a fixed size has no call and no branch to mispredict.
+        match padded.first_chunk::<SHORT_SUFFIX>().filter(|_| suffix.len() <= SHORT_SUFFIX) {
+            Some(chunk) => self.bytes[shared..shared + SHORT_SUFFIX].copy_from_slice(chunk),
+            None => self.bytes[shared..end].copy_from_slice(suffix),
+        }
+        self.read = end;
+        if self.settled_at <= shared {
+            return Some(self.states[self.settled_at]);
+        }
+        self.settled_at = usize::MAX;
+        let mut state = self.states[shared];
+        for (at, &byte) in (shared..).zip(suffix) {
+            if sieve.is_settled(state) {
+                self.settled_at = at;
+                break;
+            }
+            let Some(next) = sieve.step(state, byte) else {
+                self.read = at;
+                return None;
+            };
+            (state, self.states[at + 1]) = (next, next);
+        }
+        Some(state)
+    }
+
+    /// After a refusal, the least start of a later term that the sieve would not refuse.
+    fn next_possible(&mut self, sieve: &impl Sieve) -> Option<&[u8]> {
+        let (at, byte) = (0..=self.read).rev().find_map(|at| {
+            let mut greater = (self.bytes[at]..u8::MAX).map(|byte| byte + 1);
+            greater.find(|&byte| sieve.step(self.states[at], byte).is_some()).map(|byte| (at, byte))
+        })?;
+        self.bytes[at] = byte;
+        Some(&self.bytes[..=at])
+    }
 }

@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::Index;
-use super::dictionary::BLOCK_TERMS;
-use super::header::SectionKind;
+use super::dictionary::{BLOCK_TERMS, shares_too_much};
 use crate::error::{Error, Result};
 use crate::postings::List;
 
@@ -45,7 +44,7 @@ impl Terms {
         }
         let entry = dictionary.entry(self.next_offset)?;
         if entry.shared > self.term.len() {
-            return Err(SectionKind::TERM_TEXT.damaged("a term shares more bytes than the one before it has"));
+            return Err(shares_too_much());
         }
         self.term.truncate(entry.shared);
         self.term.extend_from_slice(entry.suffix);

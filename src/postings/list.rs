@@ -41,7 +41,7 @@ pub(crate) struct List {
 /// What the stream of document pointers says of a list.
 pub(super) struct Metadata {
     occurrency: u64,
-    bounds: Bounds,
+    pub(super) bounds: Bounds,
     pub(super) docs: Set,
 }
 

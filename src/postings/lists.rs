@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::list::Metadata;
-use super::{Detail, Encoding, Pager};
+use super::{Bounds, Detail, Encoding, Pager};
 use crate::bits;
 use crate::error::{Error, Result};
 use crate::sequence::{EliasFano, Pointers, Quantum, Set};
@@ -103,9 +103,13 @@ impl Lists {
         Ok(())
     }
 
-    /// How many documents a list has.
+    /// How many documents a list has. Ranking it is about to start, so its bounds are asked for.
     pub(crate) fn frequency(&self, ordinal: u64) -> Result<u32> {
-        Ok(Metadata::read(self, self.locate(Stream::Pointers, ordinal)?)?.docs.len())
+        let Metadata { bounds, docs, .. } = Metadata::read(self, self.locate(Stream::Pointers, ordinal)?)?;
+        if let Bounds::Stored { start, .. } = bounds {
+            prefetch(&self.data, start);
+        }
+        Ok(docs.len())
     }
 
     /// No fewer than the postings of the lists of `ordinals`, or else no fewer than the documents. It reads no list but

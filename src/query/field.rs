@@ -62,7 +62,7 @@ impl<'a> Field<'a> {
     }
 
     /// Its index in each segment.
-    fn indices(self) -> impl Iterator<Item = &'a Index> {
+    fn indices(self) -> impl Iterator<Item = &'a Index> + Clone {
         (0..).map_while(move |segment| match self {
             Self::Lone(index) => (segment == 0).then_some(index),
             Self::Of(segments, number) => segments.all().get(segment).map(|segment| &segment.indices[number]),
@@ -91,13 +91,11 @@ impl<'a> Field<'a> {
 
     fn term_in_each_segment(self, term: &[u8], stop: &Stop) -> Result<Query> {
         check_term(term)?;
-        let (mut ordinals, mut id, mut earlier_terms) = (Vec::new(), None, 0);
-        for index in self.indices() {
-            stop.spend(300)?;
-            let ordinal = index.ordinal(term)?;
+        let (ordinals, mut id, mut earlier_terms) = (Index::ordinal_in_each(self.indices(), term)?, None, 0);
+        stop.spend(300 * ordinals.len())?;
+        for (index, ordinal) in self.indices().zip(&ordinals) {
             id = id.or(ordinal.map(|ordinal| earlier_terms + ordinal));
             earlier_terms += index.term_count();
-            ordinals.push(ordinal);
         }
         self.join(self.indices().zip(ordinals).map(|(index, ordinal)| term_leaf(index, term, ordinal, id)))
     }

@@ -63,6 +63,11 @@ impl Sieve for Wildcard {
     }
 
     #[inline]
+    fn is_settled(&self, state: u32) -> bool {
+        state as usize == self.head.len() && !self.later_pieces.is_empty()
+    }
+
+    #[inline]
     fn accepts(&self, state: u32, term: &[u8], stop: &Stop) -> Result<bool> {
         let is_past_head = state as usize == self.head.len();
         let Some((last, middle)) = self.later_pieces.split_last().filter(|_| is_past_head) else {
