@@ -116,6 +116,9 @@
 /** The most impacts in a qs_bound. */
 #define QS_MAX_IMPACTS 4
 
+/** qs_query_options.flags: a space between two words means AND, not OR. */
+#define QS_QUERY_ALL_WORDS 1
+
 /** qs_pattern.flags: the first term itself is not in the range. */
 #define QS_RANGE_EXCLUDE_FIRST 1
 
@@ -139,6 +142,9 @@
 
 /** qs_search_options.flags: a term scores its boost times its stored count, for learned sparse indices. */
 #define QS_SEARCH_DOT_PRODUCT 16
+
+/** The positions that are left empty between two values of a document. */
+#define QS_VALUE_GAP 100
 
 /**
  * qs_build_options.flags and qs_list_options.flags: use a bitmap only where it is smaller, which saves a little room
@@ -185,8 +191,8 @@ typedef struct qs_postings qs_postings;
 /**
  * A query, bound to its indices and keeping them alive. It never changes, and any number of threads may run it at
  * once. The host frees it with qs_query_free. A query shares the parts that it was made from, which stay the host's
- * to free, at any time. Its parts may come from several indices that number their documents alike, but if one comes from a
- * qs_segments of several segments, all must come from that. With any others a constructor fails with
+ * to free, at any time. Its parts may come from several indices that number their documents alike, but if one comes
+ * from a qs_segments of several segments, all must come from that. With any others a constructor fails with
  * QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with QS_ERROR_LIMIT.
  */
 typedef struct qs_query qs_query;
@@ -237,7 +243,10 @@ typedef uint32_t qs_instruction_set;
 /** The outcome of a call: QS_OK or a QS_ERROR_ number. Later releases may add numbers. */
 typedef int32_t qs_status;
 
-/** How text becomes terms: one of QS_ANALYSER_. An index records its analyser, and qs_query_parse applies it. */
+/**
+ * How text becomes terms: one of QS_ANALYSER_, and with QS_ANALYSER_UNICODE any settings or-ed in. An index records it
+ * all, and qs_query_parse applies it.
+ */
 typedef uint32_t qs_analyser;
 
 /** One token of an analysed text. */
@@ -396,6 +405,9 @@ typedef struct qs_field {
     const qs_index *index;
 } qs_field;
 
+/** How query text is read: one of QS_SYNTAX_. */
+typedef uint32_t qs_syntax;
+
 /** A field in which the words of query text are searched if they name none. */
 typedef struct qs_default_field {
     /** UTF-8. */
@@ -441,8 +453,10 @@ typedef int (*qs_tokenise_fn)(void *context,
 typedef struct qs_query_options {
     /** sizeof(qs_query_options). */
     uint32_t size;
-    /** 0. */
+    /** 0 or QS_QUERY_ALL_WORDS. */
     uint32_t flags;
+    /** Default: QS_SYNTAX_STRICT. */
+    qs_syntax syntax;
     /**
      * How several default fields give one score. Default: QS_COMBINE_DIS_MAX. QS_COMBINE_BM25F applies to words of one
      * term, and the best field counts for the rest. QS_COMBINE_SYNONYMS is refused.
@@ -677,6 +691,72 @@ typedef struct qs_list_options {
 /** qs_analyser: the same, then stemmed as English by Porter2. */
 #define QS_ANALYSER_STEMMED 3
 
+/**
+ * qs_analyser: for text as people write it. It folds case, compatibility forms and accents, ignores invisible
+ * characters, and makes a term of each emoji and of each letter in a script that has no spaces (docs/text.md).
+ */
+#define QS_ANALYSER_UNICODE 4
+
+/** A setting of QS_ANALYSER_UNICODE: Latin and Greek letters keep their accents. */
+#define QS_KEEP_ACCENTS 256
+
+/** The bits of the setting of QS_ANALYSER_UNICODE that stems words: at most one of the QS_STEM_ below. */
+#define QS_STEM_MASK 16711680
+
+/** Stems words as Arabic. */
+#define QS_STEM_ARABIC 65536
+
+/** Stems words as Danish. */
+#define QS_STEM_DANISH 131072
+
+/** Stems words as Dutch. */
+#define QS_STEM_DUTCH 196608
+
+/** Stems words as English. */
+#define QS_STEM_ENGLISH 262144
+
+/** Stems words as Finnish. */
+#define QS_STEM_FINNISH 327680
+
+/** Stems words as French. */
+#define QS_STEM_FRENCH 393216
+
+/** Stems words as German. */
+#define QS_STEM_GERMAN 458752
+
+/** Stems words as Greek. */
+#define QS_STEM_GREEK 524288
+
+/** Stems words as Hungarian. */
+#define QS_STEM_HUNGARIAN 589824
+
+/** Stems words as Italian. */
+#define QS_STEM_ITALIAN 655360
+
+/** Stems words as Norwegian. */
+#define QS_STEM_NORWEGIAN 720896
+
+/** Stems words as Portuguese. */
+#define QS_STEM_PORTUGUESE 786432
+
+/** Stems words as Romanian. */
+#define QS_STEM_ROMANIAN 851968
+
+/** Stems words as Russian. */
+#define QS_STEM_RUSSIAN 917504
+
+/** Stems words as Spanish. */
+#define QS_STEM_SPANISH 983040
+
+/** Stems words as Swedish. */
+#define QS_STEM_SWEDISH 1048576
+
+/** Stems words as Tamil. */
+#define QS_STEM_TAMIL 1114112
+
+/** Stems words as Turkish. */
+#define QS_STEM_TURKISH 1179648
+
 /** qs_access: no hint. */
 #define QS_ACCESS_NORMAL 0
 
@@ -717,6 +797,15 @@ typedef struct qs_list_options {
 
 /** qs_combination: the greatest weight among the parts that match, whatever they score. */
 #define QS_COMBINE_CONSTANT 4
+
+/** qs_syntax: with all its operators. Anything malformed is QS_ERROR_SYNTAX. */
+#define QS_SYNTAX_STRICT 1
+
+/** qs_syntax: with the operators that are well formed, and the rest as words. Any bytes are accepted. */
+#define QS_SYNTAX_LENIENT 2
+
+/** qs_syntax: as words alone; only typographic quotes make a phrase. Any bytes are accepted. */
+#define QS_SYNTAX_WORDS 3
 
 /** qs_pattern_kind: every document. It needs no field and no term. */
 #define QS_PATTERN_ALL 1
@@ -1142,7 +1231,7 @@ size_t qs_positions_read(qs_positions *positions, uint32_t *out, size_t capacity
  * pre*    w?r*d    word~1    [a TO b]
  *
  * Fails with QS_ERROR_SYNTAX, QS_ERROR_LIMIT, or QS_ERROR_MISSING_DETAIL if it needs positions that the index lacks.
- * qs_error_offset points at the byte. For fields, a tokeniser or a timeout there is qs_segments_parse.
+ * qs_error_offset points at the byte. For fields, other syntaxes or a timeout there is qs_segments_parse.
  */
 qs_status qs_query_parse(const qs_index *index,
                          const char *text,
@@ -1273,8 +1362,8 @@ qs_status qs_segments_join(const qs_segments *const *sets,
                            qs_error **error);
 
 /**
- * Finds the place in the set of the segment that has `doc`, and the document's number there. Either output may be null.
- * Fails with QS_ERROR_ARGUMENT if the set has no such document.
+ * Finds the place in the set of the segment that has `doc`, and the document's number there. Either output may be
+ * null. Fails with QS_ERROR_ARGUMENT if the set has no such document.
  */
 qs_status qs_segments_locate(const qs_segments *segments,
                              uint32_t doc,
@@ -1463,6 +1552,21 @@ qs_status qs_writer_add_text(qs_writer *writer,
                              size_t name_length,
                              uint32_t *doc,
                              qs_error **error);
+
+/**
+ * As qs_writer_add_text, for a document of `count` values that no phrase or window spans. They lie end to end in
+ * `text`, and value i takes `lengths[i]` of its `length` bytes. QS_VALUE_GAP positions are left empty between two
+ * values that have tokens. Fails with QS_ERROR_ARGUMENT if a value is not UTF-8, or the lengths do not add up.
+ */
+qs_status qs_writer_add_values(qs_writer *writer,
+                               const char *text,
+                               size_t length,
+                               const uint32_t *lengths,
+                               size_t count,
+                               const char *name,
+                               size_t name_length,
+                               uint32_t *doc,
+                               qs_error **error);
 
 /**
  * Adds a document of `count` tokens. Their terms lie end to end in `terms`, and term i takes `lengths[i]` of its

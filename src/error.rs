@@ -76,6 +76,12 @@ impl Error {
         self
     }
 
+    /// Puts a way out after the message.
+    pub(crate) fn hint(mut self, hint: &str) -> Self {
+        self.0.message = format!("{} ({hint})", self.0.message);
+        self
+    }
+
     #[cold]
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::InvalidArgument, message)

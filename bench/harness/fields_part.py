@@ -12,7 +12,8 @@ SHORTEST_PATTERN_WORD = 4
 
 def patterns(words: Sequence[str]) -> Iterator[Query]:
     for number, word in enumerate(word for word in words if len(word) >= SHORTEST_PATTERN_WORD):
-        forms = [f"{word[:2]}?{word[3:]}", f"{word[:2]}*{word[-2:]}", f"{word[0]}?{word[2]}*{word[-1]}", f"*{word[-4:]}"]
+        start, end = word[:2], word[-4:]
+        forms = [f"{start}?{word[3:]}", f"{start}*{end[2:]}", f"{word[0]}?{word[2]}*{end[3]}", f"*{end}"]
         yield from (Query("wildcard", forms[number % len(forms)]), Query("fuzzy1", word), Query("fuzzy2", word))
 
 

@@ -64,6 +64,7 @@ fn header(index: &Index) -> Result<Header> {
         Analyser::Verbatim => "as given",
         Analyser::Words => "lower-cased runs of letters and digits",
         Analyser::Stemmed => "lower-cased runs of letters and digits, stemmed by Porter2",
+        unicode => &format!("those of the analyser {unicode}"),
     };
     Ok(Header {
         version: VERSION,

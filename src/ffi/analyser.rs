@@ -5,9 +5,10 @@ use std::ffi::c_char;
 use super::arguments::{bytes, optional_mut, required, too_small, unknown, utf8};
 use super::error::{Outcome, qs_error, qs_status};
 use super::guard::call;
-use crate::{Analyser, ErrorKind};
+use crate::{Analyser, ErrorKind, Language, UnicodeOptions};
 
-/// How text becomes terms: one of QS_ANALYSER_. An index records its analyser, and qs_query_parse applies it.
+/// How text becomes terms: one of QS_ANALYSER_, and with QS_ANALYSER_UNICODE any settings or-ed in. An index records it
+/// all, and qs_query_parse applies it.
 pub type qs_analyser = u32;
 
 /// qs_analyser: for an index of the host's own tokens. Text is split at white space and not changed.
@@ -16,6 +17,51 @@ pub const QS_ANALYSER_VERBATIM: qs_analyser = 1;
 pub const QS_ANALYSER_WORDS: qs_analyser = 2;
 /// qs_analyser: the same, then stemmed as English by Porter2.
 pub const QS_ANALYSER_STEMMED: qs_analyser = 3;
+/// qs_analyser: for text as people write it. It folds case, compatibility forms and accents, ignores invisible
+/// characters, and makes a term of each emoji and of each letter in a script that has no spaces (docs/text.md).
+pub const QS_ANALYSER_UNICODE: qs_analyser = 4;
+/// A setting of QS_ANALYSER_UNICODE: Latin and Greek letters keep their accents.
+pub const QS_KEEP_ACCENTS: qs_analyser = 0x100;
+/// The bits of the setting of QS_ANALYSER_UNICODE that stems words: at most one of the QS_STEM_ below.
+pub const QS_STEM_MASK: qs_analyser = 0xff0000;
+/// Stems words as Arabic.
+pub const QS_STEM_ARABIC: qs_analyser = 0x10000;
+/// Stems words as Danish.
+pub const QS_STEM_DANISH: qs_analyser = 0x20000;
+/// Stems words as Dutch.
+pub const QS_STEM_DUTCH: qs_analyser = 0x30000;
+/// Stems words as English.
+pub const QS_STEM_ENGLISH: qs_analyser = 0x40000;
+/// Stems words as Finnish.
+pub const QS_STEM_FINNISH: qs_analyser = 0x50000;
+/// Stems words as French.
+pub const QS_STEM_FRENCH: qs_analyser = 0x60000;
+/// Stems words as German.
+pub const QS_STEM_GERMAN: qs_analyser = 0x70000;
+/// Stems words as Greek.
+pub const QS_STEM_GREEK: qs_analyser = 0x80000;
+/// Stems words as Hungarian.
+pub const QS_STEM_HUNGARIAN: qs_analyser = 0x90000;
+/// Stems words as Italian.
+pub const QS_STEM_ITALIAN: qs_analyser = 0xa0000;
+/// Stems words as Norwegian.
+pub const QS_STEM_NORWEGIAN: qs_analyser = 0xb0000;
+/// Stems words as Portuguese.
+pub const QS_STEM_PORTUGUESE: qs_analyser = 0xc0000;
+/// Stems words as Romanian.
+pub const QS_STEM_ROMANIAN: qs_analyser = 0xd0000;
+/// Stems words as Russian.
+pub const QS_STEM_RUSSIAN: qs_analyser = 0xe0000;
+/// Stems words as Spanish.
+pub const QS_STEM_SPANISH: qs_analyser = 0xf0000;
+/// Stems words as Swedish.
+pub const QS_STEM_SWEDISH: qs_analyser = 0x100000;
+/// Stems words as Tamil.
+pub const QS_STEM_TAMIL: qs_analyser = 0x110000;
+/// Stems words as Turkish.
+pub const QS_STEM_TURKISH: qs_analyser = 0x120000;
+
+const STEM_SHIFT: u32 = QS_STEM_MASK.trailing_zeros();
 
 /// One token of an analysed text.
 #[repr(C)]
@@ -34,6 +80,10 @@ pub(super) fn known_analyser(analyser: qs_analyser) -> Outcome<Analyser> {
         QS_ANALYSER_VERBATIM => Ok(Analyser::Verbatim),
         QS_ANALYSER_WORDS => Ok(Analyser::Words),
         QS_ANALYSER_STEMMED => Ok(Analyser::Stemmed),
+        _ if analyser & !(QS_KEEP_ACCENTS | QS_STEM_MASK) == QS_ANALYSER_UNICODE => {
+            let stem = Language::numbered(analyser >> STEM_SHIFT).ok_or_else(|| unknown("analyser", analyser))?;
+            Ok(Analyser::Unicode(UnicodeOptions { keep_accents: analyser & QS_KEEP_ACCENTS != 0, stem }))
+        }
         _ => Err(unknown("analyser", analyser)),
     }
 }
@@ -43,6 +93,10 @@ pub(super) fn analyser_number(analyser: Analyser) -> qs_analyser {
         Analyser::Verbatim => QS_ANALYSER_VERBATIM,
         Analyser::Words => QS_ANALYSER_WORDS,
         Analyser::Stemmed => QS_ANALYSER_STEMMED,
+        Analyser::Unicode(UnicodeOptions { keep_accents, stem }) => {
+            let accents = if keep_accents { QS_KEEP_ACCENTS } else { 0 };
+            QS_ANALYSER_UNICODE | accents | u32::from(Language::number(stem)) << STEM_SHIFT
+        }
     }
 }
 

@@ -102,6 +102,21 @@ pub(super) unsafe fn bytes<'a>(start: *const c_char, length: usize, name: &str) 
     unsafe { array(start.cast(), length, name) }
 }
 
+/// The `count` pieces that lie end to end in `length` bytes. Safety: as for [`array`], for both pointers.
+pub(super) unsafe fn pieces<'a>(
+    start: *const c_char,
+    length: usize,
+    lengths: *const u32,
+    count: usize,
+    name: &str,
+) -> Outcome<Vec<&'a [u8]>> {
+    // SAFETY: the caller's promise.
+    let (mut rest, lengths) = unsafe { (bytes(start, length, name)?, array(lengths, count, "lengths")?) };
+    let mismatch = || invalid(format!("`lengths` do not add up to the {length} bytes of `{name}`"));
+    let pieces = collect(lengths.iter().map(|&length| rest.split_off(..length as usize).ok_or_else(mismatch)))?;
+    if rest.is_empty() { Ok(pieces) } else { Err(mismatch()) }
+}
+
 pub(super) fn utf8(text: &[u8], kind: ErrorKind) -> Outcome<&str> {
     str::from_utf8(text).map_err(|cause| {
         let offset = cause.valid_up_to();

@@ -4,14 +4,14 @@ use std::ffi::{c_char, c_void};
 use std::ops::Bound;
 use std::sync::Arc;
 
-use super::arguments::{array, bytes, check_flags, collect, required, unknown, utf8};
+use super::arguments::{array, bytes, check_flags, collect, pieces, required, unknown, utf8};
 use super::cancel::{deadline, qs_cancel};
 use super::error::{Outcome, invalid, qs_error, qs_status};
 use super::query::{QS_COMBINE_DIS_MAX, construct, known_combination, qs_combination, qs_query};
 use super::segments::{field_name, qs_segments, segments_of};
 use super::sized::{self, Growing};
-use super::tokens::{HostTokeniser, qs_tokenise_fn, qs_tokens};
-use crate::{ErrorKind, Pattern, QueryOptions};
+use super::tokens::{HostTokeniser, qs_tokenise_fn};
+use crate::{ErrorKind, Pattern, QueryOptions, Syntax};
 
 /// A field in which the words of query text are searched if they name none.
 #[repr(C)]
@@ -25,14 +25,29 @@ pub struct qs_default_field {
     pub weight: f32,
 }
 
+/// qs_query_options.flags: a space between two words means AND, not OR.
+pub const QS_QUERY_ALL_WORDS: u32 = 1;
+
+/// How query text is read: one of QS_SYNTAX_.
+pub type qs_syntax = u32;
+
+/// qs_syntax: with all its operators. Anything malformed is QS_ERROR_SYNTAX.
+pub const QS_SYNTAX_STRICT: qs_syntax = 1;
+/// qs_syntax: with the operators that are well formed, and the rest as words. Any bytes are accepted.
+pub const QS_SYNTAX_LENIENT: qs_syntax = 2;
+/// qs_syntax: as words alone; only typographic quotes make a phrase. Any bytes are accepted.
+pub const QS_SYNTAX_WORDS: qs_syntax = 3;
+
 /// How to make a query.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct qs_query_options {
     /// sizeof(qs_query_options).
     pub size: u32,
-    /// 0.
+    /// 0 or QS_QUERY_ALL_WORDS.
     pub flags: u32,
+    /// Default: QS_SYNTAX_STRICT.
+    pub syntax: qs_syntax,
     /// How several default fields give one score. Default: QS_COMBINE_DIS_MAX. QS_COMBINE_BM25F applies to words of one
     /// term, and the best field counts for the rest. QS_COMBINE_SYNONYMS is refused.
     pub combination: qs_combination,
@@ -120,10 +135,17 @@ unsafe fn query_options(options: *const qs_query_options) -> Outcome<QueryOption
     // SAFETY: the caller's promise, which covers the pointers in the struct.
     unsafe {
         let host = sized::read(options)?;
-        check_flags(host.flags, 0)?;
+        check_flags(host.flags, QS_QUERY_ALL_WORDS)?;
         let named = |field: &qs_default_field| Ok((field_name(field.name, field.name_length)?.into(), field.weight));
         let combination = if host.combination == 0 { QS_COMBINE_DIS_MAX } else { host.combination };
         Ok(QueryOptions {
+            syntax: match host.syntax {
+                0 | QS_SYNTAX_STRICT => Syntax::Strict,
+                QS_SYNTAX_LENIENT => Syntax::Lenient,
+                QS_SYNTAX_WORDS => Syntax::Words,
+                other => return Err(unknown("syntax", other)),
+            },
+            all_words: host.flags & QS_QUERY_ALL_WORDS != 0,
             fields: collect(array(host.fields, host.field_count, "fields")?.iter().map(named))?,
             combination: known_combination(combination, host.tie_breaker)?,
             tokeniser: host.tokenise.map(|_| Arc::new(HostTokeniser(host.tokenise, host.tokenise_context)) as _),
@@ -141,12 +163,9 @@ impl qs_pattern {
         let copied = |term: &[u8]| collect(term.iter().copied().map(Ok));
         // SAFETY: the caller's promise.
         let term = unsafe { bytes(terms, terms_length, "terms") }?;
-        let several = || {
-            // SAFETY: the caller's promise.
-            let tokens =
-                unsafe { qs_tokens { terms, terms_length, lengths, positions: std::ptr::null(), count }.unpack() };
-            collect(tokens?.iter().map(|token| copied(token.term)))
-        };
+        // SAFETY: the caller's promise.
+        let several =
+            || collect(unsafe { pieces(terms, terms_length, lengths, count, "terms") }?.into_iter().map(copied));
         Ok(match kind {
             QS_PATTERN_ALL => Pattern::All,
             QS_PATTERN_TERM => Pattern::Term(copied(term)?),
@@ -181,8 +200,12 @@ pub unsafe extern "C" fn qs_segments_parse(
 ) -> qs_status {
     // SAFETY: the host's contract.
     construct(out, error, || unsafe {
-        let text = utf8(bytes(text, length, "text")?, ErrorKind::Syntax)?;
-        Ok(segments_of(segments)?.parse(text, &query_options(options)?)?)
+        let (text, options) = (bytes(text, length, "text")?, query_options(options)?);
+        let text = match options.syntax {
+            Syntax::Strict => utf8(text, ErrorKind::Syntax)?.into(),
+            _ => String::from_utf8_lossy(text),
+        };
+        Ok(segments_of(segments)?.parse(&text, &options)?)
     })
 }
 

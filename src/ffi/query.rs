@@ -11,8 +11,8 @@ use crate::{Combination, ErrorKind, Occur, Query};
 
 /// A query, bound to its indices and keeping them alive. It never changes, and any number of threads may run it at
 /// once. The host frees it with qs_query_free. A query shares the parts that it was made from, which stay the host's
-/// to free, at any time. Its parts may come from several indices that number their documents alike, but if one comes from a
-/// qs_segments of several segments, all must come from that. With any others a constructor fails with
+/// to free, at any time. Its parts may come from several indices that number their documents alike, but if one comes
+/// from a qs_segments of several segments, all must come from that. With any others a constructor fails with
 /// QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with QS_ERROR_LIMIT.
 pub struct qs_query {
     query: Query,
@@ -110,7 +110,7 @@ pub(super) fn known_combination(combination: qs_combination, tie_breaker: f32) -
 /// ```
 ///
 /// Fails with QS_ERROR_SYNTAX, QS_ERROR_LIMIT, or QS_ERROR_MISSING_DETAIL if it needs positions that the index lacks.
-/// qs_error_offset points at the byte. For fields, a tokeniser or a timeout there is qs_segments_parse.
+/// qs_error_offset points at the byte. For fields, other syntaxes or a timeout there is qs_segments_parse.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_query_parse(
     index: Option<&qs_index>,

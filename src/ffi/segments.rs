@@ -76,8 +76,8 @@ pub unsafe extern "C" fn qs_segments_join(
     })
 }
 
-/// Finds the place in the set of the segment that has `doc`, and the document's number there. Either output may be null.
-/// Fails with QS_ERROR_ARGUMENT if the set has no such document.
+/// Finds the place in the set of the segment that has `doc`, and the document's number there. Either output may be
+/// null. Fails with QS_ERROR_ARGUMENT if the set has no such document.
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_segments_locate(
     segments: Option<&qs_segments>,

@@ -3,8 +3,8 @@
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null;
 
-use super::arguments::{array, bytes, collect, optional};
-use super::error::{Outcome, invalid};
+use super::arguments::{collect, optional, pieces};
+use super::error::Outcome;
 use crate::{Error, Result, Token, Tokeniser};
 
 /// Tokens of the host's.
@@ -45,20 +45,13 @@ pub type qs_tokenise_fn = Option<
 impl qs_tokens {
     /// Safety: the host's contract for its pointers, during `'a`.
     pub(super) unsafe fn unpack<'a>(self) -> Outcome<Vec<Token<'a>>> {
+        let Self { terms, terms_length, lengths, positions, count } = self;
         // SAFETY: the caller's promise.
-        let (mut terms, lengths, positions) = unsafe {
-            (
-                bytes(self.terms, self.terms_length, "terms")?,
-                array(self.lengths, self.count, "lengths")?,
-                optional(self.positions, self.count, "positions")?,
-            )
+        let (terms, positions) = unsafe {
+            (pieces(terms, terms_length, lengths, count, "terms")?, optional(positions, count, "positions")?)
         };
-        let mismatch = || invalid(format!("`lengths` do not add up to `terms_length`, which is {}", self.terms_length));
-        let tokens = collect(lengths.iter().enumerate().map(|(place, &length)| {
-            let position = positions.map_or(u32::try_from(place).unwrap_or(u32::MAX), |positions| positions[place]);
-            Ok(Token { term: terms.split_off(..length as usize).ok_or_else(mismatch)?, position })
-        }))?;
-        if terms.is_empty() { Ok(tokens) } else { Err(mismatch()) }
+        let position = |place: usize| positions.map_or(u32::try_from(place).unwrap_or(u32::MAX), |all| all[place]);
+        collect(terms.into_iter().enumerate().map(|(place, term)| Ok(Token { term, position: position(place) })))
     }
 }
 

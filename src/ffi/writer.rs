@@ -2,12 +2,16 @@
 
 use std::ffi::c_char;
 
-use super::arguments::{bytes, nullable, offer, required, utf8};
+use super::arguments::{bytes, collect, nullable, offer, pieces, required, utf8};
 use super::build::{build_options, qs_build_options};
 use super::error::{qs_error, qs_status};
 use super::guard::{Unfinished, call, create, free};
 use super::tokens::qs_tokens;
 use crate::{ErrorKind, Writer};
+
+/// The positions that are left empty between two values of a document.
+pub const QS_VALUE_GAP: u32 = 100;
+const _: () = assert!(QS_VALUE_GAP == crate::VALUE_GAP);
 
 /// Builds an index from documents, which it numbers from 0. One thread at a time may use it, and the host frees it with
 /// qs_writer_free. A document that is refused (QS_ERROR_ARGUMENT, QS_ERROR_LIMIT) leaves it as it was. Any call can
@@ -47,6 +51,31 @@ pub unsafe extern "C" fn qs_writer_add_text(
         let (text, name) = unsafe { (bytes(text, length, "text")?, nullable(name.cast(), name_length, "name")?) };
         let text = utf8(text, ErrorKind::InvalidArgument)?;
         offer(doc, required(writer, "writer")?.0.with(|writer| writer.add_text(text, name))?);
+        Ok(())
+    })
+}
+
+/// As qs_writer_add_text, for a document of `count` values that no phrase or window spans. They lie end to end in
+/// `text`, and value i takes `lengths[i]` of its `length` bytes. QS_VALUE_GAP positions are left empty between two
+/// values that have tokens. Fails with QS_ERROR_ARGUMENT if a value is not UTF-8, or the lengths do not add up.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_writer_add_values(
+    writer: Option<&mut qs_writer>,
+    text: *const c_char,
+    length: usize,
+    lengths: *const u32,
+    count: usize,
+    name: *const c_char,
+    name_length: usize,
+    doc: Option<&mut u32>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        // SAFETY: the host's contract.
+        let (values, name) =
+            unsafe { (pieces(text, length, lengths, count, "text")?, nullable(name.cast(), name_length, "name")?) };
+        let values = collect(values.into_iter().map(|value| utf8(value, ErrorKind::InvalidArgument)))?;
+        offer(doc, required(writer, "writer")?.0.with(|writer| writer.add_values(&values, name))?);
         Ok(())
     })
 }

@@ -1,4 +1,4 @@
-//! What an index holds for each document: its length and its name.
+//! What an index holds for each document: its length, its name, and where its values start.
 
 use std::ops::Range;
 
@@ -50,11 +50,27 @@ impl Sums {
     }
 }
 
+/// Some bytes for each document.
+pub(super) struct Strings {
+    pub offsets: Sums,
+    bytes: Bytes,
+}
+
+impl Strings {
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
+    pub fn get(&self, isa: Isa, doc: u32) -> Result<&[u8]> {
+        self.offsets.span(isa, doc).map(|span| &self.bytes[span.start as usize..span.end as usize])
+    }
+}
+
 pub(super) struct DocumentTable {
     pub codes: Bytes,
     pub residuals: Sums,
-    pub name_offsets: Sums,
-    name_text: Bytes,
+    pub names: Strings,
+    pub value_starts: Strings,
 }
 
 impl DocumentTable {
@@ -65,12 +81,13 @@ impl DocumentTable {
             return Err(SectionKind::LENGTH_CODES.damaged(format_args!("its size is not {documents}")));
         }
         let sums = |kind, total| Sums::open(kind, section(kind), documents, total);
-        let name_text = section(SectionKind::NAME_TEXT);
+        let strings =
+            |offsets, bytes: Bytes| sums(offsets, bytes.len() as u64).map(|offsets| Strings { offsets, bytes });
         Ok(Self {
             codes,
             residuals: sums(SectionKind::LENGTH_RESIDUALS, header.lengths.residual)?,
-            name_offsets: sums(SectionKind::NAME_OFFSETS, name_text.len() as u64)?,
-            name_text,
+            names: strings(SectionKind::NAME_OFFSETS, section(SectionKind::NAME_TEXT))?,
+            value_starts: strings(SectionKind::VALUE_OFFSETS, section(SectionKind::VALUE_STARTS))?,
         })
     }
 
@@ -111,14 +128,5 @@ impl DocumentTable {
             return Err(self.residuals.kind.damaged(format_args!("document {doc} is longer than its code allows")));
         }
         Ok(LEAST_LENGTHS[code] + residual as u32)
-    }
-
-    pub fn has_names(&self) -> bool {
-        !self.name_text.is_empty()
-    }
-
-    pub fn name(&self, isa: Isa, doc: u32) -> Result<Option<&[u8]>> {
-        let span = self.name_offsets.span(isa, doc)?;
-        Ok((!span.is_empty()).then(|| &self.name_text[span.start as usize..span.end as usize]))
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::error::{Error, ErrorKind, Result};
 use crate::postings::{Detail, Encoding};
 use crate::sequence::Quantum;
-use crate::text::{Analyser, Quoted};
+use crate::text::{Analyser, Language, Quoted, UnicodeOptions};
 
 /// The high bit and the line ends show up a transfer that treated the file as text.
 pub(super) const MAGIC: [u8; 8] = *b"\x89QSI\r\n\x1a\n";
@@ -17,7 +17,9 @@ const TABLE_ENTRY_BYTES: usize = 12;
 const MAX_HEADER_BYTES: usize = 1 << 16;
 
 const DETAILS: [Detail; 3] = [Detail::Documents, Detail::Counts, Detail::Positions];
-const ANALYSERS: [Analyser; 3] = [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed];
+const PLAIN_ANALYSERS: [Analyser; 3] = [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed];
+/// The first code of the `unicode` analyser. Keeping accents adds 1, and a language twice its number.
+const UNICODE: u8 = 128;
 
 /// The number that stands for a section in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +38,8 @@ impl SectionKind {
     pub const LENGTH_RESIDUALS: Self = Self(10);
     pub const NAME_OFFSETS: Self = Self(11);
     pub const NAME_TEXT: Self = Self(12);
+    pub const VALUE_OFFSETS: Self = Self(13);
+    pub const VALUE_STARTS: Self = Self(14);
 
     pub fn name(self) -> &'static str {
         match self {
@@ -51,6 +55,8 @@ impl SectionKind {
             Self::LENGTH_RESIDUALS => "length residuals",
             Self::NAME_OFFSETS => "name offsets",
             Self::NAME_TEXT => "name text",
+            Self::VALUE_OFFSETS => "value offsets",
+            Self::VALUE_STARTS => "value starts",
             _ => "unknown",
         }
     }
@@ -98,7 +104,7 @@ impl Header {
         let (required_features, optional_features) = (0, 0);
         let mut out = MAGIC.to_vec();
         out.extend([FORMAT_VERSION, size as u32, required_features, optional_features].map(u32::to_le_bytes).concat());
-        out.extend([code_of(&DETAILS, detail), code_of(&ANALYSERS, self.analyser)]);
+        out.extend([code_of(&DETAILS, detail), analyser_code(self.analyser)]);
         out.extend((sections.len() as u16).to_le_bytes());
         let LengthTotals { documents_with_tokens, length, residual } = self.lengths;
         out.extend([quantum.get(), bitmap_density, documents, documents_with_tokens].map(u32::to_le_bytes).concat());
@@ -127,8 +133,7 @@ impl Header {
             return Err(unsupported(format_args!("the required feature{names} (bit {bit})")));
         }
         let detail = *DETAILS.get(usize::from(detail)).ok_or_else(|| unsupported(format_args!("detail {detail}")))?;
-        let analyser =
-            *ANALYSERS.get(usize::from(analyser)).ok_or_else(|| unsupported(format_args!("analyser {analyser}")))?;
+        let analyser = coded_analyser(analyser).ok_or_else(|| unsupported(format_args!("analyser {analyser}")))?;
         let quantum = Quantum::new(fields.u32()?).map_err(damaged)?;
         let (bitmap_density, documents, documents_with_tokens) = (fields.u32()?, fields.u32()?, fields.u32()?);
         let decoded = Self {
@@ -153,6 +158,19 @@ impl Header {
             && self.lengths.residual <= self.lengths.length;
         if lists_agree && lengths_agree { Ok(()) } else { Err(damaged("its totals contradict each other")) }
     }
+}
+
+fn analyser_code(analyser: Analyser) -> u8 {
+    match analyser {
+        Analyser::Unicode(options) => UNICODE + 2 * Language::number(options.stem) + u8::from(options.keep_accents),
+        plain => code_of(&PLAIN_ANALYSERS, plain),
+    }
+}
+
+fn coded_analyser(code: u8) -> Option<Analyser> {
+    let Some(settings) = code.checked_sub(UNICODE) else { return PLAIN_ANALYSERS.get(usize::from(code)).copied() };
+    let stem = Language::numbered((settings / 2).into())?;
+    Some(Analyser::Unicode(UnicodeOptions { keep_accents: settings % 2 == 1, stem }))
 }
 
 /// The header without its checksum, once its magic number, version and checksum have passed.

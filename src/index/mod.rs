@@ -179,7 +179,7 @@ impl Index {
 
     /// Whether any document has a name.
     pub fn has_names(&self) -> bool {
-        self.0.documents.has_names()
+        !self.0.documents.names.is_empty()
     }
 
     /// The exact number of tokens in a document, or the length that the host gave it.
@@ -213,7 +213,20 @@ impl Index {
     /// The name of a document, if it has one. A name is never empty.
     pub fn name(&self, doc: u32) -> Result<Option<&[u8]>> {
         self.check_document(doc)?;
-        self.0.documents.name(self.0.isa, doc)
+        self.0.documents.names.get(self.0.isa, doc).map(|name| Some(name).filter(|name| !name.is_empty()))
+    }
+
+    /// Whether any document has several values.
+    pub(crate) fn has_values(&self) -> bool {
+        !self.0.documents.value_starts.is_empty()
+    }
+
+    /// The first position of each of a document's values but the first, in little-endian bytes.
+    pub(crate) fn value_starts(&self, doc: u32) -> Result<&[[u8; 4]]> {
+        match self.0.documents.value_starts.get(self.0.isa, doc)?.as_chunks() {
+            (starts, []) => Ok(starts),
+            _ => Err(SectionKind::VALUE_OFFSETS.damaged(format_args!("document {doc} has part of a number"))),
+        }
     }
 
     fn check_document(&self, doc: u32) -> Result<()> {

@@ -173,7 +173,7 @@ impl Set {
             return Ok(());
         }
         let [earlier, own] = [earlier, own]
-            .map(|(analyser, detail)| format!("the analyser {analyser:?} and the detail {detail:?}").to_lowercase());
+            .map(|(analyser, detail)| format!("the analyser {analyser} and the detail {detail:?}").to_lowercase());
         let field = Quoted(name.as_bytes());
         Err(Error::invalid(format!(
             "the segments disagree on the field {field}: it has {own} in segment {segment}, and {earlier} before"

@@ -38,6 +38,15 @@ impl Ordinals {
         Ok(())
     }
 
+    /// Adds a term anywhere, unless it is there.
+    pub fn insert(&mut self, ordinal: u64) {
+        let place = self.runs.partition_point(|run| run.end <= ordinal);
+        if self.runs.get(place).is_none_or(|run| ordinal < run.start) {
+            self.runs.insert(place, ordinal..ordinal + 1);
+            self.len += 1;
+        }
+    }
+
     /// None is empty.
     pub fn runs(&self) -> &[Range<u64>] {
         &self.runs

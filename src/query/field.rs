@@ -101,26 +101,45 @@ impl<'a> Field<'a> {
     }
 
     pub fn select(self, pattern: Pattern, stop: &Stop) -> Result<Query> {
-        let too_many = |what| Error::limit(format!("{what} more than {MAX_PREFIX_TERMS} terms"));
         match &pattern {
-            Pattern::All => return self.leaf(Node::All),
-            Pattern::Term(term) => return self.term(term, stop),
-            Pattern::Set(terms) if terms.len() > MAX_PREFIX_TERMS => return Err(too_many("the set has".to_owned())),
-            _ => {}
+            Pattern::All => self.leaf(Node::All),
+            Pattern::Term(term) => self.term(term, stop),
+            Pattern::Set(terms) if terms.len() > MAX_PREFIX_TERMS => Err(too_many_terms("the set has")),
+            _ => self.expand(pattern, None, stop),
         }
+    }
+
+    /// A prefix that also stands for `stem`, which does not start with it.
+    pub fn prefix_or_stem(self, prefix: Vec<u8>, stem: Vec<u8>, stop: &Stop) -> Result<Query> {
+        self.expand(Pattern::Prefix(prefix), Some(stem.into()), stop)
+    }
+
+    fn expand(self, pattern: Pattern, stem: Option<Arc<[u8]>>, stop: &Stop) -> Result<Query> {
         let (pattern, mut found) = (Arc::new(pattern), Vec::new());
         let matcher = pattern.matcher()?;
         for index in self.indices() {
-            let ordinals = matcher.terms(index, stop)?;
+            let mut ordinals = matcher.terms(index, stop)?;
+            if let Some(ordinal) = stem.as_deref().map(|stem| index.ordinal(stem)).transpose()?.flatten() {
+                ordinals.insert(ordinal);
+            }
             if ordinals.len() > MAX_PREFIX_TERMS as u64 {
-                return Err(too_many(format!("the pattern {} stands for", Quoted(pattern.to_string().as_bytes()))));
+                return Err(too_many_terms(&format!(
+                    "the pattern {} stands for",
+                    Quoted(pattern.to_string().as_bytes())
+                )));
             }
             found.push(ordinals);
         }
         let has_terms = found.iter().any(|ordinals| ordinals.len() > 0);
         self.join(self.indices().zip(found).map(|(index, ordinals)| {
             let size = Size { pattern_terms: ordinals.len(), ..Size::LEAF };
-            let expansion = Expansion { index: index.clone(), pattern: Arc::clone(&pattern), ordinals, has_terms };
+            let expansion = Expansion {
+                index: index.clone(),
+                pattern: Arc::clone(&pattern),
+                stem: stem.clone(),
+                ordinals,
+                has_terms,
+            };
             Query::new(Node::Expansion(expansion), size, index.documents())
         }))
     }
@@ -131,4 +150,9 @@ fn term_leaf(index: &Index, term: &[u8], ordinal: Option<u64>, id: Option<u64>) 
     ordinal.inspect(|&ordinal| index.lists().prefetch_offsets(ordinal));
     let term = Term { index: index.clone(), bytes: TermBytes::from_slice(term), ordinal, id };
     Query::new(Node::Term(term), Size::LEAF, index.documents())
+}
+
+#[cold]
+fn too_many_terms(what: &str) -> Error {
+    Error::limit(format!("{what} more than {MAX_PREFIX_TERMS} terms"))
 }

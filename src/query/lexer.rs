@@ -3,7 +3,27 @@
 use std::ops::Bound;
 
 use super::fuzzy::MOST_EDITS;
+use super::options::Syntax;
 use crate::error::{Error, ErrorKind, Result};
+
+/// Each typographic quote that opens a phrase, with those that close it. Single curly ones are mostly apostrophes.
+const QUOTES: [(char, &[char]); 12] = [
+    ('“', &['”', '“']),
+    ('„', &['“', '”']),
+    ('‟', &['”']),
+    ('”', &['”']),
+    ('«', &['»']),
+    ('»', &['«']),
+    ('‹', &['›']),
+    ('›', &['‹']),
+    ('「', &['」']),
+    ('『', &['』']),
+    ('〝', &['〞', '〟']),
+    ('＂', &['＂']),
+];
+
+/// Punctuation that parts words as a space does. A hyphen, a point or a slash joins them into a phrase.
+const BETWEEN_WORDS: &str = ",;!?()、。，；！？（）";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {
@@ -16,6 +36,8 @@ pub(super) enum Token<'a> {
         edits: u32,
     },
     Range(Bound<&'a str>, Bound<&'a str>),
+    /// Text that has no operators and no escapes.
+    Plain(&'a str),
     /// A name, without the colon that follows it.
     Field(&'a str),
     Phrase {
@@ -41,6 +63,11 @@ pub(super) enum Token<'a> {
 #[derive(Clone)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
+    syntax: Syntax,
+    /// Whether the terms come from an analyser that drops punctuation. Otherwise only ASCII has a meaning of its own.
+    pub reads_punctuation: bool,
+    /// For each of [`QUOTES`], whether the text is known to have no more that close it.
+    never_closed: [bool; QUOTES.len()],
     cursor: usize,
     /// The current token, and the byte at which it starts.
     pub token: Token<'a>,
@@ -79,14 +106,56 @@ pub(super) fn keyword(word: &str) -> Option<Token<'static>> {
 
 impl<'a> Lexer<'a> {
     /// A lexer that stands before the first token.
-    pub fn new(text: &'a str) -> Self {
-        Self { text, cursor: 0, token: Token::End, start: 0 }
+    pub fn new(text: &'a str, syntax: Syntax) -> Self {
+        let never_closed = [false; QUOTES.len()];
+        Self { text, syntax, reads_punctuation: true, never_closed, cursor: 0, token: Token::End, start: 0 }
     }
 
+    /// It fails only in the strict syntax.
     pub fn advance(&mut self) -> Result<()> {
         self.skip_space();
         self.start = self.cursor;
-        self.token = match self.rest().as_bytes() {
+        let found = match self.syntax {
+            Syntax::Strict => Some(self.next_token()?),
+            Syntax::Lenient => self.next_token().ok().filter(|token| !self.is_prose(token)),
+            Syntax::Words if self.rest().is_empty() => Some(Token::End),
+            Syntax::Words => self.typographic().map(|text| Token::Phrase { text, slop: 0 }),
+        };
+        match found {
+            Some(token) => self.token = token,
+            None => self.read_as_plain(),
+        }
+        Ok(())
+    }
+
+    /// Reads the current token again as a word, whatever it looked like.
+    pub fn read_as_plain(&mut self) {
+        self.cursor = self.start;
+        let rest = self.rest();
+        let is_lenient = self.syntax == Syntax::Lenient;
+        let is_digit = |at: usize| rest.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
+        let end_at = |(at, character): (usize, char)| match character {
+            _ if character.is_whitespace() => Some(at),
+            '(' | ')' if is_lenient && at > 0 => Some(at),
+            _ if !self.reads_punctuation || (at > 0 && is_digit(at - 1) && is_digit(at + 1)) => None,
+            _ => BETWEEN_WORDS.contains(character).then(|| at + character.len_utf8()),
+        };
+        let length = rest.char_indices().find_map(end_at).unwrap_or(rest.len());
+        self.token = self.take(length, Token::Plain(&rest[..length]));
+    }
+
+    /// Whether a well-formed token is more likely ordinary writing: `wine?`, `5 * 3`, or the inches of `5" x 7"`.
+    fn is_prose(&self, token: &Token) -> bool {
+        match token {
+            Token::Wildcard(text) => text.ends_with('?') || text.bytes().all(|byte| byte.is_ascii_punctuation()),
+            Token::Prefix(text) => text.is_empty() && !self.text[..self.start].ends_with(':'),
+            Token::Phrase { .. } => self.text[..self.start].ends_with(|before: char| before.is_ascii_digit()),
+            _ => false,
+        }
+    }
+
+    fn next_token(&mut self) -> Result<Token<'a>> {
+        let token = match self.rest().as_bytes() {
             [] => Token::End,
             [b'(', ..] => self.take(1, Token::Open),
             [b')', ..] => self.take(1, Token::Close),
@@ -96,15 +165,18 @@ impl<'a> Lexer<'a> {
             [b'|', b'|', ..] => self.take(2, Token::Or),
             [b'*', b':', b'*', ..] => self.take(3, Token::All),
             [b'^', ..] => self.boost()?,
-            [b'"', ..] => self.phrase()?,
+            [b'"', ..] => self.quoted().and_then(|text| self.phrase(text))?,
             [b'[' | b'{', ..] => self.range()?,
             [b'~', ..] => return Err(syntax(self.start, "~ must come right after a word or a closing quote")),
-            _ => self.word()?,
+            _ => match self.typographic() {
+                Some(text) => self.phrase(text)?,
+                None => self.word()?,
+            },
         };
-        if self.token == Token::All && !self.at_boundary() {
+        if token == Token::All && !self.at_boundary() {
             return Err(syntax(self.cursor, "expected a space after *:*"));
         }
-        Ok(())
+        Ok(token)
     }
 
     fn rest(&self) -> &'a str {
@@ -175,10 +247,30 @@ impl<'a> Lexer<'a> {
         Ok(&self.text[open + 1..end])
     }
 
-    fn phrase(&mut self) -> Result<Token<'a>> {
-        let (text, complaint) = (self.quoted()?, "expected a slop after ~: a whole number below 2^32");
-        let slop = if self.eat('~') { self.whole_number(complaint)? } else { 0 };
-        Ok(Token::Phrase { text, slop })
+    /// The same for a typographic quote, if one is next and is ever closed. Otherwise it is just punctuation.
+    #[inline]
+    fn typographic(&mut self) -> Option<&'a str> {
+        let open = self.rest().chars().next().filter(|next| !next.is_ascii() && self.reads_punctuation)?;
+        let kind = QUOTES.iter().position(|&(quote, _)| quote == open).filter(|&kind| !self.never_closed[kind])?;
+        let (rest, is_closer) = (&self.rest()[open.len_utf8()..], |character| QUOTES[kind].1.contains(&character));
+        let length = if self.syntax == Syntax::Words { rest.find(is_closer) } else { rest.find(unescaped(is_closer)) };
+        self.never_closed[kind] = length.is_none();
+        let (text, after) = rest.split_at(length?);
+        self.cursor = self.text.len() - after.len() + after.chars().next()?.len_utf8();
+        Some(text)
+    }
+
+    /// Reads the slop after a closing quote.
+    fn phrase(&mut self, text: &'a str) -> Result<Token<'a>> {
+        let after_quote = self.cursor;
+        let complaint = "expected a slop after ~: a whole number below 2^32";
+        match if self.eat('~') { self.whole_number(complaint) } else { Ok(0) } {
+            Err(_) if self.syntax == Syntax::Lenient => {
+                self.cursor = after_quote;
+                Ok(Token::Phrase { text, slop: 0 })
+            }
+            slop => Ok(Token::Phrase { text, slop: slop? }),
+        }
     }
 
     fn range(&mut self) -> Result<Token<'a>> {

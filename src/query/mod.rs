@@ -13,6 +13,7 @@ mod overlap;
 mod parser;
 mod pattern;
 mod precedence;
+mod row;
 mod tree;
 mod wildcard;
 mod words;
@@ -22,7 +23,7 @@ pub use limits::{
     MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_FUZZY_LENGTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH,
     MAX_SEGMENT_CLAUSES,
 };
-pub use options::{QueryOptions, Tokeniser};
+pub use options::{QueryOptions, Syntax, Tokeniser};
 pub(crate) use overlap::parts_overlap;
 pub use pattern::Pattern;
 pub use tree::{Combination, Occur, Query};

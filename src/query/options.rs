@@ -19,10 +19,28 @@ pub trait Tokeniser: Send + Sync {
     fn tokens(&self, field: &str, text: &str, partial: bool, emit: &mut dyn FnMut(Token) -> Result<()>) -> Result<()>;
 }
 
+/// How query text is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// With all its operators. Anything malformed is an error.
+    #[default]
+    Strict,
+    /// With the operators that are well formed, and the rest as words. It never gives a syntax error.
+    Lenient,
+    /// As words alone, with no operators or escapes; only typographic quotes make a phrase. It never gives a syntax
+    /// error.
+    Words,
+}
+
 /// How to make a query.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct QueryOptions {
+    /// By default, the strict one.
+    pub syntax: Syntax,
+    /// Whether a space between two words means AND. By default, it means OR.
+    pub all_words: bool,
     /// Where a word that names no field is searched, each field with its weight. By default, in all with weight 1.
     pub fields: Vec<(String, f32)>,
     /// How several such fields give one score. By default, the best counts. BM25F applies to words of one term, and
@@ -45,6 +63,8 @@ impl QueryOptions {
 impl Default for QueryOptions {
     fn default() -> Self {
         Self {
+            syntax: Syntax::Strict,
+            all_words: false,
             fields: Vec::new(),
             combination: Combination::DisMax(0.0),
             tokeniser: None,
@@ -57,6 +77,8 @@ impl Default for QueryOptions {
 impl fmt::Debug for QueryOptions {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("QueryOptions")
+            .field("syntax", &self.syntax)
+            .field("all_words", &self.all_words)
             .field("fields", &self.fields)
             .field("combination", &self.combination)
             .finish_non_exhaustive()

@@ -60,8 +60,10 @@ impl<'a> Word<'a> {
         match node {
             Node::Term(Term { index, bytes, .. }) => Some(Self { index: index.identity(), bytes, whole: true }),
             // Going by its form and not by its terms, so that every segment groups the parts alike.
-            Node::Expansion(Expansion { index, pattern, .. }) => {
-                Some(Self { index: index.identity(), bytes: pattern.start(), whole: false })
+            Node::Expansion(Expansion { index, pattern, stem, .. }) => {
+                let start = pattern.start();
+                let shared = start.iter().zip(stem.as_deref().unwrap_or(start)).take_while(|(a, b)| a == b).count();
+                Some(Self { index: index.identity(), bytes: &start[..shared], whole: false })
             }
             _ => None,
         }
@@ -91,7 +93,9 @@ fn alike(one: &Query, other: &Query) -> bool {
         (Node::Window { parts: a, width: x, ordered: p }, Node::Window { parts: b, width: y, ordered: q }) => {
             (a.len(), x, p) == (b.len(), y, q)
         }
-        (Node::Expansion(a), Node::Expansion(b)) => a.index.same_as(&b.index) && a.pattern == b.pattern,
+        (Node::Expansion(a), Node::Expansion(b)) => {
+            a.index.same_as(&b.index) && (&a.pattern, &a.stem) == (&b.pattern, &b.stem)
+        }
         _ => Word::of(one).is_some_and(|word| Some(word) == Word::of(other)),
     };
     same_node && one.children().zip(other.children()).all(|(a, b)| alike(a, b))

@@ -6,19 +6,22 @@
 //! operand = [ field ":" ] ( leaf | "*:*" | "(" group ")" | window "(" operand { operand } ")" )
 //! leaf    = word | word "*" | wildcard | word "~" [ edits ] | range | phrase [ "~" slop ]
 //! ```
+//!
+//! The other syntaxes use the same grammar. In `words` the lexer finds no operator. In `lenient`, an operand that fails
+//! is read again as plain text, and stray operators and parentheses are dropped.
 
 use super::escapes::unescape_text;
 use super::field::Field;
 use super::lexer::{Lexer, Token, syntax};
 use super::limits::{MAX_DEPTH, MAX_QUERY_LENGTH, Size, too_deep};
-use super::options::{QueryOptions, Tokeniser};
+use super::options::{QueryOptions, Syntax};
 use super::precedence::{Clause, Link, fold};
 use super::tree::{Combination, Node, Occur, Query};
 use super::words::Words;
 use crate::cancel::Stop;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Index, Segments};
-use crate::text::Quoted;
+use crate::text::{Analyser, Quoted};
 
 impl Query {
     /// Reads query text: Lucene's classic syntax without regular expressions, and with the windows `WITHIN/w(...)` and
@@ -48,16 +51,25 @@ impl Segments {
         if defaults.is_empty() {
             defaults.extend((0..self.fields().len()).map(|number| (Field::Of(self, number), 1.0)));
         }
-        Parser::new(text, &defaults, options).parse()
+        match Parser::new(text, &defaults, options).parse() {
+            // What cannot be mended in place, such as nesting past the limit.
+            Err(error) if options.syntax == Syntax::Lenient && is_the_texts_fault(&error) => {
+                Parser::new(text, &defaults, &QueryOptions { syntax: Syntax::Words, ..options.clone() }).parse()
+            }
+            parsed => parsed,
+        }
     }
+}
+
+fn is_the_texts_fault(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Syntax | ErrorKind::Limit | ErrorKind::MissingDetail)
 }
 
 struct Parser<'a> {
     text: &'a str,
     /// At least one, each with its weight.
     default_fields: &'a [(Field<'a>, f32)],
-    combination: Combination,
-    tokeniser: Option<&'a dyn Tokeniser>,
+    options: &'a QueryOptions,
     stop: Stop,
     lexer: Lexer<'a>,
     /// The field of the operand that is being read, unless it is for the default ones.
@@ -77,10 +89,9 @@ impl<'a> Parser<'a> {
         Self {
             text,
             default_fields,
-            combination: options.combination,
-            tokeniser: options.tokeniser.as_deref(),
+            options,
             stop: options.stop(),
-            lexer: Lexer::new(text),
+            lexer: Lexer::new(text, options.syntax),
             field: match (default_fields, options.combination) {
                 ([(only, 1.0)], Combination::DisMax(_)) => Some(*only),
                 _ => None,
@@ -94,17 +105,42 @@ impl<'a> Parser<'a> {
     fn parse(&mut self) -> Result<Query> {
         let query = self.whole().map_err(|error| {
             let offset = error.offset().unwrap_or(0);
-            error.at(offset).context(format_args!("at byte {offset} of the query"))
+            let error = error.at(offset).context(format_args!("at byte {offset} of the query"));
+            match error.kind() {
+                ErrorKind::Syntax | ErrorKind::MissingDetail => {
+                    error.hint("the syntaxes words and lenient accept any text")
+                }
+                _ => error,
+            }
         })?;
         query.map_or_else(|| self.default_fields[0].0.leaf(Node::Nothing), Ok)
+    }
+
+    fn is_strict(&self) -> bool {
+        self.options.syntax == Syntax::Strict
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        let drops_punctuation =
+            |field: Field| self.options.tokeniser.is_some() || field.analyser() != Analyser::Verbatim;
+        self.lexer.reads_punctuation = match self.field {
+            Some(field) => drops_punctuation(field),
+            None => self.default_fields.iter().any(|&(field, _)| drops_punctuation(field)),
+        };
+        self.stop.spend(20)?;
+        self.lexer.advance()?;
+        while self.lexer.token == Token::Close && self.depth == 0 && !self.is_strict() {
+            self.lexer.advance()?;
+        }
+        Ok(())
     }
 
     fn whole(&mut self) -> Parsed {
         if self.text.len() > MAX_QUERY_LENGTH {
             return Err(Error::limit(format!("the query is longer than {MAX_QUERY_LENGTH} bytes")).at(MAX_QUERY_LENGTH));
         }
-        self.lexer.advance()?;
-        if self.lexer.token == Token::End {
+        self.advance()?;
+        if self.lexer.token == Token::End && self.is_strict() {
             return Err(syntax(0, "the query is empty"));
         }
         let query = self.group(false)?;
@@ -127,10 +163,19 @@ impl<'a> Parser<'a> {
                 _ => Link::Space,
             };
             if link != Link::Space {
-                self.lexer.advance()?;
+                self.advance()?;
+            } else if self.options.all_words && !in_window {
+                link = Link::And;
             }
         }
-        let query = fold(&mut self.clauses[base..]).map_err(placed(start));
+        self.end_group(base).map_err(placed(start))
+    }
+
+    #[inline(never)]
+    fn end_group(&mut self, base: usize) -> Parsed {
+        let forgives_exclusions = !self.is_strict() && self.clauses[base..].iter().any(Clause::excludes);
+        let all = forgives_exclusions.then(|| self.default_fields[0].0.leaf(Node::All)).transpose()?;
+        let query = fold(&mut self.clauses[base..], all.as_ref());
         self.clauses.truncate(base);
         query
     }
@@ -143,26 +188,48 @@ impl<'a> Parser<'a> {
             _ => Occur::Should,
         };
         if occur != Occur::Should {
-            self.lexer.advance()?;
+            self.advance()?;
         }
         let mut query = self.operand(in_window)?;
         if let (Token::Boost(boost), false) = (self.lexer.token, in_window) {
             query = query.map(|query| Query::boost(&query, boost)).transpose().map_err(placed(self.lexer.start))?;
-            self.lexer.advance()?;
+            self.advance()?;
         }
         Ok(Clause { link, occur, query, start })
     }
 
     fn operand(&mut self, in_window: bool) -> Parsed {
-        let outer = self.field;
+        let (outer, forgives) = (self.field, !self.is_strict() && !in_window);
         if let Token::Field(name) = self.lexer.token {
-            self.enter_field(name)?;
+            self.enter_field(name).or_else(|error| self.forgive(error, forgives, self.lexer.start))?;
         }
-        let start = self.lexer.start;
-        let query = self.in_its_fields(in_window).map_err(placed(start))?;
+        let (start, is_group, open) =
+            (self.lexer.start, self.lexer.token == Token::Open, (self.depth, self.clauses.len()));
+        if forgives && matches!(self.lexer.token, Token::End | Token::Close) {
+            self.field = outer;
+            return Ok(None);
+        }
+        let field = self.field;
+        let query = self.in_its_fields(in_window).or_else(|error| {
+            (self.field, self.depth) = (field, open.0);
+            self.clauses.truncate(open.1);
+            self.forgive(error, forgives && !is_group, start).and_then(|()| self.in_its_fields(false))
+        });
         self.field = outer;
-        self.lexer.advance()?;
+        let query = query.map_err(placed(start))?;
+        self.advance()?;
         Ok(query)
+    }
+
+    /// Goes back to `start` and takes what stands there as plain text, if it `forgives` and that can help.
+    #[inline(never)]
+    fn forgive(&mut self, error: Error, forgives: bool, start: usize) -> Result<()> {
+        if !forgives || !is_the_texts_fault(&error) {
+            return Err(error);
+        }
+        self.lexer.start = start;
+        self.lexer.read_as_plain();
+        Ok(())
     }
 
     #[inline(never)]
@@ -181,7 +248,7 @@ impl<'a> Parser<'a> {
                 )));
             }
         });
-        self.lexer.advance()
+        self.advance()
     }
 
     /// Reads an operand up to its last token.
@@ -209,7 +276,7 @@ impl<'a> Parser<'a> {
             parts.extend(self.in_its_fields(false)?.map(|part| (part, weight)));
         }
         let are_terms = parts.iter().all(|(part, _)| matches!(part.node(), Node::Term(_)));
-        match (&parts[..], self.combination) {
+        match (&parts[..], self.options.combination) {
             ([], _) => return Ok(None),
             ([(only, weight)], Combination::DisMax(_)) => Query::boost(only, *weight),
             (_, Combination::Bm25f) if !are_terms => Query::combine(&parts, Combination::DisMax(0.0)),
@@ -235,12 +302,12 @@ impl<'a> Parser<'a> {
     fn enter(&mut self) -> Result<()> {
         self.depth += 1;
         self.stop.spend(100)?;
-        if self.depth > MAX_DEPTH { Err(too_deep()) } else { self.lexer.advance() }
+        if self.depth > MAX_DEPTH { Err(too_deep()) } else { self.advance() }
     }
 
     fn leave(&mut self, start: usize, query: Option<Query>) -> Parsed {
         self.depth -= 1;
-        if self.lexer.token == Token::Close {
+        if self.lexer.token == Token::Close || !self.is_strict() {
             Ok(query)
         } else {
             Err(syntax(start, "this parenthesis is never closed"))
@@ -250,9 +317,11 @@ impl<'a> Parser<'a> {
     // Out of line, to keep the frames of the recursion small.
     #[inline(never)]
     fn leaf(&mut self, field: Field, in_window: bool) -> Parsed {
-        let words = Words { query: self.text, field, tokeniser: self.tokeniser, stop: &self.stop };
+        let has_escapes = self.options.syntax != Syntax::Words && !matches!(self.lexer.token, Token::Plain(_));
+        let words = Words { query: self.text, field, options: self.options, stop: &self.stop, has_escapes };
         let query = match self.lexer.token {
             Token::Word(text) => words.phrase(text, 0)?,
+            Token::Plain(text) => words.plain(text)?,
             Token::Phrase { text, slop } => words.phrase(text, slop)?,
             Token::Prefix(text) => words.prefix(text)?,
             Token::Wildcard(text) => Some(words.wildcard(text)?),
@@ -265,7 +334,7 @@ impl<'a> Parser<'a> {
             Token::End => return Err(self.unexpected("expected a word, a phrase or a group, but the query ends")),
             _ => return Err(self.unexpected("expected a word, a phrase or a group")),
         };
-        self.used = self.used.with_child(query.as_ref().map_or(Size::LEAF, Query::size))?;
+        self.used = query.as_ref().map_or(Ok(self.used), |query| self.used.with_child(query.size()))?;
         Ok(query)
     }
 

@@ -24,14 +24,16 @@ pub(super) struct Clause {
 }
 
 impl Clause {
-    fn excludes(&self) -> bool {
+    pub fn excludes(&self) -> bool {
         self.occur == Occur::MustNot
     }
 }
 
-/// Takes the queries out of `clauses`, of which there is at least one.
-pub(super) fn fold(clauses: &mut [Clause]) -> Result<Option<Query>> {
-    if clauses.iter().all(Clause::excludes) {
+/// Takes the queries out of `clauses`, of which there is at least one. Given `all` documents, it refuses nothing: lone
+/// exclusions are from those, and one next to OR applies to the whole group.
+pub(super) fn fold(clauses: &mut [Clause], all: Option<&Query>) -> Result<Option<Query>> {
+    let only_excludes = clauses.iter().all(Clause::excludes);
+    if only_excludes && all.is_none() {
         return Err(syntax(
             clauses[0].start,
             "there is nothing to exclude from; to mean all other documents, put *:* first",
@@ -47,7 +49,7 @@ pub(super) fn fold(clauses: &mut [Clause]) -> Result<Option<Query>> {
     let mut runs = clauses.chunk_by_mut(|_, next| next.link == Link::And).peekable();
     while let Some(run) = runs.next() {
         if run.iter().all(Clause::excludes) {
-            if run[0].link == Link::Or || runs.peek().is_some_and(|next| next[0].link == Link::Or) {
+            if all.is_none() && (run[0].link == Link::Or || runs.peek().is_some_and(|next| next[0].link == Link::Or)) {
                 return Err(syntax(run[0].start, "an exclusion next to OR is ambiguous; add parentheses"));
             }
             group.extend(run.iter_mut().filter_map(|clause| Some((Occur::MustNot, clause.query.take()?))));
@@ -55,6 +57,9 @@ pub(super) fn fold(clauses: &mut [Clause]) -> Result<Option<Query>> {
             let occur = if run.iter().any(|clause| clause.occur == Occur::Must) { Occur::Must } else { Occur::Should };
             group.extend(conjunction(run)?.map(|query| (occur, query)));
         }
+    }
+    if let Some(all) = all.filter(|_| only_excludes && !group.is_empty()) {
+        group.insert(0, (Occur::Should, all.clone()));
     }
     boolean(group)
 }

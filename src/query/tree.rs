@@ -80,6 +80,8 @@ pub(crate) struct Term {
 pub(crate) struct Expansion {
     pub index: Index,
     pub pattern: Arc<Pattern>,
+    /// For a prefix that was typed as a whole word, the stem of that word, if the prefix does not cover it.
+    pub stem: Option<Arc<[u8]>>,
     pub ordinals: Ordinals,
     /// Whether any segment has one.
     pub has_terms: bool,

@@ -1,63 +1,87 @@
 //! Turns the words, phrases and patterns of query text into terms, as a field turned its documents.
 
+use std::borrow::Cow;
 use std::ops::Bound;
 
 use super::escapes::{unescape, unescape_text};
 use super::field::Field;
 use super::lexer::{syntax, unescaped};
-use super::limits::{MAX_CLAUSES, Size, too_many_clauses};
-use super::options::Tokeniser;
+use super::limits::{MAX_CLAUSES, too_many_clauses};
+use super::options::{QueryOptions, Syntax};
 use super::pattern::Pattern;
-use super::tree::{Combination, Node, Occur, Query};
+use super::row::Row;
+use super::tree::{Node, Query};
 use crate::cancel::Stop;
 use crate::error::{Error, Result};
-use crate::text::{Analyser, Quoted};
+use crate::text::{Analyser, MAX_TERM_LENGTH, Quoted};
 
-/// Reads pieces of query text, which still have their escapes, for one field.
+/// Reads pieces of query text for one field.
 #[derive(Clone, Copy)]
 pub(super) struct Words<'a> {
     /// The whole text, of which the pieces are slices.
     pub query: &'a str,
     pub field: Field<'a>,
-    pub tokeniser: Option<&'a dyn Tokeniser>,
+    pub options: &'a QueryOptions,
     pub stop: &'a Stop,
+    /// Whether a backslash in the pieces escapes what follows it.
+    pub has_escapes: bool,
 }
 
 impl Words<'_> {
     /// A word or a quoted phrase.
     pub fn phrase(self, text: &str, slop: u32) -> Result<Option<Query>> {
-        let mut row = Row::default();
-        self.tokens(text, false, |term, position| row.push(self.field.term(term, self.stop)?, position))?;
-        row.finish(slop)
+        self.row(text, |row| row.finish(slop, self.forgives()))
+    }
+
+    /// Text between two spaces, where the syntax found no operator.
+    pub fn plain(self, text: &str) -> Result<Option<Query>> {
+        if self.options.all_words || self.options.tokeniser.is_some() {
+            return self.phrase(text, 0);
+        }
+        self.row(text, |row| row.finish_as_any_words(self.field.analyser()))
+    }
+
+    #[inline]
+    fn row(self, text: &str, finish: impl FnOnce(Row) -> Result<Option<Query>>) -> Result<Option<Query>> {
+        let (mut row, mut can_match) = (Row::default(), true);
+        self.tokens(text, false, |term, position| {
+            // No index has so long a term.
+            can_match &= term.len() <= MAX_TERM_LENGTH || !self.forgives();
+            if can_match { row.push(self.field.term(term, self.stop)?, position) } else { Ok(()) }
+        })?;
+        if can_match { finish(row) } else { self.field.leaf(Node::Nothing).map(Some) }
+    }
+
+    fn forgives(self) -> bool {
+        self.options.syntax != Syntax::Strict
     }
 
     /// The terms of `text`, the last of them as a prefix.
     pub fn prefix(self, text: &str) -> Result<Option<Query>> {
-        let prefix = |bytes: &[u8]| self.field.select(Pattern::Prefix(bytes.to_vec()), self.stop);
-        let mut tokens = Vec::new();
         if text.is_empty() {
-            return prefix(&[]).map(Some);
-        } else if self.tokeniser.is_some() || self.field.analyser() == Analyser::Verbatim {
-            tokens = self.all_tokens(text, true)?;
-        } else {
-            // Half a word has no stem, so the prefix is only normalised.
-            let (word, mut last) = (unescape_text(text, self.start_of(text))?, None);
-            self.field.analyser().unstemmed().tokens(&word, |token, range| last = Some((token.into(), range)));
-            if let Some((last, range)) = last.filter(|(_, range)| range.end == word.len()) {
-                self.field
-                    .analyser()
-                    .tokens(&word[..range.start], |term, _| tokens.push((term.into(), tokens.len() as u32)));
-                tokens.push((last, tokens.len() as u32));
-            }
+            return self.field.select(Pattern::Prefix(Vec::new()), self.stop).map(Some);
         }
-        let Some(&(_, last)) = tokens.last() else {
+        let (tokens, mut row) = (self.all_tokens(text, true)?, Row::default());
+        // Half a word has no stem, so the prefix is only normalised. But it may be whole, and indexed as its stem.
+        let (mut unstemmed, mut reaches_the_star) = (None, true);
+        if let Some(analyser) = self.folding_analyser() {
+            let word = self.text_of(text)?;
+            analyser.unstemmed().tokens(&word, |token, range| {
+                (unstemmed, reaches_the_star) = (Some(token.as_bytes().to_vec()), range.end == word.len());
+            });
+        }
+        let Some(&(_, last)) = tokens.last().filter(|_| reaches_the_star) else {
             return Err(syntax(self.start_of(text) + text.len(), "a * must follow a letter or a digit"));
         };
-        let mut row = Row::default();
-        for (term, position) in &tokens {
-            row.push(if *position == last { prefix(term) } else { self.field.term(term, self.stop) }?, *position)?;
+        for (term, position) in tokens {
+            let query = match unstemmed.take_if(|_| position == last) {
+                _ if position < last => self.field.term(&term, self.stop),
+                Some(prefix) if !term.starts_with(&prefix) => self.field.prefix_or_stem(prefix, term, self.stop),
+                prefix => self.field.select(Pattern::Prefix(prefix.unwrap_or(term)), self.stop),
+            };
+            row.push(query?, position)?;
         }
-        row.finish(0)
+        row.finish(0, self.forgives())
     }
 
     pub fn wildcard(self, text: &str) -> Result<Query> {
@@ -91,17 +115,18 @@ impl Words<'_> {
     /// something else.
     fn one_term(self, text: &str, partial: bool) -> Result<Vec<u8>> {
         let (start, mut whole) = (self.start_of(text), None);
-        if self.tokeniser.is_some() {
-            let tokens = self.all_tokens(text, partial)?;
-            whole = tokens.first().filter(|first| first.1 == tokens[tokens.len() - 1].1).map(|first| first.0.clone());
-        } else if self.field.analyser() == Analyser::Verbatim {
-            whole = Some(unescape(text, start)?.into_owned());
-        } else {
-            let (word, analyser) = (unescape_text(text, start)?, self.field.analyser());
+        if let Some(analyser) = self.folding_analyser() {
+            let (word, mut terms) = (self.text_of(text)?, 0);
             if partial { analyser.unstemmed() } else { analyser }.try_tokens(&word, |term, range| {
-                whole = (range.len() == word.len()).then(|| term.into());
+                let is_word = range.len() == word.len() && analyser.letters_per_word(term.as_bytes()).is_none();
+                (whole, terms) = ((is_word && terms == 0).then(|| term.into()), terms + 1);
                 self.stop.spend(100)
             })?;
+        } else if self.options.tokeniser.is_some() {
+            let tokens = self.all_tokens(text, partial)?;
+            whole = tokens.first().filter(|first| first.1 == tokens[tokens.len() - 1].1).map(|first| first.0.clone());
+        } else {
+            whole = Some(unescape(text, start)?.into_owned());
         }
         whole.ok_or_else(|| {
             let text = Quoted(text.as_bytes());
@@ -121,10 +146,10 @@ impl Words<'_> {
     /// Calls `each` with every term and its position. Only the host's tokeniser is told that the text is `partial`.
     #[inline]
     fn tokens(self, text: &str, partial: bool, mut each: impl FnMut(&[u8], u32) -> Result<()>) -> Result<()> {
-        let (start, mut position) = (self.start_of(text), 0);
+        let mut position = 0;
         self.stop.spend(50 + 10 * text.len())?;
-        if let Some(tokeniser) = self.tokeniser {
-            return tokeniser.tokens(self.field.name(), &unescape_text(text, start)?, partial, &mut |token| {
+        if let Some(tokeniser) = &self.options.tokeniser {
+            return tokeniser.tokens(self.field.name(), &self.text_of(text)?, partial, &mut |token| {
                 if token.position < std::mem::replace(&mut position, token.position) {
                     return Err(Error::invalid("the positions of the host's tokeniser fall"));
                 }
@@ -136,59 +161,26 @@ impl Words<'_> {
             each(term, position - 1)
         };
         match self.field.analyser() {
-            Analyser::Verbatim => (text.split(unescaped(char::is_whitespace)).filter(|word| !word.is_empty()))
-                .try_for_each(|word| next(&unescape(word, self.start_of(word))?)),
-            analyser => analyser.try_tokens(&unescape_text(text, start)?, |term, _| next(term.as_bytes())),
+            Analyser::Verbatim if self.has_escapes => {
+                (text.split(unescaped(char::is_whitespace)).filter(|word| !word.is_empty()))
+                    .try_for_each(|word| next(&unescape(word, self.start_of(word))?))
+            }
+            analyser => analyser.try_tokens(&self.text_of(text)?, |term, _| next(term.as_bytes())),
         }
+    }
+
+    /// The field's analyser, unless it changes nothing or the host's tokeniser replaces it.
+    fn folding_analyser(self) -> Option<Analyser> {
+        Some(self.field.analyser())
+            .filter(|&analyser| analyser != Analyser::Verbatim && self.options.tokeniser.is_none())
+    }
+
+    #[inline]
+    fn text_of(self, piece: &str) -> Result<Cow<'_, str>> {
+        if self.has_escapes { unescape_text(piece, self.start_of(piece)) } else { Ok(piece.into()) }
     }
 
     fn start_of(self, piece: &str) -> usize {
         piece.as_ptr().addr() - self.query.as_ptr().addr()
-    }
-}
-
-/// The terms of one word or quoted phrase, each with its position.
-#[derive(Default)]
-struct Row {
-    /// Kept apart from the others so that a plain word allocates no list.
-    last: Option<(Query, u32)>,
-    earlier: Vec<(Query, u32)>,
-}
-
-impl Row {
-    #[inline]
-    fn push(&mut self, term: Query, position: u32) -> Result<()> {
-        if let Some(last) = self.last.replace((term, position)) {
-            Size { clauses: self.earlier.len(), ..last.0.size() }.checked()?;
-            self.earlier.push(last);
-        }
-        Ok(())
-    }
-
-    /// Nothing if there was no term, the term if there was one, synonyms if all share a position, and otherwise their
-    /// phrase.
-    fn finish(mut self, slop: u32) -> Result<Option<Query>> {
-        if self.earlier.is_empty() {
-            return Ok(self.last.map(|(term, _)| term));
-        }
-        self.earlier.extend(self.last);
-        let (first, all) = (&self.earlier[0], &self.earlier[..]);
-        if first.1 == all[all.len() - 1].1 {
-            let is_term = matches!(first.0.node(), Node::Term(_));
-            let parts: Vec<_> = all.iter().map(|(term, _)| (term.clone(), 1.0)).collect();
-            return Query::combine(&parts, if is_term { Combination::Synonyms } else { Combination::Constant })
-                .map(Some);
-        }
-        if all.is_sorted_by(|one, next| one.1 < next.1) {
-            return Query::from_slots(self.earlier, slop).map(Some);
-        }
-        let slots = all.chunk_by(|one, next| one.1 == next.1).map(|stacked| match stacked {
-            [lone] => Ok(lone.clone()),
-            _ => {
-                let clauses = stacked.iter().map(|(term, _)| (Occur::Should, term.clone())).collect();
-                Ok((Query::operator(Node::Boolean { clauses, minimum: 0 })?, stacked[0].1))
-            }
-        });
-        Query::from_slots(slots.collect::<Result<_>>()?, slop).map(Some)
     }
 }

@@ -271,7 +271,9 @@ impl<'a> Clause<'a> {
         match query.node() {
             Node::Term(term) => Some(Key::Term { index: term.index.identity(), id: term.id? }),
             Node::Expansion(expansion) => match &*expansion.pattern {
-                Pattern::Prefix(bytes) => Some(Key::Prefix { index: expansion.index.identity(), bytes }),
+                Pattern::Prefix(bytes) if expansion.stem.is_none() => {
+                    Some(Key::Prefix { index: expansion.index.identity(), bytes })
+                }
                 _ => None,
             },
             Node::All(_) => Some(Key::All),

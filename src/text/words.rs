@@ -5,21 +5,24 @@ use std::ops::Range;
 use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
-use super::MAX_TERM_LENGTH;
+use super::unicode::UnicodeWords;
+use super::{Analyser, MAX_TERM_LENGTH};
 
-/// No folding brings a longer word within the limit on terms, so it is passed on as it stands, without a copy.
-const LONGEST_FOLDED: usize = 8 * MAX_TERM_LENGTH;
+/// No folding brings a longer word within the limit on terms, so it is passed on as it stands.
+pub(super) const LONGEST_FOLDED: usize = 8 * MAX_TERM_LENGTH;
 
 /// A place in a text, from which words are taken one at a time.
 pub(super) struct Words<'a> {
     text: &'a str,
     at: usize,
     folded: String,
+    analyser: Analyser,
+    unicode: UnicodeWords,
 }
 
 impl<'a> Words<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0, folded: String::new() }
+    pub fn new(text: &'a str, analyser: Analyser) -> Self {
+        Self { text, at: 0, folded: String::new(), analyser, unicode: UnicodeWords::default() }
     }
 
     /// The next run of anything but white space.
@@ -29,7 +32,7 @@ impl<'a> Words<'a> {
         Some((&self.text[start..self.at], start..self.at))
     }
 
-    /// The next run of letters and digits, folded.
+    /// The next word, folded. On ASCII all the analysers that fold agree: it is a run of letters and digits.
     #[inline(always)]
     pub fn next_word(&mut self) -> Option<(&str, Range<usize>)> {
         let bytes = self.text.as_bytes();
@@ -49,6 +52,18 @@ impl<'a> Words<'a> {
 
     #[inline(never)]
     fn next_to_fold(&mut self) -> Option<(&str, Range<usize>)> {
+        let (start, bytes) = (self.at, self.text.as_bytes());
+        let end = start + bytes[start..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+        if bytes.get(end).is_none_or(u8::is_ascii) && end - start <= LONGEST_FOLDED {
+            self.at = end;
+            self.text[start..end].clone_into(&mut self.folded);
+            self.folded.make_ascii_lowercase();
+            return Some((&self.folded, start..end));
+        }
+        if let Analyser::Unicode(options) = self.analyser {
+            let range = self.unicode.next(self.text, &mut self.at, options.keep_accents, &mut self.folded)?;
+            return Some((&self.folded, range));
+        }
         let starts = |c: char| c.is_alphanumeric() && (c.is_ascii() || !is_combining_mark(c));
         let ends = |c: char| !c.is_alphanumeric() && (c.is_ascii() || !is_combining_mark(c));
         let start = self.at + self.text[self.at..].find(starts)?;
@@ -58,15 +73,10 @@ impl<'a> Words<'a> {
             return Some((word, start..self.at));
         }
         self.folded.clear();
-        if word.is_ascii() {
-            self.folded.push_str(word);
-            self.folded.make_ascii_lowercase();
-        } else {
-            self.folded.extend(lower_case(word));
-            if is_nfc_quick(self.folded.chars()) != IsNormalized::Yes {
-                self.folded.clear();
-                self.folded.extend(lower_case(word).nfc());
-            }
+        self.folded.extend(lower_case(word));
+        if is_nfc_quick(self.folded.chars()) != IsNormalized::Yes {
+            self.folded.clear();
+            self.folded.extend(lower_case(word).nfc());
         }
         Some((&self.folded, start..self.at))
     }

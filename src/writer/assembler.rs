@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::document_table::{Lengths, Names};
+use super::document_table::{Lengths, Strings};
 use super::list_buffer::ListBuffer;
 use super::options::BuildOptions;
 use super::output::{Destination, Output};
@@ -22,7 +22,8 @@ pub(super) struct Build {
     pub spill: Arc<Path>,
     pub monitor: Monitor,
     pub lengths: Lengths,
-    pub names: Names,
+    pub names: Strings,
+    pub value_starts: Strings,
     quantum: Quantum,
     bitmap_density: u32,
     host_data: Vec<u8>,
@@ -51,7 +52,8 @@ impl Build {
             analyser: options.analyser,
             monitor: Monitor::new(options.cancel.clone(), options.progress.clone()),
             lengths: Lengths::new(&spill),
-            names: Names::new(&spill),
+            names: Strings::new(&spill),
+            value_starts: Strings::new(&spill),
             spill,
             quantum,
             bitmap_density: options.bitmap_density,
@@ -100,7 +102,7 @@ impl Assembler {
 
     pub fn finish(self) -> Result<()> {
         let Self { build, lists, dictionary, header, .. } = self;
-        let Build { mut monitor, lengths, names, host_data, mut destination, .. } = build;
+        let Build { mut monitor, lengths, names, value_starts, host_data, mut destination, .. } = build;
         let documents = lengths.documents();
         let lists = lists.finish()?;
         let mut sections = vec![
@@ -116,6 +118,8 @@ impl Assembler {
             (SectionKind::LENGTH_RESIDUALS, Content::Spooled(lengths.residuals.encode(documents, &monitor)?)),
             (SectionKind::NAME_OFFSETS, Content::Spooled(names.sizes.encode(documents, &monitor)?)),
             (SectionKind::NAME_TEXT, Content::Spooled(names.text)),
+            (SectionKind::VALUE_OFFSETS, Content::Spooled(value_starts.sizes.encode(documents, &monitor)?)),
+            (SectionKind::VALUE_STARTS, Content::Spooled(value_starts.text)),
         ];
         sections.retain(|(_, content)| content.len() > 0);
         let table: Vec<_> = sections.iter().map(|(kind, content)| (*kind, content.len())).collect();

@@ -6,7 +6,7 @@
 use std::fs::{self, File, TryLockError};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -36,7 +36,8 @@ impl Replacement {
             None => create_named(&folder).map(|(file, name)| (file, Some(name)))?,
         };
         if let Ok(old) = fs::metadata(&target) {
-            // Some file systems have no permissions to keep.
+            // Only root may give a file away, and some file systems have no owners or permissions to keep.
+            let _ = fchown(&file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&file, None, Some(old.gid())));
             let _ = file.set_permissions(old.permissions());
         }
         Ok(Self { file, name, target, folder })

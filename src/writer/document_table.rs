@@ -1,4 +1,4 @@
-//! Gathering the lengths and names of documents.
+//! Gathering the lengths, names and value starts of documents.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -85,13 +85,13 @@ impl Lengths {
     }
 }
 
-/// The names of the documents so far; an empty name is no name.
-pub(super) struct Names {
+/// Some bytes for each of the documents so far, such as its name.
+pub(super) struct Strings {
     pub text: Spool,
     pub sizes: Sizes,
 }
 
-impl Names {
+impl Strings {
     pub fn new(spill: &Arc<Path>) -> Self {
         Self { text: Spool::new(Some(spill.clone())), sizes: Sizes::new(spill) }
     }

@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use super::document_table::Names;
+use super::document_table::Strings;
 use super::inversion::Inversion;
 use super::key::Key;
 use super::options::BuildOptions;
 use super::output::Output;
 use crate::error::{Error, Result};
-use crate::postings::END;
-use crate::text::{Analyser, Quoted, check_term};
+use crate::postings::{Detail, END};
+use crate::text::{Analyser, Quoted, VALUE_GAP, check_term};
 
 /// One occurrence of a term in a document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,8 +37,16 @@ impl Writer {
 
     /// Adds a document through the analyser of the options, and returns its id. An empty name is no name.
     pub fn add_text(&mut self, text: &str, name: Option<&[u8]>) -> Result<u32> {
+        self.add_values(&[text], name)
+    }
+
+    /// As [`add_text`](Self::add_text), for a document of several values that no phrase or window spans.
+    ///
+    /// [`VALUE_GAP`] positions are left empty between two values that have tokens. They do not add to the length.
+    pub fn add_values(&mut self, values: &[&str], name: Option<&[u8]>) -> Result<u32> {
         let analyser = self.inversion.build.analyser;
-        let doc = self.add(name, || check_text(analyser, text), |inversion, doc| invert_text(inversion, doc, text))?;
+        let doc =
+            self.add(name, || check_values(analyser, values), |inversion, doc| invert_values(inversion, doc, values))?;
         self.has_text = true;
         Ok(doc)
     }
@@ -62,7 +70,7 @@ impl Writer {
             return Err(Error::limit(format!("an index has at most {END} documents")));
         }
         let name = name.unwrap_or_default();
-        Names::check(name).and_then(|_| check()).map_err(|error| error.context(format_args!("document {doc}")))?;
+        Strings::check(name).and_then(|_| check()).map_err(|error| error.context(format_args!("document {doc}")))?;
         self.inversion.change(|inversion| {
             let length = invert(inversion, doc)?;
             inversion.build.lengths.push(length)?;
@@ -94,11 +102,27 @@ impl fmt::Debug for Writer {
 /// Tokens are added in batches, so that their cache misses overlap.
 const BATCH: usize = 64;
 
-/// Adds a text, and returns its length.
-fn invert_text(inversion: &mut Inversion, doc: u32, text: &str) -> Result<u32> {
+/// Adds the values of a document, and returns its length.
+fn invert_values(inversion: &mut Inversion, doc: u32, values: &[&str]) -> Result<u32> {
+    let (mut length, mut next_start, mut starts) = (0, 0u32, Vec::new());
+    for value in values {
+        if let tokens @ 1.. = invert_text(inversion, doc, value, next_start)? {
+            if length > 0 && inversion.build.detail == Detail::Positions {
+                starts.try_reserve(size_of::<u32>())?;
+                starts.extend(next_start.to_le_bytes());
+            }
+            (length, next_start) = (length + tokens, (next_start + tokens).saturating_add(VALUE_GAP));
+        }
+    }
+    inversion.build.value_starts.push(&starts).map(|()| length)
+}
+
+/// Adds a text from a position on, and returns its length.
+fn invert_text(inversion: &mut Inversion, doc: u32, text: &str, start: u32) -> Result<u32> {
     let (mut keys, mut waiting, mut length) = ([Key::default(); BATCH], 0, 0);
     let (maker, analyser) = (inversion.keys.clone(), inversion.build.analyser);
-    let mut add = |keys: &[Key]| add_batch(inversion, doc, keys, length..).map(|()| length += keys.len() as u32);
+    let mut add =
+        |keys: &[Key]| add_batch(inversion, doc, keys, start + length..).map(|()| length += keys.len() as u32);
     analyser.try_tokens(text, |term, range| {
         let from = &text.as_bytes()[range.start..];
         if from.as_ptr() != term.as_ptr() {
@@ -120,7 +144,7 @@ fn invert_tokens(inversion: &mut Inversion, doc: u32, tokens: &[Token]) -> Resul
         keys.iter_mut().zip(batch).for_each(|(key, token)| *key = inversion.keys.key(token.term));
         add_batch(inversion, doc, &keys[..batch.len()], batch.iter().map(|token| token.position))?;
     }
-    Ok(tokens.len() as u32)
+    inversion.build.value_starts.push(&[]).map(|()| tokens.len() as u32)
 }
 
 #[inline(never)]
@@ -134,16 +158,21 @@ fn add_batch(inversion: &mut Inversion, doc: u32, keys: &[Key], positions: impl 
 }
 
 /// Finds what would stop a text halfway. Ordinary text is not analysed twice for it.
-fn check_text(analyser: Analyser, text: &str) -> Result<()> {
-    if text.len() < END as usize && !analyser.may_yield_long_term(text) {
+fn check_values(analyser: Analyser, values: &[&str]) -> Result<()> {
+    // No character gives more than two tokens for each of its bytes.
+    let most_positions = values.iter().map(|value| 2 * value.len() as u64 + u64::from(VALUE_GAP)).sum::<u64>();
+    if most_positions < END.into() && !values.iter().any(|value| analyser.may_yield_long_term(value)) {
         return Ok(());
     }
-    let mut tokens = 0;
-    analyser.try_tokens(text, |term, _| {
-        tokens += 1;
-        check_term(term.as_bytes())
-    })?;
-    check_length(tokens)
+    let mut positions = 0;
+    for value in values {
+        let mut gap = if positions > 0 { VALUE_GAP as usize } else { 0 };
+        analyser.try_tokens(value, |term, _| {
+            positions += 1 + std::mem::take(&mut gap);
+            check_term(term.as_bytes())
+        })?;
+    }
+    check_length(positions)
 }
 
 fn check_tokens(tokens: &[Token]) -> Result<()> {

@@ -64,7 +64,7 @@ fn check_inputs<'a>(inputs: &[MergeInput<'a>], map: Option<&[u32]>) -> Result<&'
             return differs("detail", &index.detail(), &first.detail());
         }
         if index.analyser() != first.analyser() {
-            return differs("analyser", &index.analyser(), &first.analyser());
+            return differs("analyser", &format_args!("{}", index.analyser()), &format_args!("{}", first.analyser()));
         }
     }
     let documents: u64 = inputs.iter().map(|input| u64::from(input.index.documents())).sum();
@@ -116,7 +116,7 @@ struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// Checks an input, and adds the lengths and names of its live documents to `build`.
+    /// Checks an input, and adds the lengths, names and values of its live documents to `build`.
     fn new(input: &MergeInput<'a>, build: &mut Build) -> Result<Self> {
         let index = input.index;
         // Otherwise damage would come out under fresh checksums.
@@ -126,6 +126,7 @@ impl<'a> Source<'a> {
             build.monitor.poll()?;
             build.lengths.push(index.length(doc)?)?;
             build.names.push(index.name(doc)?.unwrap_or_default())?;
+            build.value_starts.push(index.value_starts(doc)?.as_flattened())?;
         }
         Ok(Self {
             index,

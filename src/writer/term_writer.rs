@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::codes::{Code, given_twice};
-use super::document_table::Names;
+use super::document_table::Strings;
 use super::document_writer::check_position;
 use super::inversion::Inversion;
 use super::key::Key;
@@ -65,13 +65,13 @@ impl TermWriter {
         })
     }
 
-    /// Names the next document, starting with the first. An empty name, or none by the end, leaves it unnamed.
+    /// Strings the next document, starting with the first. An empty name, or none by the end, leaves it unnamed.
     pub fn add_name(&mut self, name: &[u8]) -> Result<()> {
         self.inversion.check()?;
         if self.inversion.build.names.documents() == self.documents {
             return Err(Error::invalid(format!("more names than the {} documents of the index", self.documents)));
         }
-        Names::check(name)?;
+        Strings::check(name)?;
         self.inversion.change(|inversion| inversion.build.names.push(name))
     }
 

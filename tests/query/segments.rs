@@ -13,8 +13,8 @@ use crate::oracle::generate::{Generator, scaled, seeded};
 use crate::oracle::model::Model;
 use crate::oracle::tree::segment;
 
-/// Cuts the documents at random places, and deletes some. A segment may be empty, and may lack a field that has no token
-/// there. Returns the set, and which documents are live.
+/// Cuts the documents at random places, and deletes some. A segment may be empty, and may lack a field that has no
+/// token there. Returns the set, and which documents are live.
 fn cut(fields: &[Field], rng: &mut Rng) -> (Segments, Vec<bool>) {
     let documents = fields[0].documents.len();
     let mut cuts: Vec<usize> = (0..rng.usize(1..9)).map(|_| rng.usize(..=documents)).chain([0, documents]).collect();

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use qsi::{Analyser, BuildOptions, Detail, Writer};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use qsi::{Analyser, BuildOptions, Detail, Language, UnicodeOptions, Writer};
 
 use crate::failure::{Failure, Result};
 use crate::input::{self, Reader, Source};
@@ -20,12 +21,18 @@ pub struct Arguments {
     /// What to store of each occurrence [default: positions; for CIFF, counts]
     #[arg(long, value_name = "LEVEL")]
     detail: Option<DetailName>,
-    /// How text and query words become terms [default: words; for CIFF, verbatim]
+    /// How text and query words become terms; unicode suits most text [default: words; for CIFF, verbatim]
     #[arg(long, value_name = "NAME")]
     analyser: Option<AnalyserName>,
-    /// Short for --analyser stemmed
-    #[arg(long, conflicts_with = "analyser")]
+    /// Reduce words to their English stems; alone, it is short for --analyser stemmed
+    #[arg(long)]
     stem: bool,
+    /// Reduce words to their stems in this language, with the unicode analyser
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = language_parser())]
+    language: Option<Language>,
+    /// Keep the accents of Latin and Greek letters, with the unicode analyser
+    #[arg(long)]
+    keep_accents: bool,
     #[command(flatten, next_help_heading = "Input")]
     input: input::Arguments,
 }
@@ -37,21 +44,40 @@ enum DetailName {
     Positions,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum AnalyserName {
+    Unicode,
     Verbatim,
     Words,
     Stemmed,
 }
 
+fn language_parser() -> impl TypedValueParser<Value = Language> {
+    let named =
+        |name: String| Language::ALL.iter().copied().find(|language| language.name().eq_ignore_ascii_case(&name));
+    PossibleValuesParser::new(Language::ALL.iter().map(|language| &*language.name().leak()))
+        .try_map(move |name| named(name).ok_or("unknown"))
+}
+
 impl Arguments {
-    fn analyser(&self) -> Option<Analyser> {
-        let named = self.analyser.map(|name| match name {
-            AnalyserName::Verbatim => Analyser::Verbatim,
-            AnalyserName::Words => Analyser::Words,
-            AnalyserName::Stemmed => Analyser::Stemmed,
-        });
-        named.or(self.stem.then_some(Analyser::Stemmed))
+    /// Nothing if no option chooses one.
+    fn analyser(&self) -> Result<Option<Analyser>> {
+        let mut unicode = UnicodeOptions::default();
+        (unicode.keep_accents, unicode.stem) =
+            (self.keep_accents, self.language.or(self.stem.then_some(Language::English)));
+        let needs_unicode = self.keep_accents || self.language.is_some();
+        Ok(Some(match self.analyser.or(needs_unicode.then_some(AnalyserName::Unicode)) {
+            None => return Ok(self.stem.then_some(Analyser::Stemmed)),
+            Some(AnalyserName::Unicode) => Analyser::Unicode(unicode),
+            Some(_) if needs_unicode || self.stem => {
+                return Err(Failure::usage(
+                    "--stem, --language and --keep-accents go with no other --analyser than unicode",
+                ));
+            }
+            Some(AnalyserName::Verbatim) => Analyser::Verbatim,
+            Some(AnalyserName::Words) => Analyser::Words,
+            Some(AnalyserName::Stemmed) => Analyser::Stemmed,
+        }))
     }
 
     /// The bytes of all inputs, if all are plain files.
@@ -69,7 +95,7 @@ impl Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { inputs, writing, input, .. } = arguments;
     destination::refuse_overwriting(&writing.output, inputs)?;
-    let mut options = BuildOptions::default();
+    let (analyser, mut options) = (arguments.analyser()?, BuildOptions::default());
     options.detail = match arguments.detail {
         Some(DetailName::Documents) => Detail::Documents,
         Some(DetailName::Counts) => Detail::Counts,
@@ -86,9 +112,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let documents = match lone {
         Some(source) if input.is_ciff(&source) => import(source, arguments, options)?,
         lone => {
-            options.analyser = arguments.analyser().unwrap_or(Analyser::Words);
+            options.analyser = analyser.unwrap_or(Analyser::Words);
             let mut writer = Writer::new(writing.output(), &options)?;
             let mut reader = Reader::new(input, &mut writer, options.analyser, &report);
+            if arguments.analyser.is_none() && !matches!(options.analyser, Analyser::Unicode(_)) {
+                reader.advise_on_analyser();
+            }
             match lone {
                 Some(source) => reader.read_file(source)?,
                 None => reader.read_paths(inputs)?,
@@ -110,7 +139,7 @@ fn import(source: Source, arguments: &Arguments, mut options: BuildOptions) -> R
     }
     arguments.input.refuse_fields(&source.name, "CIFF")?;
     // The terms come from another engine's analyser, and none of ours is sure to give the same.
-    options.analyser = arguments.analyser().unwrap_or(Analyser::Verbatim);
+    options.analyser = arguments.analyser()?.unwrap_or(Analyser::Verbatim);
     let name = source.name.clone();
     qsi::ciff::import(source.into_reader(), arguments.writing.output(), &options)
         .map_err(|cause| Failure::in_file(&name, cause))

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, IsTerminal, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -62,8 +62,13 @@ impl Destination {
         // Through a symbolic link, it is the target that is replaced.
         let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
-        let permissions = old.map_or(Permissions::from_mode(0o666), |old| old.permissions());
+        let permissions = old.as_ref().map_or(Permissions::from_mode(0o666), |old| old.permissions());
         let draft = tempfile::Builder::new().prefix(".qsi-").permissions(permissions).tempfile_in(folder)?;
+        if let Some(old) = old {
+            // Only root may give a file away. The umask has narrowed the permissions.
+            let _ = fchown(&draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&draft, None, Some(old.gid())));
+            let _ = draft.as_file().set_permissions(old.permissions());
+        }
         Ok(Self::File { draft, path })
     }
 

@@ -38,7 +38,13 @@ impl Failure {
     }
 
     pub fn in_query(text: &str, error: qsi::Error) -> Self {
-        Self { pointer: error.offset().map(|offset| pointer(text.as_bytes(), offset)), ..Self::new(error) }
+        let message =
+            error.to_string().replace("the syntaxes words and lenient", "--syntax words and --syntax lenient");
+        Self { pointer: error.offset().map(|offset| pointer(text.as_bytes(), offset)), ..Self::new(message) }
+    }
+
+    pub fn within(self, place: impl Display) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
     }
 
     pub fn report(&self) -> ExitCode {

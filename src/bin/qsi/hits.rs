@@ -1,11 +1,12 @@
 //! How `qsi search` prints its hits.
 
-use std::io::{BufWriter, Write};
+use std::collections::HashSet;
+use std::io::{self, BufWriter, Write};
 
 use qsi::{END, Hit, Interval, Matches, Query, SearchOptions};
 use serde_json::{Value, json};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::print::{self, Stdout, escaped};
 use crate::searched::Searched;
 
@@ -13,7 +14,10 @@ use crate::searched::Searched;
 pub struct Layout {
     /// Print one JSON object
     #[arg(long)]
-    pub json: bool,
+    json: bool,
+    /// Print a TREC run, as trec_eval and ir_measures read it
+    #[arg(long, conflicts_with_all = ["json", "ids", "intervals", "explain"])]
+    pub trec: bool,
     /// Print ids alone; a document with no id goes by its number
     #[arg(long, conflicts_with_all = ["json", "intervals", "explain"])]
     ids: bool,
@@ -35,6 +39,8 @@ struct Details {
 pub struct Printer<'a> {
     layout: &'a Layout,
     searched: &'a Searched,
+    /// The id of the query, if it is one of many.
+    topic: Option<&'a str>,
     query: &'a Query,
     /// Each with the name of its field, if that has one.
     terms: Vec<(Option<&'a str>, &'a [u8])>,
@@ -43,13 +49,51 @@ pub struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(layout: &'a Layout, searched: &'a Searched, query: &'a Query) -> Self {
+    pub fn new(layout: &'a Layout, searched: &'a Searched, topic: Option<&'a str>, query: &'a Query) -> Self {
         let explained = if layout.explain { query.terms() } else { Vec::new() };
         let terms = explained
             .into_iter()
             .map(|(index, term)| (searched.set.field_of(index).filter(|name| !name.is_empty()), term))
             .collect();
-        Self { layout, searched, query, terms, out: print::stdout(), printed: 0 }
+        Self { layout, searched, topic, query, terms, out: print::stdout(), printed: 0 }
+    }
+
+    pub fn print_count(mut self, count: u64) -> Result<()> {
+        self.begin_line()?;
+        if self.layout.json { writeln!(self.out, "\"count\":{count}}}") } else { writeln!(self.out, "{count}") }?;
+        Ok(self.out.flush()?)
+    }
+
+    /// Starts a line with the id of the query, if it has one. In JSON that opens an object.
+    fn begin_line(&mut self) -> io::Result<()> {
+        match (self.layout.json, self.topic) {
+            (true, Some(topic)) => write!(self.out, "{{\"query\":{},", print::json(&topic.into())),
+            (true, None) => write!(self.out, "{{"),
+            (false, Some(topic)) => write!(self.out, "{}\t", escaped(topic.as_bytes())),
+            (false, None) => Ok(()),
+        }
+    }
+
+    /// The readers of a run split it at spaces, and refuse a document twice under one query.
+    fn print_run(mut self, hits: &[Hit]) -> Result<()> {
+        let (topic, mut ids) = (escaped(self.topic.unwrap_or("1").as_bytes()), HashSet::new());
+        for hit in hits {
+            let id = self.searched.label(hit.doc)?;
+            if id.contains(char::is_whitespace) {
+                return Err(Failure::new(format!(
+                    "a TREC run cannot hold the id {}: it has a space",
+                    print::quoted(&id)
+                )));
+            }
+            if ids.insert(id.clone()) {
+                writeln!(self.out, "{topic} Q0 {id} {} {} qsi", ids.len(), hit.score)?;
+            }
+        }
+        if ids.len() < hits.len() {
+            let hits = print::counted((hits.len() - ids.len()) as u64, "hit");
+            print::remark(format!("query {topic}: {hits} left out for having the id of a better one"));
+        }
+        Ok(self.out.flush()?)
     }
 
     pub fn print_all(self, mut matches: Matches) -> Result<()> {
@@ -67,6 +111,9 @@ impl<'a> Printer<'a> {
     }
 
     pub fn print_best(self, hits: &[Hit], total: Option<u64>, options: &SearchOptions) -> Result<()> {
+        if self.layout.trec {
+            return self.print_run(hits);
+        }
         let mut details: Vec<Details> = hits.iter().map(|_| Details::default()).collect();
         if self.layout.intervals || self.layout.explain {
             // A cursor moves only forward.
@@ -86,9 +133,12 @@ impl<'a> Printer<'a> {
 
     /// Closes the JSON even if the search fails half way; `complete` then says so.
     fn enclose(mut self, total: Option<u64>, print_hits: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        if self.layout.json || total.is_some() {
+            self.begin_line()?;
+        }
         match (self.layout.json, total) {
-            (true, Some(total)) => write!(self.out, "{{\"total\":{total},\"hits\":[")?,
-            (true, None) => write!(self.out, "{{\"hits\":[")?,
+            (true, Some(total)) => write!(self.out, "\"total\":{total},\"hits\":[")?,
+            (true, None) => write!(self.out, "\"hits\":[")?,
             (false, Some(total)) => writeln!(self.out, "total\t{total}")?,
             (false, None) => {}
         }
@@ -116,10 +166,13 @@ impl<'a> Printer<'a> {
         if self.layout.json {
             let object = print::json(&self.object(hit, details)?);
             write!(self.out, "{}{object}", if self.printed == 0 { "" } else { "," })?;
-        } else if self.layout.ids {
-            writeln!(self.out, "{}", self.searched.label(hit.doc)?)?;
         } else {
-            let line = self.columns(hit, details)?.join("\t");
+            let line = if self.layout.ids {
+                self.searched.label(hit.doc)?
+            } else {
+                self.columns(hit, details)?.join("\t").into()
+            };
+            self.begin_line()?;
             writeln!(self.out, "{line}")?;
         }
         self.printed += 1;

@@ -26,7 +26,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "qsi", version, after_help = "Exit status: 0 on success, 1 on an error, 2 on wrong usage.")]
 enum Command {
-    /// Index text, JSON Lines, TSV, CSV, a folder or a CIFF file
+    /// Index text, JSON, TSV, CSV, TREC documents, a folder or a CIFF file
     Build(build::Arguments),
     /// Rank, list or count the documents that match a query
     Search(search::Arguments),

@@ -1,5 +1,6 @@
 //! `qsi merge`: several indices as one.
 
+use std::collections::{HashMap, HashSet};
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
@@ -7,7 +8,8 @@ use qsi::{BuildOptions, Index, MergeInput};
 
 use crate::destination::{self, Destination};
 use crate::failure::{Failure, Result};
-use crate::{id_list, verify, writing};
+use crate::report::Report;
+use crate::{id_list, print, verify, writing};
 
 #[derive(clap::Args)]
 #[command(after_help = "The quantum and the bitmap density are those of the first index, unless they are given.")]
@@ -20,12 +22,15 @@ pub struct Arguments {
     /// Leave out the documents whose ids this file lists, one a line
     #[arg(long, value_name = "FILE")]
     delete: Option<PathBuf>,
+    /// Of documents with the same id, keep only the last
+    #[arg(long)]
+    replace: bool,
     /// Write a line for each old document: its index (from 0), its number there, and its new number or -
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,
 }
 
-pub fn run(Arguments { inputs, writing, delete, map }: &Arguments) -> Result<()> {
+pub fn run(Arguments { inputs, writing, delete, replace, map }: &Arguments) -> Result<()> {
     destination::refuse_overwriting(&writing.output, delete)?;
     if let Some(map) = map {
         destination::refuse_overwriting(map, inputs.iter().chain(delete).chain([&writing.output]))?;
@@ -41,7 +46,14 @@ pub fn run(Arguments { inputs, writing, delete, map }: &Arguments) -> Result<()>
     options.host_data = indices[0].host_data().to_vec();
     let report = writing.begin(&mut options)?;
 
-    let live = delete.as_ref().map(|path| id_list::unlisted(path, &indices, &report)).transpose()?.unwrap_or_default();
+    let all_live = || indices.iter().map(|index| vec![u8::MAX; index.documents().div_ceil(8) as usize]).collect();
+    let mut live = delete.as_ref().map_or_else(|| Ok(all_live()), |path| id_list::unlisted(path, &indices, &report))?;
+    if delete.is_some() {
+        note_lost_updates(&indices, &live, &report)?;
+    }
+    if *replace {
+        keep_last_of_each_id(&indices, &mut live, &report)?;
+    }
     // The map is complete before the index is replaced, so that failing to write it loses nothing.
     let map = map.as_ref().map(|path| {
         let mut destination = Destination::create(path)?;
@@ -49,14 +61,54 @@ pub fn run(Arguments { inputs, writing, delete, map }: &Arguments) -> Result<()>
         Ok::<_, Failure>(destination)
     });
     let map = map.transpose()?;
-    let inputs: Vec<_> = indices
-        .iter()
-        .enumerate()
-        .map(|(at, index)| MergeInput { index, live: live.get(at).map(Vec::as_slice) })
-        .collect();
+    let inputs: Vec<_> =
+        indices.iter().zip(&live).map(|(index, live)| MergeInput { index, live: Some(live) }).collect();
     let documents = qsi::merge(&inputs, writing.output(), &options, None)?;
     map.map(Destination::commit).transpose()?;
     writing.finish(documents, &report);
+    Ok(())
+}
+
+fn is_set(bitmap: &[u8], doc: u32) -> bool {
+    bitmap[doc as usize / 8] >> (doc % 8) & 1 == 1
+}
+
+/// Deleting an id to update its document deletes the new version too, which is seldom what was meant.
+fn note_lost_updates(indices: &[Index], live: &[Vec<u8>], report: &Report) -> Result<()> {
+    let mut first_inputs = HashMap::new();
+    for (at, index) in indices.iter().enumerate() {
+        for doc in (0..index.documents()).filter(|&doc| !is_set(&live[at], doc)) {
+            if let Some(id) = id_list::id_of(index, doc)?.filter(|&id| *first_inputs.entry(id).or_insert(at) != at) {
+                let id = print::quoted(&String::from_utf8_lossy(id));
+                let advice = "to keep the last version of each id, pass --replace and do not list it";
+                report.note(format!("--delete removes {id} from several inputs, the newest too; {advice}"));
+                return Ok(());
+            }
+        }
+    }
+    Ok(())
+}
+
+fn keep_last_of_each_id(indices: &[Index], live: &mut [Vec<u8>], report: &Report) -> Result<()> {
+    let (mut later_ids, mut replaced, mut without_id) = (HashSet::new(), 0u64, 0u64);
+    for (index, live) in indices.iter().zip(live).rev() {
+        for doc in (0..index.documents()).rev() {
+            let Some(id) = id_list::id_of(index, doc)? else {
+                without_id += 1;
+                continue;
+            };
+            if !later_ids.insert(id) && is_set(live, doc) {
+                live[doc as usize / 8] &= !(1 << (doc % 8));
+                replaced += 1;
+            }
+        }
+    }
+    let kept = if without_id > 0 {
+        format!("; {} with no id kept", print::counted(without_id, "document"))
+    } else {
+        String::new()
+    };
+    report.note(format!("{} replaced by later ones{kept}", print::counted(replaced, "document")));
     Ok(())
 }
 
@@ -66,7 +118,7 @@ fn write_map(indices: &[Index], live: &[Vec<u8>], destination: &mut Destination)
     let mut kept = 0u64;
     for (at, index) in indices.iter().enumerate() {
         for doc in 0..index.documents() {
-            if live.get(at).is_none_or(|live| live[doc as usize / 8] >> (doc % 8) & 1 == 1) {
+            if is_set(&live[at], doc) {
                 writeln!(out, "{at}\t{doc}\t{kept}")?;
                 kept += 1;
             } else {

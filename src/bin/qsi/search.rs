@@ -1,19 +1,22 @@
 //! `qsi search`: the best matches of a query, all of them, or their number.
 
-use std::io::Write;
+use std::ffi::OsString;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use qsi::{Combination, END, Hit, Query, QueryOptions, Scoring, SearchOptions};
+use qsi::{Combination, END, Hit, Query, QueryOptions, Scoring, SearchOptions, Syntax};
 
 use crate::failure::{Failure, Result};
 use crate::hits::{self, Printer};
+use crate::input::Decoding;
+use crate::input::topics::{self, Topic};
+use crate::query_tree;
 use crate::searched::{self, Searched};
-use crate::{print, query_tree};
 
 const SYNTAX: &str = "\
-Queries:
+Queries (for text as people type it, pass --syntax words or lenient):
   a b    a OR b           any of the words
   +a +b  a AND b          all of them
   +a b -c  a NOT c        a and not c; b adds to the score
@@ -32,22 +35,33 @@ pub struct Arguments {
     #[command(flatten)]
     searched: searched::Arguments,
     /// The query, quoted for the shell
-    #[arg(allow_hyphen_values = true)]
-    query: String,
-    /// Print the number of matches alone
-    #[arg(long, conflicts_with_all = ["all", "ids", "intervals", "explain"])]
-    count: bool,
-    /// Print the best K matches
-    #[arg(long, value_name = "K", default_value_t = 10, conflicts_with = "all")]
-    top: usize,
-    /// Print every match, in the order of the documents
+    #[arg(allow_hyphen_values = true, required_unless_present = "queries")]
+    query: Option<OsString>,
+    /// Run each query of this file: TSV with an id and a query on each line, or JSON Lines
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["query", "after"])]
+    queries: Option<PathBuf>,
+    #[command(flatten)]
+    decoding: Decoding,
+    /// How a query is read [default: strict; for --queries, lenient]
     #[arg(long)]
+    syntax: Option<SyntaxName>,
+    /// A space between words means AND, not OR
+    #[arg(long)]
+    all_words: bool,
+    /// Print the number of matches alone
+    #[arg(long, conflicts_with_all = ["all", "ids", "intervals", "explain", "trec"])]
+    count: bool,
+    /// Print the best K matches [default: 10; for --trec, 1000]
+    #[arg(long, value_name = "K", conflicts_with = "all")]
+    top: Option<usize>,
+    /// Print every match, in the order of the documents
+    #[arg(long, conflicts_with = "trec")]
     all: bool,
     /// Print the best of those that rank below the document with this number: the last of the page before
     #[arg(long, value_name = "DOC", conflicts_with_all = ["all", "count"])]
     after: Option<u32>,
     /// Add the number of matches to the best ones
-    #[arg(long, conflicts_with_all = ["all", "count", "ids"])]
+    #[arg(long, conflicts_with_all = ["all", "count", "ids", "trec"])]
     total: bool,
     /// Stop counting at N matches
     #[arg(long, value_name = "N")]
@@ -73,33 +87,73 @@ pub struct Arguments {
     #[arg(long, default_value_t = SearchOptions::default().k1, value_parser = parse_k1, allow_negative_numbers = true)]
     k1: f32,
     /// BM25's weight of document length, from 0 to 1
-    #[arg(long, default_value_t = SearchOptions::default().b, value_parser = parse_share, allow_negative_numbers = true)]
+    #[arg(long, default_value_t = SearchOptions::default().b, value_parser = parse_share)]
+    #[arg(allow_negative_numbers = true)]
     b: f32,
     /// QUERY is a tree in JSON, such as {"should": ["a", "b", "c"], "minimum": 2}
     #[arg(long)]
     tree: bool,
-    /// Give up after this long
+    /// Give up when a query has taken this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum SyntaxName {
+    /// With operators; anything malformed is an error
+    Strict,
+    /// With the operators that are well formed, and the rest as words
+    Lenient,
+    /// As words alone
+    Words,
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
     let searched = arguments.searched.open()?;
+    let Some(path) = &arguments.queries else {
+        let text = arguments.query.as_deref().unwrap_or_default();
+        if text.to_str().is_none() && (arguments.tree || arguments.syntax() == Syntax::Strict) {
+            return Err(Failure::usage("the query is not UTF-8; write other bytes as \\xff, or see --syntax"));
+        }
+        return answer_in_time(arguments, &searched, None, &text.to_string_lossy());
+    };
+    topics::read(path, &arguments.decoding)?.iter().try_for_each(|Topic { id, text, line }| {
+        let answered = answer_in_time(arguments, &searched, Some(id), text);
+        answered.map_err(|failure| failure.within(format_args!("{}: line {line}: query {id}", path.display())))
+    })
+}
+
+fn answer_in_time(arguments: &Arguments, searched: &Searched, topic: Option<&str>, text: &str) -> Result<()> {
     let deadline = arguments.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    answer(arguments, &searched, deadline).map_err(|failure| match deadline {
+    let answered = arguments.query(searched, text, deadline).and_then(|query| {
+        let options = arguments.options(searched, &query, deadline)?;
+        answer(arguments, Printer::new(&arguments.layout, searched, topic, &query), &query, &options)
+    });
+    answered.map_err(|failure| match deadline {
         Some(deadline) if Instant::now() >= deadline => Failure::new("the search took longer than --timeout allows"),
         _ => failure,
     })
 }
 
 impl Arguments {
-    fn query(&self, searched: &Searched, deadline: Option<Instant>) -> Result<Query> {
+    fn syntax(&self) -> Syntax {
+        match self.syntax {
+            Some(SyntaxName::Words) => Syntax::Words,
+            Some(SyntaxName::Lenient) => Syntax::Lenient,
+            // Topics are mostly questions, and in the strict syntax their last word would be a wildcard.
+            None if self.queries.is_some() => Syntax::Lenient,
+            Some(SyntaxName::Strict) | None => Syntax::Strict,
+        }
+    }
+
+    fn query(&self, searched: &Searched, text: &str, deadline: Option<Instant>) -> Result<Query> {
         let mut options = QueryOptions::default();
+        (options.syntax, options.all_words) = (self.syntax(), self.all_words);
         (options.fields, options.deadline) = (self.fields.clone(), deadline);
         options.combination = if self.bm25f { Combination::Bm25f } else { Combination::DisMax(self.tie) };
         match self.tree {
-            true => query_tree::parse(&self.query, searched, &options),
-            false => query_tree::parse_text(&searched.set, &self.query, &options),
+            true => query_tree::parse(text, searched, &options),
+            false => query_tree::parse_text(&searched.set, text, &options),
         }
     }
 
@@ -123,22 +177,17 @@ fn hit_of(doc: u32, query: &Query, options: &SearchOptions) -> Result<Hit> {
     if is_match { Ok(Hit { doc, score }) } else { Err(Failure::new(format!("--after: document {doc} is not a match"))) }
 }
 
-fn answer(arguments: &Arguments, searched: &Searched, deadline: Option<Instant>) -> Result<()> {
-    let query = &arguments.query(searched, deadline)?;
-    let options = &arguments.options(searched, query, deadline)?;
+fn answer(arguments: &Arguments, printer: Printer, query: &Query, options: &SearchOptions) -> Result<()> {
+    let k = arguments.top.unwrap_or(if arguments.layout.trec { 1000 } else { 10 });
     if arguments.count {
-        let (count, mut out) = (query.count(options)?, print::stdout());
-        if arguments.layout.json { writeln!(out, "{{\"count\":{count}}}") } else { writeln!(out, "{count}") }?;
-        return Ok(out.flush()?);
-    }
-    let printer = Printer::new(&arguments.layout, searched, query);
-    if arguments.all {
+        printer.print_count(query.count(options)?)
+    } else if arguments.all {
         printer.print_all(query.matches(options)?)
     } else if arguments.total {
-        let page = query.page(arguments.top, options)?;
+        let page = query.page(k, options)?;
         printer.print_best(&page.hits, Some(page.total), options)
     } else {
-        printer.print_best(&query.top(arguments.top, options)?, None, options)
+        printer.print_best(&query.top(k, options)?, None, options)
     }
 }
 

@@ -42,11 +42,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn show_index(index: &Index, as_json: bool, out: &mut impl Write) -> Result<()> {
     let sections = index.sections();
     let bits = |name| sections.iter().filter(|section| section.name == name).map(|section| section.bytes * 8).sum();
-    let lower_case = |name: &dyn std::fmt::Debug| Value::from(format!("{name:?}").to_lowercase());
     let mut figures: Figures = vec![
         ("format_version", index.format_version().into()),
-        ("detail", lower_case(&index.detail())),
-        ("analyser", lower_case(&index.analyser())),
+        ("detail", format!("{:?}", index.detail()).to_lowercase().into()),
+        ("analyser", index.analyser().to_string().into()),
         ("quantum", index.quantum().into()),
         ("bitmap_density", index.bitmap_density().into()),
         ("instruction_set", InstructionSet::in_use().name().into()),

@@ -1,7 +1,7 @@
 //! Where in a document any query matches.
 
+use super::evaluator::Evaluator;
 use super::lists::{Interval, append, sort};
-use super::source::Source;
 use crate::cancel::Stop;
 use crate::error::Result;
 use crate::query::construct::need_positions;
@@ -11,15 +11,14 @@ use crate::query::tree::{Node, Occur, Query};
 pub(crate) struct Highlighter {
     root: Clause,
     intervals: Vec<Interval>,
-    scratch: Vec<Interval>,
 }
 
 enum Clause {
     Constant(bool),
     /// Gives its intervals.
-    Shown(Source),
+    Shown(Box<Evaluator>),
     /// Lies under `MustNot` or `Filter`, so only matches or not.
-    Hidden(Source),
+    Hidden(Box<Evaluator>),
     Boolean {
         clauses: Vec<(Occur, Clause)>,
         minimum: u32,
@@ -28,13 +27,13 @@ enum Clause {
 
 impl Highlighter {
     pub fn new(query: &Query, stop: &Stop) -> Result<Self> {
-        Ok(Self { root: Clause::new(query, true, stop)?, intervals: Vec::new(), scratch: Vec::new() })
+        Ok(Self { root: Clause::new(query, true, stop)?, intervals: Vec::new() })
     }
 
     /// The distinct intervals, sorted by first and then last position. Those of different clauses may overlap.
     pub fn intervals(&mut self, doc: u32, stop: &Stop) -> Result<&[Interval]> {
         self.intervals.clear();
-        self.root.collect(doc, stop, &mut self.intervals, &mut self.scratch)?;
+        self.root.collect(doc, stop, &mut self.intervals)?;
         sort(&mut self.intervals);
         Ok(&self.intervals)
     }
@@ -64,25 +63,25 @@ impl Clause {
             }
             _ if shown => {
                 need_positions(query.index(), "reading the intervals of a match")?;
-                Source::new(query, stop).map(Self::Shown)
+                Evaluator::new(query, stop).map(Box::new).map(Self::Shown)
             }
-            _ => Source::new(query, stop).map(Self::Hidden),
+            _ => Evaluator::new(query, stop).map(Box::new).map(Self::Hidden),
         }
     }
 
     /// Whether the clause matches `doc`. Only if it does are its intervals added to `out`.
-    fn collect(&mut self, doc: u32, stop: &Stop, out: &mut Vec<Interval>, scratch: &mut Vec<Interval>) -> Result<bool> {
+    fn collect(&mut self, doc: u32, stop: &Stop, out: &mut Vec<Interval>) -> Result<bool> {
         match self {
             Self::Constant(matches) => Ok(*matches),
-            Self::Hidden(source) => source.matches(doc, stop, scratch),
-            Self::Shown(source) => {
-                source.fill(doc, stop, scratch)?;
-                append(out, scratch).map(|()| !scratch.is_empty())
+            Self::Hidden(evaluator) => evaluator.matches(doc, stop),
+            Self::Shown(evaluator) => {
+                let own = evaluator.intervals(doc, stop)?;
+                append(out, own).map(|()| !own.is_empty())
             }
             Self::Boolean { clauses, minimum } => {
                 let (before, mut optional, mut possible) = (out.len(), 0, true);
                 for (occur, clause) in clauses {
-                    match (*occur, clause.collect(doc, stop, out, scratch)?) {
+                    match (*occur, clause.collect(doc, stop, out)?) {
                         (Occur::Must | Occur::Filter, false) | (Occur::MustNot, true) => {
                             possible = false;
                             break;

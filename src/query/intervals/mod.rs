@@ -10,7 +10,9 @@ mod leaves;
 mod lists;
 mod source;
 mod sweep;
+mod values;
 
 pub(crate) use evaluator::Evaluator;
 pub(crate) use highlighter::Highlighter;
 pub use lists::Interval;
+pub(crate) use values::can_span_values;

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use crate::query::intervals::can_span_values;
 use crate::query::{Node, Query, parts_overlap};
 
 /// The most slots that the batched operator takes.
@@ -80,7 +81,8 @@ impl Shape {
         };
         let is_flat = (2..=MOST_SLOTS).contains(&offsets.len())
             && offsets.iter().all(|&offset| offset < NARROW)
-            && query.node().children().all(is_one_word);
+            && query.node().children().all(is_one_word)
+            && !can_span_values(query);
         let can_share_an_occurrence = is_flat && matches!(rule, Rule::Near { .. }) && shares_a_term(query);
         is_flat.then_some(Self { offsets, rule, tight_spread, can_share_an_occurrence })
     }

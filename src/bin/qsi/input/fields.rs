@@ -2,6 +2,7 @@
 
 pub const ID_NAMES: [&str; 7] = ["id", "_id", "docid", "doc_id", "docno", "pid", "document_id"];
 pub const TEXT_NAMES: [&str; 6] = ["contents", "text", "content", "body", "passage", "document"];
+pub const TITLE: &str = "title";
 
 /// The place of `wanted` among `names`, ignoring case unless that tells two names apart.
 pub fn find(names: &[&str], wanted: &str) -> Option<usize> {
@@ -11,6 +12,13 @@ pub fn find(names: &[&str], wanted: &str) -> Option<usize> {
 
 pub fn find_usual(names: &[&str], usual: &[&str]) -> Option<usize> {
     usual.iter().find_map(|wanted| find(names, wanted))
+}
+
+/// A passage goes by its own id, not by that of the document that it is from.
+pub fn find_id(names: &[&str]) -> Option<usize> {
+    let id = find_usual(names, &ID_NAMES)?;
+    let is_of_document = find_usual(&names[id..=id], &ID_NAMES[..2]).is_none();
+    find(names, "pid").filter(|_| is_of_document && find(names, "passage").is_some()).or(Some(id))
 }
 
 /// Whether the cells name both an id and a text, as surely only a header does.

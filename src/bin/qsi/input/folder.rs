@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::Reader;
 use super::format::{self, Format};
 use super::source::Source;
+use super::{Reader, trec};
 use crate::failure::{Failure, Result};
 use crate::report::Report;
 
@@ -38,7 +38,7 @@ impl Files {
 /// Ids are paths from `folder` if it is the only input, and start with `folder` otherwise.
 pub fn read(reader: &mut Reader, folder: &Path, only_input: bool) -> Result<()> {
     let (arguments, report, documents_before) = (reader.arguments, reader.report, reader.documents);
-    let (mut hidden, mut not_text, mut records) = (Files::default(), Files::default(), Files::default());
+    let [mut hidden, mut not_text, mut records, mut collections]: [Files; 4] = Default::default();
     let relative = |path: &Path| path.strip_prefix(folder).unwrap_or(path).to_owned();
     let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
 
@@ -67,6 +67,9 @@ pub fn read(reader: &mut Reader, folder: &Path, only_input: bool) -> Result<()> 
                 not_text.add(&inside);
             } else if arguments.format.is_some_and(|format| format != Format::Files) {
                 reader.read_file(source)?;
+            } else if arguments.format.is_none() && trec::starts_like_trec(&String::from_utf8_lossy(source.head())) {
+                collections.add(&inside);
+                reader.read_as(source, Some(Format::Trec))?;
             } else {
                 if arguments.format.is_none() && Format::of_extension(path).is_some() {
                     records.add(&inside);
@@ -80,6 +83,7 @@ pub fn read(reader: &mut Reader, folder: &Path, only_input: bool) -> Result<()> 
     hidden.note(report, folder, "skipped as hidden");
     not_text.note(report, folder, "skipped as not text");
     records.note(report, folder, "read as one document each, though --format can read their records");
+    collections.note(report, folder, "read as TREC documents, and not as one each as --format files would");
     if reader.documents == documents_before {
         report.note(format!("{}: holds no documents", folder.display()));
     }

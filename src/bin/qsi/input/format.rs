@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Arguments, Lines, fields};
+use super::{Arguments, Lines, fields, trec};
 use crate::failure::Result;
 use crate::report::Report;
 
@@ -10,9 +10,11 @@ use crate::report::Report;
 pub enum Format {
     Lines,
     Files,
+    #[value(alias = "json")]
     Jsonl,
     Tsv,
     Csv,
+    Trec,
     Ciff,
 }
 
@@ -28,6 +30,7 @@ impl Format {
             "jsonl" | "ndjson" | "json" => Some(Self::Jsonl),
             "tsv" | "tab" => Some(Self::Tsv),
             "csv" => Some(Self::Csv),
+            "trec" => Some(Self::Trec),
             "ciff" => Some(Self::Ciff),
             _ => None,
         }
@@ -38,6 +41,11 @@ impl Format {
 pub fn choose(arguments: &Arguments, lines: &mut Lines, report: &Report) -> Result<Format> {
     if let Some(format) = arguments.format.or(Format::of_extension(lines.name())) {
         return Ok(format);
+    }
+    if trec::starts_like_trec(lines.preview()?) {
+        let note = "read as TREC documents, which it looks like; --format lines reads it as plain text";
+        report.note(format!("{}: {note}", lines.name().display()));
+        return Ok(Format::Trec);
     }
     let Some((format, at_top)) = appearance(lines.preview()?.trim_start()) else { return Ok(Format::Lines) };
     let (title, option) = match format {
@@ -80,7 +88,7 @@ fn is_usual_header(line: &str, separators: &[char]) -> bool {
     fields::has_usual_names(line.split(separators).map(|cell| cell.trim_matches([' ', '"'])))
 }
 
-fn starts_like_json(text: &str) -> bool {
+pub fn starts_like_json(text: &str) -> bool {
     let object = text.strip_prefix('[').map_or(text, str::trim_start);
     let key = object.strip_prefix('{').and_then(|members| members.trim_start().strip_prefix('"'));
     key.and_then(|key| key.split_once('"')).is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))

@@ -159,6 +159,30 @@ impl Lines {
         Ok(false)
     }
 
+    /// Takes, in place of a line, the text up to where `end_in` finds an end, or else all that is left. `end_in` sees
+    /// each byte once, a block at a time. Returns whether it found one, and the line where its content starts.
+    pub fn advance_to(&mut self, mut end_in: impl FnMut(&[u8]) -> Option<usize>) -> Result<(bool, u64)> {
+        self.line = self.next..self.next;
+        let mut length = 0;
+        let found = loop {
+            let unseen = &self.text.as_bytes()[self.next + length..];
+            let end = end_in(unseen);
+            length += end.unwrap_or(unseen.len());
+            if length > MAX_TEXT {
+                let cause = format!("a record from here on is longer than the limit of {} MiB", MAX_TEXT >> 20);
+                return Err(self.fault_at(self.number + 1, cause));
+            }
+            if end.is_some() || !self.decode_block()? {
+                break end.is_some();
+            }
+        };
+        (self.line, self.next) = (self.next..self.next + length, self.next + length);
+        let piece = self.line();
+        let first_line = self.number + 1 + line_ends(&piece[..piece.len() - piece.trim_start().len()]);
+        self.number += line_ends(piece);
+        Ok((found, first_line))
+    }
+
     /// The line after the current one.
     pub fn peek(&mut self) -> Result<Option<&str>> {
         Ok(self.measure_next()?.map(|length| &self.text[self.next..][..length]))
@@ -166,7 +190,8 @@ impl Lines {
 
     /// Some of the text after the current line; it may stop in the middle of a line.
     pub fn preview(&mut self) -> Result<&str> {
-        self.measure_next()?;
+        const ENOUGH: usize = 1 << 16;
+        while self.text.len() - self.next < ENOUGH && self.state == State::Open && self.decode_block()? {}
         Ok(&self.text[self.next..])
     }
 
@@ -245,8 +270,7 @@ impl Lines {
     }
 
     fn last_decoded_line(&self) -> u64 {
-        let ahead = &self.text[self.next..];
-        self.number + 1 + (ahead.matches(['\n', '\r']).count() - ahead.matches("\r\n").count()) as u64
+        self.number + 1 + line_ends(&self.text[self.next..])
     }
 
     fn malformed(&self) -> Failure {
@@ -262,4 +286,9 @@ impl Lines {
         );
         self.fault_at(self.last_decoded_line(), cause)
     }
+}
+
+fn line_ends(text: &str) -> u64 {
+    let is_end = |&at: &usize| !text.as_bytes()[at..].starts_with(b"\r\n");
+    memchr::memchr2_iter(b'\n', b'\r', text.as_bytes()).filter(is_end).count() as u64
 }

@@ -1,16 +1,21 @@
 //! From the files that people have to documents. Bytes (`source`) become lines (`lines`), and lines become documents
 //! by one module a format.
 
+mod advice;
 mod fields;
 mod folder;
 mod format;
+mod json;
 mod jsonl;
 mod lines;
 mod repairs;
 mod rows;
 mod source;
 mod table;
+pub mod topics;
+mod trec;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use qsi::{Analyser, Writer};
@@ -18,6 +23,7 @@ use qsi::{Analyser, Writer};
 use crate::destination::is_standard;
 use crate::failure::{Failure, Result};
 use crate::report::Report;
+use advice::Advice;
 use format::Format;
 pub use lines::{Decoding, Lines, Tally};
 use repairs::Repairs;
@@ -31,10 +37,10 @@ pub struct Arguments {
     format: Option<Format>,
     #[command(flatten)]
     decoding: Decoding,
-    /// The JSON keys, column names or column numbers that hold the text
+    /// The JSON keys (a.b for a nested one), column names or numbers, or TREC elements that hold the text
     #[arg(long, value_name = "FIELD,...", value_delimiter = ',')]
     text: Vec<String>,
-    /// The JSON key, column name or column number that holds the id
+    /// The JSON key, column name or number, or TREC element that holds the id
     #[arg(long, value_name = "FIELD")]
     id: Option<String>,
     /// Keep no ids
@@ -96,16 +102,24 @@ pub struct Reader<'a> {
     report: &'a Report,
     documents: u32,
     repairs: Repairs,
+    /// Unless the user chose the analyser.
+    advice: Option<Advice>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(arguments: &'a Arguments, writer: &'a mut Writer, analyser: Analyser, report: &'a Report) -> Self {
-        Self { arguments, writer, analyser, report, documents: 0, repairs: Repairs::default() }
+        Self { arguments, writer, analyser, report, documents: 0, repairs: Repairs::default(), advice: None }
+    }
+
+    /// Has it say, at the end, if `unicode` would suit the text better.
+    pub fn advise_on_analyser(&mut self) {
+        self.advice = Some(Advice::default());
     }
 
     /// Returns the number of documents.
     pub fn finish(self) -> u32 {
         self.repairs.note(self.report);
+        self.advice.inspect(|advice| advice.note(self.report));
         self.documents
     }
 
@@ -117,6 +131,11 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read_file(&mut self, source: Source) -> Result<()> {
+        self.read_as(source, None)
+    }
+
+    /// Without a format, it goes by the options, the name and the content.
+    fn read_as(&mut self, source: Source, format: Option<Format>) -> Result<()> {
         let (name, documents_before) = (source.name.clone(), self.documents);
         if self.arguments.is_ciff(&source) {
             let advice = "CIFF is imported one file at a time; build an index of each, and join them with qsi merge";
@@ -127,7 +146,8 @@ impl<'a> Reader<'a> {
         }
         let mut lines = Lines::new(source, &self.arguments.decoding)?;
         while lines.number() < self.arguments.skip && lines.advance()? {}
-        match format::choose(self.arguments, &mut lines, self.report)? {
+        match format.map_or_else(|| format::choose(self.arguments, &mut lines, self.report), Ok)? {
+            Format::Trec => trec::read(self, &mut lines)?,
             Format::Jsonl => jsonl::read(self, &mut lines)?,
             format @ (Format::Tsv | Format::Csv) => table::read(self, &mut lines, format)?,
             _ => self.read_plain(&mut lines)?,
@@ -146,7 +166,7 @@ impl<'a> Reader<'a> {
             if lines.is_blank() && !self.arguments.keep_blank {
                 blank.add(lines.number());
             } else {
-                self.add(lines.line(), None).map_err(|cause| lines.fault(cause))?;
+                self.add(&[lines.line()], None).map_err(|cause| lines.fault(cause))?;
             }
         }
         blank.note(self.report, lines.name(), "blank line", "skipped; --keep-blank numbers them as documents");
@@ -157,25 +177,39 @@ impl<'a> Reader<'a> {
         self.arguments.refuse_fields(&source.name, "one document")?;
         let mut lines = Lines::new(source, &self.arguments.decoding)?;
         while lines.number() < self.arguments.skip && lines.advance()? {}
-        let added = self.add(lines.rest()?, Some(id.as_os_str().as_encoded_bytes()));
+        let added = self.add(&[lines.rest()?], Some(id.as_os_str().as_encoded_bytes()));
         lines.note_repairs(self.report);
         added.map_err(|cause| Failure::in_file(lines.name(), cause))
     }
 
-    fn add(&mut self, text: &str, id: Option<&[u8]>) -> Result<(), String> {
-        let id = id.filter(|_| !self.arguments.no_id);
-        let stripped = if self.analyser == Analyser::Verbatim { None } else { self.repairs.strip_colours(text) };
-        let text = stripped.as_deref().unwrap_or(text);
-        let mut added = self.writer.add_text(text, id);
+    /// Adds a document of any number of values.
+    fn add(&mut self, values: &[impl AsRef<str>], id: Option<&[u8]>) -> Result<(), String> {
+        let Self { arguments, writer, analyser, repairs, advice, .. } = self;
+        let id = id.filter(|_| !arguments.no_id);
+        let mut add =
+            |values: &[Cow<str>]| writer.add_values(&values.iter().map(|value| &**value).collect::<Vec<_>>(), id);
+        let mut values: Vec<Cow<str>> = values.iter().map(|value| value.as_ref().into()).collect();
+        if *analyser != Analyser::Verbatim {
+            repair_each(&mut values, |value| repairs.strip_colours(value));
+        }
+        if let Some(advice) = advice {
+            values.iter().for_each(|value| advice.read(value));
+        }
+        let mut added = add(&values);
         if let Err(refusal) = &added
-            && let Some(shortened) = self.repairs.cut_long_words(text, self.analyser)
+            && repair_each(&mut values, |value| repairs.cut_long_words(value, *analyser))
         {
-            if !self.arguments.decoding.lossy {
+            if !arguments.decoding.lossy {
                 return Err(format!("{refusal}; --lossy cuts such words short"));
             }
-            added = self.writer.add_text(&shortened, id);
+            added = add(&values);
         }
         self.documents = added.map_err(|cause| cause.to_string())? + 1;
         Ok(())
     }
+}
+
+/// Replaces each value for which `repair` gives another, and returns whether there was one.
+fn repair_each(values: &mut [Cow<str>], mut repair: impl FnMut(&str) -> Option<String>) -> bool {
+    values.iter_mut().filter_map(|value| repair(value).map(|repaired| *value = repaired.into())).count() > 0
 }

@@ -1,6 +1,8 @@
 //! Documents from the rows of a table: whether it has a header, and which columns hold the id and the text.
 
-use super::fields::{self, ID_NAMES, TEXT_NAMES};
+use std::borrow::Cow;
+
+use super::fields::{self, ID_NAMES, TEXT_NAMES, TITLE};
 use super::format::Format;
 use super::lines::{Lines, Tally};
 use super::rows::{Row, Rows};
@@ -10,7 +12,7 @@ use crate::print::{counted, listed, quoted};
 
 pub fn read(reader: &mut Reader, lines: &mut Lines, format: Format) -> Result<()> {
     let (arguments, report, name) = (reader.arguments, reader.report, lines.name().to_owned());
-    let mut rows = Rows::new(lines, format, arguments.quotes)?;
+    let (mut rows, documents_before) = (Rows::new(lines, format, arguments.quotes)?, reader.documents);
     let (mut first, mut row) = (Row::default(), Row::default());
     if !rows.read(&mut first)? {
         return Ok(());
@@ -24,13 +26,14 @@ pub fn read(reader: &mut Reader, lines: &mut Lines, format: Format) -> Result<()
         report.note(format!("{}: line {} was read as the header; see --no-header", name.display(), first.line));
     }
 
-    let (mut text, mut textless, mut repeated) = (String::new(), Tally::default(), Tally::default());
+    let (mut textless, mut repeated, mut has_letters) = (Tally::default(), Tally::default(), false);
     let mut add = |row: &Row, lines: &Lines| {
-        let id = columns.extract(row, &mut text).map_err(|cause| lines.fault_at(row.line, cause))?;
-        if text.trim_start().is_empty() {
+        let (texts, id) = columns.extract(row).map_err(|cause| lines.fault_at(row.line, cause))?;
+        if texts.iter().all(|text| text.trim_start().is_empty()) {
             textless.add(row.line);
         }
-        reader.add(&text, id.map(str::as_bytes)).map_err(|cause| lines.fault_at(row.line, cause))
+        has_letters = has_letters || texts.iter().any(|text| text.contains(char::is_alphabetic));
+        reader.add(&texts, id.map(str::as_bytes)).map_err(|cause| lines.fault_at(row.line, cause))
     };
     if header == Header::Absent {
         add(&first, rows.lines)?;
@@ -47,6 +50,14 @@ pub fn read(reader: &mut Reader, lines: &mut Lines, format: Format) -> Result<()
         more = rows.read(&mut row)?;
     }
 
+    if columns.is_text_guessed {
+        let (column, all) = (quoted(names[columns.text[0]]), listed(names.iter().copied()));
+        if !has_letters && reader.documents > documents_before {
+            let cause = format!("found no text column among [{all}]: {column} has no words; choose one with --text");
+            return Err(rows.lines.fault_at(first.line, cause));
+        }
+        report.note(format!("{}: found no text column by name, and took {column}; see --text", name.display()));
+    }
     textless.note(report, &name, "row", "with no text, kept as empty");
     repeated.note(report, &name, "repeated header", "skipped");
     let unused = (0..columns.width).filter(|at| !columns.text.contains(at) && columns.id != Some(*at));
@@ -94,6 +105,8 @@ fn find_header(arguments: &Arguments, first: &[&str], second: Option<&Row>) -> R
 struct Columns {
     id: Option<usize>,
     text: Vec<usize>,
+    /// Whether the header names the text in an unusual way, and it was taken for want of another column.
+    is_text_guessed: bool,
     /// The cells of the first row, less empty ones at its end.
     width: usize,
 }
@@ -113,10 +126,16 @@ impl Columns {
             found.ok_or_else(|| format!("there is no column {}; {choices}", quoted(field)))
         };
 
-        let id = arguments.id.as_ref().map(find).transpose()?.or(fields::find_usual(names, &ID_NAMES));
+        let id = arguments.id.as_ref().map(find).transpose()?.or(fields::find_id(names));
         let mut text = arguments.text.iter().map(find).collect::<Result<Vec<_>, _>>()?;
+        let usual_text = fields::find_usual(names, &TEXT_NAMES);
+        let is_text_guessed = header && text.is_empty() && usual_text.is_none();
         if text.is_empty() {
-            text.push(match (fields::find_usual(names, &TEXT_NAMES), width) {
+            // Of two columns, the other is the id.
+            text.extend(
+                fields::find(names, TITLE).filter(|&title| usual_text.is_some() && width > 2 && id != Some(title)),
+            );
+            text.push(match (usual_text, width) {
                 (Some(usual), _) => usual,
                 (None, 2) if id.is_none() && !header && (1..words(first[0])).contains(&words(first[1])) => {
                     let advice = "pass --text 1 if it is the text, or --text 2 if it is an id";
@@ -141,11 +160,11 @@ impl Columns {
         };
         let id = id.or(unnamed_id).filter(|_| !arguments.no_id);
         let width = text.iter().chain(&id).fold(width, |width, at| width.max(at + 1));
-        Ok(Self { id, text, width })
+        Ok(Self { id, text, is_text_guessed, width })
     }
 
-    /// Puts the row's text in `text`, and returns its id.
-    fn extract<'a>(&self, row: &'a Row, text: &mut String) -> Result<Option<&'a str>, String> {
+    /// The row's text in each chosen column, and its id.
+    fn extract<'a>(&self, row: &'a Row) -> Result<(Vec<Cow<'a, str>>, Option<&'a str>), String> {
         // Separators in a text that ends its row are no danger: there is no column for the rest to spill into.
         let ends_in_text = self.text.contains(&(self.width - 1));
         let too_few = self.text.iter().chain(&self.id).any(|&at| at >= row.len());
@@ -156,14 +175,13 @@ impl Columns {
                 self.width
             ));
         }
-        text.clear();
-        for &at in &self.text {
-            let last = if at + 1 == self.width { row.len() - 1 } else { at };
-            text.extend((at..=last).flat_map(|at| [row.cell(at), "\n"]));
-        }
+        let text = |&at: &usize| match at + 1 == self.width && row.len() > self.width {
+            true => row.cells().skip(at).collect::<Vec<_>>().join("\n").into(),
+            false => row.cell(at).into(),
+        };
         match self.id.map(|at| (at + 1, row.cell(at))) {
             Some((number, "")) => Err(format!("no id in column {number}; choose a column with --id, or pass --no-id")),
-            id => Ok(id.map(|(_, id)| id)),
+            id => Ok((self.text.iter().map(text).collect(), id.map(|(_, id)| id))),
         }
     }
 }

@@ -1,0 +1,157 @@
+//! TREC's collections: each `<DOC>` is a document, `<DOCNO>` is its id, and each other element in it is a value.
+//!
+//! They are SGML, often around raw HTML, so tags need not be closed or nested well.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::Reader;
+use super::lines::{Lines, Tally};
+use crate::failure::Result;
+use crate::print::quoted;
+
+/// Elements that say where a document is from, and are no part of its text.
+const LABELS: [&str; 4] = ["docno", "docid", "docoldno", "dochdr"];
+
+/// Whether the text starts with `<DOC>`, perhaps after a declaration and a root element.
+pub fn starts_like_trec(text: &str) -> bool {
+    let start = Markup::new(&text[..text.char_indices().nth(500).map_or(text.len(), |(at, _)| at)]);
+    let doc = start.tags(0).take(4).find(|tag| tag.name == "doc" && !tag.closes);
+    doc.is_some_and(|doc| start.plain(0..doc.span.start).trim().is_empty() && start.lower.contains("<docno"))
+}
+
+pub fn read(reader: &mut Reader, lines: &mut Lines) -> Result<()> {
+    let chosen: Vec<String> = reader.arguments.text.iter().map(|name| name.to_ascii_lowercase()).collect();
+    let id_name = reader.arguments.id.as_deref().unwrap_or("docno").to_ascii_lowercase();
+    let (mut textless, mut unseen) = (Tally::default(), chosen.clone());
+    loop {
+        let (is_closed, line) = lines.advance_to(end_of_document())?;
+        let (markup, fault) = (Markup::new(lines.line()), |cause: String| lines.fault_at(line, cause));
+        let mut openings = markup.tags(0).filter(|tag| tag.name == "doc" && !tag.closes);
+        let (doc, another) = (openings.next(), openings.next());
+        let outside = markup.plain(0..doc.as_ref().map_or(markup.text.len(), |doc| doc.span.start));
+        let start = match doc {
+            _ if !outside.trim().is_empty() => return Err(fault(format!("{} is in no <DOC>", quoted(outside.trim())))),
+            None if !is_closed => break,
+            Some(doc) if is_closed && another.is_none() => doc.span.end,
+            _ => return Err(fault("this <DOC> and its </DOC> do not pair up".to_owned())),
+        };
+        let id = markup.elements(start, |name| name == id_name).into_iter().find(|(name, _)| !name.is_empty());
+        let id = id.map(|(_, content)| markup.plain(content).trim().to_owned()).filter(|id| !id.is_empty());
+        if id.is_none() && !reader.arguments.no_id {
+            return Err(fault(format!(
+                "no id in <{}>; choose an element with --id, or pass --no-id",
+                id_name.to_uppercase()
+            )));
+        }
+        let is_chosen = |name: &str| chosen.iter().any(|chosen| chosen == name);
+        let is_text =
+            |name: &str| if chosen.is_empty() { name != id_name && !LABELS.contains(&name) } else { is_chosen(name) };
+        let mut elements = markup.elements(start, |name| chosen.is_empty() || is_chosen(name));
+        elements.retain(|(name, _)| is_text(name));
+        unseen.retain(|wanted| elements.iter().all(|(name, _)| name != wanted));
+        let texts: Vec<String> = elements.into_iter().map(|(_, content)| markup.plain(content)).collect();
+        if texts.iter().all(|text| text.trim().is_empty()) {
+            textless.add(line);
+        }
+        reader.add(&texts, id.as_ref().map(String::as_bytes)).map_err(fault)?;
+    }
+    if let Some(name) = unseen.first() {
+        return Err(lines.fault(format!("the file ends, and no document had the element {} of --text", quoted(name))));
+    }
+    textless.note(reader.report, lines.name(), "document", "with no text, kept as empty");
+    Ok(())
+}
+
+fn end_of_document() -> impl FnMut(&[u8]) -> Option<usize> {
+    const END: &[u8] = b"</doc>";
+    let mut matched = 0;
+    move |text| {
+        let last = text.iter().position(|byte| {
+            matched = if byte.to_ascii_lowercase() == END[matched] { matched + 1 } else { usize::from(*byte == b'<') };
+            matched == END.len()
+        });
+        last.map(|at| at + 1)
+    }
+}
+
+struct Markup<'a> {
+    text: &'a str,
+    lower: String,
+}
+
+/// A comment or a declaration has an empty name.
+struct Tag<'a> {
+    name: &'a str,
+    closes: bool,
+    span: Range<usize>,
+}
+
+impl<'a> Markup<'a> {
+    fn new(text: &'a str) -> Self {
+        Self { text, lower: text.to_ascii_lowercase() }
+    }
+
+    fn tags(&self, mut at: usize) -> impl Iterator<Item = Tag<'_>> {
+        let mut has_comments = true;
+        std::iter::from_fn(move || {
+            loop {
+                let start = at + self.lower[at..].find('<')?;
+                let rest = &self.lower[start + 1..];
+                at = start + 1;
+                if has_comments && rest.starts_with("!--") {
+                    let length = rest.find("-->");
+                    has_comments = length.is_some();
+                    if let Some(length) = length {
+                        at += length + "-->".len();
+                        return Some(Tag { name: "", closes: false, span: start..at });
+                    }
+                }
+                // In `a < b` it is no tag.
+                let (name, length) = (rest.strip_prefix('/').unwrap_or(rest), rest.find(['<', '>'])?);
+                if rest[length..].starts_with('>')
+                    && name.starts_with(|first: char| first.is_ascii_alphabetic() || "!?".contains(first))
+                {
+                    at += length + 1;
+                    let name = name.split(|next: char| !next.is_ascii_alphanumeric() && !"-_".contains(next)).next()?;
+                    return Some(Tag { name, closes: rest.starts_with('/'), span: start..at });
+                }
+            }
+        })
+    }
+
+    /// From byte `at` on, the name and content of each outermost element that is `wanted` and closed. What lies between
+    /// them comes with an empty name.
+    fn elements(&self, mut at: usize, wanted: impl Fn(&str) -> bool) -> Vec<(&str, Range<usize>)> {
+        let tags: Vec<Tag> = self.tags(at).collect();
+        // Without it, each tag that is never closed would search all the others.
+        let last_closings: HashMap<&str, usize> =
+            tags.iter().enumerate().filter(|(_, tag)| tag.closes).map(|(place, tag)| (tag.name, place)).collect();
+        let mut found = Vec::new();
+        for (place, tag) in tags.iter().enumerate() {
+            let is_closed = last_closings.get(tag.name).is_some_and(|&last| last > place);
+            if tag.span.start >= at && !tag.closes && is_closed && wanted(tag.name) {
+                let Some(closing) = tags[place..].iter().find(|later| later.closes && later.name == tag.name) else {
+                    continue;
+                };
+                found.extend([("", at..tag.span.start), (tag.name, tag.span.end..closing.span.start)]);
+                at = closing.span.end;
+            }
+        }
+        found.push(("", at..self.text.len()));
+        found
+    }
+
+    /// The text of a stretch, with a space for each tag, and without scripts and styles.
+    fn plain(&self, stretch: Range<usize>) -> String {
+        let inner = Markup::new(&self.text[stretch]);
+        let (mut text, mut at, mut is_code) = (String::new(), 0, false);
+        for tag in inner.tags(0) {
+            text.extend([if is_code { "" } else { &inner.text[at..tag.span.start] }, " "]);
+            (at, is_code) = (tag.span.end, if matches!(tag.name, "script" | "style") { !tag.closes } else { is_code });
+        }
+        text += &inner.text[at..];
+        // The Federal Register's own entities.
+        html_escape::decode_html_entities(&text.replace("&hyph;", "-").replace("&blank;", " ")).into_owned()
+    }
+}
