@@ -801,10 +801,10 @@ typedef struct qs_list_options {
 /** qs_syntax: with all its operators. Anything malformed is QS_ERROR_SYNTAX. */
 #define QS_SYNTAX_STRICT 1
 
-/** qs_syntax: with the operators that are well formed, and the rest as words. Any bytes are accepted. */
+/** qs_syntax: with its well-formed operators, and the rest as words. Any bytes within the limits are accepted. */
 #define QS_SYNTAX_LENIENT 2
 
-/** qs_syntax: as words alone; only typographic quotes make a phrase. Any bytes are accepted. */
+/** qs_syntax: as words alone; only typographic quotes make a phrase. Any bytes within the limits are accepted. */
 #define QS_SYNTAX_WORDS 3
 
 /** qs_pattern_kind: every document. It needs no field and no term. */

@@ -33,9 +33,9 @@ pub type qs_syntax = u32;
 
 /// qs_syntax: with all its operators. Anything malformed is QS_ERROR_SYNTAX.
 pub const QS_SYNTAX_STRICT: qs_syntax = 1;
-/// qs_syntax: with the operators that are well formed, and the rest as words. Any bytes are accepted.
+/// qs_syntax: with its well-formed operators, and the rest as words. Any bytes within the limits are accepted.
 pub const QS_SYNTAX_LENIENT: qs_syntax = 2;
-/// qs_syntax: as words alone; only typographic quotes make a phrase. Any bytes are accepted.
+/// qs_syntax: as words alone; only typographic quotes make a phrase. Any bytes within the limits are accepted.
 pub const QS_SYNTAX_WORDS: qs_syntax = 3;
 
 /// How to make a query.

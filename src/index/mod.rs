@@ -21,7 +21,7 @@ use bytes::Bytes;
 use crate::error::{Error, Result};
 use crate::postings::{Detail, List, ListSections, ListSizes, Lists, Postings};
 use crate::simd::{BATCH, Isa};
-use crate::text::Analyser;
+use crate::text::{Analyser, VALUE_GAP};
 use dictionary::Dictionary;
 pub(crate) use dictionary::DictionaryWriter;
 use documents::DocumentTable;
@@ -223,10 +223,13 @@ impl Index {
 
     /// The first position of each of a document's values but the first, in little-endian bytes.
     pub(crate) fn value_starts(&self, doc: u32) -> Result<&[[u8; 4]]> {
-        match self.0.documents.value_starts.get(self.0.isa, doc)?.as_chunks() {
-            (starts, []) => Ok(starts),
-            _ => Err(SectionKind::VALUE_OFFSETS.damaged(format_args!("document {doc} has part of a number"))),
+        let (starts, rest) = self.0.documents.value_starts.get(self.0.isa, doc)?.as_chunks();
+        let after =
+            |last, &start| Some(u32::from_le_bytes(start)).filter(|start| start.saturating_sub(last) > VALUE_GAP);
+        if !rest.is_empty() || starts.iter().try_fold(0, after).is_none() {
+            return Err(SectionKind::VALUE_STARTS.damaged(format_args!("those of document {doc} are impossible")));
         }
+        Ok(starts)
     }
 
     fn check_document(&self, doc: u32) -> Result<()> {

@@ -6,7 +6,6 @@ use super::header::{self, LengthTotals, SectionKind, stored_checksum};
 use crate::error::{Error, Result};
 use crate::postings::{ListTotals, coded_length, verify_lists};
 use crate::sequence::{Audit, expect_zeros};
-use crate::text::VALUE_GAP;
 
 impl Index {
     /// Reads the whole index, and fails with the name of a section if a checksum or the structure is wrong.
@@ -63,13 +62,7 @@ impl Index {
         for (doc, &code) in (0..self.documents()).zip(self.length_codes()) {
             let length = self.length(doc)?;
             totals.add(length, length - coded_length(code));
-            let mut starts = self.value_starts(doc)?.iter().map(|&start| u32::from_le_bytes(start));
-            if starts
-                .try_fold(0, |last: u32, start| (start.saturating_sub(last) > VALUE_GAP).then_some(start))
-                .is_none()
-            {
-                return Err(SectionKind::VALUE_STARTS.damaged(format_args!("those of document {doc} lack their gaps")));
-            }
+            self.value_starts(doc)?;
         }
         if totals != self.0.header.lengths {
             return Err(SectionKind::LENGTH_CODES.damaged("the lengths do not sum to the header's totals"));

@@ -144,11 +144,12 @@ impl<'a> Lexer<'a> {
         self.token = self.take(length, Token::Plain(&rest[..length]));
     }
 
-    /// Whether a well-formed token is more likely ordinary writing: `wine?`, `5 * 3`, or the inches of `5" x 7"`.
+    /// Whether a valid token is more likely ordinary writing: `wine?`, `5 * 3`, `--force`, the inches of `5" x 7"`.
     fn is_prose(&self, token: &Token) -> bool {
         match token {
             Token::Wildcard(text) => text.ends_with('?') || text.bytes().all(|byte| byte.is_ascii_punctuation()),
             Token::Prefix(text) => text.is_empty() && !self.text[..self.start].ends_with(':'),
+            Token::Plus | Token::Not => self.rest().starts_with(['+', '-', '!']),
             Token::Phrase { .. } => self.text[..self.start].ends_with(|before: char| before.is_ascii_digit()),
             _ => false,
         }

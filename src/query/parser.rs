@@ -16,6 +16,7 @@ use super::lexer::{Lexer, Token, syntax};
 use super::limits::{MAX_DEPTH, MAX_QUERY_LENGTH, Size, too_deep};
 use super::options::{QueryOptions, Syntax};
 use super::precedence::{Clause, Link, fold};
+use super::row::Usage;
 use super::tree::{Combination, Node, Occur, Query};
 use super::words::Words;
 use crate::cancel::Stop;
@@ -155,7 +156,13 @@ impl<'a> Parser<'a> {
         let mut link = Link::Space;
         loop {
             let clause = self.clause(link, in_window)?;
-            self.clauses.push(clause);
+            // Where text without terms does not count against the limit, it must not pile up.
+            if clause.query.is_some()
+                || self.is_strict()
+                || self.clauses[base..].last().is_none_or(|last| last.query.is_some())
+            {
+                self.clauses.push(clause);
+            }
             link = match self.lexer.token {
                 Token::End | Token::Close => break,
                 Token::Or => Link::Or,
@@ -318,7 +325,12 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     fn leaf(&mut self, field: Field, in_window: bool) -> Parsed {
         let has_escapes = self.options.syntax != Syntax::Words && !matches!(self.lexer.token, Token::Plain(_));
-        let words = Words { query: self.text, field, options: self.options, stop: &self.stop, has_escapes };
+        let usage = match in_window {
+            true => Usage::InWindow,
+            false if self.is_strict() => Usage::Strict,
+            false => Usage::Forgiving,
+        };
+        let words = Words { query: self.text, field, options: self.options, stop: &self.stop, usage, has_escapes };
         let query = match self.lexer.token {
             Token::Word(text) => words.phrase(text, 0)?,
             Token::Plain(text) => words.plain(text)?,
@@ -334,7 +346,9 @@ impl<'a> Parser<'a> {
             Token::End => return Err(self.unexpected("expected a word, a phrase or a group, but the query ends")),
             _ => return Err(self.unexpected("expected a word, a phrase or a group")),
         };
-        self.used = query.as_ref().map_or(Ok(self.used), |query| self.used.with_child(query.size()))?;
+        if query.is_some() || self.is_strict() {
+            self.used = self.used.with_child(query.as_ref().map_or(Size::LEAF, Query::size))?;
+        }
         Ok(query)
     }
 

@@ -6,6 +6,16 @@ use crate::error::Result;
 use crate::postings::Detail;
 use crate::text::Analyser;
 
+/// What a row may become.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Usage {
+    /// A part of a window, which must have positions.
+    InWindow,
+    Strict,
+    /// Where the index has no positions, all its terms stand for a phrase.
+    Forgiving,
+}
+
 /// The terms of one word or quoted phrase, each with its position.
 #[derive(Default)]
 pub(super) struct Row {
@@ -25,20 +35,23 @@ impl Row {
     }
 
     /// Nothing if there was no term, the term if there was one, synonyms if all share a position, and otherwise their
-    /// phrase. If the index has no positions and the syntax `forgives` that, all the terms stand for the phrase.
-    pub fn finish(mut self, slop: u32, forgives: bool) -> Result<Option<Query>> {
+    /// phrase.
+    pub fn finish(mut self, slop: u32, usage: Usage) -> Result<Option<Query>> {
         if self.earlier.is_empty() {
             return Ok(self.last.map(|(term, _)| term));
         }
         self.earlier.extend(self.last);
         let (first, all) = (&self.earlier[0], &self.earlier[..]);
         if first.1 == all[all.len() - 1].1 {
+            if usage == Usage::InWindow {
+                return group(Occur::Should, all.iter().map(|(term, _)| term.clone())).map(Some);
+            }
             let is_term = matches!(first.0.node(), Node::Term(_));
             let parts: Vec<_> = all.iter().map(|(term, _)| (term.clone(), 1.0)).collect();
             return Query::combine(&parts, if is_term { Combination::Synonyms } else { Combination::Constant })
                 .map(Some);
         }
-        let can_be_phrase = !forgives || first.0.index().detail() == Detail::Positions;
+        let can_be_phrase = usage != Usage::Forgiving || first.0.index().detail() == Detail::Positions;
         let slots = if all.is_sorted_by(|one, next| one.1 < next.1) {
             self.earlier
         } else {
@@ -70,14 +83,14 @@ impl Row {
             .max()
             .is_none_or(|most| self.earlier.len() < 2 * most)
         {
-            return self.finish(0, true);
+            return self.finish(0, Usage::Forgiving);
         }
         self.earlier.extend(self.last);
         let mut words = Vec::new();
         for run in self.earlier.chunk_by(|one, next| word_length(one) == word_length(next)) {
             for stretch in run.windows(word_length(&run[0]).unwrap_or(run.len()).min(run.len())) {
                 let (last, earlier) = (stretch.last().cloned(), stretch[..stretch.len() - 1].to_vec());
-                words.extend(Self { last, earlier }.finish(0, true)?);
+                words.extend(Self { last, earlier }.finish(0, Usage::Forgiving)?);
             }
         }
         group(Occur::Should, words.into_iter()).map(Some)

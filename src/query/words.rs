@@ -7,9 +7,9 @@ use super::escapes::{unescape, unescape_text};
 use super::field::Field;
 use super::lexer::{syntax, unescaped};
 use super::limits::{MAX_CLAUSES, too_many_clauses};
-use super::options::{QueryOptions, Syntax};
+use super::options::QueryOptions;
 use super::pattern::Pattern;
-use super::row::Row;
+use super::row::{Row, Usage};
 use super::tree::{Node, Query};
 use crate::cancel::Stop;
 use crate::error::{Error, Result};
@@ -23,6 +23,7 @@ pub(super) struct Words<'a> {
     pub field: Field<'a>,
     pub options: &'a QueryOptions,
     pub stop: &'a Stop,
+    pub usage: Usage,
     /// Whether a backslash in the pieces escapes what follows it.
     pub has_escapes: bool,
 }
@@ -30,12 +31,12 @@ pub(super) struct Words<'a> {
 impl Words<'_> {
     /// A word or a quoted phrase.
     pub fn phrase(self, text: &str, slop: u32) -> Result<Option<Query>> {
-        self.row(text, |row| row.finish(slop, self.forgives()))
+        self.row(text, |row| row.finish(slop, self.usage))
     }
 
     /// Text between two spaces, where the syntax found no operator.
     pub fn plain(self, text: &str) -> Result<Option<Query>> {
-        if self.options.all_words || self.options.tokeniser.is_some() {
+        if self.usage == Usage::InWindow || self.options.all_words || self.options.tokeniser.is_some() {
             return self.phrase(text, 0);
         }
         self.row(text, |row| row.finish_as_any_words(self.field.analyser()))
@@ -46,14 +47,10 @@ impl Words<'_> {
         let (mut row, mut can_match) = (Row::default(), true);
         self.tokens(text, false, |term, position| {
             // No index has so long a term.
-            can_match &= term.len() <= MAX_TERM_LENGTH || !self.forgives();
+            can_match &= term.len() <= MAX_TERM_LENGTH || self.usage != Usage::Forgiving;
             if can_match { row.push(self.field.term(term, self.stop)?, position) } else { Ok(()) }
         })?;
         if can_match { finish(row) } else { self.field.leaf(Node::Nothing).map(Some) }
-    }
-
-    fn forgives(self) -> bool {
-        self.options.syntax != Syntax::Strict
     }
 
     /// The terms of `text`, the last of them as a prefix.
@@ -81,7 +78,7 @@ impl Words<'_> {
             };
             row.push(query?, position)?;
         }
-        row.finish(0, self.forgives())
+        row.finish(0, self.usage)
     }
 
     pub fn wildcard(self, text: &str) -> Result<Query> {

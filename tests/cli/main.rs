@@ -3,6 +3,8 @@
 #![cfg(feature = "cli")]
 
 mod ciff;
+mod data_sets;
+mod experiment;
 mod fields;
 mod indices;
 mod process;

@@ -10,9 +10,13 @@ fn expected() -> Vec<u8> {
 fn json_is_read_under_usual_or_chosen_keys() {
     let cases = [
         (r#"{"id":"d1","contents":"red fox"} | {"contents":"blue\nwh\u0061le","id":22}"#, ""),
-        (r#"{"_id":"d1","Text":"red \ud83d fox","n":{"a":[1]}} | {"_id":"22","Text":["blue",["whale"]]}"#, ""),
-        (r#"{"k":"d1","a":"red","b":"fox"} | {"k":"22","b":"blue whale"}"#, "--id k --text a,b"),
-        (r#"{"id":"d1","a":"red fox","b":null} | {"b":"whale","id":"22","a":"blue"}"#, "--text a --text b"),
+        (r#"{"_id":"d1","Text":"red \ud83d fox","n":{"a":[1]}} | {"_id":"22","Text":[null,["blue whale"]]}"#, ""),
+        (r#"{"k":"d1","a":"red fox","b":null} | {"k":"22","b":"blue whale"}"#, "--id k --text a --text b"),
+        (r#"{"m":{"k":"d1","n":{"t":"red fox"}}} | {"m.n.t":"blue whale","m":{"k":22}}"#, "--id m.k --text m.n.t"),
+        (r#"{"pid":"d1","passage":"red fox","docid":"x"} | {"pid":22,"passage":"blue whale","docid":"x"}"#, ""),
+        (r#"{"pid":7,"text":"red fox","docid":"d1"} | {"pid":7,"text":"blue whale","docid":22}"#, ""),
+        (r#"[{"id":"d1","text":"red ],\"} fox"},{"id":22,"text":"blue whale\\"}]"#, ""),
+        (r#" | [ | { | "id": "d1", | "text": "red fox" | } ] | [] [{"id":22,"text":"blue whale"} | ] | "#, ""),
     ];
     let index = expected();
     cases.iter().for_each(|(text, options)| assert_builds(&index, "a.jsonl", text.replace('|', "\n"), options));
@@ -46,10 +50,10 @@ fn json_that_cannot_be_read_is_refused_at_its_line() {
 #[test]
 fn what_is_left_out_of_records_is_noted() {
     let folder = Folder::new();
-    let jsonl = "{\"id\":1,\"text\":\"a\"}\n{\"id\":2,\"title\":\"b\"}\n{\"id\":3,\"text\":\"a\"}";
-    folder.build("a.jsonl", jsonl, "").notes(&["1 record (line 2) with no text", "not indexed: \"title\""]);
+    let jsonl = "{\"id\":1,\"text\":\"a\"}\n{\"id\":2,\"url\":\"b\"}\n{\"id\":3,\"text\":\"a\"}";
+    folder.build("a.jsonl", jsonl, "").notes(&["1 record (line 2) with no text", "not indexed: \"url\""]);
     assert_eq!(folder.matches("a", ""), "1 3");
-    folder.build("a.tsv", "id\ttitle\ttext\n1\tb\t\n", "").notes(&["1 row (line 2) with no text", "\"title\""]);
+    folder.build("a.tsv", "id\turl\ttext\n1\tb\t\n", "").notes(&["1 row (line 2) with no text", "\"url\""]);
     folder.build("a.tsv", "key\ttext\nk\tb\n", "").notes(&["line 1 was read as the header"]);
     folder.build("a.tsv", "k\tb\n", "--no-id").succeeds();
     assert_eq!(folder.matches("b", ""), "0");
@@ -72,9 +76,10 @@ fn tables_are_read_with_or_without_a_header() {
         ("d1|\"red/fox\"/22|blue whale", ""),
         ("text|id/\"red/fox\"|d1/blue whale|22", ""),
         ("nr|inhalt/d1|red fox/22|blue whale", "--header"),
-        ("a|b|c/fox|d1|red/whale|22|blue", "--id b --text c,a"),
+        ("a|b|c/|d1|red fox/blue whale|22|", "--id b --text c,a"),
+        ("docid|pid|passage/x|d1|red fox/x|22|blue whale", ""),
         ("red fox|d1/blue whale|22", "--text 1"),
-        ("d1|x|red|fox/22|y|blue|whale", "--text 3,4"),
+        ("d1|x||red fox/22|y||blue|whale", "--text 3,4"),
         ("Report|/|/id|text/d1|red fox/22|blue whale", "--skip 2"),
     ];
     let index = expected();

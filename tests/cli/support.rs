@@ -128,12 +128,12 @@ impl Outcome {
     }
 }
 
-/// The index that the library makes of `documents`, each an id (empty for none) and a text.
+/// The index that the library makes of `documents`, each an id (empty for none) and its values, with `;` between.
 pub fn library_index(documents: &[(&str, &str)]) -> Vec<u8> {
     let folder = Folder::new();
     let mut writer = qsi::Writer::new(folder.path("i.qsi"), &qsi::BuildOptions::default()).unwrap();
     for (id, text) in documents {
-        writer.add_text(text, (!id.is_empty()).then_some(id.as_bytes())).unwrap();
+        writer.add_values(&text.split(';').collect::<Vec<_>>(), (!id.is_empty()).then_some(id.as_bytes())).unwrap();
     }
     writer.finish().unwrap();
     folder.read("i.qsi")

@@ -1,8 +1,8 @@
 //! Each limit is met by a refusal, not by an attempt: the calls here run under a small cap on memory.
 
 use qsi::{
-    BuildOptions, END, ErrorKind, MAX_CLAUSES, MAX_QUERY_LENGTH, Occur, Output, Query, Result, SearchOptions,
-    TermWriter, Token, Writer,
+    BuildOptions, END, ErrorKind, MAX_CLAUSES, MAX_QUERY_LENGTH, Occur, Output, Query, QueryOptions, Result,
+    SearchOptions, Segments, Syntax, TermWriter, Token, Writer,
 };
 
 use crate::memory::Account;
@@ -51,6 +51,16 @@ fn oversized_queries() {
         overlapping,
     ] {
         assert_refused(ErrorKind::Limit, || Query::parse(&index, &text));
+    }
+
+    for (syntax, piece) in [Syntax::Words, Syntax::Lenient]
+        .into_iter()
+        .flat_map(|syntax| ["& ", "(", "« ", "a"].map(|piece| (syntax, piece)))
+    {
+        let (text, mut options) = (filled(piece), QueryOptions::default());
+        options.syntax = syntax;
+        let query = under_cap(|| Segments::from(&index).parse(&text, &options)).unwrap();
+        assert_eq!(query.count(&SearchOptions::default()).unwrap(), 0);
     }
 
     let (term, long) = (Query::term(&index, b"w1").unwrap(), vec![b'a'; HUGE]);

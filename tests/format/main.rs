@@ -9,7 +9,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
-use qsi::{Analyser, Detail, END, Index, InstructionSet, OpenOptions, Postings, Sequence};
+use qsi::{
+    Analyser, BuildOptions, Detail, END, Index, InstructionSet, Language, OpenOptions, Postings, Sequence,
+    UnicodeOptions, Writer,
+};
 use samples::{IndexSample, Posting};
 
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
@@ -125,15 +128,33 @@ fn printed_index(sample: &IndexSample) -> Vec<String> {
     lines
 }
 
+fn read_by_the_specification(file: &Path) -> Vec<String> {
+    let reader = Command::new("python3").arg(FOLDER.with_file_name("reader.py")).arg(file).output();
+    let output = reader.expect("this test needs python3");
+    assert!(output.status.success(), "{file:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap().lines().map(String::from).collect()
+}
+
 #[test]
 fn a_reader_of_the_specification_finds_the_same() {
     let mut expected: Vec<_> = samples::indices().iter().map(|sample| (sample.file, printed_index(sample))).collect();
     expected.push(("list.bin", vec![format!("list{}", printed_list(Detail::Positions, &samples::list()))]));
     expected.push(("sequence.bin", vec![format!("sequence {:?}", samples::sequence())]));
     for (file, lines) in expected {
-        let reader = Command::new("python3").arg(FOLDER.with_file_name("reader.py")).arg(FOLDER.join(file)).output();
-        let output = reader.expect("this test needs python3");
-        assert!(output.status.success(), "{file}: {}", String::from_utf8_lossy(&output.stderr));
-        assert_eq!(String::from_utf8(output.stdout).unwrap().lines().collect::<Vec<_>>(), lines, "{file}");
+        assert_eq!(read_by_the_specification(&FOLDER.join(file)), lines, "{file}");
     }
+}
+
+#[test]
+fn that_reader_finds_the_settings_of_the_analyser_and_the_starts_of_values() {
+    let (folder, mut options, mut unicode) =
+        (tempfile::tempdir().unwrap(), BuildOptions::default(), UnicodeOptions::default());
+    (unicode.keep_accents, unicode.stem) = (true, Some(Language::French));
+    options.analyser = Analyser::Unicode(unicode);
+    let mut writer = Writer::new(folder.path().join("index"), &options).unwrap();
+    [&["a"][..], &["a b", "a", "b"]].iter().for_each(|values| _ = writer.add_values(values, None).unwrap());
+    writer.finish().unwrap();
+    let lines = read_by_the_specification(&folder.path().join("index"));
+    assert!(lines[0].contains("analyser 141 "), "{lines:?}");
+    assert_eq!(lines[4..], ["values of 1 102 203", "term 61 0x1[0] 1x2[0, 102]", "term 62 1x2[1, 203]"]);
 }

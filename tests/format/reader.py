@@ -16,7 +16,7 @@ from pathlib import Path
 
 MAGIC = bytes.fromhex("895153490d0a1a0a")
 HOST_DATA, TERM_BLOCKS, TERM_TEXT, OFFSETS, POINTERS, COUNTS, POSITIONS, BOUNDS = range(1, 9)
-LENGTH_CODES, LENGTH_RESIDUALS, NAME_OFFSETS, NAME_TEXT = range(9, 13)
+LENGTH_CODES, LENGTH_RESIDUALS, NAME_OFFSETS, NAME_TEXT, VALUE_OFFSETS, VALUE_STARTS = range(9, 15)
 
 
 def expect(holds: bool, what: str) -> None:
@@ -182,7 +182,7 @@ def read_sections(data: bytes) -> list[bytes]:
 
     version, size, required, count = struct.unpack_from("<3I6xH", data, 8)
     expect((version, required) == (1, 0), "the version and the features")
-    sections, at = [b""] * 13, size + 4
+    sections, at = [b""] * 15, size + 4
     for kind, length in struct.iter_unpack("<IQ", checked(0, size)[84 : 84 + 12 * count]):
         sections[kind] = checked(at, length)
         at += length + 4
@@ -204,6 +204,9 @@ def print_index(data: bytes) -> None:
     spans = pairwise(sums(NAME_OFFSETS, len(names)))
     for code, residual, (start, end) in zip(codes, differences(sums(LENGTH_RESIDUALS, residuals)), spans, strict=True):
         print(f"document {coded_length(code) + residual} {names[start:end].hex()}")
+    for doc, (start, end) in enumerate(pairwise(sums(VALUE_OFFSETS, len(section[VALUE_STARTS])))):
+        if start < end:
+            print(f"values of {doc}", *struct.unpack(f"<{(end - start) // 4}I", section[VALUE_STARTS][start:end]))
 
     pointers, counts, positions = (Bits(section[kind]) for kind in (POINTERS, COUNTS, POSITIONS))
     lists = Lists(n, detail, quantum, density, pointers, counts, positions, section[BOUNDS], codes)

@@ -5,6 +5,7 @@
 mod cases;
 mod check;
 mod fields;
+mod forgiving;
 mod limits;
 mod options;
 mod oracle;
@@ -12,3 +13,4 @@ mod random;
 mod segments;
 mod stopping;
 mod syntax;
+mod values;

@@ -14,5 +14,6 @@ mod output;
 mod progress;
 mod storage;
 mod term_writer;
+mod unicode;
 mod verify;
 mod writer;

@@ -1,6 +1,6 @@
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 
 use qsi::{ErrorKind, Index, OpenOptions, Output, Writer};
 
@@ -107,4 +107,18 @@ fn a_stream_that_fails_at_any_point_fails_the_build() {
         assert_fails(try_build(room), ErrorKind::Io, "no room");
     }
     try_build(size + 1).unwrap();
+}
+
+/// Only root can make a file that someone else owns, so for others this checks the permissions alone.
+#[test]
+fn a_rebuilt_index_keeps_its_owner_group_and_permissions() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("index");
+    write(&path, &collection(1, 3), &options(|_| ())).unwrap();
+    let _ = chown(&path, Some(1234), Some(4321));
+    fs::set_permissions(&path, Permissions::from_mode(0o640)).unwrap();
+    let access = || fs::metadata(&path).map(|file| (file.uid(), file.gid(), file.mode())).unwrap();
+    let before = access();
+    write(&path, &collection(2, 5), &options(|_| ())).unwrap();
+    assert_eq!(access(), before);
 }

@@ -123,8 +123,8 @@ impl Node<'_> {
                 clauses.extend(self.children(key)?.into_iter().flatten().map(|query| (occur, query)));
             }
             if clauses.is_empty() {
-                let known = "query, term, terms, prefix, wildcard, fuzzy, range, all, dis_max, bm25f, synonyms, constant, \
-                             phrase, within, ordered, must, should, must_not or filter";
+                let known = "query, term, terms, prefix, wildcard, fuzzy, range, all, dis_max, bm25f, synonyms, \
+                             constant, phrase, within, ordered, must, should, must_not or filter";
                 return Err(fault(format!("an object needs one of the keys {known}")));
             }
             Query::boolean(&clauses, self.number("minimum")?.unwrap_or(0))

@@ -16,7 +16,7 @@ use crate::oracle::corpus::zipf;
 pub const TARGET: Target = Target { run: |input| _ = exercise(resealed(input), &mut choices(input)), seeds };
 
 /// Each `%` stands for a term of the index.
-const QUERIES: [&str; 17] = [
+const QUERIES: [&str; 19] = [
     "%",
     "+% +%",
     "+% +% +%",
@@ -34,9 +34,11 @@ const QUERIES: [&str; 17] = [
     "w?1* *0 +%~2",
     "[% TO %} %~1",
     "WITHIN/9(% *1?)",
+    "WITHIN/999(% %)",
+    "\"% %\"~999",
 ];
 
-/// Small indices of every detail, with bitmaps, pointers, score bounds, names and long documents among them.
+/// Small indices of every detail, with bitmaps, pointers, score bounds, names, values and long documents among them.
 pub fn seeds() -> Vec<Vec<u8>> {
     let shapes = [
         (5, 4, Detail::Positions, 256, 16),
@@ -59,6 +61,9 @@ pub fn seeds() -> Vec<Vec<u8>> {
             let tokens: Vec<_> =
                 kept.iter().map(|(term, position)| Token { term: term.as_bytes(), position: *position }).collect();
             writer.add_tokens(&tokens, (documents < 100).then_some(doc.to_string().as_bytes())).unwrap();
+        }
+        for _ in 0..documents / 9 % 11 {
+            writer.add_values(&["w0 w1", "w1 w0 w2", "w0"], None).unwrap();
         }
         writer.finish().unwrap();
         sink.take()

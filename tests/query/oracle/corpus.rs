@@ -61,7 +61,7 @@ impl Field {
     }
 }
 
-fn build(options: &BuildOptions, fill: impl FnOnce(&mut Writer)) -> Vec<u8> {
+pub fn build(options: &BuildOptions, fill: impl FnOnce(&mut Writer)) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("index");
     let mut writer = Writer::new(path.as_path(), options).unwrap();

@@ -1,0 +1,144 @@
+//! The field's data sets as they come, and the analyser that they are read with.
+
+use crate::support::{Folder, assert_builds, gzip, library_index};
+
+fn titled() -> Vec<u8> {
+    library_index(&[("d1", "Maria Stone;Peter Brook"), ("d2", "red fox")])
+}
+
+#[test]
+fn arrays_fields_and_titles_are_values_of_their_own() {
+    for (name, text, options) in [
+        ("a.jsonl", r#"{"id":"d1","text":["Maria Stone","Peter Brook"]}|{"id":"d2","text":"red fox"}"#, ""),
+        (
+            "a.jsonl",
+            r#"{"_id":"d1","text":"Peter Brook","title":"Maria Stone"}|{"_id":"d2","title":"","text":"red fox"}"#,
+            "",
+        ),
+        ("a.jsonl", r#"{"id":"d1","b":"Peter Brook","a":"Maria Stone"}|{"id":"d2","a":"red fox"}"#, "--text a,b"),
+        ("a.tsv", "id\ttext\ttitle|d1\tPeter Brook\tMaria Stone|d2\tred fox\t", ""),
+        ("a.csv", "d1,Peter Brook,Maria Stone|d2,,red fox", "--text 3,2"),
+    ] {
+        assert_builds(&titled(), name, text.replace('|', "\n"), options);
+    }
+    let folder = Folder::with_index("a.jsonl", r#"{"id":"d1","text":["Maria Stone","Peter Brook"]}"#, "");
+    for spanning in ["\"stone peter\"", "\"stone peter\"~500", "WITHIN/4000000000(maria brook)"] {
+        assert_eq!(folder.matches(spanning, ""), "", "{spanning}");
+    }
+    assert_eq!(folder.matches("+stone +WITHIN/500(peter brook)", ""), "d1");
+}
+
+const TREC: &str = "\
+<DOC>
+<DOCNO> d1 </DOCNO>
+<DOCHDR>
+http://a.test/ 200
+</DOCHDR>
+<HEADLINE>Maria <B>Stone</B></HEADLINE>
+<TEXT TYPE=\"a\"><!-- not > this -->
+<P>P&#101;ter &amp; <script>nor = this < that</script>Brook
+</TEXT>
+</DOC>
+
+<doc><docno>d2</docno><text>red&hyph;fox</text></doc>
+";
+
+#[test]
+fn trec_documents_are_read_without_their_tags() {
+    let in_xml = format!("<?xml version=\"1.0\"?>\n<all>\n{TREC}</all>\n");
+    for (name, text) in
+        [("a.trec", TREC), ("la010189", TREC), ("a.txt", &TREC.replace('\n', "\r\n")), ("a.xml", &in_xml)]
+    {
+        assert_builds(&titled(), name, text, "");
+    }
+    assert_builds(&library_index(&[("d1", "peter brook"), ("d2", "red fox")]), "a.gz", gzip(TREC), "--text TEXT");
+    let folder = Folder::new();
+    folder.write("disk/one/la1.gz", gzip(TREC));
+    folder.run("build disk -o i.qsi").notes(&["TREC", "la1.gz"]);
+    assert!(folder.read("i.qsi") == titled());
+
+    for (text, options, words) in [
+        (TREC.replace("</DOC>", ""), "", &["line 1", "</DOC>"][..]),
+        (TREC.replace("</doc>", ""), "", &["line 12", "</DOC>"]),
+        (TREC.replace("<docno>d2</docno>", ""), "", &["line 12", "no id", "--no-id"]),
+        (format!("{TREC}\nstray words"), "", &["line 14", "\"stray words\""]),
+        (TREC.to_owned(), "--text body", &["\"body\""]),
+    ] {
+        folder.build("a.trec", text, options).fails(words);
+    }
+}
+
+#[test]
+fn a_json_array_is_streamed_and_its_faults_are_placed() {
+    let record = format!(r#"{{"id":1,"text":"a{}"}}"#, " ".repeat(1 << 20));
+    let folder = Folder::new();
+    folder.run_on_stdin("build - -o i.qsi", format!("[{}]", vec![record; 70].join(","))).notes(&["70 documents"]);
+    let good = r#"{"id":1,"text":"a"}"#;
+    for (text, words) in [
+        (format!("[\n{good},\n\n{{\"text\":\"b\"}}]"), &["line 4", "record 2", "no id"][..]),
+        (format!("[{good},\n7]"), &["line 2", "record 2", "no JSON object"]),
+        (format!("[{good},]"), &["record 2"]),
+        (format!("[{good},\n{good}"), &["line 2", "ends inside"]),
+        (format!("[{good}]\n{good}"), &["line 2", "follows the array"]),
+    ] {
+        folder.build("a.json", text, "").fails(words);
+    }
+}
+
+#[test]
+fn a_table_without_a_text_column_says_so() {
+    let folder = Folder::new();
+    folder.build("a.csv", "id,year\nd1,1999\nd2,2004\n", "").fails(&["no text column", "\"year\"", "--text"]);
+    assert_eq!(folder.names(), ["a.csv"]);
+    folder.build("a.csv", "id,name\nd1,1984\nd2,Emma\n", "").notes(&["no text column", "\"name\""]);
+    folder.build("a.csv", "id,year\nd1,1999\n", "--text year").succeeds();
+    assert_eq!(folder.matches("1999", ""), "d1");
+}
+
+#[test]
+fn the_options_choose_the_analyser_and_the_index_keeps_it() {
+    let folder = Folder::new();
+    for (options, analyser, ids) in [
+        ("", "words", ""),
+        ("--stem", "stemmed", ""),
+        ("--analyser unicode", "unicode", "0"),
+        ("--keep-accents", "unicode (keeping accents)", ""),
+        ("--analyser unicode --stem", "unicode (stemmed as english)", "0"),
+        ("--analyser unicode --stem --language German", "unicode (stemmed as german)", "0 1"),
+        ("--language german --keep-accents", "unicode (keeping accents, stemmed as german)", "0 1"),
+    ] {
+        folder.build("a.txt", "Häuser\nHaus\n", options).succeeds();
+        assert_eq!(folder.run("stats i.qsi --json").json()["analyser"], analyser);
+        assert_eq!(folder.matches("hauser", ""), ids, "{options}");
+    }
+    folder.run("build a.txt -o other.qsi --analyser unicode").succeeds();
+    folder.run("merge i.qsi other.qsi -o merged.qsi").fails(&["stemmed as german"]);
+    folder.run("build a.txt -o i.qsi --analyser words --keep-accents").rejects_usage(&["unicode"]);
+    folder.run("build a.txt -o i.qsi --language klingon").rejects_usage(&["turkish"]);
+}
+
+#[test]
+fn one_note_says_when_unicode_would_serve_better() {
+    let notes = |text: &str, options| {
+        let stderr = Folder::new().build("a.txt", format!("plain\n{text}\n{text}\n"), options).succeeds().stderr;
+        stderr.matches("--analyser unicode").count()
+    };
+    for text in ["去图书馆", "ฉันชอบ", "eﬃcient", "soft\u{ad}ware", "pizza 🍕", "Straße"] {
+        assert_eq!([notes(text, ""), notes(text, "--stem")], [1, 1], "{text}");
+        assert_eq!(["--analyser unicode", "--analyser words", "--quiet"].map(|options| notes(text, options)), [0; 3]);
+    }
+    assert_eq!(notes("“Café” — don’t, Москва ©", ""), 0);
+}
+
+#[test]
+fn a_merge_can_replace_documents_by_their_ids() {
+    let folder = Folder::with_index("old.tsv", "a\told\nb\tfirst\nb\tsecond\nc\told\n", "");
+    folder.run_on_stdin("build - --format tsv -o new.qsi", "a\tnew\nd\tnew\n").succeeds();
+    folder.write("ids", "a\n");
+    folder.run("merge i.qsi new.qsi -o m.qsi --delete ids").notes(&["\"a\"", "--replace"]);
+    folder.write("ids", "c\n");
+    let stderr = folder.run("merge i.qsi new.qsi -o m.qsi --delete ids --replace --map map").succeeds().stderr;
+    assert!(stderr.contains("2 documents replaced") && !stderr.contains("--replace"), "{stderr}");
+    assert!(folder.read("m.qsi") == library_index(&[("b", "second"), ("a", "new"), ("d", "new")]));
+    assert_eq!(folder.read("map"), b"0\t0\t-\n0\t1\t-\n0\t2\t0\n0\t3\t-\n1\t0\t1\n1\t1\t2\n");
+}

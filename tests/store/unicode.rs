@@ -1,0 +1,240 @@
+//! The `unicode` analyser: each spelling finds the others, and its terms never change.
+
+use qsi::{
+    Analyser, BuildOptions, ErrorKind, Index, Language, MAX_TERM_LENGTH, Query, SearchOptions, UnicodeOptions, Writer,
+};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use crate::model::{Document, assert_fails, assert_holds, capture, open, options};
+
+fn unicode(keep_accents: bool, stem: Option<Language>) -> Analyser {
+    let mut options = UnicodeOptions::default();
+    (options.keep_accents, options.stem) = (keep_accents, stem);
+    Analyser::Unicode(options)
+}
+
+fn terms(analyser: Analyser, text: &str) -> Vec<String> {
+    let mut terms = Vec::new();
+    analyser.tokens(text, |term, _| terms.push(term.to_owned()));
+    terms
+}
+
+fn index_of(analyser: Analyser, texts: &[impl AsRef<str>]) -> Index {
+    open(capture(|output| {
+        let mut writer = Writer::new(output, &options(|options| options.analyser = analyser))?;
+        texts.iter().try_for_each(|text| writer.add_text(text.as_ref(), None).map(drop))?;
+        writer.finish()
+    }))
+}
+
+fn finds(analyser: Analyser, text: &str, query: &str) -> bool {
+    Query::parse(&index_of(analyser, &[text]), query).unwrap().count(&SearchOptions::default()).unwrap() == 1
+}
+
+#[test]
+fn each_spelling_finds_the_others() {
+    let alike: [&[&str]; 22] = [
+        &["Hauptstraße", "HAUPTSTRASSE", "HAUPTSTRAẞE"],
+        &["İzmir", "izmir", "IZMIR", "ızmır"],
+        &["ΟΔΟΣ", "οδός"],
+        &["eﬃcient", "efficient"],
+        &["ＵＳＢ３", "usb3", "𝐔𝐒𝐁𝟑"],
+        &["ｶﾒﾗ", "カメラ"],
+        &["ｶﾞｽ", "ガス", "カ\u{3099}ス"],
+        &["CO₂", "co2"],
+        &["\u{b5}m", "\u{3bc}m", "㎛"],
+        &["Bundes\u{ad}verwaltung", "bundesverwaltung", "Bundes\u{2060}ver\u{200d}wal\u{200e}tung"],
+        &["كتـــاب", "كتاب"],
+        &["می\u{200c}خواهم", "میخواهم"],
+        &["葛\u{e0100}城", "葛城"],
+        &["don't", "don’t", "donʼt", "don´t"],
+        &["café", "cafe", "CAFE\u{301}"],
+        &["Łódź", "lodz"],
+        &["Tiếng", "tieng"],
+        &["cœur", "coeur"],
+        &["❤\u{fe0f}", "❤"],
+        &["👍🏽", "👍"],
+        &["Widget™", "Widget®", "widget"],
+        &["한국어", "\u{1112}\u{1161}\u{11ab}국어"],
+    ];
+    for (spellings, analyser) in
+        alike.iter().flat_map(|all| [(all, Analyser::UNICODE), (all, unicode(false, Some(Language::English)))])
+    {
+        for (text, query) in spellings.iter().flat_map(|text| spellings.iter().map(move |query| (text, query))) {
+            assert!(finds(analyser, &format!("x {text}."), query), "{query} does not find {text}");
+        }
+    }
+}
+
+#[test]
+fn a_word_is_found_inside_its_text_and_nothing_else_is() {
+    for (text, found, not_found) in [
+        ("İzmir", "iz*", "zmir"),
+        ("Bundes\u{ad}verwaltung", "bundes*", "verwaltung"),
+        ("two\u{200b}words", "words", "twowords"),
+        ("我们今天去图书馆看书", "图书馆", "书图馆"),
+        ("東京でiPhoneを買いました", "iphone", "京東"),
+        ("コーヒーショップ", "コーヒー", "ヒーコー"),
+        ("ฉันชอบกินข้าวผัด", "ข้าวผัด", "ผัดข้าว"),
+        ("ฉันชอบกินข้าวผัด", "ข้าว", "ขาว"),
+        ("ຂ້ອຍມັກກິນເຂົ້າ", "ກິນ", "ນກິ"),
+        ("good pizza🍕🍺", "🍕", "🍔"),
+        ("🇩🇪🇸🇪", "🇸🇪", "🇪🇸"),
+        ("Acme® Widget™ Pro", "\"acme widget pro\"", "widgettm"),
+        ("мой", "МОЙ", "мои"),
+        ("がき", "がき", "かき"),
+        ("किताब", "किताब", "कताब"),
+    ] {
+        assert!(finds(Analyser::UNICODE, text, found), "{found} does not find {text}");
+        assert!(!finds(Analyser::UNICODE, text, not_found), "{not_found} finds {text}");
+    }
+}
+
+#[test]
+fn accents_can_be_kept_and_words_stemmed() {
+    assert_eq!(
+        terms(unicode(true, None), "CAFE\u{301} cafe Ølß İzmir Οδός"),
+        ["café", "cafe", "ølss", "izmir", "οδόσ"]
+    );
+    for (language, one, other) in [
+        (Language::English, "Running", "runs"),
+        (Language::German, "Häuser", "HAUS"),
+        (Language::Spanish, "canción", "canciones"),
+        (Language::French, "universités", "universite"),
+        (Language::Russian, "книгами", "Книга"),
+        (Language::Turkish, "KİTAPLAR", "kitap"),
+    ] {
+        assert!(finds(unicode(false, Some(language)), one, other), "{other} does not find {one}");
+        assert!(!finds(Analyser::UNICODE, one, other));
+    }
+}
+
+/// Characters of many scripts and kinds, and now and then any at all.
+fn random_text(rng: &mut fastrand::Rng) -> String {
+    const BLOCKS: [(u32, u32); 16] = [
+        (0x20, 0x7f),
+        (0x20, 0x7f),
+        (0xa0, 0x250),
+        (0x300, 0x370),
+        (0x370, 0x460),
+        (0x620, 0x660),
+        (0x900, 0x980),
+        (0xe00, 0xe60),
+        (0x1100, 0x1200),
+        (0x1e00, 0x2190),
+        (0x3040, 0x3400),
+        (0xac00, 0xac80),
+        (0xfb00, 0xfff0),
+        (0x1f1e6, 0x1f400),
+        (0, 0x20000),
+        (0, 0x110000),
+    ];
+    let blocks = [(); 3].map(|()| BLOCKS[rng.usize(..BLOCKS.len())]);
+    let character = |_| {
+        let (first, end) = blocks[rng.usize(..3)];
+        char::from_u32(rng.u32(first..end)).filter(|&character| !is_trade_mark(character))
+    };
+    (0..12).filter_map(character).collect()
+}
+
+/// They are not read as their letters, which would join the word before them.
+fn is_trade_mark(character: char) -> bool {
+    "™℠🅪🅫🅬".contains(character)
+}
+
+fn assert_equivalent_forms_agree(analyser: Analyser, text: &str) {
+    let expected = terms(analyser, text);
+    let forms: [String; 4] = [text.nfc().collect(), text.nfd().collect(), text.nfkc().collect(), text.nfkd().collect()];
+    for form in forms {
+        assert_eq!(terms(analyser, &form), expected, "{text:?} as {form:?}");
+    }
+}
+
+#[test]
+fn equivalent_forms_of_random_text_give_the_same_terms() {
+    let mut rng = fastrand::Rng::with_seed(14);
+    for _ in 0..30_000 {
+        let (text, language) = (random_text(&mut rng), Language::ALL[rng.usize(..Language::ALL.len())]);
+        let keep_accents = rng.bool();
+        assert_equivalent_forms_agree(unicode(keep_accents, rng.bool().then_some(language)), &text);
+        let (analyser, text) = (unicode(keep_accents, None), text.nfkd().collect::<String>());
+        // That mark is a letter in capitals, and so may start a word.
+        if !text.contains('\u{345}') {
+            assert_eq!(terms(analyser, &text.to_uppercase()), terms(analyser, &text), "{text:?} in capitals");
+        }
+    }
+}
+
+#[test]
+fn each_term_comes_from_the_bytes_that_it_names() {
+    let mut rng = fastrand::Rng::with_seed(15);
+    for _ in 0..10_000 {
+        let (text, mut last) = (random_text(&mut rng), 0..0);
+        Analyser::UNICODE.tokens(&text, |term, range| {
+            assert!(last.start <= range.start && last.end <= range.end, "{text:?}");
+            assert!(terms(Analyser::UNICODE, &text[range.clone()]).iter().any(|own| own == term), "{term} in {text:?}");
+            last = range;
+        });
+    }
+    let (text, mut places) = ("Ｓtra\u{ad}ße½ 図🍕\u{fe0f}!", Vec::new());
+    Analyser::UNICODE.tokens(text, |_, range| places.push(&text[range]));
+    assert_eq!(places, ["Ｓtra\u{ad}ße½", "½", "図", "🍕\u{fe0f}"]);
+}
+
+/// Indices depend on these terms for ever. If a new version of a crate changes the checksum, do not take that version.
+#[test]
+fn every_character_gives_the_terms_that_it_always_has() {
+    let mut checksum = crc32fast::Hasher::new();
+    for character in '\0'..=char::MAX {
+        let (text, alone) = (format!("a{character}\u{301}b"), character.to_string());
+        for (analyser, text) in [(Analyser::UNICODE, &text), (unicode(true, None), &text), (Analyser::UNICODE, &alone)]
+        {
+            let found = terms(analyser, text);
+            checksum.update((found.join(" ") + "\n").as_bytes());
+            // The writer's checks rely on these two limits.
+            assert!(found.len() <= 2 * text.len() && found.iter().all(|term| term.len() <= 4 * text.len()), "{text:?}");
+            assert!(found.iter().all(|term| is_nfc(term)), "{text:?}");
+        }
+        if text.nfkd().ne(text.chars()) && !is_trade_mark(character) {
+            assert_equivalent_forms_agree(unicode(true, None), &text);
+        }
+    }
+    assert_eq!(checksum.finalize(), 2_476_398_956);
+}
+
+#[test]
+fn on_ascii_it_is_the_analyser_words() {
+    let mut rng = fastrand::Rng::with_seed(16);
+    for _ in 0..5000 {
+        let text: String = (0..rng.usize(..40)).map(|_| char::from(rng.u8(..128))).collect();
+        assert_eq!(terms(Analyser::UNICODE, &text), terms(Analyser::Words, &text));
+        assert_eq!(terms(unicode(false, Some(Language::English)), &text), terms(Analyser::Stemmed, &text));
+    }
+}
+
+#[test]
+fn an_index_records_every_setting() {
+    let mut rng = fastrand::Rng::with_seed(17);
+    let texts: Vec<_> = (0..30).map(|_| random_text(&mut rng) + " Naïvement").collect();
+    let languages = Language::ALL.iter().copied().map(Some).chain([None]);
+    for analyser in languages.flat_map(|language| [unicode(false, language), unicode(true, language)]) {
+        let index = index_of(analyser, &texts);
+        assert_eq!(index.analyser(), analyser);
+        assert_holds(&index, &texts.iter().map(|text| Document::of(terms(analyser, text))).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn a_long_word_is_refused_by_its_folded_length() {
+    let mut options = BuildOptions::default();
+    options.analyser = Analyser::UNICODE;
+    let index = open(capture(|output| {
+        let mut writer = Writer::new(output, &options)?;
+        for word in ["ﷲ".repeat(MAX_TERM_LENGTH / 8 + 1), "É".repeat(1 << 20), "X".repeat(1 << 20)] {
+            assert_fails(writer.add_values(&["before", &word], None), ErrorKind::Limit, "too long");
+        }
+        writer.add_text(&"x\u{ad}\u{ad}\u{ad}\u{ad}\u{ad}".repeat(MAX_TERM_LENGTH), None)?;
+        writer.finish()
+    }));
+    assert_holds(&index, &[Document::of(["x".repeat(MAX_TERM_LENGTH)])]);
+}
