@@ -98,7 +98,7 @@ fn the_lenient_syntax_honours_what_is_well_formed() {
         ("AND red OR", "and red"),
         ("red AND wine) -", "+red +wine"),
         ("\"a b\"~x a^y +c~9", "\"a b\" x a y +\"c 9\""),
-        ("-a WITHIN/3(b -c) +wi-f?x", "-a \"within 3\" (b -c) +(\"wi f\") x"),
+        ("-a WITHIN/3(b -c) +wi-f?x", "-a \"within 3\" (b -c) +\"wi f\" x"),
         ("-wine", "*:* -wine"),
         ("a AND (NOT b) OR NOT c", "(+a +(*:* -b)) -c"),
     ];
