@@ -357,17 +357,18 @@ public class Driver {
         return tokens;
     }
 
-    private static Pattern pattern(List<String> terms, long[] numbers) {
+    private static TermPattern pattern(List<String> terms, long[] numbers) {
         String first = terms.isEmpty() ? "" : terms.get(0);
         long flags = numbers[1];
         return switch (id(numbers[0])) {
-            case 1 -> Pattern.all();
-            case 2 -> Pattern.term(first);
-            case 3 -> Pattern.prefix(first);
-            case 4 -> Pattern.wildcard(first);
-            case 5 -> Pattern.fuzzy(first, id(numbers[2]));
-            case 6 -> Pattern.range(first, (flags & 1) == 0, (flags & 4) == 0 ? terms.get(1) : null, (flags & 2) == 0);
-            case 7 -> Pattern.set(terms);
+            case 1 -> TermPattern.all();
+            case 2 -> TermPattern.term(first);
+            case 3 -> TermPattern.prefix(first);
+            case 4 -> TermPattern.wildcard(first);
+            case 5 -> TermPattern.fuzzy(first, id(numbers[2]));
+            case 6 -> TermPattern.range(
+                    first, (flags & 1) == 0, (flags & 4) == 0 ? terms.get(1) : null, (flags & 2) == 0);
+            case 7 -> TermPattern.set(terms);
             default -> throw new IllegalArgumentException("unknown pattern: " + numbers[0]);
         };
     }

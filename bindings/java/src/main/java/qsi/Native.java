@@ -94,7 +94,7 @@ final class Native {
     /** Returns the segment above the document. */
     static native long segmentsLocate(long segments, int doc);
     static native long segmentsParse(long segments, byte[] text, QueryOptions options, Tokenising tokenising);
-    static native long segmentsSelect(long segments, byte[] field, Pattern pattern, QueryOptions options);
+    static native long segmentsSelect(long segments, byte[] field, TermPattern pattern, QueryOptions options);
     static native void segmentsFree(long segments);
 
     // search.c. Null options are the defaults. A hit is its document above the bits of its score.

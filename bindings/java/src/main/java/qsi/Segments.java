@@ -107,12 +107,12 @@ public final class Segments implements AutoCloseable {
     }
 
     /** {@return a query for the documents that a pattern finds in a field} */
-    public Query select(String field, Pattern pattern) {
+    public Query select(String field, TermPattern pattern) {
         return select(field, pattern, QueryOptions.DEFAULT);
     }
 
-    /** As {@link #select(String, Pattern)}. Of the options, only the flag and the timeout apply. */
-    public Query select(String field, Pattern pattern, QueryOptions options) {
+    /** As {@link #select(String, TermPattern)}. Of the options, only the flag and the timeout apply. */
+    public Query select(String field, TermPattern pattern, QueryOptions options) {
         byte[] name = Utf8.encode(field);
         Objects.requireNonNull(pattern);
         Objects.requireNonNull(options);

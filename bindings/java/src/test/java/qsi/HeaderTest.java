@@ -27,7 +27,7 @@ class HeaderTest {
         Stream.of(InstructionSet.values()).forEach(e -> assertDefined(header, "INSTRUCTION_SET_" + e, e.code()));
         Stream.of(Occur.values()).forEach(e -> assertDefined(header, "OCCUR_" + e, e.code()));
         Stream.of(Combination.values()).forEach(e -> assertDefined(header, "COMBINE_" + e, e.code()));
-        Stream.of(Pattern.Kind.values()).forEach(e -> assertDefined(header, "PATTERN_" + e, e.ordinal() + 1));
+        Stream.of(TermPattern.Kind.values()).forEach(e -> assertDefined(header, "PATTERN_" + e, e.ordinal() + 1));
         Stream.of(Access.values()).forEach(e -> assertDefined(header, "ACCESS_" + e, e.ordinal()));
         Stream.of(Progress.Phase.values()).skip(1).forEach(e -> assertDefined(header, "PHASE_" + e, e.ordinal()));
     }

@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
+import java.lang.reflect.Modifier;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -84,6 +85,24 @@ class JarTest {
             assertWorks(example("java.io.tmpdir=" + temp));
             assertEquals(List.of(), Fixtures.namesIn(temp));
         }
+    }
+
+    /** A program that imports {@code qsi.*} and another package whole cannot use a name that both have. */
+    @Test
+    void publicNamesDoNotClashWithTheJdks() throws Exception {
+        List<String> clashes = new ArrayList<>();
+        for (String file : Fixtures.namesIn(ROOT.resolve("bindings/java/src/main/java/qsi"))) {
+            String name = file.replace(".java", "");
+            if (name.equals("package-info") || !Modifier.isPublic(Class.forName("qsi." + name).getModifiers())) {
+                continue;
+            }
+            ModuleLayer.boot().modules().forEach(module -> module.getPackages().stream()
+                    .filter(each -> each.matches("java\\.(lang|io|nio|util).*"))
+                    .map(each -> Class.forName(module, each + "." + name))
+                    .filter(type -> type != null && Modifier.isPublic(type.getModifiers()))
+                    .forEach(type -> clashes.add(type.getName())));
+        }
+        assertEquals(List.of("java.util.logging.Filter"), clashes, "Filter is released, and must keep its name");
     }
 
     /** So there is nothing for a killed process to leave either. */

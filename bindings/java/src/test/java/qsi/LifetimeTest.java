@@ -104,7 +104,7 @@ class LifetimeTest {
         QueryOptions options = new QueryOptions().tokeniser((field, text, partial) -> List.of(new Token(text, 0)));
         return new Subject(closed == null ? segments : closed, () -> {
             assertEquals(DOCUMENTS / 2, segments.parse("two", options).count());
-            assertEquals(DOCUMENTS / 3, segments.select("body", Pattern.prefix("th")).page(1).total());
+            assertEquals(DOCUMENTS / 3, segments.select("body", TermPattern.prefix("th")).page(1).total());
         });
     }
 

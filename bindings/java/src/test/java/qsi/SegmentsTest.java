@@ -44,7 +44,7 @@ class SegmentsTest {
         return new QueryOptions().field("body", 1).tokeniser(tokeniser);
     }
 
-    private void assertSelects(Pattern pattern, Integer... docs) {
+    private void assertSelects(TermPattern pattern, Integer... docs) {
         assertEquals(List.of(docs), docsOf(set.select("body", pattern)));
     }
 
@@ -98,22 +98,22 @@ class SegmentsTest {
 
     @Test
     void patternsFindTheirTerms() {
-        assertSelects(Pattern.all(), 0, 1, 2, 3, 4);
-        assertSelects(Pattern.term("boat"), 0, 2);
-        assertSelects(Pattern.term("Boat"));
-        assertSelects(Pattern.prefix("t"), 1, 4);
-        assertSelects(Pattern.wildcard("?oa*"), 0, 2, 3);
-        assertSelects(Pattern.fuzzy("baot", 1), 0, 2);
-        assertSelects(Pattern.fuzzy("baot", 2), 0, 2, 3);
-        assertSelects(Pattern.range("boat", true, "ferry", true), 0, 2, 3, 4);
-        assertSelects(Pattern.range("boat", false, "ferry", true), 3, 4);
-        assertSelects(Pattern.range("boat", true, "ferry", false), 0, 2, 3);
-        assertSelects(Pattern.range(null, false, "at", false), 0);
-        assertSelects(Pattern.range("the", false, null, false), 4);
-        assertSelects(Pattern.set(List.of("the", "coat", "none")), 1, 3);
-        assertSelects(Pattern.set());
-        assertRefused(Status.INVALID_ARGUMENT, () -> set.select("body", Pattern.fuzzy("boat", 3)));
-        assertRefused(Status.LIMIT, () -> set.select("body", Pattern.fuzzy("a".repeat(65), 1)));
+        assertSelects(TermPattern.all(), 0, 1, 2, 3, 4);
+        assertSelects(TermPattern.term("boat"), 0, 2);
+        assertSelects(TermPattern.term("Boat"));
+        assertSelects(TermPattern.prefix("t"), 1, 4);
+        assertSelects(TermPattern.wildcard("?oa*"), 0, 2, 3);
+        assertSelects(TermPattern.fuzzy("baot", 1), 0, 2);
+        assertSelects(TermPattern.fuzzy("baot", 2), 0, 2, 3);
+        assertSelects(TermPattern.range("boat", true, "ferry", true), 0, 2, 3, 4);
+        assertSelects(TermPattern.range("boat", false, "ferry", true), 3, 4);
+        assertSelects(TermPattern.range("boat", true, "ferry", false), 0, 2, 3);
+        assertSelects(TermPattern.range(null, false, "at", false), 0);
+        assertSelects(TermPattern.range("the", false, null, false), 4);
+        assertSelects(TermPattern.set(List.of("the", "coat", "none")), 1, 3);
+        assertSelects(TermPattern.set());
+        assertRefused(Status.INVALID_ARGUMENT, () -> set.select("body", TermPattern.fuzzy("boat", 3)));
+        assertRefused(Status.LIMIT, () -> set.select("body", TermPattern.fuzzy("a".repeat(65), 1)));
     }
 
     @Test
@@ -131,12 +131,12 @@ class SegmentsTest {
         assertRefused(Status.INVALID_ARGUMENT, () -> Segments.of(List.of(body, new Field("body", title.index()))));
         assertEquals(15, assertRefused(Status.SYNTAX, () -> set.parse("títle:boat none:a")).offset());
         assertRefused(Status.INVALID_ARGUMENT, () -> set.parse("a", new QueryOptions().field("none", 1)));
-        assertRefused(Status.INVALID_ARGUMENT, () -> set.select("none", Pattern.term("a")));
+        assertRefused(Status.INVALID_ARGUMENT, () -> set.select("none", TermPattern.term("a")));
         List<Query> strangers = List.of(set.parse("a"), Query.term(body.index(), "a"));
         assertRefused(Status.INVALID_ARGUMENT, () -> Query.combine(strangers, Combination.DIS_MAX));
         assertThrows(NullPointerException.class, () -> set.parse("a", null));
         assertThrows(NullPointerException.class, () -> set.select("body", null));
-        assertThrows(NullPointerException.class, () -> set.select("body", Pattern.all(), null));
+        assertThrows(NullPointerException.class, () -> set.select("body", TermPattern.all(), null));
     }
 
     @Test
@@ -167,7 +167,7 @@ class SegmentsTest {
         flag.cancel();
         for (QueryOptions options : List.of(flagged, new QueryOptions().timeout(Duration.ZERO))) {
             assertRefused(Status.CANCELLED, () -> set.parse("sea", options));
-            assertRefused(Status.CANCELLED, () -> set.select("body", Pattern.wildcard("*a"), options));
+            assertRefused(Status.CANCELLED, () -> set.select("body", TermPattern.wildcard("*a"), options));
         }
     }
 

@@ -6,7 +6,7 @@ import java.util.Collection;
  * Terms to look for with {@link Segments#select}. They are not analysed. Only {@link #term} scores by counts: the
  * matches of the others score 1. A pattern is immutable, and copies the arrays that it is given.
  */
-public final class Pattern {
+public final class TermPattern {
     enum Kind { ALL, TERM, PREFIX, WILDCARD, FUZZY, RANGE, SET }
 
     static final int EXCLUDE_FIRST = 1;
@@ -19,7 +19,7 @@ public final class Pattern {
     private final int edits;
     private final Packed terms;
 
-    private Pattern(Kind kind, int flags, int edits, byte[]... terms) {
+    private TermPattern(Kind kind, int flags, int edits, byte[]... terms) {
         this.kind = kind.ordinal() + 1;
         this.flags = flags;
         this.edits = edits;
@@ -27,72 +27,72 @@ public final class Pattern {
     }
 
     /** {@return a pattern for every document, whatever the field} */
-    public static Pattern all() {
-        return new Pattern(Kind.ALL, 0, 0);
+    public static TermPattern all() {
+        return new TermPattern(Kind.ALL, 0, 0);
     }
 
     /** {@return a pattern for one term} */
-    public static Pattern term(String term) {
+    public static TermPattern term(String term) {
         return term(Utf8.encode(term));
     }
 
     /** As {@link #term(String)}, for a term of any bytes. */
-    public static Pattern term(byte[] term) {
-        return new Pattern(Kind.TERM, 0, 0, term);
+    public static TermPattern term(byte[] term) {
+        return new TermPattern(Kind.TERM, 0, 0, term);
     }
 
     /** {@return a pattern for the terms that start with a prefix} */
-    public static Pattern prefix(String prefix) {
+    public static TermPattern prefix(String prefix) {
         return prefix(Utf8.encode(prefix));
     }
 
     /** As {@link #prefix(String)}, for a prefix of any bytes. */
-    public static Pattern prefix(byte[] prefix) {
-        return new Pattern(Kind.PREFIX, 0, 0, prefix);
+    public static TermPattern prefix(byte[] prefix) {
+        return new TermPattern(Kind.PREFIX, 0, 0, prefix);
     }
 
     /**
      * {@return a pattern for the terms of a form} In it {@code ?} stands for one code point, {@code *} for any number,
      * and a backslash makes what follows ordinary.
      */
-    public static Pattern wildcard(String form) {
+    public static TermPattern wildcard(String form) {
         return wildcard(Utf8.encode(form));
     }
 
     /** As {@link #wildcard(String)}, for a form of any bytes. */
-    public static Pattern wildcard(byte[] form) {
-        return new Pattern(Kind.WILDCARD, 0, 0, form);
+    public static TermPattern wildcard(byte[] form) {
+        return new TermPattern(Kind.WILDCARD, 0, 0, form);
     }
 
     /**
      * {@return a pattern for the terms within 0, 1 or 2 edits of a word} An edit inserts, deletes or replaces a code
      * point, or swaps two neighbours.
      */
-    public static Pattern fuzzy(String word, int edits) {
-        return new Pattern(Kind.FUZZY, 0, Check.notNegative(edits, "the number of edits"), Utf8.encode(word));
+    public static TermPattern fuzzy(String word, int edits) {
+        return new TermPattern(Kind.FUZZY, 0, Check.notNegative(edits, "the number of edits"), Utf8.encode(word));
     }
 
     /** {@return a pattern for the terms between two, in the order of unsigned bytes} A null end is no bound. */
-    public static Pattern range(String first, boolean withFirst, String last, boolean withLast) {
+    public static TermPattern range(String first, boolean withFirst, String last, boolean withLast) {
         return range(first == null ? null : Utf8.encode(first), withFirst, last == null ? null : Utf8.encode(last),
                 withLast);
     }
 
     /** As {@link #range(String, boolean, String, boolean)}, for terms of any bytes. */
-    public static Pattern range(byte[] first, boolean withFirst, byte[] last, boolean withLast) {
+    public static TermPattern range(byte[] first, boolean withFirst, byte[] last, boolean withLast) {
         int start = first == null || withFirst ? 0 : EXCLUDE_FIRST;
         int end = last == null ? ENDLESS : withLast ? 0 : EXCLUDE_LAST;
         byte[] none = {};
-        return new Pattern(Kind.RANGE, start | end, 0, first == null ? none : first, last == null ? none : last);
+        return new TermPattern(Kind.RANGE, start | end, 0, first == null ? none : first, last == null ? none : last);
     }
 
     /** {@return a pattern for any of these terms} */
-    public static Pattern set(Collection<String> terms) {
+    public static TermPattern set(Collection<String> terms) {
         return set(terms.stream().map(Utf8::encode).toArray(byte[][]::new));
     }
 
     /** As {@link #set(Collection)}, for terms of any bytes. */
-    public static Pattern set(byte[]... terms) {
-        return new Pattern(Kind.SET, 0, 0, terms);
+    public static TermPattern set(byte[]... terms) {
+        return new TermPattern(Kind.SET, 0, 0, terms);
     }
 }
