@@ -93,18 +93,19 @@ final class Native {
     static native long segmentsJoin(long[] sets);
     /** Returns the segment above the document. */
     static native long segmentsLocate(long segments, int doc);
-    static native long segmentsParse(long segments, byte[] text, QueryOptions options, Tokenising tokenising);
-    static native long segmentsSelect(long segments, byte[] field, TermPattern pattern, QueryOptions options);
+    static native long segmentsParse(
+            long segments, byte[] text, QueryOptions.Values options, Tokenising tokenising);
+    static native long segmentsSelect(long segments, byte[] field, TermPattern pattern, QueryOptions.Values options);
     static native void segmentsFree(long segments);
 
     // search.c. Null options are the defaults. A hit is its document above the bits of its score.
 
-    static native long queryCount(long query, SearchOptions options);
+    static native long queryCount(long query, SearchOptions.Values options);
     /** Unless {@code total} is null, it also counts the matches. */
-    static native long[] queryTop(long query, SearchOptions options, int k, long[] total);
-    static native long indexCount(long index, byte[] text, int length, SearchOptions options);
-    static native long[] indexTop(long index, byte[] text, int length, SearchOptions options, int k);
-    static native long matchesOpen(long query, SearchOptions options);
+    static native long[] queryTop(long query, SearchOptions.Values options, int k, long[] total);
+    static native long indexCount(long index, byte[] text, int length, SearchOptions.Values options);
+    static native long[] indexTop(long index, byte[] text, int length, SearchOptions.Values options, int k);
+    static native long matchesOpen(long query, SearchOptions.Values options);
     static native long matchesCost(long matches);
     static native float matchesMaxScore(long matches);
     static native int matchesRead(long matches, int target, int capacity, float minScore, int[] docs, float[] scores);

@@ -9,28 +9,48 @@ import java.util.function.Consumer;
 public final class QueryOptions {
     static final QueryOptions DEFAULT = new QueryOptions();
 
-    Tokeniser tokeniser;
-    private byte[][] names = {};
+    /** Reached through a final field and never changed afterwards, so any thread sees all of it without a lock. */
+    static final class Values implements Cloneable {
+        Tokeniser tokeniser;
+        private byte[][] names = {};
 
-    // The glue reads these by name. 0 and null stand for the library's default.
-    private Packed fields = Packed.of();
-    private float[] weights = {};
-    private int combination;
-    private float tieBreaker;
-    private Handle cancel;
-    private long timeoutNanos;
+        // The glue reads these by name. 0 and null stand for the library's default.
+        private Packed fields = Packed.of();
+        private float[] weights = {};
+        private int combination;
+        private float tieBreaker;
+        private Handle cancel;
+        private long timeoutNanos;
+
+        private Values copy() {
+            try {
+                return (Values) clone();
+            } catch (CloneNotSupportedException e) {
+                throw new AssertionError(e);
+            }
+        }
+    }
+
+    final Values values;
 
     /** Makes the defaults: a word that names no field is searched in all, by their analysers, and the best counts. */
-    public QueryOptions() {}
+    public QueryOptions() {
+        this(new Values());
+    }
+
+    private QueryOptions(Values values) {
+        this.values = values;
+    }
 
     /** {@return options with one more default field} Words that name no field are then searched in those alone. */
     public QueryOptions field(String name, float weight) {
         return with(copy -> {
-            copy.names = Arrays.copyOf(names, names.length + 1);
-            copy.names[names.length] = Utf8.encode(name);
+            int count = copy.names.length;
+            copy.names = Arrays.copyOf(copy.names, count + 1);
+            copy.names[count] = Utf8.encode(name);
             copy.fields = Packed.of(copy.names);
-            copy.weights = Arrays.copyOf(weights, names.length + 1);
-            copy.weights[names.length] = weight;
+            copy.weights = Arrays.copyOf(copy.weights, count + 1);
+            copy.weights[count] = weight;
         });
     }
 
@@ -62,17 +82,9 @@ public final class QueryOptions {
         return with(copy -> copy.timeoutNanos = SearchOptions.nanos(timeout));
     }
 
-    private QueryOptions with(Consumer<QueryOptions> change) {
-        QueryOptions copy = new QueryOptions();
-        copy.tokeniser = tokeniser;
-        copy.names = names;
-        copy.fields = fields;
-        copy.weights = weights;
-        copy.combination = combination;
-        copy.tieBreaker = tieBreaker;
-        copy.cancel = cancel;
-        copy.timeoutNanos = timeoutNanos;
+    private QueryOptions with(Consumer<Values> change) {
+        Values copy = values.copy();
         change.accept(copy);
-        return copy;
+        return new QueryOptions(copy);
     }
 }

@@ -10,22 +10,41 @@ import java.util.function.Consumer;
 public final class SearchOptions {
     static final SearchOptions DEFAULT = new SearchOptions();
 
-    // The glue reads these by name.
-    private int from;
-    private int to = END;
-    private float k1 = 1.2f;
-    private float b = 0.75f;
-    private Memory filter;
-    private Handle cancel;
-    private Handle statistics;
-    private long timeoutNanos;
-    private int afterDoc = -1;
-    private float afterScore;
-    private long countLimit;
-    private boolean dotProduct;
+    /** Reached through a final field and never changed afterwards, so any thread sees all of it without a lock. */
+    static final class Values implements Cloneable {
+        // The glue reads these by name.
+        private int from;
+        private int to = END;
+        private float k1 = 1.2f;
+        private float b = 0.75f;
+        private Memory filter;
+        private Handle cancel;
+        private Handle statistics;
+        private long timeoutNanos;
+        private int afterDoc = -1;
+        private float afterScore;
+        private long countLimit;
+        private boolean dotProduct;
+
+        private Values copy() {
+            try {
+                return (Values) clone();
+            } catch (CloneNotSupportedException e) {
+                throw new AssertionError(e);
+            }
+        }
+    }
+
+    private final Values values;
 
     /** Makes the defaults: all documents, and BM25 with k1 = 1.2 and b = 0.75. */
-    public SearchOptions() {}
+    public SearchOptions() {
+        this(new Values());
+    }
+
+    private SearchOptions(Values values) {
+        this.values = values;
+    }
 
     /** {@return options that match only documents from {@code from} up to, but not including, {@code to}} */
     public SearchOptions range(int from, int to) {
@@ -93,9 +112,9 @@ public final class SearchOptions {
     /** Begins a search on {@code subject}, and returns its address. */
     long acquire(Handle subject) {
         long address = subject.acquire();
-        if (statistics != null) {
+        if (values.statistics != null) {
             try {
-                statistics.acquire();
+                values.statistics.acquire();
             } catch (Throwable e) {
                 subject.release();
                 throw e;
@@ -105,32 +124,20 @@ public final class SearchOptions {
     }
 
     void release(Handle subject) {
-        if (statistics != null) {
-            statistics.release();
+        if (values.statistics != null) {
+            values.statistics.release();
         }
         subject.release();
     }
 
     /** What to give the glue: null spares it reading the defaults. */
-    SearchOptions unlessDefault() {
-        return this == DEFAULT ? null : this;
+    Values unlessDefault() {
+        return this == DEFAULT ? null : values;
     }
 
-    private SearchOptions with(Consumer<SearchOptions> change) {
-        SearchOptions copy = new SearchOptions();
-        copy.from = from;
-        copy.to = to;
-        copy.k1 = k1;
-        copy.b = b;
-        copy.filter = filter;
-        copy.cancel = cancel;
-        copy.statistics = statistics;
-        copy.timeoutNanos = timeoutNanos;
-        copy.afterDoc = afterDoc;
-        copy.afterScore = afterScore;
-        copy.countLimit = countLimit;
-        copy.dotProduct = dotProduct;
+    private SearchOptions with(Consumer<Values> change) {
+        Values copy = values.copy();
         change.accept(copy);
-        return copy;
+        return new SearchOptions(copy);
     }
 }

@@ -98,9 +98,10 @@ public final class Segments implements AutoCloseable {
     /** As {@link Query#parse}, where the text may also name fields: {@code title:a} or {@code title:(a b)}. */
     public Query parse(String text, QueryOptions options) {
         byte[] bytes = Utf8.encode(text);
-        Tokenising host = options.tokeniser == null ? null : new Tokenising(options.tokeniser);
+        QueryOptions.Values how = options.values;
+        Tokenising host = how.tokeniser == null ? null : new Tokenising(how.tokeniser);
         try {
-            return handle.read(segments -> new Query(Native.segmentsParse(segments, bytes, options, host), sources));
+            return handle.read(segments -> new Query(Native.segmentsParse(segments, bytes, how, host), sources));
         } catch (QsiException e) {
             throw host == null ? e : host.withCause(e);
         }
@@ -115,8 +116,8 @@ public final class Segments implements AutoCloseable {
     public Query select(String field, TermPattern pattern, QueryOptions options) {
         byte[] name = Utf8.encode(field);
         Objects.requireNonNull(pattern);
-        Objects.requireNonNull(options);
-        return handle.read(segments -> new Query(Native.segmentsSelect(segments, name, pattern, options), sources));
+        QueryOptions.Values how = options.values;
+        return handle.read(segments -> new Query(Native.segmentsSelect(segments, name, pattern, how), sources));
     }
 
     /** Frees the set. The queries and sets that were made from it go on working. */

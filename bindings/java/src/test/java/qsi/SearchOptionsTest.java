@@ -3,8 +3,10 @@ package qsi;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static qsi.Fixtures.assertRefused;
 
+import java.lang.reflect.Modifier;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class SearchOptionsTest {
@@ -12,6 +14,14 @@ class SearchOptionsTest {
 
     /** Scores are then counts. */
     private static final SearchOptions COUNTS = new SearchOptions().dotProduct(true);
+
+    /** No test can provoke the race, but final fields are what rules it out. */
+    @Test
+    void optionsAreSafeToShareWithoutALock() {
+        assertEquals(List.of(), Stream.of(SearchOptions.class, QueryOptions.class)
+                .flatMap(type -> Stream.of(type.getDeclaredFields()))
+                .filter(field -> !Modifier.isFinal(field.getModifiers())).toList());
+    }
 
     @Test
     void theDotProductIsBoostsTimesCounts() {
