@@ -30,6 +30,8 @@ public class Driver {
     private Segments segments;
     private QueryOptions defaults = new QueryOptions();
     private boolean tokenises;
+    private QuerySyntax syntax = QuerySyntax.STRICT;
+    private boolean allWords;
 
     /** In Java, closing an index ends the sets that have it, so these stay open until the set is dropped. */
     private final List<Index> fieldIndices = new ArrayList<>();
@@ -66,6 +68,8 @@ public class Driver {
         switch (operation) {
             case "create" -> writer = IndexWriter.create(Path.of(text));
             case "add_text" -> say(writer.addText(text));
+            case "create_with" -> createWith(Path.of(text), numbers[0]);
+            case "add_values" -> say(writer.addValues(List.of(text.split(";", -1))));
             case "add_tokens" -> {
                 List<Token> tokens = new ArrayList<>();
                 words(text).forEach(word -> tokens.add(new Token(word, id(numbers[tokens.size()]))));
@@ -156,6 +160,12 @@ public class Driver {
                 }
             }
             case "tokeniser" -> tokenises = true;
+            case "syntax" -> {
+                syntax = QuerySyntax.values()[Math.max(id(numbers[0]), 1) - 1];
+                allWords = numbers[1] == 1;
+            }
+            case "fields" -> ask(text, segments::fieldsOf).forEach(this::say);
+            case "analyse" -> index.analyser().words(text).forEach(word -> say(word.term()));
             case "scoring" -> {
                 dotProduct = numbers[0] == 1;
                 countLimit = numbers[1];
@@ -184,6 +194,18 @@ public class Driver {
             }
             case "sequence" -> sequence(numbers[0], Arrays.copyOfRange(numbers, 1, numbers.length));
             default -> throw new IllegalArgumentException("unknown request: " + operation);
+        }
+    }
+
+    /** Java has no way to ask for an analyser that does not exist, so the driver gives the library's refusal. */
+    private void createWith(Path path, long code) {
+        List<Long> codes = new ArrayList<>(List.of(1L, 2L, 3L));
+        LongStream.rangeClosed(0, 18).forEach(stem -> codes.addAll(List.of(stem << 16 | 4, stem << 16 | 256 | 4)));
+        int place = codes.indexOf(code == 0 ? 2 : code);
+        if (place < 0) {
+            say("error", Status.INVALID_ARGUMENT.code());
+        } else {
+            writer = IndexWriter.create(path, new BuildOptions().analyser(Analyser.values()[place]));
         }
     }
 
@@ -229,6 +251,8 @@ public class Driver {
         countLimit = 0;
         defaults = new QueryOptions();
         tokenises = false;
+        syntax = QuerySyntax.STRICT;
+        allWords = false;
         replaceSegments(null);
         fieldIndices.forEach(Index::close);
         fieldIndices.clear();
@@ -260,7 +284,8 @@ public class Driver {
     }
 
     private QueryOptions queryOptions() {
-        return tokenises ? defaults.tokeniser(Driver::tokens) : defaults;
+        QueryOptions options = defaults.syntax(syntax).allWords(allWords);
+        return tokenises ? options.tokeniser(Driver::tokens) : options;
     }
 
     private Query parse(String text) {

@@ -49,6 +49,21 @@ METHOD(jlong, segmentsLocate, jlong segments, jint doc) {
     return (jlong)((uint64_t)segment << 32 | doc_in_segment);
 }
 
+METHOD(void, segmentsFields, jlong segments, jlong query, jobjectArray names) {
+    BEGIN_CALL;
+    size_t count = length_of(&c, names);
+    qs_leaf *leaves = scratch(&c, count, sizeof *leaves);
+    RUN(&c, qs_query_leaves, pointer(query), leaves, count, &count);
+    for (size_t i = 0; i < count && !c.failed; i++) {
+        size_t length = 0;
+        const char *bytes = qs_segments_field(pointer(segments), leaves[i].index, &length);
+        jbyteArray name = bytes ? new_bytes(&c, bytes, length) : NULL;
+        if (!name) continue;
+        (*env)->SetObjectArrayElement(env, names, (jsize)i, name);
+        (*env)->DeleteLocalRef(env, name);
+    }
+}
+
 METHOD(void, segmentsFree, jlong segments) { qs_segments_free(pointer(segments)); }
 
 typedef struct {
@@ -93,6 +108,8 @@ METHOD(jlong, segmentsParse, jlong segments, jbyteArray text, jobject options, j
     for (size_t i = 0; fields && i < names.count; names.terms += names.lengths[i++])
         fields[i] = (qs_default_field){names.terms, names.lengths[i], weights[i]};
     qs_query_options how = stopping(&c, options);
+    how.flags = boolean_field(&c, options, "allWords") ? QS_QUERY_ALL_WORDS : 0;
+    how.syntax = int_field(&c, options, "syntax");
     how.combination = int_field(&c, options, "combination");
     how.tie_breaker = float_field(&c, options, "tieBreaker");
     how.fields = fields;

@@ -116,6 +116,19 @@ METHOD(jint, writerAddText, jlong writer, jobject callbacks, jbyteArray text_in,
     return (jint)doc;
 }
 
+METHOD(jint, writerAddValues, jlong writer, jobject callbacks, jbyteArray text_in, jintArray lengths_in,
+       jbyteArray name_in) {
+    BEGIN_CALL;
+    build *b = enter(&c, writer, callbacks);
+    uint32_t doc = 0;
+    size_t length = length_of(&c, text_in), count = length_of(&c, lengths_in), name_length = length_of(&c, name_in);
+    const char *text = in_byte_range(&c, text_in, 0, length), *name = in_byte_range(&c, name_in, 0, name_length);
+    const uint32_t *lengths = in_ints(&c, lengths_in, count);
+    RUN(&c, qs_writer_add_values, b->documents, text, length, lengths, count, name, name_length, &doc);
+    check_fits_java(&c, doc, "the index has more documents than Java can number");
+    return (jint)doc;
+}
+
 METHOD(jint, writerAddTokens, jlong writer, jobject callbacks, jbyteArray terms_in, jintArray lengths_in,
        jintArray positions_in, jbyteArray name_in) {
     BEGIN_CALL;

@@ -4,15 +4,49 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
-/** How text becomes terms. An index records its analyser, and the query parser applies it to a query's words. */
+/**
+ * How text becomes terms. An index records its analyser, and the query parser applies it to a query's words.
+ *
+ * <p>Each choice of settings for {@link #UNICODE} is a constant, so {@link Index#analyser} loses none of them. A
+ * language in the name stems words as that language, and {@code ACCENTED} keeps accents. Later releases may add more.
+ */
 public enum Analyser {
     /** The terms are the caller's own tokens, so query words are taken as they are. */
     VERBATIM,
     /** Runs of letters and digits, normalised and in lower case. */
     WORDS,
     /** The same, then stemmed as English. */
-    STEMMED;
+    STEMMED,
+    /**
+     * For text as people write it. It folds case, compatibility forms and accents, ignores invisible characters, and
+     * makes a term of each emoji and of each letter in a script that has no spaces.
+     */
+    UNICODE,
+    /** The same, but Latin and Greek letters keep their accents. */
+    UNICODE_ACCENTED,
+    UNICODE_ARABIC, UNICODE_ARABIC_ACCENTED,
+    UNICODE_DANISH, UNICODE_DANISH_ACCENTED,
+    UNICODE_DUTCH, UNICODE_DUTCH_ACCENTED,
+    UNICODE_ENGLISH, UNICODE_ENGLISH_ACCENTED,
+    UNICODE_FINNISH, UNICODE_FINNISH_ACCENTED,
+    UNICODE_FRENCH, UNICODE_FRENCH_ACCENTED,
+    UNICODE_GERMAN, UNICODE_GERMAN_ACCENTED,
+    UNICODE_GREEK, UNICODE_GREEK_ACCENTED,
+    UNICODE_HUNGARIAN, UNICODE_HUNGARIAN_ACCENTED,
+    UNICODE_ITALIAN, UNICODE_ITALIAN_ACCENTED,
+    UNICODE_NORWEGIAN, UNICODE_NORWEGIAN_ACCENTED,
+    UNICODE_PORTUGUESE, UNICODE_PORTUGUESE_ACCENTED,
+    UNICODE_ROMANIAN, UNICODE_ROMANIAN_ACCENTED,
+    UNICODE_RUSSIAN, UNICODE_RUSSIAN_ACCENTED,
+    UNICODE_SPANISH, UNICODE_SPANISH_ACCENTED,
+    UNICODE_SWEDISH, UNICODE_SWEDISH_ACCENTED,
+    UNICODE_TAMIL, UNICODE_TAMIL_ACCENTED,
+    UNICODE_TURKISH, UNICODE_TURKISH_ACCENTED;
+
+    private static final int KEEP_ACCENTS = 1 << 8;
+    private static final int FIRST_LANGUAGE = 1 << 16;
 
     /**
      * A term and the place it came from.
@@ -43,6 +77,15 @@ public enum Analyser {
     }
 
     int code() {
-        return ordinal() + 1;
+        // From UNICODE on, the constants come in pairs, in the header's order of languages.
+        int place = ordinal() - UNICODE.ordinal();
+        return place < 0
+                ? ordinal() + 1
+                : UNICODE.ordinal() + 1 + place % 2 * KEEP_ACCENTS + place / 2 * FIRST_LANGUAGE;
+    }
+
+    static Analyser of(int code) {
+        return Stream.of(values()).filter(analyser -> analyser.code() == code).findFirst().orElseThrow(
+                () -> new QsiException(Status.UNSUPPORTED, "the analyser " + code + " is newer than this jar"));
     }
 }

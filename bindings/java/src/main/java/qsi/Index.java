@@ -150,9 +150,9 @@ public final class Index implements AutoCloseable {
         return Detail.values()[(int) fact(Fact.DETAIL) - 1];
     }
 
-    /** {@return the analyser that the index was built with} */
+    /** {@return the analyser that the index was built with, settings included} */
     public Analyser analyser() {
-        return Analyser.values()[(int) fact(Fact.ANALYSER) - 1];
+        return Analyser.of((int) fact(Fact.ANALYSER));
     }
 
     /** {@return the {@linkplain ListOptions#quantum quantum} that the index was built with} */

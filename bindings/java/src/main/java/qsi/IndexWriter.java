@@ -63,6 +63,28 @@ public final class IndexWriter implements AutoCloseable {
         }
     }
 
+    /** As {@link #addValues(List, byte[])}, with no name. */
+    public int addValues(List<String> values) {
+        return addValues(values, null);
+    }
+
+    /**
+     * Adds a document of several values, such as authors or tags, that no phrase or window spans.
+     *
+     * @param values texts for the analyser; {@link Qsi#VALUE_GAP} positions stay empty between two that have terms
+     * @param name what {@link Index#name} will return; may be null
+     * @return the document's number
+     */
+    public int addValues(List<String> values, byte[] name) {
+        Packed all = Packed.of(values.stream().map(Utf8::encode).toArray(byte[][]::new));
+        long writer = handle.lock();
+        try {
+            return Native.writerAddValues(writer, callbacks, all.bytes(), all.lengths(), name);
+        } finally {
+            handle.unlock();
+        }
+    }
+
     /** As {@link #addTokens(List, byte[])}, with no name. */
     public int addTokens(List<Token> tokens) {
         return addTokens(tokens, null);

@@ -96,6 +96,8 @@ final class Native {
     static native long segmentsParse(
             long segments, byte[] text, QueryOptions.Values options, Tokenising tokenising);
     static native long segmentsSelect(long segments, byte[] field, TermPattern pattern, QueryOptions.Values options);
+    /** Fills {@code names} for the query's terms, and leaves null those of an index that the set lacks. */
+    static native void segmentsFields(long segments, long query, byte[][] names);
     static native void segmentsFree(long segments);
 
     // search.c. Null options are the defaults. A hit is its document above the bits of its score.
@@ -123,6 +125,7 @@ final class Native {
 
     static native long writerNew(byte[] path, BuildOptions options, Callbacks callbacks);
     static native int writerAddText(long writer, Callbacks callbacks, byte[] text, byte[] name);
+    static native int writerAddValues(long writer, Callbacks callbacks, byte[] text, int[] lengths, byte[] name);
     static native int writerAddTokens(
             long writer, Callbacks callbacks, byte[] terms, int[] lengths, int[] positions, byte[] name);
     static native long termWriterNew(byte[] path, int documents, BuildOptions options, Callbacks callbacks);

@@ -5,7 +5,7 @@ import static qsi.Qsi.END;
 import java.nio.ByteBuffer;
 import java.util.List;
 
-/** Terms or names end to end, as the C interface takes them. Only tokens have positions. The glue reads it by name. */
+/** Terms, names or values end to end, as C takes them. Only tokens have positions. The glue reads it by name. */
 record Packed(byte[] bytes, int[] lengths, int[] positions) {
     static Packed of(byte[]... terms) {
         int[] lengths = new int[terms.length];
@@ -15,7 +15,8 @@ record Packed(byte[] bytes, int[] lengths, int[] positions) {
             total += lengths[i];
         }
         if (total >= END) {
-            throw new QsiException(Status.LIMIT, "the terms come to " + total + " bytes, too many for an array");
+            throw new QsiException(
+                    Status.LIMIT, "the terms or values come to " + total + " bytes, too many for an array");
         }
         ByteBuffer bytes = ByteBuffer.allocate((int) total);
         for (byte[] term : terms) {

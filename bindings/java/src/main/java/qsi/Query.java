@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
  * {@link Occur#SHOULD} clauses alone.
  */
 public final class Query implements AutoCloseable {
-    private final Handle handle;
+    final Handle handle;
     private final Sources sources;
 
     Query(long address, Sources sources) {

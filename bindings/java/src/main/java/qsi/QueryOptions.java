@@ -17,6 +17,8 @@ public final class QueryOptions {
         // The glue reads these by name. 0 and null stand for the library's default.
         private Packed fields = Packed.of();
         private float[] weights = {};
+        private int syntax = QuerySyntax.STRICT.code();
+        private boolean allWords;
         private int combination;
         private float tieBreaker;
         private Handle cancel;
@@ -33,13 +35,26 @@ public final class QueryOptions {
 
     final Values values;
 
-    /** Makes the defaults: a word that names no field is searched in all, by their analysers, and the best counts. */
+    /**
+     * Makes the defaults: the syntax is strict, and any word may match. A word that names no field is searched in all,
+     * by their analysers, and the best counts.
+     */
     public QueryOptions() {
         this(new Values());
     }
 
     private QueryOptions(Values values) {
         this.values = values;
+    }
+
+    /** {@return options that read query text in this way} */
+    public QueryOptions syntax(QuerySyntax syntax) {
+        return with(copy -> copy.syntax = syntax.code());
+    }
+
+    /** {@return options in which a space between two words means AND, or else OR} */
+    public QueryOptions allWords(boolean allWords) {
+        return with(copy -> copy.allWords = allWords);
     }
 
     /** {@return options with one more default field} Words that name no field are then searched in those alone. */
@@ -80,6 +95,10 @@ public final class QueryOptions {
     /** {@return options that stop making each query after so long, as a flag would} */
     public QueryOptions timeout(Duration timeout) {
         return with(copy -> copy.timeoutNanos = SearchOptions.nanos(timeout));
+    }
+
+    byte[] encode(String text) {
+        return values.syntax == QuerySyntax.STRICT.code() ? Utf8.encode(text) : Utf8.encodeAny(text);
     }
 
     private QueryOptions with(Consumer<Values> change) {

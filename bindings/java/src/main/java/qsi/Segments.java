@@ -1,5 +1,6 @@
 package qsi;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static qsi.Qsi.END;
 
 import java.util.Arrays;
@@ -97,7 +98,7 @@ public final class Segments implements AutoCloseable {
 
     /** As {@link Query#parse}, where the text may also name fields: {@code title:a} or {@code title:(a b)}. */
     public Query parse(String text, QueryOptions options) {
-        byte[] bytes = Utf8.encode(text);
+        byte[] bytes = options.encode(text);
         QueryOptions.Values how = options.values;
         Tokenising host = how.tokeniser == null ? null : new Tokenising(how.tokeniser);
         try {
@@ -118,6 +119,18 @@ public final class Segments implements AutoCloseable {
         Objects.requireNonNull(pattern);
         QueryOptions.Values how = options.values;
         return handle.read(segments -> new Query(Native.segmentsSelect(segments, name, pattern, how), sources));
+    }
+
+    /**
+     * {@return the name of the field of each of a query's {@linkplain Query#terms terms}, in their order} It is null
+     * for a term of an index that is not in this set.
+     */
+    public List<String> fieldsOf(Query query) {
+        return handle.read(segments -> query.handle.read(address -> {
+            byte[][] names = new byte[Native.queryTermCount(address)][];
+            Native.segmentsFields(segments, address, names);
+            return Stream.of(names).map(name -> name == null ? null : new String(name, UTF_8)).toList();
+        }));
     }
 
     /** Frees the set. The queries and sets that were made from it go on working. */

@@ -14,7 +14,10 @@ public final class Term {
         this.bytes = bytes;
     }
 
-    /** {@return the index} Of {@link Segments}, it is the field's in the first segment, or null if that lacks it. */
+    /**
+     * {@return the index} Of {@link Segments}, it is the field's in the first segment, or null if that lacks it.
+     * {@link Segments#fieldsOf} names the field in either case.
+     */
     public Index index() {
         return index;
     }

@@ -16,6 +16,12 @@ final class Utf8 {
         return text.getBytes(UTF_8);
     }
 
+    /** Half a surrogate pair becomes U+FFFD: the question mark of {@code getBytes} would be a wildcard. */
+    static byte[] encodeAny(String text) {
+        int[] points = text.codePoints().map(c -> Character.getType(c) == Character.SURROGATE ? 0xFFFD : c).toArray();
+        return new String(points, 0, points.length).getBytes(UTF_8);
+    }
+
     /** For each byte offset in {@code text}, and for its end, the matching index in the {@code String}. */
     static int[] charIndices(byte[] text) {
         int[] indices = new int[text.length + 1];

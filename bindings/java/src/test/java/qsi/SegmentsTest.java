@@ -124,6 +124,17 @@ class SegmentsTest {
     }
 
     @Test
+    void theSetNamesTheFieldOfEachTerm() {
+        assertEquals(List.of("body", "títle", "body"), set.fieldsOf(set.parse("body:boat sea co*")));
+        Segments bothLater = Segments.join(List.of(Segments.of(List.of(new Field("", indexOf("sea")))), set));
+        assertEquals(List.of("", "títle", "body"), bothLater.fieldsOf(bothLater.parse("sea")));
+        assertEquals(Collections.singletonList(null), set.fieldsOf(Query.term(indexOf("sea"), "sea")));
+        Query closed = set.parse("sea");
+        closed.close();
+        assertThrows(IllegalStateException.class, () -> set.fieldsOf(closed));
+    }
+
+    @Test
     void whatDoesNotFitIsRefused() {
         assertRefused(Status.INVALID_ARGUMENT, () -> Segments.of(List.of()));
         assertRefused(Status.INVALID_ARGUMENT, () -> Segments.join(List.of()));

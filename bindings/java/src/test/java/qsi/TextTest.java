@@ -16,6 +16,8 @@ import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class TextTest {
@@ -65,7 +67,62 @@ class TextTest {
     void wordsPointAtTheirChars() {
         assertEquals(List.of(new Analyser.Word("\u00e9t\u00e9", 3, 6), new Analyser.Word("run", 8, 15)),
                 Analyser.STEMMED.words(SMILE + " \u00c9t\u00e9, Running"));
+        assertEquals(List.of(new Analyser.Word(SMILE, 0, 2), new Analyser.Word("ete", 3, 6)),
+                Analyser.UNICODE.words(SMILE + " Été"));
         assertEquals(List.of(), Analyser.WORDS.words(""));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "UNICODE, Straße CAFÉ ﬁn 東京, strasse cafe fin 東 京",
+        "UNICODE_ACCENTED, Straße CAFÉ, strasse café",
+        "UNICODE_ENGLISH, Running cafés, run cafe",
+        "UNICODE_ENGLISH_ACCENTED, Running cafés, run café",
+        "UNICODE_FRENCH, Chevaux, cheval",
+        "UNICODE_GERMAN, Häuser, haus",
+        "UNICODE_RUSSIAN, Книги, книг",
+        "UNICODE_TURKISH_ACCENTED, Kitaplar, kitap",
+    })
+    void anIndexsOwnAnalyserGivesItsTerms(Analyser analyser, String text, String expected) {
+        try (Index index = indexOf(new BuildOptions().analyser(analyser), text)) {
+            List<String> terms = List.of(expected.split(" "));
+            assertEquals(terms, index.analyser().words(text).stream().map(Analyser.Word::term).toList());
+            terms.forEach(term -> assertEquals(List.of(0), docsOf(index.postings(term)), term));
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void anIndexRecordsItsAnalyser(Analyser analyser) {
+        try (Index index = indexOf(new BuildOptions().analyser(analyser), "a")) {
+            assertEquals(analyser, index.analyser());
+        }
+    }
+
+    @Test
+    void anUnknownAnalyserIsNotTakenForAnother() {
+        assertRefused(Status.UNSUPPORTED, () -> Analyser.of(Analyser.UNICODE.code() | 1 << 9));
+    }
+
+    @Test
+    void noPhraseSpansTwoValues() {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (IndexWriter writer = IndexWriter.create(bytes)) {
+            assertEquals(0, writer.addValues(List.of("Émile Zola", "", "?", "Victor Hugo"), new byte[] {7}));
+            assertRefused(Status.INVALID_ARGUMENT, () -> writer.addValues(List.of("a\uD83D", "\uDE00")));
+            assertEquals(1, writer.addValues(List.of()));
+            assertEquals(2, writer.addValues(List.of("Zola Victor")));
+            writer.finish();
+        }
+        try (Index index = Index.open(ByteBuffer.wrap(bytes.toByteArray()))) {
+            assertArrayEquals(new byte[] {7}, index.name(0));
+            assertArrayEquals(new int[] {4, 0, 2}, index.lengths(new int[] {0, 1, 2}));
+            Postings victor = index.postings("victor");
+            assertEquals(0, victor.nextDoc());
+            assertEquals(2 + Qsi.VALUE_GAP, victor.positions().nextPosition());
+            assertEquals(List.of(0), docsOf(Query.parse(index, "\"victor hugo\"")));
+            assertEquals(List.of(2), docsOf(Query.parse(index, "\"zola victor\"~500")));
+        }
     }
 
     @Test
