@@ -3,7 +3,9 @@
 #include <qsi.hpp>
 
 int main() try {
-    qsi::Writer writer("harbour.qsi");
+    qsi::BuildOptions options;
+    options.analyser = qsi::Analyser::unicode;
+    qsi::Writer writer("harbour.qsi", options);
     for (auto text : {"The ferry leaves the north pier.", "North wind, old pier.", "North pier"}) writer.add_text(text);
     writer.finish();
 

@@ -23,6 +23,8 @@ namespace qsi {
 
 /// No document, or no position.
 inline constexpr uint32_t END = QS_END;
+/// The positions that are left empty between two values of a document.
+inline constexpr uint32_t VALUE_GAP = QS_VALUE_GAP;
 
 enum class Status : qs_status {
     argument = QS_ERROR_ARGUMENT,
@@ -47,6 +49,33 @@ enum class Analyser : qs_analyser {
     verbatim = QS_ANALYSER_VERBATIM,
     words = QS_ANALYSER_WORDS,
     stemmed = QS_ANALYSER_STEMMED,
+    unicode = QS_ANALYSER_UNICODE,  ///< for text as people write it; unicode() gives it settings
+};
+enum class Language : qs_analyser {
+    none = 0,
+    arabic = QS_STEM_ARABIC,
+    danish = QS_STEM_DANISH,
+    dutch = QS_STEM_DUTCH,
+    english = QS_STEM_ENGLISH,
+    finnish = QS_STEM_FINNISH,
+    french = QS_STEM_FRENCH,
+    german = QS_STEM_GERMAN,
+    greek = QS_STEM_GREEK,
+    hungarian = QS_STEM_HUNGARIAN,
+    italian = QS_STEM_ITALIAN,
+    norwegian = QS_STEM_NORWEGIAN,
+    portuguese = QS_STEM_PORTUGUESE,
+    romanian = QS_STEM_ROMANIAN,
+    russian = QS_STEM_RUSSIAN,
+    spanish = QS_STEM_SPANISH,
+    swedish = QS_STEM_SWEDISH,
+    tamil = QS_STEM_TAMIL,
+    turkish = QS_STEM_TURKISH,
+};
+enum class Syntax : qs_syntax {
+    strict = QS_SYNTAX_STRICT,    ///< all the operators; anything malformed is an error
+    lenient = QS_SYNTAX_LENIENT,  ///< the operators that are well formed, and the rest as words
+    words = QS_SYNTAX_WORDS,      ///< words alone; only typographic quotes make a phrase
 };
 enum class InstructionSet : qs_instruction_set {
     portable = QS_INSTRUCTION_SET_PORTABLE,
@@ -318,6 +347,14 @@ public:
     void set() const noexcept { qs_cancel_set(get()); }
     bool is_set() const noexcept { return qs_cancel_is_set(get()); }
 };
+
+/// Analyser::unicode with settings: the language by which it stems, and whether Latin and Greek letters keep accents.
+constexpr Analyser unicode(Language stem, bool keep_accents = false) noexcept {
+    return Analyser(QS_ANALYSER_UNICODE | qs_analyser(stem) | (keep_accents ? QS_KEEP_ACCENTS : 0));
+}
+/// These two read back what unicode() was given.
+constexpr Language language(Analyser analyser) noexcept { return Language(qs_analyser(analyser) & QS_STEM_MASK); }
+constexpr bool keeps_accents(Analyser analyser) noexcept { return qs_analyser(analyser) & QS_KEEP_ACCENTS; }
 
 /// A term, and the bytes [start, end) of the text that it came from.
 struct Word {

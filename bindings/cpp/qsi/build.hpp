@@ -151,6 +151,16 @@ public:
         call(qs_writer_add_text, text.data(), text.size(), detail::chars(name), detail::length(name), &doc);
         return doc;
     }
+    /// One document of several texts, which no phrase or window spans.
+    uint32_t add_values(const std::vector<std::string_view> &values, std::optional<std::string_view> name = {}) {
+        tokens_.clear();
+        for (std::string_view value : values) tokens_.add(value, 0);
+        qs_tokens given = tokens_.get();
+        uint32_t doc = END;
+        call(qs_writer_add_values, given.terms, given.terms_length, given.lengths, given.count, detail::chars(name),
+             detail::length(name), &doc);
+        return doc;
+    }
     uint32_t add_tokens(Span<const Token> tokens, std::optional<std::string_view> name = {}) {
         tokens_.clear();
         for (const Token &token : tokens) tokens_.add(token.term, token.position);
@@ -177,7 +187,8 @@ public:
     void add_name(std::string_view name) { call(qs_term_writer_add_name, name.data(), name.size()); }
     void begin_term(std::string_view term) { call(qs_term_writer_begin_term, term.data(), term.size()); }
     /// The positions of all the documents stand end to end. What the detail does not need may be empty.
-    void add_postings(Span<const uint32_t> docs, Span<const uint32_t> counts = {}, Span<const uint32_t> positions = {}) {
+    void add_postings(Span<const uint32_t> docs, Span<const uint32_t> counts = {},
+                      Span<const uint32_t> positions = {}) {
         call(qs_term_writer_add_postings, docs.data(), detail::beside(counts, docs.size(), "counts"), docs.size(),
              positions.data(), positions.size());
     }

@@ -167,6 +167,7 @@ public:
 
     void verify() const { detail::call(qs_index_verify, get()); }
     IndexStats stats() const { return detail::result<IndexStats>(qs_index_describe, get()); }
+    Analyser analyser() const { return Analyser(stats().analyser); }
     ListSizes list_sizes(uint64_t ordinal) const {
         return detail::result<ListSizes>(qs_index_list_sizes, get(), ordinal);
     }

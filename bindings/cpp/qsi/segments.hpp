@@ -73,6 +73,8 @@ struct QueryOptions {
     Tokeniser tokeniser = {};  ///< replaces the analysers of the fields
     const Cancel *cancel = nullptr;
     std::chrono::nanoseconds timeout = std::chrono::nanoseconds::max();
+    Syntax syntax = Syntax::strict;
+    bool all_words = false;  ///< a space between two words means AND, not OR
 };
 
 namespace detail {
@@ -89,6 +91,8 @@ public:
             fields.push_back({field.name.data(), field.name.size(), field.weight});
         qs_query_options given{};
         given.size = sizeof given;
+        given.flags = options_.all_words ? QS_QUERY_ALL_WORDS : 0;
+        given.syntax = qs_syntax(options_.syntax);
         given.combination = qs_combination(options_.combination);
         given.tie_breaker = options_.tie_breaker;
         given.fields = fields.data();
@@ -162,6 +166,12 @@ public:
         Location found{};
         detail::call(qs_segments_locate, get(), doc, &found.segment, &found.doc);
         return found;
+    }
+    /// The name of a leaf's field, good while this object lives. There is none if its index is not in the set.
+    std::optional<std::string_view> field(const Leaf &leaf) const noexcept {
+        size_t size = 0;
+        const char *text = qs_segments_field(get(), leaf.index, &size);
+        return text ? std::optional(std::string_view(text, size)) : std::nullopt;
     }
     /// What the tokeniser throws is thrown again from here.
     Query parse(std::string_view text, const QueryOptions &options = {}) const {
