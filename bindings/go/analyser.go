@@ -11,6 +11,33 @@ const (
 	Verbatim Analyser = C.QS_ANALYSER_VERBATIM // for the host's own tokens: query words are taken as they are
 	Words    Analyser = C.QS_ANALYSER_WORDS    // runs of letters and digits, normalised and in lower case
 	Stemmed  Analyser = C.QS_ANALYSER_STEMMED  // words, then their English stems
+	Unicode  Analyser = C.QS_ANALYSER_UNICODE  // for text as people write it: folds case, forms and accents
+)
+
+// The settings of Unicode, which are or-ed into it, as in Unicode | KeepAccents | StemFrench. Give at most one
+// language: two may make the number of a third.
+const (
+	KeepAccents Analyser = C.QS_KEEP_ACCENTS // Latin and Greek letters keep their accents
+	StemMask    Analyser = C.QS_STEM_MASK    // the bits of the language, for reading it back
+
+	StemArabic     Analyser = C.QS_STEM_ARABIC
+	StemDanish     Analyser = C.QS_STEM_DANISH
+	StemDutch      Analyser = C.QS_STEM_DUTCH
+	StemEnglish    Analyser = C.QS_STEM_ENGLISH
+	StemFinnish    Analyser = C.QS_STEM_FINNISH
+	StemFrench     Analyser = C.QS_STEM_FRENCH
+	StemGerman     Analyser = C.QS_STEM_GERMAN
+	StemGreek      Analyser = C.QS_STEM_GREEK
+	StemHungarian  Analyser = C.QS_STEM_HUNGARIAN
+	StemItalian    Analyser = C.QS_STEM_ITALIAN
+	StemNorwegian  Analyser = C.QS_STEM_NORWEGIAN
+	StemPortuguese Analyser = C.QS_STEM_PORTUGUESE
+	StemRomanian   Analyser = C.QS_STEM_ROMANIAN
+	StemRussian    Analyser = C.QS_STEM_RUSSIAN
+	StemSpanish    Analyser = C.QS_STEM_SPANISH
+	StemSwedish    Analyser = C.QS_STEM_SWEDISH
+	StemTamil      Analyser = C.QS_STEM_TAMIL
+	StemTurkish    Analyser = C.QS_STEM_TURKISH
 )
 
 // A Word is a term and the bytes text[Start:End] that it came from.

@@ -17,6 +17,16 @@ import (
 // wraps it. Its panic goes on from Parse.
 type Tokeniser func(field, text string, partial bool) ([]Token, error)
 
+// A Syntax is a way to read query text.
+type Syntax uint32
+
+// The syntaxes. All but the first accept any bytes.
+const (
+	StrictSyntax  Syntax = C.QS_SYNTAX_STRICT  // all the operators; anything malformed is ErrSyntax
+	LenientSyntax Syntax = C.QS_SYNTAX_LENIENT // the operators that are well formed, and the rest as words
+	WordsSyntax   Syntax = C.QS_SYNTAX_WORDS   // words alone; only typographic quotes make a phrase
+)
+
 // QueryOptions says how to read query text.
 type QueryOptions struct {
 	Fields  []string  // where a word that names no field is searched; all by default
@@ -27,6 +37,9 @@ type QueryOptions struct {
 	Combination Combination
 	TieBreaker  float32   // as in [Combine]
 	Tokeniser   Tokeniser // unless nil, replaces the analysers of the fields
+
+	Syntax   Syntax // StrictSyntax by default
+	AllWords bool   // a space between two words means AND, not OR
 }
 
 // Parse reads query text, which may name fields, as in title:a or title:(a b).
@@ -47,6 +60,8 @@ func (s *Segments) Parse(ctx context.Context, text string, options *QueryOptions
 		}
 	}
 	native := C.qs_query_options{
+		flags:       flag(options.AllWords, C.QS_QUERY_ALL_WORDS),
+		syntax:      C.qs_syntax(options.Syntax),
 		combination: C.qs_combination(options.Combination),
 		tie_breaker: C.float(options.TieBreaker),
 		fields:      pin(&pinner, view[C.qs_default_field](fields)),

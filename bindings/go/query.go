@@ -62,6 +62,7 @@ const (
 type Leaf struct {
 	// Index is the term's index: for a query of [Segments], that of its field in the first segment, or nil if that
 	// segment lacks the field. Once closed it is nil too, unless the query was made from that one Index alone.
+	// [Segments.LeafFields] names the field in every case.
 	Index *Index
 	Term  string
 }
@@ -219,14 +220,19 @@ func (q *Query) Leaves() ([]Leaf, error) {
 		return nil, err
 	}
 	defer q.handle.release()
-	lent, err := sized(func(buffer []C.qs_leaf, needed *C.size_t, failure **C.qs_error) C.qs_status {
-		return C.qs_query_leaves(q.native, view[C.qs_leaf](buffer), size(buffer), needed, failure)
-	})
+	lent, err := q.lentLeaves()
 	var leaves []Leaf
 	for _, leaf := range lent {
 		leaves = append(leaves, Leaf{q.indexOf(leaf.index), goString(leaf.term, leaf.length)})
 	}
 	return leaves, err
+}
+
+// lentLeaves are good while the caller shares the query.
+func (q *Query) lentLeaves() ([]C.qs_leaf, error) {
+	return sized(func(buffer []C.qs_leaf, needed *C.size_t, failure **C.qs_error) C.qs_status {
+		return C.qs_query_leaves(q.native, view[C.qs_leaf](buffer), size(buffer), needed, failure)
+	})
 }
 
 func (q *Query) indexOf(native *C.qs_index) *Index {

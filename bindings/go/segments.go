@@ -104,6 +104,26 @@ func (s *Segments) Locate(doc uint32) (segment int, docInSegment uint32, err err
 	return int(place), uint32(own), err
 }
 
+// LeafFields returns the name of the field of each of [Query.Leaves], or "" for one whose index is not in the set.
+func (s *Segments) LeafFields(query *Query) ([]string, error) {
+	if err := s.share(); err != nil {
+		return nil, err
+	}
+	defer s.handle.release()
+	if err := query.share(); err != nil {
+		return nil, err
+	}
+	defer query.handle.release()
+	lent, err := query.lentLeaves()
+	var names []string
+	for _, leaf := range lent {
+		var length C.size_t
+		name := C.qs_segments_field(s.native, leaf.index, &length)
+		names = append(names, goString(name, length))
+	}
+	return names, err
+}
+
 // query completes the options that build will use, with a flag that is set when the context ends.
 func (s *Segments) query(ctx context.Context, options *C.qs_query_options, build maker) (*Query, error) {
 	if err := s.share(); err != nil {

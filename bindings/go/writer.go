@@ -13,6 +13,9 @@ type Writer struct {
 	packedTokens
 }
 
+// ValueGap is the number of positions that are left empty between two values of a document.
+const ValueGap uint32 = C.QS_VALUE_GAP
+
 // A Token is a term at a position.
 type Token struct {
 	Term     string
@@ -61,6 +64,20 @@ func (w *Writer) AddText(text, name string) (uint32, error) {
 	err := w.call(func(failure **C.qs_error) C.qs_status {
 		return C.qs_writer_add_text(w.native, chars(text), C.size_t(len(text)), optionalName(name),
 			C.size_t(len(name)), &doc, failure)
+	})
+	return uint32(doc), err
+}
+
+// AddValues is like AddText, for one document of several texts, which no phrase or window spans.
+func (w *Writer) AddValues(values []string, name string) (uint32, error) {
+	doc := C.uint32_t(End)
+	err := w.call(func(failure **C.qs_error) C.qs_status {
+		w.terms, w.lengths = w.terms[:0], w.lengths[:0]
+		for _, value := range values {
+			w.terms, w.lengths = append(w.terms, value...), append(w.lengths, uint32(len(value)))
+		}
+		return C.qs_writer_add_values(w.native, view[C.char](w.terms), size(w.terms), view[C.uint32_t](w.lengths),
+			size(values), optionalName(name), C.size_t(len(name)), &doc, failure)
 	})
 	return uint32(doc), err
 }
