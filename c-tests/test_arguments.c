@@ -37,6 +37,8 @@ TEST(freeing_null_does_nothing_and_calls_without_a_status_see_an_empty_handle) {
     EQUAL(qs_postings_mark(NULL, 0, 1, &large, 1, 0), QS_END);
     size = 1;
     CHECK(!qs_postings_read_positions(NULL, small, small + 1, 1, small + 2, 1, &size) && !size);
+    size = 1;
+    CHECK(!qs_segments_field(NULL, NULL, &size) && !size);
     CHECK(qs_positions_next(NULL) == QS_END && qs_positions_skip_to(NULL, 1) == QS_END);
     CHECK(!qs_positions_read(NULL, small, 1) && !qs_matches_read(NULL, small, NULL, 1));
     CHECK(qs_matches_next(NULL) == QS_END && qs_matches_skip_to(NULL, 1) == QS_END && qs_matches_doc(NULL) == QS_END);
@@ -155,6 +157,7 @@ TEST(a_null_writer_is_refused) {
     qs_term_writer *term_writer;
     NULL_IS_REFUSED(qs_writer_new(NULL, NULL, &writer, &error));
     NULL_IS_REFUSED(qs_writer_add_text(NULL, TEXT("a"), NULL, 0, NULL, &error));
+    NULL_IS_REFUSED(qs_writer_add_values(NULL, NULL, 0, NULL, 0, NULL, 0, NULL, &error));
     NULL_IS_REFUSED(qs_writer_add_tokens(NULL, NULL, 0, NULL, NULL, 0, NULL, 0, NULL, &error));
     NULL_IS_REFUSED(qs_writer_finish(NULL, &error));
     NULL_IS_REFUSED(qs_term_writer_new(NULL, 1, NULL, &term_writer, &error));

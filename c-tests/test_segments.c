@@ -221,7 +221,7 @@ TEST(wrong_patterns_and_options_are_refused) {
     } options[] = {
         {&(qs_query_options){0}, "sizeof(qs_query_options)"},
         {&(qs_query_options){.size = sizeof(qs_query_options) - 1}, "sizeof(qs_query_options)"},
-        {WITH(qs_query_options, .flags = 1), "known"},
+        {WITH(qs_query_options, .flags = 2), "known"},
         {WITH(qs_query_options, .combination = QS_COMBINE_CONSTANT + 1), "known"},
         {WITH(qs_query_options, .field_count = 1), "is null"},
     };
