@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Print cases.tsv: requests to a driver (see README.md), each with the answer that the models give."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from itertools import accumulate
@@ -19,12 +19,23 @@ from model import (
     read_corpus,
     window_spans,
 )
+from rows import (
+    ARGUMENT_ERROR,
+    BM25F,
+    CANCELLED_ERROR,
+    CONSTANT,
+    DIS_MAX,
+    END,
+    IO_ERROR,
+    LIMIT_ERROR,
+    SYNONYMS,
+    SYNTAX_ERROR,
+    case,
+    flat,
+)
 from set_model import Collection, Scores, constant, dis_max, edit_distance, summed
+from text_cases import analysers, leaf_fields, several_values, syntaxes
 
-END = 2**32 - 1
-ARGUMENT_ERROR, IO_ERROR, SYNTAX_ERROR = ["error", 1], ["error", 2], ["error", 6]
-LIMIT_ERROR, CANCELLED_ERROR = ["error", 7], ["error", 10]
-DIS_MAX, BM25F, SYNONYMS, CONSTANT = range(1, 5)
 ALL, TERM, PREFIX, WILDCARD, FUZZY, RANGE, SET = range(1, 8)
 EXCLUDE_FIRST, EXCLUDE_LAST, ENDLESS = 1, 2, 4
 CORPUS = read_corpus()
@@ -59,16 +70,6 @@ TITLES = [
     for doc in docs
 ]
 HARBOUR = Collection({"title": TITLES, "body": CORPUS}, DELETED)
-
-
-def case(op: str, text: object = "", numbers: Iterable[int] = (), answer: Iterable[object] = ()) -> str:
-    items = (f"{item:.7f}" if isinstance(item, float) else "end" if item == END else str(item) for item in answer)
-    # The arrow keeps a line from ending in a tab, which editors strip.
-    return "\t".join([op, str(text), " ".join(map(str, numbers)), " ".join(["->", *items])])
-
-
-def flat(rows: Iterable[Sequence[object]]) -> list[object]:
-    return [item for row in rows for item in row]
 
 
 def bitmap(docs: Iterable[int]) -> list[int]:
@@ -391,3 +392,4 @@ if __name__ == "__main__":
     print("# Made by cases.py. Writing:", *writing(), sep="\n")
     print("# Reading:", *cursors(), *searches(), *standalone(), sep="\n")
     print("# Sets of segments:", *sets(), sep="\n")
+    print("# Text:", *analysers(), *several_values(), *syntaxes(), *leaf_fields(), sep="\n")

@@ -48,13 +48,14 @@ def faults(command: str, cases: list[Case], folder: Path) -> Iterator[str]:
 
 
 def check(drivers: dict[str, str], root: Path) -> Iterator[str]:
-    writing, reading, sets = read_cases()
+    writing, reading, sets, text = read_cases()
     for language, command in drivers.items():
         (root / language).mkdir()
         yield from (f"{language} writing: {fault}" for fault in faults(command, writing, root / language))
-        found = [f"{language} sets: {fault}" for fault in faults(command, sets, root / language)]
-        print(f"{language}: {len(sets) - len(found)} of {len(sets)} answers on sets of segments are right")
-        yield from found
+        for subject, cases in [("sets of segments", sets), ("text", text)]:
+            found = [f"{language} {subject}: {fault}" for fault in faults(command, cases, root / language)]
+            print(f"{language}: {len(cases) - len(found)} of {len(cases)} answers on {subject} are right")
+            yield from found
 
     indices = sorted(root.glob("*/*.qsi"))
     if not indices:

@@ -1,38 +1,12 @@
 /* The C driver of the cross-language check (see README.md). */
 #define _POSIX_C_SOURCE 200809L
-#include <inttypes.h>
-#include <qsi.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-enum { MOST = 1024, MOST_BYTES = 65536 };
+#include "request.h"
 
 #define TRY(call)                           \
     do {                                    \
         qs_status status = (call);          \
         if (status != QS_OK) return status; \
     } while (0)
-
-static struct {
-    const char *op, *text;
-    size_t length, count;
-    uint64_t wide[MOST];
-    uint32_t numbers[MOST];
-    uint8_t bytes[MOST];
-} request;
-
-typedef struct {
-    const char *start;
-    size_t length;
-} piece;
-
-/* Terms end to end, as the library takes them. */
-typedef struct {
-    char terms[MOST_BYTES];
-    uint32_t lengths[MOST], positions[MOST];
-    size_t used, count;
-} packed;
 
 /* What one request opened. It is freed after the request, however that ends. */
 static struct opened {
@@ -55,38 +29,17 @@ static qs_query_options query_options;
 static qs_search_options options;
 static uint8_t filter[MOST], encoded[MOST_BYTES];
 
-static int is(const char *op) { return strcmp(request.op, op) == 0; }
-static void put(uint64_t number) { printf("%" PRIu64 " ", number); }
-static void put_doc(uint32_t doc) { doc == QS_END ? (void)printf("end ") : put(doc); }
-static void put_hit(uint32_t doc, float score) { printf("%" PRIu32 " %.7f ", doc, score); }
-static float hundredths(size_t place) { return (float)request.numbers[place] / 100; }
-static int equals(piece word, const char *text) {
-    return word.length == strlen(text) && memcmp(word.start, text, word.length) == 0;
-}
-
-static size_t split(const char *text, size_t length, char separator, piece *pieces) {
-    size_t count = 0;
-    for (size_t start = 0, end = 0; start < length; start = ++end) {
-        while (end < length && text[end] != separator) end++;
-        if (end > start) pieces[count++] = (piece){text + start, end - start};
-    }
-    return count;
-}
-
-static void pack(packed *into, piece term, size_t position) {
-    memcpy(into->terms + into->used, term.start, term.length);
-    into->used += term.length;
-    into->lengths[into->count] = (uint32_t)term.length;
-    into->positions[into->count++] = (uint32_t)position;
-}
-
 static qs_status add_document(void) {
+    piece words[MOST];
+    packed all = {0};
     uint32_t doc;
     if (is("add_text")) {
         TRY(qs_writer_add_text(writer, request.text, request.length, NULL, 0, &doc, NULL));
+    } else if (is("add_values")) {
+        for (size_t i = 0, count = split(request.text, request.length, ';', words); i < count; i++)
+            pack(&all, words[i], 0);
+        TRY(qs_writer_add_values(writer, all.terms, all.used, all.lengths, all.count, NULL, 0, &doc, NULL));
     } else {
-        piece words[MOST];
-        packed all = {0};
         size_t count = split(request.text, request.length, ' ', words);
         for (size_t i = 0; i < count; i++) pack(&all, words[i], request.numbers[i]);
         TRY(qs_writer_add_tokens(writer, all.terms, all.used, all.lengths, all.positions, count, NULL, 0, &doc, NULL));
@@ -96,8 +49,9 @@ static qs_status add_document(void) {
 }
 
 static qs_status create(void) {
+    qs_build_options with = {.size = sizeof with, .analyser = request.numbers[0]};
     qs_writer_free(writer);
-    return qs_writer_new(request.text, NULL, &writer, NULL);
+    return qs_writer_new(request.text, is("create_with") ? &with : NULL, &writer, NULL);
 }
 
 static qs_status create_terms(void) {
@@ -155,6 +109,18 @@ static qs_status describe(void) {
         TRY(qs_index_lengths(current, &doc, 1, &length, NULL));
         put(length);
     }
+    return QS_OK;
+}
+
+static qs_status analyse(void) {
+    qs_index_stats s = {.size = sizeof s};
+    qs_token tokens[MOST];
+    char terms[MOST_BYTES], *term = terms;
+    size_t length, count;
+    TRY(qs_index_describe(current, &s, NULL));
+    TRY(qs_analyser_tokens(s.analyser, request.text, request.length, terms, sizeof terms, &length, tokens, MOST, &count,
+                           NULL));
+    for (size_t i = 0; i < count; term += tokens[i++].length) printf("%.*s ", (int)tokens[i].length, term);
     return QS_OK;
 }
 
@@ -275,12 +241,30 @@ static qs_status set_tokeniser(void) {
     return QS_OK;
 }
 
+static qs_status set_syntax(void) {
+    query_options.syntax = request.numbers[0];
+    query_options.flags = request.numbers[1] ? QS_QUERY_ALL_WORDS : 0;
+    return QS_OK;
+}
+
 static qs_status parse_into(piece text, qs_query **out) {
     return set ? qs_segments_parse(set, text.start, text.length, &query_options, out, NULL)
                : qs_query_parse(current, text.start, text.length, out, NULL);
 }
 
 static qs_status parse(void) { return parse_into((piece){request.text, request.length}, &opened.query); }
+
+static qs_status leaf_fields(void) {
+    qs_leaf leaves[MOST];
+    size_t count, length;
+    TRY(parse());
+    TRY(qs_query_leaves(opened.query, leaves, MOST, &count, NULL));
+    for (size_t i = 0; i < count; i++) {
+        const char *name = qs_segments_field(set, leaves[i].index, &length);
+        printf("%.*s ", (int)length, name);
+    }
+    return QS_OK;
+}
 
 static qs_status cancelled(void) {
     qs_query_options stopped = query_options;
@@ -440,20 +424,10 @@ static const struct {
     {"intersect", intersect}, {"read_counts", matches},        {"segment", add_segment},
     {"locate", locate},       {"defaults", set_defaults},      {"tokeniser", set_tokeniser},
     {"pages", pages},         {"scoring", set_scoring},        {"select", matches},
-    {"combine", matches},     {"cancelled", cancelled},
+    {"combine", matches},     {"cancelled", cancelled},        {"create_with", create},
+    {"analyse", analyse},     {"add_values", add_document},    {"syntax", set_syntax},
+    {"fields", leaf_fields},
 };
-
-static void read_request(char *line) {
-    char *text = strchr(line, '\t'), *numbers = strrchr(line, '\t');
-    if (text == numbers) fprintf(stderr, "a request needs two tabs: %s", line), exit(2);
-    *text++ = *numbers++ = '\0';
-    request.op = line, request.text = text, request.length = strlen(text);
-    for (request.count = 0; *numbers && *numbers != '\n' && request.count < MOST; request.count++) {
-        uint64_t number = request.wide[request.count] = strtoull(numbers, &numbers, 10);
-        request.numbers[request.count] = (uint32_t)number;
-        request.bytes[request.count] = (uint8_t)number;
-    }
-}
 
 static void close_opened(void) {
     qs_terms_free(opened.terms);

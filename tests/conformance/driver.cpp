@@ -84,6 +84,15 @@ private:
             writer_.emplace(text);
         } else if (op == "add_text") {
             put(writer_->add_text(text));
+        } else if (op == "create_with") {
+            qsi::BuildOptions with;
+            with.analyser = qsi::Analyser(numbers[0]);
+            writer_.emplace(text, with);
+        } else if (op == "add_values") {
+            std::vector<std::string> values;
+            std::istringstream texts(text);
+            for (std::string value; getline(texts, value, ';');) values.push_back(value);
+            put(writer_->add_values({values.begin(), values.end()}));
         } else if (op == "add_tokens") {
             auto words = split<std::string>(text);
             std::vector<qsi::Token> tokens;
@@ -120,6 +129,8 @@ private:
             put(s.documents, s.documents_with_tokens, s.total_length, s.terms, s.postings, s.occurrences);
         } else if (op == "lengths") {
             for (uint32_t doc = 0; doc < index_.stats().documents; doc++) put(index_.length(doc));
+        } else if (op == "analyse") {
+            for (const qsi::Word &word : qsi::split(index_.analyser(), text)) put(word.term);
         } else if (op == "terms") {
             uint32_t left = numbers[0];
             for (const qsi::Term &term : index_.terms(text)) {
@@ -241,6 +252,11 @@ private:
                 query_options_.fields.push_back({words[i], request.hundredths(2 + i)});
         } else if (op == "tokeniser") {
             query_options_.tokeniser = tokenise;
+        } else if (op == "syntax") {
+            query_options_.syntax = qsi::Syntax(numbers[0]), query_options_.all_words = numbers[1];
+        } else if (op == "fields") {
+            auto query = parse(text);
+            for (const qsi::Leaf &leaf : query.leaves()) put(set_->field(leaf).value());
         } else if (op == "select") {
             auto sought = pattern({words.begin() + 1, words.end()}, numbers[0], numbers[1], numbers[2]);
             walk(set_->select(words[0], sought).matches(options_));

@@ -12,7 +12,7 @@ K1, B = 1.2, 0.75
 
 
 def read_corpus() -> list[Document]:
-    """The corpus is lower-case words between spaces, so every analyser but the stemmer agrees with split()."""
+    """The corpus is lower-case words between spaces, so the default analyser agrees with split()."""
     text = Path(__file__).with_name("corpus.txt").read_text(encoding="utf-8")
     return [line.split() for line in text.splitlines()]
 

@@ -87,6 +87,10 @@ func write(op, text string, wide []uint64) bool {
 		writer = must(qsi.NewWriter(ctx, qsi.ToFile(text), nil))
 	case "add_text":
 		put(must(writer.AddText(text, "")))
+	case "create_with":
+		writer = must(qsi.NewWriter(ctx, qsi.ToFile(text), &qsi.BuildOptions{Analyser: qsi.Analyser(wide[0])}))
+	case "add_values":
+		put(must(writer.AddValues(strings.Split(text, ";"), "")))
 	case "add_tokens":
 		var tokens []qsi.Token
 		for i, word := range strings.Fields(text) {
@@ -132,6 +136,10 @@ func read(op, text string, wide []uint64) bool {
 	case "lengths":
 		for doc := range index.Documents() {
 			put(must(index.Length(doc)))
+		}
+	case "analyse":
+		for _, word := range must(must(index.Stats()).Analyser.Split(text)) {
+			put(word.Term)
 		}
 	case "terms":
 		left := wide[0]

@@ -74,6 +74,12 @@ func segments(op, text string, wide []uint64) bool {
 		queryOptions.Combination, queryOptions.TieBreaker, queryOptions.Weights = weighting(wide)
 	case "tokeniser":
 		queryOptions.Tokeniser = tokenise
+	case "syntax":
+		queryOptions.Syntax, queryOptions.AllWords = qsi.Syntax(wide[0]), wide[1] == 1
+	case "fields":
+		query := parse(text)
+		defer query.Close()
+		putAll(must(set.LeafFields(query)))
 	case "select":
 		words := strings.Split(text, " ")
 		inspect("matches", must(set.Select(ctx, qsi.Pattern{
