@@ -6,7 +6,7 @@ fn main() -> qsi::Result<()> {
     let texts = ["The quick brown fox", "A brown dog, a quick fox", "Quick brown bread"];
 
     let mut options = BuildOptions::default();
-    options.analyser = Analyser::UNICODE;
+    options.analyser = Analyser::Unicode;
     let mut writer = Writer::new("example.qsi", &options)?;
     for text in texts {
         writer.add_text(text, None)?;

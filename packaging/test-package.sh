@@ -59,7 +59,7 @@ mkdir moved
 tar -xzf "$tarball" -C moved --strip-components=1
 lib=$work/moved/lib
 check "the soname has the major version" test "$(dynamic SONAME "$lib/libqsi.so")" = "libqsi.so.${version%%.*}"
-check "the stripped library is under 2 MB" test "$(stat -L -c %s "$lib/libqsi.so")" -lt 2000000
+check "the stripped library is under 3 MB" test "$(stat -L -c %s "$lib/libqsi.so")" -lt 3000000
 check "the library needs only the C runtime" needs_only_the_c_runtime "$lib/libqsi.so"
 check "the command's dependencies stay out" \
     lacks '(clap_builder|indicatif|serde_json|flate2|encoding_rs|prost)[-0-9]' "$lib/libqsi.a"

@@ -82,18 +82,18 @@ pub(super) fn known_analyser(analyser: qs_analyser) -> Outcome<Analyser> {
         QS_ANALYSER_STEMMED => Ok(Analyser::Stemmed),
         _ if analyser & !(QS_KEEP_ACCENTS | QS_STEM_MASK) == QS_ANALYSER_UNICODE => {
             let stem = Language::numbered(analyser >> STEM_SHIFT).ok_or_else(|| unknown("analyser", analyser))?;
-            Ok(Analyser::Unicode(UnicodeOptions { keep_accents: analyser & QS_KEEP_ACCENTS != 0, stem }))
+            Ok(Analyser::unicode(UnicodeOptions { keep_accents: analyser & QS_KEEP_ACCENTS != 0, stem }))
         }
         _ => Err(unknown("analyser", analyser)),
     }
 }
 
 pub(super) fn analyser_number(analyser: Analyser) -> qs_analyser {
-    match analyser {
-        Analyser::Verbatim => QS_ANALYSER_VERBATIM,
-        Analyser::Words => QS_ANALYSER_WORDS,
-        Analyser::Stemmed => QS_ANALYSER_STEMMED,
-        Analyser::Unicode(UnicodeOptions { keep_accents, stem }) => {
+    match (analyser, analyser.unicode_options()) {
+        (Analyser::Verbatim, _) => QS_ANALYSER_VERBATIM,
+        (Analyser::Stemmed, _) => QS_ANALYSER_STEMMED,
+        (_, None) => QS_ANALYSER_WORDS,
+        (_, Some(UnicodeOptions { keep_accents, stem })) => {
             let accents = if keep_accents { QS_KEEP_ACCENTS } else { 0 };
             QS_ANALYSER_UNICODE | accents | u32::from(Language::number(stem)) << STEM_SHIFT
         }

@@ -161,16 +161,16 @@ impl Header {
 }
 
 fn analyser_code(analyser: Analyser) -> u8 {
-    match analyser {
-        Analyser::Unicode(options) => UNICODE + 2 * Language::number(options.stem) + u8::from(options.keep_accents),
-        plain => code_of(&PLAIN_ANALYSERS, plain),
+    match analyser.unicode_options() {
+        Some(options) => UNICODE + 2 * Language::number(options.stem) + u8::from(options.keep_accents),
+        None => code_of(&PLAIN_ANALYSERS, analyser),
     }
 }
 
 fn coded_analyser(code: u8) -> Option<Analyser> {
     let Some(settings) = code.checked_sub(UNICODE) else { return PLAIN_ANALYSERS.get(usize::from(code)).copied() };
     let stem = Language::numbered((settings / 2).into())?;
-    Some(Analyser::Unicode(UnicodeOptions { keep_accents: settings % 2 == 1, stem }))
+    Some(Analyser::unicode(UnicodeOptions { keep_accents: settings % 2 == 1, stem }))
 }
 
 /// The header without its checksum, once its magic number, version and checksum have passed.

@@ -69,6 +69,10 @@ pub(super) struct Lexer<'a> {
     /// For each of [`QUOTES`], whether the text is known to have no more that close it.
     never_closed: [bool; QUOTES.len()],
     cursor: usize,
+    /// How far the current token was read, if it is a word or in typographic quotes.
+    scanned: usize,
+    /// The end of the last such token that was refused. Trying each piece of it again would take quadratic time.
+    plain_until: usize,
     /// The current token, and the byte at which it starts.
     pub token: Token<'a>,
     pub start: usize,
@@ -82,6 +86,11 @@ pub(super) fn syntax(offset: usize, message: &str) -> Error {
 /// Whether `character` has a meaning of its own somewhere in a word.
 pub(super) fn is_special(character: char) -> bool {
     character.is_whitespace() || r#"\+-!():^[]"{}~*?|&/"#.contains(character)
+}
+
+/// These open a phrase right after a word too, as they do in Chinese. The others may stand for inches there.
+fn is_opening_quote(character: char) -> bool {
+    matches!(character, '“' | '„' | '‟' | '«' | '‹' | '「' | '『' | '〝')
 }
 
 /// Makes a test of characters, to be asked in order, pass over those that a backslash escapes.
@@ -107,36 +116,48 @@ pub(super) fn keyword(word: &str) -> Option<Token<'static>> {
 impl<'a> Lexer<'a> {
     /// A lexer that stands before the first token.
     pub fn new(text: &'a str, syntax: Syntax) -> Self {
-        let never_closed = [false; QUOTES.len()];
-        Self { text, syntax, reads_punctuation: true, never_closed, cursor: 0, token: Token::End, start: 0 }
+        Self {
+            text,
+            syntax,
+            reads_punctuation: true,
+            never_closed: [false; QUOTES.len()],
+            cursor: 0,
+            scanned: 0,
+            plain_until: 0,
+            token: Token::End,
+            start: 0,
+        }
     }
 
     /// It fails only in the strict syntax.
     pub fn advance(&mut self) -> Result<()> {
         self.skip_space();
-        self.start = self.cursor;
+        (self.start, self.scanned) = (self.cursor, 0);
         let found = match self.syntax {
             Syntax::Strict => Some(self.next_token()?),
+            _ if self.start < self.plain_until => None,
             Syntax::Lenient => self.next_token().ok().filter(|token| !self.is_prose(token)),
             Syntax::Words if self.rest().is_empty() => Some(Token::End),
             Syntax::Words => self.typographic().map(|text| Token::Phrase { text, slop: 0 }),
         };
         match found {
             Some(token) => self.token = token,
-            None => self.read_as_plain(),
+            None => self.read_as_plain(self.start),
         }
         Ok(())
     }
 
-    /// Reads the current token again as a word, whatever it looked like.
-    pub fn read_as_plain(&mut self) {
-        self.cursor = self.start;
+    /// Goes back to the token at `start` and reads it as a word, whatever it looked like.
+    pub fn read_as_plain(&mut self, start: usize) {
+        self.plain_until = if start == self.start { self.plain_until.max(self.scanned) } else { 0 };
+        (self.start, self.cursor) = (start, start);
         let rest = self.rest();
         let is_lenient = self.syntax == Syntax::Lenient;
         let is_digit = |at: usize| rest.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
         let end_at = |(at, character): (usize, char)| match character {
             _ if character.is_whitespace() => Some(at),
             '(' | ')' if is_lenient && at > 0 => Some(at),
+            _ if at > 0 && start + at >= self.plain_until && self.opens_phrase(start + at) => Some(at),
             _ if !self.reads_punctuation || (at > 0 && is_digit(at - 1) && is_digit(at + 1)) => None,
             _ => BETWEEN_WORDS.contains(character).then(|| at + character.len_utf8()),
         };
@@ -150,7 +171,10 @@ impl<'a> Lexer<'a> {
             Token::Wildcard(text) => text.ends_with('?') || text.bytes().all(|byte| byte.is_ascii_punctuation()),
             Token::Prefix(text) => text.is_empty() && !self.text[..self.start].ends_with(':'),
             Token::Plus | Token::Not => self.rest().starts_with(['+', '-', '!']),
-            Token::Phrase { .. } => self.text[..self.start].ends_with(|before: char| before.is_ascii_digit()),
+            Token::Phrase { .. } => {
+                let (before, phrase) = self.text.split_at(self.start);
+                before.ends_with(|last: char| last.is_ascii_digit()) && !phrase.starts_with(is_opening_quote)
+            }
             _ => false,
         }
     }
@@ -171,7 +195,11 @@ impl<'a> Lexer<'a> {
             [b'~', ..] => return Err(syntax(self.start, "~ must come right after a word or a closing quote")),
             _ => match self.typographic() {
                 Some(text) => self.phrase(text)?,
-                None => self.word()?,
+                None => {
+                    let word = self.word();
+                    self.scanned = self.cursor;
+                    word?
+                }
             },
         };
         if token == Token::All && !self.at_boundary() {
@@ -251,14 +279,27 @@ impl<'a> Lexer<'a> {
     /// The same for a typographic quote, if one is next and is ever closed. Otherwise it is just punctuation.
     #[inline]
     fn typographic(&mut self) -> Option<&'a str> {
-        let open = self.rest().chars().next().filter(|next| !next.is_ascii() && self.reads_punctuation)?;
+        let (text, end) = self.typographic_at(self.cursor)?;
+        (self.cursor, self.scanned) = (end, end);
+        Some(text)
+    }
+
+    /// The text in the quotes that open at byte `at`, and the byte after them.
+    #[inline]
+    fn typographic_at(&mut self, at: usize) -> Option<(&'a str, usize)> {
+        let mut characters = self.text[at..].chars();
+        let open = characters.next().filter(|next| !next.is_ascii() && self.reads_punctuation)?;
         let kind = QUOTES.iter().position(|&(quote, _)| quote == open).filter(|&kind| !self.never_closed[kind])?;
-        let (rest, is_closer) = (&self.rest()[open.len_utf8()..], |character| QUOTES[kind].1.contains(&character));
+        let (rest, is_closer) = (characters.as_str(), |character| QUOTES[kind].1.contains(&character));
         let length = if self.syntax == Syntax::Words { rest.find(is_closer) } else { rest.find(unescaped(is_closer)) };
         self.never_closed[kind] = length.is_none();
         let (text, after) = rest.split_at(length?);
-        self.cursor = self.text.len() - after.len() + after.chars().next()?.len_utf8();
-        Some(text)
+        Some((text, self.text.len() - after.len() + after.chars().next()?.len_utf8()))
+    }
+
+    /// Whether a word must end at byte `at`, for a phrase to begin.
+    fn opens_phrase(&mut self, at: usize) -> bool {
+        self.text[at..].starts_with(is_opening_quote) && self.typographic_at(at).is_some()
     }
 
     /// Reads the slop after a closing quote.
@@ -337,7 +378,7 @@ impl<'a> Lexer<'a> {
         loop {
             self.cursor += self.rest().bytes().take_while(u8::is_ascii_alphanumeric).count();
             let (word, here) = (&self.text[self.start..self.cursor], self.cursor);
-            if self.at_boundary() {
+            if self.at_boundary() || self.opens_phrase(here) {
                 if matches!(word, "WITHIN" | "ORDERED") && self.rest().starts_with('(') {
                     return Err(syntax(here, "a window needs a width, as in WITHIN/16(a b)"));
                 }
@@ -351,7 +392,9 @@ impl<'a> Lexer<'a> {
                     self.cursor += next.ok_or_else(|| syntax(here, "nothing follows this backslash"))?.len_utf8();
                     continue;
                 }
-                '*' if !is_wild && self.at_boundary() => return Ok(Token::Prefix(word)),
+                '*' if !is_wild && (self.at_boundary() || self.opens_phrase(self.cursor)) => {
+                    return Ok(Token::Prefix(word));
+                }
                 '/' if matches!(word, "WITHIN" | "ORDERED") => return self.window(word == "ORDERED"),
                 '*' | '?' => {
                     is_wild = true;

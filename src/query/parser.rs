@@ -131,6 +131,7 @@ impl<'a> Parser<'a> {
         self.stop.spend(20)?;
         self.lexer.advance()?;
         while self.lexer.token == Token::Close && self.depth == 0 && !self.is_strict() {
+            self.stop.spend(20)?;
             self.lexer.advance()?;
         }
         Ok(())
@@ -234,8 +235,7 @@ impl<'a> Parser<'a> {
         if !forgives || !is_the_texts_fault(&error) {
             return Err(error);
         }
-        self.lexer.start = start;
-        self.lexer.read_as_plain();
+        self.lexer.read_as_plain(start);
         Ok(())
     }
 

@@ -32,7 +32,8 @@ impl Clause {
 /// Takes the queries out of `clauses`, of which there is at least one. Given `all` documents, it refuses nothing: lone
 /// exclusions are from those, and one next to OR applies to the whole group.
 pub(super) fn fold(clauses: &mut [Clause], all: Option<&Query>) -> Result<Option<Query>> {
-    let only_excludes = clauses.iter().all(Clause::excludes);
+    let adds_nothing = |clause: &Clause| clause.excludes() || (all.is_some() && clause.query.is_none());
+    let only_excludes = clauses.iter().all(adds_nothing);
     if only_excludes && all.is_none() {
         return Err(syntax(
             clauses[0].start,
@@ -48,7 +49,7 @@ pub(super) fn fold(clauses: &mut [Clause], all: Option<&Query>) -> Result<Option
     let mut group = Vec::with_capacity(clauses.len());
     let mut runs = clauses.chunk_by_mut(|_, next| next.link == Link::And).peekable();
     while let Some(run) = runs.next() {
-        if run.iter().all(Clause::excludes) {
+        if run.iter().all(adds_nothing) {
             if all.is_none() && (run[0].link == Link::Or || runs.peek().is_some_and(|next| next[0].link == Link::Or)) {
                 return Err(syntax(run[0].start, "an exclusion next to OR is ambiguous; add parentheses"));
             }

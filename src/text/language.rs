@@ -1,36 +1,41 @@
 //! The languages that have a stemmer.
 
-use rust_stemmers::{Algorithm, Stemmer};
-
-macro_rules! languages {
-    ($($language:ident),*) => {
-        /// A language whose words the `unicode` analyser can reduce to their stems, by its Snowball stemmer.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        #[allow(missing_docs)]
-        pub enum Language {
-            $($language),*
-        }
-
-        impl Language {
-            /// Every language. Files and the C ABI number them in this order, so a new one goes last.
-            pub const ALL: &[Self] = &[$(Self::$language),*];
-
-            pub(super) fn stemmer(self) -> Stemmer {
-                Stemmer::create(match self {
-                    $(Self::$language => Algorithm::$language),*
-                })
-            }
-        }
-    };
+/// A language whose words the `unicode` analyser can reduce to their stems, by its Snowball stemmer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Language {
+    Arabic,
+    Danish,
+    Dutch,
+    English,
+    Finnish,
+    French,
+    German,
+    Greek,
+    Hungarian,
+    Italian,
+    Norwegian,
+    Portuguese,
+    Romanian,
+    Russian,
+    Spanish,
+    Swedish,
+    Tamil,
+    Turkish,
 }
 
-languages!(
-    Arabic, Danish, Dutch, English, Finnish, French, German, Greek, Hungarian, Italian, Norwegian, Portuguese,
-    Romanian, Russian, Spanish, Swedish, Tamil, Turkish
-);
-
 impl Language {
+    /// Every language. Files and the C ABI number them in this order, so a new one goes last.
+    #[rustfmt::skip]
+    pub const ALL: &[Self] = {
+        use Language::*;
+        &[
+            Arabic, Danish, Dutch, English, Finnish, French, German, Greek, Hungarian, Italian,
+            Norwegian, Portuguese, Romanian, Russian, Spanish, Swedish, Tamil, Turkish,
+        ]
+    };
+
     /// Its name in English, in lower case.
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()

@@ -1,6 +1,8 @@
 //! The built-in analysers, which turn text into terms.
 
+mod analyser;
 mod language;
+mod stemmer;
 mod unicode;
 mod words;
 
@@ -9,7 +11,9 @@ use std::fmt::{self, Display};
 use std::ops::Range;
 
 use crate::error::{Error, Result};
+pub use analyser::{Analyser, UnicodeOptions};
 pub use language::Language;
+use stemmer::Stemmer;
 use words::Words;
 
 /// The most bytes that a term may have. The empty term is a term.
@@ -18,51 +22,7 @@ pub const MAX_TERM_LENGTH: usize = 32_766;
 /// How many positions are left empty between two values of a document.
 pub const VALUE_GAP: u32 = 100;
 
-/// How text becomes terms. An index records its analyser, and the query parser applies it to the query's words.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Analyser {
-    /// For the host's own tokens: text is split at white space and not changed.
-    Verbatim,
-    /// Runs of Unicode letters and digits with their combining marks, lower-cased and in normalisation form C.
-    #[default]
-    Words,
-    /// [`Words`](Self::Words), each reduced to its English stem by the Porter2 algorithm.
-    Stemmed,
-    /// For text as people write it. It folds case, compatibility forms and accents, ignores invisible characters, and
-    /// makes a term of each emoji and of each letter in a script that has no spaces.
-    Unicode(UnicodeOptions),
-}
-
-/// The settings of [`Analyser::Unicode`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct UnicodeOptions {
-    /// Whether `café` and `cafe` stay different. By default, Latin and Greek letters lose their accents.
-    pub keep_accents: bool,
-    /// The language by which words are stemmed, after they are folded. By default, they are not.
-    pub stem: Option<Language>,
-}
-
-/// Writes its name and settings, as in `unicode (keeping accents, stemmed as french)`.
-impl Display for Analyser {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self::Unicode(UnicodeOptions { keep_accents, stem }) = self else {
-            return out.write_str(&format!("{self:?}").to_lowercase());
-        };
-        match (keep_accents, stem.map(Language::name)) {
-            (false, None) => write!(out, "unicode"),
-            (true, None) => write!(out, "unicode (keeping accents)"),
-            (false, Some(language)) => write!(out, "unicode (stemmed as {language})"),
-            (true, Some(language)) => write!(out, "unicode (keeping accents, stemmed as {language})"),
-        }
-    }
-}
-
 impl Analyser {
-    /// [`Unicode`](Self::Unicode) with its default settings.
-    pub const UNICODE: Self = Self::Unicode(UnicodeOptions { keep_accents: false, stem: None });
-
     /// Calls `each` with every term of `text` in order, and with the bytes of `text` that it came from.
     ///
     /// A term may be longer than [`MAX_TERM_LENGTH`]; a writer refuses such a document.
@@ -75,17 +35,17 @@ impl Analyser {
 
     /// The same without stemming, for part of a word: the stem of a prefix need not be a prefix of the stems.
     pub(crate) fn unstemmed(self) -> Self {
-        match self {
-            Self::Stemmed => Self::Words,
-            Self::Unicode(options) => Self::Unicode(UnicodeOptions { stem: None, ..options }),
-            _ => self,
+        match self.unicode_options() {
+            Some(options) => Self::unicode(UnicodeOptions { stem: None, ..options }),
+            None if self == Self::Stemmed => Self::Words,
+            None => self,
         }
     }
 
     /// If one of its terms is a single letter of a script that has no spaces, about how many such terms make a word.
     pub(crate) fn letters_per_word(self, term: &[u8]) -> Option<usize> {
         let first = term.utf8_chunks().next()?.valid().chars().next()?;
-        unicode::usual_word_length(first).filter(|_| matches!(self, Self::Unicode(_)) && unicode::is_letter(first))
+        unicode::usual_word_length(first).filter(|_| self.unicode_options().is_some() && unicode::is_letter(first))
     }
 
     /// As [`tokens`](Self::tokens), stopping at the first error.
@@ -94,15 +54,11 @@ impl Analyser {
         text: &str,
         mut each: impl FnMut(&str, Range<usize>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let stemmer = match self {
-            Self::Stemmed => Some(Language::English.stemmer()),
-            Self::Unicode(options) => options.stem.map(Language::stemmer),
-            _ => None,
-        };
+        let stemmer = Stemmer::of(*self);
         let (mut words, is_verbatim) = (Words::new(text, *self), matches!(self, Self::Verbatim));
         // `each` is called in one place only, so that it is inlined.
         while let Some((word, range)) = if is_verbatim { words.next_verbatim() } else { words.next_word() } {
-            let stem = stemmer.as_ref().filter(|_| word.len() <= MAX_TERM_LENGTH).map(|stemmer| stemmer.stem(word));
+            let stem = stemmer.as_ref().map(|stemmer| stemmer.stem(word));
             each(stem.as_deref().filter(|stem| !stem.is_empty()).unwrap_or(word), range)?;
         }
         Ok(())

@@ -158,7 +158,7 @@ impl UnicodeWords {
 }
 
 /// Appends `word`, which is decomposed and in lower case, without the accents of its Latin and Greek letters.
-fn fold_accents(word: &str, keep_accents: bool, has_marks: bool, out: &mut String) {
+pub(super) fn fold_accents(word: &str, keep_accents: bool, has_marks: bool, out: &mut String) {
     let mut base = ' ';
     for character in word.chars() {
         if has_marks && class_of(character) == Class::Mark {

@@ -60,7 +60,7 @@ impl<'a> Words<'a> {
             self.folded.make_ascii_lowercase();
             return Some((&self.folded, start..end));
         }
-        if let Analyser::Unicode(options) = self.analyser {
+        if let Some(options) = self.analyser.unicode_options() {
             let range = self.unicode.next(self.text, &mut self.at, options.keep_accents, &mut self.folded)?;
             return Some((&self.folded, range));
         }

@@ -69,6 +69,24 @@ fn trec_documents_are_read_without_their_tags() {
 }
 
 #[test]
+fn raw_html_in_trec_keeps_its_words_and_loses_its_code() {
+    for html in [
+        "<html><head><script src=\"x.js\"/></head><body><p>some old wine</p></body></html>",
+        "<html><script>if (a<b) say('<p>no</p>')</script><STYLE media=all>p{color:red}</STYLE><body>some <b>old</b> wine",
+        "<script>some <a href=x>old</a> wine",
+    ] {
+        let text = format!("<DOC><DOCNO>d</DOCNO>{html}</DOC>");
+        assert_builds(&library_index(&[("d", "some old wine")]), "a.trec", text, "");
+    }
+}
+
+#[test]
+fn a_record_has_a_limit_on_its_values() {
+    let record = format!(r#"{{"id":1,"text":[{}1]}}"#, "1,".repeat(1 << 20));
+    Folder::new().build("a.jsonl", record, "").fails(&["line 1", "\"text\"", "1048576 values"]);
+}
+
+#[test]
 fn a_json_array_is_streamed_and_its_faults_are_placed() {
     let record = format!(r#"{{"id":1,"text":"a{}"}}"#, " ".repeat(1 << 20));
     let folder = Folder::new();

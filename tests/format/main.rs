@@ -150,7 +150,7 @@ fn that_reader_finds_the_settings_of_the_analyser_and_the_starts_of_values() {
     let (folder, mut options, mut unicode) =
         (tempfile::tempdir().unwrap(), BuildOptions::default(), UnicodeOptions::default());
     (unicode.keep_accents, unicode.stem) = (true, Some(Language::French));
-    options.analyser = Analyser::Unicode(unicode);
+    options.analyser = Analyser::unicode(unicode);
     let mut writer = Writer::new(folder.path().join("index"), &options).unwrap();
     [&["a"][..], &["a b", "a", "b"]].iter().for_each(|values| _ = writer.add_values(values, None).unwrap());
     writer.finish().unwrap();

@@ -13,7 +13,7 @@ fn index(analyser: Analyser, detail: Detail) -> Index {
 }
 
 fn usual() -> Segments {
-    (&index(Analyser::UNICODE, Detail::Positions)).into()
+    (&index(Analyser::Unicode, Detail::Positions)).into()
 }
 
 fn parse(set: &Segments, syntax: Syntax, all_words: bool, text: &str) -> Query {
@@ -100,6 +100,8 @@ fn the_lenient_syntax_honours_what_is_well_formed() {
         ("\"a b\"~x a^y +c~9", "\"a b\" x a y +\"c 9\""),
         ("-a WITHIN/3(b -c) +wi-f?x", "-a \"within 3\" (b -c) +\"wi f\" x"),
         ("-wine", "*:* -wine"),
+        ("& -wine ?", "*:* -wine"),
+        ("-wine AND ?", "*:* -wine"),
         ("a AND (NOT b) OR NOT c", "(+a +(*:* -b)) -c"),
     ];
     assert_reads(&usual(), &[Syntax::Lenient], &table);
@@ -107,7 +109,7 @@ fn the_lenient_syntax_honours_what_is_well_formed() {
     let fields = Segments::new(&[("t", &title), ("b", &body)], None).unwrap();
     assert_reads(&fields, &[Syntax::Lenient], &[("t:a? x:y t:* b:", "t:a DISMAX[t:\"x y\" b:\"x y\"] t:*")]);
     let too_deep = format!("{}-a", "(".repeat(500));
-    assert_reads(&usual(), &[Syntax::Lenient], &[(&too_deep, "*:* -a")]);
+    assert_reads(&usual(), &[Syntax::Lenient], &[(&too_deep, "a")]);
 }
 
 #[test]
@@ -130,9 +132,42 @@ fn well_formed_text_means_the_same_to_the_lenient_syntax() {
 
 #[test]
 fn without_positions_a_phrase_asks_for_its_words() {
-    let set = (&index(Analyser::UNICODE, Detail::Counts)).into();
+    let set = (&index(Analyser::Unicode, Detail::Counts)).into();
     assert_reads(&set, &FORGIVING, &[("wi-fi “red wine” 图书", "(+wi +fi) (+red +wine) (+图 +书)")]);
     assert_reads(&set, &[Syntax::Lenient], &[("a -\"red car\" wi-f*", "a -(+red +car) (+wi +f*)")]);
+}
+
+#[test]
+fn a_field_has_no_phrases_if_any_segment_lacks_positions() {
+    let [title, tags] = [Detail::Positions, Detail::Counts].map(|detail| index(Analyser::Words, detail));
+    let [without, with] =
+        [&[("t", &title)][..], &[("t", &title), ("g", &tags)]].map(|of| Segments::new(of, None).unwrap());
+    for sets in [[without.clone(), with.clone()], [with, without]] {
+        let set = Segments::join(&sets).unwrap();
+        assert_reads(&set, &FORGIVING, &[("wi-fi", "DISMAX[t:\"wi fi\" (+g:wi +g:fi)]")]);
+    }
+}
+
+#[test]
+fn a_typographic_quote_needs_no_space_before_it() {
+    let table = [
+        ("搜索“red wine”", "\"搜 索\" \"red wine\""),
+        ("搜索：「red wine」好", "\"搜 索\" \"red wine\" 好"),
+        ("a,“red wine”b—«c d»", "a \"red wine\" b \"c d\""),
+        ("5“red wine”", "5 \"red wine\""),
+        ("a“b 5” c”", "a \"b 5\" c"),
+        ("a«b 5” x 7”", "\"a b\" 5 x 7"),
+    ];
+    assert_reads(&usual(), &EVERY, &table);
+}
+
+/// In quadratic time, each of these would take hours.
+#[test]
+fn text_that_is_refused_is_not_read_again_and_again() {
+    for (piece, end) in [("?", ""), (",", "/"), ("?\\ ", "/"), ("«,", "»~x"), ("“!", "")] {
+        let text = format!("a {}{end}", piece.repeat(200_000));
+        assert!(parse(&usual(), Syntax::Lenient, false, &text).to_string().starts_with('a'));
+    }
 }
 
 #[test]
@@ -143,7 +178,7 @@ fn any_text_at_all_parses() {
             .split('|')
             .collect();
     let kinds = [
-        (Analyser::UNICODE, Detail::Positions),
+        (Analyser::Unicode, Detail::Positions),
         (Analyser::Stemmed, Detail::Documents),
         (Analyser::Verbatim, Detail::Positions),
     ];
@@ -176,7 +211,7 @@ fn typographic_quotes_make_a_phrase() {
         "»red wine«",
         "「red wine」",
     ] {
-        for analyser in [Analyser::Words, Analyser::UNICODE] {
+        for analyser in [Analyser::Words, Analyser::Unicode] {
             let set = (&index(analyser, Detail::Positions)).into();
             assert_reads(&set, &EVERY, &[(&format!("a {quoted} b"), "a \"red wine\" b")]);
             assert_reads(&set, &EVERY[1..], &[(&format!("wine -{quoted}~2"), "wine -\"red wine\"~2")]);
@@ -194,7 +229,7 @@ fn a_star_after_a_whole_word_keeps_its_matches() {
     let lines: Vec<String> = words.split(' ').map(|word| format!("the {word}")).collect();
     let mut french = UnicodeOptions::default();
     french.stem = Some(Language::French);
-    for analyser in [Analyser::Stemmed, Analyser::Unicode(french)] {
+    for analyser in [Analyser::Stemmed, Analyser::unicode(french)] {
         let index = text_index(&lines.iter().map(String::as_str).collect::<Vec<_>>(), |it| it.analyser = analyser);
         let hits = |syntax, text: &str| {
             pairs(&all_hits(&parse(&(&index).into(), syntax, false, text), &SearchOptions::default()))

@@ -10,7 +10,7 @@ use crate::model::{Document, assert_fails, assert_holds, capture, open, options}
 fn unicode(keep_accents: bool, stem: Option<Language>) -> Analyser {
     let mut options = UnicodeOptions::default();
     (options.keep_accents, options.stem) = (keep_accents, stem);
-    Analyser::Unicode(options)
+    Analyser::unicode(options)
 }
 
 fn terms(analyser: Analyser, text: &str) -> Vec<String> {
@@ -58,7 +58,7 @@ fn each_spelling_finds_the_others() {
         &["한국어", "\u{1112}\u{1161}\u{11ab}국어"],
     ];
     for (spellings, analyser) in
-        alike.iter().flat_map(|all| [(all, Analyser::UNICODE), (all, unicode(false, Some(Language::English)))])
+        alike.iter().flat_map(|all| [(all, Analyser::Unicode), (all, unicode(false, Some(Language::English)))])
     {
         for (text, query) in spellings.iter().flat_map(|text| spellings.iter().map(move |query| (text, query))) {
             assert!(finds(analyser, &format!("x {text}."), query), "{query} does not find {text}");
@@ -85,8 +85,8 @@ fn a_word_is_found_inside_its_text_and_nothing_else_is() {
         ("がき", "がき", "かき"),
         ("किताब", "किताब", "कताब"),
     ] {
-        assert!(finds(Analyser::UNICODE, text, found), "{found} does not find {text}");
-        assert!(!finds(Analyser::UNICODE, text, not_found), "{not_found} finds {text}");
+        assert!(finds(Analyser::Unicode, text, found), "{found} does not find {text}");
+        assert!(!finds(Analyser::Unicode, text, not_found), "{not_found} finds {text}");
     }
 }
 
@@ -101,11 +101,21 @@ fn accents_can_be_kept_and_words_stemmed() {
         (Language::German, "Häuser", "HAUS"),
         (Language::Spanish, "canción", "canciones"),
         (Language::French, "universités", "universite"),
+        (Language::Spanish, "informacion", "informaciones"),
+        (Language::Spanish, "organización", "organizaciones"),
+        (Language::Portuguese, "informação", "informacoes"),
+        (Language::French, "aimé", "aimées"),
+        (Language::French, "premier", "première"),
+        (Language::Hungarian, "ház", "házból"),
+        (Language::Romanian, "informație", "informațiilor"),
+        (Language::Greek, "άνθρωπος", "ΑΝΘΡΩΠΩΝ"),
+        (Language::Turkish, "kitapları", "kitap"),
+        (Language::Turkish, "gözler", "göz"),
         (Language::Russian, "книгами", "Книга"),
         (Language::Turkish, "KİTAPLAR", "kitap"),
     ] {
         assert!(finds(unicode(false, Some(language)), one, other), "{other} does not find {one}");
-        assert!(!finds(Analyser::UNICODE, one, other));
+        assert!(!finds(Analyser::Unicode, one, other));
     }
 }
 
@@ -170,14 +180,14 @@ fn each_term_comes_from_the_bytes_that_it_names() {
     let mut rng = fastrand::Rng::with_seed(15);
     for _ in 0..10_000 {
         let (text, mut last) = (random_text(&mut rng), 0..0);
-        Analyser::UNICODE.tokens(&text, |term, range| {
+        Analyser::Unicode.tokens(&text, |term, range| {
             assert!(last.start <= range.start && last.end <= range.end, "{text:?}");
-            assert!(terms(Analyser::UNICODE, &text[range.clone()]).iter().any(|own| own == term), "{term} in {text:?}");
+            assert!(terms(Analyser::Unicode, &text[range.clone()]).iter().any(|own| own == term), "{term} in {text:?}");
             last = range;
         });
     }
     let (text, mut places) = ("Ｓtra\u{ad}ße½ 図🍕\u{fe0f}!", Vec::new());
-    Analyser::UNICODE.tokens(text, |_, range| places.push(&text[range]));
+    Analyser::Unicode.tokens(text, |_, range| places.push(&text[range]));
     assert_eq!(places, ["Ｓtra\u{ad}ße½", "½", "図", "🍕\u{fe0f}"]);
 }
 
@@ -187,7 +197,7 @@ fn every_character_gives_the_terms_that_it_always_has() {
     let mut checksum = crc32fast::Hasher::new();
     for character in '\0'..=char::MAX {
         let (text, alone) = (format!("a{character}\u{301}b"), character.to_string());
-        for (analyser, text) in [(Analyser::UNICODE, &text), (unicode(true, None), &text), (Analyser::UNICODE, &alone)]
+        for (analyser, text) in [(Analyser::Unicode, &text), (unicode(true, None), &text), (Analyser::Unicode, &alone)]
         {
             let found = terms(analyser, text);
             checksum.update((found.join(" ") + "\n").as_bytes());
@@ -202,12 +212,42 @@ fn every_character_gives_the_terms_that_it_always_has() {
     assert_eq!(checksum.finalize(), 2_476_398_956);
 }
 
+/// Words of endings alone are the ones that make stemmers stumble. Like the terms above, the stems are for ever.
+#[test]
+fn no_word_upsets_a_stemmer_and_stems_never_change() {
+    let endings: Vec<&str> = "a e i o u n r s t en er es et ar ing ning heid lijk ung ssa lla kin ment ation ée ité ból \
+        nak zione mente ção ación ando ului lar nin ki dır ι α σα ισα ίσα τε ετε θετε αντί ουμε ιδ ματ ами ов ся ость ني \
+        ال ات ون ها கள் ஐ இல் உம் க்கு"
+        .split_whitespace()
+        .collect();
+    let (mut rng, mut checksum) = (fastrand::Rng::with_seed(18), crc32fast::Hasher::new());
+    for _ in 0..20_000 {
+        let near = rng.usize(..endings.len());
+        let word: String = (0..rng.usize(1..5)).map(|_| endings[(near + rng.usize(..12)) % endings.len()]).collect();
+        for &language in Language::ALL {
+            checksum.update(terms(unicode(rng.bool(), Some(language)), &word).join(" ").as_bytes());
+        }
+    }
+    assert_eq!(checksum.finalize(), 3_108_212_273);
+    assert_eq!(terms(unicode(false, Some(Language::Greek)), "αντίθετε ίσαίσα").len(), 2);
+
+    let suffixes = format!("ev{}", "ninki".repeat(6400));
+    let on_small_stack = std::thread::Builder::new().stack_size(128 << 10);
+    let stems = move || assert_eq!(terms(unicode(false, Some(Language::Turkish)), &suffixes), [&*suffixes]);
+    on_small_stack.spawn(stems).unwrap().join().unwrap();
+}
+
+#[test]
+fn an_analyser_casts_to_a_number() {
+    assert_eq!([Analyser::Verbatim as u8, Analyser::Words as u8, Analyser::Stemmed as u8], [0, 1, 2]);
+}
+
 #[test]
 fn on_ascii_it_is_the_analyser_words() {
     let mut rng = fastrand::Rng::with_seed(16);
     for _ in 0..5000 {
         let text: String = (0..rng.usize(..40)).map(|_| char::from(rng.u8(..128))).collect();
-        assert_eq!(terms(Analyser::UNICODE, &text), terms(Analyser::Words, &text));
+        assert_eq!(terms(Analyser::Unicode, &text), terms(Analyser::Words, &text));
         assert_eq!(terms(unicode(false, Some(Language::English)), &text), terms(Analyser::Stemmed, &text));
     }
 }
@@ -227,7 +267,7 @@ fn an_index_records_every_setting() {
 #[test]
 fn a_long_word_is_refused_by_its_folded_length() {
     let mut options = BuildOptions::default();
-    options.analyser = Analyser::UNICODE;
+    options.analyser = Analyser::Unicode;
     let index = open(capture(|output| {
         let mut writer = Writer::new(output, &options)?;
         for word in ["ﷲ".repeat(MAX_TERM_LENGTH / 8 + 1), "É".repeat(1 << 20), "X".repeat(1 << 20)] {

@@ -68,7 +68,7 @@ impl Arguments {
         let needs_unicode = self.keep_accents || self.language.is_some();
         Ok(Some(match self.analyser.or(needs_unicode.then_some(AnalyserName::Unicode)) {
             None => return Ok(self.stem.then_some(Analyser::Stemmed)),
-            Some(AnalyserName::Unicode) => Analyser::Unicode(unicode),
+            Some(AnalyserName::Unicode) => Analyser::unicode(unicode),
             Some(_) if needs_unicode || self.stem => {
                 return Err(Failure::usage(
                     "--stem, --language and --keep-accents go with no other --analyser than unicode",
@@ -115,7 +115,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             options.analyser = analyser.unwrap_or(Analyser::Words);
             let mut writer = Writer::new(writing.output(), &options)?;
             let mut reader = Reader::new(input, &mut writer, options.analyser, &report);
-            if arguments.analyser.is_none() && !matches!(options.analyser, Analyser::Unicode(_)) {
+            if arguments.analyser.is_none() && options.analyser.unicode_options().is_none() {
                 reader.advise_on_analyser();
             }
             match lone {

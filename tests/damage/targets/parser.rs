@@ -12,7 +12,7 @@ pub const TARGET: Target = Target { run, seeds };
 
 static INDICES: LazyLock<[Index; 4]> = LazyLock::new(|| {
     let lines = ["a b c a b", "c a a ab", "", "Café running b-c", "b"];
-    [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed, Analyser::UNICODE]
+    [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed, Analyser::Unicode]
         .map(|analyser| text_index(&lines, |options| options.analyser = analyser))
 });
 

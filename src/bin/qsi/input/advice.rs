@@ -29,7 +29,7 @@ impl Advice {
         };
         let example = text.split_ascii_whitespace().filter(|word| !word.is_ascii()).find(|word| {
             let new = word.chars().filter(|&character| !character.is_ascii() && self.seen.insert(character)).count();
-            new > 0 && terms(Analyser::Words, word) != terms(Analyser::Unicode(options), word)
+            new > 0 && terms(Analyser::Words, word) != terms(Analyser::unicode(options), word)
         });
         self.example = example.map(quoted);
     }

@@ -11,6 +11,8 @@ use crate::failure::Result;
 use crate::print::quoted;
 
 const MAX_KEYS: usize = 1 << 16;
+/// Each takes far more memory than its least two bytes in the record.
+pub const MAX_VALUES: usize = 1 << 20;
 
 pub type Member<'a> = (Cow<'a, str>, &'a RawValue);
 
@@ -169,6 +171,9 @@ impl<'a> Visitor<'a> for Append<'_> {
 
     fn visit_seq<A: SeqAccess<'a>>(self, mut array: A) -> Result<(), A::Error> {
         while let Some(element) = array.next_element()? {
+            if self.texts.len() == MAX_VALUES {
+                return Err(de::Error::custom("too many values"));
+            }
             Append { texts: self.texts, depth: self.depth + 1 }.value(element).map_err(de::Error::custom)?;
         }
         Ok(())

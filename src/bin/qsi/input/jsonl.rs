@@ -65,6 +65,9 @@ impl Keys {
     fn texts(&mut self, members: &[Member]) -> Result<Vec<Vec<u8>>, String> {
         let (mut texts, title) = (Vec::new(), members.iter().find(|(key, _)| Some(&**key) == self.title.as_deref()));
         let has_title = title.is_some_and(|(_, value)| json::append_texts(value, &mut texts).is_ok());
+        if !has_title {
+            texts.clear();
+        }
         for (key, _) in members {
             let title = self.title.iter().filter(|_| has_title);
             let mut known = self.text.iter().map(|(key, _)| key).chain(title).chain(&self.id).chain(&self.unused);
@@ -76,6 +79,9 @@ impl Keys {
             if let Some(value) = value_of(members, key)? {
                 *seen = true;
                 json::append_texts(value, &mut texts).map_err(|_| {
+                    if texts.len() == json::MAX_VALUES {
+                        return format!("the key {} passes the limit of {} values", quoted(key), json::MAX_VALUES);
+                    }
                     format!(
                         "the key {} holds an object, not text; choose a key in it with --text {key}.KEY",
                         quoted(key)

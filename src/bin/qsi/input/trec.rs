@@ -13,6 +13,10 @@ use crate::print::quoted;
 /// Elements that say where a document is from, and are no part of its text.
 const LABELS: [&str; 4] = ["docno", "docid", "docoldno", "dochdr"];
 
+/// Elements that mark up words within a sentence, and so are no values of their own.
+const INLINE: [&str; 14] =
+    ["a", "b", "big", "code", "em", "font", "i", "small", "span", "strong", "sub", "sup", "tt", "u"];
+
 /// Whether the text starts with `<DOC>`, perhaps after a declaration and a root element.
 pub fn starts_like_trec(text: &str) -> bool {
     let start = Markup::new(&text[..text.char_indices().nth(500).map_or(text.len(), |(at, _)| at)]);
@@ -47,7 +51,8 @@ pub fn read(reader: &mut Reader, lines: &mut Lines) -> Result<()> {
         let is_chosen = |name: &str| chosen.iter().any(|chosen| chosen == name);
         let is_text =
             |name: &str| if chosen.is_empty() { name != id_name && !LABELS.contains(&name) } else { is_chosen(name) };
-        let mut elements = markup.elements(start, |name| chosen.is_empty() || is_chosen(name));
+        let mut elements =
+            markup.elements(start, |name| (chosen.is_empty() && !INLINE.contains(&name)) || is_chosen(name));
         elements.retain(|(name, _)| is_text(name));
         unseen.retain(|wanted| elements.iter().all(|(name, _)| name != wanted));
         let texts: Vec<String> = elements.into_iter().map(|(_, content)| markup.plain(content)).collect();
@@ -80,7 +85,7 @@ struct Markup<'a> {
     lower: String,
 }
 
-/// A comment or a declaration has an empty name.
+/// A comment, a declaration, a whole script or a whole style has an empty name.
 struct Tag<'a> {
     name: &'a str,
     closes: bool,
@@ -93,18 +98,26 @@ impl<'a> Markup<'a> {
     }
 
     fn tags(&self, mut at: usize) -> impl Iterator<Item = Tag<'_>> {
-        let mut has_comments = true;
+        // How each stretch that is not text starts and ends, and whether any more of them can end.
+        let mut hidden = [("!--", "-->", true), ("script", "</script>", true), ("style", "</style>", true)];
         std::iter::from_fn(move || {
             loop {
                 let start = at + self.lower[at..].find('<')?;
                 let rest = &self.lower[start + 1..];
                 at = start + 1;
-                if has_comments && rest.starts_with("!--") {
-                    let length = rest.find("-->");
-                    has_comments = length.is_some();
-                    if let Some(length) = length {
-                        at += length + "-->".len();
-                        return Some(Tag { name: "", closes: false, span: start..at });
+                for (opening, closing, can_end) in &mut hidden {
+                    let Some(after) = rest.strip_prefix(*opening).filter(|_| *can_end) else { continue };
+                    let has_content = || {
+                        let attributes = &after[..after.find(['<', '>']).unwrap_or(after.len())];
+                        !attributes.ends_with('/') && attributes.chars().next().is_none_or(char::is_whitespace)
+                    };
+                    if *opening == "!--" || has_content() {
+                        let length = rest.find(*closing);
+                        *can_end = length.is_some();
+                        if let Some(length) = length {
+                            at += length + closing.len();
+                            return Some(Tag { name: "", closes: false, span: start..at });
+                        }
                     }
                 }
                 // In `a < b` it is no tag.
@@ -142,13 +155,13 @@ impl<'a> Markup<'a> {
         found
     }
 
-    /// The text of a stretch, with a space for each tag, and without scripts and styles.
+    /// The text of a stretch, with a space for each tag.
     fn plain(&self, stretch: Range<usize>) -> String {
         let inner = Markup::new(&self.text[stretch]);
-        let (mut text, mut at, mut is_code) = (String::new(), 0, false);
+        let (mut text, mut at) = (String::new(), 0);
         for tag in inner.tags(0) {
-            text.extend([if is_code { "" } else { &inner.text[at..tag.span.start] }, " "]);
-            (at, is_code) = (tag.span.end, if matches!(tag.name, "script" | "style") { !tag.closes } else { is_code });
+            text.extend([&inner.text[at..tag.span.start], " "]);
+            at = tag.span.end;
         }
         text += &inner.text[at..];
         // The Federal Register's own entities.
