@@ -12,8 +12,12 @@
   </licenses>
 
   <properties>
-    <!-- The one that Solr 10.0.0 ships. Lucene's codec API changes between minor versions. -->
+    <!-- The classes are compiled against this one, which Solr 10.0.0 ships, and those of java-lucene104 against 10.4. -->
     <lucene.version>10.3.2</lucene.version>
+    <!-- The tests run those same classes on these. -->
+    <tested.core>${lucene.version}</tested.core>
+    <tested.modules>${lucene.version}</tested.modules>
+    <other.lucenes>${project.build.directory}/other-lucenes</other.lucenes>
     <maven.compiler.release>21</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
   </properties>
@@ -46,6 +50,12 @@
       <version>${lucene.version}</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.apache.lucene</groupId>
+      <artifactId>lucene-highlighter</artifactId>
+      <version>${lucene.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -61,6 +71,19 @@
             <arg>-Werror</arg>
           </compilerArgs>
         </configuration>
+        <executions>
+          <execution>
+            <id>lucene104</id>
+            <goals><goal>compile</goal></goals>
+            <configuration>
+              <compileSourceRoots>${project.basedir}/src/main/java-lucene104</compileSourceRoots>
+              <compilerArgs combine.children="append">
+                <arg>-classpath</arg>
+                <arg>${other.lucenes}/lucene-core-10.4.0.jar:${project.build.outputDirectory}:${qsi:qsi:jar}</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
@@ -69,6 +92,25 @@
           <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <workingDirectory>${project.build.directory}</workingDirectory>
           <failIfNoTests>true</failIfNoTests>
+          <systemPropertyVariables><tested.core>${tested.core}</tested.core></systemPropertyVariables>
+          <classpathDependencyExcludes>org.apache.lucene:*</classpathDependencyExcludes>
+          <additionalClasspathDependencies>
+            <dependency>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-core</artifactId><version>${tested.core}</version>
+            </dependency>
+            <dependency>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-test-framework</artifactId><version>${tested.modules}</version>
+            </dependency>
+            <dependency>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-analysis-common</artifactId><version>${tested.modules}</version>
+            </dependency>
+            <dependency>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-backward-codecs</artifactId><version>${tested.modules}</version>
+            </dependency>
+            <dependency>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-highlighter</artifactId><version>${tested.modules}</version>
+            </dependency>
+          </additionalClasspathDependencies>
         </configuration>
       </plugin>
       <plugin>
@@ -89,6 +131,20 @@
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.8.1</version>
+        <executions>
+          <execution>
+            <id>other-lucenes</id>
+            <goals><goal>properties</goal><goal>copy</goal></goals>
+            <configuration>
+              <outputDirectory>${other.lucenes}</outputDirectory>
+              <!-- The second is for the test that an unsupported version is refused. -->
+              <artifactItems>
+                <item><groupId>org.apache.lucene</groupId><artifactId>lucene-core</artifactId><version>10.4.0</version></item>
+                <item><groupId>org.apache.lucene</groupId><artifactId>lucene-core</artifactId><version>10.2.2</version></item>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

@@ -42,6 +42,16 @@ final class Check {
         }
     }
 
+    /** Likewise for counts, which may be as great as {@link Qsi#END}. */
+    static void counts(int[] values, int size) {
+        if (values != null) {
+            atLeast(values.length, size, "counts");
+            for (int i = 0; i < size; i++) {
+                notNegative(values[i], "counts");
+            }
+        }
+    }
+
     static void atLeast(int given, long needed, String what) {
         if (given < needed) {
             throw new QsiException(Status.INVALID_ARGUMENT, what + ": " + needed + " needed, " + given + " given");

@@ -45,7 +45,7 @@ public final class ListOptions {
         Check.ids(docs, docs.length, "documents");
         if (counts != null) {
             Check.exactly(counts.length, docs.length, "counts");
-            Check.ids(counts, docs.length, "counts");
+            Check.counts(counts, docs.length);
         }
         if (lengths != null) {
             Check.exactly(lengths.length, docs.length, "lengths");

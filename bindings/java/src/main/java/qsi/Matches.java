@@ -141,6 +141,10 @@ public final class Matches extends DocCursor {
     /** Allows the cursor to leave out later matches that score below {@code score}. It needs {@link Mode#SCORES}. */
     public void setMinScore(float score) {
         require(Mode.SCORES);
+        if (score > minScore) {
+            // While it rises, a long batch would be found under a score that is soon out of date.
+            batch = 1;
+        }
         minScore = score;
     }
 

@@ -108,7 +108,7 @@ public final class TermWriter implements AutoCloseable {
 
     private void add(int[] docs, int[] counts, int[] positions, int size, int occurrences) {
         Check.ids(docs, size, "documents");
-        Check.ids(counts, size, "counts");
+        Check.counts(counts, size);
         Check.ids(positions, occurrences, "positions");
         handle.change(
                 writer -> Native.termWriterAddPostings(writer, callbacks, docs, counts, size, positions, occurrences));

@@ -21,7 +21,7 @@ final class Failures {
                         : new IOException(refusal.getMessage() + " (resource=" + resource + ")", refusal);
             };
         }
-        if (failure instanceof IllegalStateException) {
+        if (failure instanceof IllegalStateException && !(failure instanceof AlreadyClosedException)) {
             throw new AlreadyClosedException("Already closed: " + resource, failure);
         }
         throw failure;

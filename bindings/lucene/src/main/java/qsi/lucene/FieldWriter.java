@@ -4,10 +4,12 @@ import static org.apache.lucene.search.DocIdSetIterator.NO_MORE_DOCS;
 
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.file.Path;
+import java.io.UncheckedIOException;
 import java.util.Arrays;
+import java.util.Map;
 import org.apache.lucene.codecs.NormsProducer;
 import org.apache.lucene.index.FieldInfo;
+import org.apache.lucene.index.IndexOptions;
 import org.apache.lucene.index.NumericDocValues;
 import org.apache.lucene.index.PostingsEnum;
 import org.apache.lucene.index.Terms;
@@ -30,6 +32,11 @@ final class FieldWriter {
     /** Many flushes and merges run at once, outside the heap that their host has budgeted. */
     private static final long MEMORY_BYTES = 32 << 20;
 
+    private static final Map<IndexOptions, Detail> DETAILS = Map.of(
+            IndexOptions.DOCS, Detail.DOCUMENTS,
+            IndexOptions.DOCS_AND_FREQS, Detail.COUNTS,
+            IndexOptions.DOCS_AND_FREQS_AND_POSITIONS, Detail.POSITIONS);
+
     private final TermWriter writer;
     private final Detail detail;
     private final FixedBitSet docsWithField;
@@ -47,19 +54,16 @@ final class FieldWriter {
         this.docsWithField = new FixedBitSet(maxDoc);
     }
 
+    static boolean canHold(FieldInfo field) {
+        return DETAILS.containsKey(field.getIndexOptions()) && !field.hasPayloads();
+    }
+
     /** Appends the field's index to {@code out}. Returns null, having written nothing, if it has no postings. */
-    static FieldEntry write(FieldInfo field, Terms terms, NormsProducer norms, int maxDoc, IndexOutput out)
+    static FieldEntry write(
+            FieldInfo field, Terms terms, NormsProducer norms, int maxDoc, BuildOptions common, IndexOutput out)
             throws IOException {
-        Detail detail = switch (field.getIndexOptions()) {
-            case DOCS -> Detail.DOCUMENTS;
-            case DOCS_AND_FREQS -> Detail.COUNTS;
-            default -> Detail.POSITIONS;
-        };
-        BuildOptions options = new BuildOptions()
-                .detail(detail)
-                .analyser(Analyser.VERBATIM)
-                .memory(MEMORY_BYTES)
-                .tempDir(Path.of(System.getProperty("java.io.tmpdir")));
+        Detail detail = DETAILS.get(field.getIndexOptions());
+        BuildOptions options = common.detail(detail).analyser(Analyser.VERBATIM).memory(MEMORY_BYTES);
         try (TermWriter writer = TermWriter.create(streamOf(out), maxDoc, options)) {
             var self = new FieldWriter(writer, detail, maxDoc);
             self.setLengths(field.hasNorms() ? norms.getNorms(field) : null, maxDoc);
@@ -77,6 +81,8 @@ final class FieldWriter {
                     self.repeatedPositions);
         } catch (QsiException e) {
             throw Failures.translate(e, out);
+        } catch (UncheckedIOException fromListener) {
+            throw fromListener.getCause();
         }
     }
 

@@ -1,13 +1,16 @@
 package qsi.lucene;
 
+import static qsi.lucene.LuceneVersion.DEFAULT_FORMAT;
 import static qsi.lucene.QsiPostingsFormat.DATA_CODEC;
 import static qsi.lucene.QsiPostingsFormat.DATA_EXTENSION;
-import static qsi.lucene.QsiPostingsFormat.FALLBACK_FORMAT;
 import static qsi.lucene.QsiPostingsFormat.META_CODEC;
 import static qsi.lucene.QsiPostingsFormat.META_EXTENSION;
 import static qsi.lucene.QsiPostingsFormat.VERSION;
 
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -19,10 +22,14 @@ import org.apache.lucene.index.FieldInfo;
 import org.apache.lucene.index.Fields;
 import org.apache.lucene.index.FilterLeafReader;
 import org.apache.lucene.index.IndexFileNames;
-import org.apache.lucene.index.IndexOptions;
 import org.apache.lucene.index.SegmentWriteState;
 import org.apache.lucene.index.Terms;
+import org.apache.lucene.store.Directory;
+import org.apache.lucene.store.FSDirectory;
+import org.apache.lucene.store.FileSwitchDirectory;
+import org.apache.lucene.store.FilterDirectory;
 import org.apache.lucene.store.IndexOutput;
+import qsi.BuildOptions;
 
 /** Writes a segment's files, and decides which fields libqsi holds. */
 final class QsiFieldsConsumer extends FieldsConsumer {
@@ -30,27 +37,34 @@ final class QsiFieldsConsumer extends FieldsConsumer {
     static final String LOG_COMPONENT = "QSI";
 
     private final SegmentWriteState state;
+    private final Duration abortCheckInterval;
 
-    QsiFieldsConsumer(SegmentWriteState state) {
+    QsiFieldsConsumer(SegmentWriteState state, Duration abortCheckInterval) {
         this.state = state;
+        this.abortCheckInterval = abortCheckInterval;
     }
 
     @Override
     public void write(Fields fields, NormsProducer norms) throws IOException {
         var entries = new ArrayList<FieldEntry>();
         var others = new ArrayList<String>();
-        try (IndexOutput data = create(DATA_EXTENSION)) {
+        Path folder = folderOf(state.directory);
+        boolean hasFolder = Files.isDirectory(folder) && Files.isWritable(folder);
+        try (IndexOutput data = create(DATA_EXTENSION);
+                var watch = new MergeWatch(state, abortCheckInterval)) {
+            BuildOptions options = watch.watching(new BuildOptions().tempDir(folder));
             writeHeader(data, DATA_CODEC);
             for (String name : fields) {
                 Terms terms = fields.terms(name);
                 if (terms == null) continue;
                 FieldInfo field = state.fieldInfos.fieldInfo(name);
-                if (needsFallback(field)) {
+                if (!hasFolder || !FieldWriter.canHold(field)) {
                     others.add(name);
-                    log(name, FALLBACK_FORMAT + ", as it has payloads or offsets");
+                    String cause = hasFolder ? "it has payloads, offsets or custom frequencies" : folder + " cannot be written";
+                    log(name, DEFAULT_FORMAT + ", as " + cause);
                     continue;
                 }
-                FieldEntry entry = FieldWriter.write(field, terms, norms, state.segmentInfo.maxDoc(), data);
+                FieldEntry entry = FieldWriter.write(field, terms, norms, state.segmentInfo.maxDoc(), options, data);
                 if (entry != null) {
                     entries.add(entry);
                     log(name, "libqsi, " + entry.length() + " bytes");
@@ -63,13 +77,20 @@ final class QsiFieldsConsumer extends FieldsConsumer {
             writeHeader(meta, META_CODEC);
             meta.writeVInt(entries.size());
             for (FieldEntry entry : entries) entry.write(meta);
-            meta.writeString(others.isEmpty() ? "" : FALLBACK_FORMAT);
+            meta.writeString(others.isEmpty() ? "" : DEFAULT_FORMAT);
             CodecUtil.writeFooter(meta);
         }
     }
 
-    private static boolean needsFallback(FieldInfo field) {
-        return field.hasPayloads() || field.getIndexOptions() == IndexOptions.DOCS_AND_FREQS_AND_POSITIONS_AND_OFFSETS;
+    /** Where temporary files go: beside the index if it has a folder, since there must be room for a segment there. */
+    static Path folderOf(Directory directory) {
+        return switch (FilterDirectory.unwrap(directory)) {
+            // By its name, because its own file system may be a wrapper that libqsi cannot use.
+            case FSDirectory files when Files.isDirectory(Path.of(files.getDirectory().toString())) ->
+                Path.of(files.getDirectory().toString());
+            case FileSwitchDirectory both -> folderOf(both.getPrimaryDir());
+            default -> Path.of(System.getProperty("java.io.tmpdir"));
+        };
     }
 
     /** The fallback shares our segment suffix; its extensions differ from ours. */
@@ -80,7 +101,7 @@ final class QsiFieldsConsumer extends FieldsConsumer {
                 return names.iterator();
             }
         };
-        try (FieldsConsumer fallback = PostingsFormat.forName(FALLBACK_FORMAT).fieldsConsumer(state)) {
+        try (FieldsConsumer fallback = PostingsFormat.forName(DEFAULT_FORMAT).fieldsConsumer(state)) {
             fallback.write(chosen, norms);
         }
     }

@@ -2,19 +2,18 @@ package qsi.lucene;
 
 import static org.apache.lucene.search.DocIdSetIterator.NO_MORE_DOCS;
 
-import java.util.AbstractList;
-import java.util.List;
-import java.util.Objects;
-import java.util.RandomAccess;
-import org.apache.lucene.index.Impact;
 import org.apache.lucene.index.Impacts;
 import qsi.BlockBound;
+import qsi.Impact;
 import qsi.Postings;
 
-/** libqsi's score bounds as two levels of impacts: the current block, then the whole list. */
-final class QsiImpacts extends Impacts {
+/**
+ * libqsi's score bounds as two levels of impacts: the current block, then the whole list. Lucene 10.4 changed the type
+ * in which it takes them, so there is a subclass for each type.
+ */
+abstract class QsiImpacts extends Impacts {
     /** Given a bound that cannot compete, Lucene's conjunction would walk on through all ints without asking again. */
-    private static final List<Impact> PAST_THE_END = List.of(new Impact(Integer.MAX_VALUE, 1));
+    private static final Level PAST_THE_END = new Level().add(Integer.MAX_VALUE, 1);
 
     private final Postings postings;
     private final int maxDoc;
@@ -28,7 +27,7 @@ final class QsiImpacts extends Impacts {
         ofList.take(postings.listBound());
     }
 
-    void moveTo(int target) {
+    final void moveTo(int target) {
         if (target <= lastDocOfBlock) return;
         if (target >= maxDoc) {
             lastDocOfBlock = NO_MORE_DOCS;
@@ -40,50 +39,45 @@ final class QsiImpacts extends Impacts {
     }
 
     /** The impacts of one bound. Like Lucene's own, they are overwritten when the enum moves on. */
-    private static final class Level extends AbstractList<Impact> implements RandomAccess {
-        private final Impact[] impacts = {new Impact(1, 1), new Impact(1, 1), new Impact(1, 1), new Impact(1, 1)};
-        private int size;
+    static final class Level {
+        static final int MOST = 4;
+
+        final int[] counts = new int[MOST];
+        final long[] norms = new long[MOST];
+        int size;
 
         /** Lucene wants at least one impact, and both fields strictly rising; lengths 0 and 1 give the same norm. */
-        void take(BlockBound bound) {
+        private void take(BlockBound bound) {
             size = 0;
             for (int i = 0; i < bound.impacts().size(); i++) {
-                qsi.Impact impact = bound.impacts().get(i);
+                Impact impact = bound.impacts().get(i);
+                int count = Math.max(1, impact.count());
                 long norm = Norms.lowerBound(impact.length());
-                if (size > 0 && impacts[size - 1].norm == norm) size--;
-                append(Math.max(1, impact.count()), norm);
+                if (size > 0 && counts[size - 1] == count) continue;
+                if (size > 0 && norms[size - 1] == norm) size--;
+                add(count, norm);
             }
-            if (size == 0) append(1, -1L);
+            if (size == 0) add(1, -1L);
         }
 
-        private void append(int count, long norm) {
-            impacts[size].freq = count;
-            impacts[size++].norm = norm;
-        }
-
-        @Override
-        public Impact get(int place) {
-            return impacts[Objects.checkIndex(place, size)];
-        }
-
-        @Override
-        public int size() {
-            return size;
+        private Level add(int count, long norm) {
+            counts[size] = count;
+            norms[size++] = norm;
+            return this;
         }
     }
 
     @Override
-    public int numLevels() {
+    public final int numLevels() {
         return lastDocOfBlock == NO_MORE_DOCS ? 1 : 2;
     }
 
     @Override
-    public int getDocIdUpTo(int level) {
+    public final int getDocIdUpTo(int level) {
         return level == 0 ? lastDocOfBlock : NO_MORE_DOCS;
     }
 
-    @Override
-    public List<Impact> getImpacts(int level) {
+    final Level level(int level) {
         return level > 0 ? ofList : lastDocOfBlock == NO_MORE_DOCS ? PAST_THE_END : ofBlock;
     }
 }

@@ -140,7 +140,7 @@ final class QsiPostingsEnum extends ImpactsEnum {
     @Override
     public Impacts getImpacts() throws IOException {
         try {
-            if (impacts == null) impacts = new QsiImpacts(postings, field.index.documents());
+            if (impacts == null) impacts = LuceneVersion.impacts(postings, field.index.documents());
             impacts.moveTo(Math.max(postings.doc(), shallowTarget));
             return impacts;
         } catch (RuntimeException e) {

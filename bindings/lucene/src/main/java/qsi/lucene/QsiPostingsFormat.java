@@ -20,7 +20,7 @@ import org.apache.lucene.index.SegmentWriteState;
  *       format that holds the other fields, empty if there are none (String).
  * </ul>
  */
-public final class QsiPostingsFormat extends PostingsFormat {
+public sealed class QsiPostingsFormat extends PostingsFormat {
     /** The name by which {@link PostingsFormat#forName} and Solr's schema find this format. */
     public static final String NAME = "Qsi";
 
@@ -29,20 +29,38 @@ public final class QsiPostingsFormat extends PostingsFormat {
     static final String META_EXTENSION = "qsm";
     static final String META_CODEC = "QsiMeta";
     static final int VERSION = 0;
-    static final String FALLBACK_FORMAT = "Lucene103";
 
-    /** Makes the format. The native library is not loaded until a segment is written or read. */
+    /**
+     * Makes the format. The native library is not loaded until a segment is written or read.
+     *
+     * @throws UnsupportedOperationException if this version of Lucene is not supported
+     */
     public QsiPostingsFormat() {
-        super(NAME);
+        this(NAME);
+        LuceneVersion.check();
+    }
+
+    private QsiPostingsFormat(String name) {
+        super(name);
+    }
+
+    /** What Lucene makes as it starts. If this refused Lucene's version, no other format could be loaded either. */
+    public static final class Service extends QsiPostingsFormat {
+        /** For Lucene's service loader. */
+        public Service() {
+            super(NAME);
+        }
     }
 
     @Override
     public FieldsConsumer fieldsConsumer(SegmentWriteState state) {
-        return new QsiFieldsConsumer(state);
+        LuceneVersion.check();
+        return new QsiFieldsConsumer(state, MergeWatch.INTERVAL);
     }
 
     @Override
     public FieldsProducer fieldsProducer(SegmentReadState state) throws IOException {
+        LuceneVersion.check();
         return new QsiFieldsProducer(state);
     }
 

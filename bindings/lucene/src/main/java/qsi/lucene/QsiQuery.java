@@ -1,13 +1,10 @@
 package qsi.lucene;
 
 import java.io.IOException;
-import java.util.ArrayList;
+import java.io.UncheckedIOException;
 import java.util.Objects;
+import org.apache.lucene.index.LeafReaderContext;
 import org.apache.lucene.search.BooleanClause;
-import org.apache.lucene.search.BooleanQuery;
-import org.apache.lucene.search.BoostQuery;
-import org.apache.lucene.search.ConstantScoreQuery;
-import org.apache.lucene.search.DisjunctionMaxQuery;
 import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.search.Query;
 import org.apache.lucene.search.QueryVisitor;
@@ -15,7 +12,7 @@ import org.apache.lucene.search.ScoreMode;
 import org.apache.lucene.search.Weight;
 
 /**
- * A Boolean, phrase or window query that libqsi evaluates whole, segment by segment. {@link #convert} makes them.
+ * A query of words that libqsi evaluates whole, segment by segment. {@link #convert} makes them.
  *
  * <p>It has the hits of the Lucene query that it stands for, and the same scores to within float rounding. Wherever
  * libqsi could not keep that promise, as in a segment of another format or under a similarity other than BM25, that
@@ -24,12 +21,12 @@ import org.apache.lucene.search.Weight;
 public final class QsiQuery extends Query {
     private final Query original;
     private final Plan plan;
-    private final boolean isClause;
+    private final Trace trace;
 
-    private QsiQuery(Query original, Plan plan, boolean isClause) {
+    QsiQuery(Query original, Plan plan, Trace trace) {
         this.original = original;
         this.plan = plan;
-        this.isClause = isClause;
+        this.trace = trace;
     }
 
     /**
@@ -39,50 +36,19 @@ public final class QsiQuery extends Query {
      * @return a query with the same hits and scores; the argument itself if no part of it converts
      */
     public static Query convert(Query query) {
-        return convert(Objects.requireNonNull(query), false);
+        return convert(query, new Trace());
     }
 
-    private static Query convert(Query query, boolean isClause) {
-        Plan plan = query instanceof BoostQuery ? null : Plan.of(query);
-        if (plan == null) return convertParts(query, isClause);
-        // Lucene's own scorer for a term already reads by batch, and its count is a look-up.
-        return plan instanceof Plan.Word ? query : new QsiQuery(query, plan, isClause);
-    }
-
-    private static Query convertParts(Query query, boolean isClause) {
-        switch (query) {
-            case BoostQuery boost -> {
-                Query inner = convert(boost.getQuery(), isClause);
-                return inner == boost.getQuery() ? query : new BoostQuery(inner, boost.getBoost());
-            }
-            case ConstantScoreQuery constant -> {
-                Query inner = convert(constant.getQuery(), isClause);
-                return inner == constant.getQuery() ? query : new ConstantScoreQuery(inner);
-            }
-            case BooleanQuery bool when query.getClass() == BooleanQuery.class -> {
-                var builder = new BooleanQuery.Builder();
-                builder.setMinimumNumberShouldMatch(bool.getMinimumNumberShouldMatch());
-                boolean changed = false;
-                for (BooleanClause clause : bool) {
-                    Query part = convert(clause.query(), true);
-                    changed |= part != clause.query();
-                    builder.add(part, clause.occur());
-                }
-                return changed ? builder.build() : query;
-            }
-            case DisjunctionMaxQuery best -> {
-                var parts = new ArrayList<Query>();
-                boolean changed = false;
-                for (Query disjunct : best) {
-                    parts.add(convert(disjunct, true));
-                    changed |= parts.getLast() != disjunct;
-                }
-                return changed ? new DisjunctionMaxQuery(parts, best.getTieBreakerMultiplier()) : query;
-            }
-            default -> {
-                return query;
-            }
-        }
+    /**
+     * As {@link #convert(Query)}, for a host that wants to know what libqsi ran.
+     *
+     * @param query any query
+     * @param trace hears the route of each part, now and whenever the result is searched for
+     * @return a query with the same hits and scores
+     */
+    public static Query convert(Query query, Trace trace) {
+        LuceneVersion.check();
+        return new Conversion(Objects.requireNonNull(trace)).whole(Objects.requireNonNull(query));
     }
 
     /**
@@ -96,19 +62,44 @@ public final class QsiQuery extends Query {
 
     @Override
     public Query rewrite(IndexSearcher searcher) throws IOException {
+        // Rewriting is how Lucene's Highlighter looks inside a query that it does not know.
+        if (searcher.getLeafContexts().stream().noneMatch(Readers::isSegment)) return original;
         Query rewritten = original.rewrite(searcher);
-        return rewritten == original ? this : convert(rewritten, isClause);
+        return rewritten == original ? this : convert(rewritten, trace);
     }
 
     @Override
     public Weight createWeight(IndexSearcher searcher, ScoreMode scoreMode, float boost) throws IOException {
-        Scoring scoring = null;
-        if (scoreMode.needsScores()) {
-            scoring = Scoring.of(plan, searcher);
-            if (scoring == null) return convertParts(original, isClause).createWeight(searcher, scoreMode, boost);
+        var demands = new Demands(plan, scoreMode.needsScores());
+        Scoring scoring = scoreMode.needsScores() ? new Scoring() : null;
+        if (scoring != null && scoring.gather(demands, searcher) instanceof Obstacle obstacle) {
+            trace.note(obstacle);
+            return inParts(searcher, scoreMode, boost);
         }
-        Plan boosted = boost == 1 ? plan : new Plan.Boost(plan, boost);
-        return new QsiWeight(this, original.createWeight(searcher, scoreMode, boost), boosted, scoring, !isClause);
+        Weight inParts = obstacleInAnySegment(demands, searcher) ? inParts(searcher, scoreMode, boost) : null;
+        var search = new Search(boost == 1 ? plan : new Plan.Boost(plan, boost), scoring, searcher.getTimeout() != null, trace);
+        return new QsiWeight(this, search, demands, inParts, () -> original.createWeight(searcher, scoreMode, boost));
+    }
+
+    /** Lucene evaluates the top of the query, and libqsi what it can below that. */
+    private Weight inParts(IndexSearcher searcher, ScoreMode scoreMode, float boost) throws IOException {
+        Query parts = new Conversion(trace).inParts(original, clause -> {
+            boolean scored = scoreMode.needsScores() && clause.isScoring();
+            var demands = new Demands(Planner.plan(clause.query()), scored);
+            try {
+                return new Scoring().gather(demands, searcher) == null && !obstacleInAnySegment(demands, searcher);
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        });
+        return parts.createWeight(searcher, scoreMode, boost);
+    }
+
+    private static boolean obstacleInAnySegment(Demands demands, IndexSearcher searcher) throws IOException {
+        for (LeafReaderContext leaf : searcher.getLeafContexts()) {
+            if (demands.obstacleIn(leaf.reader()) != null) return true;
+        }
+        return false;
     }
 
     @Override

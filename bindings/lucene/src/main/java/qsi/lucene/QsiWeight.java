@@ -1,83 +1,146 @@
 package qsi.lucene;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import org.apache.lucene.index.LeafReaderContext;
+import org.apache.lucene.search.BulkScorer;
+import org.apache.lucene.search.ConstantScoreScorer;
+import org.apache.lucene.search.DocIdSetIterator;
 import org.apache.lucene.search.Explanation;
-import org.apache.lucene.search.FilterWeight;
+import org.apache.lucene.search.ScoreMode;
 import org.apache.lucene.search.Scorer;
 import org.apache.lucene.search.ScorerSupplier;
 import org.apache.lucene.search.Weight;
+import org.apache.lucene.util.IOSupplier;
 import qsi.Matches;
 import qsi.QsiException;
 
-/** Gives each segment to libqsi, or to the original query's weight, which also explains and highlights. */
-final class QsiWeight extends FilterWeight {
+/**
+ * Gives each segment to libqsi or to Lucene. The original query explains and highlights.
+ *
+ * <p>It does not override {@link Weight#count}, which is for counts that cost nothing. The bulk scorer counts.
+ */
+final class QsiWeight extends Weight {
     /** Under a clause this much rarer, most of a batch would be thrown away: Lucene checks single documents. */
     private static final int SELECTIVE_LEAD_RATIO = 16;
 
-    private final Plan plan;
-    private final Scoring scoring;
-    private final boolean counts;
+    /** Lucene does not cache its own queries of more, whose keys would fill the cache. */
+    private static final int MOST_CACHED_WORDS = 16;
 
-    /**
-     * Takes null for the scoring if scores are not needed. A clause must not count: its parent asks in the hope of a
-     * shortcut, and then evaluates it all the same.
-     */
-    QsiWeight(QsiQuery query, Weight original, Plan plan, Scoring scoring, boolean counts) {
-        super(query, original);
-        this.plan = plan;
-        this.scoring = scoring;
-        this.counts = counts;
+    private final Search search;
+    private final Demands demands;
+    private final Weight inParts;
+    private final IOSupplier<Weight> makeOriginal;
+    private Weight original;
+
+    /** {@code inParts} serves the segments that do not meet the demands, and is null if all do. */
+    QsiWeight(QsiQuery query, Search search, Demands demands, Weight inParts, IOSupplier<Weight> makeOriginal) {
+        super(query);
+        this.search = search;
+        this.demands = demands;
+        this.inParts = inParts;
+        this.makeOriginal = makeOriginal;
     }
 
-    @Override
-    public int count(LeafReaderContext context) throws IOException {
-        if (!counts || context.reader().hasDeletions()) return in.count(context);
-        try (var query = new SegmentQuery(context.reader(), null)) {
-            if (query.bind(plan)) return Math.toIntExact(query.count());
-        } catch (QsiException | IllegalStateException e) {
-            throw Failures.translate(e, context.reader());
-        }
-        return in.count(context);
-    }
-
-    @Override
-    public ScorerSupplier scorerSupplier(LeafReaderContext context) throws IOException {
-        try (var query = new SegmentQuery(context.reader(), scoring)) {
-            if (query.bind(plan)) {
-                Matches matches = query.matches();
-                return matches == null ? null : supplierOf(matches, context);
-            }
-        } catch (QsiException | IllegalStateException e) {
-            throw Failures.translate(e, context.reader());
-        }
-        return in.scorerSupplier(context);
-    }
-
-    private ScorerSupplier supplierOf(Matches matches, LeafReaderContext context) {
-        long cost = matches.cost();
-        return new ScorerSupplier() {
-            @Override
-            public Scorer get(long leadCost) throws IOException {
-                ScorerSupplier original = leadCost < cost / SELECTIVE_LEAD_RATIO ? in.scorerSupplier(context) : null;
-                if (original == null) return new QsiScorer(matches, cost, scoring != null, context.reader());
-                matches.close();
-                return original.get(leadCost);
-            }
-
-            @Override
-            public long cost() {
-                return cost;
-            }
-        };
-    }
-
-    @Override
-    public Explanation explain(LeafReaderContext context, int doc) throws IOException {
-        Explanation original = in.explain(context, doc);
-        if (original.isMatch() && scorer(context) instanceof QsiScorer scorer && scorer.iterator().advance(doc) == doc) {
-            return Explanation.match(scorer.score(), "scored by libqsi, as:", original);
-        }
+    /** Most searches never need it, and making it looks up every term again. */
+    private synchronized Weight original() throws IOException {
+        if (original == null) original = makeOriginal.get();
         return original;
+    }
+
+    @Override
+    public ScorerSupplier scorerSupplier(LeafReaderContext segment) throws IOException {
+        if (inParts != null && demands.obstacleIn(segment.reader()) instanceof Obstacle obstacle) {
+            search.trace().note(obstacle);
+            return inParts.scorerSupplier(segment);
+        }
+        return new NativeSupplier(new SegmentQuery(search, segment));
+    }
+
+    @Override
+    public Explanation explain(LeafReaderContext segment, int doc) throws IOException {
+        Explanation byLucene = original().explain(segment, doc);
+        if (byLucene.isMatch() && scorer(segment) instanceof QsiScorer scorer && scorer.iterator().advance(doc) == doc) {
+            return Explanation.match(scorer.score(), "scored by libqsi, as:", byLucene);
+        }
+        return byLucene;
+    }
+
+    @Override
+    public org.apache.lucene.search.Matches matches(LeafReaderContext segment, int doc) throws IOException {
+        return original().matches(segment, doc);
+    }
+
+    @Override
+    public boolean isCacheable(LeafReaderContext segment) {
+        return demands.words <= MOST_CACHED_WORDS;
+    }
+
+    /** Asks libqsi nothing until it must, since a bulk scorer needs no estimates. */
+    private final class NativeSupplier extends ScorerSupplier {
+        private final SegmentQuery query;
+        private boolean isTopLevel;
+        private boolean isRefused;
+        private long cost = -1;
+        private float maxScore;
+
+        NativeSupplier(SegmentQuery query) {
+            this.query = query;
+        }
+
+        @Override
+        public void setTopLevelScoringClause() {
+            isTopLevel = true;
+        }
+
+        @Override
+        public BulkScorer bulkScorer() {
+            return new QsiBulkScorer(query, this, () -> byLucene() instanceof ScorerSupplier own ? own.bulkScorer() : null);
+        }
+
+        @Override
+        public Scorer get(long leadCost) throws IOException {
+            estimate();
+            if (!isRefused && leadCost >= cost / SELECTIVE_LEAD_RATIO) {
+                search.trace().note(Route.NATIVE, "");
+                return new QsiScorer(query, cost, maxScore);
+            }
+            if (!isRefused) search.trace().note(Route.SELECTIVE_CLAUSE, "");
+            if (byLucene() instanceof ScorerSupplier own) return own.get(leadCost);
+            return new ConstantScoreScorer(0, ScoreMode.COMPLETE, DocIdSetIterator.empty());
+        }
+
+        @Override
+        public long cost() {
+            try {
+                estimate();
+                return cost;
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+
+        private void estimate() throws IOException {
+            if (cost >= 0) return;
+            int maxDoc = query.segment.reader().maxDoc();
+            try {
+                isRefused = !query.tryToBind();
+                try (Matches matches = isRefused ? null : query.matches(0, maxDoc)) {
+                    cost = isRefused ? maxDoc : matches == null ? 0 : matches.cost();
+                    maxScore = matches != null && search.isScored() ? matches.maxScore() : 0;
+                }
+            } catch (QsiException | IllegalStateException e) {
+                throw Failures.translate(e, query.segment.reader());
+            } finally {
+                query.release();
+            }
+        }
+
+        /** Null if nothing can match. */
+        private ScorerSupplier byLucene() throws IOException {
+            ScorerSupplier supplier = original().scorerSupplier(query.segment);
+            if (supplier != null && isTopLevel) supplier.setTopLevelScoringClause();
+            return supplier;
+        }
     }
 }

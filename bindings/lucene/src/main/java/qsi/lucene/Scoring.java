@@ -2,7 +2,6 @@ package qsi.lucene;
 
 import java.io.IOException;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Map;
 import org.apache.lucene.index.Term;
 import org.apache.lucene.index.TermStates;
@@ -11,37 +10,49 @@ import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.search.similarities.BM25Similarity;
 import org.apache.lucene.search.similarities.PerFieldSimilarityWrapper;
 import org.apache.lucene.search.similarities.Similarity;
+import qsi.SearchOptions;
 
 /**
  * The searcher's BM25 parameters and statistics for one query, which every segment scores with. Terms that no document
  * has are left out.
  */
-record Scoring(float k1, float b, Map<String, CollectionStatistics> fields, Map<Term, Long> frequencies) {
-    /** Returns null if libqsi would not give Lucene's scores. */
-    static Scoring of(Plan plan, IndexSearcher searcher) throws IOException {
-        var terms = new HashSet<Term>();
-        if (!plan.addScoredTerms(terms)) return null;
-        BM25Similarity shared = null;
-        for (Term term : terms) {
-            BM25Similarity own = bm25(searcher.getSimilarity(), term.field());
-            if (own == null) return null;
-            if (shared != null && (own.getK1() != shared.getK1() || own.getB() != shared.getB())) return null;
-            shared = own;
-        }
-        if (shared == null) shared = new BM25Similarity();
+final class Scoring {
+    final Map<String, CollectionStatistics> fields = new HashMap<>();
+    final Map<Term, Long> frequencies = new HashMap<>();
+    private BM25Similarity similarity;
 
-        var scoring = new Scoring(shared.getK1(), shared.getB(), new HashMap<>(), new HashMap<>());
-        for (Term term : terms) {
-            TermStates local = TermStates.build(searcher, term, true);
+    /** Returns null, or else why libqsi would not give Lucene's scores. */
+    Obstacle gather(Demands demands, IndexSearcher searcher) throws IOException {
+        if (demands.scoredDifferently != null) return new Obstacle(Route.SCORING, demands.scoredDifferently);
+        for (Plan.Word word : demands.scoredWords) {
+            Term term = word.term();
+            if (!fields.containsKey(term.field())) {
+                if (!adopt(bm25(searcher.getSimilarity(), term.field()))) {
+                    return new Obstacle(Route.SCORING, "the similarity of field " + term.field());
+                }
+                // A distributed searcher overrides this and termStatistics, to answer for all its shards.
+                fields.put(term.field(), searcher.collectionStatistics(term.field()));
+            }
+            TermStates local = word.statesFor(searcher.getTopReaderContext());
+            if (local == null) local = TermStates.build(searcher, term, true);
             if (local.docFreq() == 0) continue;
-            // A distributed searcher overrides these two methods to answer for all its shards.
             long frequency = searcher.termStatistics(term, local.docFreq(), local.totalTermFreq()).docFreq();
-            scoring.frequencies.put(term, frequency);
-            if (!scoring.fields.containsKey(term.field())) {
-                scoring.fields.put(term.field(), searcher.collectionStatistics(term.field()));
+            if (frequencies.computeIfAbsent(term, unused -> frequency) != frequency) {
+                return new Obstacle(Route.SCORING, "a term with two sets of statistics");
             }
         }
-        return scoring;
+        return null;
+    }
+
+    SearchOptions options() {
+        var options = new SearchOptions();
+        return similarity == null ? options : options.k1(similarity.getK1()).b(similarity.getB());
+    }
+
+    /** One search has one k1 and one b. */
+    private boolean adopt(BM25Similarity own) {
+        if (similarity == null) similarity = own;
+        return own != null && own.getK1() == similarity.getK1() && own.getB() == similarity.getB();
     }
 
     /** A subclass of BM25Similarity may have its own idf or average length. */

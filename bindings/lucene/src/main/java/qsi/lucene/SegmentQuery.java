@@ -2,13 +2,17 @@ package qsi.lucene;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import org.apache.lucene.index.LeafReader;
+import java.util.Map;
+import org.apache.lucene.index.LeafReaderContext;
+import org.apache.lucene.index.ReaderUtil;
 import org.apache.lucene.index.Term;
-import org.apache.lucene.index.Terms;
+import org.apache.lucene.index.TermStates;
 import org.apache.lucene.search.CollectionStatistics;
 import org.apache.lucene.util.BytesRef;
 import qsi.Clause;
+import qsi.Combination;
 import qsi.Matches;
 import qsi.Occur;
 import qsi.QsiException;
@@ -17,64 +21,102 @@ import qsi.SearchOptions;
 import qsi.Statistics;
 import qsi.Status;
 
-/** A plan bound to one segment's indices. It holds native handles from {@link #bind} until it is closed. */
-final class SegmentQuery implements AutoCloseable {
-    private final LeafReader reader;
-    private final Scoring scoring;
+/**
+ * A plan in one segment that meets its demands. It makes native handles when it needs them, and holds them until
+ * {@link #release}, after which it can be used again.
+ */
+final class SegmentQuery {
+    final Search search;
+    final LeafReaderContext segment;
     private final List<Query> handles = new ArrayList<>();
+    private final Map<String, QsiTerms> fields = new HashMap<>();
     private Statistics statistics;
-    private boolean supported = true;
+    private boolean isBound;
+
+    /** Null if nothing can match. */
     private Query root;
 
-    /** With null for the scoring, only documents are wanted. */
-    SegmentQuery(LeafReader reader, Scoring scoring) {
-        this.reader = reader;
-        this.scoring = scoring;
+    SegmentQuery(Search search, LeafReaderContext segment) {
+        this.search = search;
+        this.segment = segment;
     }
 
-    /** Returns false if this segment must be left to Lucene. */
-    boolean bind(Plan plan) throws IOException {
+    /** Makes the handles now. Returns false if libqsi refuses the query, which must then be left to Lucene. */
+    boolean tryToBind() throws IOException {
         try {
-            root = build(plan, scoring != null);
+            bind();
+            return true;
         } catch (QsiException e) {
             // Lucene takes deeper nesting than libqsi does, and boosts and statistics that make no sense.
             if (e.status() != Status.LIMIT && e.status() != Status.INVALID_ARGUMENT) throw e;
-            supported = false;
+            search.trace().note(Route.LIMIT, e.getMessage());
+            return false;
         }
-        return supported;
     }
 
-    long count() {
-        return root == null ? 0 : root.count();
+    int count(int from, int to) throws IOException {
+        bind();
+        return root == null ? 0 : Math.toIntExact(root.count(new SearchOptions().range(from, to)));
     }
 
-    /** Returns null if nothing can match. The cursor outlives this object. */
-    Matches matches() {
+    /** Returns null if nothing can match. The caller closes the cursor. */
+    Matches matches(int from, int to) throws IOException {
+        bind();
         if (root == null) return null;
-        if (scoring == null) return root.matches(Matches.Mode.DOCUMENTS);
-        var options = new SearchOptions().k1(scoring.k1()).b(scoring.b());
+        if (!search.isScored()) return root.matches(Matches.Mode.DOCUMENTS, new SearchOptions().range(from, to));
+        SearchOptions options = search.scoring().options().range(from, to);
         return root.matches(Matches.Mode.SCORES, statistics == null ? options : options.statistics(statistics));
     }
 
-    /** Returns null for a part that needs a field which the segment lacks. */
+    void release() {
+        handles.forEach(Query::close);
+        handles.clear();
+        fields.clear();
+        if (statistics != null) statistics.close();
+        statistics = null;
+        isBound = false;
+    }
+
+    private void bind() throws IOException {
+        if (!isBound) root = build(search.plan(), search.isScored());
+        isBound = true;
+    }
+
+    /** Returns null for a part that cannot match here, such as one on a field that the segment lacks. */
     private Query build(Plan plan, boolean scored) throws IOException {
         return switch (plan) {
-            case Plan.Word word -> term(word.term(), scored);
+            case Plan.Word word -> {
+                TermStates states = word.statesFor(ReaderUtil.getTopLevelContext(segment));
+                yield states != null && states.get(segment) == null ? null : term(word.term(), scored);
+            }
             case Plan.Bool bool -> bool(bool, scored);
             case Plan.Boost boost -> {
                 Query inner = build(boost.inner(), scored);
                 yield inner == null || !scored ? inner : keep(Query.boost(inner, boost.boost()));
             }
-            case Plan.Phrase phrase -> {
-                List<Query> words = words(phrase.terms(), scored);
-                yield words == null ? null : keep(Query.phrase(words, phrase.offsets(), phrase.slop()));
+            case Plan.Constant constant -> {
+                Query inner = build(constant.inner(), false);
+                yield inner == null || !scored ? inner : keep(Query.combine(List.of(inner), Combination.CONSTANT));
             }
+            case Plan.DisMax best -> {
+                var parts = new ArrayList<Query>();
+                for (Plan part : best.parts()) {
+                    if (build(part, scored) instanceof Query built) parts.add(built);
+                }
+                yield parts.isEmpty() ? null : keep(Query.combine(parts, null, Combination.DIS_MAX, best.tieBreaker()));
+            }
+            case Plan.Synonyms synonyms -> {
+                List<Query> words = terms(synonyms.terms(), scored);
+                yield words == null ? null : keep(Query.combine(words, Combination.SYNONYMS));
+            }
+            case Plan.Phrase phrase -> phrase(phrase, scored);
             case Plan.Window window -> {
-                List<Query> words = words(window.terms(), scored);
+                List<Query> words = terms(window.terms(), scored);
                 if (words == null) yield null;
                 int width = window.width();
                 yield keep(window.ordered() ? Query.ordered(words, width) : Query.within(words, width));
             }
+            case Plan.Nothing nothing -> null;
         };
     }
 
@@ -90,7 +132,7 @@ final class SegmentQuery implements AutoCloseable {
                 case MUST_NOT -> Occur.MUST_NOT;
             };
             boolean required = occur == Occur.MUST || occur == Occur.FILTER;
-            Query part = build(clause.plan(), scored && Plan.isScored(clause.occur()));
+            Query part = build(clause.plan(), scored && clause.isScored());
             if (part == null && required) return null;
             if (part == null) continue;
             hasRequired |= required;
@@ -101,53 +143,56 @@ final class SegmentQuery implements AutoCloseable {
         return keep(Query.bool(clauses, bool.minimumShouldMatch()));
     }
 
-    /** The words of a phrase or a window, which are all of one field. */
-    private List<Query> words(List<Term> terms, boolean scored) throws IOException {
-        QsiTerms field = field(terms.getFirst().field());
-        if (field == null) return null;
-        // Without positions Lucene has its own exception to throw. And it counts a phrase twice if its first word
-        // stands twice at one position, where libqsi counts it once.
-        if (!field.hasPositions() || (scored && field.entry.repeatedPositions())) supported = false;
-        if (!supported) return null;
+    private Query phrase(Plan.Phrase phrase, boolean scored) throws IOException {
+        var slots = new ArrayList<Query>();
+        for (List<Term> slot : phrase.slots()) {
+            List<Query> words = terms(slot, scored);
+            if (words == null) return null;
+            slots.add(words.size() == 1 ? words.getFirst() : anyOf(words));
+        }
+        return keep(Query.phrase(slots, phrase.offsets(), phrase.slop()));
+    }
+
+    private Query anyOf(List<Query> words) {
+        return keep(Query.bool(words.stream().map(word -> new Clause(Occur.SHOULD, word)).toList()));
+    }
+
+    /** The terms are of one field. */
+    private List<Query> terms(List<Term> terms, boolean scored) throws IOException {
+        if (field(terms.getFirst().field()) == null) return null;
         var words = new ArrayList<Query>(terms.size());
-        for (Term term : terms) words.add(term(field, term, scored));
+        for (Term term : terms) words.add(term(term, scored));
         return words;
     }
 
     private Query term(Term term, boolean scored) throws IOException {
         QsiTerms field = field(term.field());
-        return field == null ? null : term(field, term, scored);
-    }
-
-    private Query term(QsiTerms field, Term term, boolean scored) {
+        if (field == null) return null;
         BytesRef text = term.bytes();
-        Long frequency = scored ? scoring.frequencies().get(term) : null;
-        if (frequency != null) {
-            supported &= field.entry.oneByteNorms();
-            CollectionStatistics collection = scoring.fields().get(term.field());
-            if (statistics == null) statistics = new Statistics();
-            statistics.setCollection(field.index, collection.docCount(), collection.sumTotalTermFreq());
-            statistics.setFrequency(field.index, text.bytes, text.offset, text.length, frequency);
+        if (scored && search.scoring().frequencies.get(term) instanceof Long frequency) {
+            statistics().setFrequency(field.index, text.bytes, text.offset, text.length, frequency);
         }
         return keep(Query.term(field.index, text.bytes, text.offset, text.length));
     }
 
-    /** A reader that wraps the terms may hide or renumber documents, so only our own will do. */
     private QsiTerms field(String name) throws IOException {
-        Terms terms = reader.terms(name);
-        if (terms instanceof QsiTerms ours) return ours;
-        supported &= terms == null;
-        return null;
+        if (fields.containsKey(name)) return fields.get(name);
+        Readers.checkTimeout(segment.reader(), name);
+        var field = (QsiTerms) Readers.unwrappedTerms(segment.reader(), name);
+        fields.put(name, field);
+        if (field != null && search.isScored() && search.scoring().fields.get(name) instanceof CollectionStatistics all) {
+            statistics().setCollection(field.index, all.docCount(), all.sumTotalTermFreq());
+        }
+        return field;
+    }
+
+    private Statistics statistics() {
+        if (statistics == null) statistics = new Statistics();
+        return statistics;
     }
 
     private Query keep(Query handle) {
         handles.add(handle);
         return handle;
-    }
-
-    @Override
-    public void close() {
-        handles.forEach(Query::close);
-        if (statistics != null) statistics.close();
     }
 }

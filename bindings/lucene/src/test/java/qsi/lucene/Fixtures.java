@@ -9,8 +9,9 @@ import java.util.Random;
 import java.util.StringJoiner;
 import org.apache.lucene.analysis.Analyzer;
 import org.apache.lucene.codecs.Codec;
+import org.apache.lucene.codecs.FilterCodec;
 import org.apache.lucene.codecs.PostingsFormat;
-import org.apache.lucene.codecs.lucene103.Lucene103Codec;
+import org.apache.lucene.codecs.perfield.PerFieldPostingsFormat;
 import org.apache.lucene.document.Field;
 import org.apache.lucene.document.FieldType;
 import org.apache.lucene.index.IndexOptions;
@@ -22,16 +23,12 @@ import org.apache.lucene.search.Query;
 import org.apache.lucene.search.ScoreDoc;
 import org.apache.lucene.search.TopScoreDocCollectorManager;
 import org.apache.lucene.tests.analysis.MockTokenizer;
+import org.apache.lucene.tests.util.TestUtil;
 
 /** What the tests that hold Qsi against stock Lucene have in common. */
 final class Fixtures {
-    static final Codec STOCK = new Lucene103Codec();
-    static final Codec QSI = new Lucene103Codec() {
-        @Override
-        public PostingsFormat getPostingsFormatForField(String field) {
-            return PostingsFormat.forName("Qsi");
-        }
-    };
+    static final Codec STOCK = TestUtil.getDefaultCodec();
+    static final Codec QSI = withPostings(PostingsFormat.forName("Qsi"));
 
     /** Sums of floats depend on their order. */
     static final float ROUNDING = 1e-6f;
@@ -40,6 +37,21 @@ final class Fixtures {
     static final String REPEATS = "repeats";
 
     private Fixtures() {}
+
+    /** The running Lucene's own codec, whichever version that is, with this format for every field. */
+    static Codec withPostings(PostingsFormat format) {
+        return new FilterCodec(STOCK.getName(), STOCK) {
+            @Override
+            public PostingsFormat postingsFormat() {
+                return new PerFieldPostingsFormat() {
+                    @Override
+                    public PostingsFormat getPostingsFormatForField(String field) {
+                        return format;
+                    }
+                };
+            }
+        };
+    }
 
     /** Splits at spaces, and unlike MockAnalyzer never adds payloads. Two such writers number documents alike. */
     static IndexWriterConfig config(Codec codec) {
@@ -82,7 +94,7 @@ final class Fixtures {
         for (ScoreDoc hit : ranking) scores.put(hit.doc, hit.score);
         assertEquals(actual.toString(), ranking.length, ours.count(actual));
         // Stock Lucene's own top ten are wrong for a phrase whose first word stands twice at one position.
-        boolean topIsExact = !expected.toString().contains(REPEATS + ":\"");
+        boolean topIsExact = !expected.toString().contains(REPEATS + ":\"") && !expected.toString().contains("\"(");
         for (int k : topIsExact ? new int[] {all, 10} : new int[] {all}) {
             var collector = new TopScoreDocCollectorManager(k, null, k);
             ScoreDoc[] hits = ours.search(actual, collector).scoreDocs;

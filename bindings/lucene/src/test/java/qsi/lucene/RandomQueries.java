@@ -2,18 +2,24 @@ package qsi.lucene;
 
 import java.util.List;
 import java.util.Random;
+import java.util.stream.Stream;
 import org.apache.lucene.index.Term;
 import org.apache.lucene.queries.intervals.IntervalQuery;
 import org.apache.lucene.queries.intervals.Intervals;
 import org.apache.lucene.queries.intervals.IntervalsSource;
+import org.apache.lucene.search.BlendedTermQuery;
 import org.apache.lucene.search.BooleanClause.Occur;
 import org.apache.lucene.search.BooleanQuery;
 import org.apache.lucene.search.BoostQuery;
 import org.apache.lucene.search.ConstantScoreQuery;
 import org.apache.lucene.search.DisjunctionMaxQuery;
+import org.apache.lucene.search.FuzzyQuery;
+import org.apache.lucene.search.MatchNoDocsQuery;
+import org.apache.lucene.search.MultiPhraseQuery;
 import org.apache.lucene.search.PhraseQuery;
 import org.apache.lucene.search.PrefixQuery;
 import org.apache.lucene.search.Query;
+import org.apache.lucene.search.SynonymQuery;
 import org.apache.lucene.search.TermQuery;
 
 /** Query trees over the fields of {@link TestQsiQuery}: mostly ones that convert, some that do not. */
@@ -29,7 +35,7 @@ record RandomQueries(Random random) {
         return switch (random.nextInt(16)) {
             case 0, 1 -> new BoostQuery(tree(depth - 1), random.nextInt(8) / 2f);
             case 2 -> new ConstantScoreQuery(tree(depth - 1));
-            case 3 -> new DisjunctionMaxQuery(List.of(tree(depth - 1), leaf()), 0.25f);
+            case 3, 4 -> new DisjunctionMaxQuery(List.of(tree(depth - 1), leaf()), random.nextInt(5) / 4f);
             default -> {
                 var bool = new BooleanQuery.Builder();
                 for (int left = 2 + random.nextInt(3); left > 0; left--) {
@@ -41,11 +47,15 @@ record RandomQueries(Random random) {
     }
 
     private Query leaf() {
-        return switch (random.nextInt(24)) {
+        return switch (random.nextInt(30)) {
             case 0 -> new PrefixQuery(term("text"));
             case 1, 2, 3 -> phrase();
             case 4, 5 -> window();
             case 6, 7, 8 -> new TermQuery(term(pick(OTHERS)));
+            case 9, 10 -> synonyms();
+            case 11 -> phraseOfSynonyms();
+            case 12 -> random.nextBoolean() ? new MatchNoDocsQuery() : new FuzzyQuery(term("text"), 1, 2, 5, true);
+            case 13 -> new BlendedTermQuery.Builder().add(term("text")).add(term("stacked")).build();
             default -> new TermQuery(term(pick(POSITIONAL)));
         };
     }
@@ -59,6 +69,24 @@ record RandomQueries(Random random) {
             position += random.nextInt(4) == 0 ? random.nextInt(3) : 1;
         }
         return phrase.build();
+    }
+
+    Query phraseOfSynonyms() {
+        String field = pick(POSITIONAL);
+        var phrase = new MultiPhraseQuery.Builder().setSlop(random.nextInt(3) > 0 ? 0 : random.nextInt(5));
+        for (int left = 2 + random.nextInt(2); left > 0; left--) {
+            phrase.add(Stream.generate(() -> term(field)).limit(1 + random.nextInt(3)).toArray(Term[]::new));
+        }
+        return phrase.build();
+    }
+
+    private Query synonyms() {
+        String field = pick(random.nextBoolean() ? POSITIONAL : OTHERS);
+        var synonyms = new SynonymQuery.Builder(field);
+        for (int left = 2 + random.nextInt(3); left > 0; left--) {
+            synonyms.addTerm(term(field), random.nextInt(20) == 0 ? 0.5f : 1);
+        }
+        return synonyms.build();
     }
 
     Query window() {

@@ -6,12 +6,14 @@ import static org.apache.lucene.index.IndexOptions.DOCS_AND_FREQS_AND_POSITIONS;
 import static org.apache.lucene.index.IndexOptions.DOCS_AND_FREQS_AND_POSITIONS_AND_OFFSETS;
 import static org.apache.lucene.search.BooleanClause.Occur.FILTER;
 import static org.apache.lucene.search.BooleanClause.Occur.MUST;
+import static org.apache.lucene.search.BooleanClause.Occur.MUST_NOT;
 import static org.apache.lucene.search.BooleanClause.Occur.SHOULD;
 import static qsi.lucene.Fixtures.field;
 
 import java.io.IOException;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import org.apache.lucene.codecs.Codec;
 import org.apache.lucene.document.Document;
 import org.apache.lucene.document.Field;
@@ -21,17 +23,24 @@ import org.apache.lucene.index.DirectoryReader;
 import org.apache.lucene.index.IndexWriter;
 import org.apache.lucene.index.LeafReaderContext;
 import org.apache.lucene.index.Term;
+import org.apache.lucene.queries.function.FunctionScoreQuery;
 import org.apache.lucene.queries.intervals.IntervalQuery;
 import org.apache.lucene.queries.intervals.Intervals;
 import org.apache.lucene.queries.intervals.IntervalsSource;
 import org.apache.lucene.search.BooleanClause;
 import org.apache.lucene.search.BooleanQuery;
+import org.apache.lucene.search.BoostQuery;
 import org.apache.lucene.search.CollectionStatistics;
+import org.apache.lucene.search.ConstantScoreQuery;
+import org.apache.lucene.search.DisjunctionMaxQuery;
+import org.apache.lucene.search.DoubleValuesSource;
+import org.apache.lucene.search.FuzzyQuery;
 import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.search.PhraseQuery;
 import org.apache.lucene.search.PrefixQuery;
 import org.apache.lucene.search.Query;
 import org.apache.lucene.search.ScoreMode;
+import org.apache.lucene.search.SynonymQuery;
 import org.apache.lucene.search.TermQuery;
 import org.apache.lucene.search.TermStatistics;
 import org.apache.lucene.search.Weight;
@@ -129,7 +138,9 @@ public class TestQsiQuery extends LuceneTestCase {
     }
 
     private void assertConvertsFaithfully(Query query) throws IOException {
-        Fixtures.assertSameResults(stock, query, ours, QsiQuery.convert(query), Fixtures.ROUNDING);
+        // Solr converts before Lucene rewrites, and OpenSearch after.
+        Query converted = QsiQuery.convert(random().nextBoolean() ? query : ours.rewrite(query));
+        Fixtures.assertSameResults(stock, query, ours, converted, Fixtures.ROUNDING);
     }
 
     /** A letter for each segment: Q where libqsi evaluates the query, L where Lucene does or nothing can match. */
@@ -170,6 +181,7 @@ public class TestQsiQuery extends LuceneTestCase {
         var queries = new RandomQueries(random());
         for (int round = 0; round < 400; round++) {
             assertConvertsFaithfully(queries.phrase());
+            assertConvertsFaithfully(queries.phraseOfSynonyms());
             assertConvertsFaithfully(queries.window());
         }
     }
@@ -201,10 +213,55 @@ public class TestQsiQuery extends LuceneTestCase {
         }
         assertEquals("QLQ", engines(new PhraseQuery(Fixtures.REPEATS, "w1", "w2"), ScoreMode.COMPLETE));
         assertEquals("LLL", engines(both(phrase, word("offsets", "w1"), SHOULD), ScoreMode.COMPLETE));
+    }
 
-        Weight weight = ours.createWeight(QsiQuery.convert(phrase), ScoreMode.COMPLETE_NO_SCORES, 1);
-        LeafReaderContext first = ourReader.leaves().getFirst();
-        assertEquals(new IndexSearcher(first.reader()).count(phrase), weight.count(first));
+    /** The routes of a search for the best ten. */
+    private String routes(Query query) throws IOException {
+        assertConvertsFaithfully(query);
+        var trace = new Trace();
+        ours.search(QsiQuery.convert(query, trace), 10);
+        return trace.toString();
+    }
+
+    private static Query inBothFields(String word) {
+        return new DisjunctionMaxQuery(List.of(new BoostQuery(word("late", word), 2), word("text", word)), 0.1f);
+    }
+
+    public void testWhatServersSend() throws IOException {
+        var synonyms = new SynonymQuery.Builder("text").addTerm(new Term("text", "w7")).addTerm(new Term("text", "w8"));
+        Query words = new BooleanQuery.Builder()
+                .add(inBothFields("w1"), SHOULD)
+                .add(inBothFields("w2"), SHOULD)
+                .add(synonyms.build(), SHOULD)
+                .setMinimumNumberShouldMatch(2)
+                .build();
+        var boosted = new BooleanQuery.Builder()
+                .add(words, MUST)
+                .add(new BoostQuery(new PhraseQuery("text", "w1", "w2"), 5), SHOULD)
+                .add(new ConstantScoreQuery(word("counts", "w3")), SHOULD)
+                .add(word("documents", "w1"), FILTER);
+        assertEquals("native", routes(boosted.build()));
+        assertEquals("native", routes(FunctionScoreQuery.boostByValue(words, DoubleValuesSource.constant(3))));
+        Query fuzzy = new FuzzyQuery(new Term("text", "w100"), 1, 3);
+        var trace = new Trace();
+        Fixtures.assertSameResults(stock, fuzzy, ours, QsiQuery.convert(ours.rewrite(fuzzy), trace), Fixtures.ROUNDING);
+        assertEquals(Set.of(Route.NATIVE), trace.routes());
+
+        // What libqsi lacks does not keep it from the rest.
+        boosted.add(new PhraseQuery(2, "text", "w1", "w3"), SHOULD);
+        assertTrue(routes(boosted.build()).matches("native;.* scoring \\(a sloppy phrase\\).*"));
+        var filtered = new BooleanQuery.Builder().add(word("text", "w1"), MUST).add(word("text", "w2"), MUST);
+        assertEquals(
+                "native; single_term (field offsets); other_format (field offsets)",
+                routes(filtered.add(word("offsets", "w1"), FILTER).build()));
+        String beside = routes(filtered.add(new PrefixQuery(new Term("text", "w")), FILTER).build());
+        assertTrue(beside, beside.startsWith("native;") && beside.contains("unsupported_query (PrefixQuery)"));
+    }
+
+    public void testAQueryOfExclusionsKeepsItsShape() {
+        Query phrase = new PhraseQuery("text", "a", "b");
+        Query converted = QsiQuery.convert(both(phrase, word("text", "c"), MUST_NOT));
+        assertEquals(both(QsiQuery.convert(phrase), word("text", "c"), MUST_NOT), converted);
     }
 
     public void testWhatConvertLeavesAlone() {
@@ -273,6 +330,7 @@ public class TestQsiQuery extends LuceneTestCase {
         var queries = new RandomQueries(random());
         for (DirectoryReader reader : List.of(stockReader, ourReader)) {
             useSearchers(stock, newSearcher(reader, false, true), new BM25Similarity());
+            if (random().nextBoolean()) ours.setTimeout(() -> false);
             for (int round = 0; round < 25; round++) assertConvertsFaithfully(queries.tree(2));
         }
     }
@@ -282,7 +340,11 @@ public class TestQsiQuery extends LuceneTestCase {
         for (int depth = 0; depth < 130; depth++) {
             query = both(query, word("text", "w" + (depth % 2 == 0 ? 1 + depth % 3 : depth)), depth % 2 == 0 ? MUST : SHOULD);
         }
-        assertEquals(stock.count(query), ours.count(QsiQuery.convert(query)));
+        var trace = new Trace();
+        assertEquals(stock.count(query), ours.count(QsiQuery.convert(query, trace)));
+        assertEquals(Set.of(Route.LIMIT), trace.routes());
+        Query prefix = new PrefixQuery(new Term("text", "w"));
+        assertEquals(stock.count(query), ours.count(both(QsiQuery.convert(query), prefix, MUST)));
     }
 
     public void testPhraseWithoutPositionsFailsAsInLucene() {

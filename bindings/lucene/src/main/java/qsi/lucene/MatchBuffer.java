@@ -1,0 +1,123 @@
+package qsi.lucene;
+
+import static org.apache.lucene.search.DocIdSetIterator.NO_MORE_DOCS;
+
+import java.io.IOException;
+import qsi.Matches;
+import qsi.QsiException;
+
+/**
+ * One segment's matches, read into the heap by batch.
+ *
+ * <p>Lucene never says when it has done with a scorer. So no native memory outlives a call from Lucene: a later batch
+ * opens a new cursor where the last one ended. Batches are long enough for that to be rare.
+ */
+final class MatchBuffer {
+    /** While the threshold rises, short batches keep it fresh. They are longer where each needs a new cursor. */
+    private static final int SHORT_BATCH = 32;
+
+    private static final int SHORT_BATCH_OF_NEW_CURSOR = 128;
+    private static final int LONGEST_BATCH = 8192;
+
+    /** A cursor that pauses covers this many documents at least, and then more as the search gets further. */
+    private static final int LEAST_REACH = 1 << 15;
+
+    private static final int MOST_REACH = 1 << 20;
+
+    private final SegmentQuery query;
+    private final int maxDoc;
+    private int[] docs = {};
+    private float[] scores;
+    private int at;
+    private int size;
+    private int batch;
+
+    /** Every match below this has been read or skipped. */
+    private int covered;
+
+    private float minScore;
+    private Matches cursor;
+    private int cursorEnd;
+    private boolean isHeld;
+    private boolean pauses;
+
+    MatchBuffer(SegmentQuery query) {
+        this.query = query;
+        maxDoc = query.segment.reader().maxDoc();
+        pauses = query.search.hasTimeout();
+    }
+
+    /** The first match from {@code target} on, or a document before it at which the search pauses. */
+    int advance(int target) throws IOException {
+        while (true) {
+            while (at < size && docs[at] < target) at++;
+            if (at < size) return docs[at];
+            if (target >= maxDoc || covered >= maxDoc) return NO_MORE_DOCS;
+            if (target < covered) return covered - 1;
+            load(target);
+        }
+    }
+
+    /** False at a pause. */
+    boolean isOnMatch() {
+        return at < size;
+    }
+
+    float score() {
+        return scores == null ? 0 : scores[at];
+    }
+
+    void setMinScore(float score) {
+        if (score > minScore) batch = 0;
+        minScore = score;
+    }
+
+    /** Keeps the cursor from batch to batch, until {@link #release}. The caller wants no match from {@code end} on. */
+    void hold(int end) {
+        isHeld = true;
+        pauses |= end < maxDoc;
+    }
+
+    void release() {
+        isHeld = false;
+        closeCursor();
+        query.release();
+    }
+
+    private void load(int target) throws IOException {
+        try {
+            if (target >= cursorEnd) closeCursor();
+            if (cursor == null) {
+                long reach = pauses ? Math.clamp(3L * target, LEAST_REACH, MOST_REACH) : maxDoc;
+                cursorEnd = (int) Math.min(target + reach, maxDoc);
+                cursor = query.matches(target, cursorEnd);
+            }
+            batch = Math.clamp(2L * batch, isHeld ? SHORT_BATCH : SHORT_BATCH_OF_NEW_CURSOR, LONGEST_BATCH);
+            at = size = 0;
+            if (cursor != null) read(target);
+            covered = size < batch ? cursorEnd : docs[size - 1] + 1;
+        } catch (QsiException | IllegalStateException e) {
+            throw Failures.translate(e, query.segment.reader());
+        } finally {
+            if (!isHeld) release();
+        }
+    }
+
+    private void read(int target) {
+        boolean scored = query.search.isScored();
+        if (docs.length < batch) {
+            docs = new int[batch];
+            scores = scored ? new float[batch] : null;
+        }
+        if (scored) cursor.setMinScore(minScore);
+        if (cursor.skipTo(target) == NO_MORE_DOCS) return;
+        docs[0] = cursor.doc();
+        if (scored) scores[0] = cursor.score();
+        size = 1 + cursor.read(docs, scores, 1, batch - 1, NO_MORE_DOCS);
+    }
+
+    private void closeCursor() {
+        if (cursor != null) cursor.close();
+        cursor = null;
+    }
+}
