@@ -10,6 +10,7 @@ use crate::id_list;
 use crate::report::Report;
 
 #[derive(clap::Args)]
+#[group(skip)]
 pub struct Arguments {
     /// The index to search, or the indices of several fields: title=a.qsi,body=b.qsi
     index: PathBuf,
