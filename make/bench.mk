@@ -121,14 +121,22 @@ $(bench_first).lucene-stock: $(bench_first).txt | lucene-bench-driver
 $(bench_first).lucene-qsi: $(bench_first).txt $(bench_first).sample | lucene-bench-driver
 	$(call bench_index,$(LUCENE_QSI) build-qsi)
 
+$(bench_first).wrapped-stock: $(bench_first).txt | lucene-bench-driver
+	$(call bench_index,$(LUCENE_QSI) build-stock-fields)
+
+$(bench_first).wrapped-qsi: $(bench_first).txt $(bench_first).sample | lucene-bench-driver
+	$(call bench_index,$(LUCENE_QSI) build-qsi-fields)
+
 # The parts: what each needs, and the programs that it is told of.
 
-bench_parts := queries bindings lucene trees fields paper codecs cold build scale
+bench_parts := queries bindings lucene wrapped servers trees fields paper codecs cold build scale
 bench_core := $(bench_drivers)/run $(bench_drivers)/probe $(call bench_files,$(bench_seed).tsv)
 bench_checked := $(bench_core) $(bench_lucene) $(call bench_files,qsi lucene)
 bench_needs_queries := $(bench_checked) $(bench_tantivy) $(call bench_files,tantivy)
 bench_needs_bindings := $(bench_checked) bench-java-build bench-go-driver
 bench_needs_lucene := $(bench_core) lucene-bench-driver $(bench_first).lucene-stock $(bench_first).lucene-qsi
+bench_needs_wrapped := $(bench_core) lucene-bench-driver $(bench_first).wrapped-stock $(bench_first).wrapped-qsi
+bench_needs_servers := $(bench_core) server-nodes
 bench_needs_trees := $(bench_checked) $(bench_first).$(bench_seed).trees $(bench_first).cliffs
 bench_needs_fields := $(bench_checked) \
     $(filter-out $(bench_data)/titles.%,$(call bench_files,fields.qsi fields.lucene segments.qsi segments.lucene))
@@ -148,6 +156,7 @@ bench_programs = \
     --program 'codecs=env LD_LIBRARY_PATH=$(STAGE)/lib $(bench_codecs)' \
     --program 'tantivy=$(bench_tantivy)' \
     --program 'lucene-qsi=$(LUCENE_QSI)' \
+    --program "servers=$(SERVER_PYTHON) bench/servers.py" \
     --program 'go=$(GO_BENCH_DRIVER)' \
     $(if $(MODERN_JAVA_HOME),$(bench_java_programs))
 bench_java_programs = \

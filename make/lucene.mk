@@ -1,4 +1,4 @@
-# Lucene and Solr on libqsi: the jar, its tests, and its rows of the benchmark.
+# Lucene on libqsi: the jar, its tests, and its rows of the benchmark.
 
 TESTS += test-lucene
 LINTS += lint-lucene
@@ -12,7 +12,7 @@ LUCENE_MVN := JAVA_HOME='$(MODERN_JAVA_HOME)' $(MVN)
 LUCENE_BENCH := target/lucene-bench
 LUCENE_QSI := $(CURDIR)/$(LUCENE_BENCH)/run
 
-.PHONY: lucene lucene-install test-lucene test-solr lint-lucene lucene-bench-driver
+.PHONY: lucene lucene-install test-lucene lint-lucene lucene-bench-driver
 
 $(LUCENE_JAR): $(LUCENE_SOURCES) | java-install
 	$(LUCENE_MVN) -f bindings/lucene -Dmaven.test.skip -Dmaven.jar.forceCreation package
@@ -28,7 +28,7 @@ $(LUCENE_QSI): $(wildcard bench/lucene-qsi/*.java bench/lucene/*.java) $(LUCENE_
 	'$(MODERN_JAVA_HOME)/bin/javac' --release 21 -Xlint:all -Werror -cp '$(LUCENE_BENCH_PATH)' \
 	    -d $(@D)/classes $(filter %.java,$^)
 	printf '#!/bin/sh\nexec "%s" %s -cp "%s" LuceneQsi "$$@"\n' '$(MODERN_JAVA_HOME)/bin/java' \
-	    '-Xmx4g -XX:+UseParallelGC --add-modules jdk.incubator.vector --enable-native-access=ALL-UNNAMED' \
+	    '$${HEAP:--Xmx4g -XX:+UseParallelGC} --add-modules jdk.incubator.vector --enable-native-access=ALL-UNNAMED' \
 	    '$(@D)/classes:$(LUCENE_BENCH_PATH)' > $@
 	chmod +x $@
 
@@ -42,9 +42,6 @@ lucene-install: $(LUCENE_JAR) ## Put it in the local Maven repository, as qsi:qs
 test-lucene: java-install ## Run Lucene's postings suite and our own; SEEDS='A1 B2' runs more seeds
 	for seed in $(SEEDS); do $(filter-out -q,$(LUCENE_MVN)) -f bindings/lucene -Dtests.seed=$$seed test || exit; done
 
-test-solr: lucene-install ## Run a two-node SolrCloud on loopback (not part of `make test`)
-	$(filter-out -q,$(LUCENE_MVN)) -f bindings/lucene/solr-test test
-
 # The compiler's warnings are errors in both.
 lint-lucene: $(LUCENE_QSI)
 	$(LUCENE_MVN) -f bindings/lucene test-compile
@@ -52,6 +49,6 @@ else
 test-lucene lint-lucene lucene-bench-driver:
 	@$(call missing,JDK 21 or later with Maven,$@)
 
-lucene lucene-install test-solr:
+lucene lucene-install:
 	@echo "make $@ needs Maven and a JDK, 21 or later" >&2; false
 endif

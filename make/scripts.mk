@@ -16,7 +16,8 @@ $(LINTERS)/ready: .ci/linters.txt
 lint-python: $(LINTERS)/ready
 	$(LINTERS)/bin/ruff format --check --cache-dir target/ruff $(PYTHON_FOLDERS)
 	$(LINTERS)/bin/ruff check --cache-dir target/ruff $(PYTHON_FOLDERS)
-	for folder in $(PYTHON_FOLDERS); do $(LINTERS)/bin/mypy --strict --cache-dir target/mypy $$folder || exit; done
+	for folder in $(PYTHON_FOLDERS); do \
+	    MYPYPATH=tests/servers $(LINTERS)/bin/mypy --strict --cache-dir target/mypy $$folder || exit; done
 
 lint-shell: $(LINTERS)/ready
 	$(LINTERS)/bin/shellcheck .ci/run $(shell find . -name target -prune -o -name '*.sh' -print)

@@ -1,28 +1,23 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Only a test: it uses the installed qsi-lucene jar as a Solr user would. -->
+<!-- Only a list of jars: the plug-in is compiled against them, and its test's nodes run on them. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>qsi</groupId>
-  <artifactId>qsi-solr-test</artifactId>
+  <artifactId>solr-jars</artifactId>
   <version>1.0.0</version>
 
   <properties>
     <solr.version>10.0.0</solr.version>
     <lucene.version>10.3.2</lucene.version>
-    <maven.compiler.release>21</maven.compiler.release>
-    <maven.compiler.showWarnings>true</maven.compiler.showWarnings>
-    <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <argLine>--enable-native-access=ALL-UNNAMED</argLine>
   </properties>
 
   <dependencies>
-    <dependency><groupId>qsi</groupId><artifactId>qsi-lucene</artifactId><version>${project.version}</version></dependency>
     <dependency><groupId>org.apache.solr</groupId><artifactId>solr-test-framework</artifactId><version>${solr.version}</version></dependency>
 
     <!-- The POM of solr-core 10.0.0 gives no version for its Jackson dependencies, so Maven calls it invalid and
          follows none of its dependencies. These are the ones that nothing else brings, at the versions it names.
          solr-solrj-streaming and lucene-classification are left out: not every repository has them at these
-         versions. Two empty classes under src/test/java/org stand in for what a node loads of the first. -->
+         versions. Two empty classes in tests/servers/solr stand in for what a node loads of the first. -->
     <dependency><groupId>com.fasterxml.jackson.core</groupId><artifactId>jackson-annotations</artifactId><version>2.20</version></dependency>
     <dependency><groupId>com.fasterxml.jackson.dataformat</groupId><artifactId>jackson-dataformat-cbor</artifactId><version>2.20.0</version></dependency>
     <dependency><groupId>com.fasterxml.jackson.dataformat</groupId><artifactId>jackson-dataformat-smile</artifactId><version>2.20.0</version></dependency>
@@ -54,31 +49,4 @@
     <dependency><groupId>org.apache.lucene</groupId><artifactId>lucene-sandbox</artifactId><version>${lucene.version}</version></dependency>
     <dependency><groupId>org.apache.lucene</groupId><artifactId>lucene-spatial-extras</artifactId><version>${lucene.version}</version></dependency>
   </dependencies>
-
-  <build>
-    <directory>${project.basedir}/../../../target/solr-test</directory>
-    <plugins>
-      <plugin>
-        <artifactId>maven-compiler-plugin</artifactId>
-        <version>3.14.1</version>
-      </plugin>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <version>3.5.4</version>
-        <configuration>
-          <workingDirectory>${project.build.directory}</workingDirectory>
-          <redirectTestOutputToFile>true</redirectTestOutputToFile>
-          <failIfNoTests>true</failIfNoTests>
-        </configuration>
-        <!-- Curator brings a part of JUnit 5, which would make Surefire choose the wrong runner. -->
-        <dependencies>
-          <dependency>
-            <groupId>org.apache.maven.surefire</groupId>
-            <artifactId>surefire-junit4</artifactId>
-            <version>3.5.4</version>
-          </dependency>
-        </dependencies>
-      </plugin>
-    </plugins>
-  </build>
 </project>

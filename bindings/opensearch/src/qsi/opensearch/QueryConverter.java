@@ -1,0 +1,69 @@
+package qsi.opensearch;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import org.apache.lucene.search.Query;
+import org.opensearch.index.query.ParsedQuery;
+import org.opensearch.index.shard.SearchOperationListener;
+import org.opensearch.search.internal.SearchContext;
+import qsi.lucene.QsiQuery;
+import qsi.lucene.Trace;
+
+/** Gives a shard the converted query for its query phase alone, so that highlighting and the rest see the usual one. */
+record QueryConverter(RouteCounters counters) implements SearchOperationListener {
+    @Override
+    public void onPreQueryPhase(SearchContext context) {
+        if (context.query() == null) return;
+        var swap = new Swap(context);
+        Query converted = QsiQuery.convert(context.query(), swap.trace);
+        try {
+            if (converted != context.query()) converted = context.searcher().rewrite(converted);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        swap.run(context.getProfilers() == null ? converted : new QsiTrace(converted, swap.trace), context);
+    }
+
+    @Override
+    public void onQueryPhase(SearchContext context, long nanos) {
+        restore(context);
+    }
+
+    @Override
+    public void onFailedQueryPhase(SearchContext context) {
+        restore(context);
+    }
+
+    private void restore(SearchContext context) {
+        if (context.parsedQuery() instanceof Swap swap) {
+            swap.run(swap.usual, context);
+            counters.count(swap.trace);
+        }
+    }
+
+    /**
+     * A context keeps the query as it was parsed, and the one that it runs, which has its filters too. Its only setter
+     * takes both from one object. This one shows the query to run while it is set, and afterwards the parsed one.
+     */
+    private static final class Swap extends ParsedQuery {
+        final Trace trace = new Trace();
+        final Query usual;
+        private Query beingSet;
+
+        Swap(SearchContext context) {
+            super(context.parsedQuery().query(), context.parsedQuery());
+            usual = context.query();
+        }
+
+        void run(Query query, SearchContext context) {
+            beingSet = query;
+            context.parsedQuery(this);
+            beingSet = null;
+        }
+
+        @Override
+        public Query query() {
+            return beingSet == null ? super.query() : beingSet;
+        }
+    }
+}
