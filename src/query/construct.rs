@@ -136,7 +136,8 @@ impl Query {
             let parts: Vec<&Query> = node.children().collect();
             if overlap::group(&parts).iter().any(|group| !group.alike && group.parts.len() > MAX_OVERLAPPING_PARTS) {
                 return Err(Error::limit(format!(
-                    "more than {MAX_OVERLAPPING_PARTS} parts of a window or sloppy phrase share terms but are not the same"
+                    "more than {MAX_OVERLAPPING_PARTS} parts of a window or sloppy phrase share terms but are not \
+                     the same"
                 )));
             }
         }

@@ -59,7 +59,8 @@ fn from_json(lines: &mut Lines) -> Result<Vec<Topic>> {
 fn from_tsv(lines: &mut Lines) -> Result<Vec<Topic>> {
     let (mut topics, mut columns) = (Vec::new(), None);
     while lines.advance_to_content()? {
-        let cells: Vec<&str> = lines.line().split('\t').map(str::trim).collect();
+        let cells = cells_of(lines.line());
+        let cells: Vec<&str> = cells.iter().map(String::as_str).collect();
         let named = find_usual(&cells, &ID_NAMES).zip(find_usual(&cells, &TEXT_NAMES));
         if named.is_some() && (topics.is_empty() || named == columns) {
             columns = named;
@@ -74,6 +75,13 @@ fn from_tsv(lines: &mut Lines) -> Result<Vec<Topic>> {
         topics.push(found.map_err(|cause| lines.fault(cause))?);
     }
     Ok(topics)
+}
+
+/// Quotes make a phrase, unless a spreadsheet has put them around every cell, the id too.
+fn cells_of(line: &str) -> Vec<String> {
+    let cells = line.split('\t').map(str::trim);
+    let unquoted = |cell: &str| Some(cell.strip_prefix('"')?.strip_suffix('"')?.replace("\"\"", "\""));
+    cells.clone().map(unquoted).collect::<Option<_>>().unwrap_or_else(|| cells.map(str::to_owned).collect())
 }
 
 fn topic(id: &str, text: String, line: u64) -> Result<Topic, String> {
