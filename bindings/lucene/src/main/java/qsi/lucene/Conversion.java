@@ -46,7 +46,9 @@ record Conversion(Trace trace) {
             }
             case FunctionScoreQuery function -> {
                 Query inner = whole(function.getWrappedQuery());
-                return inner == function.getWrappedQuery() ? query : new FunctionScoreQuery(inner, function.getSource());
+                return inner == function.getWrappedQuery()
+                        ? query
+                        : new FunctionScoreQuery(inner, function.getSource());
             }
             case DisjunctionMaxQuery best -> {
                 var parts = new ArrayList<Query>();
@@ -73,7 +75,8 @@ record Conversion(Trace trace) {
         var optional = new ArrayList<BooleanClause>();
         var clauses = new ArrayList<BooleanClause>();
         for (BooleanClause clause : bool) {
-            boolean canMove = clause.occur() == Occur.SHOULD ? bool.getMinimumNumberShouldMatch() <= 1 : clause.isRequired();
+            boolean canMove =
+                    clause.occur() == Occur.SHOULD ? bool.getMinimumNumberShouldMatch() <= 1 : clause.isRequired();
             (!canMove || !able.test(clause) ? clauses : clause.isRequired() ? required : optional).add(clause);
         }
         boolean changed = false;

@@ -41,7 +41,8 @@ final class Demands {
             Terms terms = Readers.unwrappedTerms(reader, name);
             if (terms == null) continue;
             if (!(terms instanceof QsiTerms field)) {
-                return new Obstacle(Readers.hidesQsi(reader, name) ? Route.WRAPPED_READER : Route.OTHER_FORMAT, "field " + name);
+                Route route = Readers.hidesQsi(reader, name) ? Route.WRAPPED_READER : Route.OTHER_FORMAT;
+                return new Obstacle(route, "field " + name);
             }
             // Lucene has its own exception to throw.
             if (needs.contains(Need.POSITIONS) && !field.hasPositions()) {
@@ -68,11 +69,15 @@ final class Demands {
             case Plan.Synonyms synonyms -> add(synonyms.terms(), scored);
             case Plan.Phrase phrase -> {
                 for (List<Term> slot : phrase.slots()) {
-                    add(slot, scored).addAll(scored ? Set.of(Need.POSITIONS, Need.PHRASE_SCORES) : Set.of(Need.POSITIONS));
+                    Set<Need> needs = add(slot, scored);
+                    needs.add(Need.POSITIONS);
+                    if (scored) needs.add(Need.PHRASE_SCORES);
                 }
                 if (scored && phrase.slop() > 0) scoredDifferently = "a sloppy phrase";
                 // Lucene counts it twice if two of them stand at one position.
-                if (scored && phrase.slots().getFirst().size() > 1) scoredDifferently = "a phrase that starts with synonyms";
+                if (scored && phrase.slots().getFirst().size() > 1) {
+                    scoredDifferently = "a phrase that starts with synonyms";
+                }
             }
             case Plan.Window window -> {
                 add(window.terms(), scored).add(Need.POSITIONS);

@@ -34,8 +34,8 @@ final class Planner {
             case ConstantScoreQuery constant ->
                 plan(constant.getQuery()) instanceof Plan inner ? new Plan.Constant(inner) : null;
             case SynonymQuery synonyms -> synonyms(synonyms);
-            case PhraseQuery phrase ->
-                phrase(Arrays.stream(phrase.getTerms()).map(List::of).toList(), phrase.getPositions(), phrase.getSlop());
+            case PhraseQuery phrase -> phrase(
+                    Arrays.stream(phrase.getTerms()).map(List::of).toList(), phrase.getPositions(), phrase.getSlop());
             case MultiPhraseQuery phrase -> phrase(
                     Arrays.stream(phrase.getTermArrays()).map(List::of).toList(),
                     phrase.getPositions(),

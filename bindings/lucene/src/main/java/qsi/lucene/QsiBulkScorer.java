@@ -79,7 +79,8 @@ final class QsiBulkScorer extends BulkScorer {
     private void collectEach(LeafCollector collector, Bits acceptDocs, DocIdSetIterator competitive, int min, int max)
             throws IOException {
         for (int next = min, doc; next < max && (doc = matches.advance(next)) < max; ) {
-            next = competitive == null ? doc : competitive.docID() < doc ? competitive.advance(doc) : competitive.docID();
+            next = competitive == null ? doc : competitive.docID();
+            if (next < doc) next = competitive.advance(doc);
             if (next == doc) {
                 if (matches.isOnMatch() && (acceptDocs == null || acceptDocs.get(doc))) collector.collect(doc);
                 next++;

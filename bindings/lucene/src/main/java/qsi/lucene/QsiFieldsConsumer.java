@@ -60,7 +60,9 @@ final class QsiFieldsConsumer extends FieldsConsumer {
                 FieldInfo field = state.fieldInfos.fieldInfo(name);
                 if (!hasFolder || !FieldWriter.canHold(field)) {
                     others.add(name);
-                    String cause = hasFolder ? "it has payloads, offsets or custom frequencies" : folder + " cannot be written";
+                    String cause = hasFolder
+                            ? "it has payloads, offsets or custom frequencies"
+                            : folder + " cannot be written";
                     log(name, DEFAULT_FORMAT + ", as " + cause);
                     continue;
                 }

@@ -77,7 +77,8 @@ public final class QsiQuery extends Query {
             return inParts(searcher, scoreMode, boost);
         }
         Weight inParts = obstacleInAnySegment(demands, searcher) ? inParts(searcher, scoreMode, boost) : null;
-        var search = new Search(boost == 1 ? plan : new Plan.Boost(plan, boost), scoring, searcher.getTimeout() != null, trace);
+        Plan boosted = boost == 1 ? plan : new Plan.Boost(plan, boost);
+        var search = new Search(boosted, scoring, searcher.getTimeout() != null, trace);
         return new QsiWeight(this, search, demands, inParts, () -> original.createWeight(searcher, scoreMode, boost));
     }
 

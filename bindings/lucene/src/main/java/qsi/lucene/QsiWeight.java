@@ -60,7 +60,9 @@ final class QsiWeight extends Weight {
     @Override
     public Explanation explain(LeafReaderContext segment, int doc) throws IOException {
         Explanation byLucene = original().explain(segment, doc);
-        if (byLucene.isMatch() && scorer(segment) instanceof QsiScorer scorer && scorer.iterator().advance(doc) == doc) {
+        if (byLucene.isMatch()
+                && scorer(segment) instanceof QsiScorer scorer
+                && scorer.iterator().advance(doc) == doc) {
             return Explanation.match(scorer.score(), "scored by libqsi, as:", byLucene);
         }
         return byLucene;
@@ -95,7 +97,8 @@ final class QsiWeight extends Weight {
 
         @Override
         public BulkScorer bulkScorer() {
-            return new QsiBulkScorer(query, this, () -> byLucene() instanceof ScorerSupplier own ? own.bulkScorer() : null);
+            return new QsiBulkScorer(
+                    query, this, () -> byLucene() instanceof ScorerSupplier own ? own.bulkScorer() : null);
         }
 
         @Override

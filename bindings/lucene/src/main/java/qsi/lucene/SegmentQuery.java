@@ -180,7 +180,9 @@ final class SegmentQuery {
         Readers.checkTimeout(segment.reader(), name);
         var field = (QsiTerms) Readers.unwrappedTerms(segment.reader(), name);
         fields.put(name, field);
-        if (field != null && search.isScored() && search.scoring().fields.get(name) instanceof CollectionStatistics all) {
+        if (field != null
+                && search.isScored()
+                && search.scoring().fields.get(name) instanceof CollectionStatistics all) {
             statistics().setCollection(field.index, all.docCount(), all.sumTotalTermFreq());
         }
         return field;

@@ -21,7 +21,8 @@ public final class Trace {
     @Override
     public synchronized String toString() {
         var text = new StringJoiner("; ").setEmptyValue("not evaluated");
-        firstCauses.forEach((route, cause) -> text.add(cause.isEmpty() ? route.toString() : route + " (" + cause + ")"));
+        firstCauses.forEach(
+                (route, cause) -> text.add(cause.isEmpty() ? route.toString() : route + " (" + cause + ")"));
         return text.toString();
     }
 

@@ -95,7 +95,8 @@ record RandomQueries(Random random) {
         IntervalsSource all = random.nextBoolean() ? Intervals.ordered(words) : Intervals.unordered(words);
         int limit = random.nextInt(17);
         return new IntervalQuery(
-                pick(POSITIONAL), random.nextBoolean() ? Intervals.maxwidth(limit, all) : Intervals.maxgaps(limit, all));
+                pick(POSITIONAL),
+                random.nextBoolean() ? Intervals.maxwidth(limit, all) : Intervals.maxgaps(limit, all));
     }
 
     private Term term(String field) {

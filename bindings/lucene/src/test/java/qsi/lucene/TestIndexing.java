@@ -135,7 +135,9 @@ public class TestIndexing extends LuceneTestCase {
             writer.addDocument(List.of(new TextField("text", twice)));
             writer.addDocument(List.of(new TextField("text", "a ".repeat(100_000), Field.Store.NO)));
         };
-        duel(new IndexWriterConfig(), changes, (stock, ours) -> assertEquals(100_003, ours.getSumTotalTermFreq("text")));
+        duel(new IndexWriterConfig(), changes, (stock, ours) -> {
+            assertEquals(100_003, ours.getSumTotalTermFreq("text"));
+        });
     }
 
     /** Norms from all over the range of a long, and a score that falls with each of their bits. */

@@ -40,7 +40,8 @@ public class TestQsiPostingsFormat extends BasePostingsFormatTestCase {
         @Override
         public FieldsConsumer fieldsConsumer(SegmentWriteState state) {
             var heard = new SegmentWriteState(
-                    tally, state.directory, state.segmentInfo, state.fieldInfos, null, state.context, state.segmentSuffix);
+                    tally, state.directory, state.segmentInfo, state.fieldInfos, null, state.context,
+                    state.segmentSuffix);
             return new QsiPostingsFormat().fieldsConsumer(heard);
         }
 

@@ -87,11 +87,14 @@ public class TestQsiQuery extends LuceneTestCase {
                     document.add(field("text", Fixtures.text(random), DOCS_AND_FREQS_AND_POSITIONS, true));
                     document.add(field("counts", Fixtures.text(random), DOCS_AND_FREQS, false));
                     document.add(field("documents", Fixtures.text(random), DOCS, true));
-                    document.add(field("offsets", Fixtures.word(random), DOCS_AND_FREQS_AND_POSITIONS_AND_OFFSETS, true));
+                    document.add(
+                            field("offsets", Fixtures.word(random), DOCS_AND_FREQS_AND_POSITIONS_AND_OFFSETS, true));
                     document.add(new TextField("stacked", stacked(random, false)));
                     document.add(new TextField(Fixtures.REPEATS, stacked(random, segment == 1)));
                     if (segment > 0) document.add(new TextField("late", Fixtures.text(random), Field.Store.NO));
-                    if (segment == 1 && random.nextInt(4) == 0) document.add(new StringField("gone", "", Field.Store.NO));
+                    if (segment == 1 && random.nextInt(4) == 0) {
+                        document.add(new StringField("gone", "", Field.Store.NO));
+                    }
                     writer.addDocument(document);
                 }
                 writer.commit();
@@ -148,7 +151,9 @@ public class TestQsiQuery extends LuceneTestCase {
         assertConvertsFaithfully(query);
         Weight weight = ours.createWeight(ours.rewrite(QsiQuery.convert(query)), mode, 1);
         var letters = new StringBuilder();
-        for (LeafReaderContext leaf : ourReader.leaves()) letters.append(weight.scorer(leaf) instanceof QsiScorer ? 'Q' : 'L');
+        for (LeafReaderContext leaf : ourReader.leaves()) {
+            letters.append(weight.scorer(leaf) instanceof QsiScorer ? 'Q' : 'L');
+        }
         return letters.toString();
     }
 
@@ -338,7 +343,8 @@ public class TestQsiQuery extends LuceneTestCase {
     public void testNestingPastLibqsisLimit() throws IOException {
         Query query = word("text", "w1");
         for (int depth = 0; depth < 130; depth++) {
-            query = both(query, word("text", "w" + (depth % 2 == 0 ? 1 + depth % 3 : depth)), depth % 2 == 0 ? MUST : SHOULD);
+            Query next = word("text", "w" + (depth % 2 == 0 ? 1 + depth % 3 : depth));
+            query = both(query, next, depth % 2 == 0 ? MUST : SHOULD);
         }
         var trace = new Trace();
         assertEquals(stock.count(query), ours.count(QsiQuery.convert(query, trace)));
