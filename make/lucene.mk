@@ -6,6 +6,9 @@ LINTS += lint-lucene
 # Lucene's test seeds, in hexadecimal. Each runs the whole suite.
 SEEDS ?= 5EED
 
+# The oldest and the newest supported Lucene, as CORE/MODULES: not every release of the core has its test framework.
+LUCENES ?= 10.3.0/10.3.2 10.6.1/10.6.0
+
 LUCENE_JAR := target/lucene/qsi-lucene.jar
 LUCENE_SOURCES := $(shell find bindings/lucene/src/main -type f) bindings/lucene/pom.xml
 LUCENE_MVN := JAVA_HOME='$(MODERN_JAVA_HOME)' $(MVN)
@@ -39,8 +42,11 @@ lucene-bench-driver: $(LUCENE_QSI)
 lucene-install: $(LUCENE_JAR) ## Put it in the local Maven repository, as qsi:qsi-lucene
 	$(LUCENE_MVN) -f bindings/lucene install:install-file -Dfile=$(CURDIR)/$< -DpomFile=$(CURDIR)/bindings/lucene/pom.xml
 
-test-lucene: java-install ## Run Lucene's postings suite and our own; SEEDS='A1 B2' runs more seeds
-	for seed in $(SEEDS); do $(filter-out -q,$(LUCENE_MVN)) -f bindings/lucene -Dtests.seed=$$seed test || exit; done
+test-lucene: java-install ## Run Lucene's postings suite and our own on each of LUCENES; SEEDS='A1 B2' runs more seeds
+	for pair in $(LUCENES); do for seed in $(SEEDS); do \
+	    $(filter-out -q,$(LUCENE_MVN)) -f bindings/lucene -Dtests.seed=$$seed \
+	        -Dtested.core=$${pair%/*} -Dtested.modules=$${pair#*/} test || exit; \
+	done; done
 
 # The compiler's warnings are errors in both.
 lint-lucene: $(LUCENE_QSI)

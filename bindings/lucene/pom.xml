@@ -89,10 +89,17 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <!-- TestNativeMemory reads the list of a Cleaner. -->
+          <argLine>
+            --enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC
+            --add-opens java.base/java.lang.ref=ALL-UNNAMED --add-opens java.base/jdk.internal.ref=ALL-UNNAMED
+          </argLine>
           <workingDirectory>${project.build.directory}</workingDirectory>
           <failIfNoTests>true</failIfNoTests>
-          <systemPropertyVariables><tested.core>${tested.core}</tested.core></systemPropertyVariables>
+          <systemPropertyVariables>
+            <tested.core>${tested.core}</tested.core>
+            <unsupported.core>${other.lucenes}/lucene-core-10.2.2.jar</unsupported.core>
+          </systemPropertyVariables>
           <classpathDependencyExcludes>org.apache.lucene:*</classpathDependencyExcludes>
           <additionalClasspathDependencies>
             <dependency>

@@ -10,21 +10,26 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import org.apache.lucene.document.Document;
 import org.apache.lucene.document.Field;
+import org.apache.lucene.document.FieldType;
 import org.apache.lucene.document.NumericDocValuesField;
 import org.apache.lucene.document.StringField;
 import org.apache.lucene.document.TextField;
 import org.apache.lucene.index.DirectoryReader;
 import org.apache.lucene.index.FieldInvertState;
+import org.apache.lucene.index.IndexOptions;
 import org.apache.lucene.index.IndexWriter;
 import org.apache.lucene.index.IndexWriterConfig;
 import org.apache.lucene.index.LeafReaderContext;
 import org.apache.lucene.index.NoMergePolicy;
+import org.apache.lucene.index.PostingsEnum;
 import org.apache.lucene.index.Term;
 import org.apache.lucene.search.BooleanClause;
 import org.apache.lucene.search.BooleanQuery;
 import org.apache.lucene.search.CollectionStatistics;
+import org.apache.lucene.search.DisjunctionMaxQuery;
 import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.search.Query;
 import org.apache.lucene.search.Sort;
@@ -32,12 +37,14 @@ import org.apache.lucene.search.SortField;
 import org.apache.lucene.search.TermQuery;
 import org.apache.lucene.search.TermStatistics;
 import org.apache.lucene.search.similarities.Similarity;
+import org.apache.lucene.store.ByteBuffersDirectory;
 import org.apache.lucene.store.Directory;
 import org.apache.lucene.tests.analysis.CannedTokenStream;
 import org.apache.lucene.tests.analysis.Token;
 import org.apache.lucene.tests.util.LuceneTestCase;
 import org.apache.lucene.tests.util.TestUtil;
 import org.apache.lucene.util.BytesRef;
+import org.apache.lucene.util.Version;
 
 /** The same changes go into a Qsi index and a stock one; CheckIndex passes, and the two read alike. */
 public class TestIndexing extends LuceneTestCase {
@@ -138,6 +145,53 @@ public class TestIndexing extends LuceneTestCase {
         duel(new IndexWriterConfig(), changes, (stock, ours) -> {
             assertEquals(100_003, ours.getSumTotalTermFreq("text"));
         });
+    }
+
+    /** Not a duel: CheckIndex and the comparison of readers take a step for each occurrence. */
+    private void assertKeepsFrequency(IndexOptions options, int frequency, Set<Route> routes) throws IOException {
+        var type = new FieldType();
+        type.setIndexOptions(options);
+        try (Directory stockDir = new ByteBuffersDirectory();
+                Directory ourDir = new ByteBuffersDirectory()) {
+            for (Directory dir : List.of(stockDir, ourDir)) {
+                IndexWriterConfig config = Fixtures.config(dir == ourDir ? Fixtures.QSI : Fixtures.STOCK);
+                try (var writer = new IndexWriter(dir, config)) {
+                    for (int count : new int[] {frequency, 3, frequency}) {
+                        var token = new Token("a", 0, 1);
+                        token.setTermFrequency(count);
+                        writer.addDocument(List.of(new Field("counts", new CannedTokenStream(token), type)));
+                        writer.commit();
+                    }
+                    writer.forceMerge(1);
+                }
+            }
+            try (var stock = DirectoryReader.open(stockDir);
+                    var ours = DirectoryReader.open(ourDir)) {
+                var term = new Term("counts", "a");
+                PostingsEnum postings = getOnlyLeafReader(ours).postings(term);
+                assertEquals(2, postings.advance(2));
+                assertEquals(frequency, postings.freq());
+                assertEquals(stock.totalTermFreq(term), ours.totalTermFreq(term));
+                assertEquals(stock.getSumTotalTermFreq("counts"), ours.getSumTotalTermFreq("counts"));
+                Query query = new DisjunctionMaxQuery(List.of(new TermQuery(term), Fixtures.word("counts", "b")), 0.5f);
+                var trace = new Trace();
+                for (Query actual : List.of(query, QsiQuery.convert(query, trace))) {
+                    Fixtures.assertSameResults(
+                            new IndexSearcher(stock), query, new IndexSearcher(ours), actual, Fixtures.ROUNDING);
+                }
+                assertEquals(routes, trace.routes());
+            }
+        }
+    }
+
+    public void testTheGreatestFrequency() throws IOException {
+        assertKeepsFrequency(DOCS_AND_FREQS, Integer.MAX_VALUE, Set.of(Route.NATIVE));
+    }
+
+    public void testCustomFrequenciesGoToTheFallback() throws IOException {
+        assumeTrue("they came with Lucene 10.5", Version.LATEST.minor >= 5);
+        IndexOptions custom = IndexOptions.valueOf("DOCS_AND_CUSTOM_FREQS");
+        assertKeepsFrequency(custom, 1234, Set.of(Route.OTHER_FORMAT, Route.SINGLE_TERM));
     }
 
     /** Norms from all over the range of a long, and a score that falls with each of their bits. */

@@ -9,6 +9,7 @@ import static org.apache.lucene.search.BooleanClause.Occur.MUST;
 import static org.apache.lucene.search.BooleanClause.Occur.MUST_NOT;
 import static org.apache.lucene.search.BooleanClause.Occur.SHOULD;
 import static qsi.lucene.Fixtures.field;
+import static qsi.lucene.Fixtures.word;
 
 import java.io.IOException;
 import java.util.List;
@@ -155,10 +156,6 @@ public class TestQsiQuery extends LuceneTestCase {
             letters.append(weight.scorer(leaf) instanceof QsiScorer ? 'Q' : 'L');
         }
         return letters.toString();
-    }
-
-    private static Query word(String field, String text) {
-        return new TermQuery(new Term(field, text));
     }
 
     private static Query both(Query first, Query second, BooleanClause.Occur occur) {
