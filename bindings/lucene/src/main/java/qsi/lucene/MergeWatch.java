@@ -1,6 +1,5 @@
 package qsi.lucene;
 
-import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -16,14 +15,14 @@ import qsi.Cancel;
  * Stops a build whose merge has been aborted. Lucene tells a postings format so only as it writes, once a megabyte, and
  * libqsi writes a field at its very end. So a long merge writes that much now and then, to a file that it deletes.
  */
-final class MergeWatch implements Closeable {
+final class MergeWatch {
     static final Duration INTERVAL = Duration.ofSeconds(2);
     private static final int BYTES_TO_BE_TOLD = (1 << 20) + 1;
 
     private final SegmentWriteState state;
     private final long intervalNanos;
     private long lastAsked = System.nanoTime();
-    private IndexOutput file;
+    private int timesAsked;
 
     MergeWatch(SegmentWriteState state, Duration interval) {
         this.state = state;
@@ -44,18 +43,17 @@ final class MergeWatch implements Closeable {
         });
     }
 
+    /** Each file has a new name, as a Directory need not let one be used twice. */
     private void ask() throws IOException {
-        if (file == null) file = state.directory.createOutput(fileName(), state.context);
-        file.writeBytes(new byte[BYTES_TO_BE_TOLD], BYTES_TO_BE_TOLD);
+        String suffix = state.segmentSuffix + "_" + timesAsked++;
+        String name = IndexFileNames.segmentFileName(state.segmentInfo.name, suffix, "qsw");
+        try (IndexOutput file = state.directory.createOutput(name, state.context)) {
+            file.writeBytes(new byte[BYTES_TO_BE_TOLD], BYTES_TO_BE_TOLD);
+        } catch (IOException e) {
+            IOUtils.deleteFilesIgnoringExceptions(state.directory, name);
+            throw e;
+        }
+        state.directory.deleteFile(name);
         lastAsked = System.nanoTime();
-    }
-
-    private String fileName() {
-        return IndexFileNames.segmentFileName(state.segmentInfo.name, state.segmentSuffix, "qsw");
-    }
-
-    @Override
-    public void close() throws IOException {
-        if (file != null) IOUtils.close(file, () -> state.directory.deleteFile(fileName()));
     }
 }

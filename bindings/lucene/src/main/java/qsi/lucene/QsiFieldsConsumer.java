@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import org.apache.lucene.codecs.CodecUtil;
 import org.apache.lucene.codecs.FieldsConsumer;
 import org.apache.lucene.codecs.NormsProducer;
@@ -50,9 +51,8 @@ final class QsiFieldsConsumer extends FieldsConsumer {
         var others = new ArrayList<String>();
         Path folder = folderOf(state.directory);
         boolean hasFolder = Files.isDirectory(folder) && Files.isWritable(folder);
-        try (IndexOutput data = create(DATA_EXTENSION);
-                var watch = new MergeWatch(state, abortCheckInterval)) {
-            BuildOptions options = watch.watching(new BuildOptions().tempDir(folder));
+        BuildOptions options = new MergeWatch(state, abortCheckInterval).watching(new BuildOptions().tempDir(folder));
+        try (IndexOutput data = create(DATA_EXTENSION)) {
             writeHeader(data, DATA_CODEC);
             for (String name : fields) {
                 Terms terms = fields.terms(name);
@@ -85,13 +85,17 @@ final class QsiFieldsConsumer extends FieldsConsumer {
     }
 
     /** Where temporary files go: beside the index if it has a folder, since there must be room for a segment there. */
-    static Path folderOf(Directory directory) {
+    private static Path folderOf(Directory directory) {
+        return ownFolder(directory).orElseGet(() -> Path.of(System.getProperty("java.io.tmpdir")));
+    }
+
+    private static Optional<Path> ownFolder(Directory directory) {
         return switch (FilterDirectory.unwrap(directory)) {
             // By its name, because its own file system may be a wrapper that libqsi cannot use.
-            case FSDirectory files when Files.isDirectory(Path.of(files.getDirectory().toString())) ->
-                Path.of(files.getDirectory().toString());
-            case FileSwitchDirectory both -> folderOf(both.getPrimaryDir());
-            default -> Path.of(System.getProperty("java.io.tmpdir"));
+            case FSDirectory files -> Optional.of(Path.of(files.getDirectory().toString())).filter(Files::isDirectory);
+            case FileSwitchDirectory both ->
+                ownFolder(both.getPrimaryDir()).or(() -> ownFolder(both.getSecondaryDir()));
+            default -> Optional.empty();
         };
     }
 
