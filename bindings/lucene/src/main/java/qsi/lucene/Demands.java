@@ -48,6 +48,9 @@ final class Demands {
             if (needs.contains(Need.POSITIONS) && !field.hasPositions()) {
                 return new Obstacle(Route.UNSUPPORTED_QUERY, "field " + name + " has no positions");
             }
+            if (needs.contains(Need.SCORES) && Readers.mayChangeNorms(reader)) {
+                return new Obstacle(Route.WRAPPED_READER, "the norms of field " + name);
+            }
             if (needs.contains(Need.SCORES) && !field.entry.oneByteNorms()) {
                 return new Obstacle(Route.SCORING, "field " + name + " has norms wider than a byte");
             }

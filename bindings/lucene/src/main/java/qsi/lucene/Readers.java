@@ -18,18 +18,24 @@ final class Readers {
             ExitableDirectoryReader.ExitableFilterAtomicReader.class.getName(),
             "org.opensearch.search.internal.ExitableDirectoryReader$ExitableLeafReader");
 
-    private static final ClassValue<Boolean> IS_TRANSPARENT = new ClassValue<>() {
-        @Override
-        protected Boolean computeValue(Class<?> type) {
-            try {
-                return KEEP_ALL_TERMS.contains(type.getMethod("terms", String.class).getDeclaringClass().getName());
-            } catch (NoSuchMethodException e) {
-                throw new AssertionError(e);
-            }
-        }
-    };
+    private static final ClassValue<Boolean> IS_TRANSPARENT = inherits("terms", KEEP_ALL_TERMS);
+    private static final ClassValue<Boolean> KEEPS_NORMS =
+            inherits("getNormValues", Set.of(FilterLeafReader.class.getName()));
 
     private Readers() {}
+
+    private static ClassValue<Boolean> inherits(String method, Set<String> owners) {
+        return new ClassValue<>() {
+            @Override
+            protected Boolean computeValue(Class<?> type) {
+                try {
+                    return owners.contains(type.getMethod(method, String.class).getDeclaringClass().getName());
+                } catch (NoSuchMethodException e) {
+                    throw new AssertionError(e);
+                }
+            }
+        };
+    }
 
     /** Deleted and hidden documents stay the outer reader's matter: Lucene applies its live documents to any scorer. */
     static Terms unwrappedTerms(LeafReader reader, String field) throws IOException {
@@ -37,6 +43,14 @@ final class Readers {
             reader = wrapper.getDelegate();
         }
         return reader.terms(field);
+    }
+
+    /** libqsi scores with the lengths that it stores, which are the segment's own norms. */
+    static boolean mayChangeNorms(LeafReader reader) {
+        for (; reader instanceof FilterLeafReader wrapper; reader = wrapper.getDelegate()) {
+            if (!KEEPS_NORMS.get(wrapper.getClass())) return true;
+        }
+        return false;
     }
 
     /** Lets the wrappers that were passed over throw their own exception, if the search's time is up. */

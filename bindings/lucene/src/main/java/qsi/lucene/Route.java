@@ -12,7 +12,7 @@ public enum Route {
     UNSUPPORTED_QUERY,
     /** A segment has one of its fields in another postings format. */
     OTHER_FORMAT,
-    /** A reader wraps the terms, and so may hide some. */
+    /** A reader wraps the terms or the norms, and so may hide or change some. */
     WRAPPED_READER,
     /** libqsi would give other scores. */
     SCORING,
