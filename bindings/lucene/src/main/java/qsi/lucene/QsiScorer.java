@@ -7,15 +7,22 @@ import org.apache.lucene.search.TwoPhaseIterator;
 
 /** One segment's matches, as a clause of Lucene's. As with any scorer, Lucene leaves out deleted documents. */
 final class QsiScorer extends Scorer {
+    /** Lucene asks its timeout between windows that grow from 100 documents. A long leap would pass over them. */
+    private static final int LEAST_LEAP = 100;
+
+    private static final int LEAP_DIVISOR = 16;
+
     private final MatchBuffer matches;
     private final float maxScore;
     private final TwoPhaseIterator pausing;
     private final DocIdSetIterator iterator;
     private int doc = -1;
+    private boolean isOnMatch;
 
     QsiScorer(SegmentQuery query, long cost, float maxScore) {
         this.matches = new MatchBuffer(query);
         this.maxScore = maxScore;
+        int maxDoc = query.segment.reader().maxDoc();
         var candidates = new DocIdSetIterator() {
             @Override
             public int docID() {
@@ -29,7 +36,11 @@ final class QsiScorer extends Scorer {
 
             @Override
             public int advance(int target) throws IOException {
-                return doc = matches.advance(target);
+                int next = matches.advance(target);
+                long pause = pausing == null ? maxDoc : (long) target + LEAST_LEAP + target / LEAP_DIVISOR;
+                doc = pause < Math.min(next, maxDoc) ? (int) pause : next;
+                isOnMatch = doc == next && matches.isOnMatch();
+                return doc;
             }
 
             @Override
@@ -41,7 +52,7 @@ final class QsiScorer extends Scorer {
         pausing = !query.search.hasTimeout() ? null : new TwoPhaseIterator(candidates) {
             @Override
             public boolean matches() {
-                return matches.isOnMatch();
+                return isOnMatch;
             }
 
             @Override
