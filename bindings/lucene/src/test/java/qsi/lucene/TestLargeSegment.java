@@ -64,7 +64,8 @@ public class TestLargeSegment extends LuceneTestCase {
                 writer.addDocument(List.of(
                         new TextField("text", text.toString(), Field.Store.NO),
                         new TextField("late", i % 10_000 == 7 ? "x y rare" : "x y", Field.Store.NO),
-                        new TextField("stacked", i % 8 == 0 ? Fixtures.word(random) : "", Field.Store.NO),
+                        // In every document, or a frequency blended from "text" would give a negative score.
+                        new TextField("stacked", Fixtures.word(random), Field.Store.NO),
                         new IntField("rank", random.nextInt(DOCUMENTS), Field.Store.NO)));
             }
         }
