@@ -96,7 +96,7 @@ class OpenSearchCluster(Cluster):
             facets=reply.get("aggregations"),
             highlights={hit["_id"]: hit["highlight"] for hit in hits if "highlight" in hit},
             is_partial=reply["timed_out"],
-            traces=[trace for roots in profiled for trace in traces_in(roots)],
+            traces=[query["description"] for queries in profiled for query in queries if query["type"] == "QsiTrace"],
         )
 
     def searches_by_route(self, route: str) -> int:
@@ -110,8 +110,3 @@ class OpenSearchCluster(Cluster):
         for request in requests:
             self.search(index, request)
         return (millis() - before) * 1_000_000
-
-
-def traces_in(queries: Sequence[Any]) -> list[str]:
-    own = [query["description"] for query in queries if query["type"] == "QsiTrace"]
-    return own or [trace for query in queries for trace in traces_in(query.get("children", []))]

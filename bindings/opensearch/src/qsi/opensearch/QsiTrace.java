@@ -1,7 +1,7 @@
 package qsi.opensearch;
 
 import java.io.IOException;
-import org.apache.lucene.search.BooleanClause;
+import org.apache.lucene.search.BooleanQuery;
 import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.search.Query;
 import org.apache.lucene.search.QueryVisitor;
@@ -9,24 +9,25 @@ import org.apache.lucene.search.ScoreMode;
 import org.apache.lucene.search.Weight;
 import qsi.lucene.Trace;
 
-/** Stands above a query that is being profiled. The profile describes it once the search has ended, by its trace. */
+/**
+ * An entry of its own in a profile, which lists each query that was given a weight. It is described once the search has
+ * ended, by the trace. It matches nothing, and wraps nothing, since other plug-ins look for their queries at the top.
+ */
 final class QsiTrace extends Query {
-    private final Query query;
     private final Trace trace;
 
-    QsiTrace(Query query, Trace trace) {
-        this.query = query;
+    QsiTrace(Trace trace) {
         this.trace = trace;
     }
 
     @Override
     public Weight createWeight(IndexSearcher searcher, ScoreMode scoreMode, float boost) throws IOException {
-        return searcher.createWeight(query, scoreMode, boost);
+        return new BooleanQuery.Builder().build().createWeight(searcher, scoreMode, boost);
     }
 
     @Override
     public void visit(QueryVisitor visitor) {
-        query.visit(visitor.getSubVisitor(BooleanClause.Occur.MUST, this));
+        visitor.visitLeaf(this);
     }
 
     @Override
@@ -36,11 +37,11 @@ final class QsiTrace extends Query {
 
     @Override
     public boolean equals(Object other) {
-        return other instanceof QsiTrace traced && query.equals(traced.query);
+        return other == this;
     }
 
     @Override
     public int hashCode() {
-        return 31 * classHash() + query.hashCode();
+        return System.identityHashCode(this);
     }
 }

@@ -3,10 +3,11 @@ package qsi.opensearch;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import org.apache.lucene.search.Query;
+import org.apache.lucene.search.ScoreMode;
 import org.opensearch.index.query.ParsedQuery;
 import org.opensearch.index.shard.SearchOperationListener;
 import org.opensearch.search.internal.SearchContext;
-import qsi.lucene.QsiQuery;
+import qsi.lucene.SearchScope;
 import qsi.lucene.Trace;
 
 /** Gives a shard the converted query for its query phase alone, so that highlighting and the rest see the usual one. */
@@ -15,13 +16,16 @@ record QueryConverter(RouteCounters counters) implements SearchOperationListener
     public void onPreQueryPhase(SearchContext context) {
         if (context.query() == null) return;
         var swap = new Swap(context);
-        Query converted = QsiQuery.convert(context.query(), swap.trace);
+        Query converted = swap.scope.convert(context.query(), swap.trace);
         try {
             if (converted != context.query()) converted = context.searcher().rewrite(converted);
+            if (context.getProfilers() != null) {
+                context.searcher().createWeight(new QsiTrace(swap.trace), ScoreMode.COMPLETE, 1);
+            }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        swap.run(context.getProfilers() == null ? converted : new QsiTrace(converted, swap.trace), context);
+        swap.run(converted, context);
     }
 
     @Override
@@ -36,6 +40,7 @@ record QueryConverter(RouteCounters counters) implements SearchOperationListener
 
     private void restore(SearchContext context) {
         if (context.parsedQuery() instanceof Swap swap) {
+            swap.scope.close();
             swap.run(swap.usual, context);
             counters.count(swap.trace);
         }
@@ -47,11 +52,13 @@ record QueryConverter(RouteCounters counters) implements SearchOperationListener
      */
     private static final class Swap extends ParsedQuery {
         final Trace trace = new Trace();
+        final SearchScope scope;
         final Query usual;
         private Query beingSet;
 
         Swap(SearchContext context) {
             super(context.parsedQuery().query(), context.parsedQuery());
+            scope = new SearchScope(context.searcher().getIndexReader());
             usual = context.query();
         }
 

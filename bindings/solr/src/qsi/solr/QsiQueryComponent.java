@@ -18,8 +18,8 @@ import org.apache.solr.metrics.SolrMetricsContext;
 import org.apache.solr.search.WrappedQuery;
 import qsi.Qsi;
 import qsi.lucene.QsiPostingsFormat;
-import qsi.lucene.QsiQuery;
 import qsi.lucene.Route;
+import qsi.lucene.SearchScope;
 import qsi.lucene.Trace;
 
 /** Solr's query component, with the query and its filters converted for libqsi, whichever parser made them. */
@@ -65,10 +65,10 @@ public final class QsiQueryComponent extends QueryComponent {
             return;
         }
         var trace = new Trace();
-        try {
-            rb.setQuery(convert(query, trace));
+        try (var scope = new SearchScope(rb.req.getSearcher().getIndexReader())) {
+            rb.setQuery(convert(query, scope, trace));
             if (filters != null) {
-                rb.setFilters(filters.stream().map(filter -> convert(filter, trace)).collect(Collectors.toList()));
+                rb.setFilters(filters.stream().map(each -> convert(each, scope, trace)).collect(Collectors.toList()));
             }
             super.process(rb);
         } finally {
@@ -90,9 +90,9 @@ public final class QsiQueryComponent extends QueryComponent {
     }
 
     /** Solr wraps a query to say how it is cached. The wrapper may be shared, so this makes another. */
-    private static Query convert(Query query, Trace trace) {
-        if (!(query instanceof WrappedQuery wrapper)) return QsiQuery.convert(query, trace);
-        var converted = new WrappedQuery(convert(wrapper.getWrappedQuery(), trace));
+    private static Query convert(Query query, SearchScope scope, Trace trace) {
+        if (!(query instanceof WrappedQuery wrapper)) return scope.convert(query, trace);
+        var converted = new WrappedQuery(convert(wrapper.getWrappedQuery(), scope, trace));
         converted.setCache(wrapper.getCache());
         converted.setCost(wrapper.getCost());
         return converted;

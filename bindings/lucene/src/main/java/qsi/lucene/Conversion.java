@@ -13,7 +13,7 @@ import org.apache.lucene.search.DisjunctionMaxQuery;
 import org.apache.lucene.search.Query;
 
 /** Finds the largest parts of a query that have a plan. A query in which nothing converts comes back as it is. */
-record Conversion(Trace trace) {
+record Conversion(Trace trace, SearchScope scope) {
     Query whole(Query query) {
         // Lucene and its hosts look for these two at the top, to simplify and to cache.
         boolean keepsItsShape = query instanceof BoostQuery || query instanceof ConstantScoreQuery;
@@ -24,7 +24,7 @@ record Conversion(Trace trace) {
             case Plan.Word word -> trace.note(Route.SINGLE_TERM, "field " + word.term().field());
             case Plan.Nothing nothing -> {}
             case Plan plan -> {
-                return new QsiQuery(query, plan, trace);
+                return new QsiQuery(query, plan, this);
             }
         }
         return query;

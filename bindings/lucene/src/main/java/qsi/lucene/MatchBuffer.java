@@ -3,21 +3,26 @@ package qsi.lucene;
 import static org.apache.lucene.search.DocIdSetIterator.NO_MORE_DOCS;
 
 import java.io.IOException;
+import org.apache.lucene.index.ReaderUtil;
 import qsi.Matches;
 import qsi.QsiException;
 
 /**
  * One segment's matches, read into the heap by batch.
  *
- * <p>Lucene never says when it has done with a scorer. So no native memory outlives a call from Lucene: a later batch
- * opens a new cursor where the last one ended. Batches are long enough for that to be rare.
+ * <p>Lucene never says when it has done with a scorer. So without a {@link SearchScope}, no native memory outlives a
+ * call from Lucene: a later batch opens a new cursor where the last one ended, and batches are long to make that rare.
  */
 final class MatchBuffer {
-    /** While the threshold rises, short batches keep it fresh. They are longer where each needs a new cursor. */
-    private static final int SHORT_BATCH = 32;
+    /** While the threshold rises, short batches keep it fresh. They grow while it stands still. */
+    private static final int SHORT_BATCH = 1;
 
+    private static final int LONGEST_BATCH = 512;
+
+    /** The same where each batch needs a new cursor. */
     private static final int SHORT_BATCH_OF_NEW_CURSOR = 128;
-    private static final int LONGEST_BATCH = 8192;
+
+    private static final int LONGEST_BATCH_OF_NEW_CURSOR = 32_768;
 
     /** A cursor that pauses covers this many documents at least, and then more as the search gets further. */
     private static final int LEAST_REACH = 1 << 15;
@@ -39,12 +44,14 @@ final class MatchBuffer {
     private Matches cursor;
     private int cursorEnd;
     private boolean isHeld;
+    private boolean isInScope;
     private boolean pauses;
 
     MatchBuffer(SegmentQuery query) {
         this.query = query;
         maxDoc = query.segment.reader().maxDoc();
         pauses = query.search.hasTimeout();
+        isInScope = query.search.scope().keep(this, ReaderUtil.getTopLevelContext(query.segment).reader());
     }
 
     /** The first match from {@code target} on, or a document before it at which the search pauses. */
@@ -78,10 +85,17 @@ final class MatchBuffer {
         pauses |= end < maxDoc;
     }
 
+    /** Ends a call from Lucene. */
     void release() {
         isHeld = false;
+        if (isInScope && covered < maxDoc) return;
         closeCursor();
         query.release();
+    }
+
+    void leaveScope() {
+        isInScope = false;
+        release();
     }
 
     private void load(int target) throws IOException {
@@ -92,7 +106,9 @@ final class MatchBuffer {
                 cursorEnd = (int) Math.min(target + reach, maxDoc);
                 cursor = query.matches(target, cursorEnd);
             }
-            batch = Math.clamp(2L * batch, isHeld ? SHORT_BATCH : SHORT_BATCH_OF_NEW_CURSOR, LONGEST_BATCH);
+            batch = isHeld || isInScope
+                    ? Math.clamp(2L * batch, SHORT_BATCH, LONGEST_BATCH)
+                    : Math.clamp(8L * batch, SHORT_BATCH_OF_NEW_CURSOR, LONGEST_BATCH_OF_NEW_CURSOR);
             at = size = 0;
             if (cursor != null) read(target);
             covered = size < batch ? cursorEnd : docs[size - 1] + 1;
@@ -106,8 +122,8 @@ final class MatchBuffer {
     private void read(int target) {
         boolean scored = query.search.isScored();
         if (docs.length < batch) {
-            docs = new int[batch];
-            scores = scored ? new float[batch] : null;
+            docs = new int[Math.max(batch, 64)];
+            scores = scored ? new float[docs.length] : null;
         }
         if (scored) cursor.setMinScore(minScore);
         if (cursor.skipTo(target) == NO_MORE_DOCS) return;

@@ -37,9 +37,9 @@ final class QsiBulkScorer extends BulkScorer {
     };
 
     /** {@code ifRefused} gives Lucene's own scorer, or null if nothing can match. */
-    QsiBulkScorer(SegmentQuery query, ScorerSupplier supplier, IOSupplier<BulkScorer> ifRefused) {
+    QsiBulkScorer(SegmentQuery query, MatchBuffer matches, ScorerSupplier supplier, IOSupplier<BulkScorer> ifRefused) {
         this.query = query;
-        this.matches = new MatchBuffer(query);
+        this.matches = matches;
         this.supplier = supplier;
         this.ifRefused = ifRefused;
     }

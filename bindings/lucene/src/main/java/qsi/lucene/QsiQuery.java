@@ -2,7 +2,6 @@ package qsi.lucene;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.Objects;
 import org.apache.lucene.index.LeafReaderContext;
 import org.apache.lucene.search.BooleanClause;
 import org.apache.lucene.search.IndexSearcher;
@@ -21,12 +20,12 @@ import org.apache.lucene.search.Weight;
 public final class QsiQuery extends Query {
     private final Query original;
     private final Plan plan;
-    private final Trace trace;
+    private final Conversion conversion;
 
-    QsiQuery(Query original, Plan plan, Trace trace) {
+    QsiQuery(Query original, Plan plan, Conversion conversion) {
         this.original = original;
         this.plan = plan;
-        this.trace = trace;
+        this.conversion = conversion;
     }
 
     /**
@@ -47,8 +46,7 @@ public final class QsiQuery extends Query {
      * @return a query with the same hits and scores
      */
     public static Query convert(Query query, Trace trace) {
-        LuceneVersion.check();
-        return new Conversion(Objects.requireNonNull(trace)).whole(Objects.requireNonNull(query));
+        return SearchScope.NONE.convert(query, trace);
     }
 
     /**
@@ -65,7 +63,7 @@ public final class QsiQuery extends Query {
         // Rewriting is how Lucene's Highlighter looks inside a query that it does not know.
         if (searcher.getLeafContexts().stream().noneMatch(Readers::isSegment)) return original;
         Query rewritten = original.rewrite(searcher);
-        return rewritten == original ? this : convert(rewritten, trace);
+        return rewritten == original ? this : conversion.whole(rewritten);
     }
 
     @Override
@@ -73,18 +71,19 @@ public final class QsiQuery extends Query {
         var demands = new Demands(plan, scoreMode.needsScores());
         Scoring scoring = scoreMode.needsScores() ? new Scoring() : null;
         if (scoring != null && scoring.gather(demands, searcher) instanceof Obstacle obstacle) {
-            trace.note(obstacle);
+            conversion.trace().note(obstacle);
             return inParts(searcher, scoreMode, boost);
         }
         Weight inParts = obstacleInAnySegment(demands, searcher) ? inParts(searcher, scoreMode, boost) : null;
         Plan boosted = boost == 1 ? plan : new Plan.Boost(plan, boost);
-        var search = new Search(boosted, scoring, searcher.getTimeout() != null, trace);
+        var search =
+                new Search(boosted, scoring, searcher.getTimeout() != null, conversion.trace(), conversion.scope());
         return new QsiWeight(this, search, demands, inParts, () -> original.createWeight(searcher, scoreMode, boost));
     }
 
     /** Lucene evaluates the top of the query, and libqsi what it can below that. */
     private Weight inParts(IndexSearcher searcher, ScoreMode scoreMode, float boost) throws IOException {
-        Query parts = new Conversion(trace).inParts(original, clause -> {
+        Query parts = conversion.inParts(original, clause -> {
             boolean scored = scoreMode.needsScores() && clause.isScoring();
             var demands = new Demands(Planner.plan(clause.query()), scored);
             try {

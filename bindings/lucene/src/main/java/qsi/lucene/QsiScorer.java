@@ -19,8 +19,8 @@ final class QsiScorer extends Scorer {
     private int doc = -1;
     private boolean isOnMatch;
 
-    QsiScorer(SegmentQuery query, long cost, float maxScore) {
-        this.matches = new MatchBuffer(query);
+    QsiScorer(SegmentQuery query, MatchBuffer matches, long cost, float maxScore) {
+        this.matches = matches;
         this.maxScore = maxScore;
         int maxDoc = query.segment.reader().maxDoc();
         var candidates = new DocIdSetIterator() {

@@ -81,6 +81,7 @@ final class QsiWeight extends Weight {
     /** Asks libqsi nothing until it must, since a bulk scorer needs no estimates. */
     private final class NativeSupplier extends ScorerSupplier {
         private final SegmentQuery query;
+        private final MatchBuffer buffer;
         private boolean isTopLevel;
         private boolean isRefused;
         private long cost = -1;
@@ -88,6 +89,7 @@ final class QsiWeight extends Weight {
 
         NativeSupplier(SegmentQuery query) {
             this.query = query;
+            this.buffer = new MatchBuffer(query);
         }
 
         @Override
@@ -98,7 +100,7 @@ final class QsiWeight extends Weight {
         @Override
         public BulkScorer bulkScorer() {
             return new QsiBulkScorer(
-                    query, this, () -> byLucene() instanceof ScorerSupplier own ? own.bulkScorer() : null);
+                    query, buffer, this, () -> byLucene() instanceof ScorerSupplier own ? own.bulkScorer() : null);
         }
 
         @Override
@@ -106,7 +108,7 @@ final class QsiWeight extends Weight {
             estimate();
             if (!isRefused && leadCost >= cost / SELECTIVE_LEAD_RATIO) {
                 search.trace().note(Route.NATIVE, "");
-                return new QsiScorer(query, cost, maxScore);
+                return new QsiScorer(query, buffer, cost, maxScore);
             }
             if (!isRefused) search.trace().note(Route.SELECTIVE_CLAUSE, "");
             if (byLucene() instanceof ScorerSupplier own) return own.get(leadCost);
@@ -135,7 +137,7 @@ final class QsiWeight extends Weight {
             } catch (QsiException | IllegalStateException e) {
                 throw Failures.translate(e, query.segment.reader());
             } finally {
-                query.release();
+                buffer.release();
             }
         }
 

@@ -19,6 +19,7 @@ import qsi.SearchOptions;
 final class Scoring {
     final Map<String, CollectionStatistics> fields = new HashMap<>();
     final Map<Term, Long> frequencies = new HashMap<>();
+    final Map<Term, TermStates> lookedUp = new HashMap<>();
     private BM25Similarity similarity;
 
     /** Returns null, or else why libqsi would not give Lucene's scores. */
@@ -34,7 +35,7 @@ final class Scoring {
                 fields.put(term.field(), searcher.collectionStatistics(term.field()));
             }
             TermStates local = word.statesFor(searcher.getTopReaderContext());
-            if (local == null) local = TermStates.build(searcher, term, true);
+            if (local == null) lookedUp.put(term, local = TermStates.build(searcher, term, true));
             if (local.docFreq() == 0) continue;
             long frequency = searcher.termStatistics(term, local.docFreq(), local.totalTermFreq()).docFreq();
             if (frequencies.computeIfAbsent(term, unused -> frequency) != frequency) {

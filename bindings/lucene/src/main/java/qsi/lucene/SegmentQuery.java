@@ -87,6 +87,7 @@ final class SegmentQuery {
         return switch (plan) {
             case Plan.Word word -> {
                 TermStates states = word.statesFor(ReaderUtil.getTopLevelContext(segment));
+                if (states == null && scored) states = search.scoring().lookedUp.get(word.term());
                 yield states != null && states.get(segment) == null ? null : term(word.term(), scored);
             }
             case Plan.Bool bool -> bool(bool, scored);
@@ -103,7 +104,8 @@ final class SegmentQuery {
                 for (Plan part : best.parts()) {
                     if (build(part, scored) instanceof Query built) parts.add(built);
                 }
-                yield parts.isEmpty() ? null : keep(Query.combine(parts, null, Combination.DIS_MAX, best.tieBreaker()));
+                if (parts.size() < 2) yield parts.isEmpty() ? null : parts.getFirst();
+                yield keep(Query.combine(parts, null, Combination.DIS_MAX, best.tieBreaker()));
             }
             case Plan.Synonyms synonyms -> {
                 List<Query> words = terms(synonyms.terms(), scored);

@@ -137,7 +137,8 @@ public class TestLargeSegment extends LuceneTestCase {
             int count = expected.count(query);
             if (count == 0) continue;
             round++;
-            Query converted = QsiQuery.convert(query, trace);
+            var scope = new SearchScope(ours);
+            Query converted = random().nextBoolean() ? scope.convert(query, trace) : QsiQuery.convert(query, trace);
             ScoreDoc[] best = expected.search(query, new TopScoreDocCollectorManager(20, DOCUMENTS)).scoreDocs;
             ScoreDoc[] first = expected.search(query, 20, byRank).scoreDocs;
             for (IndexSearcher searcher : searchers) {
@@ -154,6 +155,7 @@ public class TestLargeSegment extends LuceneTestCase {
                     assertEquals(place, best[i].score, top.scoreDocs[i].score, Fixtures.ROUNDING * best[i].score);
                 }
             }
+            scope.close();
         }
         assertTrue(trace.routes().contains(Route.NATIVE));
     }

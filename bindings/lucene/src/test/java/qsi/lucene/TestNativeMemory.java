@@ -74,6 +74,10 @@ public class TestNativeMemory extends LuceneTestCase {
             use.apply(Fixtures.uncached(reader), QsiQuery.convert(query, trace));
             assertEquals(query.toString(), 0, madeSince(before));
             assertTrue(trace.toString(), trace.routes().contains(Route.NATIVE));
+            try (var scope = new SearchScope(reader)) {
+                use.apply(Fixtures.uncached(reader), scope.convert(query, trace));
+            }
+            assertEquals(query + " in a scope", 0, madeSince(before));
         }
     }
 
@@ -169,6 +173,22 @@ public class TestNativeMemory extends LuceneTestCase {
             assertNotNull(weight.bulkScorer(leaf));
             assertEquals(0, weight.scorer(leaf).iterator().nextDoc());
         });
+    }
+
+    public void testAScopeKeepsCursorsForItsOwnReaderUntilItCloses() throws Exception {
+        Set<Object> before = NativeObjects.live();
+        var scope = new SearchScope(reader);
+        Query query = scope.convert(PHRASE, new Trace());
+        LeafReaderContext leaf = reader.leaves().getFirst();
+        Fixtures.uncached(leaf.reader()).search(query, 1, Sort.INDEXORDER);
+        assertEquals(0, madeSince(before));
+
+        var matches = Fixtures.uncached(reader).createWeight(query, ScoreMode.COMPLETE, 1).scorer(leaf).iterator();
+        assertEquals(0, matches.nextDoc());
+        assertTrue(madeSince(before) > 0);
+        scope.close();
+        assertEquals(9, matches.advance(8));
+        assertEquals(0, madeSince(before));
     }
 
     public void testExplain() throws Exception {
