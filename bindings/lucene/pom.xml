@@ -12,7 +12,7 @@
   </licenses>
 
   <properties>
-    <!-- The classes are compiled against this one, which Solr 10.0.0 ships, and those of java-lucene104 against 10.4. -->
+    <!-- The classes are compiled against this one, which Solr ships; those of java-lucene104, against 10.4. -->
     <lucene.version>10.3.2</lucene.version>
     <!-- The tests run those same classes on these. -->
     <tested.core>${lucene.version}</tested.core>
@@ -103,19 +103,24 @@
           <classpathDependencyExcludes>org.apache.lucene:*</classpathDependencyExcludes>
           <additionalClasspathDependencies>
             <dependency>
-              <groupId>org.apache.lucene</groupId><artifactId>lucene-core</artifactId><version>${tested.core}</version>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-core</artifactId>
+              <version>${tested.core}</version>
             </dependency>
             <dependency>
-              <groupId>org.apache.lucene</groupId><artifactId>lucene-test-framework</artifactId><version>${tested.modules}</version>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-test-framework</artifactId>
+              <version>${tested.modules}</version>
             </dependency>
             <dependency>
-              <groupId>org.apache.lucene</groupId><artifactId>lucene-analysis-common</artifactId><version>${tested.modules}</version>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-analysis-common</artifactId>
+              <version>${tested.modules}</version>
             </dependency>
             <dependency>
-              <groupId>org.apache.lucene</groupId><artifactId>lucene-backward-codecs</artifactId><version>${tested.modules}</version>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-backward-codecs</artifactId>
+              <version>${tested.modules}</version>
             </dependency>
             <dependency>
-              <groupId>org.apache.lucene</groupId><artifactId>lucene-highlighter</artifactId><version>${tested.modules}</version>
+              <groupId>org.apache.lucene</groupId><artifactId>lucene-highlighter</artifactId>
+              <version>${tested.modules}</version>
             </dependency>
           </additionalClasspathDependencies>
         </configuration>
@@ -146,8 +151,12 @@
               <outputDirectory>${other.lucenes}</outputDirectory>
               <!-- The second is for the test that an unsupported version is refused. -->
               <artifactItems>
-                <item><groupId>org.apache.lucene</groupId><artifactId>lucene-core</artifactId><version>10.4.0</version></item>
-                <item><groupId>org.apache.lucene</groupId><artifactId>lucene-core</artifactId><version>10.2.2</version></item>
+                <item>
+                  <groupId>org.apache.lucene</groupId><artifactId>lucene-core</artifactId><version>10.4.0</version>
+                </item>
+                <item>
+                  <groupId>org.apache.lucene</groupId><artifactId>lucene-core</artifactId><version>10.2.2</version>
+                </item>
               </artifactItems>
             </configuration>
           </execution>
