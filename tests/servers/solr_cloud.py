@@ -79,7 +79,7 @@ class SolrCloud(Cluster):
         return Answer(
             hits=[(hit["id"], hit["score"]) for hit in found["docs"]],
             total=found["numFound"] if found.get("numFoundExact") else -1,
-            facets=reply.get("facet_counts"),
+            facets=(reply.get("facet_counts"), reply.get("facets")),
             highlights=reply.get("highlighting", {}),
             is_partial=bool(reply["responseHeader"].get("partialResults")),
             traces=list(reply.get("debug", {}).get("qsi", {}).values()),

@@ -116,6 +116,10 @@ class TestSolr(Duel):
         ),
         ("native", edismax("w4 w33", bq="tag:t2^4", boost="sqrt(rank)")),
         ("native", edismax("w6 w41 w12*", minExactCount=10)),
+        ("native", edismax("w17 w42", sort="score desc,id asc", cursorMark="*", **{"json.facet": "{top:'max(rank)'}"})),
+        ("native", edismax("w18 w43", rq="{!rerank reRankQuery=body:w1 reRankDocs=20 reRankWeight=2}")),
+        ("native", edismax("w19 w44", group=True, **{"group.field": "tag", "group.main": True})),
+        ("native", edismax("w21 w45", multiThreaded=True)),
         ("native", edismax("w9 -w2", sort="rank desc")),
         ("native", edismax("w11 w13", fq="{!collapse field=tag}")),
         *(
