@@ -142,6 +142,7 @@ impl Accumulator {
     }
 
     fn sort_postings(&mut self) {
+        Route::SortedSums.note(1);
         let mut postings: Vec<_> = self.posting_docs.iter().zip(&self.posting_scores).collect();
         postings.sort_unstable_by_key(|&(&doc, _)| doc);
         // Only damage puts a document outside the window.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::operator::{BoxedOperator, Operator, count_proposed};
+use super::route::Route;
 use super::scan::{Scan, Search};
 use crate::bits::low_mask;
 use crate::error::Result;
@@ -30,6 +31,7 @@ impl MergedLists {
         }
         search.stop.spend(20 + list.len() as usize)?;
         if let Some(docs) = list.few_values(data) {
+            Route::TinyListMerged.note(1);
             self.docs.try_reserve(if self.bits.is_none() { list.len() as usize } else { 0 })?;
             for doc in docs {
                 match &mut self.bits {
@@ -163,6 +165,7 @@ impl Operator for DocBits {
         if scan.search.filter().is_some() || scan.range != scan.search.range {
             return count_proposed(self, scan, scratch);
         }
+        Route::CountedByBits.note(1);
         Ok(dispatch!(scan.search.isa, |_simd| self.words.iter().map(|word| u64::from(word.count_ones())).sum()))
     }
 

@@ -11,6 +11,9 @@ pub(super) enum Route {
     CountedByWords,
     DenseSums,
     SparseSums,
+    SortedSums,
+    TinyListMerged,
+    CountedByBits,
     /// The steps of the rest are documents.
     PostingsScored,
     CandidatesAsked,

@@ -188,14 +188,25 @@ public class TestQsiQuery extends LuceneTestCase {
         }
     }
 
+    /** A few of Lucene's own scorers do not, with a minimum of optional clauses beside an exclusion. */
+    private static boolean stockPassesTopScoresCheck(Query query) throws IOException {
+        try {
+            CheckHits.checkTopScores(random(), query, new IndexSearcher(stockReader.leaves().getFirst().reader()));
+            return true;
+        } catch (AssertionError e) {
+            return false;
+        }
+    }
+
     public void testScorersKeepLucenesContracts() throws IOException {
         var queries = new RandomQueries(random());
         // These checks do not allow for deletions.
         var undeleted = new IndexSearcher(ourReader.leaves().getFirst().reader());
         for (int round = 0; round < 40; round++) {
-            Query query = QsiQuery.convert(queries.tree(2));
+            Query tree = queries.tree(2);
+            Query query = QsiQuery.convert(tree);
             QueryUtils.check(query);
-            CheckHits.checkTopScores(random(), query, undeleted);
+            if (stockPassesTopScoresCheck(tree)) CheckHits.checkTopScores(random(), query, undeleted);
             if (round % 10 == 0) QueryUtils.check(random(), query, undeleted, false);
         }
     }
