@@ -77,7 +77,9 @@ record Conversion(Trace trace, SearchScope scope) {
         for (BooleanClause clause : bool) {
             boolean canMove =
                     clause.occur() == Occur.SHOULD ? bool.getMinimumNumberShouldMatch() <= 1 : clause.isRequired();
-            (!canMove || !able.test(clause) ? clauses : clause.isRequired() ? required : optional).add(clause);
+            if (!canMove || !able.test(clause)) clauses.add(clause);
+            else if (clause.isRequired()) required.add(clause);
+            else optional.add(clause);
         }
         boolean changed = false;
         for (List<BooleanClause> group : List.of(required, optional)) {

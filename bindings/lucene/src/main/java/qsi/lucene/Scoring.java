@@ -35,7 +35,7 @@ final class Scoring {
                 fields.put(term.field(), searcher.collectionStatistics(term.field()));
             }
             TermStates local = word.statesFor(searcher.getTopReaderContext());
-            if (local == null) lookedUp.put(term, local = TermStates.build(searcher, term, true));
+            if (local == null) local = lookUp(term, searcher);
             if (local.docFreq() == 0) continue;
             long frequency = searcher.termStatistics(term, local.docFreq(), local.totalTermFreq()).docFreq();
             if (frequencies.computeIfAbsent(term, unused -> frequency) != frequency) {
@@ -48,6 +48,12 @@ final class Scoring {
     SearchOptions options() {
         var options = new SearchOptions();
         return similarity == null ? options : options.k1(similarity.getK1()).b(similarity.getB());
+    }
+
+    /** A phrase boost repeats the words of its query, and each look-up visits every segment. */
+    private TermStates lookUp(Term term, IndexSearcher searcher) throws IOException {
+        if (!lookedUp.containsKey(term)) lookedUp.put(term, TermStates.build(searcher, term, true));
+        return lookedUp.get(term);
     }
 
     /** One search has one k1 and one b. */
