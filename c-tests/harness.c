@@ -70,8 +70,10 @@ uint32_t random_below(uint32_t bound) {
     return (uint32_t)((random_state >> 32) * bound >> 32);
 }
 
+void reseed(uint64_t seed) { random_state = seed; }
+
 static bool passes(void (*test)(void)) {
-    random_state = 1;
+    reseed(1);
     if (setjmp(escape)) return false;
     test();
     return true;

@@ -36,5 +36,6 @@ void check_status(const char *file, int line, const char *text, qs_status actual
 size_t files_here(void);
 /* A number below `bound`, from a sequence that starts afresh in each test. */
 uint32_t random_below(uint32_t bound);
+void reseed(uint64_t seed);
 
 #endif

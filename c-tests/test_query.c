@@ -265,6 +265,36 @@ TEST(a_formatted_query_means_the_same) {
     qs_close(index);
 }
 
+typedef struct {
+    int polls_left, releases;
+} polled_host;
+
+static bool count_down(void *host) { return --((polled_host *)host)->polls_left < 0; }
+static void count_release(void *host) { ((polled_host *)host)->releases++; }
+
+TEST(a_polled_flag_follows_the_hosts_own_and_is_released_last) {
+    qs_index *index = open_buffer(whole_corpus());
+    qs_query *query = parse(index, "\"a b\"");
+    polled_host host = {1000000, 0};
+    qs_cancel *cancel;
+    qs_matches *matches;
+    OK(qs_cancel_new_polled(count_down, count_release, &host, &cancel, &error));
+    qs_search_options options = {.size = sizeof options, .cancel = cancel};
+    OK(qs_matches_open(query, &options, &matches, &error));
+    host.polls_left = 0;
+    CHECK(!qs_cancel_is_set(cancel));
+    FAILS(qs_query_count(query, &options, &(uint64_t){0}, &error), QS_ERROR_CANCELLED, "cancelled");
+    CHECK(qs_cancel_is_set(cancel));
+    qs_cancel_free(cancel);
+    EQUAL(host.releases, 0);
+    qs_matches_free(matches);
+    EQUAL(host.releases, 1);
+    FAILS(qs_cancel_new_polled(NULL, count_release, &host, &cancel, &error), QS_ERROR_ARGUMENT, "poll");
+    EQUAL(host.releases, 2);
+    qs_query_free(query);
+    qs_close(index);
+}
+
 TEST(a_cancelled_search_says_so) {
     qs_index *index = open_buffer(whole_corpus());
     qs_query *query = parse(index, "\"a b\"");

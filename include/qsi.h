@@ -259,6 +259,16 @@ typedef struct qs_token {
     size_t end;
 } qs_token;
 
+/** Says whether the host wants the work in hand to stop. It is called by all threads that work with the flag. */
+typedef bool (*qs_poll_fn)(void *context);
+
+/**
+ * Tells the host that the library is done with what it lent. May be null. It is called exactly once: before
+ * the opening call returns, if that fails or keeps no reference; otherwise inside the call that frees or re-aims the
+ * last handle that uses what was lent, on that call's thread.
+ */
+typedef void (*qs_release_fn)(void *context);
+
 /** A hint to the operating system on how a mapped file will be read: one of QS_ACCESS_. */
 typedef uint32_t qs_access;
 
@@ -273,13 +283,6 @@ typedef struct qs_open_options {
     /** The best set that this index may use. Default: no cap. */
     qs_instruction_set instruction_set;
 } qs_open_options;
-
-/**
- * Tells the host that the library is done with the bytes it lent. May be null. It is called exactly once: before
- * the opening call returns, if that fails or keeps no reference; otherwise inside the call that frees or re-aims the
- * last handle that uses the bytes, on that call's thread.
- */
-typedef void (*qs_release_fn)(void *context);
 
 /** What a list holds: one of QS_DETAIL_. */
 typedef uint32_t qs_detail;
@@ -910,6 +913,17 @@ qs_status qs_analyser_tokens(qs_analyser analyser,
 
 /** Makes a flag that is not set. The host frees it with qs_cancel_free. */
 qs_status qs_cancel_new(qs_cancel **out, qs_error **error);
+
+/**
+ * Makes a flag that also sets itself once `poll(context)` returns true, for a host that has a flag of its own. Work
+ * that was given it polls when it begins, and then about every 50 microseconds of a search, or for each document and
+ * list of a build. `release(context)` comes after the last poll.
+ */
+qs_status qs_cancel_new_polled(qs_poll_fn poll,
+                               qs_release_fn release,
+                               void *context,
+                               qs_cancel **out,
+                               qs_error **error);
 
 /** Sets the flag for good: work that was given it ends with QS_ERROR_CANCELLED. Safe in a signal handler. */
 void qs_cancel_set(const qs_cancel *cancel);

@@ -1,6 +1,8 @@
 //! Stopping a search, a build or a merge: from another thread, or at a deadline.
 
 use std::cell::Cell;
+use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -8,8 +10,15 @@ use std::time::Instant;
 use crate::error::{Error, ErrorKind, Result};
 
 /// A flag that long calls poll between batches. Clones share the flag, and once set it stays set.
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub struct Cancel(Arc<Flag>);
+
+#[derive(Default)]
+struct Flag {
+    is_set: AtomicBool,
+    /// The assertion keeps `Cancel` usable in `catch_unwind`, whatever the host's function holds.
+    should_stop: AssertUnwindSafe<Option<Box<dyn Fn() -> bool + Send + Sync>>>,
+}
 
 impl Cancel {
     /// A flag that is not set.
@@ -17,18 +26,40 @@ impl Cancel {
         Self::default()
     }
 
+    /// A flag that also sets itself once `should_stop` returns true, for a host that has a flag of its own.
+    ///
+    /// Work that was given the flag calls the function on its own thread: when it begins, and then about every 50 µs
+    /// of a search, or for each document and list of a build.
+    pub fn polled(should_stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self(Arc::new(Flag { should_stop: AssertUnwindSafe(Some(Box::new(should_stop))), ..Flag::default() }))
+    }
+
     /// Makes every call that was given this flag end with [`ErrorKind::Cancelled`].
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.is_set.store(true, Ordering::Relaxed);
     }
 
     /// Whether the flag is set.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.is_set.load(Ordering::Relaxed)
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Asks the host, if there is one to ask, and fails if the flag is set.
+    pub(crate) fn poll(&self) -> Result<()> {
+        if !self.is_cancelled() && self.0.should_stop.as_ref().is_some_and(|should_stop| should_stop()) {
+            self.cancel();
+        }
+        self.check()
+    }
+
+    fn check(&self) -> Result<()> {
         if self.is_cancelled() { Err(Error::new(ErrorKind::Cancelled, "cancelled by the caller")) } else { Ok(()) }
+    }
+}
+
+impl fmt::Debug for Cancel {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Cancel").field(&self.is_cancelled()).finish()
     }
 }
 
@@ -66,7 +97,7 @@ impl Stop {
 
     #[cold]
     fn poll(&self) -> Result<()> {
-        self.cancel.as_ref().map_or(Ok(()), Cancel::check)?;
+        self.cancel.as_ref().map_or(Ok(()), Cancel::poll)?;
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Error::new(ErrorKind::Cancelled, "the search passed its deadline"));
         }

@@ -5,9 +5,9 @@ use std::ffi::c_void;
 use super::arguments::array;
 use super::error::Outcome;
 
-/// Tells the host that the library is done with the bytes it lent. May be null. It is called exactly once: before
+/// Tells the host that the library is done with what it lent. May be null. It is called exactly once: before
 /// the opening call returns, if that fails or keeps no reference; otherwise inside the call that frees or re-aims the
-/// last handle that uses the bytes, on that call's thread.
+/// last handle that uses what was lent, on that call's thread.
 pub type qs_release_fn = Option<unsafe extern "C" fn(context: *mut c_void)>;
 
 /// Calls the host back when dropped. An export makes it first of all, so that every way out passes through it.

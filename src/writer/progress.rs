@@ -55,7 +55,7 @@ impl Monitor {
         if self.polls.replace(self.polls.get() + 1) == POLLS_A_REPORT {
             self.tell();
         }
-        self.cancel.as_ref().map_or(Ok(()), Cancel::check)
+        self.cancel.as_ref().map_or(Ok(()), Cancel::poll)
     }
 
     pub fn begin(&mut self, phase: Phase, total: u64) -> Result<()> {

@@ -34,6 +34,15 @@ fn a_cancelled_search_says_so() {
 }
 
 #[test]
+fn a_polled_flag_is_asked_again_inside_a_document() {
+    let query = Query::parse(&text_index(&[&"a ".repeat(300_000)], |_| {}), &format!("\"{}\"", "a ".repeat(3000)));
+    let (polls, mut options) = (AtomicUsize::new(0), SearchOptions::default());
+    options.cancel = Some(Cancel::polled(move || polls.fetch_add(1, Ordering::Relaxed) == 100));
+    assert_eq!(query.unwrap().top(1, &options).unwrap_err().kind(), ErrorKind::Cancelled);
+    assert!(options.cancel.unwrap().is_cancelled());
+}
+
+#[test]
 fn only_a_deadline_that_has_passed_ends_a_search() {
     let (past, future) = (until(Instant::now()), until(Instant::now() + Duration::from_secs(3600)));
     for query in every_kind() {

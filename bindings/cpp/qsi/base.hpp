@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <exception>
 #include <filesystem>
+#include <functional>
 #include <initializer_list>
 #include <iterator>
 #include <memory>
@@ -346,6 +347,24 @@ public:
     Cancel() : Owner(detail::result<qs_cancel *>(qs_cancel_new)) {}
     void set() const noexcept { qs_cancel_set(get()); }
     bool is_set() const noexcept { return qs_cancel_is_set(get()); }
+
+    /// A flag that also sets itself once `should_stop` returns true or throws. Work calls that on its own thread.
+    static Cancel polled(std::function<bool()> should_stop) {
+        using Poll = std::function<bool()>;
+        qs_poll_fn poll = [](void *context) noexcept {
+            try {
+                return (*static_cast<Poll *>(context))();
+            } catch (...) {
+                return true;
+            }
+        };
+        qs_release_fn release = [](void *context) noexcept { delete static_cast<Poll *>(context); };
+        auto *context = new Poll(std::move(should_stop));
+        return Cancel(detail::result<qs_cancel *>(qs_cancel_new_polled, poll, release, context));
+    }
+
+private:
+    explicit Cancel(qs_cancel *handle) noexcept : Owner(handle) {}
 };
 
 /// Analyser::unicode with settings: the language by which it stems, and whether Latin and Greek letters keep accents.

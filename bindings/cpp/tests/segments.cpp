@@ -118,6 +118,20 @@ TEST(what_a_tokeniser_throws_comes_out_of_the_parse) {
     CHECK_FAILS(argument, set.parse("a", options));
 }
 
+TEST(a_polled_flag_asks_the_host) {
+    auto set = harbour();
+    bool stop = false;
+    auto asking = qsi::Cancel::polled([&] { return stop; });
+    auto throwing = qsi::Cancel::polled([]() -> bool { throw 1; });
+    qsi::QueryOptions options;
+    options.cancel = &asking;
+    CHECK(set.parse("ferry", options).count() == 3);
+    stop = true;
+    CHECK_FAILS(cancelled, set.parse("ferry", options));
+    options.cancel = &throwing;
+    CHECK_FAILS(cancelled, set.parse("ferry", options));
+}
+
 TEST(making_a_query_can_be_stopped) {
     auto set = harbour();
     qsi::Cancel cancel;

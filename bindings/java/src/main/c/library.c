@@ -3,10 +3,21 @@
 
 #include "call.h"
 
-JNIEXPORT jint JNICALL JNI_OnLoad(JavaVM *vm, UNUSED void *reserved) {
+static JavaVM *java;
+static jmethodID get_as_boolean;
+
+/* Every call into the library comes from Java, so the thread is attached. */
+static JNIEnv *current_env(void) {
     JNIEnv *env;
-    if ((*vm)->GetEnv(vm, (void **)&env, JNI_VERSION_1_8) != JNI_OK) return JNI_ERR;
-    return find_search_fields(env) ? JNI_VERSION_1_8 : JNI_ERR;
+    return (*java)->GetEnv(java, (void **)&env, JNI_VERSION_1_8) == JNI_OK ? env : NULL;
+}
+
+JNIEXPORT jint JNICALL JNI_OnLoad(JavaVM *vm, UNUSED void *reserved) {
+    java = vm;
+    JNIEnv *env = current_env();
+    jclass supplier = env ? (*env)->FindClass(env, "java/util/function/BooleanSupplier") : NULL;
+    get_as_boolean = supplier ? (*env)->GetMethodID(env, supplier, "getAsBoolean", "()Z") : NULL;
+    return get_as_boolean && find_search_fields(env) ? JNI_VERSION_1_8 : JNI_ERR;
 }
 
 METHOD(jstring, version) { return (*env)->NewStringUTF(env, qs_version()); }
@@ -55,6 +66,30 @@ METHOD(jlong, cancelNew) {
     BEGIN_CALL;
     qs_cancel *cancel = NULL;
     RUN(&c, qs_cancel_new, &cancel);
+    return address_of(cancel);
+}
+
+static bool poll_supplier(void *supplier) {
+    JNIEnv *env = current_env();
+    /* Another callback has thrown, so the call is failing anyway. */
+    if ((*env)->ExceptionCheck(env)) return false;
+    bool should_stop = (*env)->CallBooleanMethod(env, supplier, get_as_boolean);
+    if (!(*env)->ExceptionCheck(env)) return should_stop;
+    (*env)->ExceptionClear(env);
+    return true;
+}
+
+static void release_supplier(void *supplier) {
+    JNIEnv *env = current_env();
+    (*env)->DeleteGlobalRef(env, supplier);
+}
+
+METHOD(jlong, cancelNewPolled, jobject should_stop) {
+    BEGIN_CALL;
+    qs_cancel *cancel = NULL;
+    jobject supplier = (*env)->NewGlobalRef(env, should_stop);
+    if (!supplier) fail(&c, QS_ERROR_MEMORY, "out of memory: no room to keep the function");
+    RUN(&c, qs_cancel_new_polled, poll_supplier, release_supplier, supplier, &cancel);
     return address_of(cancel);
 }
 

@@ -1,6 +1,7 @@
 package qsi;
 
 import java.nio.ByteBuffer;
+import java.util.function.BooleanSupplier;
 
 /**
  * The JNI glue, in {@code src/main/c}. It trusts its caller to hold each handle and to have checked each range of an
@@ -25,6 +26,8 @@ final class Native {
     /** Returns the terms end to end. {@code spans[0]} gets each one's length, and its start and end in the text. */
     static native byte[] analyse(int analyser, byte[] text, int[][] spans);
     static native long cancelNew();
+
+    static native long cancelNewPolled(BooleanSupplier shouldStop);
     static native void cancelSet(long cancel);
     static native boolean cancelIsSet(long cancel);
     static native void cancelFree(long cancel);

@@ -60,6 +60,18 @@ class SearchOptionsTest {
     }
 
     @Test
+    void aPolledFlagFollowsTheHostsOwn() {
+        SearchOptions interruptible = COUNTS.cancel(Cancel.polled(Thread::interrupted));
+        assertEquals(3, INDEX.count("a -b", interruptible));
+        Thread.currentThread().interrupt();
+        assertRefused(Status.CANCELLED, () -> INDEX.count("a -b", interruptible));
+        Cancel throwing = Cancel.polled(() -> {
+            throw new IllegalStateException();
+        });
+        assertRefused(Status.CANCELLED, () -> INDEX.count("a -b", COUNTS.cancel(throwing)));
+    }
+
+    @Test
     void aOneCallSearchThatIsNotStoppedAnswersAsAnyOther() {
         String plain = assertRefused(Status.SYNTAX, () -> INDEX.count("é title:a")).getMessage();
         for (SearchOptions options : List.of(COUNTS.cancel(new Cancel()), COUNTS.timeout(Duration.ofDays(1)))) {
