@@ -85,6 +85,11 @@ impl Spool {
     /// Moves all of `other` to the end of this stream.
     pub(crate) fn append(&mut self, other: &mut Spool) -> Result<()> {
         let mut bits = other.bit_len();
+        // Most lists are so short that each of their parts is less than a word.
+        if bits < 64 {
+            self.write_bits(std::mem::take(&mut other.pending), std::mem::take(&mut other.pending_bits));
+            return other.check();
+        }
         other.drain(&mut |bytes| {
             let taken = bits.min(bytes.len() as u64 * 8);
             self.write_slice(bytes, taken);

@@ -50,13 +50,14 @@ impl Postings {
         positions: &mut [u32],
     ) -> (usize, usize) {
         let (room, mut read, mut used) = (docs.len().min(counts.len()), 0, 0);
-        while read < room {
+        while read < room
+            && let Some(rank) = self.upcoming().next()
+        {
             let run = self.read_run(&mut docs[read..room], &mut counts[read..room], &mut positions[used..]);
             if let Some(run) = run {
                 (read, used) = (read + run.0, used + run.1);
                 continue;
             }
-            let Some(rank) = self.upcoming().next() else { break };
             let sums = self.count_sums(rank);
             let Some((_, count)) = self.or_fail(sums) else { break };
             let fits = count as usize <= positions.len() - used;
