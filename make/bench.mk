@@ -94,6 +94,10 @@ $(bench_drivers)/run $(bench_drivers)/probe: $(bench_drivers)/%: \
 	$(CC) -std=c11 -O3 -march=native -Wall -Wextra -Werror -pthread -I$(STAGE)/include $(filter %.c,$^) -o $@ \
 	    -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lqsi -lm
 
+$(bench_drivers)/sqlite: bench/sqlite/run.c
+	@mkdir -p $(@D)
+	$(CC) -std=gnu11 -O2 -Wall -Wextra -Werror $(CPPFLAGS) $< -o $@ $(LDFLAGS) -lsqlite3
+
 # An index is built again only when this build of qsi writes other bytes for the start of its corpus.
 $(call bench_files,sample): %.sample: %.txt stage
 	@head -n 30000 $< | $(STAGE)/bin/qsi build - -o $@.part --quiet
@@ -129,7 +133,7 @@ $(bench_first).wrapped-qsi: $(bench_first).txt $(bench_first).sample | lucene-be
 
 # The parts: what each needs, and the programs that it is told of.
 
-bench_parts := queries bindings lucene wrapped servers trees fields paper codecs cold build scale
+bench_parts := queries bindings lucene wrapped servers sqlite trees fields paper codecs cold build scale
 bench_core := $(bench_drivers)/run $(bench_drivers)/probe $(call bench_files,$(bench_seed).tsv)
 bench_checked := $(bench_core) $(bench_lucene) $(call bench_files,qsi lucene)
 bench_needs_queries := $(bench_checked) $(bench_tantivy) $(call bench_files,tantivy)
@@ -137,6 +141,7 @@ bench_needs_bindings := $(bench_checked) bench-java-build bench-go-driver
 bench_needs_lucene := $(bench_core) lucene-bench-driver $(bench_first).lucene-stock $(bench_first).lucene-qsi
 bench_needs_wrapped := $(bench_core) lucene-bench-driver $(bench_first).wrapped-stock $(bench_first).wrapped-qsi
 bench_needs_servers := $(bench_core) server-nodes
+bench_needs_sqlite := $(bench_core) sqlite $(bench_drivers)/sqlite
 bench_needs_trees := $(bench_checked) $(bench_first).$(bench_seed).trees $(bench_first).cliffs
 bench_needs_fields := $(bench_checked) \
     $(filter-out $(bench_data)/titles.%,$(call bench_files,fields.qsi fields.lucene segments.qsi segments.lucene))
@@ -157,6 +162,7 @@ bench_programs = \
     --program 'tantivy=$(bench_tantivy)' \
     --program 'lucene-qsi=$(LUCENE_QSI)' \
     --program "servers=$(SERVER_PYTHON) bench/servers.py" \
+    --program 'sqlite=$(bench_drivers)/sqlite $(CURDIR)/$(SQLITE_EXTENSION)' \
     --program 'go=$(GO_BENCH_DRIVER)' \
     $(if $(MODERN_JAVA_HOME),$(bench_java_programs))
 bench_java_programs = \

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from . import build_parts, cold_part, fields_part, paper_parts, query_parts, server_parts, trees_part
+from . import build_parts, cold_part, fields_part, paper_parts, query_parts, server_parts, sqlite_part, trees_part
 from .compare import BenchError
 from .context import Bench
 from .publish import publish
@@ -18,6 +18,7 @@ SEPARATE_PARTS: dict[str, Callable[[Bench], None]] = {
     "fields": fields_part.fields,
     "wrapped": server_parts.wrapped,
     "servers": server_parts.servers,
+    "sqlite": sqlite_part.sqlite,
     "paper": paper_parts.paper,
     "codecs": paper_parts.codecs,
     "cold": cold_part.cold,

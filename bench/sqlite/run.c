@@ -1,0 +1,188 @@
+/*
+ * libqsi's SQLite extension beside FTS5, on one corpus.
+ *
+ *     run EXTENSION CORPUS QUERIES FOLDER
+ *
+ * Prints one line a measure: its name, FTS5's figure and ours, with tabs between. Exits 1 if their rows differ.
+ */
+#include <malloc.h>
+#include <sqlite3.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { FTS5, QSI, ENGINES, SMALL_TRANSACTIONS = 1000, TITLE_WORDS = 5 };
+static const char *const MODULES[] = {"fts5", "qsi"};
+
+typedef struct {
+    char **items;
+    size_t count;
+} Lines;
+
+static const char *extension, *folder;
+static sqlite3 *db[ENGINES];
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec + time.tv_nsec / 1e9;
+}
+
+static void check(int engine, int code) {
+    if (code == SQLITE_OK || code == SQLITE_ROW || code == SQLITE_DONE) return;
+    fprintf(stderr, "%s: %s\n", MODULES[engine], sqlite3_errmsg(db[engine]));
+    exit(1);
+}
+
+static void run(int engine, const char *sql) { check(engine, sqlite3_exec(db[engine], sql, NULL, NULL, NULL)); }
+
+static sqlite3_stmt *prepare(int engine, const char *sql) {
+    sqlite3_stmt *statement;
+    check(engine, sqlite3_prepare_v2(db[engine], sql, -1, &statement, NULL));
+    return statement;
+}
+
+/* Runs it to its end, and gives the sum of its first column. */
+static sqlite3_int64 total(int engine, sqlite3_stmt *statement) {
+    sqlite3_int64 sum = 0;
+    while (sqlite3_step(statement) == SQLITE_ROW) sum += sqlite3_column_int64(statement, 0);
+    check(engine, sqlite3_reset(statement));
+    return sum;
+}
+
+static sqlite3_int64 number(int engine, const char *sql) {
+    sqlite3_stmt *statement = prepare(engine, sql);
+    sqlite3_int64 value = total(engine, statement);
+    sqlite3_finalize(statement);
+    return value;
+}
+
+static Lines read_lines(const char *path) {
+    Lines lines = {0};
+    FILE *file = fopen(path, "r");
+    if (!file) perror(path), exit(1);
+    char *line = NULL;
+    for (size_t capacity = 0; getline(&line, &capacity, file) > 0;) {
+        if (!(lines.count & (lines.count - 1))) lines.items = realloc(lines.items, (2 * lines.count + 1) * sizeof line);
+        lines.items[lines.count++] = strndup(line, strcspn(line, "\n"));
+    }
+    fclose(file);
+    return lines;
+}
+
+/* Commits do not wait for the disk, whose time would hide that of the tables. */
+static void connect_to(int engine, int afresh) {
+    char *path = sqlite3_mprintf("%s/%s.db", folder, MODULES[engine]);
+    sqlite3_close(db[engine]);
+    if (afresh) unlink(path);
+    check(engine, sqlite3_open(path, &db[engine]));
+    sqlite3_enable_load_extension(db[engine], 1);
+    check(engine, sqlite3_load_extension(db[engine], extension, NULL, NULL));
+    run(engine, "PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF");
+    sqlite3_free(path);
+}
+
+/* The seconds that it takes to add `count` documents, evenly spaced in the corpus. A title is their first words. */
+static double add(int engine, Lines corpus, size_t count, const char *before, const char *after) {
+    double start = now();
+    run(engine, before);
+    sqlite3_stmt *insert = prepare(engine, "INSERT INTO t(title, body) VALUES(?, ?)");
+    for (size_t i = 0; i < count; i++) {
+        const char *text = corpus.items[i * corpus.count / count], *end = text;
+        for (int words = 0; *end && (*end != ' ' || ++words < TITLE_WORDS);) end++;
+        sqlite3_bind_text(insert, 1, text, (int)(end - text), SQLITE_STATIC);
+        sqlite3_bind_text(insert, 2, text, -1, SQLITE_STATIC);
+        total(engine, insert);
+    }
+    sqlite3_finalize(insert);
+    run(engine, after);
+    return now() - start;
+}
+
+static void report(const char *name, const char *suffix, const double figures[ENGINES], double scale) {
+    printf("%s%s\t%f\t%f\n", name, suffix, figures[FTS5] * scale, figures[QSI] * scale);
+}
+
+static char *match_text(const char *kind, const char *words) {
+    const char *between = !strcmp(kind, "and") ? "\" AND \"" : !strcmp(kind, "or") ? "\" OR \"" : " ";
+    sqlite3_str *text = sqlite3_str_new(NULL);
+    sqlite3_str_appendall(text, "\"");
+    for (; *words; words++) *words == ' ' ? sqlite3_str_appendall(text, between) : sqlite3_str_append(text, words, 1);
+    sqlite3_str_appendall(text, "\"");
+    return sqlite3_str_finish(text);
+}
+
+/* Each engine runs all queries of a kind in two passes, and a query's time is its better one. */
+static void search(Lines queries, const char *kind, const char *sql, const char *suffix) {
+    char **texts = calloc(queries.count, sizeof *texts);
+    size_t count = 0, length = strlen(kind);
+    for (size_t i = 0; i < queries.count; i++)
+        if (!strncmp(queries.items[i], kind, length) && queries.items[i][length] == '\t')
+            texts[count++] = match_text(kind, queries.items[i] + length + 1);
+    double means[ENGINES] = {0}, *first_pass = calloc(count, sizeof *first_pass);
+    sqlite3_int64 *answers = calloc(count, sizeof *answers);
+    for (int engine = 0; engine < ENGINES; engine++) {
+        sqlite3_stmt *statement = prepare(engine, sql);
+        for (size_t i = 0; i < 2 * count; i++) {
+            double start = now();
+            sqlite3_bind_text(statement, 1, texts[i % count], -1, SQLITE_STATIC);
+            sqlite3_int64 answer = total(engine, statement);
+            double seconds = now() - start;
+            if (i < count) first_pass[i] = seconds;
+            else means[engine] += (seconds < first_pass[i - count] ? seconds : first_pass[i - count]) / count;
+            if (engine == FTS5) answers[i % count] = answer;
+            else if (answer != answers[i % count])
+                fprintf(stderr, "%s differs on %s\n", sql, texts[i % count]), exit(1);
+        }
+        sqlite3_finalize(statement);
+    }
+    report(kind, suffix, means, 1e6);
+    while (count--) sqlite3_free(texts[count]);
+    free(texts), free(first_pass), free(answers);
+}
+
+/* The two rank differently, so only the number of the best rows can be compared. A sum of rowids compares all rows. */
+static void search_each_kind(Lines queries, const char *sql, const char *suffix) {
+    const char *kinds[] = {"and", "or", "phrase"};
+    for (int i = 0; i < 3; i++) search(queries, kinds[i], sql, suffix);
+}
+
+static double bytes_in_use(void) {
+    struct mallinfo2 heap = mallinfo2();
+    return (double)(heap.uordblks + heap.hblkhd);
+}
+
+int main(int count, char **arguments) {
+    if (count != 5) return fputs("usage: run EXTENSION CORPUS QUERIES FOLDER\n", stderr), 2;
+    extension = arguments[1], folder = arguments[4];
+    Lines corpus = read_lines(arguments[2]), queries = read_lines(arguments[3]);
+    const char *top = "SELECT rowid > 0 FROM t WHERE t MATCH ? ORDER BY rank LIMIT 10";
+    const char *snippets =
+        "SELECT length(snippet(t, 1, '[', ']', '…', 12)) > 0 FROM t WHERE t MATCH ? ORDER BY rank LIMIT 10";
+    double load[ENGINES], size[ENGINES], first[ENGINES], memory[ENGINES], small[ENGINES];
+    for (int engine = 0; engine < ENGINES; engine++) {
+        connect_to(engine, 1);
+        run(engine, sqlite3_mprintf("CREATE VIRTUAL TABLE t USING %s(title, body)", MODULES[engine]));
+        load[engine] = add(engine, corpus, corpus.count, "BEGIN", "COMMIT");
+        run(engine, "INSERT INTO t(t) VALUES('optimize'); VACUUM");
+        size[engine] = number(engine, "SELECT sum(pgsize) FROM dbstat WHERE name GLOB 't_*' AND name != 't_content'");
+        connect_to(engine, 0);
+        double start = now(), bytes = bytes_in_use();
+        number(engine, "SELECT rowid FROM t WHERE t MATCH 'red AND wine' ORDER BY rank LIMIT 10");
+        first[engine] = now() - start, memory[engine] = bytes_in_use() - bytes;
+    }
+    report("load", "", load, 1);
+    report("size", "", size, 1e-6);
+    report("first", "", first, 1e3);
+    report("memory", "", memory, 1e-6);
+    search_each_kind(queries, top, "-top10");
+    search(queries, "and", snippets, "-snippets");
+    for (int engine = 0; engine < ENGINES; engine++) small[engine] = add(engine, corpus, SMALL_TRANSACTIONS, "", "");
+    report("small", "", small, 1e6 / SMALL_TRANSACTIONS);
+    search_each_kind(queries, top, "-top10-later");
+    search_each_kind(queries, "SELECT sum(rowid) FROM t WHERE t MATCH ?", "-all");
+    for (int engine = 0; engine < ENGINES; engine++) sqlite3_close(db[engine]);
+    return 0;
+}

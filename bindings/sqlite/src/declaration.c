@@ -1,0 +1,142 @@
+/* The arguments of CREATE VIRTUAL TABLE: columns, and options of the form `name = value`. */
+#include "table.h"
+
+static const char *after_spaces(const char *text) { return text + strspn(text, " \t\n\r"); }
+
+size_t bareword_length(const char *text) {
+    const unsigned char *at = (const unsigned char *)text;
+    while (*at >= 0x80 || *at == '_' || *at == 0x1A || (*at >= '0' && *at <= '9') ||
+           ((*at | 0x20) >= 'a' && (*at | 0x20) <= 'z'))
+        at++;
+    return (size_t)((const char *)at - text);
+}
+
+/* The character that closes a string that opens with this one; NUL if it is no quote. */
+static char closing_quote(char open) {
+    return open == '[' ? ']' : open == '"' || open == '\'' || open == '`' ? open : 0;
+}
+
+size_t quoted_length(const char *text) {
+    char quote = closing_quote(*text);
+    for (size_t at = 1; text[at]; at++)
+        if (text[at] == quote && text[++at] != quote) return at;
+    return 0;
+}
+
+char *unquoted(const char *text, size_t length) {
+    char quote = closing_quote(*text), *plain = sqlite3_malloc64(length + 1), *end = plain;
+    if (!plain) return NULL;
+    for (size_t at = quote ? 1 : 0; at < length - (quote ? 1 : 0); at += text[at] == quote ? 2 : 1) *end++ = text[at];
+    *end = 0;
+    return plain;
+}
+
+typedef VECTOR(char *) Words;
+
+/* Adds the bare or quoted word at `*text`, and moves past it and the spaces after it. */
+static int take_word(Table *table, const char **text, Words *words) {
+    size_t length = closing_quote(**text) ? quoted_length(*text) : bareword_length(*text);
+    if (!length) return fail(table, SQLITE_ERROR, "qsi: expected a word or a quoted string at \"%s\"", *text);
+    TRY(PUSH(*words, unquoted(*text, length)));
+    *text = after_spaces(*text + length);
+    return words->items[words->count - 1] ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+static int take_words(Table *table, const char *text, Words *words) {
+    for (text = after_spaces(text); *text;) TRY(take_word(table, &text, words));
+    return SQLITE_OK;
+}
+
+static void words_free(Words *words) {
+    for (size_t i = 0; i < words->count; i++) sqlite3_free(words->items[i]);
+    free(words->items);
+}
+
+static bool is(const char *word, const char *expected) { return sqlite3_stricmp(word, expected) == 0; }
+
+/* FTS5 lends its tokenizers, the host's own among them. */
+static int make_tokenizer(Table *table, const Words *words) {
+    fts5_api *api = NULL;
+    sqlite3_stmt *statement;
+    int code = sqlite3_prepare_v2(table->db, "SELECT fts5(?)", -1, &statement, NULL);
+    if (code == SQLITE_OK) {
+        sqlite3_bind_pointer(statement, 1, &api, "fts5_api_ptr", NULL);
+        sqlite3_step(statement);
+        code = sqlite3_finalize(statement);
+    }
+    if (!api) {
+        const char *cause = sqlite3_errmsg(table->db);
+        return fail(table, code ? code : SQLITE_ERROR, "qsi: cannot borrow the tokenizers of FTS5: %s", cause);
+    }
+    const char *name = words->count ? words->items[0] : "unicode61";
+    const char **arguments = words->count ? (const char **)words->items + 1 : NULL;
+    void *context;
+    if (api->xFindTokenizer(api, name, &context, &table->tokenizer) != SQLITE_OK)
+        return fail(table, SQLITE_ERROR, "qsi: no such tokenizer: %s", name);
+    code = table->tokenizer.xCreate(context, arguments, arguments ? (int)words->count - 1 : 0, &table->tokenizer_state);
+    if (code == SQLITE_OK) return code;
+    table->tokenizer_state = NULL;
+    return fail(table, code, "qsi: the tokenizer %s refused its arguments", name);
+}
+
+static int set_option(Table *table, const char *name, const char *value, char **tokenize) {
+    if ((is(name, "detail") && is(value, "full")) || (is(name, "columnsize") && is(value, "1"))) return SQLITE_OK;
+    char **setting = is(name, "tokenize") ? tokenize : is(name, "content_rowid") ? &table->content_rowid : NULL;
+    if (is(name, "content") && *value) setting = &table->content;
+    if (!setting) {
+        const char *advice = is(name, "prefix") ? "; prefix queries work without it" : "";
+        return fail(table, SQLITE_ERROR, "qsi: the option %s=%Q is not supported%s", name, value, advice);
+    }
+    if (*setting) return fail(table, SQLITE_ERROR, "qsi: the option %s is given twice", name);
+    return (*setting = sqlite3_mprintf("%s", value)) ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+static int add_column(Table *table, const Words *words) {
+    const char *name = words->items[0];
+    if (is(name, "rank") || is(name, "rowid")) return fail(table, SQLITE_ERROR, "qsi: reserved column name: %s", name);
+    for (size_t i = 1; i < words->count; i++)
+        if (i > 1 || !is(words->items[i], "unindexed"))
+            return fail(table, SQLITE_ERROR, "qsi: the column option %s is not supported", words->items[i]);
+    TRY(RESERVE(table->columns, 1));
+    Column column = {.name = sqlite3_mprintf("%s", name), .indexed = words->count == 1};
+    sqlite3_snprintf(sizeof column.field, column.field, "%d", (int)table->columns.count);
+    return column.name ? PUSH(table->columns, column) : SQLITE_NOMEM;
+}
+
+static int read_argument(Table *table, const char *text, Words *words, char **tokenize) {
+    TRY(take_word(table, &text, words));
+    bool is_option = *text == '=';
+    TRY(take_words(table, text + is_option, words));
+    if (!is_option) return add_column(table, words);
+    if (words->count > 2) return fail(table, SQLITE_ERROR, "qsi: the value of %s needs quotes", words->items[0]);
+    return set_option(table, words->items[0], words->count == 2 ? words->items[1] : "", tokenize);
+}
+
+static int declare_columns(Table *table) {
+    sqlite3_str *sql = sqlite3_str_new(table->db);
+    sqlite3_str_appendall(sql, "CREATE TABLE x(");
+    for (size_t i = 0; i < table->columns.count; i++)
+        sqlite3_str_appendf(sql, "\"%w\", ", table->columns.items[i].name);
+    sqlite3_str_appendf(sql, "\"%w\" HIDDEN, rank HIDDEN)", table->name);
+    char *text = sqlite3_str_finish(sql);
+    int code = text ? sqlite3_declare_vtab(table->db, text) : SQLITE_NOMEM;
+    sqlite3_free(text);
+    return code == SQLITE_ERROR ? fail(table, code, "qsi: %s", sqlite3_errmsg(table->db)) : code;
+}
+
+int declare_table(Table *table, int count, const char *const *arguments) {
+    char *tokenize = NULL;
+    int code = SQLITE_OK;
+    for (int i = 0; i < count && code == SQLITE_OK; i++) {
+        Words words = {0};
+        code = read_argument(table, arguments[i], &words, &tokenize);
+        words_free(&words);
+    }
+    if (code == SQLITE_OK && !table->columns.count) code = fail(table, SQLITE_ERROR, "qsi: a table needs a column");
+    Words words = {0};
+    if (code == SQLITE_OK) code = take_words(table, tokenize ? tokenize : "", &words);
+    if (code == SQLITE_OK) code = make_tokenizer(table, &words);
+    words_free(&words);
+    sqlite3_free(tokenize);
+    return code == SQLITE_OK ? declare_columns(table) : code;
+}

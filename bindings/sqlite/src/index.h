@@ -1,0 +1,77 @@
+/*
+ * A table's index: a list of segments, oldest first.
+ *
+ * It changes in memory alone, so that a query never writes. The changes go to the database at each savepoint and
+ * commit. So to roll back is just to drop what is unsaved: SQLite restores the rest.
+ */
+#ifndef INDEX_H
+#define INDEX_H
+
+#include "segment.h"
+
+/* The index at one moment. A cursor keeps it while the table goes on changing. */
+typedef struct {
+    int references;
+    qs_segments *set; /* null if nothing can match */
+    uint32_t documents;
+    bool rowids_rise;
+    size_t count;
+    Segment *segments[];
+} Snapshot;
+
+typedef struct Index {
+    Manifest manifest;
+    VECTOR(Segment *) segments;
+    size_t saved_segments; /* so many of the first are in the database */
+    bool has_unsaved_changes;
+    Snapshot *snapshot; /* null unless it is current */
+
+    /* The last segment is still taking rows while there are writers: one for each indexed column. */
+    qs_writer **writers;
+    size_t pending_tokens;
+    Tokens *row; /* for each column of the row that is being written */
+
+    bool knows_last_rowid;
+    int64_t last_rowid;
+
+    bool is_new;      /* it was created in this transaction */
+    bool rolled_back; /* SQLite may say so in the middle of a change, so it is acted on later */
+    int failure;      /* why a change was left half done. Only a rollback mends that. */
+    int failed_savepoint; /* the first that could not be kept, or INT_MAX */
+} Index;
+
+/* index.c */
+
+int index_new(Table *table);
+void index_free(Table *table);
+/* Catches up with other connections and with rollbacks. It comes before any other use in each call from SQLite. */
+int index_refresh(Table *table);
+/* Returns `code`, after which nothing more is allowed in this transaction unless it is SQLITE_OK. */
+int index_poison(Table *table, int code);
+/* The place of the segment with this row, and its document there; that is QS_END if there is no such row. */
+int index_find(Table *table, int64_t rowid, size_t *place, uint32_t *doc);
+int index_next_rowid(Table *table, int64_t *rowid);
+/* Adds the tokens in `row`. */
+int index_add(Table *table, int64_t rowid);
+/* Does nothing if there is no such row. */
+int index_remove(Table *table, int64_t rowid);
+void index_clear(Table *table);
+int index_optimize(Table *table);
+int index_save(Table *table);
+/* Saves, and reads everything afresh. */
+int index_reload(Table *table);
+int index_snapshot(Table *table, Snapshot **snapshot);
+void snapshot_release(Snapshot *snapshot);
+int64_t snapshot_rowid(const Snapshot *snapshot, uint32_t doc);
+
+/* integrity.c */
+
+int check_integrity(Table *table, bool against_content);
+
+/* update.c: the methods of the module that write. */
+
+int table_update(sqlite3_vtab *base, int count, sqlite3_value **arguments, sqlite3_int64 *rowid);
+/* Puts the tokens of the current row of `content_open` in the index's `row`. */
+int tokenise_content_row(Table *table, sqlite3_stmt *rows);
+
+#endif

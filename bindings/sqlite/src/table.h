@@ -1,0 +1,90 @@
+/* One connection's view of a qsi table, and what its parts share: errors, SQL, and the tokenizer. */
+#ifndef TABLE_H
+#define TABLE_H
+
+#include "base.h"
+
+typedef struct {
+    char *name;
+    bool indexed;
+    char field[12]; /* libqsi's name for it: its number, which unlike its name is always UTF-8 */
+} Column;
+
+/* The statements that a table keeps prepared. */
+typedef enum {
+    READ_DATA, WRITE_DATA, DELETE_DATA, READ_ROWS, INSERT_ROW, REPLACE_ROW, DELETE_ROW, DO_NOTHING, STATEMENTS
+} Statement;
+
+typedef struct {
+    sqlite3_vtab base;
+    sqlite3 *db;
+    char *schema, *name;
+    VECTOR(Column) columns;
+    char *content, *content_rowid; /* null unless the content is external */
+    fts5_tokenizer tokenizer;
+    Fts5Tokenizer *tokenizer_state;
+    sqlite3_stmt *statements[STATEMENTS];
+    int nested;      /* how many of its own statements are running: they must not call back into it */
+    unsigned polls;  /* how often libqsi has asked whether to stop */
+    qs_error *error; /* where each call of libqsi leaves its error for `from_qsi` */
+    struct Index *index;
+} Table;
+
+/* A text as qs_writer_add_tokens takes it. Synonyms share a position. */
+typedef struct { int start, end; } Span;
+typedef struct {
+    Bytes terms;
+    VECTOR(uint32_t) lengths, positions;
+    VECTOR(Span) spans; /* the bytes of the text at each position */
+} Tokens;
+
+/* table.c */
+
+/* Gives the table an error message, in the format of sqlite3_mprintf, and returns `code`. */
+int fail(Table *table, int code, const char *format, ...);
+int corrupt(Table *table, const char *cause);
+/* Calls a function of libqsi, whose last argument is left out, and gives its outcome as SQLite would. */
+#define QSI(table, function, ...) from_qsi(table, function(__VA_ARGS__, &(table)->error))
+int from_qsi(Table *table, qs_status status);
+/* A flag that follows sqlite3_interrupt. */
+int interruption(Table *table, qs_cancel **cancel);
+
+/* These free `sql`, which is from sqlite3_mprintf. CACHED makes it only if the statement is not prepared yet. */
+int prepare(Table *table, char *sql, sqlite3_stmt **statement);
+int execute(Table *table, char *sql);
+#define CACHED(table, which, sql) \
+    ((table)->statements[which] ? SQLITE_OK : prepare(table, sql, &(table)->statements[which]))
+/* Resets the statement unless it has come to a row. `has_row` may be null if it never does. */
+int step(Table *table, sqlite3_stmt *statement, bool *has_row);
+/* Fails if one of the table's own statements has led back to it. */
+int refuse_recursion(Table *table);
+
+/* Adds the tokens of a text after those that are there. `purpose` is made of FTS5_TOKENIZE_ flags. */
+int tokenise(Table *table, int purpose, const char *text, int length, Tokens *tokens);
+void tokens_clear(Tokens *tokens);
+void tokens_free(Tokens *tokens);
+
+/* declaration.c */
+
+/* Reads the arguments of CREATE VIRTUAL TABLE, and declares the columns to SQLite. */
+int declare_table(Table *table, int count, const char *const *arguments);
+/* The length of the bare word at `text`, as FTS5 has them in declarations and queries. */
+size_t bareword_length(const char *text);
+/* The length, quotes included, of the quoted string at `text`; 0 if it is never closed. */
+size_t quoted_length(const char *text);
+/* A copy for sqlite3_free, without its quotes if it has any; null if memory is short. */
+char *unquoted(const char *text, size_t length);
+
+/* content.c: the text of the rows, in the table's own shadow table or in an external one. */
+
+/* Lends a statement that gives the rowid and columns of each row in a range, in order. */
+int content_open(Table *table, int64_t least, int64_t greatest, bool falling, sqlite3_stmt **rows);
+int content_next(Table *table, sqlite3_stmt *rows, bool *has_row);
+void content_close(Table *table, sqlite3_stmt *rows, bool falling);
+/* A null `rowid` value takes a new one. Unless `replace`, one that is in use fails and changes nothing. */
+int content_write(Table *table, sqlite3_value *rowid, sqlite3_value **values, bool replace, int64_t *written);
+int content_delete(Table *table, int64_t rowid);
+/* Replaces `tokens` with those of a value. */
+int content_tokens(Table *table, sqlite3_value *value, Tokens *tokens);
+
+#endif

@@ -1,0 +1,176 @@
+/*
+ * From the tree of an FTS5 query to a query of libqsi.
+ *
+ * libqsi has no operator for ^, nor for some NEAR groups. Those become a query that matches more, or under a NOT one
+ * that matches less, and `confirm` then looks at each candidate.
+ */
+#include "query.h"
+
+/* The parts of an operator. Each is freed once the operator is made, which shares them. */
+typedef struct {
+    VECTOR(qs_query *) queries;
+    VECTOR(qs_occur) occurs;
+    VECTOR(float) weights;
+} Parts;
+
+/* A query that matches nothing is null, and is left out. */
+static int add_part(Parts *parts, qs_query *query, qs_occur occur, float weight) {
+    if (!query) return SQLITE_OK;
+    if (PUSH(parts->queries, query) != SQLITE_OK) return qs_query_free(query), SQLITE_NOMEM;
+    TRY(PUSH(parts->occurs, occur));
+    return PUSH(parts->weights, weight);
+}
+
+static const qs_query *const *queries_of(const Parts *parts) { return (const qs_query *const *)parts->queries.items; }
+
+/* Frees the parts, and passes `code` on. */
+static int finish(Parts *parts, int code) {
+    for (size_t i = 0; i < parts->queries.count; i++) qs_query_free(parts->queries.items[i]);
+    free(parts->queries.items);
+    free(parts->occurs.items);
+    free(parts->weights.items);
+    return code;
+}
+
+/* For fewer than two parts, no operator is needed. */
+static int take_lone(Parts *parts, qs_query **query) {
+    *query = parts->queries.count ? parts->queries.items[--parts->queries.count] : NULL;
+    return SQLITE_OK;
+}
+
+static int boolean(const Target *target, Parts *parts, qs_query **query) {
+    if (parts->queries.count < 2) return take_lone(parts, query);
+    return QSI(target->table, qs_query_boolean, queries_of(parts), parts->occurs.items, parts->queries.count, 0, query);
+}
+
+/* The synonyms at one position of a phrase. They start at token `*i`, whose bytes are at `*term`. */
+static int slot_of(const Target *target, const Node *phrase, const char *field, size_t *i, const char **term,
+                   Parts *synonyms, qs_query **slot) {
+    const Tokens *tokens = &phrase->tokens;
+    uint32_t position = tokens->positions.items[*i];
+    qs_query_options options = {.size = sizeof options, .cancel = target->cancel};
+    for (; *i < tokens->lengths.count && tokens->positions.items[*i] == position;
+         *term += tokens->lengths.items[(*i)++]) {
+        qs_pattern pattern = {
+            .size = sizeof pattern,
+            .kind = phrase->is_prefix.items[position] ? QS_PATTERN_PREFIX : QS_PATTERN_TERM,
+            .field = field, .field_length = strlen(field),
+            .terms = *term, .terms_length = tokens->lengths.items[*i],
+        };
+        qs_query *synonym;
+        TRY(QSI(target->table, qs_segments_select, target->set, &pattern, &options, &synonym));
+        TRY(add_part(synonyms, synonym, QS_OCCUR_SHOULD, 1));
+    }
+    return boolean(target, synonyms, slot);
+}
+
+static bool is_one_term(const Node *node) {
+    return node->kind == PHRASE && node->tokens.lengths.count == 1 && !node->is_prefix.items[0];
+}
+
+static int phrase_of(const Target *target, const Node *phrase, size_t column, Parts *slots, qs_query **query) {
+    const char *field = target->table->columns.items[column].field, *term = phrase->tokens.terms.items;
+    for (size_t i = 0; i < phrase->tokens.lengths.count;) {
+        Parts synonyms = {0};
+        qs_query *slot;
+        TRY(finish(&synonyms, slot_of(target, phrase, field, &i, &term, &synonyms, &slot)));
+        TRY(add_part(slots, slot, QS_OCCUR_MUST, 1));
+    }
+    /* A prefix alone scores a constant. As a phrase of one slot, it scores by how often it occurs. */
+    if (!slots->queries.count || (slots->queries.count == 1 && (!target->weights || is_one_term(phrase))))
+        return take_lone(slots, query);
+    return QSI(target->table, qs_query_phrase, queries_of(slots), NULL, slots->queries.count, 0, query);
+}
+
+/* Whether a token of `phrase` stands for one of `other`. */
+static bool covers_a_token(const Node *phrase, const Node *other) {
+    const char *own = phrase->tokens.terms.items;
+    for (size_t i = 0; i < phrase->tokens.lengths.count; own += phrase->tokens.lengths.items[i++]) {
+        const char *term = other->tokens.terms.items;
+        for (size_t j = 0; j < other->tokens.lengths.count; term += other->tokens.lengths.items[j++])
+            if (token_matches(phrase, i, own, term, other->tokens.lengths.items[j])) return true;
+    }
+    return false;
+}
+
+/*
+ * NEAR limits the tokens between its first and last phrase, and a window the whole span. The two agree if the lengths
+ * of those two phrases are known. And NEAR lets two phrases share an occurrence, which a window does not.
+ */
+static bool is_window(const Node *near) {
+    Node *const *phrases = near->children.items;
+    if (near->children.count > QS_MAX_OVERLAPPING_PARTS) return false;
+    for (size_t i = 0; i < near->children.count; i++) {
+        if (near->children.count > 2 && phrase_length(phrases[i]) != phrase_length(phrases[0])) return false;
+        for (size_t j = 0; j < near->children.count; j++)
+            if (i != j && covers_a_token(phrases[i], phrases[j])) return false;
+    }
+    return true;
+}
+
+bool is_exact(const Node *node) {
+    if (node->kind == PHRASE) return !node->is_initial;
+    if (node->kind == NEAR) return is_window(node);
+    for (size_t i = 0; i < node->children.count; i++)
+        if (!is_exact(node->children.items[i])) return false;
+    return true;
+}
+
+static int near_of(const Target *target, const Node *near, size_t column, Parts *phrases, qs_query **query) {
+    for (size_t i = 0; i < near->children.count; i++) {
+        qs_query *phrase;
+        TRY(translate_in_column(target, near->children.items[i], column, &phrase));
+        TRY(add_part(phrases, phrase, QS_OCCUR_MUST, 1));
+    }
+    if (!is_window(near)) return boolean(target, phrases, query);
+    uint32_t width =
+        phrase_length(near->children.items[0]) + phrase_length(near->children.items[1]) + (uint32_t)near->distance;
+    return QSI(target->table, qs_query_within, queries_of(phrases), phrases->queries.count, width, query);
+}
+
+int translate_in_column(const Target *target, const Node *group, size_t column, qs_query **query) {
+    Parts parts = {0};
+    return finish(&parts, (group->kind == PHRASE ? phrase_of : near_of)(target, group, column, &parts, query));
+}
+
+/* A word scores by BM25F. For anything else the best column counts. */
+static int across_columns(const Target *target, const Node *group, Parts *columns, qs_query **query) {
+    for (size_t column = 0; column < target->table->columns.count; column++) {
+        qs_query *part = NULL;
+        if (group->columns[column]) TRY(translate_in_column(target, group, column, &part));
+        TRY(add_part(columns, part, QS_OCCUR_SHOULD, target->weights ? target->weights[column] : 1));
+    }
+    size_t count = columns->queries.count;
+    if (!target->weights || !count || (count == 1 && columns->weights.items[0] == 1))
+        return boolean(target, columns, query);
+    qs_combination combination = is_one_term(group) ? QS_COMBINE_BM25F : QS_COMBINE_DIS_MAX;
+    return QSI(target->table, qs_query_combine, queries_of(columns), columns->weights.items, count, combination, 0,
+               query);
+}
+
+static int translate_node(const Target *target, const Node *node, bool excluded, qs_query **query);
+
+static int operator_of(const Target *target, const Node *node, bool excluded, Parts *clauses, qs_query **query) {
+    for (size_t i = 0; i < node->children.count; i++) {
+        qs_occur occur = node->kind == OR         ? QS_OCCUR_SHOULD
+                         : node->kind == NOT && i ? QS_OCCUR_MUST_NOT
+                                                  : QS_OCCUR_MUST;
+        qs_query *clause;
+        TRY(translate_node(target, node->children.items[i], excluded != (occur == QS_OCCUR_MUST_NOT), &clause));
+        if (!clause && occur == QS_OCCUR_MUST) return SQLITE_OK;
+        TRY(add_part(clauses, clause, occur, 1));
+    }
+    return boolean(target, clauses, query);
+}
+
+static int translate_node(const Target *target, const Node *node, bool excluded, qs_query **query) {
+    Parts parts = {0};
+    *query = NULL;
+    if (node->kind != PHRASE && node->kind != NEAR)
+        return finish(&parts, operator_of(target, node, excluded, &parts, query));
+    return excluded && !is_exact(node) ? SQLITE_OK : finish(&parts, across_columns(target, node, &parts, query));
+}
+
+int translate(const Target *target, const Node *node, qs_query **query) {
+    return translate_node(target, node, false, query);
+}

@@ -1,0 +1,49 @@
+#include "support.h"
+
+sqlite3 *connect_to(const char *path) {
+    sqlite3 *db;
+    char *message = NULL;
+    CHECK(sqlite3_open(path, &db) == SQLITE_OK && getenv("QSI_SQLITE"));
+    sqlite3_extended_result_codes(db, true);
+    sqlite3_enable_load_extension(db, true);
+    if (sqlite3_load_extension(db, getenv("QSI_SQLITE"), NULL, &message)) fail(__FILE__, __LINE__, "%s", message);
+    return db;
+}
+
+/* It fails if the extension has left a statement unfinalized. */
+void disconnect(sqlite3 *db) { EQUAL(sqlite3_close(db), SQLITE_OK); }
+
+static int add_row(void *rows, int count, char **values, char **names) {
+    (void)names;
+    for (int i = 0; i < count; i++)
+        sqlite3_str_appendf(rows, "%s%c", values[i] ? values[i] : "NULL", i + 1 < count ? '|' : ';');
+    return 0;
+}
+
+Outcome attempt(sqlite3 *db, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *sql = sqlite3_vmprintf(format, arguments), *message = NULL;
+    va_end(arguments);
+    sqlite3_str *rows = sqlite3_str_new(NULL);
+    int code = sqlite3_exec(db, sql, add_row, rows, &message);
+    char *text = sqlite3_str_finish(rows);
+    Outcome outcome = {code == SQLITE_CORRUPT_VTAB ? code : code & 0xFF, sqlite3_mprintf("%s", code ? message : text)};
+    sqlite3_free(sql);
+    sqlite3_free(message);
+    sqlite3_free(text);
+    return outcome;
+}
+
+int64_t number(sqlite3 *db, const char *sql) {
+    Outcome outcome = attempt(db, "%s", sql);
+    int64_t value = strtoll(outcome.text, NULL, 10);
+    expect(__FILE__, __LINE__, outcome, SQLITE_OK, NULL);
+    return value;
+}
+
+void expect(const char *file, int line, Outcome outcome, int code, const char *text) {
+    if (outcome.code != code || (text && (code ? !strstr(outcome.text, text) : strcmp(outcome.text, text))))
+        fail(file, line, "got %d: %s\nwanted %d: %s", outcome.code, outcome.text, code, text ? text : "");
+    sqlite3_free(outcome.text);
+}

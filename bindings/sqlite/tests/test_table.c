@@ -1,0 +1,235 @@
+/* Declarations, names, commands, ranking, and what a database does with any table. */
+#include <math.h>
+
+#include "support.h"
+
+static sqlite3 *wines(const char *path) {
+    sqlite3 *db = connect_to(path);
+    RUN(db, "CREATE VIRTUAL TABLE t USING qsi(title, body);"
+            "INSERT INTO t VALUES('red wine', 'a dry red from the south'), ('white wine', 'goes with red mullet'),"
+            "('cider', 'not wine at all, nor is it red wine')");
+    return db;
+}
+
+TEST(what_is_not_supported_is_refused_by_name) {
+    sqlite3 *db = wines(":memory:");
+    const char *const refusals[][2] = {
+        {"a, prefix = '2 3'", "prefix"},
+        {"a, detail = none", "detail='none'"},
+        {"a, columnsize = 0", "columnsize"},
+        {"a, content = ''", "content=''"},
+        {"a, contentless_delete = 1", "contentless_delete"},
+        {"a, locale = 1", "locale"},
+        {"a TEXT", "TEXT"},
+        {"a, tokenize = nonesuch", "nonesuch"},
+        {"a, tokenize = 'unicode61 nonsense 1'", "unicode61 refused"},
+        {"a, tokenize = ascii, tokenize = ascii", "twice"},
+        {"a, rank", "rank"},
+        {"a, A", "duplicate column"},
+        {"u", "duplicate column"},
+        {"", "needs a column"},
+    };
+    for (size_t i = 0; i < COUNT(refusals); i++)
+        REFUSED(db, SQLITE_ERROR, refusals[i][1], "CREATE VIRTUAL TABLE u USING qsi(%s)", refusals[i][0]);
+    ROWS(db, "0;", "SELECT count(*) FROM sqlite_master WHERE name LIKE 'u%%'");
+    REFUSED(db, SQLITE_ERROR, "'automerge'", "INSERT INTO t(t, rank) VALUES('automerge', 4)");
+    REFUSED(db, SQLITE_ERROR, "external content", "INSERT INTO t(t) VALUES('delete-all')");
+    REFUSED(db, SQLITE_ERROR, "mine()", "SELECT * FROM t WHERE t MATCH 'red' AND rank MATCH 'mine()'");
+    REFUSED(db, SQLITE_ERROR, "random()", "INSERT INTO t(t, rank) VALUES('rank', 'bm25(random())')");
+    REFUSED(db, SQLITE_ERROR, "not -1", "SELECT bm25(t, -1) FROM t('red')");
+    REFUSED(db, SQLITE_RANGE, "no column 2", "SELECT highlight(t, 2, '', '') FROM t('red')");
+    REFUSED(db, SQLITE_ERROR, "first argument", "SELECT bm25(title) FROM t('red')");
+    REFUSED(db, SQLITE_ERROR, "parentheses", "SELECT * FROM t(printf('%%.100000c', '('))");
+    REFUSED(db, SQLITE_ERROR, "clauses", "SELECT * FROM t(replace(printf('%%.20000c', 'a'), 'a', 'a '))");
+    REFUSED(db, SQLITE_MISMATCH, "integer", "UPDATE t SET rowid = 'one' WHERE rowid = 1");
+    ROWS(db, "3;", "SELECT count(*) FROM t('red')");
+    disconnect(db);
+}
+
+TEST(names_stay_text_through_renaming_and_dropping) {
+    sqlite3 *db = connect_to(":memory:");
+    const char *schema = "s\"; --", *name = "t\"'); DROP TABLE kept; --%s", *column = "c\"', [x]", *renamed = "`%n\"";
+    RUN(db, "ATTACH ':memory:' AS \"%w\"; CREATE TABLE \"%w\".kept(\"%w\")", schema, schema, column);
+    RUN(db, "INSERT INTO kept VALUES('outer words'); CREATE VIRTUAL TABLE \"%w\".\"%w\" USING qsi(\"%w\")", schema,
+        name, column);
+    RUN(db, "BEGIN; INSERT INTO \"%w\" VALUES('some words'); ALTER TABLE \"%w\" RENAME TO \"%w\"", name, name, renamed);
+    RUN(db, "INSERT INTO \"%w\" VALUES('more words'); COMMIT", renamed);
+    ROWS(db, "some words;more words;", "SELECT * FROM \"%w\"('\"c\"\"'', [x]\": words')", renamed);
+    REFUSED(db, SQLITE_ERROR, "its column", "ALTER TABLE \"%w\" RENAME TO \"%w\"", renamed, column);
+    RUN(db, "CREATE VIRTUAL TABLE \"%w\".e USING qsi(\"%w\", content = [kept]); INSERT INTO e(e) VALUES('rebuild')",
+        schema, column);
+    ROWS(db, "outer words;", "SELECT * FROM e('words')");
+    RUN(db, "DROP TABLE e; DROP TABLE \"%w\"", renamed);
+    ROWS(db, "kept;", "SELECT name FROM \"%w\".sqlite_master", schema);
+    disconnect(db);
+}
+
+TEST(a_word_ranks_by_bm25f) {
+    sqlite3 *db = wines(":memory:");
+    /* `red` in each row, with the title weighing 3. It is in the body of all three. */
+    const double counts[] = {3 + 1, 1, 1}, lengths[] = {3 * 2 + 6, 3 * 2 + 4, 3 * 1 + 9}, average = 34 / 3.0;
+    for (int row = 0; row < 3; row++) {
+        double score = log(1 + 0.5 / 3.5) * counts[row] / (counts[row] + 1.2 * (0.25 + 0.75 * lengths[row] / average));
+        ROWS(db, "1|1;",
+             "SELECT abs(bm25(t, 3) + %f) < 1e-5, abs(rank + %f) < 1e-5 FROM t('red', 'bm25(3, 1)') WHERE rowid = %d",
+             score, score, row + 1);
+    }
+    ROWS(db, "3;", "SELECT rowid FROM t('wine') ORDER BY bm25(t, 0, 1) LIMIT 1");
+    ROWS(db, "1;2;3;", "SELECT rowid FROM t('wine') ORDER BY bm25(t, 1, 0), bm25(t, 2, 0), rowid");
+    RUN(db, "INSERT INTO t(t, rank) VALUES('rank', 'bm25(0, 1)'); INSERT INTO t(t) VALUES('rebuild')");
+    ROWS(db, "3;", "SELECT rowid FROM t('wine') ORDER BY rank LIMIT 1");
+    ROWS(db, "3;", "SELECT rowid FROM t('wine') WHERE rank MATCH 'bm25(1, 0)' ORDER BY rank DESC LIMIT 1");
+    /* A prefix counts its occurrences too. */
+    RUN(db, "INSERT INTO t(rowid, body) VALUES(4, 'port and more and more'), (5, 'port and porter and ports')");
+    ROWS(db, "5;4;", "SELECT rowid FROM t('port*') ORDER BY rank");
+    disconnect(db);
+}
+
+TEST(a_conflict_is_resolved_as_the_statement_asks) {
+    sqlite3 *db = wines(":memory:");
+    const char *insert = "INSERT OR %s INTO t(rowid, body) VALUES(%d, 'new'), (1, 'new'), (%d, 'new')";
+    RUN(db, "BEGIN");
+    RUN(db, insert, "IGNORE", 4, 5);
+    REFUSED(db, SQLITE_CONSTRAINT, "UNIQUE", insert, "FAIL", 6, 7);
+    REFUSED(db, SQLITE_CONSTRAINT, "UNIQUE", insert, "ABORT", 8, 9);
+    ROWS(db, "4;5;6;", "SELECT rowid FROM t('new')");
+    REFUSED(db, SQLITE_CONSTRAINT, "UNIQUE", insert, "ROLLBACK", 8, 9);
+    ROWS(db, "", "SELECT rowid FROM t('new')");
+    disconnect(db);
+}
+
+TEST(only_what_matched_is_marked) {
+    sqlite3 *db = wines(":memory:");
+    ROWS(db, "[cider]|not wine at all, nor is it red wine;",
+         "SELECT highlight(t, 0, '[', ']'), highlight(t, 1, '[', ']') FROM t('cider OR (nor NOT red)')");
+    ROWS(db, "a [dry] red from the south;goes with [red] [mullet];not wine [at] all, nor is it red wine;",
+         "SELECT highlight(t, 1, '[', ']') FROM t('dry OR at OR NEAR(red mullet, 0) OR NEAR(red \"is all\")')");
+    ROWS(db, "[red]…;", "SELECT snippet(t, -1, '[', ']', '…', 1) FROM t('red south')");
+    disconnect(db);
+}
+
+TEST(segments_merge_by_themselves_and_pass_the_limit_on_a_blob) {
+    sqlite3 *db = wines("db");
+    sqlite3_limit(db, SQLITE_LIMIT_LENGTH, 2000);
+    RUN(db, "PRAGMA synchronous = OFF");
+    for (int i = 0; i < 1000; i++) RUN(db, "INSERT INTO t VALUES('word%d', 'common and more%d')", i, i % 7);
+    CHECK(number(db, "SELECT max(id) >> 48 FROM t_data") < 32);
+    CHECK(number(db, "SELECT max(id & 0xFFFFFFFF) FROM t_data") > 2);
+    int64_t whole = number(db, "SELECT sum(length(block)) FROM t_data");
+    RUN(db, "DELETE FROM t WHERE rowid %% 10 AND rowid > 3");
+    CHECK(number(db, "SELECT sum(length(block)) FROM t_data") < whole / 4);
+    sqlite3 *other = connect_to("db");
+    ROWS(other, "100;", "SELECT count(*) FROM t('common')");
+    RUN(db, "DELETE FROM t WHERE rowid = 10; INSERT INTO t VALUES('a', 'b'); INSERT INTO t(t) VALUES('optimize')");
+    ROWS(other, "1|99;", "SELECT max(id) >> 48, (SELECT count(*) FROM t('common')) FROM t_data");
+    RUN(db, "DELETE FROM t");
+    ROWS(other, "1|0;", "SELECT count(*), (SELECT count(*) FROM t('common')) FROM t_data");
+    disconnect(other);
+    disconnect(db);
+}
+
+TEST(connections_see_what_is_committed_and_keep_their_snapshots) {
+    sqlite3 *writer = wines("db"), *reader = connect_to("db");
+    RUN(writer, "PRAGMA journal_mode = WAL; BEGIN; DELETE FROM t WHERE rowid = 1; INSERT INTO t VALUES('rose', 'red')");
+    ROWS(writer, "2;3;4;", "SELECT rowid FROM t('red')");
+    ROWS(reader, "1;2;3;", "BEGIN; SELECT rowid FROM t('red')");
+    RUN(writer, "COMMIT");
+    ROWS(reader, "1;2;3;", "SELECT rowid FROM t('red')");
+    REFUSED(reader, SQLITE_BUSY, "locked", "DELETE FROM t WHERE rowid = 2");
+    ROWS(reader, "2;3;4;", "COMMIT; SELECT rowid FROM t('red')");
+    for (int i = 0; i < 40; i++)
+        RUN(i % 3 ? reader : writer, "REPLACE INTO t(rowid, body) VALUES(%d, 'red')", 10 + i % 25);
+    ROWS(writer, "28;", "INSERT INTO t(t) VALUES('integrity-check'); SELECT count(*) FROM t('red')");
+    disconnect(reader);
+    disconnect(writer);
+}
+
+static void back_up(sqlite3 *from, sqlite3 *to) {
+    sqlite3_backup *backup = sqlite3_backup_init(to, "main", from, "main");
+    EQUAL(sqlite3_backup_step(backup, -1), SQLITE_DONE);
+    EQUAL(sqlite3_backup_finish(backup), SQLITE_OK);
+}
+
+TEST(a_backup_is_whole_and_can_be_restored_under_an_open_table) {
+    sqlite3 *db = wines("db"), *copy = connect_to("copy"), *reader = connect_to("db");
+    back_up(db, copy);
+    RUN(db, "DELETE FROM t WHERE rowid = 1");
+    RUN(copy, "DELETE FROM t WHERE rowid = 2");
+    ROWS(reader, "2;3;", "SELECT rowid FROM t('red')");
+    back_up(copy, db);
+    ROWS(reader, "1;3;", "SELECT rowid FROM t('red')");
+    RUN(db, "VACUUM INTO 'vacuumed'; ATTACH 'file:vacuumed?mode=ro' AS v");
+    ROWS(db, "1;3;", "SELECT rowid FROM v.t('red') ORDER BY rowid");
+    disconnect(reader);
+    disconnect(copy);
+    disconnect(db);
+}
+
+TEST(a_cursor_outlives_changes_to_its_table) {
+    sqlite3 *db = wines(":memory:");
+    sqlite3_stmt *open;
+    RUN(db, "BEGIN; INSERT INTO t VALUES('rose', 'red')");
+    sqlite3_prepare_v2(db, "SELECT rowid, highlight(t, 0, '[', ']') FROM t('red')", -1, &open, NULL);
+    EQUAL(sqlite3_step(open), SQLITE_ROW);
+    RUN(db, "ROLLBACK; DELETE FROM t WHERE rowid = 2; INSERT INTO t(t) VALUES('optimize')");
+    EQUAL(sqlite3_step(open), SQLITE_ROW);
+    EQUAL(sqlite3_column_int(open, 0), 3);
+    EQUAL(sqlite3_step(open), SQLITE_DONE);
+    sqlite3_finalize(open);
+    RUN(db, "INSERT INTO t SELECT * FROM t('red'); UPDATE t SET title = 'found' WHERE t MATCH 'cider'");
+    ROWS(db, "3|5;5|3;", "SELECT a.rowid, b.rowid FROM t AS a, t AS b WHERE a.t MATCH 'found' AND b.t MATCH a.title"
+                         " AND a.rowid != b.rowid");
+    disconnect(db);
+}
+
+TEST(a_table_can_be_created_and_rolled_back_within_a_transaction) {
+    sqlite3 *db = connect_to(":memory:");
+    const char *create = "SAVEPOINT s; CREATE VIRTUAL TABLE t USING qsi(a); INSERT INTO t VALUES";
+    RUN(db, "BEGIN; %s('lost'); ROLLBACK TO s; COMMIT", create);
+    RUN(db, "BEGIN; %s('lost'); ROLLBACK TO s; %s('kept'); COMMIT", create, create);
+    ROWS(db, "kept;", "SELECT * FROM t('lost OR kept'); INSERT INTO t(t) VALUES('integrity-check')");
+    disconnect(db);
+}
+
+TEST(external_content_is_indexed_as_it_is_told) {
+    sqlite3 *db = connect_to(":memory:");
+    RUN(db, "CREATE TABLE source(a); INSERT INTO source VALUES('one'), ('two');"
+            "CREATE VIRTUAL TABLE t USING qsi(a, content = source); INSERT INTO t(a) SELECT a FROM source");
+    ROWS(db, "2|two;", "SELECT rowid, a FROM t('two')");
+    RUN(db, "DELETE FROM t WHERE rowid = 2; INSERT INTO t VALUES('two'); INSERT INTO t(rowid, a) VALUES(1, 'one')");
+    RUN(db, "INSERT INTO t(t, rank) VALUES('integrity-check', 1); DELETE FROM source WHERE a = 'two'");
+    RUN(db, "INSERT INTO t(t) VALUES('integrity-check')");
+    REFUSED(db, SQLITE_CORRUPT_VTAB, "differs", "INSERT INTO t(t, rank) VALUES('integrity-check', 1)");
+    REFUSED(db, SQLITE_CORRUPT_VTAB, "row 2", "SELECT a FROM t('two')");
+    ROWS(db, "", "INSERT INTO t(t) VALUES('delete-all'); SELECT rowid FROM t('one OR two')");
+    RUN(db, "CREATE VIRTUAL TABLE loop USING qsi(a, content = loop); CREATE VIRTUAL TABLE lost USING qsi(b, content = "
+            "source)");
+    REFUSED(db, SQLITE_ERROR, "lead back", "SELECT * FROM loop");
+    REFUSED(db, SQLITE_ERROR, "no such column", "INSERT INTO lost(lost) VALUES('rebuild')");
+    disconnect(db);
+}
+
+TEST(odd_tables_and_values_work) {
+    sqlite3 *db = connect_to(":memory:");
+    RUN(db, "PRAGMA encoding = 'UTF-16le'; CREATE VIRTUAL TABLE t USING qsi(a); CREATE VIRTUAL TABLE none USING qsi(a "
+            "UNINDEXED)");
+    ROWS(db, "x;", "INSERT INTO none VALUES('x'); SELECT * FROM none('x'); SELECT * FROM none");
+    RUN(db, "INSERT INTO t(rowid, a) VALUES(9223372036854775807, 'un café'), (2, printf('%%.40000c', 'x'))");
+    ROWS(db, "9223372036854775807|un [café];", "SELECT rowid, highlight(t, 0, '[', ']') FROM t('cafe')");
+    ROWS(db, "2;", "SELECT rowid FROM t(printf('%%.40000c', 'x'))");
+    ROWS(db, "2;2;",
+         "SELECT rowid FROM t WHERE rowid > 1.5 AND rowid < '2.5'; SELECT rowid FROM t('x*') WHERE rowid = '2';"
+         "SELECT rowid FROM t WHERE rowid = 2.5 OR rowid = NULL");
+    disconnect(db);
+}
+
+TEST(it_works_in_a_defensive_connection) {
+    sqlite3 *db = connect_to(":memory:");
+    sqlite3_db_config(db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
+    RUN(db, "PRAGMA trusted_schema = OFF; CREATE VIRTUAL TABLE t USING qsi(a); CREATE TABLE source(a);"
+            "CREATE TRIGGER added AFTER INSERT ON source BEGIN INSERT INTO t VALUES(new.a); END;"
+            "INSERT INTO source VALUES('word'); ALTER TABLE t RENAME TO u");
+    REFUSED(db, SQLITE_ERROR, "may not be modified", "DELETE FROM u_data");
+    ROWS(db, "word;", "SELECT * FROM u('word'); DROP TABLE u");
+    disconnect(db);
+}

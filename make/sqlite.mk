@@ -1,0 +1,49 @@
+# The SQLite extension.
+
+TESTS += test-sqlite
+LINTS += lint-sqlite
+
+SQLITE_OUT := target/sqlite
+SQLITE_EXTENSION := $(SQLITE_OUT)/libqsi_sqlite.so
+SQLITE_SOURCES := $(wildcard bindings/sqlite/src/*) include/qsi.h
+SQLITE_TESTS := $(wildcard bindings/sqlite/tests/*.[ch] c-tests/harness.[ch])
+SQLITE_FLAGS := -std=c11 -Wall -Wextra -Wpedantic -Wshadow -Werror -Iinclude $(CPPFLAGS)
+HAVE_SQLITE := $(shell echo | $(CC) $(CPPFLAGS) -include sqlite3ext.h -E -x c - > /dev/null 2>&1 && echo yes)
+
+.PHONY: sqlite install-sqlite test-sqlite test-sqlite-examples lint-sqlite
+
+# It holds a libqsi of its own and exports only its entry point, so it cannot clash with another in the process.
+$(SQLITE_EXTENSION): SQLITE_FLAGS += -O2 $(CFLAGS)
+$(SQLITE_OUT)/sanitized/libqsi_sqlite.so: SQLITE_FLAGS += -O1 -g $(C_SANITIZE)
+$(SQLITE_EXTENSION) $(SQLITE_OUT)/sanitized/libqsi_sqlite.so: $(SQLITE_SOURCES) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(CC) $(SQLITE_FLAGS) -shared -fPIC -fvisibility=hidden $(filter %.c,$^) $(LIBRARY:.so=.a) $(LDFLAGS) \
+	    -Wl,--exclude-libs,ALL,--gc-sections,--no-undefined -pthread -lm -ldl -o $@
+
+$(SQLITE_OUT)/tests: $(SQLITE_TESTS) | stage-library
+	@mkdir -p $(@D)
+	$(CC) $(C_FLAGS) $(SQLITE_FLAGS) $(C_SANITIZE) -D_DEFAULT_SOURCE -Ic-tests $(filter %.c,$^) -o $@ \
+	    $(LDFLAGS) -lsqlite3 $(C_LINK)
+
+ifdef HAVE_SQLITE
+sqlite: $(SQLITE_EXTENSION) ## Build target/sqlite/libqsi_sqlite.so
+
+install-sqlite: sqlite ## Install it under PREFIX
+	install -d "$(DESTDIR)$(LIBDIR)"
+	install -s $(SQLITE_EXTENSION) "$(DESTDIR)$(LIBDIR)"
+
+test-sqlite: $(SQLITE_OUT)/tests $(SQLITE_OUT)/sanitized/libqsi_sqlite.so test-sqlite-examples ## Hold it to FTS5's answers
+	QSI_SQLITE=$(CURDIR)/$(SQLITE_OUT)/sanitized/libqsi_sqlite $<
+
+test-sqlite-examples: sqlite
+	MAKE='$(MAKE)' bindings/sqlite/tests/examples.sh
+
+# The compiler's warnings are errors.
+lint-sqlite: sqlite $(SQLITE_OUT)/tests $(bench_drivers)/sqlite
+else
+test-sqlite lint-sqlite:
+	@$(call missing,sqlite3ext.h (libsqlite3-dev on Debian),$@)
+
+sqlite install-sqlite:
+	@echo "make $@ needs SQLite's header sqlite3ext.h: libsqlite3-dev on Debian" >&2; false
+endif
