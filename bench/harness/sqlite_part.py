@@ -15,6 +15,7 @@ MEASURES: dict[str, tuple[str, float | None]] = {
         f"{kind}-top10-later": (f"Top 10, {name}, after 1,000 small transactions, µs", targets.SQLITE_TOP10)
         for kind, name in KINDS.items()
     },
+    "prefix-top10": ("Top 10, a prefix of three letters, µs", None),
     "and-snippets": ("Top 10 with snippets, AND, µs", None),
     **{f"{kind}-all": (f"Every rowid, {name}, µs", None) for kind, name in KINDS.items()},
     "load": ("Bulk load, s", targets.SQLITE_LOAD),

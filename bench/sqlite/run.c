@@ -106,6 +106,7 @@ static void report(const char *name, const char *suffix, const double figures[EN
 }
 
 static char *match_text(const char *kind, const char *words) {
+    if (!strcmp(kind, "prefix")) return sqlite3_mprintf("%s", words);
     const char *between = !strcmp(kind, "and") ? "\" AND \"" : !strcmp(kind, "or") ? "\" OR \"" : " ";
     sqlite3_str *text = sqlite3_str_new(NULL);
     sqlite3_str_appendall(text, "\"");
@@ -179,6 +180,7 @@ int main(int count, char **arguments) {
     report("memory", "", memory, 1e-6);
     search_each_kind(queries, top, "-top10");
     search(queries, "and", snippets, "-snippets");
+    search(queries, "prefix", top, "-top10");
     for (int engine = 0; engine < ENGINES; engine++) small[engine] = add(engine, corpus, SMALL_TRANSACTIONS, "", "");
     report("small", "", small, 1e6 / SMALL_TRANSACTIONS);
     search_each_kind(queries, top, "-top10-later");

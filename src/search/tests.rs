@@ -139,6 +139,7 @@ fn loose_phrases_and_slots_of_several_terms_stay_on_vectors_and_use_the_threshol
         let compared = [ranked, scored].map(|steps| steps.on(Route::PositionsCompared));
         assert!((1..compared[1]).contains(&compared[0]), "{query}: {compared:?}");
     }
+    assert_eq!(ranking(&phrase(&["w20*"], 0)).on(Route::DecidedAlone), 0);
     assert!(counting(&parse("WITHIN/9(\"w1 w2\" w3)")).on(Route::DecidedAlone) > 0);
 }
 

@@ -25,7 +25,7 @@ SQLITE_EXTENSION_INIT3
     (RESERVE(vector, 1) ? SQLITE_NOMEM : ((vector).items[(vector).count++] = (__VA_ARGS__), SQLITE_OK))
 #define APPEND(vector, source, more) \
     (RESERVE(vector, more) ? SQLITE_NOMEM \
-        : (copy((vector).items + (vector).count, source, (more) * sizeof *(vector).items), \
+        : (copy_bytes((vector).items + (vector).count, source, (more) * sizeof *(vector).items), \
            (vector).count += (more), SQLITE_OK))
 
 typedef VECTOR(char) Bytes;
@@ -42,9 +42,12 @@ static inline int grow(void *items, size_t *capacity, size_t count, size_t item_
 }
 
 /* Unlike memcpy, it takes a null source of no bytes, which is how SQLite gives an empty BLOB. */
-static inline void copy(void *target, const void *source, size_t size) {
+static inline void copy_bytes(void *target, const void *source, size_t size) {
     if (size) memcpy(target, source, size);
 }
+
+static inline const char *after_spaces(const char *text) { return text + strspn(text, " \t\n\r"); }
+static inline bool is(const char *word, const char *in_any_case) { return sqlite3_stricmp(word, in_any_case) == 0; }
 
 /* Bitmaps are laid out as libqsi takes them. */
 static inline bool has_bit(const uint8_t *bits, uint32_t bit) { return bits[bit / 8] >> bit % 8 & 1; }
@@ -64,7 +67,7 @@ static inline uint64_t checksum(uint64_t seed, const char *bytes, size_t size) {
         sum = mix(sum, word);
     }
     word = 0;
-    copy(&word, bytes, size);
+    copy_bytes(&word, bytes, size);
     return mix(sum, word);
 }
 

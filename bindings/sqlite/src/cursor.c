@@ -60,8 +60,7 @@ int cursor_open(sqlite3_vtab *table, sqlite3_vtab_cursor **base) {
 static bool is_match(const Cursor *cursor) { return cursor->search.expression.root; }
 
 static void close_content(Cursor *cursor) {
-    bool falling = !is_match(cursor) && cursor->search.order == BY_FALLING_ROWID;
-    if (cursor->content) content_close(cursor->search.table, cursor->content, falling);
+    if (cursor->content) content_close(cursor->search.table, cursor->content);
     cursor->content = NULL;
 }
 

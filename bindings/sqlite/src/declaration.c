@@ -1,8 +1,6 @@
 /* The arguments of CREATE VIRTUAL TABLE: columns, and options of the form `name = value`. */
 #include "table.h"
 
-static const char *after_spaces(const char *text) { return text + strspn(text, " \t\n\r"); }
-
 size_t bareword_length(const char *text) {
     const unsigned char *at = (const unsigned char *)text;
     while (*at >= 0x80 || *at == '_' || *at == 0x1A || (*at >= '0' && *at <= '9') ||
@@ -51,8 +49,6 @@ static void words_free(Words *words) {
     for (size_t i = 0; i < words->count; i++) sqlite3_free(words->items[i]);
     free(words->items);
 }
-
-static bool is(const char *word, const char *expected) { return sqlite3_stricmp(word, expected) == 0; }
 
 /* FTS5 lends its tokenizers, the host's own among them. */
 static int make_tokenizer(Table *table, const Words *words) {

@@ -11,13 +11,14 @@ static const char *const SHADOW_TABLES[] = {"data", "content"};
 static int shadow_table_count(const Table *table) { return table->content ? 1 : 2; }
 
 static int is_shadow_name(const char *suffix) {
-    return !sqlite3_stricmp(suffix, SHADOW_TABLES[0]) || !sqlite3_stricmp(suffix, SHADOW_TABLES[1]);
+    return is(suffix, SHADOW_TABLES[0]) || is(suffix, SHADOW_TABLES[1]);
 }
 
 static int table_disconnect(sqlite3_vtab *base) {
     Table *table = (Table *)base;
-    index_free(table);
+    index_close(table);
     for (int i = 0; i < STATEMENTS; i++) sqlite3_finalize(table->statements[i]);
+    sqlite3_finalize(table->spare_row_reader);
     if (table->tokenizer_state) table->tokenizer.xDelete(table->tokenizer_state);
     for (size_t i = 0; i < table->columns.count; i++) sqlite3_free(table->columns.items[i].name);
     free(table->columns.items);
@@ -39,44 +40,41 @@ static int create_shadow_tables(Table *table) {
         TRY(execute(table, sqlite3_str_finish(sql)));
     }
     index_clear(table);
-    table->index->is_new = true;
     return index_save(table);
 }
 
 /* The arguments are the module, the schema, the table, and then the user's. */
-static int set_up(Table *table, int count, const char *const *arguments) {
+static int set_up(Table *table, Index **indices, bool is_new, int count, const char *const *arguments) {
     table->schema = sqlite3_mprintf("%s", arguments[1]);
     table->name = sqlite3_mprintf("%s", arguments[2]);
     if (!table->schema || !table->name) return SQLITE_NOMEM;
     TRY(declare_table(table, count - 3, arguments + 3));
     TRY(sqlite3_vtab_config(table->db, SQLITE_VTAB_CONSTRAINT_SUPPORT, 1));
     TRY(sqlite3_vtab_config(table->db, SQLITE_VTAB_INNOCUOUS));
-    return index_new(table);
+    TRY(index_open(table, indices, is_new, count, arguments));
+    return is_new ? create_shadow_tables(table) : SQLITE_OK;
 }
 
-static int open_table(sqlite3 *db, bool is_new, int count, const char *const *arguments, sqlite3_vtab **base,
-                      char **error) {
+static int open_table(sqlite3 *db, Index **indices, bool is_new, int count, const char *const *arguments,
+                      sqlite3_vtab **base, char **error) {
     Table *table = calloc(1, sizeof *table);
     if (!table) return SQLITE_NOMEM;
     table->db = db;
-    int code = set_up(table, count, arguments);
-    if (code == SQLITE_OK && is_new) code = create_shadow_tables(table);
+    int code = set_up(table, indices, is_new, count, arguments);
     if (code == SQLITE_OK) return *base = &table->base, SQLITE_OK;
     *error = sqlite3_mprintf("%s", table->base.zErrMsg ? table->base.zErrMsg : sqlite3_errstr(code));
     table_disconnect(&table->base);
     return code;
 }
 
-static int table_create(sqlite3 *db, void *unused, int count, const char *const *arguments, sqlite3_vtab **base,
+static int table_create(sqlite3 *db, void *indices, int count, const char *const *arguments, sqlite3_vtab **base,
                         char **error) {
-    (void)unused;
-    return open_table(db, true, count, arguments, base, error);
+    return open_table(db, indices, true, count, arguments, base, error);
 }
 
-static int table_connect(sqlite3 *db, void *unused, int count, const char *const *arguments, sqlite3_vtab **base,
+static int table_connect(sqlite3 *db, void *indices, int count, const char *const *arguments, sqlite3_vtab **base,
                          char **error) {
-    (void)unused;
-    return open_table(db, false, count, arguments, base, error);
+    return open_table(db, indices, false, count, arguments, base, error);
 }
 
 static int table_destroy(sqlite3_vtab *base) {
@@ -92,9 +90,9 @@ static int table_destroy(sqlite3_vtab *base) {
 static int table_rename(sqlite3_vtab *base, const char *name) {
     Table *table = (Table *)base;
     for (size_t i = 0; i < table->columns.count; i++)
-        if (!sqlite3_stricmp(name, table->columns.items[i].name))
+        if (is(name, table->columns.items[i].name))
             return fail(table, SQLITE_ERROR, "qsi: a table cannot have the name of its column %s", name);
-    if (!sqlite3_stricmp(name, "rank")) return fail(table, SQLITE_ERROR, "qsi: reserved table name: %s", name);
+    if (is(name, "rank")) return fail(table, SQLITE_ERROR, "qsi: reserved table name: %s", name);
     TRY(index_save(table));
     for (int i = 0; i < shadow_table_count(table); i++) {
         const char *format = "ALTER TABLE \"%w\".\"%w_%s\" RENAME TO \"%w_%s\"", *suffix = SHADOW_TABLES[i];
@@ -104,12 +102,14 @@ static int table_rename(sqlite3_vtab *base, const char *name) {
 }
 
 /* Without it, SQLite would not call the other methods of a transaction. */
-static int table_begin(sqlite3_vtab *base) {
+static int table_begin(sqlite3_vtab *base) { return (void)base, SQLITE_OK; }
+
+static int table_sync(sqlite3_vtab *base) { return index_save((Table *)base); }
+
+static int table_commit(sqlite3_vtab *base) {
     ((Table *)base)->index->is_new = false;
     return SQLITE_OK;
 }
-
-static int table_sync(sqlite3_vtab *base) { return index_save((Table *)base); }
 
 static int table_rollback(sqlite3_vtab *base) {
     ((Table *)base)->index->rolled_back = true;
@@ -119,15 +119,15 @@ static int table_rollback(sqlite3_vtab *base) {
 /* The table's own statements may open savepoints too. Those hold no change to the index in memory. */
 static int table_savepoint(sqlite3_vtab *base, int savepoint) {
     Table *table = (Table *)base;
-    int code = table->nested ? SQLITE_OK : index_save(table);
+    int code = *table->nested ? SQLITE_OK : index_save(table);
     if (code != SQLITE_OK && savepoint < table->index->failed_savepoint) table->index->failed_savepoint = savepoint;
     return code;
 }
 
-/* Going back to a savepoint that could not be kept would lose earlier changes, so the failure stands. */
+/* Going back to a savepoint that could not be kept would drop changes from before it. */
 static int table_rollback_to(sqlite3_vtab *base, int savepoint) {
     Table *table = (Table *)base;
-    return table->nested || savepoint >= table->index->failed_savepoint ? SQLITE_OK : table_rollback(base);
+    return *table->nested || savepoint >= table->index->failed_savepoint ? SQLITE_OK : table_rollback(base);
 }
 
 static const sqlite3_module MODULE = {
@@ -137,15 +137,18 @@ static const sqlite3_module MODULE = {
     .xBestIndex = table_best_index, .xFindFunction = table_find_function,
     .xOpen = cursor_open, .xClose = cursor_close, .xFilter = cursor_filter, .xNext = cursor_next, .xEof = cursor_eof,
     .xColumn = cursor_column, .xRowid = cursor_rowid,
-    .xUpdate = table_update, .xBegin = table_begin, .xSync = table_sync, .xRollback = table_rollback,
-    .xSavepoint = table_savepoint, .xRollbackTo = table_rollback_to,
+    .xUpdate = table_update, .xBegin = table_begin, .xSync = table_sync, .xCommit = table_commit,
+    .xRollback = table_rollback, .xSavepoint = table_savepoint, .xRollbackTo = table_rollback_to,
 };
 
 /* SQLite derives this name from that of the file, libqsi_sqlite. */
 __attribute__((visibility("default"))) int sqlite3_qsisqlite_init(sqlite3 *db, char **error,
                                                                   const sqlite3_api_routines *api) {
     SQLITE_EXTENSION_INIT2(api);
-    if (sqlite3_libversion_number() >= OLDEST_SQLITE) return sqlite3_create_module(db, "qsi", &MODULE, NULL);
-    *error = sqlite3_mprintf("qsi needs SQLite 3.31 or later, not %s", sqlite3_libversion());
-    return SQLITE_ERROR;
+    if (sqlite3_libversion_number() < OLDEST_SQLITE) {
+        *error = sqlite3_mprintf("qsi needs SQLite 3.31 or later, not %s", sqlite3_libversion());
+        return SQLITE_ERROR;
+    }
+    Index **indices = calloc(1, sizeof *indices);
+    return indices ? sqlite3_create_module_v2(db, "qsi", &MODULE, indices, free) : SQLITE_NOMEM;
 }

@@ -233,7 +233,7 @@ int table_find_function(sqlite3_vtab *base, int count, const char *name,
     (void)base, (void)count;
     const char *const names[] = {BM25, HIGHLIGHT, SNIPPET};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-        if (sqlite3_stricmp(name, names[i])) continue;
+        if (!is(name, names[i])) continue;
         *function = call_function;
         *context = (void *)names[i];
         return true;

@@ -8,10 +8,22 @@ enum { MERGE_RATIO = 7 };
 /* Rows are gathered in one segment up to this many tokens, which take about 100 MB. */
 enum { MOST_PENDING_TOKENS = 1 << 24 };
 
-int index_new(Table *table) {
-    if (!(table->index = calloc(1, sizeof(Index)))) return SQLITE_NOMEM;
-    table->index->failed_savepoint = INT_MAX;
-    return (table->index->row = calloc(table->columns.count, sizeof(Tokens))) ? SQLITE_OK : SQLITE_NOMEM;
+int index_open(Table *table, Index **list, bool is_new, int count, const char *const *arguments) {
+    Index *index = table->index = calloc(1, sizeof *index);
+    if (!index) return SQLITE_NOMEM;
+    *index = (Index){.next = *list, .list = list, .references = 1, .is_new = is_new, .failed_savepoint = INT_MAX};
+    *list = index;
+    for (int i = 1; i < count; i++) TRY(APPEND(index->declaration, arguments[i], strlen(arguments[i]) + 1));
+    if (!(index->row = calloc(table->columns.count, sizeof(Tokens)))) return SQLITE_NOMEM;
+    for (Index *other = index->next; other && !is_new; other = other->next) {
+        const Bytes *own = &index->declaration, *others = &other->declaration;
+        if (own->count != others->count || memcmp(own->items, others->items, own->count)) continue;
+        index_close(table);
+        (table->index = other)->references++;
+        break;
+    }
+    table->nested = &table->index->nested;
+    return SQLITE_OK;
 }
 
 void snapshot_release(Snapshot *snapshot) {
@@ -47,9 +59,12 @@ static void keep_first_segments(Table *table, size_t count) {
     if (index->saved_segments > count) index->saved_segments = count;
 }
 
-void index_free(Table *table) {
-    Index *index = table->index;
-    if (!index) return;
+void index_close(Table *table) {
+    Index *index = table->index, **link;
+    if (!index || --index->references) return;
+    for (link = index->list; *link != index;) link = &(*link)->next;
+    *link = index->next;
+    free(index->declaration.items);
     keep_first_segments(table, 0);
     for (size_t i = 0; index->row && i < table->columns.count; i++) tokens_free(&index->row[i]);
     free(index->row);
@@ -256,14 +271,6 @@ static int check_manifest(Table *table) {
 static int write_changes(Table *table) {
     Index *index = table->index;
     Manifest *manifest = &index->manifest;
-    /* A rebuild does without a manifest. */
-    int code = manifest->name ? check_manifest(table) : SQLITE_OK;
-    /* SQLite does not tell a table of a rollback to a savepoint from before it was created. */
-    if (code == SQLITE_CORRUPT_VTAB && index->is_new) return index->rolled_back = true, SQLITE_OK;
-    TRY(code);
-    TRY(finish_and_merge(table));
-    if (!index->saved_segments || index->saved_segments < manifest->segments.count)
-        TRY(storage_delete_from(table, index->saved_segments));
     manifest->segments.count = 0;
     for (size_t place = 0; place < index->segments.count; place++) {
         Segment *segment = index->segments.items[place];
@@ -274,14 +281,24 @@ static int write_changes(Table *table) {
     TRY(storage_write_manifest(table, manifest));
     index->saved_segments = index->segments.count;
     index->has_unsaved_changes = false;
+    index->failed_savepoint = INT_MAX;
     return SQLITE_OK;
 }
 
 int index_save(Table *table) {
+    Index *index = table->index;
     TRY(check_transaction(table));
-    if (!table->index->has_unsaved_changes) return SQLITE_OK;
+    if (!index->has_unsaved_changes) return SQLITE_OK;
+    /* A new table and a rebuild do without a manifest. */
+    int code = index->manifest.name ? check_manifest(table) : SQLITE_OK;
+    /* SQLite does not tell a table of a rollback to a savepoint from before it was created. */
+    if (code == SQLITE_CORRUPT_VTAB && index->is_new) return index->rolled_back = true, SQLITE_OK;
+    TRY(code);
+    /* Until the first write has succeeded, a failure such as a lock leaves everything to be tried again. */
+    TRY(finish_and_merge(table));
+    TRY(storage_delete_from(table, index->saved_segments));
     sqlite3_int64 users_rowid = sqlite3_last_insert_rowid(table->db);
-    int code = write_changes(table);
+    code = write_changes(table);
     sqlite3_set_last_insert_rowid(table->db, users_rowid);
     return index_poison(table, code);
 }
@@ -318,8 +335,9 @@ static int fill_snapshot(Table *table, Snapshot *snapshot, const qs_segments **s
         TRY(storage_read_fields(table, place, segment));
         if (!segment->set) TRY(make_set(table, segment));
         sets[place] = segment->set;
-        bool follows = !place || snapshot->segments[place - 1]->summary.greatest_rowid < segment->summary.least_rowid;
-        snapshot->rowids_rise &= follows && segment->rowids_rise;
+        bool follows = !place || snapshot->segments[place - 1]->summary.greatest_rowid < segment_rowid(segment, 0);
+        if (follows && snapshot->rising_documents == snapshot->documents)
+            snapshot->rising_documents += segment->rising_documents;
         snapshot->documents += segment->summary.documents;
         snapshot->segments[snapshot->count++] = segment;
         segment->references++;
@@ -333,7 +351,6 @@ static int make_snapshot(Table *table) {
     index->snapshot = calloc(1, sizeof(Snapshot) + index->segments.count * sizeof(Segment *));
     if (!index->snapshot) return SQLITE_NOMEM;
     index->snapshot->references = 1;
-    index->snapshot->rowids_rise = true;
     const qs_segments **sets = calloc(index->segments.count + 1, sizeof *sets);
     int code = sets ? fill_snapshot(table, index->snapshot, sets) : SQLITE_NOMEM;
     free(sets);

@@ -13,13 +13,20 @@
 typedef struct {
     int references;
     qs_segments *set; /* null if nothing can match */
-    uint32_t documents;
-    bool rowids_rise;
+    uint32_t documents, rising_documents; /* as in a segment */
     size_t count;
     Segment *segments[];
 } Snapshot;
 
+/*
+ * After a change of schema SQLite connects to a table anew, while a transaction or a cursor may still use the old
+ * Table. The two then share their index, which they find in a list by their declaration.
+ */
 typedef struct Index {
+    struct Index *next, **list;
+    Bytes declaration;
+    int references, nested;
+
     Manifest manifest;
     VECTOR(Segment *) segments;
     size_t saved_segments; /* so many of the first are in the database */
@@ -42,8 +49,9 @@ typedef struct Index {
 
 /* index.c */
 
-int index_new(Table *table);
-void index_free(Table *table);
+/* The arguments are those of xConnect. A table that is being created shares with none. */
+int index_open(Table *table, Index **list, bool is_new, int count, const char *const *arguments);
+void index_close(Table *table);
 /* Catches up with other connections and with rollbacks. It comes before any other use in each call from SQLite. */
 int index_refresh(Table *table);
 /* Returns `code`, after which nothing more is allowed in this transaction unless it is SQLITE_OK. */

@@ -127,8 +127,10 @@ typedef struct {
 } Source;
 typedef VECTOR(Source) Sources;
 
-static int open_sources(const Target *target, const Expression *expression, Sources *sources) {
+static int open_sources(const Target *target, const Expression *expression, const Hits *candidates, Sources *sources) {
     qs_search_options options = {.size = sizeof options, .cancel = target->cancel};
+    options.first_doc = candidates->items[0].doc;
+    options.end_doc = candidates->items[candidates->count - 1].doc + 1;
     for (size_t n = 0; n < expression->nodes.count; n++) {
         Node *node = expression->nodes.items[n];
         for (size_t column = 0; is_phrase(node) && column < target->table->columns.count; column++) {
@@ -145,8 +147,10 @@ static int open_sources(const Target *target, const Expression *expression, Sour
     return SQLITE_OK;
 }
 
-static int confirm_each(Table *table, Node *root, const Sources *sources, qs_matches *candidates, uint8_t *confirmed) {
-    for (uint32_t doc; (doc = qs_matches_next(candidates)) != QS_END;) {
+static int confirm_each(Table *table, Node *root, const Sources *sources, Hits *candidates) {
+    size_t kept = 0;
+    for (size_t at = 0; at < candidates->count; at++) {
+        uint32_t doc = candidates->items[at].doc;
         drop_instances(root);
         for (const Source *source = sources->items; source < sources->items + sources->count; source++) {
             const qs_interval *intervals;
@@ -157,16 +161,18 @@ static int confirm_each(Table *table, Node *root, const Sources *sources, qs_mat
         }
         bool matches;
         TRY(evaluate(root, &matches));
-        if (matches) flip_bit(confirmed, doc);
+        if (matches) candidates->items[kept++] = candidates->items[at];
     }
+    candidates->count = kept;
     for (size_t i = 0; i < sources->count; i++) TRY(QSI(table, qs_matches_status, sources->items[i].matches));
-    return QSI(table, qs_matches_status, candidates);
+    return SQLITE_OK;
 }
 
-int confirm(const Target *target, const Expression *expression, qs_matches *candidates, uint8_t *confirmed) {
+int confirm(const Target *target, const Expression *expression, Hits *candidates) {
+    if (!candidates->count) return SQLITE_OK;
     Sources sources = {0};
-    int code = open_sources(target, expression, &sources);
-    if (code == SQLITE_OK) code = confirm_each(target->table, expression->root, &sources, candidates, confirmed);
+    int code = open_sources(target, expression, candidates, &sources);
+    if (code == SQLITE_OK) code = confirm_each(target->table, expression->root, &sources, candidates);
     for (size_t i = 0; i < sources.count; i++) qs_matches_free(sources.items[i].matches);
     free(sources.items);
     return code;

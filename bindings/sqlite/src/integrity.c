@@ -70,6 +70,6 @@ int check_integrity(Table *table, bool against_content) {
     sqlite3_stmt *rows;
     TRY(content_open(table, INT64_MIN, INT64_MAX, false, &rows));
     int code = add_content(table, rows, &of_content);
-    content_close(table, rows, false);
+    content_close(table, rows);
     return code == SQLITE_OK && of_index != of_content ? corrupt(table, "its index differs from its content") : code;
 }

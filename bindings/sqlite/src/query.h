@@ -10,6 +10,8 @@ typedef VECTOR(Place) Places;
 enum { POSITION_BITS = 40 };
 static inline Place place_of(size_t column, uint32_t position) { return (Place)column << POSITION_BITS | position; }
 
+typedef VECTOR(qs_hit) Hits;
+
 /* A NOT matches where its first child does and none of the others. The children of a NEAR are phrases. */
 typedef enum { PHRASE, NEAR, AND, OR, NOT } NodeKind;
 
@@ -71,7 +73,7 @@ int weights_of_rank(Table *table, const char *rank, float **weights);
 
 /* Leaves in each phrase the instances that take part in a match of a row, which has these tokens in each column. */
 int find_instances(Table *table, const Expression *expression, const Tokens *tokens);
-/* Sets a bit for each match of `candidates` that does match the expression. */
-int confirm(const Target *target, const Expression *expression, qs_matches *candidates, uint8_t *confirmed);
+/* Keeps those of some rising candidates that do match the expression. */
+int confirm(const Target *target, const Expression *expression, Hits *candidates);
 
 #endif

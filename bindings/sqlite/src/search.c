@@ -1,133 +1,187 @@
 #include "search.h"
 
-/* SQLite seldom passes a LIMIT on, so the best rows are fetched in pages. The first is the usual limit. */
-enum { FIRST_PAGE = 10, PAGE_GROWTH = 8, BATCH = 256 };
+/*
+ * SQLite seldom passes a LIMIT on, so rows are fetched in ever larger pieces. A ranking starts with the usual limit,
+ * and any other search with the matches among some documents.
+ */
+enum { FIRST_PAGE = 10, FIRST_DOCUMENTS = 4096, GROWTH = 16, BATCH = 256 };
+/* A statement with more sets of weights than this probably changes them from row to row. */
+enum { MOST_SCORINGS = 4 };
 
 static Target target_of(const Search *search, const float *weights) {
     return (Target){search->table, search->snapshot->set, search->cancel, weights};
 }
 
-/* Gives null if nothing can match, which libqsi takes for an empty cursor. */
-static int open_matches(Search *search, const float *weights, const qs_search_options *options, qs_matches **matches) {
-    Target target = target_of(search, weights);
-    qs_query *query;
-    *matches = NULL;
-    TRY(translate(&target, search->expression.root, &query));
-    int code = query ? QSI(search->table, qs_matches_open, query, options, matches) : SQLITE_OK;
-    qs_query_free(query);
-    return code;
-}
-
-static int filter_by_confirming(Search *search) {
-    size_t size = search->snapshot->documents / 8 + 1;
-    if (!(search->confirmed = calloc(size, 1))) return SQLITE_NOMEM;
-    qs_matches *candidates;
-    TRY(open_matches(search, NULL, &search->options, &candidates));
-    Target target = target_of(search, NULL);
-    int code = candidates ? confirm(&target, &search->expression, candidates, search->confirmed) : SQLITE_OK;
-    qs_matches_free(candidates);
-    search->options.filter = search->confirmed;
-    search->options.filter_length = size;
-    return code;
-}
-
-int search_begin(Search *search) {
-    Table *table = search->table;
-    TRY(index_snapshot(table, &search->snapshot));
-    if (!search->snapshot->set || search->least_rowid > search->greatest_rowid) return SQLITE_OK;
-    TRY(interruption(table, &search->cancel));
-    search->options = (qs_search_options){.size = sizeof search->options, .cancel = search->cancel};
-    if (search->least_rowid == search->greatest_rowid) {
-        size_t place;
-        uint32_t doc;
-        TRY(index_find(table, search->least_rowid, &place, &doc));
-        if (doc == QS_END) return SQLITE_OK;
-        while (place--) doc += search->snapshot->segments[place]->summary.documents;
-        search->options.first_doc = doc;
-        search->options.end_doc = doc + 1;
-    }
-    if (!is_exact(search->expression.root)) TRY(filter_by_confirming(search));
-    if (search->order != BY_RANK) return open_matches(search, NULL, &search->options, &search->matches);
-    Target target = target_of(search, search->rank_weights);
-    return translate(&target, search->expression.root, &search->query);
-}
-
-static int add_row(Search *search, qs_hit hit) {
-    int64_t rowid = snapshot_rowid(search->snapshot, hit.doc);
-    return rowid < search->least_rowid || rowid > search->greatest_rowid ? SQLITE_OK
-                                                                         : PUSH(search->rows, (Row){rowid, hit});
-}
-
-static int fetch_page(Search *search, Hits *hits) {
-    size_t wanted = search->page_size = search->page_size ? PAGE_GROWTH * search->page_size : FIRST_PAGE;
-    if (wanted > search->snapshot->documents) wanted = (size_t)search->snapshot->documents + 1;
-    TRY(RESERVE(*hits, wanted));
-    TRY(QSI(search->table, qs_query_top, search->query, &search->options, hits->items, wanted, &hits->count));
-    for (size_t i = 0; i < hits->count; i++) TRY(add_row(search, hits->items[i]));
-    if (hits->count == wanted) {
-        search->options.flags |= QS_SEARCH_AFTER;
-        search->options.after = hits->items[wanted - 1];
-    } else {
-        qs_query_free(search->query);
-        search->query = NULL;
-    }
-    return SQLITE_OK;
-}
-
-static int fetch_batch(Search *search) {
+static int read_matches(Table *table, qs_matches *matches, bool scored, Hits *hits) {
     uint32_t docs[BATCH];
-    size_t count = qs_matches_read(search->matches, docs, NULL, BATCH);
-    for (size_t i = 0; i < count; i++) TRY(add_row(search, (qs_hit){docs[i], 0}));
-    if (count) return SQLITE_OK;
-    TRY(QSI(search->table, qs_matches_status, search->matches));
-    qs_matches_free(search->matches);
-    search->matches = NULL;
+    float scores[BATCH];
+    for (size_t count; (count = qs_matches_read(matches, docs, scored ? scores : NULL, BATCH));) {
+        TRY(RESERVE(*hits, count));
+        for (size_t i = 0; i < count; i++) hits->items[hits->count++] = (qs_hit){docs[i], scored ? scores[i] : 0};
+    }
+    return QSI(table, qs_matches_status, matches);
+}
+
+/* Replaces `hits` with the matches of a query from `first` to before `end`. */
+static int find_matches(Search *search, const qs_query *query, bool scored, uint32_t first, uint32_t end, Hits *hits) {
+    qs_search_options options = {.size = sizeof options, .first_doc = first, .end_doc = end, .cancel = search->cancel};
+    qs_matches *matches;
+    hits->count = 0;
+    if (!query || first >= end) return SQLITE_OK;
+    TRY(QSI(search->table, qs_matches_open, query, &options, &matches));
+    int code = read_matches(search->table, matches, scored, hits);
+    qs_matches_free(matches);
+    return code;
+}
+
+static int find_confirmed_matches(Search *search, uint32_t first, uint32_t end) {
+    TRY(find_matches(search, search->query, false, first, end, &search->hits));
+    Target target = target_of(search, NULL);
+    return is_exact(search->expression.root) ? SQLITE_OK : confirm(&target, &search->expression, &search->hits);
+}
+
+/* Replaces the rows of a queue with those of the search's hits. */
+static int enqueue(Search *search, bool backwards, Queue *queue) {
+    queue->count = queue->taken = 0;
+    TRY(RESERVE(*queue, search->hits.count));
+    for (size_t i = 0; i < search->hits.count; i++) {
+        qs_hit hit = search->hits.items[backwards ? search->hits.count - 1 - i : i];
+        int64_t rowid = snapshot_rowid(search->snapshot, hit.doc);
+        if (rowid >= search->least_rowid && rowid <= search->greatest_rowid)
+            queue->items[queue->count++] = (Row){rowid, hit};
+    }
     return SQLITE_OK;
+}
+
+/* An unsigned number that rises in the order of the search. */
+static uint64_t key_of(const Search *search, const Row *row) {
+    return (uint64_t)row->rowid ^ (uint64_t)(search->order == BY_ROWID ? INT64_MIN : INT64_MAX);
 }
 
 /* A radix sort, because qsort would take longer than all else that a count(*) does. */
-static int sort_rows(Search *search) {
-    size_t count = search->rows.count;
-    Row *from = search->rows.items, *to = malloc((count + 1) * sizeof *to);
+static int sort_by_rowid(const Search *search, Queue *queue) {
+    Row *from = queue->items, *to = malloc(queue->capacity * sizeof *to);
     if (!to) return SQLITE_NOMEM;
-    /* These bits are flipped so that the keys rise as unsigned numbers. */
-    uint64_t flipped = search->order == BY_ROWID ? (uint64_t)INT64_MIN : INT64_MAX, varying = 0;
-    for (size_t i = 0; i < count; i++) varying |= (uint64_t)(from[i].rowid ^ from[0].rowid);
+    uint64_t varying = 0;
+    for (size_t i = 0; i < queue->count; i++) varying |= (uint64_t)(from[i].rowid ^ from[0].rowid);
     for (int shift = 0; shift < 64; shift += 8) {
         if (!(varying >> shift & 255)) continue;
         size_t starts[257] = {0};
-        for (size_t i = 0; i < count; i++) starts[(((uint64_t)from[i].rowid ^ flipped) >> shift & 255) + 1]++;
+        for (size_t i = 0; i < queue->count; i++) starts[(key_of(search, &from[i]) >> shift & 255) + 1]++;
         for (int digit = 0; digit < 256; digit++) starts[digit + 1] += starts[digit];
-        for (size_t i = 0; i < count; i++) to[starts[((uint64_t)from[i].rowid ^ flipped) >> shift & 255]++] = from[i];
-        Row *sorted = to;
+        for (size_t i = 0; i < queue->count; i++) to[starts[key_of(search, &from[i]) >> shift & 255]++] = from[i];
+        queue->items = to;
         to = from;
-        from = sorted;
+        from = queue->items;
     }
     free(to);
-    search->rows.items = from;
-    search->rows.capacity = count;
     return SQLITE_OK;
 }
 
-static int fetch(Search *search) {
-    search->rows.count = search->taken = 0;
-    if (search->order == BY_RANK) {
-        Hits hits = {0};
-        int code = fetch_page(search, &hits);
-        free(hits.items);
-        return code;
+/* How many of the documents whose rowids rise have one below `rowid`, or equal to it too. */
+static uint32_t documents_before(const Snapshot *snapshot, int64_t rowid, bool or_equal) {
+    uint32_t low = 0, high = snapshot->rising_documents;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        int64_t found = snapshot_rowid(snapshot, middle);
+        if (found < rowid || (or_equal && found == rowid)) low = middle + 1;
+        else high = middle;
     }
-    if (search->order == BY_ROWID && search->snapshot->rowids_rise) return fetch_batch(search);
-    while (search->matches) TRY(fetch_batch(search));
-    return sort_rows(search);
+    return low;
+}
+
+/* Sets the range of the options, and that of the unfetched documents within it, from the range of rowids. */
+static int bound_documents(Search *search) {
+    const Snapshot *snapshot = search->snapshot;
+    qs_search_options *options = &search->options;
+    if (search->least_rowid != search->greatest_rowid) {
+        options->first_doc = search->first_unfetched = documents_before(snapshot, search->least_rowid, false);
+        options->end_doc = search->end_unfetched = documents_before(snapshot, search->greatest_rowid, true);
+        if (snapshot->rising_documents < snapshot->documents) options->end_doc = snapshot->documents;
+        return SQLITE_OK;
+    }
+    size_t place;
+    uint32_t doc;
+    TRY(index_find(search->table, search->least_rowid, &place, &doc));
+    if (doc == QS_END) return SQLITE_OK;
+    while (place--) doc += snapshot->segments[place]->summary.documents;
+    options->first_doc = doc;
+    options->end_doc = doc + 1;
+    if (doc < snapshot->rising_documents) search->first_unfetched = doc, search->end_unfetched = doc + 1;
+    return SQLITE_OK;
+}
+
+int search_begin(Search *search) {
+    qs_search_options *options = &search->options;
+    TRY(index_snapshot(search->table, &search->snapshot));
+    if (!search->snapshot->set || search->least_rowid > search->greatest_rowid) return SQLITE_OK;
+    TRY(interruption(search->table, &search->cancel));
+    *options = (qs_search_options){.size = sizeof *options, .cancel = search->cancel};
+    TRY(bound_documents(search));
+    if (options->first_doc >= options->end_doc) return SQLITE_OK;
+    Target target = target_of(search, search->order == BY_RANK ? search->rank_weights : NULL);
+    TRY(translate(&target, search->expression.root, &search->query));
+    if (search->order != BY_RANK) {
+        uint32_t rising = search->snapshot->rising_documents;
+        TRY(find_confirmed_matches(search, options->first_doc > rising ? options->first_doc : rising,
+                                   options->end_doc));
+        TRY(enqueue(search, false, &search->stragglers));
+        return sort_by_rowid(search, &search->stragglers);
+    }
+    if (is_exact(search->expression.root)) return SQLITE_OK;
+    options->filter_length = options->end_doc / 8 + 1;
+    if (!(options->filter = search->confirmed = calloc(options->filter_length, 1))) return SQLITE_NOMEM;
+    TRY(find_confirmed_matches(search, options->first_doc, options->end_doc));
+    for (size_t i = 0; i < search->hits.count; i++) flip_bit(search->confirmed, search->hits.items[i].doc);
+    return SQLITE_OK;
+}
+
+static int fetch_page(Search *search, bool *is_last) {
+    Hits *hits = &search->hits;
+    size_t wanted = search->fetch_size < search->snapshot->documents ? search->fetch_size : search->snapshot->documents;
+    hits->count = 0;
+    TRY(RESERVE(*hits, wanted));
+    TRY(QSI(search->table, qs_query_top, search->query, &search->options, hits->items, wanted, &hits->count));
+    *is_last = hits->count < search->fetch_size;
+    search->options.flags |= QS_SEARCH_AFTER;
+    if (hits->count) search->options.after = hits->items[hits->count - 1];
+    return SQLITE_OK;
+}
+
+static int fetch_documents(Search *search, bool *is_last) {
+    uint32_t first = search->first_unfetched, end = search->end_unfetched;
+    *is_last = end - first <= search->fetch_size;
+    if (!*is_last && search->order == BY_ROWID) end = search->first_unfetched += (uint32_t)search->fetch_size;
+    else if (!*is_last) first = search->end_unfetched -= (uint32_t)search->fetch_size;
+    return find_confirmed_matches(search, first, end);
+}
+
+static int fetch(Search *search) {
+    bool is_last, is_ranked = search->order == BY_RANK;
+    search->fetch_size = search->fetch_size ? GROWTH * search->fetch_size : is_ranked ? FIRST_PAGE : FIRST_DOCUMENTS;
+    TRY((is_ranked ? fetch_page : fetch_documents)(search, &is_last));
+    if (is_last) {
+        qs_query_free(search->query);
+        search->query = NULL;
+    }
+    return enqueue(search, search->order == BY_FALLING_ROWID, &search->fetched);
+}
+
+static const Row *first_in(const Queue *queue) {
+    return queue->taken < queue->count ? &queue->items[queue->taken] : NULL;
 }
 
 int search_next(Search *search, const Row **row) {
     for (;;) {
-        while (search->taken == search->rows.count && (search->query || search->matches)) TRY(fetch(search));
-        *row = search->taken < search->rows.count ? &search->rows.items[search->taken++] : NULL;
+        while (!first_in(&search->fetched) && search->query) TRY(fetch(search));
+        const Row *fetched = first_in(&search->fetched), *straggler = first_in(&search->stragglers);
+        Queue *queue = straggler && (!fetched || key_of(search, straggler) < key_of(search, fetched))
+                           ? &search->stragglers
+                           : &search->fetched;
+        if (!(*row = first_in(queue))) return SQLITE_OK;
+        queue->taken++;
         const Index *index = search->table->index;
-        if (!*row || (search->snapshot == index->snapshot && !index->rolled_back)) return SQLITE_OK;
+        if (search->snapshot == index->snapshot && !index->rolled_back) return SQLITE_OK;
         /* The table has changed under the search, so the row may be gone. */
         size_t place;
         uint32_t doc;
@@ -137,62 +191,64 @@ int search_next(Search *search, const Row **row) {
     }
 }
 
-static int score_matches(Search *search, const float *weights, const qs_search_options *options, Hits *hits) {
-    qs_matches *matches;
-    TRY(open_matches(search, weights, options, &matches));
-    uint32_t docs[BATCH];
-    float scores[BATCH];
-    int code = SQLITE_OK;
-    for (size_t count; code == SQLITE_OK && (count = qs_matches_read(matches, docs, scores, BATCH));)
-        for (size_t i = 0; i < count && code == SQLITE_OK; i++) code = PUSH(*hits, (qs_hit){docs[i], scores[i]});
-    if (code == SQLITE_OK) code = QSI(search->table, qs_matches_status, matches);
-    qs_matches_free(matches);
+static int score_matches(Search *search, const float *weights, uint32_t first, uint32_t end, Hits *hits) {
+    Target target = target_of(search, weights);
+    qs_query *query;
+    TRY(translate(&target, search->expression.root, &query));
+    int code = find_matches(search, query, true, first, end, hits);
+    qs_query_free(query);
     return code;
 }
 
-static int compare_documents(const void *a, const void *b) {
-    return (((const qs_hit *)a)->doc > ((const qs_hit *)b)->doc) -
-           (((const qs_hit *)a)->doc < ((const qs_hit *)b)->doc);
+static int compare_documents(const void *first, const void *second) {
+    const qs_hit *a = first, *b = second;
+    return (a->doc > b->doc) - (a->doc < b->doc);
 }
 
-static float score_in(const Hits *hits, const Row *row) {
-    const qs_hit *hit =
-        hits->count ? bsearch(&row->hit, hits->items, hits->count, sizeof *hit, compare_documents) : NULL;
-    return hit ? hit->score : 0;
+/* A statement that wants one row's score usually wants them all, and libqsi scores far faster in one pass. */
+static int scores_by(Search *search, const float *weights, const Row *row, const Hits **hits) {
+    size_t size = search->table->columns.count * sizeof *weights;
+    for (size_t i = 0; i < search->scorings.count; i++)
+        if (!memcmp(weights, search->scorings.items[i].weights, size))
+            return *hits = &search->scorings.items[i].hits, SQLITE_OK;
+    *hits = &search->hits;
+    if (search->scorings.count == MOST_SCORINGS)
+        return score_matches(search, weights, row->hit.doc, row->hit.doc + 1, &search->hits);
+    TRY(score_matches(search, weights, search->options.first_doc, search->options.end_doc, &search->hits));
+    TRY(RESERVE(search->scorings, 1));
+    float *kept_weights = malloc(size);
+    if (!kept_weights) return SQLITE_NOMEM;
+    Scoring *scoring = &search->scorings.items[search->scorings.count++];
+    *scoring = (Scoring){memcpy(kept_weights, weights, size), search->hits};
+    search->hits = (Hits){0};
+    return *hits = &scoring->hits, SQLITE_OK;
 }
 
 int search_score(Search *search, const Row *row, const float *weights, float *score) {
-    size_t size = search->table->columns.count * sizeof *weights;
-    if (search->order == BY_RANK && !memcmp(weights, search->rank_weights, size))
-        return *score = row->hit.score, SQLITE_OK;
-    /* A statement that wants one row's score usually wants them all, and libqsi scores far faster in one pass. */
-    if (search->order != BY_RANK && !search->scored_weights) {
-        search->scored.count = 0;
-        TRY(score_matches(search, weights, &search->options, &search->scored));
-        if (!(search->scored_weights = malloc(size))) return SQLITE_NOMEM;
-        memcpy(search->scored_weights, weights, size);
+    const qs_hit *hit = &row->hit;
+    if (search->order != BY_RANK ||
+        memcmp(weights, search->rank_weights, search->table->columns.count * sizeof *weights)) {
+        const Hits *hits;
+        TRY(scores_by(search, weights, row, &hits));
+        hit = hits->count ? bsearch(hit, hits->items, hits->count, sizeof *hit, compare_documents) : NULL;
     }
-    if (search->scored_weights && !memcmp(weights, search->scored_weights, size))
-        return *score = score_in(&search->scored, row), SQLITE_OK;
-    qs_search_options alone = {
-        .size = sizeof alone, .first_doc = row->hit.doc, .end_doc = row->hit.doc + 1, .cancel = search->cancel,
-    };
-    Hits hits = {0};
-    int code = score_matches(search, weights, &alone, &hits);
-    *score = score_in(&hits, row);
-    free(hits.items);
-    return code;
+    *score = hit ? hit->score : 0;
+    return SQLITE_OK;
 }
 
 void search_free(Search *search) {
-    qs_matches_free(search->matches);
     qs_query_free(search->query);
     qs_cancel_free(search->cancel);
     snapshot_release(search->snapshot);
     expression_free(&search->expression);
+    for (size_t i = 0; i < search->scorings.count; i++) {
+        free(search->scorings.items[i].weights);
+        free(search->scorings.items[i].hits.items);
+    }
+    free(search->scorings.items);
     free(search->rank_weights);
     free(search->confirmed);
-    free(search->rows.items);
-    free(search->scored_weights);
-    free(search->scored.items);
+    free(search->hits.items);
+    free(search->fetched.items);
+    free(search->stragglers.items);
 }

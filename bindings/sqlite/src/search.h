@@ -11,7 +11,17 @@ typedef struct {
     qs_hit hit; /* it has a score only in the order of rank */
 } Row;
 
-typedef VECTOR(qs_hit) Hits;
+/* Rows in the order of the search. */
+typedef struct {
+    Row *items;
+    size_t count, capacity, taken;
+} Queue;
+
+/* Every match, in order of document, scored by some weights. */
+typedef struct {
+    float *weights;
+    Hits hits;
+} Scoring;
 
 /* The caller sets the first group of fields before `search_begin`, and zeroes the rest. */
 typedef struct {
@@ -24,14 +34,17 @@ typedef struct {
     Snapshot *snapshot;
     qs_cancel *cancel;
     qs_search_options options;
-    uint8_t *confirmed;  /* the filter of a query that is not exact */
-    qs_query *query;     /* null once there is nothing more to fetch */
-    qs_matches *matches; /* unless it is ranked */
-    VECTOR(Row) rows;    /* those last fetched */
-    size_t taken, page_size;
+    uint8_t *confirmed; /* the filter by which a query that is not exact is ranked */
+    qs_query *query;    /* null once there is nothing more to fetch */
+    Hits hits;          /* scratch space */
+    Queue fetched;
+    size_t fetch_size; /* in hits for a ranking, and otherwise in documents */
 
-    float *scored_weights; /* those of the first score that was asked for outside the ranking */
-    Hits scored;           /* every match, by them, in order of document */
+    /* In the order of rowids: the documents still to be fetched, whose rowids rise, and the rows of all the others. */
+    uint32_t first_unfetched, end_unfetched;
+    Queue stragglers;
+
+    VECTOR(Scoring) scorings;
 } Search;
 
 int search_begin(Search *search);

@@ -6,7 +6,6 @@ int segment_new(const Table *table, Segment **segment) {
     if (!(*segment = calloc(1, sizeof(Segment) + table->columns.count * sizeof(Field)))) return SQLITE_NOMEM;
     (*segment)->summary = (Summary){.name = random_name(), .least_rowid = INT64_MAX, .greatest_rowid = INT64_MIN};
     (*segment)->references = 1;
-    (*segment)->rowids_rise = true;
     (*segment)->field_count = table->columns.count;
     return SQLITE_OK;
 }
@@ -33,11 +32,19 @@ static uint32_t *slot_of(const Segment *segment, int64_t rowid) {
     }
 }
 
+void segment_count_rising(Segment *segment) {
+    uint32_t doc = segment->rising_documents;
+    while (doc < segment->summary.documents && (!doc || segment_rowid(segment, doc - 1) < segment_rowid(segment, doc)))
+        doc++;
+    segment->rising_documents = doc;
+}
+
 int segment_add(Segment *segment, int64_t rowid) {
     Summary *summary = &segment->summary;
     if (summary->documents % 8 == 0) TRY(PUSH(segment->live, 0xFF));
     TRY(APPEND(segment->rowids, &rowid, sizeof rowid));
-    if (summary->documents++ && rowid <= summary->greatest_rowid) segment->rowids_rise = false;
+    summary->documents++;
+    segment_count_rising(segment);
     if (rowid < summary->least_rowid) summary->least_rowid = rowid;
     if (rowid > summary->greatest_rowid) summary->greatest_rowid = rowid;
     summary->size += sizeof rowid;

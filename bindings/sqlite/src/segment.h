@@ -23,7 +23,7 @@ typedef struct {
     Summary summary;
     int references;
     Bytes rowids; /* an int64_t for each document */
-    bool rowids_rise;
+    uint32_t rising_documents; /* so many of the first have rising rowids */
     VECTOR(uint8_t) live;
     VECTOR(uint32_t) unsaved_deletions;
     uint32_t *slots; /* a hash table from rowid to document + 1, made by the first look-up */
@@ -47,6 +47,8 @@ static inline uint64_t random_name(void) {
 
 int segment_new(const Table *table, Segment **segment);
 void segment_release(Segment *segment);
+/* Brings `rising_documents` up to date. */
+void segment_count_rising(Segment *segment);
 /* Gives the next document a rowid. */
 int segment_add(Segment *segment, int64_t rowid);
 /* The live document with this rowid, or QS_END. The rowids and live bits must be in memory. */

@@ -1,8 +1,8 @@
 /*
  * The shadow table NAME_data(id, checksum, block). docs/sqlite.md specifies it.
  *
- * Row 0 is the manifest. Every other id names a segment, a part of it, and a piece of that part, so one range holds a
- * segment and another a part.
+ * An id names a segment, a part of it, and a piece of that part, so one range holds a segment and another a part. The
+ * manifest comes before the first segment.
  */
 #include "segment.h"
 
@@ -20,16 +20,11 @@ enum { ROW_OVERHEAD = 32 };
 
 typedef struct {
     uint32_t version, segments;
-    uint64_t name; /* random, so that no two manifests are alike */
+    uint64_t name, rank_size;
 } ManifestHead;
 
 static int64_t id_of(size_t place, size_t part, uint32_t piece) {
     return (int64_t)((uint64_t)(place + 1) << 48 | (uint64_t)part << 32 | piece);
-}
-
-/* A statement gives a plain error only if the shadow table is missing or has been altered. */
-static int of_shadow(Table *table, int code) {
-    return code == SQLITE_ERROR ? corrupt(table, table->base.zErrMsg) : code;
 }
 
 static int begin(Table *table, Statement which, const char *format, int64_t first, int64_t second) {
@@ -47,6 +42,11 @@ static int write_row(Table *table, uint64_t name, int64_t id, const char *block,
     if (code == SQLITE_OK) code = of_shadow(table, step(table, statement, NULL));
     sqlite3_bind_null(statement, 3);
     return code;
+}
+
+static int delete_rows(Table *table, int64_t first, int64_t last) {
+    TRY(begin(table, DELETE_DATA, "DELETE FROM \"%w\".\"%w_data\" WHERE id BETWEEN ? AND ?", first, last));
+    return of_shadow(table, step(table, table->statements[DELETE_DATA], NULL));
 }
 
 typedef int ReadRow(Table *table, uint32_t piece, const char *block, size_t size, void *context);
@@ -102,9 +102,9 @@ static int decode_manifest(Table *table, const Bytes *bytes, Manifest *manifest)
     if (head.version != FORMAT_VERSION)
         return fail(table, SQLITE_ERROR, "qsi: %s has format %u, which needs a later release", table->name,
                     head.version);
-    if (head.segments > INT16_MAX - 1 || head.segments > (bytes->count - sizeof head) / sizeof(Summary))
-        return corrupt(table, "its manifest is cut short");
     size_t rank_start = sizeof head + head.segments * sizeof(Summary);
+    if (head.segments >= INT16_MAX || rank_start > bytes->count || bytes->count - rank_start != head.rank_size)
+        return corrupt(table, "its manifest has the wrong size");
     manifest->name = manifest->segments.count = manifest->rank.count = 0;
     TRY(APPEND(manifest->segments, bytes->items + sizeof head, head.segments));
     TRY(APPEND(manifest->rank, bytes->items + rank_start, bytes->count - rank_start));
@@ -121,12 +121,14 @@ int storage_read_manifest(Table *table, Manifest *manifest) {
 }
 
 int storage_write_manifest(Table *table, Manifest *manifest) {
-    ManifestHead head = {FORMAT_VERSION, (uint32_t)manifest->segments.count, manifest->name = random_name()};
+    TRY(delete_rows(table, MANIFEST_ID + 1, UINT32_MAX));
+    manifest->name = random_name();
+    ManifestHead head = {FORMAT_VERSION, (uint32_t)manifest->segments.count, manifest->name, manifest->rank.count};
     Bytes bytes = {0};
     int code = APPEND(bytes, &head, sizeof head);
     if (code == SQLITE_OK) code = APPEND(bytes, manifest->segments.items, head.segments * sizeof(Summary));
     if (code == SQLITE_OK) code = APPEND(bytes, manifest->rank.items, manifest->rank.count);
-    if (code == SQLITE_OK) code = write_row(table, 0, MANIFEST_ID, bytes.items, bytes.count);
+    if (code == SQLITE_OK) code = write_part(table, 0, MANIFEST_ID, &bytes);
     free(bytes.items);
     return code;
 }
@@ -145,8 +147,7 @@ static int read_rowids(Table *table, size_t place, Segment *segment) {
         segment->rowids.count = 0;
         return corrupt(table, "a segment lacks rowids");
     }
-    for (uint32_t doc = 1; doc < segment->summary.documents; doc++)
-        segment->rowids_rise &= segment_rowid(segment, doc - 1) < segment_rowid(segment, doc);
+    segment_count_rising(segment);
     return SQLITE_OK;
 }
 
@@ -176,9 +177,7 @@ int storage_read_fields(Table *table, size_t place, Segment *segment) {
 
 int storage_delete_from(Table *table, size_t place) {
     /* With the first segment goes whatever else damage has left. */
-    int64_t first = place ? id_of(place, 0, 0) : INT64_MIN;
-    TRY(begin(table, DELETE_DATA, "DELETE FROM \"%w\".\"%w_data\" WHERE id BETWEEN ? AND ?", first, INT64_MAX));
-    return of_shadow(table, step(table, table->statements[DELETE_DATA], NULL));
+    return delete_rows(table, place ? id_of(place, 0, 0) : INT64_MIN, INT64_MAX);
 }
 
 int storage_write_segment(Table *table, size_t place, const Segment *segment) {

@@ -32,8 +32,7 @@ static bool is_word(const Parser *parser, const char *word) {
 }
 
 static void advance(Parser *parser) {
-    parser->token += parser->length;
-    parser->token += strspn(parser->token, " \t\n\r");
+    parser->token = after_spaces(parser->token + parser->length);
     char first = *parser->token;
     parser->length = first == '"' ? quoted_length(parser->token) : bareword_length(parser->token);
     if (parser->length) {
@@ -89,7 +88,7 @@ static int parse_column(Parser *parser, bool *named) {
     char *name = NULL;
     TRY(take_string(parser, &name));
     size_t column = 0;
-    while (column < table->columns.count && sqlite3_stricmp(name, table->columns.items[column].name)) column++;
+    while (column < table->columns.count && !is(name, table->columns.items[column].name)) column++;
     int code = SQLITE_OK;
     if (column < table->columns.count) named[column] = true;
     else code = fail(table, SQLITE_ERROR, "no such column: %s", name);

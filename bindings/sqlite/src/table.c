@@ -19,6 +19,8 @@ int corrupt(Table *table, const char *cause) {
     return fail(table, SQLITE_CORRUPT_VTAB, "qsi: the table %s is damaged: %s", table->name, cause);
 }
 
+int of_shadow(Table *table, int code) { return code == SQLITE_ERROR ? corrupt(table, table->base.zErrMsg) : code; }
+
 int from_qsi(Table *table, qs_status status) {
     if (status == QS_OK) return SQLITE_OK;
     const char *message = qs_error_message(table->error);
@@ -54,18 +56,18 @@ static int from_sqlite(Table *table, int code) {
 
 int prepare(Table *table, char *sql, sqlite3_stmt **statement) {
     if (!sql) return SQLITE_NOMEM;
-    table->nested++;
+    ++*table->nested;
     int code = sqlite3_prepare_v3(table->db, sql, -1, SQLITE_PREPARE_PERSISTENT, statement, NULL);
-    table->nested--;
+    --*table->nested;
     sqlite3_free(sql);
     return from_sqlite(table, code);
 }
 
 int step(Table *table, sqlite3_stmt *statement, bool *has_row) {
-    table->nested++;
+    ++*table->nested;
     bool is_row = sqlite3_step(statement) == SQLITE_ROW;
     int code = is_row ? SQLITE_OK : from_sqlite(table, sqlite3_reset(statement));
-    table->nested--;
+    --*table->nested;
     if (has_row) *has_row = is_row;
     return code;
 }
@@ -79,7 +81,7 @@ int execute(Table *table, char *sql) {
 }
 
 int refuse_recursion(Table *table) {
-    if (!table->nested) return SQLITE_OK;
+    if (!*table->nested) return SQLITE_OK;
     return fail(table, SQLITE_ERROR, "qsi: the content or the shadow tables of %s lead back to it", table->name);
 }
 

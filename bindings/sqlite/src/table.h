@@ -12,7 +12,14 @@ typedef struct {
 
 /* The statements that a table keeps prepared. */
 typedef enum {
-    READ_DATA, WRITE_DATA, DELETE_DATA, READ_ROWS, INSERT_ROW, REPLACE_ROW, DELETE_ROW, DO_NOTHING, STATEMENTS
+    READ_DATA,
+    WRITE_DATA,
+    DELETE_DATA,
+    INSERT_ROW,
+    REPLACE_ROW,
+    DELETE_ROW,
+    DO_NOTHING,
+    STATEMENTS
 } Statement;
 
 typedef struct {
@@ -24,10 +31,11 @@ typedef struct {
     fts5_tokenizer tokenizer;
     Fts5Tokenizer *tokenizer_state;
     sqlite3_stmt *statements[STATEMENTS];
-    int nested;      /* how many of its own statements are running: they must not call back into it */
+    sqlite3_stmt *spare_row_reader;
     unsigned polls;  /* how often libqsi has asked whether to stop */
     qs_error *error; /* where each call of libqsi leaves its error for `from_qsi` */
     struct Index *index;
+    int *nested; /* how many statements are running for its index: they must not call back into the table */
 } Table;
 
 /* A text as qs_writer_add_tokens takes it. Synonyms share a position. */
@@ -43,6 +51,9 @@ typedef struct {
 /* Gives the table an error message, in the format of sqlite3_mprintf, and returns `code`. */
 int fail(Table *table, int code, const char *format, ...);
 int corrupt(Table *table, const char *cause);
+/* Passes on the outcome of a statement on a shadow table. A plain error means that it is missing or has been altered.
+ */
+int of_shadow(Table *table, int code);
 /* Calls a function of libqsi, whose last argument is left out, and gives its outcome as SQLite would. */
 #define QSI(table, function, ...) from_qsi(table, function(__VA_ARGS__, &(table)->error))
 int from_qsi(Table *table, qs_status status);
@@ -80,7 +91,7 @@ char *unquoted(const char *text, size_t length);
 /* Lends a statement that gives the rowid and columns of each row in a range, in order. */
 int content_open(Table *table, int64_t least, int64_t greatest, bool falling, sqlite3_stmt **rows);
 int content_next(Table *table, sqlite3_stmt *rows, bool *has_row);
-void content_close(Table *table, sqlite3_stmt *rows, bool falling);
+void content_close(Table *table, sqlite3_stmt *rows);
 /* A null `rowid` value takes a new one. Unless `replace`, one that is in use fails and changes nothing. */
 int content_write(Table *table, sqlite3_value *rowid, sqlite3_value **values, bool replace, int64_t *written);
 int content_delete(Table *table, int64_t rowid);

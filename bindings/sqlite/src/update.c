@@ -29,7 +29,7 @@ static int write_row(Table *table, sqlite3_value *old, sqlite3_value *new, sqlit
     if (!table->content) TRY(content_write(table, new, values, replaces, rowid));
     else if (is_null(new)) TRY(index_next_rowid(table, rowid));
     if (!is_null(old) && !stays) TRY(index_poison(table, delete_row(table, sqlite3_value_int64(old))));
-    if (replaces) TRY(index_poison(table, index_remove(table, *rowid)));
+    TRY(index_poison(table, index_remove(table, *rowid)));
     return index_poison(table, index_add(table, *rowid));
 }
 
@@ -54,7 +54,7 @@ static int rebuild(Table *table) {
         index_clear(table);
         code = index_poison(table, add_rows(table, rows, has_row));
     }
-    content_close(table, rows, false);
+    content_close(table, rows);
     return code;
 }
 
@@ -70,16 +70,13 @@ static int set_rank(Table *table, sqlite3_value *value) {
     return index_poison(table, APPEND(index->manifest.rank, rank, strlen(rank)));
 }
 
-static bool is(const char *command, const char *name) { return sqlite3_stricmp(command, name) == 0; }
-
 static int run_command(Table *table, const char *command, sqlite3_value *rowid, sqlite3_value *argument) {
     if (!command) return SQLITE_NOMEM;
     int code = index_refresh(table);
     /* A rebuild is the cure for damage, even to the manifest. */
-    if (code == SQLITE_CORRUPT_VTAB && !table->index->failure && is(command, "rebuild"))
-        code = fail(table, SQLITE_OK, "");
+    bool is_curable = code == SQLITE_CORRUPT_VTAB && !table->index->failure;
+    if (is(command, "rebuild") && (code == SQLITE_OK || is_curable)) return rebuild(table);
     TRY(code);
-    if (is(command, "rebuild")) return rebuild(table);
     if (is(command, "optimize")) return index_optimize(table);
     if (is(command, "integrity-check")) return check_integrity(table, !table->content || sqlite3_value_int(argument));
     if (is(command, "rank")) return set_rank(table, argument);

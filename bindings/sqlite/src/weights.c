@@ -25,8 +25,6 @@ static int weights_of_row(Table *table, sqlite3_stmt *row, float **weights) {
     return code;
 }
 
-static const char *after_spaces(const char *text) { return text + strspn(text, " \t\n\r"); }
-
 int weights_of_rank(Table *table, const char *rank, float **weights) {
     const char *name = after_spaces(rank), *open = after_spaces(name + bareword_length(name));
     const char *list = after_spaces(open + (*open == '(')), *close = list + strspn(list, "0123456789.,+-eE \t\n\r");
@@ -37,8 +35,10 @@ int weights_of_rank(Table *table, const char *rank, float **weights) {
     if (list == close) return weights_of_values(table, NULL, 0, weights);
     /* SQLite reads the numbers, because strtod depends on the host's locale. */
     sqlite3_stmt *row;
-    TRY(prepare(table, sqlite3_mprintf("SELECT %.*s", (int)(close - list), list), &row));
-    int code = weights_of_row(table, row, weights);
+    int code = prepare(table, sqlite3_mprintf("SELECT %.*s", (int)(close - list), list), &row);
+    if (code == SQLITE_ERROR) return fail(table, code, "qsi: the weights of the rank %Q are not numbers", rank);
+    TRY(code);
+    code = weights_of_row(table, row, weights);
     sqlite3_finalize(row);
     return code;
 }

@@ -3,7 +3,8 @@
 sqlite3 *connect_to(const char *path) {
     sqlite3 *db;
     char *message = NULL;
-    CHECK(sqlite3_open(path, &db) == SQLITE_OK && getenv("QSI_SQLITE"));
+    CHECK(sqlite3_open_v2(path, &db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_URI, NULL) == SQLITE_OK &&
+          getenv("QSI_SQLITE"));
     sqlite3_extended_result_codes(db, true);
     sqlite3_enable_load_extension(db, true);
     if (sqlite3_load_extension(db, getenv("QSI_SQLITE"), NULL, &message)) fail(__FILE__, __LINE__, "%s", message);

@@ -36,6 +36,7 @@ TEST(what_is_not_supported_is_refused_by_name) {
     REFUSED(db, SQLITE_ERROR, "external content", "INSERT INTO t(t) VALUES('delete-all')");
     REFUSED(db, SQLITE_ERROR, "mine()", "SELECT * FROM t WHERE t MATCH 'red' AND rank MATCH 'mine()'");
     REFUSED(db, SQLITE_ERROR, "random()", "INSERT INTO t(t, rank) VALUES('rank', 'bm25(random())')");
+    REFUSED(db, SQLITE_ERROR, "not numbers", "SELECT * FROM t('red', 'bm25(1,)')");
     REFUSED(db, SQLITE_ERROR, "not -1", "SELECT bm25(t, -1) FROM t('red')");
     REFUSED(db, SQLITE_RANGE, "no column 2", "SELECT highlight(t, 2, '', '') FROM t('red')");
     REFUSED(db, SQLITE_ERROR, "first argument", "SELECT bm25(title) FROM t('red')");
@@ -110,11 +111,12 @@ TEST(only_what_matched_is_marked) {
 
 TEST(segments_merge_by_themselves_and_pass_the_limit_on_a_blob) {
     sqlite3 *db = wines("db");
-    sqlite3_limit(db, SQLITE_LIMIT_LENGTH, 2000);
+    sqlite3_limit(db, SQLITE_LIMIT_LENGTH, 500);
     RUN(db, "PRAGMA synchronous = OFF");
     for (int i = 0; i < 1000; i++) RUN(db, "INSERT INTO t VALUES('word%d', 'common and more%d')", i, i % 7);
     CHECK(number(db, "SELECT max(id) >> 48 FROM t_data") < 32);
     CHECK(number(db, "SELECT max(id & 0xFFFFFFFF) FROM t_data") > 2);
+    CHECK(number(db, "SELECT count(*) FROM t_data WHERE id >> 48 = 0") > 1);
     int64_t whole = number(db, "SELECT sum(length(block)) FROM t_data");
     RUN(db, "DELETE FROM t WHERE rowid %% 10 AND rowid > 3");
     CHECK(number(db, "SELECT sum(length(block)) FROM t_data") < whole / 4);
@@ -182,6 +184,56 @@ TEST(a_cursor_outlives_changes_to_its_table) {
     disconnect(db);
 }
 
+TEST(a_change_of_schema_parts_no_transaction_or_cursor_from_its_rows) {
+    sqlite3 *db = wines(":memory:");
+    RUN(db, "CREATE TABLE other(x); BEGIN; INSERT INTO t VALUES('rose', 'red'); PRAGMA writable_schema = RESET");
+    ROWS(db, "4;", "SELECT count(*) FROM t('red')");
+    RUN(db, "INSERT INTO t VALUES('port', 'red'); COMMIT");
+    sqlite3_stmt *open;
+    sqlite3_prepare_v2(db, "SELECT rowid, body FROM t('red')", -1, &open, NULL);
+    EQUAL(sqlite3_step(open), SQLITE_ROW);
+    RUN(db, "ALTER TABLE other ADD y; DELETE FROM t WHERE rowid BETWEEN 2 AND 4");
+    EQUAL(sqlite3_step(open), SQLITE_ROW);
+    EQUAL(sqlite3_column_int(open, 0), 5);
+    sqlite3_finalize(open);
+    RUN(db, "INSERT INTO t(t) VALUES('integrity-check')");
+    disconnect(db);
+}
+
+TEST(a_lock_that_passes_costs_a_transaction_nothing) {
+    sqlite3 *writer = wines("file:db?cache=shared"), *reader = connect_to("file:db?cache=shared");
+    RUN(reader, "BEGIN; SELECT rowid FROM t('red')");
+    RUN(writer, "BEGIN; INSERT INTO t VALUES('rose', 'red')");
+    REFUSED(writer, SQLITE_LOCKED, NULL, "SAVEPOINT s");
+    REFUSED(writer, SQLITE_LOCKED, NULL, "INSERT INTO t VALUES('a', 'red'), ('b', 'red')");
+    RUN(reader, "COMMIT");
+    ROWS(writer, "4;", "COMMIT; INSERT INTO t(t) VALUES('integrity-check'); SELECT count(*) FROM t('red')");
+    disconnect(reader);
+    disconnect(writer);
+}
+
+/* There are more rows than the first pieces in which a search fetches them, and updates put some out of order. */
+TEST(many_rows_come_in_any_order_and_range) {
+    sqlite3 *db = connect_to(":memory:");
+    RUN(db,
+        "CREATE VIRTUAL TABLE t USING qsi(a); INSERT INTO t SELECT iif(n %% 3, 'x y', 'y x y') FROM " NUMBERS(80000));
+    for (int round = 0; round < 2; round++) {
+        const char *const searches[][2] = {{"x", "1"}, {"^y", "a = 'y x y'"}};
+        const char *const ends[] = {"ORDER BY rowid", "ORDER BY rowid DESC", "AND rowid > 999 AND rowid <= 70001"};
+        for (size_t i = 0; i < COUNT(searches) * COUNT(ends); i++) {
+            Outcome scanned = attempt(db, "SELECT rowid FROM t WHERE %s %s", searches[i % 2][1], ends[i / 2]);
+            ROWS(db, scanned.text, "SELECT rowid FROM t WHERE t MATCH %Q %s", searches[i % 2][0], ends[i / 2]);
+            sqlite3_free(scanned.text);
+        }
+        ROWS(db, "3000|3000;",
+             "SELECT count(*), count(DISTINCT r) FROM (SELECT rowid AS r FROM t('y') WHERE rowid > 77000"
+             " ORDER BY rank LIMIT 5000)");
+        ROWS(db, "9;", "SELECT count(*) FROM t('y') WHERE rowid < 10 AND bm25(t, rowid) < 0");
+        RUN(db, "UPDATE t SET a = 'y x y' WHERE rowid %% 1000 = 1");
+    }
+    disconnect(db);
+}
+
 TEST(a_table_can_be_created_and_rolled_back_within_a_transaction) {
     sqlite3 *db = connect_to(":memory:");
     const char *create = "SAVEPOINT s; CREATE VIRTUAL TABLE t USING qsi(a); INSERT INTO t VALUES";
@@ -204,6 +256,10 @@ TEST(external_content_is_indexed_as_it_is_told) {
     ROWS(db, "", "INSERT INTO t(t) VALUES('delete-all'); SELECT rowid FROM t('one OR two')");
     RUN(db, "CREATE VIRTUAL TABLE loop USING qsi(a, content = loop); CREATE VIRTUAL TABLE lost USING qsi(b, content = "
             "source)");
+    RUN(db,
+        "CREATE TABLE named(id TEXT, a); INSERT INTO named VALUES('1', 'red'), ('95', 'red');"
+        "CREATE VIRTUAL TABLE n USING qsi(a, content = named, content_rowid = id); INSERT INTO n(n) VALUES('rebuild')");
+    ROWS(db, "1|red;95|red;", "SELECT rowid, a FROM n('red')");
     REFUSED(db, SQLITE_ERROR, "lead back", "SELECT * FROM loop");
     REFUSED(db, SQLITE_ERROR, "no such column", "INSERT INTO lost(lost) VALUES('rebuild')");
     disconnect(db);

@@ -35,7 +35,7 @@ pub(super) use slot::Source;
 use slot::{Slot, Stage};
 
 pub(super) struct Proximity {
-    /// At least two, rarest first.
+    /// Rarest first. A lone one is never a term.
     slots: Vec<Slot>,
     shape: Shape,
     query: Query,
@@ -92,8 +92,9 @@ impl Proximity {
 
     /// The lists of the two rarest slots, if their bounds go by the lengths that this operator scores with.
     fn bounding_lists(&self) -> impl Iterator<Item = &List> {
-        self.slots[..2]
+        self.slots
             .iter()
+            .take(2)
             .filter_map(|slot| slot.source.list())
             .filter(|list| list.is_in(self.query.index().lists()))
     }
@@ -105,7 +106,7 @@ impl Proximity {
     /// Proposes the documents of the lead, or of the first two slots if both are bitmaps, and keeps the matches.
     fn propose_matches(&mut self, scan: &mut Scan, docs: &mut Batch, wanted: Wanted) -> Result<()> {
         self.begin_batch();
-        let known = match (self.slots[0].bitmap(), self.slots[1].bitmap()) {
+        let known = match (self.slots[0].bitmap(), self.slots.get(1).and_then(Slot::bitmap)) {
             (Some(first), Some(second)) => {
                 bitmaps::propose_both(scan, [first, second], docs);
                 2

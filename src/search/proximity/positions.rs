@@ -34,6 +34,12 @@ impl Proximity {
                 return Ok(false);
             }
         }
+        if let ([lone], Wanted::Scores { .. }) = (&mut self.slots[..], &wanted)
+            && !docs.is_empty()
+            && !lone.read_counts(search, docs)?
+        {
+            return Ok(false);
+        }
         match wanted {
             Wanted::Scores { scores, .. } if docs.is_empty() => scores.clear(),
             _ if docs.is_empty() => {}

@@ -67,6 +67,8 @@ pub(in crate::search) struct Shape {
 impl Shape {
     pub(in crate::search) fn of(query: &Query) -> Option<Self> {
         let (offsets, rule, tight_spread): (SmallVec<_>, _, _) = match query.node() {
+            // A lone slot matches wherever it stands. It is a way to score a pattern by its occurrences.
+            node if node.children().count() == 1 => (SmallVec::from_elem(0, 1), Rule::Exact, 0),
             Node::Phrase { slots, slop } if *slop < NARROW => {
                 let rule = if *slop == 0 { Rule::Exact } else { Rule::Near { reach: *slop } };
                 (slots.iter().map(|(_, offset)| *offset).collect(), rule, 0)
@@ -79,7 +81,7 @@ impl Shape {
             }
             _ => return None,
         };
-        let is_flat = (2..=MOST_SLOTS).contains(&offsets.len())
+        let is_flat = offsets.len() <= MOST_SLOTS
             && offsets.iter().all(|&offset| offset < NARROW)
             && query.node().children().all(is_one_word)
             && !can_span_values(query);
