@@ -1,8 +1,17 @@
+//! Sets `cfg(neon)` for the targets that get the NEON back end.
+//!
 //! Generates the C header, when the feature `header` is on. It goes to the path in `QSI_HEADER`, or else into Cargo's
 //! output folder: never into the source tree unasked. `make header` updates `include/qsi.h`.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    let target = |setting: &str| std::env::var(format!("CARGO_CFG_TARGET_{setting}")).unwrap_or_default();
+    if target("ARCH") == "aarch64"
+        && target("ENDIAN") == "little"
+        && target("FEATURE").split(',').any(|is| is == "neon")
+    {
+        println!("cargo::rustc-cfg=neon");
+    }
     #[cfg(feature = "header")]
     generate_header();
 }

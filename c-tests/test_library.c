@@ -10,11 +10,19 @@ TEST(the_library_has_the_version_of_the_header) {
 
 TEST(the_instruction_set_is_the_best_that_the_cap_allows) {
     const char *cap = getenv("QSI_SIMD");
+    const qs_instruction_set rising[] = {QS_INSTRUCTION_SET_PORTABLE, QS_INSTRUCTION_SET_NEON, QS_INSTRUCTION_SET_AVX2,
+                                         QS_INSTRUCTION_SET_AVX512};
     qs_instruction_set best = 0;
-    for (qs_instruction_set set = QS_INSTRUCTION_SET_PORTABLE; set <= QS_INSTRUCTION_SET_AVX512; set++) {
-        if (qs_instruction_set_available(set)) best = set;
-        if (cap && !strcmp(cap, qs_instruction_set_name(set))) break;
+    for (size_t i = 0; i < COUNT(rising); i++) {
+        if (qs_instruction_set_available(rising[i])) best = rising[i];
+        if (cap && !strcmp(cap, qs_instruction_set_name(rising[i]))) break;
     }
+#ifdef __aarch64__
+    EQUAL(best, cap && !strcmp(cap, "portable") ? QS_INSTRUCTION_SET_PORTABLE : QS_INSTRUCTION_SET_NEON);
+    CHECK(!qs_instruction_set_available(QS_INSTRUCTION_SET_AVX2));
+#else
+    CHECK(!qs_instruction_set_available(QS_INSTRUCTION_SET_NEON));
+#endif
     EQUAL(qs_instruction_set_in_use(), best);
 }
 

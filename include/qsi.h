@@ -646,6 +646,9 @@ typedef struct qs_list_options {
 /** qs_instruction_set: x86-64 with AVX-512, VBMI2 included. */
 #define QS_INSTRUCTION_SET_AVX512 3
 
+/** qs_instruction_set: arm64. As a cap it lies between the portable set and AVX2, whatever its number. */
+#define QS_INSTRUCTION_SET_NEON 4
+
 /** qs_status: the call succeeded. */
 #define QS_OK 0
 
@@ -869,7 +872,7 @@ const char *qs_version(void);
 uint32_t qs_version_number(void);
 
 /**
- * The best set that this CPU has, capped by the environment variable QSI_SIMD (portable, avx2 or avx512).
+ * The best set that this CPU has, capped by the environment variable QSI_SIMD (portable, neon, avx2 or avx512).
  * qs_open_options can cap it further for one index.
  */
 qs_instruction_set qs_instruction_set_in_use(void);

@@ -1,7 +1,7 @@
 package qsi
 
 /*
-#cgo pkg-config: qsi
+#cgo pkg-config: --static qsi
 #include "bridge.h"
 */
 import "C"
@@ -25,11 +25,12 @@ func Version() string { return C.GoString(C.qs_version()) }
 // An InstructionSet names a family of vector kernels.
 type InstructionSet uint32
 
-// The instruction sets, from slowest to fastest.
+// The instruction sets. Their numbers do not rank them: NEON, which arm64 has, is narrower than AVX2.
 const (
 	Portable InstructionSet = C.QS_INSTRUCTION_SET_PORTABLE
 	AVX2     InstructionSet = C.QS_INSTRUCTION_SET_AVX2
 	AVX512   InstructionSet = C.QS_INSTRUCTION_SET_AVX512
+	NEON     InstructionSet = C.QS_INSTRUCTION_SET_NEON
 )
 
 // InstructionSetInUse returns the best set that this processor has and the variable QSI_SIMD allows.

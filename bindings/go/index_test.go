@@ -104,7 +104,7 @@ func TestLibrary(t *testing.T) {
 	equal(t, strings.Count(Version(), "."), 2)
 	equal(t, fmt.Sprint(ErrDamaged, ", ", Status(99)), "qsi: damaged data, qsi: status 99")
 	equal(t, InstructionSetInUse().Available(), true)
-	equal(t, fmt.Sprint(Portable, AVX2, AVX512), "portable avx2 avx512")
+	equal(t, fmt.Sprint(Portable, AVX2, AVX512, NEON), "portable avx2 avx512 neon")
 	equal(t, len(must(Words.Split(" , "))), 0)
 	is(t, errorOf(Analyser(9).Split("a")), ErrArgument)
 }

@@ -64,12 +64,15 @@ pub const QS_INSTRUCTION_SET_PORTABLE: qs_instruction_set = 1;
 pub const QS_INSTRUCTION_SET_AVX2: qs_instruction_set = 2;
 /// qs_instruction_set: x86-64 with AVX-512, VBMI2 included.
 pub const QS_INSTRUCTION_SET_AVX512: qs_instruction_set = 3;
+/// qs_instruction_set: arm64. As a cap it lies between the portable set and AVX2, whatever its number.
+pub const QS_INSTRUCTION_SET_NEON: qs_instruction_set = 4;
 
 pub(super) fn instruction_set(set: qs_instruction_set) -> Outcome<InstructionSet> {
     match set {
         QS_INSTRUCTION_SET_PORTABLE => Ok(InstructionSet::Portable),
         QS_INSTRUCTION_SET_AVX2 => Ok(InstructionSet::Avx2),
         QS_INSTRUCTION_SET_AVX512 => Ok(InstructionSet::Avx512),
+        QS_INSTRUCTION_SET_NEON => Ok(InstructionSet::Neon),
         _ => Err(unknown("instruction_set", set)),
     }
 }
@@ -86,7 +89,7 @@ pub extern "C" fn qs_version_number() -> u32 {
     QS_VERSION_NUMBER
 }
 
-/// The best set that this CPU has, capped by the environment variable QSI_SIMD (portable, avx2 or avx512).
+/// The best set that this CPU has, capped by the environment variable QSI_SIMD (portable, neon, avx2 or avx512).
 /// qs_open_options can cap it further for one index.
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_instruction_set_in_use() -> qs_instruction_set {
@@ -94,6 +97,7 @@ pub extern "C" fn qs_instruction_set_in_use() -> qs_instruction_set {
         InstructionSet::Portable => QS_INSTRUCTION_SET_PORTABLE,
         InstructionSet::Avx2 => QS_INSTRUCTION_SET_AVX2,
         InstructionSet::Avx512 => QS_INSTRUCTION_SET_AVX512,
+        InstructionSet::Neon => QS_INSTRUCTION_SET_NEON,
     }
 }
 
@@ -110,6 +114,7 @@ pub extern "C" fn qs_instruction_set_name(set: qs_instruction_set) -> *const c_c
         QS_INSTRUCTION_SET_PORTABLE => c"portable".as_ptr(),
         QS_INSTRUCTION_SET_AVX2 => c"avx2".as_ptr(),
         QS_INSTRUCTION_SET_AVX512 => c"avx512".as_ptr(),
+        QS_INSTRUCTION_SET_NEON => c"neon".as_ptr(),
         _ => std::ptr::null(),
     }
 }

@@ -226,12 +226,7 @@ pub(crate) fn decode_ones<S: Simd>(
 
 #[inline(always)]
 fn write_ones<S: Simd>(simd: S, bits: u64, number: usize, usual: usize, out: &mut [u32]) {
-    simd.for_ones::<64>(
-        bits,
-        usual.max(bits.count_ones() as usize),
-        #[inline(always)]
-        |positions, rank| simd.store(out, rank, positions + simd.splat(number as u32 * 64)),
-    );
+    simd.store_ones::<64>(bits, usual.max(bits.count_ones() as usize), number as u32 * 64, out, 0);
 }
 
 /// Writes a ranked bitmap in one pass. It can be used again after `finish`.

@@ -117,18 +117,22 @@ impl<'a, S: Simd> Decoder<'a, S> {
     #[inline(always)]
     fn start_run(&self, place: Place) -> Run {
         let steps = self.step.wrapping_mul((place.index as u32).wrapping_add(1));
+        let bit = self.sequence.upper_start + place.bit;
+        let origin = ((place.high() as u32) << self.sequence.low_width).wrapping_add(steps);
         Run {
-            bit: self.sequence.upper_start + place.bit,
+            bit,
             done: 0,
+            origin,
+            first_bit: bit,
             first_low: self.sequence.low_start(place.index),
-            origin: ((place.high() as u32) << self.sequence.low_width).wrapping_add(steps),
+            first_origin: origin,
         }
     }
 
     /// Decodes the next window of a run, or at least its first `wanted` values. Returns its bits.
     #[inline(always)]
     fn decode_window(&self, run: &mut Run, out: &mut [u32], at: usize, wanted: usize) -> u64 {
-        let (simd, width, Run { bit, done, first_low, origin }) = (self.simd, self.sequence.low_width, *run);
+        let (simd, width, Run { bit, done, first_low, origin, .. }) = (self.simd, self.sequence.low_width, *run);
         let word = bits::field(self.data, bit, WINDOW);
         let ones = word.count_ones() as usize;
         let common = simd.splat(origin.wrapping_add(self.per_one.wrapping_mul(done as u32)));
@@ -136,15 +140,8 @@ impl<'a, S: Simd> Decoder<'a, S> {
         // Half of the upper bits at most are ones on average, so asking for two vectors keeps branches steady.
         let asked = ones.max(2 * S::LANES).min(wanted);
         if !S::PACKS_ONES || self.is_plain() {
-            simd.for_ones::<WINDOW>(
-                word,
-                asked,
-                #[inline(always)]
-                |positions, rank| {
-                    let highs = if S::PACKS_ONES { positions } else { positions.shift_left(self.low_widths) };
-                    simd.store(out, at + done + rank, highs + simd.splat(origin));
-                },
-            );
+            let base = if self.is_plain() { origin } else { (bit - run.first_bit) as u32 };
+            simd.store_ones::<WINDOW>(word, asked, base, out, at + done);
         } else {
             simd.for_ones::<WINDOW>(
                 word,
@@ -160,13 +157,18 @@ impl<'a, S: Simd> Decoder<'a, S> {
         word
     }
 
-    /// Vectors that come half empty are cheaper to finish in a second pass, once they are packed.
+    /// Vectors that come half empty are cheaper to finish in a second pass, once they are packed. Until then a
+    /// value is the position of its one in the run.
     #[inline(always)]
     fn finish_run(&self, run: &Run, out: &mut [u32], at: usize, count: usize) {
         if !S::PACKS_ONES && !self.is_plain() {
-            for rank in (0..count).step_by(S::LANES) {
-                let values = self.simd.load(out, at + rank) + self.rest(run.first_low, rank);
-                self.simd.store(out, at + rank, values);
+            let (simd, width) = (self.simd, u64::from(self.sequence.low_width));
+            let (mut terms, mut low) = (self.lane_terms + simd.splat(run.first_origin), run.first_low);
+            for at in (at..at + count).step_by(S::LANES) {
+                let highs = simd.load(out, at).shift_left(self.low_widths);
+                simd.store(out, at, highs + terms + simd.unpack(&self.unpacker, self.data, low));
+                terms = terms + simd.splat(self.per_one.wrapping_mul(S::LANES as u32));
+                low += width * S::LANES as u64;
             }
         }
     }
@@ -187,10 +189,12 @@ struct Run {
     bit: u64,
     /// How many values have been written.
     done: usize,
-    /// Where the lower bits of the run start.
-    first_low: u64,
     /// What value 0 would be if its one stood at `bit` and its lower bits were zero.
     origin: u32,
+    /// Where the upper and the lower bits of the run start, and the origin there.
+    first_bit: u64,
+    first_low: u64,
+    first_origin: u32,
 }
 
 /// The window of upper bits in which a run ended.

@@ -79,7 +79,7 @@ impl Set {
                 let word = |number: usize| {
                     // The processor's own prefetching stops at each page.
                     prefetch(words, number * 8 + 1024);
-                    bits::word_at(words, number * 8)
+                    words.as_chunks().0.get(number).map_or(0, |bytes| u64::from_le_bytes(*bytes))
                 };
                 if dispatch!(isa, |simd| decode_ones(simd, word, usual, &mut range, out, count)) < count {
                     return Err(too_few_ones());

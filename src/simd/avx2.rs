@@ -4,6 +4,7 @@
 
 use std::arch::x86_64::*;
 
+use super::byte_tables::{ONES, RANKS};
 use super::{Simd, Vector, vector_operator};
 use crate::bits;
 
@@ -19,34 +20,6 @@ pub(crate) struct Unpacker {
     shifts: __m256i,
     mask: __m256i,
 }
-
-/// For each byte, the positions of its ones.
-static ONES: [[u8; 8]; 256] = {
-    let (mut table, mut byte) = ([[0; 8]; 256], 0);
-    while byte < 256 {
-        let (mut rest, mut rank) = (byte, 0);
-        while rest != 0 {
-            table[byte][rank] = usize::trailing_zeros(rest) as u8;
-            rest &= rest - 1;
-            rank += 1;
-        }
-        byte += 1;
-    }
-    table
-};
-
-/// For each byte, the rank of each of its bits among the ones, or -1 for a zero.
-static RANKS: [[i8; 8]; 256] = {
-    let (mut table, mut cell) = ([[-1; 8]; 256], 0usize);
-    while cell < 256 * 8 {
-        let (byte, bit) = (cell / 8, cell % 8);
-        if byte >> bit & 1 == 1 {
-            table[byte][bit] = (byte % (1 << bit)).count_ones() as i8;
-        }
-        cell += 1;
-    }
-    table
-};
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {

@@ -1,13 +1,19 @@
 //! Choosing an instruction set at run time.
 
+use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use super::Portable;
+#[cfg(neon)]
+use super::neon::Neon;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
 
 /// The instructions that the kernels use. Every set gives the same results.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+///
+/// Sets are ordered by the width of their vectors. That ranks the sets of one processor, and says nothing of what it
+/// has: ask [`InstructionSet::available`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum InstructionSet {
     /// Plain Rust, for any CPU.
@@ -16,10 +22,26 @@ pub enum InstructionSet {
     Avx2,
     /// AVX-512 with VBMI2 and VPOPCNTDQ: Ice Lake, Zen 4 and later.
     Avx512,
+    /// NEON: every arm64 processor.
+    Neon,
+}
+
+/// Not derived, because a later variant may be narrower, and the numbers of the earlier ones are public.
+impl Ord for InstructionSet {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let place = |set| Self::ALL.iter().position(|known| known == set);
+        place(self).cmp(&place(other))
+    }
+}
+
+impl PartialOrd for InstructionSet {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl InstructionSet {
-    const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
+    const ALL: [Self; 4] = [Self::Portable, Self::Neon, Self::Avx2, Self::Avx512];
 
     /// The best set that the CPU has, capped by the environment variable `QSI_SIMD`, which is read once.
     /// A value that names no set caps nothing.
@@ -32,9 +54,9 @@ impl InstructionSet {
         })
     }
 
-    /// Every set up to the one in use.
+    /// Every set that the CPU has, up to the one in use.
     pub fn available() -> Vec<Self> {
-        Self::ALL.into_iter().filter(|&set| set <= Self::in_use()).collect()
+        Self::ALL.into_iter().filter(|&set| Isa::select(Some(set)).instruction_set() == set).collect()
     }
 
     /// The name that `QSI_SIMD` takes.
@@ -43,6 +65,7 @@ impl InstructionSet {
             Self::Portable => "portable",
             Self::Avx2 => "avx2",
             Self::Avx512 => "avx512",
+            Self::Neon => "neon",
         }
     }
 }
@@ -55,6 +78,8 @@ pub(crate) enum Isa {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(Avx512),
+    #[cfg(neon)]
+    Neon(Neon),
 }
 
 impl Isa {
@@ -71,6 +96,8 @@ impl Isa {
             Self::Avx2(_) => InstructionSet::Avx2,
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => InstructionSet::Avx512,
+            #[cfg(neon)]
+            Self::Neon(_) => InstructionSet::Neon,
         }
     }
 
@@ -80,6 +107,8 @@ impl Isa {
             InstructionSet::Avx512 => Avx512::detect().map(Self::Avx512).or_else(|| Avx2::detect().map(Self::Avx2)),
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx2 => Avx2::detect().map(Self::Avx2),
+            #[cfg(neon)]
+            _ if cap >= InstructionSet::Neon => Some(Self::Neon(Neon)),
             _ => None,
         };
         found.unwrap_or(Self::Portable(Portable))

@@ -9,7 +9,11 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod batch;
+#[cfg(any(target_arch = "x86_64", neon))]
+mod byte_tables;
 mod choice;
+#[cfg(neon)]
+mod neon;
 mod portable;
 mod step;
 #[cfg(test)]
@@ -44,6 +48,8 @@ macro_rules! dispatch {
             $crate::simd::Isa::Avx2($simd) => $crate::simd::dispatch!(@run $simd, $body),
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Isa::Avx512($simd) => $crate::simd::dispatch!(@run $simd, $body),
+            #[cfg(neon)]
+            $crate::simd::Isa::Neon($simd) => $crate::simd::dispatch!(@run $simd, $body),
         }
     };
     (@run $simd:ident, $body:expr) => {
@@ -64,7 +70,13 @@ pub(crate) fn prefetch(data: &[u8], byte: usize) {
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(data.as_ptr().wrapping_add(byte).cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(neon)]
+    // SAFETY: every arm64 processor has the instruction, and it never faults.
+    unsafe {
+        let address = data.as_ptr().wrapping_add(byte);
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", neon)))]
     let _ = (data, byte);
 }
 
@@ -123,6 +135,17 @@ pub(crate) trait Simd: Copy {
     /// time with the rank of lane 0. Ranks never fall. Lanes are unspecified from the next call's rank on, and after
     /// the last one.
     fn for_ones<const BITS: u32>(self, word: u64, count: usize, each: impl FnMut(Self::Vector, usize));
+
+    /// Writes `base` plus each of those positions to `out` from `at` on, and perhaps rubbish after them.
+    #[inline(always)]
+    fn store_ones<const BITS: u32>(self, word: u64, count: usize, base: u32, out: &mut [u32], at: usize) {
+        self.for_ones::<BITS>(
+            word,
+            count,
+            #[inline(always)]
+            |positions, rank| self.store(out, at + rank, positions + self.splat(base)),
+        );
+    }
 
     #[inline(always)]
     fn lanes(self) -> usize {

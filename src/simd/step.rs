@@ -28,7 +28,16 @@ fn below(group: &[u32; GROUP], target: u32) -> u16 {
     }
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(neon)]
+#[inline(always)]
+fn below(group: &[u32; GROUP], target: u32) -> u16 {
+    use super::neon::Neon;
+    use super::{Simd, Vector};
+    let reaching = |at| Neon.splat(target).at_most(Neon.load(group, at));
+    !(reaching(0) | reaching(8) << 8) as u16
+}
+
+#[cfg(not(any(target_arch = "x86_64", neon)))]
 #[inline(always)]
 fn below(group: &[u32; GROUP], target: u32) -> u16 {
     group.iter().enumerate().fold(0, |bits, (place, &number)| bits | u16::from(number < target) << place)
@@ -42,6 +51,8 @@ pub(crate) fn count_ones<const N: usize>(isa: Isa, words: [u64; N]) -> [u32; N] 
             crate::bits::seldom();
             words.map(u64::count_ones)
         }
+        #[cfg(neon)]
+        Isa::Neon(_) => words.map(u64::count_ones),
         #[cfg(target_arch = "x86_64")]
         Isa::Avx2(_) | Isa::Avx512(_) => words.map(|mut word| {
             // SAFETY: both sets prove that the processor has the instruction, which touches only its register.

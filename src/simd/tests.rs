@@ -37,6 +37,11 @@ fn check_bit_operations<S: Simd>(simd: S) {
         let mut found = vec![99; count];
         simd.for_ones::<64>(word, count, |positions, rank| simd.store(&mut found, rank, positions));
         assert_eq!(found, expected[..count]);
+        // The room ends anywhere, and nothing may be written outside it.
+        let (mut stored, end) = ([7; 100], 3 + rng.usize(count..80));
+        simd.store_ones::<64>(word, count, 1000, &mut stored[..end], 3);
+        assert!(stored[3..3 + count].iter().zip(&expected).all(|(stored, position)| *stored == 1000 + position));
+        assert!(stored[..3].iter().chain(&stored[end..]).all(|&untouched| untouched == 7));
         assert!((0..).zip(&expected).all(|(rank, &position)| simd.select_in_word(word, rank) == position));
     }
 }
@@ -44,6 +49,54 @@ fn check_bit_operations<S: Simd>(simd: S) {
 #[test]
 fn bit_operations_equal_plain_loops() {
     Isa::all().into_iter().for_each(|isa| dispatch!(isa, |simd| check_bit_operations(simd)));
+}
+
+fn check_lane_operations<S: Simd>(simd: S) {
+    let mut rng = fastrand::Rng::with_seed(5);
+    for _ in 0..2000 {
+        // Few distinct values make equal lanes, and large ones show a signed comparison.
+        let mut draw = |_| [rng.u32(..), rng.u32(..3), u32::MAX - rng.u32(..3)][rng.usize(..3)];
+        let [a, b, c]: [Vec<u32>; 3] = [(); 3].map(|()| (0..S::LANES).map(&mut draw).collect());
+        let [x, y, z] = [&a, &b, &c].map(|numbers| simd.load(numbers, 0));
+        let check = |vector, lane: &dyn Fn(usize) -> u32| {
+            assert_eq!(lanes(simd, vector), (0..S::LANES).map(lane).collect::<Vec<_>>());
+        };
+        let bits = |test: &dyn Fn(usize) -> bool| (0..S::LANES).map(|lane| u32::from(test(lane)) << lane).sum::<u32>();
+        assert_eq!([x.equal(y), x.at_most(y)], [bits(&|i| a[i] == b[i]), bits(&|i| a[i] <= b[i])]);
+        check(x.shift_left(y & simd.splat(31)), &|i| a[i] << (b[i] % 32));
+        check(x.shift_right(y & simd.splat(31)), &|i| a[i] >> (b[i] % 32));
+        check(x.times(y) - z, &|i| a[i].wrapping_mul(b[i]).wrapping_sub(c[i]));
+        check(x.min(y).count_ones(), &|i| a[i].min(b[i]).count_ones());
+        check(z.add_where_less(x, x, y), &|i| c[i].wrapping_add(if a[i] < b[i] { a[i] } else { 0 }));
+        check(z.replace_where_equal(x, x, y), &|i| if a[i] == b[i] { a[i] } else { c[i] });
+        check(simd.running_total(x), &|i| a[..=i].iter().fold(0, |sum, lane| lane.wrapping_add(sum)));
+        let (table, indices) = ([&a[..], &b[..]].concat(), z & simd.splat(2 * S::LANES as u32 - 1));
+        let words: Vec<u8> = table.iter().flat_map(|word| word.to_le_bytes()).collect();
+        check(indices.look_up(x, y), &|i| table[c[i] as usize % table.len()]);
+        check(simd.gather(&words, indices), &|i| table[c[i] as usize % table.len()]);
+        let at = rng.usize(..table.len() + 2);
+        check(simd.load(&table, at), &|i| table.get(at + i).copied().unwrap_or(0));
+        check(simd.load_words(&words, at as u32), &|i| table.get(at + i).copied().unwrap_or(0));
+    }
+}
+
+#[test]
+fn lane_operations_equal_plain_loops() {
+    Isa::all().into_iter().for_each(|isa| dispatch!(isa, |simd| check_lane_operations(simd)));
+}
+
+#[test]
+fn a_processor_has_only_the_sets_of_its_kind() {
+    use InstructionSet::*;
+    let available = InstructionSet::available();
+    assert!(available.is_sorted() && available.last() == Some(&InstructionSet::in_use()));
+    if cfg!(neon) {
+        let capped = std::env::var("QSI_SIMD").is_ok_and(|cap| cap == "portable");
+        assert_eq!(available, if capped { &[Portable][..] } else { &[Portable, Neon] });
+        assert!(InstructionSet::in_use() < Avx2);
+    } else {
+        assert!(!available.contains(&Neon) && Isa::select(Some(Neon)).instruction_set() == Portable);
+    }
 }
 
 #[test]

@@ -82,6 +82,7 @@ enum class InstructionSet : qs_instruction_set {
     portable = QS_INSTRUCTION_SET_PORTABLE,
     avx2 = QS_INSTRUCTION_SET_AVX2,
     avx512 = QS_INSTRUCTION_SET_AVX512,
+    neon = QS_INSTRUCTION_SET_NEON,
 };
 enum class Access : qs_access {
     normal = QS_ACCESS_NORMAL,

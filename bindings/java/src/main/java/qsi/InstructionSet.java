@@ -1,13 +1,15 @@
 package qsi;
 
-/** The kinds of vector code in the library, slowest first. All give the same answers. */
+/** The kinds of vector code in the library. All give the same answers. Only {@link #isAvailable} says which can run. */
 public enum InstructionSet {
     /** Runs on any processor. */
     PORTABLE,
     /** x86-64 with AVX2. */
     AVX2,
     /** x86-64 with AVX-512. */
-    AVX512;
+    AVX512,
+    /** arm64. As a cap it lies between {@link #PORTABLE} and {@link #AVX2}. */
+    NEON;
 
     /** {@return whether this processor can run it} */
     public boolean isAvailable() {
