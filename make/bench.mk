@@ -88,8 +88,8 @@ $(call bench_files,tantivy): %.tantivy: %.txt $(bench_copies)/tantivy/Cargo.toml
 
 # libqsi
 
-$(bench_drivers)/run $(bench_drivers)/probe: $(bench_drivers)/%: \
-    bench/qsi/%.c $(addprefix bench/qsi/,workload.c cursors.c sets.c trees.c workload.h) include/qsi.h | stage-library
+bench_driver_parts := $(addprefix bench/qsi/,workload.c cursors.c sets.c trees.c workload.h) include/qsi.h
+$(bench_drivers)/run $(bench_drivers)/probe: $(bench_drivers)/%: bench/qsi/%.c $(bench_driver_parts) | stage-library
 	@mkdir -p $(@D)
 	$(CC) -std=c11 -O3 -march=native -Wall -Wextra -Werror -pthread -I$(STAGE)/include $(filter %.c,$^) -o $@ \
 	    -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lqsi -lm
@@ -151,6 +151,7 @@ bench_needs_cold := $(bench_core) $(call bench_files,qsi)
 bench_needs_build := $(bench_core) $(bench_tantivy) $(call bench_files,qsi)
 bench_needs_scale := $(bench_core) stage $(bench_first).tenfold
 bench_needs_answers := $(bench_needs_queries)
+bench_needs_arm64 := $(bench_core) arm64-driver $(call bench_files,qsi)
 bench_needs_again := $(bench_core)
 bench_chosen := $(or $(subst $(bench_comma), ,$(PARTS)),$(bench_parts))
 
@@ -163,6 +164,7 @@ bench_programs = \
     --program 'lucene-qsi=$(LUCENE_QSI)' \
     --program "servers=$(SERVER_PYTHON) bench/servers.py" \
     --program 'sqlite=$(bench_drivers)/sqlite $(CURDIR)/$(SQLITE_EXTENSION)' \
+    --program 'arm64=$(ARM64_RUN) -plugin $(ARM64_OUT)/count.so $(ARM64_OUT)/run' \
     --program 'go=$(GO_BENCH_DRIVER)' \
     $(if $(MODERN_JAVA_HOME),$(bench_java_programs))
 bench_java_programs = \
@@ -171,7 +173,7 @@ bench_java_programs = \
 bench_run = PYTHONPATH=bench $(PYTHON) -m harness $(1) --data $(bench_data) --corpora $(bench_corpora) \
     --seed $(bench_seed) --rounds $(or $(ROUNDS),2) --kinds $(subst $(bench_comma), ,$(KINDS)) $(bench_programs)
 
-bench_alone := $(bench_parts) answers again slowest docs
+bench_alone := $(bench_parts) arm64 answers again slowest docs
 .PHONY: bench bench-setup $(bench_alone:%=bench-%) test-bench lint-bench check-bench-crates
 bench: bench-setup ## Measure against Lucene and Tantivy; see bench/README.md for its parts and settings
 	@$(call bench_run,$(bench_chosen))

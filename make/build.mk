@@ -1,35 +1,59 @@
-# The library, the command, and their installation.
+# The library, the command, and their installation, on Linux and macOS.
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 OBJCOPY ?= objcopy
 
-SONAME := libqsi.so.$(firstword $(subst ., ,$(VERSION)))
-PROFILE_DIR := $(patsubst dev,debug,$(PROFILE))
-LIBRARY := target/library/$(PROFILE_DIR)/libqsi.so
-COMMAND := target/$(PROFILE_DIR)/qsi
-RUST_SOURCES := $(wildcard Cargo.toml Cargo.lock build.rs) $(shell find src -name '*.rs')
-DIST := libqsi-$(VERSION)-$(shell uname -m)-$(shell uname -s | tr A-Z a-z)
+# A cross build sets these four.
+SYSTEM := $(shell uname -s)
+PROCESSOR := $(shell uname -m)
+RUST_TARGET :=
+BUILT := target
 
-.PHONY: build install stage stage-library dist
-build: $(LIBRARY) $(COMMAND) ## Build libqsi.so, libqsi.a and the qsi command
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
+ifeq ($(SYSTEM),Darwin)
+SHARED := libqsi.dylib
+# The padding leaves room for the path that `make install` writes.
+NAME_FLAGS := -Wl,-install_name,@rpath/libqsi.$(MAJOR).dylib,-headerpad_max_install_names
+NAME_FLAGS := $(NAME_FLAGS),-compatibility_version,$(basename $(VERSION)),-current_version,$(VERSION)
+else
+SHARED := libqsi.so
+NAME_FLAGS := -Wl,-soname,libqsi.so.$(MAJOR)
+# Weak runtime symbols let libqsi.a link beside other Rust archives.
+WEAKEN = $(OBJCOPY) --wildcard --weaken-symbol=rust_eh_personality --weaken-symbol='_R*3std*' \
+    --weaken-symbol='_ZN3std*' $(ARCHIVE)
+endif
+
+# A target may end in a version of glibc, which is no part of its folder's name.
+BUILT_AS := $(addsuffix /,$(firstword $(subst ., ,$(RUST_TARGET))))$(patsubst dev,debug,$(PROFILE))
+CARGO_FLAGS := --profile $(PROFILE) $(addprefix --target ,$(RUST_TARGET))
+LIBRARY := $(BUILT)/library/$(BUILT_AS)/$(SHARED)
+ARCHIVE := $(dir $(LIBRARY))libqsi.a
+COMMAND := $(BUILT)/$(BUILT_AS)/qsi
+RUST_SOURCES := $(wildcard Cargo.toml Cargo.lock build.rs) $(shell find src -name '*.rs')
+
+# Links a shared object with a libqsi of its own, which it does not export, so that it cannot meet another's.
+OWN_LIBRARY = -shared -fPIC -fvisibility=hidden $(ARCHIVE) -Wl,--version-script=packaging/plug-in.map \
+    -Wl,--gc-sections,--no-undefined -pthread -lm -ldl $(LDLIBS)
+
+.PHONY: build install stage stage-library
+build: $(LIBRARY) $(COMMAND) ## Build the shared library, libqsi.a and the qsi command
 
 # Built apart from the command, for two reasons: its dependencies stay out, and Cargo gives up link-time optimisation
-# when it also has to make an rlib. Weak runtime symbols let libqsi.a link beside other Rust archives.
+# when it also has to make an rlib.
 $(LIBRARY): $(filter-out src/bin/%,$(RUST_SOURCES))
-	$(CARGO) rustc --lib --crate-type cdylib,staticlib --no-default-features --profile $(PROFILE) \
-	    --target-dir target/library -- --cfg qsi_c_library -C link-arg=-Wl,-soname,$(SONAME)
-	$(OBJCOPY) --wildcard --weaken-symbol=rust_eh_personality --weaken-symbol='_R*3std*' --weaken-symbol='_ZN3std*' \
-	    $(@:.so=.a)
+	$(CARGO) rustc --lib --crate-type cdylib,staticlib --no-default-features $(CARGO_FLAGS) \
+	    --target-dir $(BUILT)/library -- --cfg qsi_c_library -C link-arg=$(NAME_FLAGS)
+	$(WEAKEN)
 	@touch $@
 
 $(COMMAND): $(RUST_SOURCES)
-	$(CARGO) build --bin qsi --profile $(PROFILE) --target-dir target
+	$(CARGO) build --bin qsi $(CARGO_FLAGS) --target-dir $(BUILT)
 	@touch $@
 
 # $(call install-library,DESTDIR,PREFIX,LIBDIR[,relocatable]) and $(call install-command,DESTDIR and PREFIX)
-install-library = packaging/install-library.sh $(dir $(LIBRARY)) $(VERSION) "$(1)" "$(2)" "$(3)" $(4)
-install-command = install -C -D $(COMMAND) "$(1)/bin/qsi"
+install-library = packaging/install-library.sh $(LIBRARY) $(VERSION) "$(1)" "$(2)" "$(3)" $(4)
+install-command = mkdir -p "$(1)/bin" && install -C $(COMMAND) "$(1)/bin/qsi"
 
 install: build ## Install under PREFIX; honours DESTDIR and LIBDIR
 	$(call install-library,$(DESTDIR),$(PREFIX),$(LIBDIR))
@@ -40,13 +64,3 @@ stage-library: $(LIBRARY)
 
 stage: stage-library $(COMMAND) ## Install into target/stage, for the tests and the benchmark
 	@$(call install-command,$(STAGE))
-
-dist: build ## Make a relocatable tarball in target/dist
-	rm -rf target/dist/$(DIST)
-	$(call install-library,target/dist,/$(DIST),lib,relocatable)
-	$(call install-command,target/dist/$(DIST))
-	strip target/dist/$(DIST)/bin/qsi target/dist/$(DIST)/lib/libqsi.so.$(VERSION)
-	strip --strip-debug target/dist/$(DIST)/lib/libqsi.a
-	install -m 644 -D -t target/dist/$(DIST)/share/doc/libqsi LICENSE-* $(wildcard README.md)
-	install -m 644 -D -t target/dist/$(DIST)/share/doc/libqsi/docs $(wildcard docs/*.*)
-	tar -C target/dist --owner=0 --group=0 --sort=name -czf target/dist/$(DIST).tar.gz $(DIST)

@@ -1,6 +1,6 @@
 # The C ABI: its header, its test suite, the examples, and the installed package.
 
-TESTS += test-c test-kernels-inlined test-examples test-package
+TESTS += test-c test-kernels-inlined test-examples
 LINTS += lint-header
 
 C_OUT := target/c
@@ -14,7 +14,7 @@ C_FROZEN := $(sort $(wildcard c-tests/frozen/*))
 INSTRUCTION_SETS := portable avx2 avx512
 
 .PHONY: header lint-header test-c test-c-suite test-c-sanitized test-c-valgrind test-c-abi test-c-instrumented
-.PHONY: test-kernels-inlined test-examples test-package test-cargo check-arm64 test-arm64 demo
+.PHONY: test-kernels-inlined test-examples test-cargo demo
 
 # $(call generate-header,CARGO_FLAGS,THEN): build.rs writes a fresh header to "$$fresh", and THEN runs.
 generate-header = fresh=$$(mktemp) && trap 'rm -f "$$fresh"' EXIT && \
@@ -86,20 +86,8 @@ test-examples: $(C_EXAMPLES) ## Run the C and Rust examples that the docs show
 	cd $(C_OUT) && mkdir -p target && printf 'an inverted index\nindex inverted\n' | ./demo target/demo.qsi a b > /dev/null && \
 	    ./count | grep -x 'Lines with the phrase: 1'
 
-test-package: dist ## Install, unpack the tarball, and build small projects on both
-	MAKE='$(MAKE)' CC='$(CC)' packaging/test-package.sh target/dist/$(DIST).tar.gz $(VERSION)
-
 test-cargo: ## Try a git dependency, `cargo package` and `cargo install` on the last commit (slow)
 	packaging/test-cargo.sh
-
-check-arm64: ## Check that the crate compiles where there is no x86
-	packaging/cargo-arm64.sh check
-
-test-arm64: ## Run the C suite on emulated arm64 (slow; needs gcc-aarch64-linux-gnu and qemu-user)
-	packaging/cargo-arm64.sh rustc --lib --crate-type staticlib --no-default-features
-	aarch64-linux-gnu-gcc $(C_FLAGS) -D_DEFAULT_SOURCE -Iinclude c-tests/*.c -o target/arm64/suite \
-	    target/arm64/aarch64-unknown-linux-gnu/debug/libqsi.a -lm
-	qemu-aarch64 -L /usr/aarch64-linux-gnu target/arm64/suite
 
 # In a FILE, unless WORDS names two, the demo looks for the longer words that most often stand together.
 DEMO_TEXT = cat $(if $(FILE),'$(FILE)',$(wildcard README.md docs/*.md))

@@ -4,8 +4,9 @@ TESTS += test-go
 LINTS += lint-go
 
 HAVE_GO := $(shell command -v go)
-GO := PKG_CONFIG_PATH="$(STAGE)/lib/pkgconfig" CGO_ENABLED=1 CGO_LDFLAGS="-Wl,-rpath,$(STAGE)/lib" \
-    GOFLAGS="$(GOFLAGS) -buildvcs=false" go
+GO_ENVIRONMENT := PKG_CONFIG_PATH="$(STAGE)/lib/pkgconfig" CGO_ENABLED=1 CGO_LDFLAGS="-Wl,-rpath,$(STAGE)/lib" \
+    GOFLAGS="$(GOFLAGS) -buildvcs=false"
+GO := $(GO_ENVIRONMENT) go
 GO_MODULES := bindings/go bench/go tests/conformance/go
 GO_BENCH_DRIVER := target/go/bench-run
 
@@ -13,12 +14,7 @@ GO_BENCH_DRIVER := target/go/bench-run
 ifdef HAVE_GO
 test-go: stage-library ## Test the Go binding, and the example of docs/go.md as a module of its own
 	cd bindings/go && GOEXPERIMENT=cgocheck2 $(GO) test -race -count=1 ./...
-	@echo "Running the example of docs/go.md outside the checkout"
-	@project=$$(mktemp -d) && trap 'rm -rf "$$project"' EXIT && cd "$$project" && \
-	    "$(CURDIR)/bindings/doc-block.sh" "$(CURDIR)/docs/go.md" go >main.go && \
-	    diff main.go "$(CURDIR)/bindings/go/example/main.go" && \
-	    go mod init example 2>/dev/null && go mod edit -require qsi@v0.0.0 -replace "qsi=$(CURDIR)/bindings/go" && \
-	    $(GO) run . >output && "$(CURDIR)/bindings/doc-block.sh" "$(CURDIR)/docs/go.md" text | diff - output
+	$(GO_ENVIRONMENT) bindings/go/example/test.sh
 
 lint-go: stage-library
 	! gofmt -l $(GO_MODULES) | grep .

@@ -6,35 +6,47 @@ LINTS += lint-java
 # The JDK that Maven will use too.
 JDK := $(or $(JAVA_HOME),$(patsubst %/bin/javac,%,$(realpath $(shell command -v javac))))
 HAVE_JAVA := $(and $(wildcard $(JDK)/bin/javac),$(shell command -v mvn))
-MVN := mvn -B -q -ntp
+# Only java-install and lucene-install touch the user's own repository.
+USERS_MVN := mvn -B -q -ntp
+MAVEN_REPOSITORY ?= $(CURDIR)/target/maven
+MVN := $(USERS_MVN) -Dmaven.repo.local='$(MAVEN_REPOSITORY)'
 JAVAC := $(JDK)/bin/javac --release 17 -encoding UTF-8 -Xlint:all -Werror
 
 JAVA_OUT := target/java
 JAVA_JAR := $(JAVA_OUT)/qsi.jar
-JAVA_NATIVES := $(JAVA_OUT)/native/$(shell uname -s)-$(shell uname -m)
+JAVA_NATIVE := $(JAVA_OUT)/native/$(SYSTEM)-$(PROCESSOR)/libqsi_jni.so
+JNI_CC ?= $(CC)
 JAVA_SOURCES := $(wildcard bindings/java/src/main/java/qsi/*.java)
 JAVA_GLUE := $(wildcard bindings/java/src/main/c/*.[ch])
 JAVA_PROGRAMS := $(wildcard bench/java/*.java) bindings/java/example/Example.java tests/conformance/Driver.java
 JAVA_MVN := $(MVN) -f bindings/java/pom.xml
+JAVA_PACKAGE := $(JAVA_MVN) -Dmaven.test.skip -Dmaven.jar.forceCreation package
+JAVA_INSTALL := -f bindings/java/pom.xml install:install-file -Dfile=$(CURDIR)/$(JAVA_JAR) \
+    -DpomFile=$(CURDIR)/bindings/java/pom.xml
 JNI_FLAGS := -std=gnu11 -Wall -Wextra -Wmissing-prototypes -Werror -Iinclude -I$(JAVA_OUT)/include \
     $(addprefix -isystem ,$(JDK)/include $(dir $(wildcard $(JDK)/include/*/jni_md.h)))
 
-.PHONY: java java-install java-docs test-java lint-java conformance-java bench-java-build
+.PHONY: java java-natives java-staged java-install java-docs test-java lint-java conformance-java bench-java-build
 
 $(JAVA_OUT)/include/qsi_Native.h: $(JAVA_SOURCES)
 	$(JAVAC) -h $(@D) -d $(JAVA_OUT)/header-classes $^
 	@touch $@
 
-# Compared by content, because PROFILE may have changed to one whose library is older.
-$(JAVA_NATIVES)/libqsi.so: stage-library
-	@install -C -D $(STAGE)/lib/libqsi.so $@
+# It is linked again when PROFILE changes, perhaps to one whose library is older.
+$(JAVA_NATIVE): $(JAVA_GLUE) $(JAVA_OUT)/include/qsi_Native.h $(LIBRARY) $(JAVA_OUT)/profile-$(PROFILE)
+	@mkdir -p $(@D)
+	$(JNI_CC) -O3 $(CFLAGS) $(JNI_FLAGS) $(filter %.c,$^) $(LDFLAGS) $(OWN_LIBRARY) -o $@
 
-$(JAVA_NATIVES)/libqsi_jni.so: $(JAVA_GLUE) $(JAVA_OUT)/include/qsi_Native.h include/qsi.h | $(JAVA_NATIVES)/libqsi.so
-	$(CC) -O3 $(CFLAGS) $(JNI_FLAGS) -shared -fPIC -fvisibility=hidden -fno-plt $(filter %.c,$^) \
-	    $(LDFLAGS) -Wl,--no-undefined -L$(@D) -lqsi -o $@
+$(JAVA_OUT)/profile-$(PROFILE):
+	@mkdir -p $(@D) && rm -f $(@D)/profile-* && touch $@
 
-$(JAVA_JAR): $(JAVA_NATIVES)/libqsi.so $(JAVA_NATIVES)/libqsi_jni.so $(JAVA_SOURCES) bindings/java/pom.xml
-	$(JAVA_MVN) -Dmaven.test.skip -Dmaven.jar.forceCreation package
+java-natives: $(JAVA_NATIVE)
+
+$(JAVA_JAR): $(JAVA_NATIVE) $(JAVA_SOURCES) bindings/java/pom.xml
+	$(JAVA_PACKAGE)
+
+java-staged: $(JAVA_JAR)
+	$(MVN) $(JAVA_INSTALL)
 
 $(JAVA_OUT)/bench/Run.class: $(wildcard bench/java/*.java) $(JAVA_JAR)
 	$(JAVAC) -cp $(JAVA_JAR) -d $(@D) $(filter %.java,$^)
@@ -51,7 +63,7 @@ conformance-java: $(JAVA_OUT)/conformance/Driver.class
 bench-java-build: $(JAVA_OUT)/bench/Run.class
 
 java-install: $(JAVA_JAR) ## Put the jar in the local Maven repository, as qsi:qsi
-	$(JAVA_MVN) install:install-file -Dfile=$(CURDIR)/$(JAVA_JAR) -DpomFile=$(CURDIR)/bindings/java/pom.xml
+	$(USERS_MVN) $(JAVA_INSTALL)
 
 # A @param for each argument would only repeat the sentence above it, so doclint does not ask for them.
 java-docs: ## Write the Javadoc to target/java/docs

@@ -17,10 +17,10 @@ LUCENE_QSI := $(CURDIR)/$(LUCENE_BENCH)/run
 
 .PHONY: lucene lucene-install test-lucene lint-lucene lucene-bench-driver
 
-$(LUCENE_JAR): $(LUCENE_SOURCES) | java-install
+$(LUCENE_JAR): $(LUCENE_SOURCES) | java-staged
 	$(LUCENE_MVN) -f bindings/lucene -Dmaven.test.skip -Dmaven.jar.forceCreation package
 
-$(LUCENE_BENCH)/jars: bindings/lucene/pom.xml | java-install
+$(LUCENE_BENCH)/jars: bindings/lucene/pom.xml | java-staged
 	rm -rf $@
 	$(LUCENE_MVN) -f bindings/lucene dependency:copy-dependencies -DoutputDirectory=$(CURDIR)/$@ \
 	    -DincludeArtifactIds=lucene-core,lucene-queries,lucene-analysis-common
@@ -39,10 +39,10 @@ ifneq ($(and $(MODERN_JAVA_HOME),$(HAVE_JAVA)),)
 lucene: $(LUCENE_JAR) ## Build target/lucene/qsi-lucene.jar
 lucene-bench-driver: $(LUCENE_QSI)
 
-lucene-install: $(LUCENE_JAR) ## Put it in the local Maven repository, as qsi:qsi-lucene
-	$(LUCENE_MVN) -f bindings/lucene install:install-file -Dfile=$(CURDIR)/$< -DpomFile=$(CURDIR)/bindings/lucene/pom.xml
+lucene-install: $(LUCENE_JAR) java-install ## Put it in the local Maven repository, as qsi:qsi-lucene
+	$(USERS_MVN) -f bindings/lucene install:install-file -Dfile=$(CURDIR)/$< -DpomFile=$(CURDIR)/bindings/lucene/pom.xml
 
-test-lucene: java-install ## Run Lucene's postings suite and our own on each of LUCENES; SEEDS='A1 B2' runs more seeds
+test-lucene: java-staged ## Run Lucene's postings suite and our own on each of LUCENES; SEEDS='A1 B2' runs more seeds
 	for pair in $(LUCENES); do for seed in $(SEEDS); do \
 	    $(filter-out -q,$(LUCENE_MVN)) -f bindings/lucene -Dtests.seed=$$seed \
 	        -Dtested.core=$${pair%/*} -Dtested.modules=$${pair#*/} test || exit; \

@@ -12,13 +12,11 @@ HAVE_SQLITE := $(shell echo | $(CC) $(CPPFLAGS) -include sqlite3ext.h -E -x c - 
 
 .PHONY: sqlite install-sqlite test-sqlite test-sqlite-examples lint-sqlite
 
-# It holds a libqsi of its own and exports only its entry point, so it cannot clash with another in the process.
 $(SQLITE_EXTENSION): SQLITE_FLAGS += -O2 $(CFLAGS)
 $(SQLITE_OUT)/sanitized/libqsi_sqlite.so: SQLITE_FLAGS += -O1 -g $(C_SANITIZE)
 $(SQLITE_EXTENSION) $(SQLITE_OUT)/sanitized/libqsi_sqlite.so: $(SQLITE_SOURCES) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(CC) $(SQLITE_FLAGS) -shared -fPIC -fvisibility=hidden $(filter %.c,$^) $(LIBRARY:.so=.a) $(LDFLAGS) \
-	    -Wl,--exclude-libs,ALL,--gc-sections,--no-undefined -pthread -lm -ldl -o $@
+	$(CC) $(SQLITE_FLAGS) $(filter %.c,$^) $(LDFLAGS) $(OWN_LIBRARY) -o $@
 
 $(SQLITE_OUT)/tests: $(SQLITE_TESTS) | stage-library
 	@mkdir -p $(@D)

@@ -43,7 +43,36 @@ END
     rm -rf build
     cmake -B build -DCMAKE_PREFIX_PATH="$1" && cmake --build build
 }
-refuses_a_later_major() { ! build_with_cmake "$1" $((${version%%.*} + 1)); }
+
+# cmake_finds PREFIX VERSIONS
+cmake_finds() {
+    printf 'find_package(qsi %s REQUIRED)' "$2" >find.cmake
+    printf 'cmake_minimum_required(VERSION 3.19)\nproject(find NONE)\ninclude(find.cmake)' >CMakeLists.txt
+    rm -rf build
+    cmake -B build -DCMAKE_PREFIX_PATH="$1"
+}
+not() { ! "$@"; }
+
+# as_typed PKG_CONFIG_PATH PAGE SOURCE: saves a page's example and runs its commands.
+as_typed() {
+    "$root/bindings/doc-block.sh" "$root/docs/$2.md" "$2" >"$3" &&
+        "$root/bindings/doc-block.sh" "$root/docs/$2.md" sh | PKG_CONFIG_PATH=$1 sh -e
+}
+
+# Installs a stand-in for a dylib, with tools that refuse what those of macOS lack.
+install_as_on_macos() {
+    mkdir -p tools built && touch built/libqsi.dylib built/libqsi.a
+    printf '#!/bin/sh\necho "$@" >>%s/renamed\n' "$work" >tools/install_name_tool
+    for tool in install ln mkdir mktemp rm sed; do
+        # shellcheck disable=SC2016 # the tool expands them
+        printf '#!/bin/sh\nfor word; do case $word in --*|-[DtTirz]) exit 64; esac; done\nexec %s "$@"\n' \
+            "$(command -v $tool)" >tools/$tool
+    done
+    chmod +x tools/*
+    (cd "$root" && PATH=$work/tools packaging/install-library.sh "$work/built/libqsi.dylib" "$version" "$work/mac" /opt/x/../q lib)
+    [ "$(readlink mac/opt/q/lib/libqsi.dylib)" = libqsi.1.dylib ] && [ -f mac/opt/q/lib/libqsi.dylib ] &&
+        grep -q "^-id /opt/q/lib/libqsi.1.dylib " renamed && grep -q "$version.dylib" mac/opt/q/lib/cmake/qsi/qsi-config.cmake
+}
 
 # build_beside_another_rust_archive PREFIX
 build_beside_another_rust_archive() {
@@ -73,7 +102,14 @@ check "beside another Rust archive: runs" answers ./phrase
 check "CMake: builds" build_with_cmake "$work/moved" "${version%%.*}"
 check "CMake, shared: runs" answers build/shared
 check "CMake, static: runs" answers build/static
-check "CMake: refuses a later major version" refuses_a_later_major "$work/moved"
+for versions in 0.9...2.0 "1...$version"; do check "CMake: finds $versions" cmake_finds "$work/moved" "$versions"; done
+for versions in 2 0.9 1.99...2 "0.9...<$version"; do
+    check "CMake: refuses $versions" not cmake_finds "$work/moved" "$versions"
+done
+check "the commands of docs/c.md" answers as_typed "$lib/pkgconfig" c phrase.c
+check "the commands of docs/cpp.md" as_typed "$lib/pkgconfig" cpp main.cpp
+check "the examples are shipped" test -f moved/share/doc/libqsi/examples/demo.c
+check "macOS: the names and the tools" install_as_on_macos
 
 # As a packager does: install under DESTDIR, then move the tree to its real place.
 prefix="$work/real prefix"

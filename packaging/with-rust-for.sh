@@ -1,9 +1,11 @@
 #!/bin/bash
-# Runs a Cargo command for arm64, with its output in target/arm64. Usage, from the project's root: cargo-arm64.sh check
-# If rustup has not added that target, Debian's compiler and its arm64 standard library are unpacked there and used.
+# Runs a command with a Rust compiler and Clippy that can target Linux on a processor, x86_64 or aarch64.
+# If rustup has not added that target, Debian's are unpacked under target/ with its standard library.
+# Usage, from the project's root: with-rust-for.sh PROCESSOR COMMAND...
 set -euo pipefail
-target=aarch64-unknown-linux-gnu
-debian=$PWD/target/arm64/debian
+target=$1-unknown-linux-gnu debian=$PWD/target/debian-rust-$1
+[ "$1" = aarch64 ] && architecture=arm64 || architecture=amd64
+shift
 
 unpack_debian_rust() (
     rm -rf "$debian"
@@ -11,7 +13,7 @@ unpack_debian_rust() (
     cd "$debian"
     # Lists of our own, so that the machine need not be told of a second architecture.
     apt=(-qq -o "Dir::State::Lists=$debian/lists" -o "Dir::Cache=$debian/cache" -o APT::Sandbox::User="$(id -un)"
-        -o "APT::Architectures::=$(dpkg --print-architecture)" -o APT::Architectures::=arm64)
+        -o "APT::Architectures::=$(dpkg --print-architecture)" -o "APT::Architectures::=$architecture")
     needed() { apt-cache "${apt[@]}" depends "$1" | sed -n "s/^ *Depends: \($2.*\)/\1/p"; }
     apt-get "${apt[@]}" update
     # Where the release's own compiler is old, the current one is called rustc-web.
@@ -21,16 +23,16 @@ unpack_debian_rust() (
     runtime=$(needed "$standard" libstd-rust)
     llvm=$(needed "$runtime" libllvm)
     # shellcheck disable=SC2046 # one package a word
-    apt-get "${apt[@]}" download $compiler "$standard" "$standard:arm64" "$runtime" "$llvm" \
+    apt-get "${apt[@]}" download $compiler "${compiler/rustc/rust}-clippy" "$standard" "$standard:$architecture" "$runtime" "$llvm" \
         $(needed "$llvm" libz3) $(needed "$llvm" libedit) $(needed "$llvm" libxml2)
     for package in *.deb; do dpkg-deb --extract "$package" .; done
     rm -r lists cache ./*.deb
-    touch ready
+    touch unpacked
 )
 
-if [ ! -d "$(rustc --print target-libdir --target $target)" ]; then
-    [ -f "$debian/ready" ] || unpack_debian_rust
+if [ ! -d "$(rustc --print target-libdir --target "$target")" ]; then
+    [ -f "$debian/unpacked" ] || unpack_debian_rust
     LD_LIBRARY_PATH=$debian/usr/lib/$(cc -dumpmachine):$debian/usr/lib
-    export LD_LIBRARY_PATH RUSTC=$debian/usr/bin/rustc
+    export LD_LIBRARY_PATH RUSTC=$debian/usr/bin/rustc PATH=$debian/usr/bin:$PATH
 fi
-exec "${CARGO:-cargo}" "$@" --target $target --target-dir target/arm64
+exec "$@"

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from . import build_parts, cold_part, fields_part, paper_parts, query_parts, server_parts, sqlite_part, trees_part
+from . import arm64_part, build_parts, cold_part, fields_part, paper_parts, query_parts, server_parts, sqlite_part, trees_part
 from .compare import BenchError
 from .context import Bench
 from .publish import publish
@@ -24,6 +24,7 @@ SEPARATE_PARTS: dict[str, Callable[[Bench], None]] = {
     "cold": cold_part.cold,
     "build": build_parts.build,
     "scale": build_parts.scale,
+    "arm64": arm64_part.arm64,
     "answers": query_parts.answers,
     "again": query_parts.again,
     "slowest": query_parts.slowest,

@@ -80,3 +80,6 @@ SQLITE_TOP10 = 10.0
 SQLITE_LOAD = 1.0
 SQLITE_SMALL_TRANSACTION = 0.5
 SQLITE_SIZE = 1.0
+
+# The instructions that NEON executes, over those of the portable kernels.
+NEON_INSTRUCTIONS = 0.5

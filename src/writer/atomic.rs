@@ -56,7 +56,7 @@ impl Replacement {
     }
 
     pub fn sync(&self) -> Result<()> {
-        self.file.sync_all().map_err(|cause| Error::io(format_args!("cannot sync {}", self.target.display()), cause))
+        sync(&self.file).map_err(|cause| Error::io(format_args!("cannot sync {}", self.target.display()), cause))
     }
 
     /// Puts the file, which the caller has synced, in its place.
@@ -97,8 +97,19 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
     }
 }
 
+/// On macOS `sync_all` is F_FULLFSYNC, which also empties the drive's cache. Network file systems lack that.
+fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        #[cfg(target_vendor = "apple")]
+        Err(cause) if matches!(cause.raw_os_error(), Some(libc::ENOTSUP | libc::ENOTTY | libc::EINVAL)) => {
+            Ok(rustix::fs::fsync(file)?)
+        }
+        outcome => outcome,
+    }
+}
+
 fn sync_folder(folder: &Path) -> io::Result<()> {
-    File::open(folder).and_then(|folder| folder.sync_all()).or_else(|cause| match cause.kind() {
+    File::open(folder).and_then(|folder| sync(&folder)).or_else(|cause| match cause.kind() {
         // A folder that may not be read, or a file system that does not sync folders.
         ErrorKind::PermissionDenied | ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
         _ => Err(cause),

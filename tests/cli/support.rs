@@ -53,8 +53,11 @@ impl Folder {
 
     /// `qsi` with the words of `arguments`.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_qsi"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path()).stdin(Stdio::null());
+        // An emulator, if the tests are built for another processor.
+        let runner = std::env::var("QSI_TEST_RUNNER").unwrap_or_default();
+        let mut words = runner.split_whitespace().chain([env!("CARGO_BIN_EXE_qsi")]);
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words).args(arguments.split_whitespace()).current_dir(self.0.path()).stdin(Stdio::null());
         command
     }
 

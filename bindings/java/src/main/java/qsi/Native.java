@@ -9,7 +9,7 @@ import java.util.function.BooleanSupplier;
  */
 final class Native {
     static {
-        NativeLibraries.load();
+        NativeLibrary.load();
     }
 
     private Native() {}

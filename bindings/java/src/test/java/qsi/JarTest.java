@@ -1,5 +1,6 @@
 package qsi;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -8,6 +9,8 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.lang.reflect.Modifier;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -113,6 +116,24 @@ class JarTest {
                 .filter(line -> line.contains("/libqsi")).toList();
         assertFalse(mappings.isEmpty());
         mappings.forEach(line -> assertTrue(line.endsWith("(deleted)"), line));
+    }
+
+    /** The second jar differs from the first only in the version that its library reports. */
+    @Test
+    void eachClassLoaderRunsItsOwnLibrary() throws Exception {
+        String other = Qsi.version().replaceAll("[0-9]", "9");
+        try (JarFile jar = new JarFile(project.resolve("qsi.jar").toFile())) {
+            for (var entry : jar.stream().filter(entry -> entry.getName().endsWith(".so")).toList()) {
+                String library = new String(jar.getInputStream(entry).readAllBytes(), ISO_8859_1);
+                Files.createDirectories(temp.resolve(entry.getName()).getParent());
+                Files.writeString(temp.resolve(entry.getName()), library.replace(Qsi.version() + "\0", other + "\0"),
+                        ISO_8859_1);
+            }
+        }
+        URL[] path = {temp.toUri().toURL(), project.resolve("qsi.jar").toUri().toURL()};
+        try (URLClassLoader loader = new URLClassLoader(path, ClassLoader.getPlatformClassLoader())) {
+            assertEquals(other, loader.loadClass("qsi.Qsi").getMethod("version").invoke(null));
+        }
     }
 
     @Test
