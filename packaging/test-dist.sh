@@ -27,7 +27,7 @@ for processor in x86_64 aarch64; do
         if readelf -d "$file" | grep NEEDED | grep -Ev '\[(lib(c|m|dl|pthread|rt|util)\.so|ld-linux)'; then exit 1; fi
     done
     # Zig has a slow memcpy of its own, and may prefer it.
-    readelf -W --dyn-syms "$tree/lib/libqsi.so" | grep -q 'UND memcpy@'
+    readelf -W --dyn-syms "$tree/lib/libqsi.so" | grep 'UND memcpy@' >/dev/null
     compile "$tree/share/doc/libqsi/examples/phrase.c" -L"$tree/lib" -lqsi -o shared
     compile "$tree/share/doc/libqsi/examples/phrase.c" "$tree/lib/libqsi.a" -lunwind -o static
     for program in shared static; do "run_$processor" "./$program" | diff -u "$root/examples/phrase.expected" -; done
