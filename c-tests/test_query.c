@@ -270,7 +270,7 @@ typedef struct {
 } polled_host;
 
 static bool count_down(void *host) { return --((polled_host *)host)->polls_left < 0; }
-static void count_release(void *host) { ((polled_host *)host)->releases++; }
+static void note_release(void *host) { ((polled_host *)host)->releases++; }
 
 TEST(a_polled_flag_follows_the_hosts_own_and_is_released_last) {
     qs_index *index = open_buffer(whole_corpus());
@@ -278,7 +278,7 @@ TEST(a_polled_flag_follows_the_hosts_own_and_is_released_last) {
     polled_host host = {1000000, 0};
     qs_cancel *cancel;
     qs_matches *matches;
-    OK(qs_cancel_new_polled(count_down, count_release, &host, &cancel, &error));
+    OK(qs_cancel_new_polled(count_down, note_release, &host, &cancel, &error));
     qs_search_options options = {.size = sizeof options, .cancel = cancel};
     OK(qs_matches_open(query, &options, &matches, &error));
     host.polls_left = 0;
@@ -289,7 +289,7 @@ TEST(a_polled_flag_follows_the_hosts_own_and_is_released_last) {
     EQUAL(host.releases, 0);
     qs_matches_free(matches);
     EQUAL(host.releases, 1);
-    FAILS(qs_cancel_new_polled(NULL, count_release, &host, &cancel, &error), QS_ERROR_ARGUMENT, "poll");
+    FAILS(qs_cancel_new_polled(NULL, note_release, &host, &cancel, &error), QS_ERROR_ARGUMENT, "poll");
     EQUAL(host.releases, 2);
     qs_query_free(query);
     qs_close(index);

@@ -101,6 +101,9 @@
 /** Limit: parts of one unordered window or sloppy phrase that share terms without all being the same. */
 #define QS_MAX_OVERLAPPING_PARTS 32
 
+/** Limit: the common words whose pairs an index can list. */
+#define QS_MAX_PAIR_WORDS 256
+
 /** Limit: a boost, and a product of nested boosts. */
 #define QS_MAX_BOOST 1e20
 
@@ -325,6 +328,8 @@ typedef struct qs_index_stats {
     const void *host_data;
     /** Bytes at `host_data`. */
     size_t host_data_length;
+    /** As in qs_build_options. */
+    size_t pairs;
 } qs_index_stats;
 
 /** The room that one term's list takes. */
@@ -607,6 +612,11 @@ typedef struct qs_build_options {
     qs_progress_fn progress;
     /** Passed to `progress`, until the writer is freed or the merge returns. */
     void *progress_context;
+    /**
+     * Each adjacent pair among this many of the commonest words, at most QS_MAX_PAIR_WORDS, gets a list of its own,
+     * which phrases use by themselves. It needs positions. Default: none.
+     */
+    size_t pairs;
 } qs_build_options;
 
 /** One index to merge. */

@@ -109,6 +109,9 @@ $(call bench_files,qsi): %.qsi: %.txt %.sample
 $(call bench_files,compact.qsi): %.compact.qsi: %.txt %.sample
 	$(STAGE)/bin/qsi build $< -o $@ --compact
 
+$(call bench_files,pairs.qsi): %.pairs.qsi: %.txt %.sample
+	$(STAGE)/bin/qsi build $< -o $@ --pairs 64
+
 # A document's title is its first five words.
 $(call bench_files,fields.qsi): %.fields.qsi: %.txt %.qsi
 	rm -rf $@ $@.part && mkdir $@.part && ln -s ../$(*F).qsi $@.part/text.qsi
@@ -133,10 +136,11 @@ $(bench_first).wrapped-qsi: $(bench_first).txt $(bench_first).sample | lucene-be
 
 # The parts: what each needs, and the programs that it is told of.
 
-bench_parts := queries bindings lucene wrapped servers sqlite trees fields paper codecs cold build scale
+bench_parts := queries pairs bindings lucene wrapped servers sqlite trees fields paper codecs cold build scale
 bench_core := $(bench_drivers)/run $(bench_drivers)/probe $(call bench_files,$(bench_seed).tsv)
 bench_checked := $(bench_core) $(bench_lucene) $(call bench_files,qsi lucene)
 bench_needs_queries := $(bench_checked) $(bench_tantivy) $(call bench_files,tantivy)
+bench_needs_pairs := $(bench_needs_queries) $(call bench_files,pairs.qsi)
 bench_needs_bindings := $(bench_checked) bench-java-build bench-go-driver
 bench_needs_lucene := $(bench_core) lucene-bench-driver $(bench_first).lucene-stock $(bench_first).lucene-qsi
 bench_needs_wrapped := $(bench_core) lucene-bench-driver $(bench_first).wrapped-stock $(bench_first).wrapped-qsi

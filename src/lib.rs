@@ -19,7 +19,7 @@ mod writer;
 
 pub use cancel::Cancel;
 pub use error::{Error, ErrorKind, Result};
-pub use index::{Access, Filter, Index, MemoryUse, OpenOptions, Section, Segments, Terms};
+pub use index::{Access, Filter, Index, MAX_PAIR_WORDS, MemoryUse, OpenOptions, Section, Segments, Terms};
 pub use postings::{
     BlockBound, Detail, END, Impact, ListOptions, ListSizes, Positions, Postings, Survivors, encode_list,
 };

@@ -7,13 +7,14 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from . import arm64_part, build_parts, cold_part, fields_part, paper_parts, query_parts, server_parts, sqlite_part, trees_part
+from . import arm64_part, build_parts, cold_part, fields_part, pairs_part, paper_parts, query_parts, server_parts, sqlite_part, trees_part
 from .compare import BenchError
 from .context import Bench
 from .publish import publish
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
 SEPARATE_PARTS: dict[str, Callable[[Bench], None]] = {
+    "pairs": pairs_part.pairs,
     "trees": trees_part.trees,
     "fields": fields_part.fields,
     "wrapped": server_parts.wrapped,

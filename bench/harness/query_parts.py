@@ -52,8 +52,8 @@ def speed_table(comparisons: Comparisons, kinds: Collection[str] = ()) -> str:
     rows = []
     for corpus, kind, runs in by_kind(comparisons, kinds):
         ratio, aim = runs.ratio(LIBQSI, PEERS), targets.SPEED[kind]
-        if corpus not in targets.TOTAL_CORPORA:
-            aim = targets.Speed(typical=aim.typical)
+        if corpus not in targets.TARGET_CORPORA:
+            aim = targets.Speed()
         rows.append(
             [
                 corpus,

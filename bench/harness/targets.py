@@ -11,14 +11,14 @@ class Speed(NamedTuple):
 
 # Each group of kinds has a table, and runs apart from the others so that Lucene's JIT is tuned to it.
 PAPER = {
-    "scan": Speed(2.0, 1.5, 1.0),
-    "and": Speed(4.0, 1.5, 1.25),
-    "or": Speed(3.0, 1.5, 1.25),
-    "phrase": Speed(2.5, 1.5, 1.25),
-    "near16": Speed(2.5, 1.5, 1.25),
-    "and-top10": Speed(1.5, 1.5, 1.25),
-    "or-top10": Speed(1.5, 1.5, 1.25),
-    "phrase-top10": Speed(1.5, 1.5, 1.25),
+    "scan": Speed(2.5, 2.5, 1.0),
+    "and": Speed(6.5, 2.5, 1.25),
+    "or": Speed(6.5, 2.5, 1.25),
+    "phrase": Speed(4.5, 2.5, 1.25),
+    "near16": Speed(6.5, 2.5, 1.25),
+    "and-top10": Speed(2.5, 2.5, 1.25),
+    "or-top10": Speed(4.0, 2.5, 1.25),
+    "phrase-top10": Speed(4.5, 2.5, 1.25),
 }
 LOOSE_PHRASES = {"slop3": Speed(), "ordered16": Speed()}
 WALKS = {
@@ -55,8 +55,10 @@ FIELDS_AND_PATTERNS = {  # over Lucene
     "fuzzy1": 1.5,
     "fuzzy2": 1.5,
 }
-TOTAL_CORPORA = ("prose", "code")  # on the others only the typical ratio has a target
+TARGET_CORPORA = ("prose", "code")
 SIZE_OVER_LUCENE = 1.0
+PAIRS_PHRASE = 7.0
+PAIRS_SIZE = 1.2
 
 BINDING_TIME_OVER_C = 1.2
 JAVA_SCAN_OVER_LUCENE = 1.5

@@ -51,6 +51,10 @@ type BuildOptions struct {
 
 	// Progress is called now and then, inside the calls that do the work.
 	Progress func(Progress)
+
+	// Pairs gives a list of its own to each adjacent pair among this many of the commonest words, up to 256.
+	// Phrases use them by themselves.
+	Pairs uint32
 }
 
 // An Output is where an index goes: see [ToFile] and [ToWriter].
@@ -90,6 +94,7 @@ func beginBuild(ctx context.Context, output Output, options *BuildOptions) (*bui
 		analyser:       C.qs_analyser(options.Analyser),
 		quantum:        C.uint32_t(options.Quantum),
 		bitmap_density: C.uint32_t(options.BitmapDensity),
+		pairs:          C.size_t(options.Pairs),
 		memory:         C.size_t(min(options.Memory, uint64(^C.size_t(0)))),
 	}
 	var err error

@@ -21,6 +21,7 @@ type IndexStats struct {
 	MappedBytes         uint64
 	HeapBytes           uint64
 	Sections            []Section
+	Pairs               uint32
 }
 
 // A Section is a part of the index file.
@@ -85,6 +86,7 @@ func (ix *Index) Stats() (IndexStats, error) {
 		MappedBytes:         uint64(stats.mapped_bytes),
 		HeapBytes:           uint64(stats.heap_bytes),
 		Sections:            sections,
+		Pairs:               uint32(stats.pairs),
 	}, nil
 }
 

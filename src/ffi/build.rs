@@ -66,6 +66,9 @@ pub struct qs_build_options {
     pub progress: qs_progress_fn,
     /// Passed to `progress`, until the writer is freed or the merge returns.
     pub progress_context: *mut c_void,
+    /// Each adjacent pair among this many of the commonest words, at most QS_MAX_PAIR_WORDS, gets a list of its own,
+    /// which phrases use by themselves. It needs positions. Default: none.
+    pub pairs: usize,
 }
 
 // SAFETY: integers, raw pointers and nullable function pointers, size first.
@@ -134,6 +137,7 @@ pub(super) unsafe fn build_options(
         analyser: if host.analyser == 0 { default.analyser } else { known_analyser(host.analyser)? },
         quantum: lists.quantum,
         bitmap_density: lists.bitmap_density,
+        pairs: host.pairs.try_into().unwrap_or(u32::MAX),
         memory: if host.memory == 0 { default.memory } else { host.memory },
         temp_dir: temp_dir.map(Into::into),
         host_data: collect(host_data.iter().copied().map(Ok))?,

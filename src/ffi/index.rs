@@ -59,6 +59,8 @@ pub struct qs_index_stats {
     pub host_data: *const c_void,
     /// Bytes at `host_data`.
     pub host_data_length: usize,
+    /// As in qs_build_options.
+    pub pairs: usize,
 }
 
 // SAFETY: integers and a raw pointer, size first.
@@ -131,6 +133,7 @@ pub unsafe extern "C" fn qs_index_describe(
             heap_bytes: index.memory().heap,
             host_data: index.host_data().as_ptr().cast(),
             host_data_length: index.host_data().len(),
+            pairs: index.pairs() as usize,
         })
     })
 }

@@ -36,6 +36,8 @@ pub const QS_MAX_PREFIX_TERMS: usize = 1048576;
 pub const QS_MAX_FUZZY_LENGTH: usize = 64;
 /// Limit: parts of one unordered window or sloppy phrase that share terms without all being the same.
 pub const QS_MAX_OVERLAPPING_PARTS: usize = 32;
+/// Limit: the common words whose pairs an index can list.
+pub const QS_MAX_PAIR_WORDS: u32 = 256;
 /// Limit: a boost, and a product of nested boosts.
 pub const QS_MAX_BOOST: f32 = 1e20;
 
@@ -52,6 +54,7 @@ const _: () = {
     assert!(QS_MAX_FUZZY_LENGTH == crate::MAX_FUZZY_LENGTH);
     assert!(QS_MAX_PREFIX_TERMS == crate::MAX_PREFIX_TERMS);
     assert!(QS_MAX_OVERLAPPING_PARTS == crate::MAX_OVERLAPPING_PARTS);
+    assert!(QS_MAX_PAIR_WORDS == crate::MAX_PAIR_WORDS);
     assert!(QS_MAX_BOOST == crate::MAX_BOOST);
 };
 

@@ -40,6 +40,7 @@ impl SectionKind {
     pub const NAME_TEXT: Self = Self(12);
     pub const VALUE_OFFSETS: Self = Self(13);
     pub const VALUE_STARTS: Self = Self(14);
+    pub const PAIRS: Self = Self(15);
 
     pub fn name(self) -> &'static str {
         match self {
@@ -57,6 +58,7 @@ impl SectionKind {
             Self::NAME_TEXT => "name text",
             Self::VALUE_OFFSETS => "value offsets",
             Self::VALUE_STARTS => "value starts",
+            Self::PAIRS => "pairs",
             _ => "unknown",
         }
     }

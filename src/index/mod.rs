@@ -4,6 +4,7 @@ mod dictionary;
 mod documents;
 mod filter;
 mod header;
+mod pairs;
 mod segments;
 mod sieve;
 mod storage;
@@ -29,6 +30,8 @@ pub(crate) use documents::sums_layout;
 pub use filter::Filter;
 use header::Layout;
 pub(crate) use header::{Header, LengthTotals, SectionKind};
+pub use pairs::MAX_PAIR_WORDS;
+pub(crate) use pairs::{Pairs, Place, for_each_pair, place_of};
 pub use segments::Segments;
 pub(crate) use sieve::{Ordinals, Sieve};
 use storage::Storage;
@@ -46,6 +49,7 @@ struct Parts {
     dictionary: Dictionary,
     documents: DocumentTable,
     lists: Arc<Lists>,
+    pairs: Option<Pairs>,
     isa: Isa,
 }
 
@@ -82,7 +86,16 @@ impl Index {
         Self::new(Storage::lent(owner), options)
     }
 
-    fn new(mut storage: Storage, options: &OpenOptions) -> Result<Self> {
+    fn new(storage: Storage, options: &OpenOptions) -> Result<Self> {
+        let index = Self::open_parts(storage, options, true)?;
+        if options.verify {
+            index.verify()?;
+        }
+        Ok(index)
+    }
+
+    /// The index of the pairs is opened without pairs of its own, or a file could nest them without end.
+    fn open_parts(mut storage: Storage, options: &OpenOptions, with_pairs: bool) -> Result<Self> {
         let file = &storage.bytes;
         let (header, layout) = Header::decode(file)?;
         let section = |kind| -> Bytes { file.slice(layout.range(kind)) };
@@ -104,12 +117,10 @@ impl Index {
             }
         }
         let isa = Isa::select(options.instruction_set);
+        let pairs = Some(layout.range(SectionKind::PAIRS)).filter(|bytes| with_pairs && !bytes.is_empty());
+        let pairs = pairs.map(|bytes| Pairs::open(storage.part(bytes), &header, options)).transpose()?;
         let lists = Lists::open(file.clone(), sections, header.encoding, header.terms, isa, storage.pager.take())?;
-        let index = Self(Arc::new(Parts { storage, header, layout, dictionary, documents, lists, isa }));
-        if options.verify {
-            index.verify()?;
-        }
-        Ok(index)
+        Ok(Self(Arc::new(Parts { storage, header, layout, dictionary, documents, lists, pairs, isa })))
     }
 
     /// Whether the two come from one call that opened an index.
@@ -165,6 +176,11 @@ impl Index {
     /// A list is a bitmap if it has one document in this many; 0 means only where a bitmap is smaller.
     pub fn bitmap_density(&self) -> u32 {
         self.0.header.encoding.bitmap_density
+    }
+
+    /// Among how many of the commonest words adjacent pairs have lists of their own; 0 if none do.
+    pub fn pairs(&self) -> u32 {
+        self.0.pairs.as_ref().map_or(0, |pairs| pairs.setting)
     }
 
     /// The version of the file format.
@@ -242,6 +258,7 @@ impl Index {
     /// The memory that the index holds.
     pub fn memory(&self) -> MemoryUse {
         let MemoryUse { mapped, heap } = self.0.storage.memory;
+        let heap = heap + self.pair_lists().map_or(0, |pairs| pairs.index.memory().heap);
         MemoryUse { mapped, heap: heap + (size_of::<Parts>() + size_of::<Lists>() + self.0.layout.heap_bytes()) as u64 }
     }
 
@@ -343,6 +360,15 @@ impl Index {
 
     pub(crate) fn lists(&self) -> &Arc<Lists> {
         &self.0.lists
+    }
+
+    pub(crate) fn pair_lists(&self) -> Option<&Pairs> {
+        self.0.pairs.as_ref()
+    }
+
+    /// Whether a list is one of its words' or pairs', so that its bounds go by the lengths of this index.
+    pub(crate) fn holds(&self, list: &List) -> bool {
+        list.is_in(self.lists()) || self.pair_lists().is_some_and(|pairs| list.is_in(pairs.index.lists()))
     }
 
     /// Exactly one for each document.

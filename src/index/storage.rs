@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
 use std::sync::Arc;
@@ -70,6 +71,12 @@ impl AsRef<[u8]> for SharedMapping {
 }
 
 impl Storage {
+    /// Some of the bytes, for an index that lies inside this one.
+    pub fn part(&self, bytes: Range<usize>) -> Self {
+        let pager = self.pager.as_ref().map(|pager| pager.starting_at(bytes.start));
+        Self { bytes: self.bytes.slice(bytes), memory: MemoryUse::default(), pager }
+    }
+
     pub fn lent(owner: impl AsRef<[u8]> + Send + 'static) -> Self {
         Self { bytes: Bytes::from_owner(owner), memory: MemoryUse::default(), pager: None }
     }

@@ -13,7 +13,8 @@ impl Index {
         self.verify_checksums(&|| Ok(()))?;
         self.verify_dictionary()?;
         self.verify_documents()?;
-        self.verify_lists()
+        self.verify_lists()?;
+        self.pair_lists().map_or(Ok(()), |pairs| pairs.verify(self))
     }
 
     /// Finds changed bytes. `poll` is called now and then, and may end the work.

@@ -23,6 +23,8 @@ const REST: u64 = 500;
 
 pub(crate) struct Pager {
     mapping: Arc<Mmap>,
+    /// Where the index starts in it.
+    start: usize,
     /// Whether the system reads no further than the page that is touched, so that queries must ask for themselves.
     pub(crate) random_access: bool,
     /// A number that grows whenever the process reads from a disk.
@@ -38,6 +40,7 @@ impl Pager {
     pub(crate) fn new(mapping: Arc<Mmap>, random_access: bool, disk_reads: fn() -> u64) -> Self {
         Self {
             mapping,
+            start: 0,
             random_access,
             disk_reads,
             disk_reads_seen: AtomicU64::new(0),
@@ -45,6 +48,11 @@ impl Pager {
             opened: Instant::now(),
             rests_until: AtomicU64::new(0),
         }
+    }
+
+    /// A pager for an index that lies inside this one.
+    pub(crate) fn starting_at(&self, start: usize) -> Self {
+        Self { start, ..Self::new(Arc::clone(&self.mapping), self.random_access, self.disk_reads) }
     }
 
     /// Runs `ask`, which makes the requests of one query or term, unless the pager is resting.
@@ -66,8 +74,8 @@ impl Pager {
 
     /// Starts the reading of some bytes of the index, and does not wait for them.
     pub(crate) fn request(&self, bytes: Range<usize>) {
-        let end = bytes.end.min(self.mapping.len());
-        for start in (bytes.start..end).step_by(MOST_BYTES_A_REQUEST / 2) {
+        let [first, end] = [bytes.start, bytes.end].map(|byte| byte.saturating_add(self.start).min(self.mapping.len()));
+        for start in (first..end).step_by(MOST_BYTES_A_REQUEST / 2) {
             // A request starts at a page boundary, so half of the most is sure not to be cut. One that is refused costs
             // only speed.
             let _ = self.mapping.advise_range(Advice::WillNeed, start, (end - start).min(MOST_BYTES_A_REQUEST / 2));

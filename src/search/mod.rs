@@ -25,6 +25,7 @@ mod merged;
 mod nested;
 mod operator;
 mod options;
+mod pairs;
 mod plan;
 mod proximity;
 mod rare_first;

@@ -10,6 +10,7 @@ use super::disjunction::Disjunction;
 use super::expansion::Expansion;
 use super::nested::Nested;
 use super::operator::BoxedOperator;
+use super::pairs::with_pairs;
 use super::proximity::{Proximity, Shape, Source};
 use super::rare_first;
 use super::rewrite::{Boost, Clause, Role, candidates, plain_phrases, rewrite, weighted_sum, without_positions};
@@ -211,9 +212,19 @@ impl Planner<'_> {
             Route::PlainPhrases.note(1);
             return self.operator_or_nothing(rewrite(&phrases, None));
         }
-        let shape = Shape::of(query);
+        // Pairs may find the matches, but the words score them.
+        let paired = with_pairs(query)?.inspect(|_| Route::Pairs.note(1));
+        let matched = paired.as_ref().unwrap_or(query);
+        if let Node::Term(pair) = matched.node() {
+            let Some(list) = pair.list()? else { return Ok(nothing()) };
+            return Ok(Box::new(Term::new(list, self.positional_scorer(query, boost, &[])?)));
+        }
+        let Some(shape) = Shape::of(matched) else {
+            let scorer = self.positional_scorer(query, boost, &[])?;
+            return Ok(Box::new(Nested::new(query, self.operator_or_nothing(candidates(query))?, scorer)));
+        };
         let mut sources = Vec::new();
-        for part in query.node().children().filter(|_| shape.is_some()) {
+        for part in matched.node().children() {
             sources.push(match part.node() {
                 Node::Term(term) => match term.list()? {
                     Some(list) => Source::Term(list),
@@ -222,24 +233,22 @@ impl Planner<'_> {
                 _ => Source::alternatives(part, self.operator_or_nothing(candidates(part))?),
             });
         }
-        let scorer = match boost {
-            Some(boost) => {
-                let idf = self.total_idf(query, &sources)?;
-                self.scorers.scorer(query.index(), boost, idf)
-            }
-            None => Scorer::constant(0.0),
-        };
-        match shape {
-            Some(shape) => Ok(Box::new(Proximity::new(query, shape, sources, scorer)?)),
-            None => Ok(Box::new(Nested::new(query, self.operator_or_nothing(candidates(query))?, scorer))),
-        }
+        let scorer = self.positional_scorer(query, boost, if paired.is_none() { &sources } else { &[] })?;
+        Ok(Box::new(Proximity::new(query, shape, sources, scorer)?))
+    }
+
+    /// `sources` are those of the parts of `query`, if they are known.
+    fn positional_scorer(&mut self, query: &Query, boost: Boost, sources: &[Source]) -> Result<Scorer> {
+        let Some(boost) = boost else { return Ok(Scorer::constant(0.0)) };
+        let idf = self.total_idf(query, sources)?;
+        Ok(self.scorers.scorer(query.index(), boost, idf))
     }
 
     fn idf(&self, term: &query::Term, frequency: u32) -> f32 {
         self.scorers.idf(&term.index, self.scorers.frequency(&term.index, &term.bytes, frequency))
     }
 
-    /// The sum over all the terms of a phrase or a window. `sources` are those of its parts, if they are known.
+    /// The sum over all the terms of a phrase or a window.
     fn total_idf(&self, query: &Query, sources: &[Source]) -> Result<f32> {
         let mut total = 0.0;
         for (place, part) in query.node().children().enumerate() {

@@ -3,8 +3,10 @@
 //! Under random access the system reads a page when it is touched, so a cold query would wait hundreds of times. Here
 //! it asks for the lists of all its terms at once, a stretch of documents at a time.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
+use super::pairs::with_pairs;
 use crate::cancel::Stop;
 use crate::error::Result;
 use crate::index::Index;
@@ -57,7 +59,7 @@ impl ReadAhead {
             stop.spend(REQUEST_NANOS)?;
             leaf.index.lists().request_starts(&leaf.ordinals, leaf.detail(scored))?;
         }
-        open_lists(query, &mut leaves, &mut 0, stop)?;
+        open_lists(query, false, &mut leaves, &mut 0, stop)?;
         let stretches = leaves.iter().map(Leaf::rough_bytes).fold(0, u64::saturating_add) / STRETCH_BYTES + 1;
         Ok(Self { leaves, documents_in_stretch: u64::from(query.documents()).div_ceil(stretches).max(1) as u32 })
     }
@@ -100,18 +102,28 @@ impl Leaf {
     }
 }
 
+/// A phrase reads pairs where it can, unless it is a part of another.
+fn as_read(query: &Query, positional: bool) -> Result<Cow<'_, Query>> {
+    Ok(if positional { None } else { with_pairs(query)? }.map_or(Cow::Borrowed(query), Cow::Owned))
+}
+
+fn is_positional(query: &Query) -> bool {
+    matches!(query.node(), Node::Phrase { .. } | Node::Window { .. })
+}
+
 fn collect_leaves(query: &Query, positional: bool, leaves: &mut Vec<Leaf>) -> Result<()> {
+    let query = &*as_read(query, positional)?;
     for (index, ordinals) in query.node().lists() {
         leaves.try_reserve(1)?;
         leaves.push(Leaf { index: index.clone(), ordinals, positional, list: None, candidates: 0 });
     }
-    let positional = positional || matches!(query.node(), Node::Phrase { .. } | Node::Window { .. });
-    query.node().children().try_for_each(|child| collect_leaves(child, positional, leaves))
+    query.node().children().try_for_each(|child| collect_leaves(child, positional || is_positional(query), leaves))
 }
 
 /// Opens the lists of `query`, whose leaves start at `next`, and sets their candidates. Returns the most matches that
 /// it can have.
-fn open_lists(query: &Query, leaves: &mut [Leaf], next: &mut usize, stop: &Stop) -> Result<u64> {
+fn open_lists(query: &Query, positional: bool, leaves: &mut [Leaf], next: &mut usize, stop: &Stop) -> Result<u64> {
+    let query = &*as_read(query, positional)?;
     let (first, documents) = (*next, u64::from(query.documents()));
     let (mut required, mut optional) = (None, 0);
     for (index, ordinals) in query.node().lists() {
@@ -122,7 +134,7 @@ fn open_lists(query: &Query, leaves: &mut [Leaf], next: &mut usize, stop: &Stop)
         (optional, *next) = (optional + most, *next + 1);
     }
     for (place, child) in query.node().children().enumerate() {
-        let most = open_lists(child, leaves, next, stop)?;
+        let most = open_lists(child, positional || is_positional(query), leaves, next, stop)?;
         let occur = match query.node() {
             Node::Boolean { clauses, .. } => clauses[place].0,
             Node::Combined(..) => Occur::Should,
@@ -149,13 +161,14 @@ mod tests {
     fn a_search_in_stretches_equals_one_of_the_whole() {
         let (folder, mut rng) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(5));
         let path = folder.path().join("index");
-        let mut writer = Writer::new(Output::Path(path.clone()), &BuildOptions::default()).unwrap();
+        let options = BuildOptions { pairs: 2, ..BuildOptions::default() };
+        let mut writer = Writer::new(Output::Path(path.clone()), &options).unwrap();
         for _ in 0..5000 {
             let words: Vec<_> = (0..rng.usize(..9)).map(|_| format!("w{}", rng.u32(1..400).ilog2())).collect();
             writer.add_text(&words.join(" "), None).unwrap();
         }
         writer.finish().unwrap();
-        for text in ["w8 w7 w1", "+w8 +w6 -w5", "\"w7 w8\"", "+w* w7"] {
+        for text in ["w8 w7 w1", "+w8 +w6 -w5", "\"w6 w8\"", "\"w7 w8 w6\" WITHIN/5(\"w8 w7\" w6)", "+w* w7"] {
             let [whole, in_stretches] = [Access::Normal, Access::Random].map(|access| {
                 let index = Index::open(&path, &OpenOptions { access, ..OpenOptions::default() }).unwrap();
                 let (query, options) = (Query::parse(&index, text).unwrap(), SearchOptions::default());

@@ -7,6 +7,7 @@ pub(super) enum Route {
     FilterLeads,
     PatternExpanded,
     PlainPhrases,
+    Pairs,
     RareFirst,
     CountedByWords,
     DenseSums,

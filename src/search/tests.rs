@@ -16,18 +16,22 @@ thread_local! {
 const DOCUMENTS: usize = 60_000;
 
 /// Word `wN` is about `N` times as rare as `w1`.
-static ZIPF: LazyLock<Index> = LazyLock::new(|| {
+static ZIPF: LazyLock<Index> = LazyLock::new(|| index_of(zipf_documents()));
+
+fn zipf_documents() -> impl Iterator<Item = String> {
     let mut rng = fastrand::Rng::with_seed(3);
-    index_of(
-        (0..DOCUMENTS)
-            .map(|_| (0..rng.usize(1..40)).map(|_| format!("w{} ", 50_000f64.powf(rng.f64()) as u32)).collect()),
-    )
-});
+    (0..DOCUMENTS)
+        .map(move |_| (0..rng.usize(1..40)).map(|_| format!("w{} ", 50_000f64.powf(rng.f64()) as u32)).collect())
+}
 
 fn index_of(documents: impl Iterator<Item = String>) -> Index {
+    index_with(&BuildOptions::default(), documents)
+}
+
+fn index_with(options: &BuildOptions, documents: impl Iterator<Item = String>) -> Index {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("index");
-    let mut writer = Writer::new(Output::Path(path.clone()), &BuildOptions::default()).unwrap();
+    let mut writer = Writer::new(Output::Path(path.clone()), options).unwrap();
     documents.for_each(|text| _ = writer.add_text(&text, None).unwrap());
     writer.finish().unwrap();
     Index::open(&path, &OpenOptions::default()).unwrap()
@@ -118,6 +122,22 @@ fn a_pattern_of_tiny_lists_is_merged_without_batches_and_counted_by_its_bits() {
     let steps = counting(&parse("w49???"));
     assert!(steps.on(Route::TinyListMerged) > 100);
     assert_eq!(steps.on(Route::CountedByBits), 1);
+}
+
+#[test]
+fn phrases_of_common_words_read_pairs_and_score_the_same_to_the_last_bit() {
+    let paired = index_with(&BuildOptions { pairs: 4, ..BuildOptions::default() }, zipf_documents());
+    let all_hits = |query: &Query| query.top(DOCUMENTS, &SearchOptions::default()).unwrap();
+    for (words, uses_pairs) in [("w1 w2", true), ("w1 w1 w4", true), ("w9 w2 w1", true), ("w1 w5 w2", false)] {
+        let [plain, with_pairs] = [&*ZIPF, &paired].map(|index| Query::parse(index, &format!("\"{words}\"")).unwrap());
+        assert_eq!(all_hits(&plain), all_hits(&with_pairs));
+        let [before, after] = [&plain, &with_pairs].map(counting);
+        assert_eq!(
+            (after.on(Route::Pairs), ranking(&with_pairs).on(Route::Pairs)),
+            (uses_pairs.into(), uses_pairs.into())
+        );
+        assert_eq!(2 * after.on(Route::PositionsCompared) < before.on(Route::PositionsCompared), uses_pairs, "{words}");
+    }
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Making the file from lists that arrive in the order of their terms.
 
+use std::fs::File;
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -7,10 +9,12 @@ use super::document_table::{Lengths, Strings};
 use super::list_buffer::ListBuffer;
 use super::options::BuildOptions;
 use super::output::{Destination, Output};
+use super::pairs::CommonWords;
 use super::progress::{Monitor, Phase};
+use super::values::Scratch;
 use crate::bits::Spool;
 use crate::error::{Error, Result};
-use crate::index::{DictionaryWriter, Header, SectionKind};
+use crate::index::{DictionaryWriter, Header, MAX_PAIR_WORDS, SectionKind};
 use crate::postings::{Detail, Encoding, ListsWriter};
 use crate::sequence::Quantum;
 use crate::text::Analyser;
@@ -27,12 +31,20 @@ pub(super) struct Build {
     quantum: Quantum,
     bitmap_density: u32,
     host_data: Vec<u8>,
+    /// Until the assembler takes them.
+    common_words: Option<CommonWords>,
     destination: Destination,
 }
 
 impl Build {
     pub fn new(output: Output, options: &BuildOptions) -> Result<Self> {
         let quantum = Quantum::new(options.quantum)?;
+        if options.pairs > MAX_PAIR_WORDS {
+            return Err(Error::invalid(format!("pairs can have up to {MAX_PAIR_WORDS} words, not {}", options.pairs)));
+        }
+        if options.pairs > 0 && options.detail < Detail::Positions {
+            return Err(Error::invalid("pairs need an index with positions"));
+        }
         let mut host_data = Vec::new();
         host_data.try_reserve_exact(options.host_data.len())?;
         host_data.extend_from_slice(&options.host_data);
@@ -54,6 +66,7 @@ impl Build {
             lengths: Lengths::new(&spill),
             names: Strings::new(&spill),
             value_starts: Strings::new(&spill),
+            common_words: (options.pairs > 0).then(|| CommonWords::new(options.clone(), Scratch::new(&spill))),
             spill,
             quantum,
             bitmap_density: options.bitmap_density,
@@ -71,10 +84,11 @@ pub(super) struct Assembler {
     lists: ListsWriter,
     dictionary: DictionaryWriter,
     header: Header,
+    common_words: Option<CommonWords>,
 }
 
 impl Assembler {
-    pub fn new(build: Build) -> Self {
+    pub fn new(mut build: Build) -> Self {
         let Build { detail, analyser, quantum, bitmap_density, .. } = build;
         let encoding = Encoding { documents: build.lengths.documents(), detail, quantum, bitmap_density };
         Self {
@@ -82,6 +96,7 @@ impl Assembler {
             lists: ListsWriter::new(encoding, Some(build.spill.clone())),
             dictionary: DictionaryWriter::new(&build.spill),
             header: Header { encoding, analyser, terms: 0, postings: 0, occurrences: 0, lengths: build.lengths.totals },
+            common_words: build.common_words.take(),
             build,
         }
     }
@@ -92,6 +107,10 @@ impl Assembler {
             return Ok(());
         }
         self.dictionary.push(term)?;
+        self.list.close();
+        if let Some(common_words) = &mut self.common_words {
+            common_words.offer(self.header.terms, &self.list, &self.build)?;
+        }
         let summary = self.list.encode(&mut self.lists, &self.build.lengths.codes, &self.build.monitor)?;
         self.header.terms += 1;
         self.header.postings += u64::from(summary.frequency);
@@ -101,7 +120,9 @@ impl Assembler {
     }
 
     pub fn finish(self) -> Result<()> {
-        let Self { build, lists, dictionary, header, .. } = self;
+        let Self { build, list, lists, dictionary, header, common_words } = self;
+        drop(list);
+        let pairs = common_words.map(|words| words.index_pairs(&build).and_then(Content::of_file)).transpose()?;
         let Build { mut monitor, lengths, names, value_starts, host_data, mut destination, .. } = build;
         let documents = lengths.documents();
         let lists = lists.finish()?;
@@ -121,6 +142,7 @@ impl Assembler {
             (SectionKind::VALUE_OFFSETS, Content::Spooled(value_starts.sizes.encode(documents, &monitor)?)),
             (SectionKind::VALUE_STARTS, Content::Spooled(value_starts.text)),
         ];
+        sections.extend(pairs.map(|pairs| (SectionKind::PAIRS, pairs)));
         sections.retain(|(_, content)| content.len() > 0);
         let table: Vec<_> = sections.iter().map(|(kind, content)| (*kind, content.len())).collect();
         let header = header.encode(&table);
@@ -150,20 +172,39 @@ impl Assembler {
 enum Content {
     Held(Vec<u8>),
     Spooled(Spool),
+    /// With its size.
+    File(File, u64),
+}
+
+const PIECE_BYTES: usize = 1 << 18;
+
+fn unreadable(cause: std::io::Error) -> Error {
+    Error::io("cannot read a temporary file back", cause)
 }
 
 impl Content {
+    fn of_file(file: File) -> Result<Self> {
+        let size = file.metadata().map_err(unreadable)?.len();
+        Ok(Self::File(file, size))
+    }
+
     fn len(&self) -> u64 {
         match self {
             Self::Held(bytes) => bytes.len() as u64,
             Self::Spooled(spool) => spool.byte_len(),
+            Self::File(_, size) => *size,
         }
     }
 
     fn drain(self, sink: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
         match self {
-            Self::Held(bytes) => bytes.chunks(1 << 18).try_for_each(sink),
+            Self::Held(bytes) => bytes.chunks(PIECE_BYTES).try_for_each(sink),
             Self::Spooled(mut spool) => spool.drain(sink),
+            Self::File(file, size) => (0..size).step_by(PIECE_BYTES).try_for_each(|start| {
+                let mut piece = vec![0; (size - start).min(PIECE_BYTES as u64) as usize];
+                file.read_exact_at(&mut piece, start).map_err(unreadable)?;
+                sink(&piece)
+            }),
         }
     }
 }

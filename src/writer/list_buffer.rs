@@ -74,27 +74,57 @@ impl ListBuffer {
         self.positions.relieve()
     }
 
-    /// Encodes the list, which must not be empty, and makes room for the next.
-    pub fn encode(&mut self, lists: &mut ListsWriter, length_codes: &[u8], monitor: &Monitor) -> Result<Summary> {
+    /// Ends the list, which must not be empty. What follows reads it.
+    pub fn close(&mut self) {
         self.document(END);
+    }
+
+    pub fn occurrency(&self) -> u64 {
+        self.summary.occurrency
+    }
+
+    /// Gives `each` the document and the position of every occurrence.
+    pub fn for_each_position(&self, monitor: &Monitor, mut each: impl FnMut(u32, u32) -> Result<()>) -> Result<()> {
+        self.replay(monitor, |doc, _, positions| positions.iter().try_for_each(|&position| each(doc, position)))
+    }
+
+    /// Encodes the list, and makes room for the next.
+    pub fn encode(&mut self, lists: &mut ListsWriter, length_codes: &[u8], monitor: &Monitor) -> Result<Summary> {
         let summary = std::mem::take(&mut self.summary);
         lists.begin(summary)?;
-        let (mut postings, mut positions) = (self.postings.reader(), self.positions.reader());
-        while let batch @ [_, ..] = postings.take(1 << 12)?.as_chunks().0 {
-            monitor.poll()?;
-            for &[doc, count] in batch {
-                lists.push(doc, count, *length_codes.get(doc as usize).ok_or_else(Scratch::changed)?);
-                let mut wanted = if self.detail == Detail::Positions { count as usize } else { 0 };
-                while wanted > 0 {
-                    let some @ [_, ..] = positions.take(wanted)? else { return Err(Scratch::changed()) };
-                    lists.push_positions(some);
-                    wanted -= some.len();
+        self.replay(
+            monitor,
+            #[inline(always)]
+            |doc, count, positions| {
+                if let Some(count) = count {
+                    lists.push(doc, count, *length_codes.get(doc as usize).ok_or_else(Scratch::changed)?);
                 }
-            }
-        }
+                lists.push_positions(positions);
+                Ok(())
+            },
+        )?;
         lists.end()?;
         self.postings.clear();
         self.positions.clear();
         Ok(summary)
+    }
+
+    /// Gives `each` every document with its count, and then with its positions, which may come in several pieces.
+    #[inline(always)]
+    fn replay(&self, monitor: &Monitor, mut each: impl FnMut(u32, Option<u32>, &[u32]) -> Result<()>) -> Result<()> {
+        let (mut postings, mut positions) = (self.postings.reader(), self.positions.reader());
+        while let batch @ [_, ..] = postings.take(1 << 12)?.as_chunks().0 {
+            monitor.poll()?;
+            for &[doc, count] in batch {
+                each(doc, Some(count), &[])?;
+                let mut wanted = if self.detail == Detail::Positions { count as usize } else { 0 };
+                while wanted > 0 {
+                    let some @ [_, ..] = positions.take(wanted)? else { return Err(Scratch::changed()) };
+                    each(doc, None, some)?;
+                    wanted -= some.len();
+                }
+            }
+        }
+        Ok(())
     }
 }

@@ -34,8 +34,8 @@ pub fn merge(
     map: Option<&mut [u32]>,
 ) -> Result<u32> {
     let first = check_inputs(inputs, map.as_deref())?;
-    let mut build = Build::new(output.into(), options)?;
-    (build.detail, build.analyser) = (first.detail(), first.analyser());
+    let options = BuildOptions { detail: first.detail(), analyser: first.analyser(), ..options.clone() };
+    let mut build = Build::new(output.into(), &options)?;
     let mut sources = Vec::new();
     sources.try_reserve_exact(inputs.len())?;
     for (number, input) in inputs.iter().enumerate() {

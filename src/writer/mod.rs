@@ -15,6 +15,7 @@ mod list_buffer;
 mod merge;
 mod options;
 mod output;
+mod pairs;
 mod progress;
 mod runs;
 mod table;

@@ -23,6 +23,9 @@ pub struct BuildOptions {
     /// A list is a bitmap if it has one document in this many. 0 is the compact setting: only where a bitmap is
     /// smaller. Default: 16.
     pub bitmap_density: u32,
+    /// Each adjacent pair among this many of the commonest words gets a list of its own, which phrases use by
+    /// themselves. At most [`MAX_PAIR_WORDS`](crate::MAX_PAIR_WORDS), and it needs positions. Default: 0.
+    pub pairs: u32,
     /// The bytes in which postings are gathered before they spill to a temporary file. Default: 256 MiB.
     pub memory: usize,
     /// Where temporary files go. Default: beside the index, or the system's temporary folder for a stream.
@@ -42,6 +45,7 @@ impl Default for BuildOptions {
             analyser: Analyser::Words,
             quantum: Quantum::DEFAULT.get(),
             bitmap_density: Encoding::DEFAULT_BITMAP_DENSITY,
+            pairs: 0,
             memory: 256 << 20,
             temp_dir: None,
             host_data: Vec::new(),
@@ -58,6 +62,7 @@ impl fmt::Debug for BuildOptions {
             .field("analyser", &self.analyser)
             .field("quantum", &self.quantum)
             .field("bitmap_density", &self.bitmap_density)
+            .field("pairs", &self.pairs)
             .field("memory", &self.memory)
             .field("temp_dir", &self.temp_dir)
             .finish_non_exhaustive()

@@ -68,7 +68,7 @@ public class Driver {
         switch (operation) {
             case "create" -> writer = IndexWriter.create(Path.of(text));
             case "add_text" -> say(writer.addText(text));
-            case "create_with" -> createWith(Path.of(text), numbers[0]);
+            case "create_with" -> createWith(Path.of(text), numbers[0], id(numbers[1]));
             case "add_values" -> say(writer.addValues(List.of(text.split(";", -1))));
             case "add_tokens" -> {
                 List<Token> tokens = new ArrayList<>();
@@ -198,14 +198,14 @@ public class Driver {
     }
 
     /** Java has no way to ask for an analyser that does not exist, so the driver gives the library's refusal. */
-    private void createWith(Path path, long code) {
+    private void createWith(Path path, long code, int pairs) {
         List<Long> codes = new ArrayList<>(List.of(1L, 2L, 3L));
         LongStream.rangeClosed(0, 18).forEach(stem -> codes.addAll(List.of(stem << 16 | 4, stem << 16 | 256 | 4)));
         int place = codes.indexOf(code == 0 ? 2 : code);
         if (place < 0) {
             say("error", Status.INVALID_ARGUMENT.code());
         } else {
-            writer = IndexWriter.create(path, new BuildOptions().analyser(Analyser.values()[place]));
+            writer = IndexWriter.create(path, new BuildOptions().analyser(Analyser.values()[place]).pairs(pairs));
         }
     }
 

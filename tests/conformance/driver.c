@@ -49,7 +49,7 @@ static qs_status add_document(void) {
 }
 
 static qs_status create(void) {
-    qs_build_options with = {.size = sizeof with, .analyser = request.numbers[0]};
+    qs_build_options with = {.size = sizeof with, .analyser = request.numbers[0], .pairs = request.numbers[1]};
     qs_writer_free(writer);
     return qs_writer_new(request.text, is("create_with") ? &with : NULL, &writer, NULL);
 }

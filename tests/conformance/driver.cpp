@@ -87,6 +87,7 @@ private:
         } else if (op == "create_with") {
             qsi::BuildOptions with;
             with.analyser = qsi::Analyser(numbers[0]);
+            with.pairs = numbers[1];
             writer_.emplace(text, with);
         } else if (op == "add_values") {
             std::vector<std::string> values;

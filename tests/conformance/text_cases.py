@@ -39,7 +39,7 @@ def scored(text: object, query: Query, corpus: list[Document]) -> str:
 
 def analysers() -> Iterator[str]:
     for analyser, terms in ANALYSED.items():
-        yield case("create_with", f"analyser{analyser}.part", [analyser])
+        yield case("create_with", f"analyser{analyser}.part", [analyser, 0])
         for doc, text in enumerate(terms):
             yield case("add_text", text, answer=[doc])
         yield case("finish")
@@ -70,7 +70,8 @@ def several_values() -> Iterator[str]:
         "north " + "fog " * VALUE_GAP + "pier",
     ]
     documents = [[value.strip("!").split() for value in text.split(";")] for text in texts]
-    yield case("create_with", "values.part", [UNICODE])
+    yield case("create_with", "values.part", [UNICODE, 257], answer=ARGUMENT_ERROR)
+    yield case("create_with", "values.part", [UNICODE, 3])
     for doc, text in enumerate(texts):
         yield case("add_values", text, answer=[doc])
     yield case("finish")

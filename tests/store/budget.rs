@@ -60,7 +60,8 @@ mod resident {
         let build = |path: &Path| {
             let text = text();
             let before = peak_bytes();
-            let mut writer = Writer::new(path, &options(|options| options.memory = BUDGET)).unwrap();
+            let mut writer =
+                Writer::new(path, &options(|options| (options.memory, options.pairs) = (BUDGET, 8))).unwrap();
             fill(&mut writer, &text);
             assert!(Path::new("/proc/self/fd").read_dir().unwrap().count() < 12);
             writer.finish().unwrap();

@@ -11,6 +11,7 @@ mod faults;
 mod merge;
 mod model;
 mod output;
+mod pairs;
 mod progress;
 mod storage;
 mod term_writer;

@@ -21,12 +21,12 @@ fn specimen() -> Vec<u8> {
     )
 }
 
-fn verified(bytes: Vec<u8>) -> qsi::Result<Index> {
+pub fn verified(bytes: Vec<u8>) -> qsi::Result<Index> {
     Index::from_bytes(bytes, &open_options(|options| options.verify = true))
 }
 
 /// Each part of the file, with its checksum.
-fn parts(bytes: &[u8]) -> Vec<(&'static str, Range<usize>)> {
+pub fn parts(bytes: &[u8]) -> Vec<(&'static str, Range<usize>)> {
     let mut end = 0;
     let place = |section: qsi::Section| {
         end += section.bytes as usize;
@@ -35,7 +35,7 @@ fn parts(bytes: &[u8]) -> Vec<(&'static str, Range<usize>)> {
     open(bytes.to_vec()).sections().into_iter().map(place).collect()
 }
 
-fn repair_checksum(part: &mut [u8]) {
+pub fn repair_checksum(part: &mut [u8]) {
     let (content, checksum) = part.split_last_chunk_mut().unwrap();
     *checksum = crc32fast::hash(content).to_le_bytes();
 }

@@ -36,6 +36,7 @@ struct BuildOptions : ListOptions {
     std::string host_data;
     const Cancel *cancel = nullptr;
     std::function<void(const Progress &)> progress;
+    uint32_t pairs = 0;
 };
 
 /// Where an index goes: a path, or a function that takes its bytes from front to back and throws if it cannot.
@@ -80,6 +81,7 @@ public:
         auto given = encoding<qs_build_options>(options);
         given.analyser = qs_analyser(options.analyser);
         given.memory = options.memory;
+        given.pairs = options.pairs;
         given.temp_dir = options.temp_dir.empty() ? nullptr : c_path(options.temp_dir);
         given.host_data = options.host_data.data();
         given.host_data_length = options.host_data.size();

@@ -7,6 +7,7 @@ TEST(build_options_and_names) {
     options.analyser = qsi::Analyser::stemmed;
     options.quantum = 64;
     options.compact = true;
+    options.pairs = 7;
     options.memory = 16 << 20;
     options.temp_dir = scratch();
     options.host_data = "mine";
@@ -23,7 +24,7 @@ TEST(build_options_and_names) {
 
     auto index = qsi::Index::from_bytes(bytes);
     auto stats = index.stats();
-    CHECK(stats.quantum == 64 && stats.bitmap_density == 0 && stats.host_data_length == 4);
+    CHECK(stats.quantum == 64 && stats.bitmap_density == 0 && stats.host_data_length == 4 && stats.pairs == 7);
     CHECK(index.name(1) == "second" && !index_of({"a"}).name(0));
     CHECK(qsi::Query::parse(index, "runs").count() == 2 && all(index.postings("\0\xff"sv)) == Numbers{1});
 }

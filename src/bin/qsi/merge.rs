@@ -12,7 +12,7 @@ use crate::report::Report;
 use crate::{id_list, print, verify, writing};
 
 #[derive(clap::Args)]
-#[command(after_help = "The quantum and the bitmap density are those of the first index, unless they are given.")]
+#[command(after_help = "The quantum, the bitmap density and the pairs are those of the first index, unless given.")]
 pub struct Arguments {
     /// The indices, in the order that their documents will have
     #[arg(value_name = "INDEX", required = true)]
@@ -43,6 +43,7 @@ pub fn run(Arguments { inputs, writing, delete, replace, map }: &Arguments) -> R
     let mut options = BuildOptions::default();
     options.quantum = indices[0].quantum();
     options.bitmap_density = indices[0].bitmap_density();
+    options.pairs = indices[0].pairs();
     options.host_data = indices[0].host_data().to_vec();
     let report = writing.begin(&mut options)?;
 

@@ -48,6 +48,7 @@ fn show_index(index: &Index, as_json: bool, out: &mut impl Write) -> Result<()> 
         ("analyser", index.analyser().to_string().into()),
         ("quantum", index.quantum().into()),
         ("bitmap_density", index.bitmap_density().into()),
+        ("pairs", index.pairs().into()),
         ("instruction_set", InstructionSet::in_use().name().into()),
         ("ids", index.has_names().into()),
         ("documents", index.documents().into()),

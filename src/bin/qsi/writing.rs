@@ -32,6 +32,9 @@ pub struct Arguments {
     /// Elements between skip pointers: a power of two from 2 to 65536
     #[arg(long, value_name = "N", value_parser = parse_quantum)]
     quantum: Option<u32>,
+    /// Also list each adjacent pair among the N commonest words, for quicker phrases: up to 256, and 64 suits most text
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(qsi::MAX_PAIR_WORDS)))]
+    pairs: Option<u32>,
     /// Print nothing but errors
     #[arg(short, long)]
     quiet: bool,
@@ -45,15 +48,13 @@ impl Arguments {
         options.memory = self.memory;
         options.temp_dir.clone_from(&self.temp_dir);
         options.quantum = self.quantum.unwrap_or(options.quantum);
+        options.pairs = self.pairs.unwrap_or(options.pairs);
         options.bitmap_density = if self.compact { 0 } else { self.bitmap_density.unwrap_or(options.bitmap_density) };
 
-        let (report, cancel) = (Report::new(self.quiet), Cancel::new());
+        let report = Report::new(self.quiet);
         let bar = report.clone();
-        options.cancel = Some(cancel.clone());
+        options.cancel = Some(Cancel::polled(|| interrupt::check().is_err()));
         options.progress = Some(Arc::new(move |progress: Progress| {
-            if interrupt::check().is_err() {
-                cancel.cancel();
-            }
             // Inversion is shown as the share of the input that has been read.
             if progress.phase != Phase::Inverting && progress.total > 0 {
                 bar.show(activity(progress.phase), progress.done, progress.total);

@@ -61,7 +61,7 @@ enum Wanted<'a> {
 }
 
 impl Proximity {
-    /// `sources` are in the order of the query.
+    /// `sources` are in the order of the shape, which is that of `query` or of what pairs make of it.
     pub(super) fn new(query: &Query, shape: Shape, sources: Vec<Source>, scorer: Scorer) -> Result<Self> {
         let suits_kernels = sources.iter().filter_map(Source::list).all(|list| list.occurrency() <= i32::MAX as u64);
         let mut sources: SmallVec<[(usize, Source); 4]> = sources.into_iter().enumerate().collect();
@@ -92,11 +92,7 @@ impl Proximity {
 
     /// The lists of the two rarest slots, if their bounds go by the lengths that this operator scores with.
     fn bounding_lists(&self) -> impl Iterator<Item = &List> {
-        self.slots
-            .iter()
-            .take(2)
-            .filter_map(|slot| slot.source.list())
-            .filter(|list| list.is_in(self.query.index().lists()))
+        self.slots.iter().take(2).filter_map(|slot| slot.source.list()).filter(|list| self.query.index().holds(list))
     }
 
     fn begin_batch(&mut self) {
@@ -239,7 +235,7 @@ impl Operator for Proximity {
         self.begin_batch();
         match &mut self.slots[0] {
             Slot { source: Source::Term(list), places, stage, .. }
-                if threshold.least > 0.0 && list.is_in(self.query.index().lists()) =>
+                if threshold.least > 0.0 && self.query.index().holds(list) =>
             {
                 block_max::propose(list, &self.count_bound, scan, threshold, out, Some(places))?;
                 *stage = Stage::Ranks;

@@ -42,8 +42,9 @@ impl Field {
         self.inverted.get(term).map_or(0, BTreeMap::len)
     }
 
-    pub fn encode(&self, quantum: u32, bitmap_density: u32) -> Vec<u8> {
+    pub fn encode(&self, quantum: u32, bitmap_density: u32, pairs: u32) -> Vec<u8> {
         let mut options = BuildOptions::default();
+        options.pairs = pairs;
         (options.analyser, options.quantum, options.bitmap_density) = (Analyser::Verbatim, quantum, bitmap_density);
         build(&options, |writer| {
             for document in &self.documents {
@@ -57,7 +58,7 @@ impl Field {
     }
 
     pub fn index(&self) -> Index {
-        Index::from_bytes(self.encode(256, 16), &OpenOptions::default()).unwrap()
+        Index::from_bytes(self.encode(256, 16, 0), &OpenOptions::default()).unwrap()
     }
 }
 
@@ -91,10 +92,12 @@ pub struct Corpus {
 
 impl Corpus {
     /// Indexes the fields with each pair of quantum and bitmap density, and opens them on each instruction set.
+    /// Half of the quanta come with pairs of words.
     pub fn new(fields: Vec<Field>, encodings: &[(u32, u32)]) -> Self {
         let mut variants = Vec::new();
         for &(quantum, density) in encodings {
-            let files: Vec<Vec<u8>> = fields.iter().map(|field| field.encode(quantum, density)).collect();
+            let pairs = [0, 3, 0, 24][quantum.ilog2() as usize % 4];
+            let files: Vec<Vec<u8>> = fields.iter().map(|field| field.encode(quantum, density, pairs)).collect();
             for set in InstructionSet::available() {
                 let mut options = OpenOptions::default();
                 options.instruction_set = Some(set);

@@ -80,7 +80,7 @@ METHOD(jlongArray, indexDescribe, jlong index) {
     /* In the order of Index.Fact. */
     jlong facts[] = {s.format_version, s.detail, s.analyser, s.quantum, s.bitmap_density, s.has_names, s.sections,
                      s.documents, s.documents_with_tokens, s.total_length, s.terms, s.postings, s.occurrences,
-                     s.mapped_bytes, s.heap_bytes};
+                     s.mapped_bytes, s.heap_bytes, s.pairs};
     return new_longs(&c, facts, COUNT(facts));
 }
 

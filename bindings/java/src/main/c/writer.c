@@ -71,6 +71,7 @@ static qs_build_options build_options(call *c, jobject options, bool to_stream, 
         .write_context = b,
         .progress = listens ? on_progress : NULL,
         .progress_context = b,
+        .pairs = int_field(c, options, "pairs"),
     };
 }
 

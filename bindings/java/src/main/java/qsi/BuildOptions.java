@@ -12,6 +12,7 @@ public final class BuildOptions {
     // The glue reads these by name. 0 and null stand for the library's default.
     private ListOptions lists = new ListOptions();
     private int analyser;
+    private int pairs;
     private long memory;
     private byte[] tempDir;
     private byte[] hostData;
@@ -39,6 +40,14 @@ public final class BuildOptions {
     /** {@return options with this {@linkplain ListOptions#bitmapDensity bitmap density}} */
     public BuildOptions bitmapDensity(int density) {
         return with(copy -> copy.lists = lists.bitmapDensity(density));
+    }
+
+    /**
+     * {@return options that give a list of its own to each adjacent pair among this many of the commonest words} Phrases
+     * use them by themselves. The most is 256, and the default 0.
+     */
+    public BuildOptions pairs(int words) {
+        return with(copy -> copy.pairs = Check.notNegative(words, "the number of words with pairs"));
     }
 
     /** {@return options that spill to temporary files past this many bytes of native memory} */
@@ -78,6 +87,7 @@ public final class BuildOptions {
         BuildOptions copy = new BuildOptions();
         copy.lists = lists;
         copy.analyser = analyser;
+        copy.pairs = pairs;
         copy.memory = memory;
         copy.tempDir = tempDir;
         copy.hostData = hostData;

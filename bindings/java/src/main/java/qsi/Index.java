@@ -22,7 +22,7 @@ public final class Index implements AutoCloseable {
     /** The figures that the glue reports, in its order. */
     private enum Fact {
         FORMAT_VERSION, DETAIL, ANALYSER, QUANTUM, BITMAP_DENSITY, HAS_NAMES, SECTIONS, DOCUMENTS,
-        DOCUMENTS_WITH_TOKENS, TOTAL_LENGTH, TERMS, POSTINGS, OCCURRENCES, MAPPED, HEAP
+        DOCUMENTS_WITH_TOKENS, TOTAL_LENGTH, TERMS, POSTINGS, OCCURRENCES, MAPPED, HEAP, PAIRS
     }
 
     final Handle handle;
@@ -158,6 +158,11 @@ public final class Index implements AutoCloseable {
     /** {@return the {@linkplain ListOptions#quantum quantum} that the index was built with} */
     public int quantum() {
         return (int) fact(Fact.QUANTUM);
+    }
+
+    /** {@return among how many of the commonest words the index has {@linkplain BuildOptions#pairs pairs}} */
+    public int pairs() {
+        return (int) fact(Fact.PAIRS);
     }
 
     /** {@return the {@linkplain ListOptions#bitmapDensity bitmap density} that the index was built with} */
