@@ -7,7 +7,18 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from . import arm64_part, build_parts, cold_part, fields_part, pairs_part, paper_parts, query_parts, server_parts, sqlite_part, trees_part
+from . import (
+    arm64_part,
+    build_parts,
+    cold_part,
+    fields_part,
+    pairs_part,
+    paper_parts,
+    query_parts,
+    server_parts,
+    sqlite_part,
+    trees_part,
+)
 from .compare import BenchError
 from .context import Bench
 from .publish import publish
