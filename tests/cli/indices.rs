@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::json;
 
-use crate::support::{Folder, random_lines};
+use crate::support::{Folder, Outcome, random_lines};
 
 #[test]
 fn build_parameters_reach_the_index() {
@@ -13,6 +13,7 @@ fn build_parameters_reach_the_index() {
         ("--compact", "bitmap_density", json!(0)),
         ("--bitmap-density 4", "bitmap_density", json!(4)),
         ("--quantum 64", "quantum", json!(64)),
+        ("--pairs 64", "pairs", json!(64)),
         ("--detail documents", "detail", json!("documents")),
         ("--detail counts", "detail", json!("counts")),
         ("--analyser verbatim", "analyser", json!("verbatim")),
@@ -35,6 +36,24 @@ fn the_memory_budget_changes_no_byte() {
     assert!(folder.read("small.qsi") == folder.read("i.qsi"));
     assert_eq!(folder.path("spill").read_dir().unwrap().count(), 1);
     folder.run("build a.txt -o small.qsi --memory 1M --temp-dir missing").fails(&["missing"]);
+}
+
+#[test]
+fn pairs_change_no_answer_and_outlast_a_merge() {
+    let folder = Folder::with_index("a.txt", random_lines(5, 3000).concat(), "");
+    folder.run("build a.txt -o paired.qsi --pairs 8").succeeds();
+    let best = |index: &str| Outcome::of(folder.command("search --total").args([index, "\"w0 w1\""])).text();
+    assert!(best("i.qsi").lines().count() > 5);
+    assert_eq!(best("paired.qsi"), best("i.qsi"));
+
+    folder.run("merge paired.qsi -o kept.qsi").succeeds();
+    folder.run("merge i.qsi -o added.qsi --pairs 8").succeeds();
+    folder.run("merge paired.qsi -o dropped.qsi --pairs 0").succeeds();
+    for (merged, like) in [("kept.qsi", "paired.qsi"), ("added.qsi", "paired.qsi"), ("dropped.qsi", "i.qsi")] {
+        assert!(folder.read(merged) == folder.read(like), "{merged}");
+    }
+    folder.run("build a.txt -o no.qsi --pairs 257").rejects_usage(&["--pairs", "256"]);
+    folder.run("build a.txt -o no.qsi --pairs 8 --detail counts").fails(&["pairs", "positions"]);
 }
 
 #[test]

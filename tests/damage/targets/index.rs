@@ -38,20 +38,21 @@ const QUERIES: [&str; 19] = [
     "\"% %\"~999",
 ];
 
-/// Small indices of every detail, with bitmaps, pointers, score bounds, names, values and long documents among them.
+/// Small indices of every detail, with bitmaps, pointers, score bounds, names, values, pairs and long documents.
 pub fn seeds() -> Vec<Vec<u8>> {
     let shapes = [
-        (5, 4, Detail::Positions, 256, 16),
-        (90, 9, Detail::Positions, 2, 0),
-        (300, 60, Detail::Documents, 8, 16),
-        (400, 9, Detail::Counts, 16, 4),
-        (700, 40, Detail::Positions, 64, 2),
-        (3000, 300, Detail::Positions, 256, 16),
+        (5, 4, Detail::Positions, 256, 16, 0),
+        (90, 9, Detail::Positions, 2, 0, 0),
+        (300, 60, Detail::Documents, 8, 16, 0),
+        (400, 9, Detail::Counts, 16, 4, 0),
+        (700, 40, Detail::Positions, 64, 2, 0),
+        (3000, 300, Detail::Positions, 256, 16, 0),
+        (200, 7, Detail::Positions, 8, 4, 4),
     ];
-    let build = |(documents, vocabulary, detail, quantum, bitmap_density)| {
+    let build = |(documents, vocabulary, detail, quantum, bitmap_density, pairs)| {
         let (sink, mut options) = (Sink::default(), BuildOptions::default());
         (options.detail, options.quantum, options.bitmap_density) = (detail, quantum, bitmap_density);
-        options.host_data = b"host".to_vec();
+        (options.pairs, options.host_data) = (pairs, b"host".to_vec());
         let mut writer = Writer::new(sink.output(), &options).unwrap();
         let field = zipf(&mut Rng::with_seed(documents as u64), documents, vocabulary, documents == 90);
         for (doc, tokens) in field.documents.iter().enumerate() {
@@ -74,6 +75,8 @@ pub fn seeds() -> Vec<Vec<u8>> {
 /// Makes the sections fill the file and every checksum match, as in a file that was forged rather than damaged.
 pub fn resealed(file: &[u8]) -> Vec<u8> {
     const TABLE: usize = 84;
+    /// The section that is an index itself.
+    const PAIRS: u8 = 15;
     fn seal(file: &mut [u8], start: usize, length: usize) -> Option<()> {
         let (part, rest) = file.get_mut(start..)?.split_at_mut_checked(length)?;
         *rest.first_chunk_mut()? = crc32fast::hash(part).to_le_bytes();
@@ -87,6 +90,10 @@ pub fn resealed(file: &[u8]) -> Vec<u8> {
             let size = file.get_mut(TABLE + 12 * section + 4..)?.first_chunk_mut()?;
             let length = if section + 1 == sections { room } else { room.min(u64::from_le_bytes(*size) as usize) };
             *size = (length as u64).to_le_bytes();
+            if file[TABLE + 12 * section] == PAIRS {
+                let inner = resealed(&file[start..start + length]);
+                file[start..start + length].copy_from_slice(&inner);
+            }
             seal(file, start, length)?;
             start += length + 4;
         }
