@@ -47,8 +47,8 @@ class Harness(InFolder):
     def test_ratios_are_against_the_peer_with_the_least_total_time(self) -> None:
         status, printed = self.bench("queries", LIBQSI)
         self.assertEqual(status, 0)
-        self.assertIn("| and | 12.0 | 10.0 | 2.00 | 5.00× (≥ 4 met) | 3.00× (≥ 1.5 met) |", printed)
-        self.assertIn("| near16 | 9.00 | missing | 9.00 | 1.00× (≥ 2.5 **missed**) |", printed)
+        self.assertIn("| and | 12.0 | 10.0 | 2.00 | 5.00× (≥ 6.5 **missed**) | 3.00× (≥ 2.5 met) |", printed)
+        self.assertIn("| near16 | 9.00 | missing | 9.00 | 1.00× (≥ 6.5 **missed**) |", printed)
         self.assertIn("125% (≤ 100 **missed**)", printed)
 
     def test_a_kind_that_libqsi_lacks_shows_as_missing(self) -> None:
@@ -73,7 +73,7 @@ class Harness(InFolder):
         published = (self.data / "results" / "queries.md").read_text()
         _, printed = self.bench("again", LIBQSI.replace("2000", "1000"), tantivy="not to be run")
         self.assertIn("NOT ONE RUN", printed)
-        self.assertIn("10.0× (≥ 4 met)", printed)
+        self.assertIn("10.0× (≥ 6.5 met)", printed)
         self.assertEqual((self.data / "results" / "queries.md").read_text(), published)
 
     def test_publishing_replaces_only_measured_places(self) -> None:
