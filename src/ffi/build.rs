@@ -74,6 +74,7 @@ pub struct qs_build_options {
 // SAFETY: integers, raw pointers and nullable function pointers, size first.
 unsafe impl Growing for qs_build_options {
     const NAME: &str = "qs_build_options";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, pairs);
 }
 
 struct Callback<F>(F, *mut c_void);

@@ -66,6 +66,7 @@ pub struct qs_index_stats {
 // SAFETY: integers and a raw pointer, size first.
 unsafe impl Growing for qs_index_stats {
     const NAME: &str = "qs_index_stats";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, pairs);
 }
 
 /// The room that one term's list takes.
