@@ -39,6 +39,8 @@ impl fmt::Debug for Output {
 
 /// Written in whole, aligned pieces of this size, a file can stay in Linux's page cache as huge pages.
 const PIECE_BYTES: usize = 2 << 20;
+/// An index of up to this size is not worth the allocation of a whole piece.
+const SMALL_BYTES: usize = 16 << 10;
 
 /// An output that is ready to be written. Dropping it leaves no trace in the file system.
 pub(super) enum Destination {
@@ -70,8 +72,9 @@ impl Destination {
         };
         let failed = |cause: io::Error| Error::io(&action, cause);
         let mut piece = Vec::new();
-        piece.try_reserve_exact(PIECE_BYTES)?;
         fill(&mut |mut bytes| {
+            let room = if piece.len() + bytes.len() <= SMALL_BYTES { SMALL_BYTES } else { PIECE_BYTES };
+            piece.try_reserve_exact(room - piece.len())?;
             while let Some(rest) = bytes.split_off(..PIECE_BYTES - piece.len()) {
                 piece.extend_from_slice(rest);
                 sink.write_all(&piece).map_err(failed)?;
