@@ -32,13 +32,17 @@ impl Source {
         let open = || {
             let file = file?;
             let may_block = !file.metadata()?.is_file();
-            let source = Self::new(name, Box::new(WatchedFile { file, may_block, report: report.clone() }))?;
-            match source.head.starts_with(b"\x1f\x8b") {
-                true => Self::new(name, Box::new(Gzip(MultiGzDecoder::new(source.into_reader())))),
-                false => Ok(source),
-            }
+            Self::of_reader(name, Box::new(WatchedFile { file, may_block, report: report.clone() }))
         };
         open().map_err(|cause| Failure::in_file(name, cause))
+    }
+
+    pub fn of_reader(name: &Path, reader: Box<dyn Read>) -> io::Result<Self> {
+        let source = Self::new(name, reader)?;
+        match source.head.starts_with(b"\x1f\x8b") {
+            true => Self::new(name, Box::new(Gzip(MultiGzDecoder::new(source.into_reader())))),
+            false => Ok(source),
+        }
     }
 
     fn new(name: &Path, mut tail: Box<dyn Read>) -> io::Result<Self> {

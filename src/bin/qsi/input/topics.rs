@@ -24,10 +24,15 @@ pub struct Topic {
 /// Reads them all first, so that a fault in the file shows before any result does.
 pub fn read(path: &Path, decoding: &Decoding) -> Result<Vec<Topic>> {
     let report = Report::without_bar();
-    let mut lines = Lines::new(Source::open(path, &report)?, decoding)?;
-    let is_json = Format::of_extension(path) == Some(Format::Jsonl) || starts_like_json(lines.preview()?.trim_start());
+    read_source(Source::open(path, &report)?, decoding, &report)
+}
+
+pub fn read_source(source: Source, decoding: &Decoding, report: &Report) -> Result<Vec<Topic>> {
+    let mut lines = Lines::new(source, decoding)?;
+    let is_json =
+        Format::of_extension(lines.name()) == Some(Format::Jsonl) || starts_like_json(lines.preview()?.trim_start());
     let topics = if is_json { from_json(&mut lines)? } else { from_tsv(&mut lines)? };
-    lines.note_repairs(&report);
+    lines.note_repairs(report);
     let mut first_lines = HashMap::new();
     for Topic { id, line, .. } in &topics {
         if let Some(first) = first_lines.insert(id, line) {
