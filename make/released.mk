@@ -8,7 +8,7 @@ RELEASES += 1.0=bbd522d
 
 RELEASED := $(CURDIR)/target/released
 RELEASE_NAMES := $(foreach release,$(RELEASES),$(firstword $(subst =, ,$(release))))
-RELEASED_PARTS := c cpp go java conformance rust
+RELEASED_PARTS := c cpp go java conformance lucene rust
 release_commit = $(patsubst $(1)=%,%,$(filter $(1)=%,$(RELEASES)))
 HAVE_RELEASES := $(shell git rev-parse $(foreach name,$(RELEASE_NAMES),'$(call release_commit,$(name))^{commit}') \
     > /dev/null 2>&1 && echo yes)
@@ -99,6 +99,25 @@ $(call each_release,conformance): released-conformance-%: released-c-% released-
 	python3 $(old)/tests/conformance/check.py c=$(old)/out/c-driver $(if $(HAVE_CXX),c++=$(old)/out/cpp-driver) \
 	    $(if $(HAVE_GO),go=$(old)/out/go-driver) \
 	    $(if $(HAVE_JAVA),'java=$(old_java) -cp $(CURDIR)/$(JAVA_JAR):$(old)/out/java Driver')
+
+$(RELEASED)/lucene-jars: bindings/lucene/pom.xml | java-staged
+	rm -rf $@ $@.part
+	$(LUCENE_MVN) -f $< dependency:copy-dependencies -DexcludeGroupIds=qsi -DoutputDirectory=$@.part
+	mv $@.part $@
+
+old_lucene_path = $(JAVA_JAR):$(LUCENE_JAR):$(RELEASED)/lucene-jars/*:$</lucene
+ifneq ($(and $(MODERN_JAVA_HOME),$(HAVE_JAVA)),)
+$(call each_release,lucene): released-lucene-%: $(RELEASED)/%/out $(LUCENE_JAR) $(RELEASED)/lucene-jars
+	'$(MODERN_JAVA_HOME)/bin/javac' -J-XX:TieredStopAtLevel=1 -encoding UTF-8 -proc:none -cp '$(old_lucene_path)' \
+	    -d $</lucene $(old)/bindings/lucene/src/test/java/qsi/lucene/*.java
+	$(call old_suite,lucene) '$(MODERN_JAVA_HOME)/bin/java' -ea --enable-native-access=ALL-UNNAMED \
+	    -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.io.tmpdir=$< -Dtests.seed=5EED -cp '$(old_lucene_path)' \
+	    org.junit.runner.JUnitCore $$(cd $(old)/bindings/lucene/src/test/java && ls qsi/lucene/Test*.java | \
+	    sed 's/.java$$//' | tr / .)
+else
+$(call each_release,lucene):
+	@$(call missing,JDK 21 or later with Maven,$@)
+endif
 
 # These include the tests of the command, and those that read the release's own sample indices.
 $(call each_release,rust): released-rust-%: $(RELEASED)/%/out

@@ -15,6 +15,7 @@ HARNESSES = {
     "cpp": (r"^FAILED (\w+)", r"^C\+\+: [1-9]\d* of \d+ tests passed$"),
     "go": (r"^--- FAIL: (\w+)", r"^--- PASS(?s:.*)^(PASS|FAIL)$"),
     "java": (r"^  JUnit Jupiter:?([^(\n]*)", r"^\[ +[1-9]\d* tests successful"),
+    "lucene": (r"^\d+\) ([\w.]+)", r"^(OK \(|Tests run: )[1-9]"),
     "rust": (r"^---- (\S+) stdout ----$", r"^test result: \w+\. [1-9]\d* passed.* 0 filtered out"),
 }
 
