@@ -10,6 +10,8 @@
 //! The other syntaxes use the same grammar. In `words` the lexer finds no operator. In `lenient`, an operand that fails
 //! is read again as plain text, and stray operators and parentheses are dropped.
 
+use std::collections::HashSet;
+
 use super::escapes::unescape_text;
 use super::field::Field;
 use super::lexer::{Lexer, Token, syntax};
@@ -282,11 +284,15 @@ impl<'a> Parser<'a> {
             (self.lexer, self.field) = (before.clone(), Some(field));
             parts.extend(self.in_its_fields(false)?.map(|part| (part, weight)));
         }
-        let are_terms = parts.iter().all(|(part, _)| matches!(part.node(), Node::Term(_)));
+        // A window of one word is that word, and if it names a field, each reading gives the same term.
+        let suit_bm25f = || {
+            let mut fields = HashSet::new();
+            parts.iter().all(|(part, _)| matches!(part.node(), Node::Term(_)) && fields.insert(part.index().identity()))
+        };
         match (&parts[..], self.options.combination) {
             ([], _) => return Ok(None),
             ([(only, weight)], Combination::DisMax(_)) => Query::boost(only, *weight),
-            (_, Combination::Bm25f) if !are_terms => Query::combine(&parts, Combination::DisMax(0.0)),
+            (_, Combination::Bm25f) if !suit_bm25f() => Query::combine(&parts, Combination::DisMax(0.0)),
             (_, combination) => Query::combine(&parts, combination),
         }
         .map(Some)

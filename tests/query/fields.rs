@@ -61,7 +61,10 @@ fn each_word_is_searched_in_every_default_field() {
     );
     assert_reads(
         &defaults(&both, Combination::Bm25f),
-        &[("a \"a b\"", "BM25F[title:a^2 body:a] DISMAX[title:\"a b\"^2 body:\"a b\"]")],
+        &[
+            ("a \"a b\"", "BM25F[title:a^2 body:a] DISMAX[title:\"a b\"^2 body:\"a b\"]"),
+            ("WITHIN/3(body:a)", "DISMAX[body:a^2 body:a]"),
+        ],
     );
     assert_reads(&defaults(&both[..1], Combination::DisMax(0.5)), &[("a b", "title:a^2 title:b^2")]);
 }
