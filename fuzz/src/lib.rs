@@ -1,10 +1,14 @@
 //! Gives libFuzzer the targets of `tests/damage`. Run them with `make fuzz`.
 
+#[path = "../../tests/damage/command.rs"]
+mod command;
 #[allow(dead_code)]
 #[path = "../../tests/query/oracle/mod.rs"]
 mod oracle;
 #[path = "../../tests/damage/targets/mod.rs"]
 pub mod targets;
+
+use command::*;
 
 /// Writes the seeds of `target` into the folder that `QSI_FUZZ_CORPUS` names, if it is set.
 pub fn sow(target: &targets::Target) {

@@ -6,8 +6,13 @@
 #[path = "../query/oracle/mod.rs"]
 mod oracle;
 
+#[cfg(feature = "cli")]
+mod command;
 mod limits;
 mod load;
 mod memory;
 mod mutations;
 mod targets;
+
+#[cfg(feature = "cli")]
+use command::*;

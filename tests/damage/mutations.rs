@@ -11,7 +11,7 @@ use crate::targets::{self, Target, index};
 /// The inputs have a few kilobytes. This leaves room for the fixed buffers of a writer, and for little else.
 const MEMORY_ALLOWED: isize = 8 << 20;
 
-/// Runs `work` on `input` in bounded memory. If it fails, the input is kept for the fuzzer's binary to replay.
+/// Runs `work` on `input` in bounded memory. If it fails, the input is kept.
 fn guarded<T>(input: &[u8], work: impl FnOnce() -> T) -> T {
     thread_local! {
         static ACCOUNT: &'static Account = Box::leak(Box::new(Account::capped(1 << 30)));
@@ -68,28 +68,50 @@ fn survive(target: &Target, purpose: u64, rounds: u64) {
 
 #[test]
 fn forged_indices() {
-    survive(&index::TARGET, 1, 5000);
+    survive(&index::THOROUGH, 1, 5000);
+    survive(&index::TARGET, 7, 3000);
 }
 
 #[test]
 fn damaged_lists_and_sequences() {
-    survive(&targets::codec::TARGET, 2, 20_000);
+    survive(&targets::codec::THOROUGH, 2, 20_000);
+    survive(&targets::codec::TARGET, 8, 3000);
 }
 
 #[test]
 fn damaged_query_text() {
-    survive(&targets::parser::TARGET, 3, 10_000);
+    survive(&targets::parser::THOROUGH, 3, 10_000);
+    survive(&targets::parser::TARGET, 9, 3000);
+}
+
+#[test]
+fn damaged_text() {
+    survive(&targets::analyser::TARGET, 10, 20_000);
+}
+
+#[test]
+#[cfg(feature = "cli")]
+fn damaged_records_and_topics() {
+    survive(&targets::records::TARGET, 11, 10_000);
+}
+
+#[test]
+#[cfg(feature = "cli")]
+fn damaged_query_trees() {
+    survive(&targets::tree::TARGET, 12, 10_000);
 }
 
 #[test]
 #[cfg(feature = "cli")]
 fn damaged_ciff_files() {
-    survive(&targets::ciff::TARGET, 4, 3000);
+    survive(&targets::ciff::THOROUGH, 4, 3000);
+    survive(&targets::ciff::TARGET, 13, 1000);
 }
 
 #[test]
 fn random_c_calls() {
-    survive(&targets::abi::TARGET, 5, 200);
+    survive(&targets::abi::THOROUGH, 5, 200);
+    survive(&targets::abi::TARGET, 14, 3000);
 }
 
 /// Otherwise the forged indices would all be turned away at the checksum.

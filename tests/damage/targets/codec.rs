@@ -3,10 +3,11 @@
 use fastrand::Rng;
 use qsi::{Detail, END, ListOptions, Postings, Sequence, encode_list};
 
-use super::cursors::walk_postings;
+use super::cursors::{walk_postings, walk_postings_once};
 use super::{Target, choices, tolerate};
 
-pub const TARGET: Target = Target { run, seeds };
+pub const TARGET: Target = Target { run: |input| read(input, walk_postings_once, 2), seeds };
+pub const THOROUGH: Target = Target { run: |input| read(input, walk_postings, 12), seeds };
 
 fn seeds() -> Vec<Vec<u8>> {
     let mut rng = Rng::with_seed(1);
@@ -34,16 +35,16 @@ fn seeds() -> Vec<Vec<u8>> {
     seeds
 }
 
-fn run(input: &[u8]) {
+fn read(input: &[u8], walk: fn(&mut Postings, u32, usize, &mut Rng), probes: usize) {
     let mut rng = choices(input);
     if let Some(mut postings) = tolerate(Postings::from_bytes(input.to_vec())) {
-        walk_postings(&mut postings, END, input.len(), &mut rng);
+        walk(&mut postings, END, input.len(), &mut rng);
     }
     let Some(sequence) = tolerate(Sequence::from_bytes(input.to_vec())) else { return };
     let (length, mut values) = (sequence.len(), [0; 300]);
     assert!(length <= input.len() as u64 * 8, "more values than the data can hold");
     assert!(sequence.get(length).is_err());
-    for _ in 0..12 {
+    for _ in 0..probes {
         let rank = rng.u64(..=length);
         let near = tolerate(sequence.get(rank)).unwrap_or(u64::MAX);
         for target in [near, near.wrapping_add(1), rng.u64(..) >> rng.u32(..64)] {

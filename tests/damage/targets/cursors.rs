@@ -7,6 +7,9 @@ use qsi::{Detail, END, Filter, Postings, Query, SearchOptions, Survivors};
 
 use super::tolerate;
 
+/// Whether the index passes verification. That is slow, so it is asked only once something looks wrong.
+pub type Sound<'a> = &'a dyn Fn() -> bool;
+
 /// Counts the values that a cursor gives, each of which must lie below `limit`.
 struct Tally {
     limit: u32,
@@ -32,45 +35,53 @@ fn next_target(here: Option<u32>, rng: &mut Rng) -> u32 {
     here.unwrap_or(0).saturating_add(rng.u32(1..most))
 }
 
-/// Walks a list that is held in `bytes` bytes.
+/// Walks a list that is held in `bytes` bytes, in batches and then by all kinds of step.
 pub fn walk_postings(postings: &mut Postings, documents: u32, bytes: usize, rng: &mut Rng) {
+    for mixed in [false, true] {
+        walk(postings, documents, bytes, mixed, 8, rng);
+    }
+}
+
+/// One of those walks, with fewer detours.
+pub fn walk_postings_once(postings: &mut Postings, documents: u32, bytes: usize, rng: &mut Rng) {
+    walk(postings, documents, bytes, rng.bool(), rng.u32(..3), rng);
+}
+
+fn walk(postings: &mut Postings, documents: u32, bytes: usize, mixed: bool, mut detours: u32, rng: &mut Rng) {
     let (mut docs, mut counts, mut positions) = ([0; 600], [0; 600], [0; 900]);
     assert!(postings.list_bound().impacts().len() <= 4);
-    for mixed in [false, true] {
-        let mut tally = Tally { limit: documents, allowance: bytes * 8 };
-        let mut detours = 8;
-        loop {
-            let room = if mixed { rng.usize(1..20) } else { rng.usize(1..=docs.len()) };
-            let (docs, counts) = (&mut docs[..room], &mut counts[..room]);
-            let goes_on = match rng.usize(..if mixed { 8 } else { 3 }) {
-                with_counts @ (0 | 1) => {
-                    let read = postings.read(docs, (with_counts == 1).then_some(counts));
-                    tally.batch(&docs[..read])
-                }
-                2 => {
-                    let (read, _) = postings.read_with_positions(docs, counts, &mut positions[..rng.usize(..900)]);
-                    tally.batch(&docs[..read])
-                }
-                3 => tally.step(postings.next_doc(), 0),
-                _ => {
-                    let target = next_target(postings.doc(), rng);
-                    postings.block_bound(target);
-                    tally.step(postings.skip_to(target), target)
-                }
-            };
-            if !goes_on {
-                break;
+    let mut tally = Tally { limit: documents, allowance: bytes * 8 };
+    loop {
+        let room = if mixed { rng.usize(1..20) } else { rng.usize(1..=docs.len()) };
+        let (docs, counts) = (&mut docs[..room], &mut counts[..room]);
+        let goes_on = match rng.usize(..if mixed { 8 } else { 3 }) {
+            with_counts @ (0 | 1) => {
+                let read = postings.read(docs, (with_counts == 1).then_some(counts));
+                tally.batch(&docs[..read])
             }
-            if detours > 0 && rng.bool() {
-                detours -= 1;
-                walk_positions(postings, bytes, rng);
-                intersect(postings, bytes, rng);
+            2 => {
+                let (read, _) = postings.read_with_positions(docs, counts, &mut positions[..rng.usize(..900)]);
+                tally.batch(&docs[..read])
             }
+            3 => tally.step(postings.next_doc(), 0),
+            _ => {
+                let target = next_target(postings.doc(), rng);
+                postings.block_bound(target);
+                tally.step(postings.skip_to(target), target)
+            }
+        };
+        if !goes_on {
+            break;
         }
-        assert_eq!((postings.next_doc(), postings.skip_to(0), postings.count()), (END, END, 0));
-        tolerate(postings.status());
-        postings.rewind();
+        if detours > 0 && rng.bool() {
+            detours -= 1;
+            walk_positions(postings, bytes, rng);
+            intersect(postings, bytes, rng);
+        }
     }
+    assert_eq!((postings.next_doc(), postings.skip_to(0), postings.count()), (END, END, 0));
+    tolerate(postings.status());
+    postings.rewind();
 }
 
 fn intersect(postings: &Postings, bytes: usize, rng: &mut Rng) {
@@ -109,7 +120,7 @@ fn walk_positions(postings: &mut Postings, bytes: usize, rng: &mut Rng) {
 }
 
 /// Counts, ranks and walks a query. On `sound` data, the three must succeed and agree.
-pub fn run_query(query: &Query, documents: u32, sound: bool, rng: &mut Rng) {
+pub fn run_query(query: &Query, documents: u32, sound: Sound, rng: &mut Rng) {
     let mut options = SearchOptions::default();
     if rng.usize(..4) == 0 {
         options.filter = Some(Filter::new(vec![rng.u8(..); rng.usize(..=documents as usize / 4)]));
@@ -119,9 +130,8 @@ pub fn run_query(query: &Query, documents: u32, sound: bool, rng: &mut Rng) {
     let (count, top) = (tolerate(query.count(&options)), tolerate(query.top(k, &options)));
     assert!(count.is_none_or(|count| count <= documents.into()), "{query} counts {count:?} of {documents}");
     assert!(top.iter().flatten().all(|hit| hit.doc < documents), "{query} gives {top:?} of {documents}");
-    if sound {
-        assert_eq!(top.unwrap().len(), k.min(count.unwrap() as usize), "{query}");
-    }
+    let agree = top.as_ref().zip(count).is_some_and(|(top, count)| top.len() == k.min(count as usize));
+    assert!(agree || !sound(), "{query} counts {count:?} and gives {top:?}");
 
     let Some(mut matches) = tolerate(query.matches(&options)) else { return };
     let mut tally = Tally { limit: documents, allowance: documents as usize };
@@ -150,7 +160,7 @@ pub fn run_query(query: &Query, documents: u32, sound: bool, rng: &mut Rng) {
         if detours > 0 {
             detours -= 1;
             let score = matches.score();
-            assert!(!sound || score <= matches.max_score(), "{query} scores {score}");
+            assert!(score <= matches.max_score() || !sound(), "{query} scores {score}");
             matches.set_min_score(score * rng.f32());
             tolerate(matches.term_counts(&mut counts));
             assert!(

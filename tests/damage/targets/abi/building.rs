@@ -9,11 +9,11 @@ use std::sync::Arc;
 use fastrand::Rng;
 use qsi::ffi::*;
 
-use super::{Call, Host, create, exclusive, expect, shared, sized};
+use super::{Call, Host, create, exclusive, expect, pointer, shared, sized};
 use crate::oracle::corpus::{Document, Field, crowded};
 
 /// Keeps repeated merges, and so the model's work, small.
-const MAX_DOCUMENTS: usize = 700;
+pub const MAX_DOCUMENTS: usize = 700;
 
 pub type Buffer = Rc<RefCell<Vec<u8>>>;
 
@@ -27,19 +27,26 @@ unsafe extern "C" fn write(context: *mut c_void, bytes: *const c_void, length: u
     0
 }
 
-unsafe extern "C" fn release(context: *mut c_void) {
-    // SAFETY: the context is the reference that `open` gave away.
+pub unsafe extern "C" fn release(context: *mut c_void) {
+    // SAFETY: the context is the reference that `lend` gave away.
     drop(unsafe { Arc::from_raw(context.cast::<Vec<u8>>()) });
 }
 
+/// A document goes by its first term, so that the model need not keep names.
+pub fn name_of(tokens: &Document) -> &str {
+    tokens.first().map_or("", |(term, _)| term)
+}
+
 /// Options that write to `buffer`, and whether they are valid.
-fn options(buffer: &Buffer, value: u8) -> (qs_build_options, bool) {
+pub fn options(buffer: &Buffer, value: u8) -> (qs_build_options, bool) {
     // SAFETY: a sized struct.
     let mut options: qs_build_options = unsafe { sized() };
     options.write = Some(write);
     options.write_context = Rc::as_ptr(buffer).cast_mut().cast();
     (options.analyser, options.quantum) = (QS_ANALYSER_VERBATIM, [0, 2, 16][usize::from(value % 3)]);
     options.flags = if value & 4 == 0 { 0 } else { QS_BUILD_COMPACT };
+    // Seldom, since pairs go through a temporary file.
+    options.pairs = if value % 32 == 31 { 3 } else { 0 };
     match value {
         253 => options.quantum = 3,
         254 => options.analyser = 99,
@@ -73,7 +80,7 @@ impl Host {
             let terms: String = tokens.iter().map(|(term, _)| term.as_str()).collect();
             let (lengths, positions): (Vec<u32>, Vec<u32>) =
                 tokens.iter().map(|(term, at)| (term.len() as u32, at)).unzip();
-            let mut doc = 0;
+            let (name, mut doc) = (name_of(&tokens), 0);
             // SAFETY: each array has the length that goes with it.
             let added = expect(writer.is_some() && positions.is_sorted(), |error| unsafe {
                 let (text, lengths, positions) = (terms.as_ptr().cast(), lengths.as_ptr(), positions.as_ptr());
@@ -84,8 +91,8 @@ impl Host {
                     lengths,
                     positions,
                     tokens.len(),
-                    null(),
-                    0,
+                    name.as_ptr().cast(),
+                    name.len(),
                     Some(&mut doc),
                     error,
                 )
@@ -94,6 +101,27 @@ impl Host {
                 assert_eq!(doc as usize, documents.len());
                 documents.push(tokens);
             }
+        }
+    }
+
+    /// Adds the same words as one text, or as two values.
+    pub(super) fn add_text(&mut self, call: Call) {
+        let ((writer, model), word) = (exclusive(&mut self.writers[call.slot]), call.word());
+        let (text, as_values) = (format!("a b {word}"), call.value & 8 != 0);
+        let positions = [0, 1, if as_values { 2 + QS_VALUE_GAP } else { 2 }];
+        let tokens: Document = text.split_whitespace().map(str::to_owned).zip(positions).collect();
+        let (lengths, name, mut doc) = ([4, word.len() as u32], name_of(&tokens), 0);
+        // SAFETY: each array has the length that goes with it.
+        expect(writer.is_some(), |error| unsafe {
+            let (bytes, length, id, doc) = (text.as_ptr().cast(), text.len(), name.as_ptr().cast(), Some(&mut doc));
+            match as_values {
+                true => qs_writer_add_values(writer, bytes, length, lengths.as_ptr(), 2, id, name.len(), doc, error),
+                false => qs_writer_add_text(writer, bytes, length, id, name.len(), doc, error),
+            }
+        });
+        if let Some((_, documents)) = model {
+            assert_eq!(doc as usize, documents.len());
+            documents.push(tokens);
         }
     }
 
@@ -120,7 +148,7 @@ impl Host {
             }
             // SAFETY: a sized struct.
             let mut input: qs_merge_input = unsafe { sized() };
-            input.index = index.map_or(null(), std::ptr::from_ref);
+            input.index = pointer(index);
             (input.live, input.live_length) = (live.as_ptr(), live.len());
             input
         });
@@ -135,20 +163,27 @@ impl Host {
         }
     }
 
-    fn open(&mut self, buffer: &Buffer, documents: Vec<Document>, slot: usize, value: u8) {
-        // At any alignment, and flush against the end of its allocation.
-        let shift = usize::from(value % 8);
-        let file = Arc::new([&[0; 8][..shift], &buffer.take()].concat());
+    pub(super) fn open(&mut self, buffer: &Buffer, documents: Vec<Document>, slot: usize, value: u8) {
+        self.open_bytes(&buffer.take(), Rc::new(Field::new(documents)), QS_OPEN_VERIFY, slot, value);
+    }
+
+    pub(super) fn open_bytes(&mut self, file: &[u8], field: Rc<Field>, flags: u32, slot: usize, value: u8) {
         // SAFETY: a sized struct.
-        let mut options: qs_open_options = unsafe { sized() };
-        (options.flags, options.instruction_set) = (QS_OPEN_VERIFY, u32::from(value / 8 % 4));
-        // SAFETY: the reference that is given away keeps the bytes until `release`.
-        self.indices[slot] = create(Some(Rc::new(Field::new(documents))), |out, error| unsafe {
-            let (bytes, context) = (&file[shift..], Arc::into_raw(file.clone()).cast_mut().cast());
-            qs_open_memory(bytes.as_ptr().cast(), bytes.len(), Some(release), context, &options, out, error)
+        let options = qs_open_options { flags, instruction_set: u32::from(value / 8 % 4), ..unsafe { sized() } };
+        let (bytes, context) = self.lend(file, value);
+        // SAFETY: the context keeps the bytes until `release`.
+        self.indices[slot] = create(Some(field), |out, error| unsafe {
+            qs_open_memory(bytes, file.len(), Some(release), context, &options, out, error)
         });
+    }
+
+    /// A copy of the bytes, at any alignment and flush against the end of its allocation, and a context for `release`.
+    pub(super) fn lend(&mut self, bytes: &[u8], value: u8) -> (*const c_void, *mut c_void) {
+        let shift = usize::from(value % 8);
+        let file = Arc::new([&[0; 8][..shift], bytes].concat());
         // Bytes that were released too early are freed here, where a sanitizer will see their next use.
         self.files.retain(|file| Arc::strong_count(file) > 1);
-        self.files.push(file);
+        self.files.push(file.clone());
+        (file[shift..].as_ptr().cast(), Arc::into_raw(file).cast_mut().cast())
     }
 }

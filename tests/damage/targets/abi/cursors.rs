@@ -5,11 +5,12 @@ use std::ptr::null_mut;
 use qsi::ffi::*;
 
 use super::{Call, Host, create, exclusive, expect, shared, sized};
+use crate::oracle::corpus::Field;
 
 /// The model of any cursor over rising values. That of a null handle is empty.
 #[derive(Default)]
 pub struct Walk {
-    values: Vec<u32>,
+    pub values: Vec<u32>,
     /// How many values the cursor has been on or over; one more than all once it has ended.
     passed: usize,
 }
@@ -32,8 +33,12 @@ impl Walk {
     pub fn skip(&mut self, value: u8) -> (u32, u32) {
         let here = if self.passed == 0 { 0 } else { self.current() };
         let target = here.saturating_sub(2).saturating_add([0, 1, 2, 3, 4, 9, 70, QS_END][usize::from(value % 8)]);
+        (target, self.skip_to(target))
+    }
+
+    pub fn skip_to(&mut self, target: u32) -> u32 {
         self.passed = self.passed.max(self.values.partition_point(|&value| value < target) + 1);
-        (target, self.current())
+        self.current()
     }
 
     /// Checks what a batch call gave. It may stop short, but gives nothing only at the end.
@@ -45,12 +50,23 @@ impl Walk {
 
 #[derive(Default)]
 pub struct List {
-    walk: Walk,
+    pub walk: Walk,
     positions: std::collections::BTreeMap<u32, Vec<u32>>,
 }
 
 impl List {
-    fn positions(&self, doc: u32) -> &[u32] {
+    pub fn of(field: &Field, term: &str) -> Self {
+        let positions = field.inverted.get(term).cloned().unwrap_or_default();
+        Self { walk: Walk::new(positions.keys().copied()), positions }
+    }
+
+    /// Its documents, their counts, and their positions end to end.
+    pub fn arrays(&self) -> (Vec<u32>, Vec<u32>, Vec<u32>) {
+        let counts = self.positions.values().map(|positions| positions.len() as u32).collect();
+        (self.walk.values.clone(), counts, self.positions.values().flatten().copied().collect())
+    }
+
+    pub fn positions(&self, doc: u32) -> &[u32] {
         self.positions.get(&doc).map_or(&[], Vec::as_slice)
     }
 }
@@ -69,12 +85,15 @@ impl Host {
         expect(terms.is_some(), |error| unsafe {
             match call.other {
                 0 => qs_terms_seek(terms, word.as_ptr().cast(), word.len(), &mut term, error),
+                1 if call.value >= 128 => qs_terms_seek_at(terms, u64::from(call.value % 8), &mut term, error),
                 _ => qs_terms_next(terms, &mut term, error),
             }
         });
         let Some((field, next)) = model else { return };
         if call.other == 0 {
             *next = field.inverted.keys().filter(|term| term.as_str() < word).count();
+        } else if call.other == 1 && call.value >= 128 {
+            *next = usize::from(call.value % 8);
         }
         match field.inverted.iter().nth(*next) {
             Some((expected, list)) => {
@@ -93,10 +112,7 @@ impl Host {
     /// Makes a cursor, or aims the one that is there.
     pub(super) fn open_postings(&mut self, call: Call) {
         let ((index, field), word) = (shared(&self.indices[call.other]), call.word());
-        let list = field.map(|field| {
-            let positions = field.inverted.get(word).cloned().unwrap_or_default();
-            List { walk: Walk::new(positions.keys().copied()), positions }
-        });
+        let list = field.map(|field| List::of(field, word));
         match (&mut self.postings[call.slot], list) {
             (Some((postings, model)), Some(list)) => {
                 // SAFETY: the word has its length.
@@ -112,6 +128,47 @@ impl Host {
                 })
             }
         }
+    }
+
+    /// The same by ordinal.
+    pub(super) fn open_postings_at(&mut self, Call { slot, other, value }: Call) {
+        let ((index, field), ordinal) = (shared(&self.indices[other]), value % 8);
+        let list = field.and_then(|field| Some(List::of(field, field.inverted.keys().nth(ordinal.into())?)));
+        match (&mut self.postings[slot], list) {
+            (Some((postings, model)), Some(list)) => {
+                expect(true, |error| qs_postings_aim_at(Some(postings), index, ordinal.into(), error));
+                *model = list;
+            }
+            (slot, list) => *slot = create(list, |out, error| qs_postings_open_at(index, ordinal.into(), out, error)),
+        }
+    }
+
+    pub(super) fn inspect_postings(&mut self, Call { slot, other, value }: Call) {
+        let ((mut postings, list), mut empty) = (exclusive(&mut self.postings[slot]), List::default());
+        let (is_open, list, target) = (list.is_some(), list.unwrap_or(&mut empty), u32::from(value / 4));
+        let ((docs, counts, positions), handle) = (list.arrays(), postings.as_deref());
+        let rank = docs.binary_search(&list.walk.current()).map_or(QS_END, |rank| rank as u32);
+        let found = (qs_postings_rank(handle), qs_postings_frequency(handle), qs_postings_occurrency(handle));
+        assert_eq!(found, (rank, docs.len() as u32, positions.len() as u64));
+        let detail = 1 + other as u32;
+        expect(is_open && detail <= QS_DETAIL_POSITIONS, |error| {
+            qs_postings_prefetch(handle, target, QS_END, detail, error)
+        });
+
+        // SAFETY: a sized struct.
+        let mut bound: qs_bound = unsafe { sized() };
+        // SAFETY: the struct has its size.
+        expect(is_open, |error| unsafe {
+            match target {
+                0 => qs_postings_list_bound(postings.as_deref_mut(), &mut bound, error),
+                _ => qs_postings_block_bound(postings.as_deref_mut(), target, &mut bound, error),
+            }
+        });
+        let most = bound.impacts[..bound.impact_count as usize].iter().map(|impact| impact.count).max();
+        assert!(
+            docs.iter().zip(counts).all(|(doc, count)| !(target..=bound.last_doc).contains(doc) || Some(count) <= most)
+        );
+        assert_eq!(qs_postings_doc(postings.as_deref()), list.walk.current());
     }
 
     pub(super) fn move_postings(&mut self, Call { slot, other, value }: Call) {

@@ -7,7 +7,7 @@ use qsi::ffi::*;
 use qsi::{Combination, Occur, SearchOptions};
 
 use super::cursors::Walk;
-use super::{Call, Host, create, exclusive, expect, shared, sized};
+use super::{Call, Host, create, exclusive, expect, expect_status, fetch, lent, pointer, shared, sized};
 use crate::oracle::corpus::Field;
 use crate::oracle::model::{Model, Scores};
 use crate::oracle::tree::Tree;
@@ -21,13 +21,16 @@ const WEIGHTS: [f32; 2] = [1.0, 0.5];
 #[derive(Clone)]
 pub struct Asked {
     field: Rc<Field>,
+    deleted: Vec<u32>,
     tree: Tree,
     scores: Scores,
 }
 
 impl Asked {
-    fn new(field: &Rc<Field>, tree: Tree) -> Self {
-        Self { scores: model(field).scores(&tree), field: field.clone(), tree }
+    pub fn new(field: &Rc<Field>, deleted: &[u32], tree: Tree) -> Self {
+        let mut scores = model(field).scores(&tree);
+        scores.retain(|doc, _| deleted.binary_search(doc).is_err());
+        Self { field: field.clone(), deleted: deleted.to_vec(), tree, scores }
     }
 
     fn check_score(&self, doc: u32, score: f32) {
@@ -67,7 +70,7 @@ impl Host {
             _ => Tree::word(word),
         };
         // SAFETY: the word has its length.
-        self.queries[call.slot] = create(field.map(|field| Asked::new(field, tree)), |out, error| unsafe {
+        self.queries[call.slot] = create(field.map(|field| Asked::new(field, &[], tree)), |out, error| unsafe {
             match kind {
                 0 => qs_query_all(index, out, error),
                 1 => qs_query_prefix(index, word.as_ptr().cast(), word.len(), out, error),
@@ -96,7 +99,7 @@ impl Host {
         } else if let (Some(one), Some(another)) = (one, another)
             && one.field.documents.len() == another.field.documents.len()
         {
-            if !Rc::ptr_eq(&one.field, &another.field) {
+            if !Rc::ptr_eq(&one.field, &another.field) || one.deleted != another.deleted {
                 return; // Parallel indices are valid, but this model holds one.
             }
             let trees = [one.tree.clone(), another.tree.clone()];
@@ -117,26 +120,50 @@ impl Host {
             return;
         }
         // SAFETY: each array has two elements.
-        let made = create(one.zip(tree).map(|(one, tree)| Asked::new(&one.field, tree)), |out, error| unsafe {
-            match kind {
-                0 => qs_query_boolean(parts.as_ptr(), occurs.map(|occur| occur.0).as_ptr(), 2, number / 2, out, error),
-                1 => qs_query_phrase(parts.as_ptr(), [0, 1].as_ptr(), 2, number, out, error),
-                2 => qs_query_within(parts.as_ptr(), 2, 2 * number, out, error),
-                3 => qs_query_ordered(parts.as_ptr(), 2, 2 * number, out, error),
-                4 => qs_query_boost(first, number as f32, out, error),
-                _ => {
-                    let combination = if kind == 5 { QS_COMBINE_DIS_MAX } else { QS_COMBINE_SYNONYMS };
-                    qs_query_combine(parts.as_ptr(), WEIGHTS.as_ptr(), 2, combination, number as f32 / 2.0, out, error)
+        let made =
+            create(one.zip(tree).map(|(one, tree)| Asked::new(&one.field, &one.deleted, tree)), |out, error| unsafe {
+                match kind {
+                    0 => qs_query_boolean(
+                        parts.as_ptr(),
+                        occurs.map(|occur| occur.0).as_ptr(),
+                        2,
+                        number / 2,
+                        out,
+                        error,
+                    ),
+                    1 => qs_query_phrase(parts.as_ptr(), [0, 1].as_ptr(), 2, number, out, error),
+                    2 => qs_query_within(parts.as_ptr(), 2, 2 * number, out, error),
+                    3 => qs_query_ordered(parts.as_ptr(), 2, 2 * number, out, error),
+                    4 => qs_query_boost(first, number as f32, out, error),
+                    _ => {
+                        let combination = if kind == 5 { QS_COMBINE_DIS_MAX } else { QS_COMBINE_SYNONYMS };
+                        qs_query_combine(
+                            parts.as_ptr(),
+                            WEIGHTS.as_ptr(),
+                            2,
+                            combination,
+                            number as f32 / 2.0,
+                            out,
+                            error,
+                        )
+                    }
                 }
-            }
-        });
+            });
         if made.is_some() {
             self.queries[slot] = made;
         }
     }
 
     pub(super) fn search(&mut self, Call { slot, other, value }: Call) {
-        let ((query, asked), options) = (shared(&self.queries[slot]), starting_at(other as u32));
+        let ((query, asked), mut options) = (shared(&self.queries[slot]), starting_at(other as u32));
+        options.statistics = pointer(shared(&self.statistics[other]).0);
+        let (flag, is_set) = shared(&self.flags[other]);
+        options.cancel = pointer(flag);
+        if query.is_some() && is_set == Some(&true) {
+            // SAFETY: the options have their size.
+            expect_status(QS_ERROR_CANCELLED, |error| unsafe { qs_query_count(query, &options, Some(&mut 0), error) });
+            options.cancel = null();
+        }
         let (mut count, mut found, k) = (0, 0, usize::from(value % 16));
         let mut hits: Vec<qs_hit> = (0..k).map(|_| qs_hit { doc: 0, score: 0.0 }).collect();
         // SAFETY: the options have their size, and there is room for k hits.
@@ -154,6 +181,64 @@ impl Host {
         for (hit, (best, _)) in hits[..found].iter().zip(ranking) {
             asked.check_score(hit.doc, hit.score);
             asked.check_score(*best, hit.score);
+        }
+    }
+
+    pub(super) fn inspect_query(&mut self, Call { slot, value, .. }: Call) {
+        let (query, asked) = shared(&self.queries[slot]);
+        if value % 2 == 0 {
+            // SAFETY: the array has the capacity.
+            let text = fetch(query.is_some(), 0u8, |text, capacity, length, error| unsafe {
+                qs_query_format(query, text.cast(), capacity, length, error)
+            });
+            return assert!(text.is_none_or(|text| str::from_utf8(&text).is_ok()));
+        }
+        let blank = qs_leaf { index: null(), term: null(), length: 0 };
+        // SAFETY: the array has the capacity.
+        let leaves = fetch(query.is_some(), blank, |leaves, capacity, count, error| unsafe {
+            qs_query_leaves(query, leaves, capacity, count, error)
+        });
+        let Some((leaves, asked)) = leaves.zip(asked) else { return };
+        // SAFETY: the query lends its terms until it is freed.
+        let terms = leaves.iter().map(|leaf| unsafe { lent(leaf.term, leaf.length) });
+        assert!(terms.eq(asked.tree.terms().iter().map(|(_, term)| term.as_bytes())), "{:?}", asked.tree);
+    }
+
+    /// Reads a batch of matches with the counts of their terms, and asks again for those of the last.
+    pub(super) fn count_terms(&mut self, Call { slot, other, .. }: Call) {
+        let (mut matches, model) = exclusive(&mut self.matches[slot]);
+        let (cost, most) = (qs_matches_cost(matches.as_deref()), qs_matches_max_score(matches.as_deref()));
+        // No match scores less, so none may be left out.
+        qs_matches_set_min_score(matches.as_deref_mut(), 0.0);
+        let (leaves, capacity, mut found) =
+            (model.as_ref().map_or(0, |(asked, _)| asked.tree.terms().len()), 1 + other, 0);
+        let (mut docs, mut counts, mut last) = (vec![0; capacity], vec![0; leaves * capacity], vec![0; leaves]);
+        // SAFETY: each array has the length that goes with it.
+        expect(matches.is_some(), |error| unsafe {
+            let (matches, docs, counts) = (matches.as_deref_mut(), docs.as_mut_ptr(), counts.as_mut_ptr());
+            qs_matches_read_counts(
+                matches,
+                docs,
+                counts,
+                leaves,
+                std::ptr::null_mut(),
+                capacity,
+                Some(&mut found),
+                error,
+            )
+        });
+        let Some((asked, walk)) = model else { return assert_eq!((cost, most), (0, 0.0)) };
+        walk.check_read(&docs[..found]);
+        if found == 0 {
+            return;
+        }
+        assert!(cost > 0 && asked.scores[&docs[0]] <= f64::from(most) * (1.0 + 1e-4), "{:?}", asked.tree);
+        // SAFETY: the array has the length that goes with it.
+        expect(true, |error| unsafe { qs_matches_counts(matches, last.as_mut_ptr(), leaves, error) });
+        for (leaf, (_, term)) in asked.tree.terms().into_iter().enumerate() {
+            let expected: Vec<u32> =
+                docs[..found].iter().map(|&doc| asked.field.positions(term, doc).len() as u32).collect();
+            assert_eq!((&counts[leaf * capacity..][..found], last[leaf]), (&expected[..], expected[found - 1]));
         }
     }
 

@@ -1,0 +1,3 @@
+#![no_main]
+
+qsi_fuzz::fuzz!(records);
