@@ -1,4 +1,5 @@
 """Checks that the ABI has only grown, and that the library exports the header's functions and nothing else.
+Each function must also be called by the tests of arguments and by the fuzz target.
 
 Usage: check_abi.py LIBRARY HEADER FROZEN_HEADER...
 """
@@ -10,6 +11,7 @@ from pathlib import Path
 
 # Their values may rise from one release to the next.
 RISING = re.compile(r"QS_VERSION_(MINOR|PATCH)|QS_MAX_(QUERY_\w+|\w+_(TERMS|PARTS|CLAUSES)|FUZZY_LENGTH|BOOST)")
+FUZZ_TARGET = Path(__file__).resolve().parent.parent / "tests/damage/targets/abi"
 STRUCT = re.compile(r"typedef struct (\w+) \{(.*?)\} \w+;")
 
 
@@ -41,11 +43,14 @@ def main(library: str, header: Path, frozen: list[Path]) -> list[str]:
     exported = {line.split()[-1] for line in symbols.stdout.splitlines()}
     declared = functions(header)
     misuse = set(re.findall(r"qs_\w+", Path(__file__).with_name("test_arguments.c").read_text()))
+    fuzz_code = re.sub(r"//.*", "", "".join(path.read_text() for path in FUZZ_TARGET.glob("*.rs")))
+    fuzzed = set(re.findall(r"qs_\w+", fuzz_code))
     takes_nothing = {name for name in declared if f"{name}(void)" in header.read_text()}
 
     faults = [f"declared but not exported: {name}" for name in declared - exported]
     faults += [f"exported but not declared: {name}" for name in exported - declared]
     faults += [f"not in test_arguments.c: {name}" for name in declared - takes_nothing - misuse]
+    faults += [f"not in the abi fuzz target: {name}" for name in declared - fuzzed]
     for old in frozen:
         faults += [f"gone or changed since {old}: {line}" for line in promises(old) - promises(header)]
     if not faults:
