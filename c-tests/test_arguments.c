@@ -172,6 +172,7 @@ TEST(null_outputs_and_impossible_arrays_are_refused) {
     qs_index *index = open_lines("a", NULL);
     qs_query *query = parse(index, "a"), *other;
     NULL_IS_REFUSED(qs_cancel_new(NULL, &error));
+    NULL_IS_REFUSED(qs_cancel_new_polled(NULL, NULL, NULL, &(qs_cancel *){NULL}, &error));
     NULL_IS_REFUSED(qs_statistics_new(NULL, &error));
     NULL_IS_REFUSED(qs_open("lines.qsi", NULL, NULL, &error));
     NULL_IS_REFUSED(qs_writer_new("new.qsi", NULL, NULL, &error));
