@@ -274,7 +274,12 @@ impl Index {
 
     /// The number of terms before `term`, if the index has it.
     pub fn ordinal(&self, term: &[u8]) -> Result<Option<u64>> {
-        let place = self.0.dictionary.find(term)?;
+        let block = self.0.dictionary.block_of(term)?;
+        if let Some(block) = block {
+            // The offsets of a block lie close together, so the wait for them can overlap the wait for its text.
+            self.0.lists.prefetch_offsets(block as u64 * dictionary::BLOCK_TERMS);
+        }
+        let place = self.0.dictionary.find_in(block, term)?;
         Ok(place.found.then_some(place.ordinal))
     }
 

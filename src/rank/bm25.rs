@@ -80,29 +80,25 @@ impl Norms {
         Self { index: index.clone(), inverses, combined: Some(Arc::clone(combined)) }
     }
 
-    /// Fills `out` with each count divided by the norm of its document.
+    /// Fills `out` with the inverse of the norm of each document.
     #[inline(always)]
-    pub fn divide(&self, docs: &[u32], counts: impl Iterator<Item = f32>, out: &mut Floats) {
-        let Some(combined) = &self.combined else {
-            let codes = self.index.length_codes();
-            let divided = counts.zip(docs).map(|(count, &doc)| count * self.inverses[code_of(codes, doc)]);
-            return out.fill_from(docs.len(), divided);
-        };
-        out.fill_from(docs.len(), counts);
-        combined.divide(docs, out);
+    pub fn look_up_inverses(&self, docs: &[u32], out: &mut Floats) {
+        if let Some(combined) = &self.combined {
+            return combined.look_up_inverses(docs, out);
+        }
+        let codes = self.index.length_codes();
+        out.fill_from(docs.len(), docs.iter().map(|&doc| self.inverses[code_of(codes, doc)]));
     }
 }
 
 impl CombinedLengths {
     #[inline(never)]
-    fn divide(&self, docs: &[u32], counts: &mut Floats) {
+    fn look_up_inverses(&self, docs: &[u32], out: &mut Floats) {
         let lengths = &mut [0.0; BATCH][..docs.len()];
         for (index, weight) in &self.fields {
             let codes = index.length_codes();
             lengths.iter_mut().zip(docs).for_each(|(length, &doc)| *length += weight * LENGTHS[code_of(codes, doc)]);
         }
-        for (bits, &length) in counts.0.iter_mut().zip(&*lengths) {
-            *bits = (f32::from_bits(*bits) * self.inverses[rounded_code(length)]).to_bits();
-        }
+        out.fill_from(docs.len(), lengths.iter().map(|&length| self.inverses[rounded_code(length)]));
     }
 }

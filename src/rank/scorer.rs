@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::bm25::{Norms, saturate};
 use crate::postings::{Record, by_code};
-use crate::simd::{Floats, dispatch};
+use crate::simd::{Batch, Floats, dispatch};
 
 static COUNTS: [f32; 256] = by_code!(|code| Record::count(code) as f32);
 
@@ -107,26 +107,31 @@ impl Scorer {
     }
 
     /// The score of each document, by its count.
-    pub(crate) fn score_counts(&self, docs: &[u32], counts: &[u32], scores: &mut Floats) {
-        self.score(docs, counts.iter().map(|&count| count as f32), scores);
+    pub(crate) fn score_counts(&self, docs: &[u32], counts: &Batch, scores: &mut Floats) {
+        self.score(docs, counts, |count| count as f32, scores);
     }
 
     /// The same for counts that may be fractional.
+    pub(crate) fn score_frequencies(&self, docs: &[u32], frequencies: &Floats, scores: &mut Floats) {
+        self.score(docs, &frequencies.0, f32::from_bits, scores);
+    }
+
     #[inline(always)]
-    pub(crate) fn score(&self, docs: &[u32], counts: impl Iterator<Item = f32>, scores: &mut Floats) {
-        let (weight, count_factor) = (self.weight, self.count_factor);
-        let counts = counts.map(|count| count * count_factor);
+    fn score(&self, docs: &[u32], counts: &Batch, as_float: impl Fn(u32) -> f32, scores: &mut Floats) {
         match &self.form {
-            Form::Constant => scores.fill_with_copies(weight, docs.len()),
-            Form::Product => scores.fill_from(docs.len(), counts.map(|count| weight * count)),
-            Form::Bm25(norms) => {
-                norms.divide(docs, counts, scores);
-                dispatch!(norms.index.isa(), |_simd| {
-                    for bits in scores.0.iter_mut() {
-                        *bits = saturate(weight, f32::from_bits(*bits)).to_bits();
-                    }
-                });
+            Form::Constant => scores.fill_with_copies(self.weight, docs.len()),
+            Form::Product => {
+                let products = counts.iter().map(|&count| self.weight * (as_float(count) * self.count_factor));
+                scores.fill_from(docs.len(), products)
             }
+            Form::Bm25(norms) => dispatch!(norms.index.isa(), |_simd| {
+                norms.look_up_inverses(docs, scores);
+                // Copies, which the compiler knows that no store changes. Otherwise it would not use vectors.
+                let Self { weight, count_factor, .. } = *self;
+                for (bits, &count) in scores.0.whole_vectors_mut().iter_mut().zip(counts.whole_vectors()) {
+                    *bits = saturate(weight, as_float(count) * count_factor * f32::from_bits(*bits)).to_bits();
+                }
+            }),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::error::{Error, Result};
-use crate::simd::{BATCH, Floats};
+use crate::simd::{BATCH, Floats, Isa};
 
 /// A matching document and its score.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -73,10 +73,10 @@ impl TopHits {
         if self.batches == 0 { BATCH / 4 } else { BATCH }
     }
 
-    pub(crate) fn offer(&mut self, docs: &[u32], scores: &Floats) -> Result<()> {
+    pub(crate) fn offer(&mut self, isa: Isa, docs: &[u32], scores: &Floats) -> Result<()> {
         self.batches = self.batches.saturating_add(1);
-        let (base, after) = (self.base, self.after);
-        let mut keys = docs.iter().zip(scores.0.iter()).map(|(&doc, &score)| Hit::key(base.wrapping_add(doc), score));
+        let (base, after, contenders) = (self.base, self.after, scores.at_least(isa, self.threshold(0)));
+        let mut keys = contenders.places().map(|at| Hit::key(base.wrapping_add(docs[at]), scores.0[at]));
         let free = (self.k - self.worst_first.len()).min(docs.len());
         self.worst_first.try_reserve(free)?;
         self.worst_first.extend(keys.by_ref().filter(|&key| key < after).take(free).map(Reverse));

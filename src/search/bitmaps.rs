@@ -4,7 +4,7 @@ use super::scan::{Scan, Search};
 use crate::bits;
 use crate::error::Result;
 use crate::sequence::{decode_ones, test_bits};
-use crate::simd::{Batch, Isa, Mask, dispatch};
+use crate::simd::{Batch, Isa, Mask, dispatch, prefetch_bits};
 
 /// The words combined at once: they stay in the first-level cache.
 const CHUNK: usize = 256;
@@ -59,6 +59,8 @@ pub(super) fn count_allowed(search: &Search, words: &mut [u64], origin: u32) -> 
 /// Combines each of `words` with the word of `bitmap` that has its number, counting from `first`.
 #[inline(always)]
 fn merge(words: &mut [u64], bitmap: &[u8], first: usize, combine: impl Fn(u64, u64) -> u64) {
+    // The processor's own prefetching stops at each page.
+    prefetch_bits(bitmap, (first + words.len()) as u64 * 64..bitmap.len() as u64 * 8, words.len() / 8);
     let whole = bitmap.get(first * 8..).unwrap_or_default().as_chunks().0;
     words.iter_mut().zip(whole).for_each(|(word, bytes)| *word = combine(*word, u64::from_le_bytes(*bytes)));
     for (number, word) in words.iter_mut().enumerate().skip(whole.len()) {
@@ -76,7 +78,7 @@ pub(super) fn propose_both(scan: &mut Scan, [first, second]: [&[u8]; 2], docs: &
     let mut range = scan.window(STRIDE);
     let word = |number: usize| bits::word_at(first, number * 8) & bits::word_at(second, number * 8);
     let room = docs.room_for(scan.limit);
-    let found = dispatch!(scan.search.isa, |simd| decode_ones(simd, word, 1, &mut range, room, scan.limit));
+    let found = dispatch!(scan.search.isa, |simd| decode_ones(simd, word, false, &mut range, room, scan.limit));
     docs.truncate(found);
     scan.range.start = range.start;
     scan.apply_filter(docs);

@@ -14,7 +14,7 @@ use super::threshold::Threshold;
 use crate::error::Result;
 use crate::postings::List;
 use crate::rank::{Hit, Scorer, TopHits};
-use crate::simd::{Batch, Mask};
+use crate::simd::{Batch, Floats, Isa, Mask};
 
 /// How many blocks make about one batch.
 const BLOCKS_PER_BATCH: usize = 4;
@@ -36,14 +36,25 @@ struct Competitive {
     docs: Range<u32>,
     least_score: f32,
     least_count: u32,
+    upper_bound: f32,
 }
 
 fn next_competitive(list: &List, scorer: &Scorer, scan: &Scan, threshold: Threshold) -> Result<Competitive> {
     let range = &scan.range;
     if threshold.least <= 0.0 {
-        return Ok(Competitive { docs: range.clone(), least_score: 0.0, least_count: 0 });
+        return Ok(Competitive {
+            docs: range.clone(),
+            least_score: 0.0,
+            least_count: 0,
+            upper_bound: upper_bound(list, scorer),
+        });
     }
-    let mut found = Competitive { docs: range.start..range.start, least_score: f32::INFINITY, least_count: u32::MAX };
+    let mut found = Competitive {
+        docs: range.start..range.start,
+        least_score: f32::INFINITY,
+        least_count: u32::MAX,
+        upper_bound: 0.0,
+    };
     let mut taken = 0;
     while found.docs.end < range.end && taken < BLOCKS_PER_BATCH {
         let (record, next) = list.bounds.block(list.data(), found.docs.end);
@@ -58,6 +69,7 @@ fn next_competitive(list: &List, scorer: &Scorer, scan: &Scan, threshold: Thresh
         if bound >= needed {
             found.least_score = found.least_score.min(needed);
             found.least_count = found.least_count.min(scorer.least_count(record, needed));
+            found.upper_bound = found.upper_bound.max(bound);
             (found.docs.end, taken) = (block.end, taken + 1);
         } else if taken == 0 {
             found.docs = block.end..block.end;
@@ -70,6 +82,9 @@ fn next_competitive(list: &List, scorer: &Scorer, scan: &Scan, threshold: Thresh
 
 /// Proposes the next documents of the scan that reach the threshold by their counts, with those scores. `ranks`, if
 /// given, gets their indices in the list.
+///
+/// A run of blocks often leaves only a handful. Whoever tests them pays more for a batch than for a handful, so it goes
+/// on until it has a good part of one.
 pub(super) fn propose(
     list: &List,
     scorer: &Scorer,
@@ -78,9 +93,40 @@ pub(super) fn propose(
     out: &mut Scored,
     mut ranks: Option<&mut Batch>,
 ) -> Result<()> {
-    let Competitive { docs: mut range, least_score, least_count } = next_competitive(list, scorer, scan, threshold)?;
+    let (search, limit) = (scan.search, scan.limit);
+    let columns = Columns { docs: &mut out.docs, ranks: ranks.as_deref_mut() };
+    propose_run(list, scorer, scan, threshold, columns, &mut out.scores)?;
+    let is_tested = threshold.siblings.is_some() || ranks.is_some();
+    while is_tested && out.docs.len() < limit / 4 && scan.proceed()? {
+        let more = &mut *search.kept_postings();
+        let columns = Columns { docs: &mut more.docs, ranks: ranks.is_some().then_some(&mut more.ranks) };
+        scan.limit = limit - out.docs.len();
+        propose_run(list, scorer, scan, threshold, columns, &mut more.scores)?;
+        scan.limit = limit;
+        if !more.docs.is_empty() {
+            out.docs.extend_from(&more.docs);
+            out.scores.0.extend_from(&more.scores.0);
+            if let Some(ranks) = &mut ranks {
+                ranks.extend_from(&more.ranks);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The same for the next run of competitive blocks.
+fn propose_run(
+    list: &List,
+    scorer: &Scorer,
+    scan: &mut Scan,
+    threshold: Threshold,
+    mut out: Columns,
+    scores: &mut Floats,
+) -> Result<()> {
+    let Competitive { docs: mut range, least_score, least_count, upper_bound } =
+        next_competitive(list, scorer, scan, threshold)?;
     let (isa, counts) = (scan.search.isa, &mut scan.search.postings().counts);
-    let first_rank = list.docs.fill(isa, list.data(), &mut range, scan.limit, &mut out.docs)?;
+    let first_rank = list.docs.fill(isa, list.data(), &mut range, scan.limit, out.docs)?;
     scan.range.start = range.start;
     let len = out.docs.len();
     Route::PostingsScored.note(len);
@@ -88,33 +134,49 @@ pub(super) fn propose(
     if len > 0 && scorer.uses_counts() {
         list.counts()?.read_numbers(isa, list.data(), first_rank.into(), room, len)?;
     }
-    if let Some(ranks) = &mut ranks {
+    if let Some(ranks) = &mut out.ranks {
         ranks.count_from(first_rank, len);
     }
-    let mut retain = |docs: &mut Batch, beside: &mut Batch, kept: Mask| match &mut ranks {
-        Some(ranks) => Batch::retain_all(isa, &kept, &mut [docs, beside, ranks]),
-        None => Batch::retain_all(isa, &kept, &mut [docs, beside]),
-    };
     // Counts and bits are at hand, and most postings fail here; lengths are a cache miss away.
     if least_count > 1 {
-        let kept = counts.at_least(isa, least_count);
-        retain(&mut out.docs, counts, kept);
+        out.retain_at_least(isa, least_count, counts);
     }
     if let Some(siblings) = threshold.siblings {
-        siblings.for_each_required_bitmap(&mut |bitmap| {
-            let kept = bitmaps::test(isa, bitmap, &out.docs);
-            retain(&mut out.docs, counts, kept);
+        siblings.for_each_needed_bitmap(threshold.share_of_siblings(upper_bound), &mut |bitmap| {
+            out.retain(isa, &bitmaps::test(isa, bitmap, out.docs), counts)
         });
     }
-    if let Some(allowed) = scan.allowed(&out.docs) {
-        retain(&mut out.docs, counts, allowed);
+    if let Some(allowed) = scan.allowed(out.docs) {
+        out.retain(isa, &allowed, counts);
     }
-    scorer.score_counts(&out.docs, counts, &mut out.scores);
+    Route::LengthsFetched.note(out.docs.len());
+    scorer.score_counts(out.docs, counts, scores);
     if least_score > 0.0 {
-        let kept = out.scores.at_least(isa, least_score);
-        retain(&mut out.docs, &mut out.scores.0, kept);
+        out.retain_at_least(isa, least_score.to_bits(), &mut scores.0);
     }
     Ok(())
+}
+
+/// What is thinned in step with the counts, and later with the scores.
+struct Columns<'a> {
+    docs: &'a mut Batch,
+    ranks: Option<&'a mut Batch>,
+}
+
+impl Columns<'_> {
+    fn retain(&mut self, isa: Isa, kept: &Mask, beside: &mut Batch) {
+        match &mut self.ranks {
+            Some(ranks) => Batch::retain_all(isa, kept, [beside, self.docs, ranks]),
+            None => Batch::retain_all(isa, kept, [beside, self.docs]),
+        }
+    }
+
+    fn retain_at_least(&mut self, isa: Isa, least: u32, beside: &mut Batch) {
+        match &mut self.ranks {
+            Some(ranks) => Batch::retain_at_least(isa, least, [beside, self.docs, ranks]),
+            None => Batch::retain_at_least(isa, least, [beside, self.docs]),
+        }
+    }
 }
 
 /// Offers `hits` the blocks of the scan by falling bound, so that the threshold is final after a few of them. In order
@@ -144,7 +206,7 @@ pub(super) fn top_best_first(
         let mut block = search.scan(doc..list.bounds.block(list.data(), doc).1.min(scan.range.end));
         while block.proceed()? {
             propose(list, scorer, &mut block, Threshold::alone(hits.threshold(doc)), scored, None)?;
-            hits.offer(&scored.docs, &scored.scores)?;
+            hits.offer(search.isa, &scored.docs, &scored.scores)?;
         }
     }
     Ok(())

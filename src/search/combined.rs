@@ -191,8 +191,7 @@ impl<F: Formula> Operator for Combined<F> {
         scan.range.start = merge([&mut out.docs, &mut out.scores.0], [docs, &scores.0], range, scan.limit);
         // The main clause may have proposed a document that a minor one left out, and so lacks that one's share.
         if least > 0.0 {
-            let kept = out.scores.at_least(search.isa, least);
-            Batch::retain_all(search.isa, &kept, &mut [&mut out.docs, &mut out.scores.0]);
+            Batch::retain_at_least(search.isa, least.to_bits(), [&mut out.scores.0, &mut out.docs]);
         }
         Ok(())
     }

@@ -148,9 +148,9 @@ impl Operator for DocBits {
     }
 
     fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        let (usual_ones, room) = (scan.search.share_in(256, self.cost).min(1) as usize, docs.room_for(scan.limit));
+        let (is_sparse, room) = (scan.search.is_sparse(self.cost), docs.room_for(scan.limit));
         let found = dispatch!(scan.search.isa, |simd| {
-            decode_ones(simd, |number| self.word(number), usual_ones, &mut scan.range, room, scan.limit)
+            decode_ones(simd, |number| self.word(number), is_sparse, &mut scan.range, room, scan.limit)
         });
         docs.truncate(found);
         scan.apply_filter(docs);

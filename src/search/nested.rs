@@ -47,9 +47,9 @@ impl IntervalCheck {
             room[at] = frequency.to_bits();
             matching.insert_lanes(at, (frequency > 0.0).into());
         }
-        Batch::retain_all(search.isa, &matching, &mut [docs, &mut frequencies.0]);
+        Batch::retain_all(search.isa, &matching, [docs, &mut frequencies.0]);
         if let Some((scorer, scores)) = scoring {
-            scorer.score(docs, frequencies.iter(), scores);
+            scorer.score_frequencies(docs, frequencies, scores);
         }
         Ok(matching)
     }

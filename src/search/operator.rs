@@ -178,7 +178,7 @@ pub(super) fn top_in_order<O: Operator + ?Sized>(
         scan.limit = hits.batch_limit();
         operator.propose_scored(scan, Threshold::alone(hits.threshold(scan.range.start)), scored)?;
         debug_assert!(scored.docs.len() == scored.scores.len());
-        hits.offer(&scored.docs, &scored.scores)?;
+        hits.offer(scan.search.isa, &scored.docs, &scored.scores)?;
     }
     Ok(())
 }
@@ -225,7 +225,15 @@ impl Siblings for OtherClauses<'_> {
         sum_upwards(required.chain(self.optional.iter().map(|clause| clause.upper_bound_in(range).max(0.0))))
     }
 
-    fn for_each_required_bitmap(&self, visit: &mut dyn FnMut(&[u8])) {
-        self.required.iter().take(MOST_BOUNDS_ASKED).filter_map(|clause| clause.bitmap()).for_each(visit);
+    fn for_each_needed_bitmap(&self, least: f32, visit: &mut dyn FnMut(&[u8])) {
+        let is_needed =
+            |clause: &&BoxedOperator| (add_upwards(self.upper_bound, -f64::from(clause.upper_bound())) as f32) < least;
+        let optional = self.optional.iter().take(MOST_BOUNDS_ASKED).filter(is_needed);
+        self.required
+            .iter()
+            .take(MOST_BOUNDS_ASKED)
+            .chain(optional)
+            .filter_map(|clause| clause.bitmap())
+            .for_each(visit);
     }
 }

@@ -17,6 +17,7 @@ pub(super) enum Route {
     CountedByBits,
     /// The steps of the rest are documents.
     PostingsScored,
+    LengthsFetched,
     CandidatesAsked,
     ScoredByEveryClause,
     PositionsCompared,

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::index::Filter;
 use crate::query::Query;
 use crate::sequence::next_one;
-use crate::simd::{BATCH, Batch, Isa, Mask};
+use crate::simd::{BATCH, Batch, Floats, Isa, Mask};
 
 /// A search of one segment, which numbers its documents from 0.
 pub(super) struct Search {
@@ -24,12 +24,21 @@ pub(super) struct Search {
     filter: Option<Filter>,
     pub(super) stop: Stop,
     postings: RefCell<Option<Box<RanksAndCounts>>>,
+    kept_postings: RefCell<Option<Box<KeptPostings>>>,
 }
 
 #[derive(Default)]
 pub(super) struct RanksAndCounts {
     pub(super) ranks: Batch,
     pub(super) counts: Batch,
+}
+
+/// Postings of one list that may reach the threshold.
+#[derive(Default)]
+pub(super) struct KeptPostings {
+    pub(super) docs: Batch,
+    pub(super) scores: Floats,
+    pub(super) ranks: Batch,
 }
 
 impl Search {
@@ -52,6 +61,7 @@ impl Search {
             filter,
             stop: Stop::new(options.cancel.clone(), options.deadline),
             postings: RefCell::default(),
+            kept_postings: RefCell::default(),
         })
     }
 
@@ -66,6 +76,11 @@ impl Search {
         RefMut::map(self.postings.borrow_mut(), scratch)
     }
 
+    /// Likewise.
+    pub(super) fn kept_postings(&self) -> RefMut<'_, KeptPostings> {
+        RefMut::map(self.kept_postings.borrow_mut(), scratch)
+    }
+
     pub(super) fn scan(&self, range: Range<u32>) -> Scan<'_> {
         Scan { search: self, range, limit: BATCH }
     }
@@ -75,7 +90,12 @@ impl Search {
         matches.saturating_mul(span as u64) / u64::from(self.documents.max(1))
     }
 
-    /// The reverse: how many documents hold `wanted` of `matches`.
+    /// Whether so few `matches` leave most words of a bitmap zero. Testing for those then costs less than it saves.
+    pub(super) fn is_sparse(&self, matches: u64) -> bool {
+        self.share_in(256, matches) == 0
+    }
+
+    /// The reverse of `share_in`: how many documents hold `wanted` of `matches`.
     pub(super) fn span_holding(&self, wanted: usize, matches: u64) -> usize {
         (wanted as u64 * u64::from(self.documents) / matches.max(1)).min(u32::MAX.into()) as usize
     }

@@ -104,18 +104,19 @@ impl ScoreSums {
 
     /// Drops the documents whose sum is below `least`.
     pub(super) fn prune(&mut self, isa: Isa, least: f32, docs: &mut Batch) {
-        if least > 0.0 && !docs.is_empty() {
-            self.retain_with(isa, &self.rounded.at_least(isa, least), docs);
+        debug_assert_eq!(docs.len(), self.rounded.len());
+        if least > 0.0 {
+            Batch::retain_at_least(isa, least.to_bits(), [&mut self.rounded.0, &mut self.errors.0, docs]);
         }
     }
 
     pub(super) fn retain(&mut self, isa: Isa, kept: &Mask) {
-        Batch::retain_all(isa, kept, &mut [&mut self.rounded.0, &mut self.errors.0]);
+        Batch::retain_all(isa, kept, [&mut self.rounded.0, &mut self.errors.0]);
     }
 
     fn retain_with(&mut self, isa: Isa, kept: &Mask, docs: &mut Batch) {
         debug_assert_eq!(docs.len(), self.rounded.len());
-        Batch::retain_all(isa, kept, &mut [docs, &mut self.rounded.0, &mut self.errors.0]);
+        Batch::retain_all(isa, kept, [docs, &mut self.rounded.0, &mut self.errors.0]);
     }
 
     pub(super) fn finish(&self, scores: &mut Floats) {
@@ -131,9 +132,9 @@ impl ScoreSums {
     fn add_addends(&mut self, isa: Isa) {
         debug_assert_eq!(self.addends.len(), self.rounded.len());
         dispatch!(isa, |_simd| {
-            let sums = self.rounded.0.iter_mut().zip(self.errors.0.iter_mut());
-            for ((rounded, error), addend) in sums.zip(self.addends.iter()) {
-                let before = f32::from_bits(*rounded);
+            let sums = self.rounded.0.whole_vectors_mut().iter_mut().zip(self.errors.0.whole_vectors_mut());
+            for ((rounded, error), &addend) in sums.zip(self.addends.0.whole_vectors()) {
+                let (before, addend) = (f32::from_bits(*rounded), f32::from_bits(addend));
                 let sum = before + addend;
                 let taken = sum - before;
                 let lost = (before - (sum - taken)) + (addend - taken) + f32::from_bits(*error);

@@ -82,12 +82,11 @@ impl Formula for SummedCounts {
                 });
             }
         }
-        let (matches, sums) = (ranks, counts);
+        let (matches, mut sums) = (ranks, Floats::default());
         matches.copy_from(docs);
-        sums.room_for(docs.len());
-        sums.iter_mut().zip(&self.sums).for_each(|(bits, sum)| *bits = sum.to_bits());
-        Batch::retain_all(search.isa, &any, &mut [matches, sums]);
-        self.scorer.score(matches, sums.iter().map(|&bits| f32::from_bits(bits)), scores);
+        sums.fill_from(docs.len(), self.sums.iter().copied());
+        Batch::retain_all(search.isa, &any, [matches, &mut sums.0]);
+        self.scorer.score_frequencies(matches, &sums, scores);
         Ok(any)
     }
 }

@@ -94,6 +94,14 @@ fn one_term_is_ranked_from_a_few_of_its_blocks() {
 }
 
 #[test]
+fn an_optional_bitmap_that_every_hit_needs_is_tested_before_lengths_are_fetched() {
+    // Short documents with one word keep the bounds of every block above the threshold.
+    let text = |doc| if doc % 70 == 0 { "a b" } else { ["a", "b", "b", "x", "x"][doc % 5] }.to_owned();
+    let steps = ranking(&Query::parse(&index_of((0..DOCUMENTS).map(text)), "a b").unwrap());
+    assert!((1..steps.on(Route::PostingsScored) / 5).contains(&steps.on(Route::LengthsFetched)));
+}
+
+#[test]
 fn a_long_or_leaves_most_postings_of_its_common_words_unread() {
     let numbers = (1..30).map(|step| step * step);
     let postings: u64 = numbers.clone().map(|number| count(&parse(&format!("w{number}")))).sum();

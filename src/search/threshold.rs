@@ -44,8 +44,8 @@ pub(super) trait Siblings {
     /// Minus infinity if they rule out every document of the range.
     fn upper_bound_in(&self, range: &Range<u32>) -> f64;
 
-    /// Lends the bits of those that a match needs and that are bitmaps.
-    fn for_each_required_bitmap(&self, visit: &mut dyn FnMut(&[u8]));
+    /// Lends the bits of those that are bitmaps and that a document needs: to match, or for all to add up to `least`.
+    fn for_each_needed_bitmap(&self, least: f32, visit: &mut dyn FnMut(&[u8]));
 }
 
 /// What a clause must score, given the most that its siblings can add.
@@ -69,6 +69,11 @@ impl<'a> Threshold<'a> {
     /// In the documents of `range`, going by the siblings' bounds there. It is infinite if none can match.
     pub(super) fn least_in(&self, range: &Range<u32>) -> f32 {
         self.siblings.map_or(self.least, |siblings| share_of_one(self.total, siblings.upper_bound_in(range)))
+    }
+
+    /// The reverse: what the siblings must add up to, if this clause scores at most `upper_bound`.
+    pub(super) fn share_of_siblings(&self, upper_bound: f32) -> f32 {
+        share_of_sum(self.total, upper_bound.into())
     }
 
     /// As `least`, for several clauses whose sum may join the siblings' before it is rounded.

@@ -60,18 +60,17 @@ impl Union {
             let span = if scan.limit < BATCH { search.span_holding(2 * scan.limit, cost) } else { MOST_DOCUMENTS };
             self.mark(clauses, search, scan.window(span.clamp(64, MOST_DOCUMENTS)))?;
         }
-        self.read(scan, search.share_in(256, cost).min(1) as usize, docs);
+        self.read(scan, search.is_sparse(cost), docs);
         Ok(())
     }
 
     #[inline(never)]
-    fn read(&self, scan: &mut Scan, usual_ones: usize, docs: &mut Batch) {
+    fn read(&self, scan: &mut Scan, is_sparse: bool, docs: &mut Batch) {
         let origin = self.origin();
         let mut range = scan.range.start - origin..scan.range.end.min(self.window.end) - origin;
         dispatch!(scan.search.isa, |simd| {
             let room = docs.room_for(scan.limit);
-            let found =
-                decode_ones(simd, |number| self.words[number % WORDS], usual_ones, &mut range, room, scan.limit);
+            let found = decode_ones(simd, |number| self.words[number % WORDS], is_sparse, &mut range, room, scan.limit);
             docs.truncate(found);
             docs.iter_mut().for_each(|doc| *doc += origin);
         });

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::bits::{self, Spool};
 use crate::error::{Error, Result};
-use crate::simd::{BLOCK_BITS, Isa, MAX_LANES, Mask, Simd, Vector, dispatch};
+use crate::simd::{BLOCK_BITS, Isa, Mask, OnesBuffer, Simd, Vector, dispatch};
 
 /// Where a ranked bitmap lies.
 #[derive(Clone, Copy, Debug)]
@@ -176,57 +176,29 @@ pub(crate) fn set_bits(isa: Isa, values: &[u32], offset: usize, words: &mut [u64
 }
 
 /// Writes the positions of the first `count` ones within `range` to `out`, and perhaps rubbish after them.
-/// `word` gives the 64-bit words by number, and `usual` is how many ones most of them stay under: 0 if most have none.
-/// Returns how many it found, and moves the start of the range past them.
+/// `word` gives the 64-bit words by number. Returns how many it found, and moves the start of the range past them.
 #[inline(always)]
 pub(crate) fn decode_ones<S: Simd>(
     simd: S,
     word: impl Fn(usize) -> u64,
-    usual: usize,
+    are_most_words_zero: bool,
     range: &mut Range<u32>,
     out: &mut [u32],
     count: usize,
 ) -> usize {
-    if range.start >= range.end || count == 0 {
-        return 0;
+    let (mut buffer, mut bits, mut found) = (OnesBuffer::new(), range.start.into()..range.end.into(), 0);
+    while found < count && !bits.is_empty() {
+        let ones = buffer.find(simd, &word, &mut bits, count - found, are_most_words_zero);
+        let (origin, out) = (simd.splat(ones.origin as u32), &mut out[found..]);
+        ones.for_vectors(
+            simd,
+            #[inline(always)]
+            |offsets, rank| simd.store(out, rank, offsets + origin),
+        );
+        found += ones.len;
     }
-    let last = (range.end - 1) as usize / 64;
-    let (mut number, mut keep, mut found) = (range.start as usize / 64, u64::MAX << (range.start % 64), 0);
-    loop {
-        // Most words lie far from every limit, and need no check against any.
-        while let Some(room) = out.get_mut(found..).and_then(<[u32]>::first_chunk_mut::<{ 64 + MAX_LANES / 2 }>)
-            && number < last
-            && let bits = word(number) & keep
-            && found + (bits.count_ones() as usize) < count
-        {
-            // Where a word is one step, writing nothing costs less than a branch that might be mispredicted.
-            if (S::PACKS_ONES && usual > 0) || bits != 0 {
-                write_ones(simd, bits, number, usual, room);
-            }
-            (number, keep, found) = (number + 1, u64::MAX, found + bits.count_ones() as usize);
-        }
-        if number == last {
-            keep &= u64::MAX >> (range.end.wrapping_neg() % 64);
-        }
-        let bits = word(number) & keep;
-        let ones = bits.count_ones() as usize;
-        write_ones(simd, bits, number, usual, &mut out[found..]);
-        if found + ones >= count {
-            range.start = number as u32 * 64 + simd.select_in_word(bits, (count - found - 1) as u32) + 1;
-            return count;
-        }
-        found += ones;
-        if number == last {
-            range.start = range.end;
-            return found;
-        }
-        (number, keep) = (number + 1, u64::MAX);
-    }
-}
-
-#[inline(always)]
-fn write_ones<S: Simd>(simd: S, bits: u64, number: usize, usual: usize, out: &mut [u32]) {
-    simd.store_ones::<64>(bits, usual.max(bits.count_ones() as usize), number as u32 * 64, out, 0);
+    range.start = bits.start as u32;
+    found
 }
 
 /// Writes a ranked bitmap in one pass. It can be used again after `finish`.

@@ -4,7 +4,10 @@ use super::elias_fano::too_few_ones;
 use super::{EliasFano, Place};
 use crate::bits::{self, WINDOW};
 use crate::error::Result;
-use crate::simd::{MAX_LANES, Simd, Vector};
+use crate::simd::{MAX_LANES, OnesBuffer, Simd, Vector};
+
+/// From this many values on, a run is decoded in two passes. A shorter one would wait for its own stores between them.
+const LONG_RUN: usize = 64;
 
 /// How many windows of upper bits a cursor decodes while it moves in small steps: about 100 values.
 pub(super) const WINDOWS_AHEAD: usize = 4;
@@ -51,14 +54,63 @@ impl<'a, S: Simd> Decoder<'a, S> {
     /// Returns the place after them.
     #[inline(always)]
     pub(super) fn decode(&self, place: Place, out: &mut [u32], at: usize, count: usize) -> Result<Place> {
-        let last = self.decode_roughly(place, out, at, count)?;
+        if S::LANES > 1 && count >= LONG_RUN {
+            return self.decode_long(place, &mut out[at..], count);
+        }
+        let last = self.decode_short(place, out, at, count)?;
         let used = if last.ones_used == 0 { 0 } else { self.simd.select_in_word(last.word, last.ones_used - 1) + 1 };
         Ok(Place { index: place.index + count as u64, bit: last.bit + u64::from(used) })
     }
 
-    /// As [`Decoder::decode`], for a caller that does not go on from where it ends.
+    /// As [`Decoder::decode`], for a caller that does not go on from where it ends. Returns an upper bit that is at
+    /// most a window before there.
     #[inline(always)]
-    pub(super) fn decode_roughly(&self, place: Place, out: &mut [u32], at: usize, count: usize) -> Result<LastWindow> {
+    pub(super) fn decode_roughly(&self, place: Place, out: &mut [u32], at: usize, count: usize) -> Result<u64> {
+        if S::LANES > 1 && count >= LONG_RUN {
+            return Ok(self.decode_long(place, &mut out[at..], count)?.bit);
+        }
+        Ok(self.decode_short(place, out, at, count)?.bit)
+    }
+
+    #[inline(always)]
+    fn decode_long(&self, place: Place, out: &mut [u32], count: usize) -> Result<Place> {
+        let Self { simd, data, sequence, .. } = *self;
+        let (mut buffer, mut bits, mut done) = (OnesBuffer::new(), sequence.upper_start + place.bit..sequence.end(), 0);
+        while done < count {
+            if bits.is_empty() {
+                return Err(too_few_ones());
+            }
+            let ones = buffer.find(simd, |number| bits::word_at(data, number * 8), &mut bits, count - done, false);
+            let first = Place { index: place.index + done as u64, bit: ones.origin.wrapping_sub(sequence.upper_start) };
+            let (mut terms, out) = (self.lane_terms + simd.splat(self.origin_at(first)), &mut out[done..]);
+            if self.is_plain() {
+                ones.for_vectors(
+                    simd,
+                    #[inline(always)]
+                    |offsets, rank| simd.store(out, rank, offsets + terms),
+                );
+            } else {
+                // A vector's lower bits are whole bytes, so each starts at the same bit of its first byte.
+                let low = sequence.low_start(first.index);
+                let (mut low_byte, bytes) = (low / 8, u64::from(sequence.low_width) * S::LANES as u64 / 8);
+                ones.for_vectors(
+                    simd,
+                    #[inline(always)]
+                    |offsets, rank| {
+                        let lows = simd.unpack(&self.unpacker, data, low_byte << 3 | low % 8);
+                        simd.store(out, rank, offsets.shift_left(self.low_widths) + terms + lows);
+                        terms = terms + simd.splat(self.per_one.wrapping_mul(S::LANES as u32));
+                        low_byte += bytes;
+                    },
+                );
+            }
+            done += ones.len;
+        }
+        Ok(Place { index: place.index + count as u64, bit: bits.start - sequence.upper_start })
+    }
+
+    #[inline(always)]
+    fn decode_short(&self, place: Place, out: &mut [u32], at: usize, count: usize) -> Result<LastWindow> {
         let mut run = self.start_run(place);
         let last = loop {
             let left = count - run.done;
@@ -114,11 +166,16 @@ impl<'a, S: Simd> Decoder<'a, S> {
         self.per_one == 0
     }
 
+    /// What the value after `place` would be if its one stood right there and its lower bits were zero.
+    #[inline(always)]
+    fn origin_at(&self, place: Place) -> u32 {
+        let steps = self.step.wrapping_mul((place.index as u32).wrapping_add(1));
+        ((place.high() as u32) << self.sequence.low_width).wrapping_add(steps)
+    }
+
     #[inline(always)]
     fn start_run(&self, place: Place) -> Run {
-        let steps = self.step.wrapping_mul((place.index as u32).wrapping_add(1));
-        let bit = self.sequence.upper_start + place.bit;
-        let origin = ((place.high() as u32) << self.sequence.low_width).wrapping_add(steps);
+        let (bit, origin) = (self.sequence.upper_start + place.bit, self.origin_at(place));
         Run {
             bit,
             done: 0,
@@ -198,8 +255,8 @@ struct Run {
 }
 
 /// The window of upper bits in which a run ended.
-pub(super) struct LastWindow {
-    pub(super) bit: u64,
+struct LastWindow {
+    bit: u64,
     word: u64,
     ones_used: u32,
 }

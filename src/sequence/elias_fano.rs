@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::Place;
 use crate::bits::{self, width_of};
 use crate::error::{Error, Result};
-use crate::simd::{Isa, Portable, UNPACK_WIDTH, dispatch, prefetch};
+use crate::simd::{Isa, Portable, UNPACK_WIDTH, dispatch, prefetch, prefetch_bits};
 
 /// How many ones lie between forward pointers, and how many zeros between skip pointers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,12 +144,22 @@ impl EliasFano {
     /// lists before it reads any, so their misses overlap.
     #[inline]
     pub(crate) fn prefetch_start(&self, data: &[u8]) {
-        const LINES: usize = 6;
-        for (start, end) in [(self.forward.start, self.upper_start), (self.upper_start, self.end())] {
-            (bits::byte_of(start) / 64..=bits::byte_of(end) / 64)
-                .take(LINES)
-                .for_each(|line| prefetch(data, line * 64));
+        const LINES: usize = 16;
+        prefetch_bits(data, self.upper_start..self.end(), LINES);
+        prefetch_bits(data, self.forward.start..self.upper_start, LINES);
+    }
+
+    /// Asks for the values at some rising indices: for all between them, if those take fewer cache lines.
+    #[inline(always)]
+    pub(super) fn prefetch_values(&self, data: &[u8], indices: &[u32]) {
+        let [first, .., last] = *indices else { return };
+        let (span, most) = (u64::from(last.wrapping_sub(first)), 2 * indices.len());
+        if span * u64::from(self.low_width + 2) > 512 * most as u64 {
+            return indices.iter().for_each(|&index| self.prefetch_value(data, index.into()));
         }
+        let [start, end] = [first, last].map(|index| self.upper_start + self.pointed_place(data, index.into()).bit);
+        prefetch_bits(data, start..end + 2 * u64::from(self.quantum.get()), most);
+        prefetch_bits(data, self.low_start(first.into())..self.low_start(last.into()), most);
     }
 
     /// Asks for what [`EliasFano::get`] will read first.

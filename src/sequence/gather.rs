@@ -1,7 +1,7 @@
 //! Reading the prefix sums of a batch of ranges.
 
 use super::decode::Decoder;
-use super::sums::{GAP_PER_SELECT, out_of_range, read_run};
+use super::sums::{gap_per_select, out_of_range, read_run};
 use super::{Place, Sums};
 use crate::bits::{self, WINDOW};
 use crate::error::{Error, Result};
@@ -28,14 +28,17 @@ struct Run {
 }
 
 impl Runs {
-    /// Puts `count` more sums in use, and lends them with `spare` more after them.
+    /// How many sums follow those in use.
+    pub(crate) const SPARE: usize = 4 * MAX_LANES;
+
+    /// Puts `count` more sums in use, and lends them with the spare ones after them.
     #[inline]
-    pub(super) fn extend_by(&mut self, count: usize, spare: usize) -> Result<&mut [u32]> {
+    pub(super) fn extend_by(&mut self, count: usize) -> Result<&mut [u32]> {
         let first = self.used;
         self.used += count;
-        if let Some(missing @ 1..) = (self.used + spare).checked_sub(self.sums.len()) {
+        if let Some(missing @ 1..) = (self.used + Self::SPARE).checked_sub(self.sums.len()) {
             self.sums.try_reserve(missing)?;
-            self.sums.resize(self.used + spare, 0);
+            self.sums.resize(self.used + Self::SPARE, 0);
         }
         Ok(&mut self.sums[first..])
     }
@@ -77,7 +80,7 @@ fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, lengths: &Batch, out: &
     let Decoder { simd, data, sequence, .. } = *decoder;
     let ranges = starts.len();
     let (starts, lengths) = (starts.padded(), lengths.padded());
-    let widest_gap = simd.splat(GAP_PER_SELECT * S::LANES.max(4) as u32);
+    let widest_gap = simd.splat(gap_per_select::<S>());
     let limit = simd.splat(u32::try_from(sequence.len()).unwrap_or(u32::MAX));
     let (mut joined_to_next, mut unsound) = (Mask::default(), 0);
     for at in (0..ranges).step_by(S::LANES) {
@@ -119,7 +122,7 @@ fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, lengths: &Batch, out: &
     }
 
     out.used = 0;
-    out.extend_by(u32::try_from(total).map_err(|_| out_of_range())? as usize, 4 * MAX_LANES)?;
+    out.extend_by(u32::try_from(total).map_err(|_| out_of_range())? as usize)?;
     let (sums, mut at, mut widest) = (&mut out.sums[..], 0, 0);
     for &Run { place, start, numbers } in &out.runs {
         let end = read_run(decoder, place, start == 0, sums, at, numbers as usize + 1)?;

@@ -2,7 +2,7 @@
 
 use super::Sums;
 use super::decode::Decoder;
-use super::sums::{GAP_PER_SELECT, out_of_range, read_run};
+use super::sums::{gap_per_select, out_of_range, read_run};
 use crate::error::Result;
 use crate::simd::{Batch, Isa, MAX_LANES, Simd, Vector, dispatch};
 
@@ -28,7 +28,8 @@ impl Sums {
 fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u32]) -> Result<()> {
     let Decoder { simd, data, sequence, .. } = *decoder;
     let (mut sums, mut at, len) = ([0; STRETCH + 4 * MAX_LANES], 0, indices.len());
-    let widest_gap = GAP_PER_SELECT * S::LANES.max(4) as u32;
+    let widest_gap = gap_per_select::<S>();
+    sequence.prefetch_values(data, indices);
     let indices = indices.room_for(len);
     while at < len {
         let first = indices[at];

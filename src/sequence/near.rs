@@ -5,7 +5,7 @@ use super::sums::out_of_range;
 use super::{Place, Runs, Sums};
 use crate::bits::{self, WINDOW};
 use crate::error::Result;
-use crate::simd::{BATCH, Isa, MAX_LANES, Simd, dispatch};
+use crate::simd::{BATCH, Isa, Simd, dispatch};
 
 /// How many sums are decoded at each stop: what a window of upper bits usually holds.
 const STOP: u64 = 32;
@@ -56,7 +56,7 @@ impl<S: Simd> Decoder<'_, S> {
             (place, base) = (Place { index: start, bit: earlier.bit + 1 }, self.sum_at(earlier));
         }
         out.extent = out.extent.max(self.sum_at(sequence.place_of(simd, data, end - 1)).wrapping_sub(base));
-        out.extend_by(1, 4 * MAX_LANES)?[0] = base as u32;
+        out.extend_by(1)?[0] = base as u32;
         let mut reached = -1;
         for target in targets {
             if reached < target {
@@ -64,7 +64,7 @@ impl<S: Simd> Decoder<'_, S> {
             }
             while reached <= target + i64::from(slack) && place.index < end {
                 let count = (end - place.index).min(STOP) as usize;
-                let sums = out.extend_by(count, 4 * MAX_LANES)?;
+                let sums = out.extend_by(count)?;
                 place = self.decode(place, sums, 0, count)?;
                 reached = sums[count - 1].wrapping_sub(base as u32).into();
             }

@@ -5,8 +5,10 @@ use super::{EliasFano, Place};
 use crate::error::Result;
 use crate::simd::{BATCH, Batch, MAX_LANES, Mask, Simd, Vector};
 
-/// For each lane: with more values than this for each candidate, skipping to each beats decoding them all.
-const VALUES_PER_SKIP: usize = 2;
+/// With more values than this for each candidate, skipping to each beats decoding them all.
+const fn values_per_skip<S: Simd>() -> usize {
+    if S::LANES > 1 { 64 } else { 8 }
+}
 
 impl EliasFano {
     /// The candidates that are values. With `RANKS`, each one's index goes to its own place in `ranks`.
@@ -21,7 +23,7 @@ impl EliasFano {
         if let [first, _, _, .., last] = *candidates {
             let start = self.bucket(simd, data, u64::from(first) >> self.low_width);
             let end = self.bucket(simd, data, (u64::from(last) >> self.low_width) + 1).index;
-            if end.saturating_sub(start.index) <= (candidates.len() * VALUES_PER_SKIP * S::LANES.max(4)) as u64 {
+            if end.saturating_sub(start.index) <= (candidates.len() * values_per_skip::<S>()) as u64 {
                 return self.merge::<S, RANKS>(simd, data, start, end, candidates, ranks);
             }
         }

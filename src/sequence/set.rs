@@ -75,13 +75,12 @@ impl Set {
             }),
             Self::Dense(bitmap) => {
                 let (words, mut range) = (bitmap.words(data), place.bit as u32..bitmap.universe);
-                let usual = (96 * u64::from(bitmap.length) / u64::from(bitmap.universe)) as usize;
                 let word = |number: usize| {
                     // The processor's own prefetching stops at each page.
                     prefetch(words, number * 8 + 1024);
                     words.as_chunks().0.get(number).map_or(0, |bytes| u64::from_le_bytes(*bytes))
                 };
-                if dispatch!(isa, |simd| decode_ones(simd, word, usual, &mut range, out, count)) < count {
+                if dispatch!(isa, |simd| decode_ones(simd, word, false, &mut range, out, count)) < count {
                     return Err(too_few_ones());
                 }
                 Ok(Place { index: place.index + count as u64, bit: range.start.into() })

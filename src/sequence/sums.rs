@@ -8,8 +8,10 @@ use super::{EliasFano, Place};
 use crate::error::{Error, Result};
 use crate::simd::{Isa, Simd, Vector, dispatch};
 
-/// For each lane: decoding through a gap of this many sums costs about as much as following a pointer.
-pub(super) const GAP_PER_SELECT: u32 = 3;
+/// Decoding through a gap of this many sums costs about as much as following a pointer.
+pub(super) const fn gap_per_select<S: Simd>() -> u32 {
+    if S::LANES > 1 { 48 } else { 12 }
+}
 
 /// The most numbers that [`Sums::read_groups`] takes at once.
 pub(crate) const MOST_IN_GROUPS: usize = 1024;
@@ -181,5 +183,5 @@ pub(super) fn read_run<S: Simd>(
         *zero = 0;
     }
     let unstored = usize::from(from_zero);
-    Ok(decoder.decode_roughly(place, out, at + unstored, count - unstored)?.bit)
+    decoder.decode_roughly(place, out, at + unstored, count - unstored)
 }

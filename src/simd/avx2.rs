@@ -4,8 +4,9 @@
 
 use std::arch::x86_64::*;
 
-use super::byte_tables::{ONES, RANKS};
-use super::{Simd, Vector, vector_operator};
+use super::byte_tables::{ONES, RANKS, WIDE_ONES};
+use super::ones::Room;
+use super::{MAX_LANES, Simd, Vector, vector_operator};
 use crate::bits;
 
 #[derive(Clone, Copy, Debug)]
@@ -244,5 +245,27 @@ impl Simd for Avx2 {
             each(self.ones_of(byte) + self.splat(number as u32 * 8), rank);
             rank += byte.count_ones() as usize;
         }
+    }
+
+    #[inline(always)]
+    fn append_ones(self, word: u64, offset: Lanes, room: &mut Room) {
+        let mut rank = 0;
+        for number in 0..8 {
+            let byte = usize::from((word >> (8 * number)) as u8);
+            // SAFETY: `self` proves the features, and the load reads one row of the table. The store writes 8 offsets,
+            // and at most 56 come before it.
+            unsafe {
+                let first = _mm_add_epi16(_mm256_castsi256_si128(offset.0), _mm_set1_epi16(8 * number));
+                let offsets = _mm_add_epi16(first, _mm_loadu_si128(WIDE_ONES.0[byte].as_ptr().cast()));
+                _mm_storeu_si128(room.as_mut_ptr().add(rank).cast(), offsets);
+            }
+            rank += byte.count_ones() as usize;
+        }
+    }
+
+    #[inline(always)]
+    fn widen(self, numbers: &[u16; MAX_LANES]) -> Lanes {
+        // SAFETY: `self` proves the features, and the load reads half of the numbers.
+        Lanes(unsafe { _mm256_cvtepu16_epi32(_mm_loadu_si128(numbers.as_ptr().cast())) })
     }
 }

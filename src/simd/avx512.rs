@@ -4,7 +4,8 @@
 
 use std::arch::x86_64::*;
 
-use super::{Simd, Vector, vector_operator};
+use super::ones::Room;
+use super::{MAX_LANES, Simd, Vector, vector_operator};
 use crate::bits;
 
 #[derive(Clone, Copy, Debug)]
@@ -236,6 +237,26 @@ impl Simd for Avx512 {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn append_ones(self, word: u64, offset: Lanes, room: &mut Room) {
+        // SAFETY: `self` proves the features, and each load reads half of the table. Each store writes 32 offsets, and
+        // at most 32 come before it.
+        unsafe {
+            for (half, rank) in [(0, 0), (32, (word as u32).count_ones() as usize)] {
+                let numbers = _mm512_cvtepu8_epi16(_mm256_loadu_si256(BYTE_NUMBERS.as_ptr().add(half).cast()));
+                let offsets = _mm512_add_epi16(numbers, offset.0);
+                let ones = _mm512_mask_compress_epi16(offsets, (word >> half) as u32, offsets);
+                _mm512_storeu_si512(room.as_mut_ptr().add(rank).cast(), ones);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn widen(self, numbers: &[u16; MAX_LANES]) -> Lanes {
+        // SAFETY: `self` proves the features, and the load reads just the numbers.
+        Lanes(unsafe { _mm512_cvtepu16_epi32(_mm256_loadu_si256(numbers.as_ptr().cast())) })
     }
 
     #[inline(always)]

@@ -31,6 +31,19 @@ impl Batch {
         &self.items
     }
 
+    /// The numbers in use, and unspecified ones that fill the last vector. A plain loop over these has no slow
+    /// remainder.
+    #[inline(always)]
+    pub(crate) fn whole_vectors(&self) -> &[u32] {
+        &self.items[..self.len().next_multiple_of(MAX_LANES)]
+    }
+
+    #[inline(always)]
+    pub(crate) fn whole_vectors_mut(&mut self) -> &mut [u32] {
+        let len = self.whole_vectors().len();
+        &mut self.items[..len]
+    }
+
     /// Puts the first `len` numbers in use, whatever they hold, and lends all the room to fill them.
     #[inline(always)]
     pub(crate) fn room_for(&mut self, len: usize) -> &mut [u32] {
@@ -81,22 +94,36 @@ impl Batch {
     /// Keeps the members of `keep`, in order.
     #[inline]
     pub(crate) fn retain(&mut self, isa: Isa, keep: &Mask) {
-        Self::retain_all(isa, keep, &mut [self]);
+        Self::retain_all(isa, keep, [self]);
     }
 
     /// The same in each of several batches of one length.
     #[inline]
-    pub(crate) fn retain_all(isa: Isa, keep: &Mask, batches: &mut [&mut Self]) {
-        if batches.first().is_some_and(|batch| !batch.is_empty()) {
-            dispatch!(isa, |simd| {
-                let kept = keep.len();
-                for batch in batches {
-                    if (1..batch.len()).contains(&kept) {
-                        batch.compress(simd, keep);
-                    }
-                    batch.truncate(kept);
-                }
+    pub(crate) fn retain_all<const N: usize>(isa: Isa, keep: &Mask, batches: [&mut Self; N]) {
+        if !batches[0].is_empty() {
+            dispatch!(isa, |simd| match keep.len() {
+                kept if (1..batches[0].len()).contains(&kept) => Self::compress(
+                    simd,
+                    batches,
+                    #[inline(always)]
+                    |_, at| keep.lanes(simd, at)
+                ),
+                kept => batches.into_iter().for_each(|batch| batch.truncate(kept)),
             });
+        }
+    }
+
+    /// Keeps, in each of several batches of one length, the places where the first has at least `least`.
+    #[inline]
+    pub(crate) fn retain_at_least<const N: usize>(isa: Isa, least: u32, batches: [&mut Self; N]) {
+        let len = batches[0].len();
+        if len > 0 {
+            dispatch!(isa, |simd| Self::compress(
+                simd,
+                batches,
+                #[inline(always)]
+                |numbers, at| simd.splat(least).at_most(numbers) & simd.first_lanes(len - at)
+            ));
         }
     }
 
@@ -117,14 +144,21 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn compress<S: Simd>(&mut self, simd: S, keep: &Mask) {
-        let mut kept = 0;
-        for at in (0..self.len()).step_by(S::LANES) {
-            let lanes = keep.lanes(simd, at);
-            let packed = simd.load(&self.items, at).compress(lanes);
-            simd.store(&mut self.items, kept, packed);
-            kept += lanes.count_ones() as usize;
+    fn compress<S: Simd, const N: usize>(
+        simd: S,
+        mut batches: [&mut Self; N],
+        lanes_kept: impl Fn(S::Vector, usize) -> u32,
+    ) {
+        let (len, mut at, mut kept) = (batches[0].len(), 0, 0);
+        while at < len {
+            let lanes = lanes_kept(simd.load(&batches[0].items, at), at);
+            for batch in &mut batches {
+                let packed = simd.load(&batch.items, at).compress(lanes);
+                simd.store(&mut batch.items, kept, packed);
+            }
+            (at, kept) = (at + S::LANES, kept + lanes.count_ones() as usize);
         }
+        batches.into_iter().for_each(|batch| batch.truncate(kept));
     }
 }
 

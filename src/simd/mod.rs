@@ -14,16 +14,18 @@ mod byte_tables;
 mod choice;
 #[cfg(neon)]
 mod neon;
+mod ones;
 mod portable;
 mod step;
 #[cfg(test)]
 mod tests;
 
-use std::ops::{Add, BitAnd, Sub};
+use std::ops::{Add, BitAnd, Range, Sub};
 
 pub(crate) use batch::{BATCH, Batch, Floats, Mask};
 pub use choice::InstructionSet;
 pub(crate) use choice::Isa;
+pub(crate) use ones::OnesBuffer;
 pub(crate) use portable::Portable;
 pub(crate) use step::{GROUP, count_ones, first_at_least};
 
@@ -78,6 +80,14 @@ pub(crate) fn prefetch(data: &[u8], byte: usize) {
     }
     #[cfg(not(any(target_arch = "x86_64", neon)))]
     let _ = (data, byte);
+}
+
+/// Asks for the cache lines of some `bits`, or for the first `most` of them.
+#[inline(always)]
+pub(crate) fn prefetch_bits(data: &[u8], bits: Range<u64>, most: usize) {
+    let first = bits::byte_of(bits.start) / 64;
+    let lines = (bits::byte_of(bits.end).div_ceil(64)).saturating_sub(first).min(most);
+    (first..first + lines).for_each(|line| prefetch(data, line * 64));
 }
 
 /// Lanes of unsigned 32-bit numbers. Arithmetic wraps, and a comparison gives one bit a lane, lane 0 lowest.
@@ -146,6 +156,13 @@ pub(crate) trait Simd: Copy {
             |positions, rank| self.store(out, at + rank, positions + self.splat(base)),
         );
     }
+
+    /// Writes an offset plus the position of each one of `word` to the start of `room`, and perhaps rubbish after them.
+    /// Each half of each lane of `offset` holds that offset. [`OnesBuffer`] relies on every one being written.
+    fn append_ones(self, word: u64, offset: Self::Vector, room: &mut ones::Room);
+
+    /// The first of `numbers`, one a lane.
+    fn widen(self, numbers: &[u16; MAX_LANES]) -> Self::Vector;
 
     #[inline(always)]
     fn lanes(self) -> usize {

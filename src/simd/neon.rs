@@ -9,8 +9,9 @@
 use std::arch::aarch64::*;
 use std::mem::transmute;
 
-use super::byte_tables::{ONES, RANKS};
-use super::{Simd, Vector};
+use super::byte_tables::{ONES, RANKS, WIDE_ONES};
+use super::ones::Room;
+use super::{MAX_LANES, Simd, Vector};
 use crate::bits;
 
 /// Evaluates intrinsics that touch no memory.
@@ -35,17 +36,6 @@ pub(crate) struct Unpacker {
     shifts: Lanes,
     mask: Lanes,
 }
-
-/// [`ONES`] in 16 bits each. A row is one register, which an addition widens for nothing.
-static WIDE_ONES: [uint16x8_t; 256] = {
-    let (mut table, mut cell) = ([[0; 8]; 256], 0);
-    while cell < 256 * 8 {
-        table[cell / 8][cell % 8] = ONES[cell / 8][cell % 8] as u16;
-        cell += 1;
-    }
-    // SAFETY: any bits are a vector.
-    unsafe { transmute::<[[u16; 8]; 256], [uint16x8_t; 256]>(table) }
-};
 
 /// For each byte, the numbers of the bytes of the lanes that its ones name: what [`Vector::compress`] looks up.
 static COMPRESSIONS: [uint8x16x2_t; 256] = {
@@ -222,11 +212,18 @@ impl Neon {
         neon!(vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(word)))))
     }
 
-    /// The positions of the ones in byte `number` of a word, plus `base`.
+    /// The positions in a word of the ones of its byte `number`.
+    #[inline(always)]
+    fn narrow_ones_of(self, word: u64, number: u32) -> uint16x8_t {
+        let row = &WIDE_ONES.0[usize::from((word >> (8 * number)) as u8)];
+        // SAFETY: the target has NEON, and the load reads just the row.
+        unsafe { vaddq_u16(vld1q_u16(row.as_ptr()), vdupq_n_u16(8 * number as u16)) }
+    }
+
+    /// The same in whole lanes, plus `base`. The addition widens them for nothing.
     #[inline(always)]
     fn ones_of(self, word: u64, number: u32, base: u32) -> Lanes {
-        let row = WIDE_ONES[usize::from((word >> (8 * number)) as u8)];
-        let (positions, base) = neon!((vaddq_u16(row, vdupq_n_u16(8 * number as u16)), vdupq_n_u32(base)));
+        let (positions, base) = (self.narrow_ones_of(word, number), neon!(vdupq_n_u32(base)));
         neon!(Lanes(vaddw_u16(base, vget_low_u16(positions)), vaddw_high_u16(base, positions)))
     }
 }
@@ -345,6 +342,25 @@ impl Simd for Neon {
                 next = next.byte_add(usize::from((sizes >> (8 * number)) as u8));
             }
         }
+    }
+
+    #[inline(always)]
+    fn append_ones(self, word: u64, offset: Lanes, room: &mut Room) {
+        let (mut next, sizes) = (room.as_mut_ptr().cast::<u16>(), self.ones_by_byte(word) * size_of::<u16>() as u64);
+        for number in 0..8 {
+            // SAFETY: the target has NEON. The store writes 8 offsets, and at most 56 come before it.
+            unsafe {
+                vst1q_u16(next, vaddq_u16(self.narrow_ones_of(word, number), vreinterpretq_u16_u32(offset.0)));
+                next = next.byte_add(usize::from((sizes >> (8 * number)) as u8));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn widen(self, numbers: &[u16; MAX_LANES]) -> Lanes {
+        // SAFETY: the target has NEON, and the load reads half of the numbers.
+        let narrow = unsafe { vld1q_u16(numbers.as_ptr()) };
+        neon!(Lanes(vmovl_u16(vget_low_u16(narrow)), vmovl_high_u16(narrow)))
     }
 
     #[inline(always)]

@@ -3,7 +3,8 @@
 use std::hint::select_unpredictable;
 use std::num::Wrapping;
 
-use super::{Simd, Vector};
+use super::ones::Room;
+use super::{MAX_LANES, Simd, Vector};
 use crate::bits;
 
 #[derive(Clone, Copy, Debug)]
@@ -127,5 +128,15 @@ impl Simd for Portable {
             word &= word - 1;
             rank += 1;
         }
+    }
+
+    #[inline(always)]
+    fn append_ones(self, word: u64, offset: Self::Vector, room: &mut Room) {
+        self.for_ones::<64>(word, 64, |position, rank| _ = room[rank % 64].write((offset + position).0 as u16));
+    }
+
+    #[inline(always)]
+    fn widen(self, numbers: &[u16; MAX_LANES]) -> Self::Vector {
+        Wrapping(numbers[0].into())
     }
 }

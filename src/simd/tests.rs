@@ -51,6 +51,34 @@ fn bit_operations_equal_plain_loops() {
     Isa::all().into_iter().for_each(|isa| dispatch!(isa, |simd| check_bit_operations(simd)));
 }
 
+fn check_runs_of_ones<S: Simd>(simd: S) {
+    let mut rng = fastrand::Rng::with_seed(6);
+    for round in 0..200 {
+        // The sparsest runs span more bits than an offset can count.
+        let (one_in, mut words) = ([1, 2, 9, 300, 40_000][round % 5], vec![0u64; 3000]);
+        let start = rng.u64(..5000);
+        let (mut bits, mut found) = (start..start + rng.u64(1..(2000 * one_in).min(180_000)), Vec::new());
+        let ones: Vec<u64> = (0..bits.end + 200).filter(|_| rng.u64(..one_in) == 0).collect();
+        ones.iter().for_each(|&one| words[one as usize / 64] |= 1 << (one % 64));
+        let expected: Vec<u64> = ones.into_iter().filter(|one| bits.contains(one)).collect();
+        while !bits.is_empty() {
+            let (mut buffer, wanted) = (OnesBuffer::new(), rng.usize(1..2 * BATCH));
+            let ones = buffer.find(simd, |number| words[number], &mut bits, wanted, rng.bool());
+            assert!(ones.len <= wanted);
+            ones.for_vectors(simd, |offsets, rank| {
+                let offsets = lanes(simd, offsets).into_iter().take(ones.len - rank);
+                found.extend(offsets.map(|offset| ones.origin + u64::from(offset)));
+            });
+        }
+        assert_eq!(found, expected);
+    }
+}
+
+#[test]
+fn the_ones_of_long_runs_equal_plain_loops() {
+    Isa::all().into_iter().for_each(|isa| dispatch!(isa, |simd| check_runs_of_ones(simd)));
+}
+
 fn check_lane_operations<S: Simd>(simd: S) {
     let mut rng = fastrand::Rng::with_seed(5);
     for _ in 0..2000 {
@@ -111,6 +139,11 @@ fn batches_retain_what_masks_name() {
         batch.copy_from(&items);
         batch.retain(isa, &large);
         assert!(batch.iter().eq(items.iter().filter(|&&item| item >= 1 << 31)));
+        let (mut thinned, mut places) = (Batch::default(), Batch::default());
+        thinned.copy_from(&items);
+        places.count_from(0, len);
+        Batch::retain_at_least(isa, 1 << 31, [&mut thinned, &mut places]);
+        assert!(*thinned == *batch && places.iter().map(|&place| place as usize).eq(large.places()));
         let odd = Mask::from_fn(batch.len(), |at| batch[at] % 2 == 1);
         batch.spread(isa, &large, len);
         assert!(batch.iter().copied().eq(items.iter().map(|&item| item * (item >> 31))));

@@ -54,6 +54,19 @@ fn a_term_twice_at_one_position_is_one_occurrence() {
 }
 
 #[test]
+fn a_repeated_position_does_not_crowd_a_later_match_out() {
+    for before in 0..9 {
+        let mut tokens: Vec<_> = (0..before).map(|position| ("a", position)).collect();
+        tokens.extend([("a", 10), ("a", 10), ("b", 11), ("a", 20), ("b", 21), ("c", 22)]);
+        let first = tokens.into_iter().map(|(term, position)| (term.to_owned(), position)).collect();
+        // The other documents make `a` the rarest word, and `c` the commonest.
+        let others = (0..20).map(|doc| vec![(if doc < 8 { "b" } else { "c" }.to_owned(), 0)]);
+        let index = Field::new([first].into_iter().chain(others).collect()).index();
+        assert_eq!(intervals_of(&Query::parse(&index, "\"a b c\"").unwrap()), [(20, 22)], "{before} before");
+    }
+}
+
+#[test]
 fn slop_does_not_depend_on_which_term_is_rarer() {
     for common in ["a", "b", "c"] {
         for (document, text, too_tight) in [("a c b", "\"a b c\"~2", "\"a b c\"~1"), ("a x b", "\"a b\"~1", "\"a b\"")]

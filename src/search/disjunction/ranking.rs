@@ -43,7 +43,7 @@ impl Disjunction {
                         sums.exclude(scan.search, clause, &mut scored.docs)?;
                     }
                     sums.finish(&mut scored.scores);
-                    hits.offer(&scored.docs, &scored.scores)?;
+                    hits.offer(scan.search.isa, &scored.docs, &scored.scores)?;
                 }
             }
             Ok(())

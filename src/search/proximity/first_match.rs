@@ -6,7 +6,7 @@
 use crate::simd::{Batch, Isa};
 
 /// With fewer occurrences than this, reading them all costs less than the chance of a second look.
-const MANY_OCCURRENCES: u32 = 24;
+const MANY_OCCURRENCES: u32 = 128;
 
 /// What the first round of a comparison takes.
 const OCCURRENCES_TRIED: u32 = 4;

@@ -140,31 +140,33 @@ pub(super) fn any_pair<S: Simd>(simd: S, lead: Spans, other: Spans, distances: D
     found
 }
 
-/// Finds the positions that `other` has in common with `lead`, and writes them as spans with the shift of `lead`.
-/// `sums` has room for the sums of `other` and one more for each candidate.
+/// The positions that two slots have in common, as the spans of the first.
+#[derive(Default)]
+pub(super) struct Common {
+    pub(super) sums: Vec<u32>,
+    pub(super) places: Batch,
+    pub(super) counts: Batch,
+}
+
+/// Finds the positions that `other` has in common with `lead`. A candidate has at most as many as `most` says, and
+/// `out` has room for those and one more sum.
 #[inline(always)]
-pub(super) fn common<S: Simd>(
-    simd: S,
-    lead: Spans,
-    other: Spans,
-    sums: &mut [u32],
-    places: &mut Batch,
-    counts: &mut Batch,
-) {
-    let candidates = lead.counts.len();
-    let (places, counts, mut used) = (places.room_for(candidates), counts.room_for(candidates), 0);
-    for candidate in 0..candidates {
-        let mut pair = Pair::new(&lead, &other, candidate, 0);
-        let (most, mut count) = (pair.b.end - pair.b.at, 0);
+pub(super) fn common<S: Simd>(simd: S, lead: Spans, other: Spans, most: &Batch, out: &mut Common) {
+    let (candidates, sums, mut used) = (lead.counts.len(), &mut out.sums[..], 0);
+    let (places, counts) = (out.places.room_for(candidates), out.counts.room_for(candidates));
+    for (candidate, &most) in most.iter().enumerate() {
+        let (mut pair, mut count, mut found) = (Pair::new(&lead, &other, candidate, 0), 0, 0);
         sums[used] = pair.b.base.wrapping_add(lead.shift);
         loop {
-            let (others, hits) = pair.compare::<S, FIRST_STEP>(simd, 0);
-            simd.store(sums, used + 1 + count, others.compress(hits));
-            // Repeated positions can be found twice, and must not overflow.
-            count = most.min(count + hits.count_ones() as usize);
+            // A position that the lead has twice may be met in two rounds, and is taken in the first.
+            let ((others, hits), vector) = (pair.compare::<S, FIRST_STEP>(simd, 0), pair.b.at);
+            simd.store(sums, used + 1 + count, others.compress(hits & !found));
+            // Only damage finds more.
+            count = (count + (hits & !found).count_ones() as usize).min(most as usize);
             if !pair.advance::<S, FIRST_STEP>() {
                 break;
             }
+            found = select_unpredictable(pair.b.at == vector, found | hits, 0);
         }
         (places[candidate], counts[candidate]) = (used as u32, count as u32);
         used += count + 1;

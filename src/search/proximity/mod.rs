@@ -47,8 +47,7 @@ pub(super) struct Proximity {
     suits_kernels: bool,
     /// For what the kernels can only thin out, or cannot take at all.
     check: IntervalCheck,
-    /// Where the positions that two slots have in common are written.
-    spare_sums: Vec<u32>,
+    common: Option<Box<kernels::Common>>,
     first_match: FirstMatch,
 }
 
@@ -69,7 +68,9 @@ impl Proximity {
         let last_offset = shape.offsets.iter().copied().max().unwrap_or(0);
         let mut slots = Vec::with_capacity(sources.len());
         for (number, source) in sources {
-            slots.push(Slot::new(source, number, last_offset - shape.offsets[number])?);
+            let step = source.list().map(|list| list.positions().map(|gaps| gaps.step())).transpose()?;
+            // Unlike `push`, this builds the slot in place, and a slot is large.
+            slots.extend(std::iter::once_with(|| Slot::new(source, number, last_offset - shape.offsets[number], step)));
         }
         // A little is added to it, since a frequency is rounded in another order than this product.
         let factor = shape.most_per_occurrence();
@@ -82,7 +83,7 @@ impl Proximity {
             scorer,
             suits_kernels,
             check: IntervalCheck::new(query),
-            spare_sums: Vec::new(),
+            common: None,
             first_match: FirstMatch::default(),
         };
         let bounds = proximity.bounding_lists().map(|list| block_max::upper_bound(list, &proximity.count_bound));

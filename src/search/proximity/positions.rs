@@ -9,7 +9,8 @@ use super::slot::Stage;
 use super::{Proximity, Wanted};
 use crate::error::Result;
 use crate::search::route::Route;
-use crate::search::scan::Search;
+use crate::search::scan::{Search, scratch};
+use crate::sequence::Runs;
 use crate::simd::{Batch, Floats, Isa, Mask, dispatch};
 
 impl Proximity {
@@ -127,19 +128,19 @@ impl Proximity {
         };
         for &slot in unread {
             if self.slots[slot].source.list().is_none() {
-                self.drop_hopeless(search.isa, turn, docs, wanted);
+                self.drop_hopeless(search, turn, docs, wanted);
             }
             if !docs.is_empty() && !self.slots[slot].read_counts(search, docs)? {
                 return Ok(false);
             }
         }
-        self.drop_hopeless(search.isa, turn, docs, wanted);
+        self.drop_hopeless(search, turn, docs, wanted);
         Ok(true)
     }
 
     /// Drops the candidates that cannot reach the threshold, going by what counts are known of the lead and slot
     /// `turn`.
-    fn drop_hopeless(&mut self, isa: Isa, turn: usize, docs: &mut Batch, wanted: &mut Wanted) {
+    fn drop_hopeless(&mut self, search: &Search, turn: usize, docs: &mut Batch, wanted: &mut Wanted) {
         let Wanted::Scores { scores: bounds, threshold } = wanted else { return };
         let known =
             [&self.slots[0], &self.slots[turn]].map(|slot| (slot.stage >= Stage::Counts).then_some(&slot.counts));
@@ -147,27 +148,28 @@ impl Proximity {
         if *threshold <= 0.0 || docs.is_empty() {
             return;
         }
-        let least_counts = one.iter().zip(other.iter()).map(|(one, other)| *one.min(other) as f32);
-        self.count_bound.score(docs, least_counts, bounds);
-        self.retain(isa, docs, &bounds.at_least(isa, *threshold), None);
+        let least_counts = &mut search.postings().counts;
+        least_counts.room_for(docs.len());
+        least_counts.iter_mut().zip(one.iter().zip(other.iter())).for_each(|(least, (a, b))| *least = *a.min(b));
+        self.count_bound.score_counts(docs, least_counts, bounds);
+        self.retain(search.isa, docs, &bounds.at_least(search.isa, *threshold), None);
     }
 
     /// Cuts the positions of the lead down to those that slot `turn` has too. Returns the candidates with any.
     fn keep_common_positions(&mut self, isa: Isa, turn: usize) -> Result<Mask> {
         let (lead, others) = self.slots.split_at_mut(1);
         let (lead, other) = (&mut lead[0], &mut others[turn - 1]);
-        let room = other.runs.sums.len() + other.counts.len();
-        if self.spare_sums.len() < room {
-            self.spare_sums.try_reserve(room)?;
-            self.spare_sums.resize(room, 0);
+        // The lead usually has far fewer, but each of them may be found as often as the other slot repeats it.
+        let (fewest, common) = (if other.is_strictly_rising { &*lead } else { &*other }, scratch(&mut self.common));
+        let room = fewest.counts.iter().map(|&count| count as usize + 1).sum::<usize>() + Runs::SPARE;
+        if common.sums.len() < room {
+            common.sums.try_reserve(room)?;
+            common.sums.resize(room, 0);
         }
-        let (mut places, mut counts) = (Batch::default(), Batch::default());
-        dispatch!(isa, |simd| {
-            kernels::common(simd, lead.spans(), other.spans(), &mut self.spare_sums, &mut places, &mut counts)
-        });
-        std::mem::swap(&mut lead.runs.sums, &mut self.spare_sums);
-        lead.runs.places.copy_from(&places);
-        lead.counts.copy_from(&counts);
+        dispatch!(isa, |simd| kernels::common(simd, lead.spans(), other.spans(), &fewest.counts, common));
+        std::mem::swap(&mut lead.runs.sums, &mut common.sums);
+        lead.runs.places.copy_from(&common.places);
+        lead.counts.copy_from(&common.counts);
         other.stage = Stage::Unread;
         Ok(lead.counts.at_least(isa, 1))
     }
@@ -184,7 +186,7 @@ impl Proximity {
         let mut found = Floats::default();
         let room = &mut found.0.room_for(docs.len())[..docs.len()];
         frequencies(&self.spans_in_order(), self.shape.rule, self.shape.tight_spread, &search.stop, room)?;
-        self.scorer.score(docs, found.iter(), scores);
+        self.scorer.score_frequencies(docs, &found, scores);
         Ok(())
     }
 }

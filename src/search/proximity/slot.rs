@@ -80,10 +80,10 @@ pub(super) struct Slot {
 }
 
 impl Slot {
-    /// `lag` is how far its offset is below the greatest.
-    pub(super) fn new(source: Source, number: usize, lag: u32) -> Result<Self> {
-        let step = source.list().map(|list| list.positions().map(|gaps| gaps.step())).transpose()?;
-        Ok(Self {
+    /// `lag` is how far its offset is below the greatest, and `step` is that of a term's positions.
+    #[inline(always)]
+    pub(super) fn new(source: Source, number: usize, lag: u32, step: Option<u32>) -> Self {
+        Self {
             source,
             number,
             is_strictly_rising: step != Some(0),
@@ -92,7 +92,7 @@ impl Slot {
             places: Batch::default(),
             counts: Batch::default(),
             runs: Runs::default(),
-        })
+        }
     }
 
     pub(super) fn bitmap(&self) -> Option<&[u8]> {
@@ -200,8 +200,8 @@ impl Slot {
         match self.stage {
             Stage::Unread => {}
             Stage::Ranks => self.places.retain(isa, kept),
-            Stage::Counts => Batch::retain_all(isa, kept, &mut [&mut self.places, &mut self.counts]),
-            Stage::Positions => Batch::retain_all(isa, kept, &mut [&mut self.runs.places, &mut self.counts]),
+            Stage::Counts => Batch::retain_all(isa, kept, [&mut self.places, &mut self.counts]),
+            Stage::Positions => Batch::retain_all(isa, kept, [&mut self.runs.places, &mut self.counts]),
         }
     }
 }
