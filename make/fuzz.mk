@@ -14,6 +14,8 @@ FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -timeout=30 -malloc_limit_mb=64 -
 FUZZ_OPTIONS_abi := -use_counters=0 -max_len=64
 FUZZ_OPTIONS_parser := -use_counters=0 -max_len=256
 FUZZ_OPTIONS_sqlite := -max_len=256
+# Its model allocates a great deal. A replay shows the whole stack of an allocation.
+fuzz-abi: export ASAN_OPTIONS := malloc_context_size=2
 
 LINTS += lint-fuzz
 
