@@ -11,6 +11,7 @@ use super::progress::Phase;
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Index, Terms};
 use crate::postings::{Detail, END, Postings};
+use crate::text::Analyser;
 
 /// An index to merge.
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +65,8 @@ fn check_inputs<'a>(inputs: &[MergeInput<'a>], map: Option<&[u32]>) -> Result<&'
             return differs("detail", &index.detail(), &first.detail());
         }
         if index.analyser() != first.analyser() {
-            return differs("analyser", &format_args!("{}", index.analyser()), &format_args!("{}", first.analyser()));
+            let [own, first] = [index, first].map(|index| name_in_message(index.analyser()));
+            return differs("analyser", &format_args!("{own}"), &format_args!("{first}"));
         }
     }
     let documents: u64 = inputs.iter().map(|input| u64::from(input.index.documents())).sum();
@@ -74,6 +76,11 @@ fn check_inputs<'a>(inputs: &[MergeInput<'a>], map: Option<&[u32]>) -> Result<&'
         )));
     }
     Ok(first)
+}
+
+/// Release 1.0's analysers go by the names of their variants, as in its messages.
+fn name_in_message(analyser: Analyser) -> String {
+    if analyser.unicode_options().is_some() { analyser.to_string() } else { format!("{analyser:?}") }
 }
 
 fn blame(error: Error, input: usize) -> Error {
