@@ -1,4 +1,27 @@
-//! Vigna's quasi-succinct inverted index.
+//! An inverted index to embed in a search engine, after Sebastiano Vigna, *Quasi-Succinct Indices* (WSDM 2013).
+//!
+//! A [`Writer`] turns documents into one file, which never changes. An [`Index`] maps that file, and a [`Query`] counts,
+//! ranks or lists its matches. [`Segments`] searches several indices as one, and [`Postings`] steps through one term's
+//! list for a host with operators of its own.
+//!
+//! ```
+//! use qsi::{BuildOptions, Index, OpenOptions, Query, SearchOptions, Writer};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("notes.qsi");
+//! let mut writer = Writer::new(path.as_path(), &BuildOptions::default())?;
+//! for text in ["red wine and white wine", "a red door", "wine, red as a rose"] {
+//!     writer.add_text(text, None)?;
+//! }
+//! writer.finish()?;
+//!
+//! let (index, options) = (Index::open(&path, &OpenOptions::default())?, SearchOptions::default());
+//! assert_eq!(Query::parse(&index, "+red +wine")?.count(&options)?, 2);
+//! assert_eq!(Query::parse(&index, "\"red wine\"")?.top(10, &options)?[0].doc, 0);
+//! # Ok(())
+//! # }
+//! ```
 
 mod bits;
 mod cancel;

@@ -6,8 +6,8 @@ use std::io::Write;
 use prost::Message;
 
 use super::messages::{DocRecord, Header, Posting, PostingsList, VERSION};
-use super::quoted;
 use crate::error::{Error, Result};
+use crate::text::Quoted;
 use crate::{Analyser, Index, Postings};
 
 const BATCH: usize = 1024;
@@ -85,7 +85,7 @@ fn narrow<From: Copy + Display, To: TryFrom<From>>(value: From, what: &str) -> R
 fn text(bytes: &[u8], what: &str) -> Result<Vec<u8>> {
     match str::from_utf8(bytes) {
         Ok(_) => Ok(bytes.to_vec()),
-        Err(_) => Err(Error::invalid(format!("the {what} {} is not UTF-8, which CIFF requires", quoted(bytes)))),
+        Err(_) => Err(Error::invalid(format!("the {what} {} is not UTF-8, which CIFF requires", Quoted(bytes)))),
     }
 }
 

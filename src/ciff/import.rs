@@ -3,9 +3,9 @@
 use std::io::Read;
 
 use super::messages::{DocRecord, Header, PostingsList, VERSION};
-use super::quoted;
 use super::stream::Stream;
 use crate::error::{Error, ErrorKind, Result};
+use crate::text::Quoted;
 use crate::{BuildOptions, Detail, Output, TermWriter};
 
 /// A partial export may leave out document records. Without a bound on how many, a few bytes of header could ask for
@@ -32,7 +32,7 @@ pub fn import(reader: impl Read, output: impl Into<Output>, options: &BuildOptio
     for number in 1..=header.num_postings_lists {
         let mut list = PostingsList::default();
         lists.copy(&mut stream, &mut list, &mut writer).map_err(|error| {
-            let term = if list.term.is_empty() { String::new() } else { format!(", term {}", quoted(&list.term)) };
+            let term = if list.term.is_empty() { String::new() } else { format!(", term {}", Quoted(&list.term)) };
             error.context(format!("CIFF list {number} of {}{term}", header.num_postings_lists))
         })?;
     }

@@ -11,13 +11,3 @@ mod stream;
 
 pub use export::export;
 pub use import::import;
-
-/// The start of a term or a name, for a message.
-fn quoted(bytes: &[u8]) -> String {
-    let shown = &bytes[..bytes.len().min(60)];
-    let cut = if shown.len() < bytes.len() { "..." } else { "" };
-    match str::from_utf8(shown) {
-        Ok(text) => format!("{text:?}{cut}"),
-        Err(_) => format!("\"{}\"{cut}", shown.escape_ascii()),
-    }
-}
