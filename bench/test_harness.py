@@ -17,6 +17,7 @@ from xml.etree import ElementTree
 from harness.__main__ import main
 from harness.compare import Engine, Query, run
 from harness.publish import publish
+from harness.tables import without_targets
 
 QUERIES = "and\ta b\nand\ta c\nnear16\ta b\nor-top10\ta b\n"
 LUCENE = "5\t8000\n7\t16000\n3\t9000\n1000000\t4000\n"
@@ -84,7 +85,10 @@ class Harness(InFolder):
         with contextlib.redirect_stderr(io.StringIO()):
             publish(self.data / "results", page)
         sizes = (self.data / "results" / "sizes.md").read_text()
-        self.assertEqual(page.read_text(), f"<!-- bench:sizes -->\n\n{sizes}\n{rest}")
+        # Targets are for those who tune, and are left out of the page.
+        self.assertIn("125% (≤ 100 **missed**) |", sizes)
+        self.assertIn("|               125% |\n", page.read_text())
+        self.assertEqual(page.read_text(), f"<!-- bench:sizes -->\n\n{without_targets(sizes)}\n{rest}")
         self.assertIn("5.0", [shape.text for shape in ElementTree.parse(self.data / "ratios.svg").getroot()])
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .chart import draw
 from .context import announce
+from .tables import without_targets
 
 PLACE = re.compile(r"(<!-- bench:([a-z]+) -->\n).*?(<!-- /bench -->)", re.DOTALL)
 
@@ -18,7 +19,7 @@ def publish(results: Path, page: Path) -> None:
         if not saved.exists():
             announce(f"{saved} is missing: {page.name} keeps what it has there")
             return place[0]
-        return f"{place[1]}\n{saved.read_text()}\n{place[3]}"
+        return f"{place[1]}\n{without_targets(saved.read_text())}\n{place[3]}"
 
     page.write_text(PLACE.sub(fill, page.read_text()))
     ratios = results / "ratios.json"

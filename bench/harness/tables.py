@@ -1,6 +1,7 @@
 """Markdown tables, and the way figures are written in them."""
 
 import operator
+import re
 from collections.abc import Iterable, Sequence
 
 MISSING = "missing"
@@ -40,3 +41,14 @@ def against(value: float | None, sign: str, target: float | None, unit: str = "�
         return figure(value, unit)
     met = {"≥": operator.ge, "≤": operator.le}[sign](value, target)
     return f"{figure(value, unit)} ({sign} {target:g} {'met' if met else '**missed**'})"
+
+
+def without_targets(text: str) -> str:
+    """The same text, with the figures of its tables alone."""
+
+    def rewrite(found: re.Match[str]) -> str:
+        plain = re.sub(r" \([≥≤] [^)]*\)", "", found[0])
+        header, rule, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in plain.splitlines())
+        return table(header, rows, labels=sum(not cell.endswith(":") for cell in rule))
+
+    return re.sub(r"^\|.*(\n\|.*)+", rewrite, text, flags=re.MULTILINE)
