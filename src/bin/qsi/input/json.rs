@@ -17,10 +17,15 @@ pub const MAX_VALUES: usize = 1 << 20;
 pub type Member<'a> = (Cow<'a, str>, &'a RawValue);
 
 /// Calls `each` with the members of every record, and the line on which it starts. Only one record is held at a time.
-pub fn for_each_record(lines: &mut Lines, mut each: impl FnMut(&[Member], u64) -> Result<(), String>) -> Result<()> {
+/// `advice` says what to do about a line that is not JSON.
+pub fn for_each_record(
+    lines: &mut Lines,
+    advice: &str,
+    mut each: impl FnMut(&[Member], u64) -> Result<(), String>,
+) -> Result<()> {
     if !lines.preview()?.trim_start().starts_with('[') {
         while lines.advance_to_content()? {
-            let members = parse_line(lines.line());
+            let members = parse_line(lines.line(), advice);
             members.and_then(|members| each(&members, lines.number())).map_err(|cause| lines.fault(cause))?;
         }
         return Ok(());
@@ -101,13 +106,13 @@ fn parse(object: &str) -> serde_json::Result<Vec<Member<'_>>> {
     parser.deserialize_map(Members).and_then(|members| parser.end().map(|()| members))
 }
 
-fn parse_line(line: &str) -> Result<Vec<Member<'_>>, String> {
+fn parse_line<'a>(line: &'a str, advice: &str) -> Result<Vec<Member<'a>>, String> {
     const EXPECTED: &str = "JSON Lines has one whole object on each line";
     parse(line).map_err(|cause| match line.trim() {
         array if array.starts_with('[') => format!("an array, but {EXPECTED}; convert it with jq -c '.[]'"),
         "{" => format!("an object over many lines, but {EXPECTED}; convert it with jq -c ."),
         other if !other.starts_with('{') => {
-            format!("{} is no JSON object; --skip leaves out lines at the top, and see --format", quoted(other))
+            format!("{} is no JSON object; {advice}", quoted(other))
         }
         _ => format!("invalid JSON: {}; {EXPECTED}", cause.to_string().replace(" at line 1 column ", " at byte ")),
     })

@@ -9,7 +9,7 @@ use crate::print::{listed, quoted};
 
 pub fn read(reader: &mut Reader, lines: &mut Lines) -> Result<()> {
     let (mut chosen, mut textless) = (None, Tally::default());
-    json::for_each_record(lines, |members, line| {
+    json::for_each_record(lines, "--skip leaves out lines at the top, and see --format", |members, line| {
         let keys = match &mut chosen {
             Some(keys) => keys,
             None => chosen.insert(Keys::choose(reader.arguments, members)?),

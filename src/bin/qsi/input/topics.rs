@@ -44,7 +44,7 @@ pub fn read_source(source: Source, decoding: &Decoding, report: &Report) -> Resu
 
 fn from_json(lines: &mut Lines) -> Result<Vec<Topic>> {
     let mut topics = Vec::new();
-    json::for_each_record(lines, |members, line| {
+    json::for_each_record(lines, "each line must hold one query", |members, line| {
         let names: Vec<&str> = members.iter().map(|(key, _)| key.as_ref()).collect();
         let under = |usual: &[&str]| {
             let found = find_usual(&names, usual)
