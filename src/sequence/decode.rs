@@ -97,7 +97,7 @@ impl<'a, S: Simd> Decoder<'a, S> {
                     simd,
                     #[inline(always)]
                     |offsets, rank| {
-                        let lows = simd.unpack(&self.unpacker, data, low_byte << 3 | low % 8);
+                        let lows = simd.unpack(&self.unpacker, data, (low_byte << 3) | (low % 8));
                         simd.store(out, rank, offsets.shift_left(self.low_widths) + terms + lows);
                         terms = terms + simd.splat(self.per_one.wrapping_mul(S::LANES as u32));
                         low_byte += bytes;
