@@ -120,7 +120,9 @@ $(call each_release,lucene):
 endif
 
 # These include the tests of the command, and those that read the release's own sample indices.
+# What 1.0's random tests draw depends on how many instruction sets there are, and some draws make its model divide by
+# zero. With one set, they are the same on every processor.
 $(call each_release,rust): released-rust-%: $(RELEASED)/%/out
 	CARGO='$(CARGO)' python3 tests/released/build_rust.py $(old) $</rust
 	cd $< && rust/examples/phrase > rust.output && diff -u ../examples/phrase.expected rust.output
-	for suite in $</rust/tests/*; do $(call old_suite,rust/$${suite##*/}) $$suite || exit; done
+	for suite in $</rust/tests/*; do QSI_SIMD=portable $(call old_suite,rust/$${suite##*/}) $$suite || exit; done

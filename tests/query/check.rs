@@ -43,8 +43,10 @@ pub fn pairs(hits: &[Hit]) -> Vec<(u32, f32)> {
 pub fn check(corpus: &Corpus, tree: &Tree, rng: &mut Rng) -> bool {
     let options = random_scoring(rng);
     let model = Model::new(&corpus.fields, &options);
-    let scores = model.scores(tree);
+    let (scores, seed) = (model.scores(tree), rng.u64(..));
     for variant in &corpus.variants {
+        // Processors differ in their variants. This way a seed draws the same on all.
+        let rng = &mut Rng::with_seed(seed ^ u64::from(crc32fast::hash(variant.name.as_bytes())));
         let query = tree.query(&variant.indices);
         let terms = query.terms();
         assert_eq!(terms.len(), tree.terms().len(), "{tree:?}");

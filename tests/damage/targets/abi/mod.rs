@@ -31,6 +31,7 @@ pub const TARGET: Target = Target { run, seeds: short_programs };
 pub const THOROUGH: Target = Target { run, seeds: long_programs };
 
 const SLOTS: usize = 4;
+const KINDS_OF_HANDLE: u8 = 10;
 const WORDS: [&str; 8] = ["a", "b", "ab", "c", "ba", "d", "", "absent"];
 
 /// A handle with what the model knows of it. An empty slot is passed as null.
@@ -124,7 +125,9 @@ fn run(input: &[u8]) {
         let (slot, other) = (usize::from(slot) % SLOTS, usize::from(other) % SLOTS);
         CALLS[usize::from(call) % CALLS.len()](&mut host, Call { slot, other, value });
     }
-    (0..10 * SLOTS).for_each(|at| host.free(Call { slot: at % SLOTS, other: 0, value: (at / SLOTS) as u8 }));
+    for kind in 0..KINDS_OF_HANDLE {
+        (0..SLOTS).for_each(|slot| host.free(Call { slot, other: 0, value: kind }));
+    }
     assert!(host.files.iter().all(|file| Arc::strong_count(file) == 1), "the host's memory was never released");
 }
 
@@ -134,7 +137,7 @@ impl Host {
             let (handle, _model) = slot.take().unzip();
             free(handle);
         }
-        match value % 10 {
+        match value % KINDS_OF_HANDLE {
             0 => free_with(&mut self.writers[slot], qs_writer_free),
             1 => free_with(&mut self.indices[slot], qs_close),
             2 => free_with(&mut self.terms[slot], qs_terms_free),

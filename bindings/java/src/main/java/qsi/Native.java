@@ -26,7 +26,6 @@ final class Native {
     /** Returns the terms end to end. {@code spans[0]} gets each one's length, and its start and end in the text. */
     static native byte[] analyse(int analyser, byte[] text, int[][] spans);
     static native long cancelNew();
-
     static native long cancelNewPolled(BooleanSupplier shouldStop);
     static native void cancelSet(long cancel);
     static native boolean cancelIsSet(long cancel);
