@@ -51,8 +51,8 @@ impl Row {
             return Query::combine(&parts, if is_term { Combination::Synonyms } else { Combination::Constant })
                 .map(Some);
         }
-        let can_be_phrase =
-            usage != Usage::Forgiving || first.0.parts().iter().all(|part| part.index().detail() == Detail::Positions);
+        let can_be_phrase = usage != Usage::Forgiving
+            || first.0.by_segment().iter().all(|term| term.index().detail() == Detail::Positions);
         let slots = if all.is_sorted_by(|one, next| one.1 < next.1) {
             self.earlier
         } else {

@@ -31,7 +31,7 @@ struct Tree {
 /// A query over a set is one plain query for each segment. All have the same shape, and differ in their leaves' lists.
 struct OverSet {
     segments: Segments,
-    parts: Vec<Query>,
+    by_segment: Vec<Query>,
     size: Size,
 }
 
@@ -137,12 +137,12 @@ impl Node {
         }
     }
 
-    /// The same operator over each child's part in one segment.
+    /// The same operator over each child's plain query in one segment.
     pub(super) fn in_segment(&self, segment: usize) -> Self {
         fn parts<T: Copy>(pairs: &[(Query, T)], segment: usize) -> Vec<(Query, T)> {
-            pairs.iter().map(|(query, beside)| (query.parts()[segment].clone(), *beside)).collect()
+            pairs.iter().map(|(query, beside)| (query.by_segment()[segment].clone(), *beside)).collect()
         }
-        let part = |query: &Query| query.parts()[segment].clone();
+        let part = |query: &Query| query.by_segment()[segment].clone();
         match self {
             Self::Boolean { clauses, minimum } => Self::Boolean {
                 clauses: clauses.iter().map(|(occur, clause)| (*occur, part(clause))).collect(),
@@ -193,12 +193,12 @@ impl Query {
         Self { tree: Arc::new(Tree { node, size, documents }), over_set: None }
     }
 
-    /// `parts` has a plain query for each of `segments`.
-    pub(super) fn over(segments: &Segments, parts: Vec<Query>) -> Result<Self> {
-        let pattern_terms = parts.iter().map(|part| part.size().pattern_terms).max().unwrap_or(0);
-        let size = Size { pattern_terms, segments: parts.len(), ..parts[0].size() }.checked()?;
-        let tree = Arc::clone(&parts[0].tree);
-        Ok(Self { tree, over_set: Some(Arc::new(OverSet { segments: segments.clone(), parts, size })) })
+    /// `by_segment` has a plain query for each of `segments`.
+    pub(super) fn over(segments: &Segments, by_segment: Vec<Query>) -> Result<Self> {
+        let pattern_terms = by_segment.iter().map(|plain| plain.size().pattern_terms).max().unwrap_or(0);
+        let size = Size { pattern_terms, segments: by_segment.len(), ..by_segment[0].size() }.checked()?;
+        let tree = Arc::clone(&by_segment[0].tree);
+        Ok(Self { tree, over_set: Some(Arc::new(OverSet { segments: segments.clone(), by_segment, size })) })
     }
 
     pub(crate) fn segments(&self) -> Option<&Segments> {
@@ -206,8 +206,8 @@ impl Query {
     }
 
     /// Its plain query in each segment, or itself.
-    pub(crate) fn parts(&self) -> &[Query] {
-        self.over_set.as_ref().map_or(std::slice::from_ref(self), |over_set| &over_set.parts)
+    pub(crate) fn by_segment(&self) -> &[Query] {
+        self.over_set.as_ref().map_or(std::slice::from_ref(self), |over_set| &over_set.by_segment)
     }
 
     /// The distinct terms of the query, excluded ones too, in the order in which they first appear.

@@ -69,7 +69,7 @@ impl<'a> Shared<'a> {
     #[inline(never)]
     fn of(query: &'a Query, segments: &'a Segments, given: Option<&Statistics>, stop: &Stop) -> Result<Self> {
         let mut shared = Self { segments, totals: HashMap::default(), frequencies: HashMap::default() };
-        let leaves: Vec<Vec<&Node>> = query.parts().iter().map(Query::leaves).collect();
+        let leaves: Vec<Vec<&Node>> = query.by_segment().iter().map(Query::leaves).collect();
         for (place, &leaf) in leaves[0].iter().enumerate() {
             let Some(field) = segments.all()[0].field_of(leaf.index()) else { continue };
             let indices = || segments.all().iter().map(|segment| &segment.indices[field]);

@@ -69,7 +69,7 @@ impl MergedLists {
 struct SortedDocs(Vec<u32>);
 
 impl SortedDocs {
-    fn from(&self, first: u32) -> &[u32] {
+    fn starting_at(&self, first: u32) -> &[u32] {
         &self.0[self.0.partition_point(|&doc| doc < first)..]
     }
 }
@@ -84,11 +84,11 @@ impl Operator for SortedDocs {
     }
 
     fn next_candidate(&mut self, search: &Search, doc: u32) -> u32 {
-        self.from(doc).first().copied().unwrap_or(search.documents.max(doc))
+        self.starting_at(doc).first().copied().unwrap_or(search.documents.max(doc))
     }
 
     fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        let rest = self.from(scan.range.start);
+        let rest = self.starting_at(scan.range.start);
         docs.copy_from(&rest[..rest.partition_point(|&doc| doc < scan.range.end).min(scan.limit)]);
         scan.skip_to(rest.get(docs.len()).copied().unwrap_or(u32::MAX));
         scan.apply_filter(docs);
@@ -98,7 +98,7 @@ impl Operator for SortedDocs {
     fn test(&mut self, _search: &Search, docs: &Batch) -> Result<Mask> {
         // There is at most one in thousands of documents, so each is looked up among the candidates.
         let (mut matching, last) = (Mask::default(), docs[docs.len() - 1]);
-        for doc in self.from(docs[0]).iter().take_while(|&&doc| doc <= last) {
+        for doc in self.starting_at(docs[0]).iter().take_while(|&&doc| doc <= last) {
             if let Ok(place) = docs.binary_search(doc) {
                 matching.insert_lanes(place, 1);
             }

@@ -103,12 +103,12 @@ impl Query {
     /// A cursor over the matches, in order of document.
     pub fn matches(&self, options: &SearchOptions) -> Result<Matches> {
         let collection = self.collection(options)?;
-        let segments = self.parts().iter().enumerate().map(|(segment, part)| {
+        let segments = self.by_segment().iter().enumerate().map(|(segment, query)| {
             let search = Box::new(Search::new(self, segment, options)?);
-            let read_ahead = ReadAhead::begin(part, true, &search.stop)?;
+            let read_ahead = ReadAhead::begin(query, true, &search.stop)?;
             let root =
-                plan(part, &search, Scorers::new(options.scoring, options.k1, options.b, &collection, segment)?)?;
-            Ok(SegmentMatches { query: part.clone(), root, search, read_ahead })
+                plan(query, &search, Scorers::new(options.scoring, options.k1, options.b, &collection, segment)?)?;
+            Ok(SegmentMatches { query: query.clone(), root, search, read_ahead })
         });
         Matches::new(segments)
     }
@@ -126,7 +126,7 @@ impl Query {
         mut run: impl FnMut(&mut dyn Operator, &mut Scan) -> Result<()>,
     ) -> Result<()> {
         let collection = if scored { self.collection(options)? } else { Collection::UNUSED };
-        for (segment, query) in self.parts().iter().enumerate() {
+        for (segment, query) in self.by_segment().iter().enumerate() {
             let search = Search::new(self, segment, options)?;
             search.stop.spend_batch()?;
             let scorers = Scorers::new(options.scoring, options.k1, options.b, &collection, segment)?;

@@ -136,7 +136,7 @@ impl Planner<'_> {
         {
             operators.required.push(self.operator_or_nothing(without_positions(lead))?);
         }
-        Ok(combine(operators, minimum))
+        Ok(boolean_operator(operators, minimum))
     }
 
     /// The cheapest required clause, if it reads positions and another could first rule out most of its candidates. Its
@@ -269,7 +269,7 @@ impl Planner<'_> {
 }
 
 #[inline(never)]
-fn combine(clauses: Clauses, minimum: usize) -> BoxedOperator {
+fn boolean_operator(clauses: Clauses, minimum: usize) -> BoxedOperator {
     let Clauses { required, mut optional, excluded } = clauses;
     if minimum > optional.len() {
         nothing()

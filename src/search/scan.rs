@@ -44,19 +44,20 @@ pub(super) struct KeptPostings {
 impl Search {
     #[inline]
     pub(super) fn new(query: &Query, segment: usize, options: &SearchOptions) -> Result<Self> {
-        let (part, segment) = (&query.parts()[segment], query.segments().map(|segments| &segments.all()[segment]));
+        let plain = &query.by_segment()[segment];
+        let segment = query.segments().map(|segments| &segments.all()[segment]);
         let (base, live) = segment.map_or((0, None), |segment| (segment.base, segment.live()));
         let filter_bits = options.filter.as_ref().map_or(u64::MAX, |filter| filter.bytes().len() as u64 * 8);
-        let end = (u64::from(options.range.end).min(filter_bits) as u32).saturating_sub(base).min(part.documents());
+        let end = (u64::from(options.range.end).min(filter_bits) as u32).saturating_sub(base).min(plain.documents());
         let range = options.range.start.saturating_sub(base).min(end)..end;
         let filter = match &options.filter {
             Some(filter) if base > 0 || live.is_some() => Some(filter_of_segment(filter, base, live, &range)?),
             filter => filter.as_ref().or(live).cloned(),
         };
         Ok(Self {
-            isa: part.index().isa(),
+            isa: plain.index().isa(),
             base,
-            documents: part.documents(),
+            documents: plain.documents(),
             range,
             filter,
             stop: Stop::new(options.cancel.clone(), options.deadline),

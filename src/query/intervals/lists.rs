@@ -68,7 +68,7 @@ pub(super) fn extend_in_order(list: &mut Vec<Interval>, mut next: &[Interval], w
 /// Extends each interval by every interval of `next` that starts exactly `step` after its end.
 ///
 /// The result is not minimal, since a longer start of a phrase may be the only one that goes on.
-pub(super) fn extend_in_row(list: &mut Vec<Interval>, next: &mut Vec<Interval>, step: u32) {
+pub(super) fn extend_phrase(list: &mut Vec<Interval>, next: &mut Vec<Interval>, step: u32) {
     // Of those with one end, only the shortest can lead to a minimal interval.
     list.sort_unstable_by_key(|interval| (interval.last, !interval.first));
     let mut starts = &list[..];

@@ -1,7 +1,7 @@
 //! A positional query as a tree of cursors that gives its intervals in any document.
 
 use super::leaves::{PatternLeaf, TermLeaf};
-use super::lists::{Interval, append, extend_in_order, extend_in_row, intersect, minimise, push, sort};
+use super::lists::{Interval, append, extend_in_order, extend_phrase, intersect, minimise, push, sort};
 use super::sweep::Sweep;
 use crate::cancel::Stop;
 use crate::error::{Error, Result};
@@ -26,10 +26,10 @@ pub(super) struct Fold {
 enum Rule {
     /// The intervals of any part. They are not minimised, so that a phrase can go on from the end of each.
     Alternatives,
-    /// The intervals that all parts have: slots at one offset.
+    /// The intervals that all parts have: a *stack* of slots at one offset.
     Together,
     /// An exact phrase, with the step in offset before each part.
-    Row(Vec<u32>),
+    Phrase(Vec<u32>),
     Ordered(u32),
 }
 
@@ -48,7 +48,7 @@ impl Source {
             Node::Term(term) => TermLeaf::new(&term.index, term.ordinal).map(Self::Term),
             Node::Expansion(_) => Ok(Self::Pattern(PatternLeaf::new(query))),
             Node::Boolean { .. } => Self::fold(Rule::Alternatives, &mut children(), stop),
-            Node::Phrase { slots, slop: 0 } => Self::row(slots, stop),
+            Node::Phrase { slots, slop: 0 } => Self::exact_phrase(slots, stop),
             Node::Phrase { slots, slop } => Ok(Self::Sloppy { slots: Unordered::of_slots(slots, stop)?, slop: *slop }),
             Node::Window { width, ordered: true, .. } => Self::fold(Rule::Ordered(*width), &mut children(), stop),
             Node::Window { parts, width, .. } => {
@@ -76,14 +76,15 @@ impl Source {
     }
 
     #[inline(never)]
-    fn row(slots: &[(Query, u32)], stop: &Stop) -> Result<Self> {
+    fn exact_phrase(slots: &[(Query, u32)], stop: &Stop) -> Result<Self> {
         let (mut parts, mut steps, mut previous) = (Vec::new(), Vec::new(), 0);
-        for place in by_offset(slots.iter()).chunk_by(|one, other| one.1 == other.1) {
-            parts.push(Self::together(place, stop)?);
-            steps.push(place[0].1 - previous);
-            previous = place[0].1;
+        for stack in by_offset(slots.iter()).chunk_by(|one, other| one.1 == other.1) {
+            let offset = stack[0].1;
+            parts.push(Self::together(stack, stop)?);
+            steps.push(offset - previous);
+            previous = offset;
         }
-        Ok(Self::Fold(Box::new(Fold { rule: Rule::Row(steps), parts, scratch: Vec::new() })))
+        Ok(Self::Fold(Box::new(Fold { rule: Rule::Phrase(steps), parts, scratch: Vec::new() })))
     }
 
     /// Replaces the contents of `out` with the intervals in `doc`, sorted. All but alternatives are minimal.
@@ -139,7 +140,7 @@ impl Fold {
                 break;
             }
         }
-        if matches!(self.rule, Rule::Row(_)) {
+        if matches!(self.rule, Rule::Phrase(_)) {
             sort(out);
             minimise(out);
         }
@@ -163,7 +164,7 @@ impl Rule {
                 sort(list);
             }
             Self::Together => intersect(list, next),
-            Self::Row(steps) => extend_in_row(list, next, steps[place]),
+            Self::Phrase(steps) => extend_phrase(list, next, steps[place]),
             Self::Ordered(width) => {
                 minimise(next);
                 extend_in_order(list, next, *width);
@@ -194,15 +195,15 @@ impl Unordered {
         for group in overlap::group(&slots.iter().map(|(slot, _)| slot).collect::<Vec<_>>()) {
             let base = this.parts.len();
             let sorted = by_offset(group.parts.iter().map(|&place| &slots[place]));
-            let places = sorted.chunk_by(|one, other| one.1 == other.1);
+            let stacks = sorted.chunk_by(|one, other| one.1 == other.1);
             if group.alike {
                 this.parts.push(Source::new(&sorted[0].0, stop)?);
             } else {
-                for place in places.clone() {
-                    this.parts.push(Source::together(place, stop)?);
+                for stack in stacks.clone() {
+                    this.parts.push(Source::together(stack, stop)?);
                 }
             }
-            this.add_group(base, &mut places.map(|place| place[0].1));
+            this.add_group(base, &mut stacks.map(|stack| stack[0].1));
         }
         Ok(this)
     }
