@@ -33,16 +33,14 @@ impl Query {
     pub fn combine(parts: &[(Query, f32)], combination: Combination) -> Result<Self> {
         let mut parts = copied(parts)?;
         combination.check()?;
-        parts.iter_mut().try_for_each(|(_, weight)| combination.checked_weight(*weight).map(|own| *weight = own))?;
-        if matches!(combination, Combination::Bm25f | Combination::Synonyms) {
-            let fields: HashSet<usize> = parts.iter().map(|(part, _)| part.index().identity()).collect();
-            let are_terms = parts.iter().all(|(part, _)| matches!(part.node(), Node::Term(_)));
-            if combination == Combination::Bm25f && (!are_terms || fields.len() < parts.len()) {
-                return Err(Error::invalid("the parts of BM25F must be terms, each of a different field"));
-            }
-            if combination == Combination::Synonyms && (!are_terms || fields.len() > 1) {
-                return Err(Error::invalid("synonyms must be terms, all of one field"));
-            }
+        for (_, weight) in &mut parts {
+            *weight = combination.checked_weight(*weight)?;
+        }
+        if combination == Combination::Bm25f && !suit_bm25f(&parts) {
+            return Err(Error::invalid("the parts of BM25F must be terms, each of a different field"));
+        }
+        if combination == Combination::Synonyms && !suit_synonyms(&parts) {
+            return Err(Error::invalid("synonyms must be terms, all of one field"));
         }
         Self::operator(Node::Combined(parts, combination))
     }
@@ -142,7 +140,7 @@ impl Query {
             }
         }
         match (node.child(0), node.child(1)) {
-            (Some(lone), None) if matches!(lone.node(), Node::Term(_)) => Ok(lone.clone()),
+            (Some(lone), None) if lone.is_term() => Ok(lone.clone()),
             _ => Ok(self),
         }
     }
@@ -166,6 +164,15 @@ impl Combination {
         }
         checked_boost(weight)
     }
+}
+
+pub(super) fn suit_bm25f(parts: &[(Query, f32)]) -> bool {
+    let mut fields = HashSet::new();
+    parts.iter().all(|(part, _)| part.is_term() && fields.insert(part.index().identity()))
+}
+
+fn suit_synonyms(parts: &[(Query, f32)]) -> bool {
+    parts.iter().all(|(part, _)| part.is_term() && part.index().identity() == parts[0].0.index().identity())
 }
 
 /// It drops the sign of a negative zero.

@@ -10,8 +10,7 @@
 //! The other syntaxes use the same grammar. In `words` the lexer finds no operator. In `lenient`, an operand that fails
 //! is read again as plain text, and stray operators and parentheses are dropped.
 
-use std::collections::HashSet;
-
+use super::construct::suit_bm25f;
 use super::escapes::unescape_text;
 use super::field::Field;
 use super::lexer::{Lexer, Token, syntax};
@@ -284,15 +283,11 @@ impl<'a> Parser<'a> {
             (self.lexer, self.field) = (before.clone(), Some(field));
             parts.extend(self.in_its_fields(false)?.map(|part| (part, weight)));
         }
-        // A window of one word is that word, and if it names a field, each reading gives the same term.
-        let suit_bm25f = || {
-            let mut fields = HashSet::new();
-            parts.iter().all(|(part, _)| matches!(part.node(), Node::Term(_)) && fields.insert(part.index().identity()))
-        };
         match (&parts[..], self.options.combination) {
             ([], _) => return Ok(None),
             ([(only, weight)], Combination::DisMax(_)) => Query::boost(only, *weight),
-            (_, Combination::Bm25f) if !suit_bm25f() => Query::combine(&parts, Combination::DisMax(0.0)),
+            // Even terms may not suit it: each reading of `WITHIN/5(title:a)` gives the same one.
+            (_, Combination::Bm25f) if !suit_bm25f(&parts) => Query::combine(&parts, Combination::DisMax(0.0)),
             (_, combination) => Query::combine(&parts, combination),
         }
         .map(Some)

@@ -46,10 +46,9 @@ impl Row {
             if usage == Usage::InWindow {
                 return group(Occur::Should, all.iter().map(|(term, _)| term.clone())).map(Some);
             }
-            let is_term = matches!(first.0.node(), Node::Term(_));
+            let combination = if first.0.is_term() { Combination::Synonyms } else { Combination::Constant };
             let parts: Vec<_> = all.iter().map(|(term, _)| (term.clone(), 1.0)).collect();
-            return Query::combine(&parts, if is_term { Combination::Synonyms } else { Combination::Constant })
-                .map(Some);
+            return Query::combine(&parts, combination).map(Some);
         }
         let can_be_phrase = usage != Usage::Forgiving
             || first.0.by_segment().iter().all(|term| term.index().detail() == Detail::Positions);

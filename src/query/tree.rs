@@ -232,6 +232,10 @@ impl Query {
         &self.tree.node
     }
 
+    pub(crate) fn is_term(&self) -> bool {
+        matches!(self.node(), Node::Term(_))
+    }
+
     /// The number of documents that it searches: those of all its segments, or of each of its indices.
     pub(crate) fn documents(&self) -> u32 {
         self.segments().map_or(self.tree.documents, Segments::documents)

@@ -55,6 +55,12 @@ impl Scorer {
         !matches!(self.form, Form::Constant)
     }
 
+    /// Whether the weight is so small that margins for rounding, which are shares of it, would underflow.
+    #[inline]
+    pub(crate) fn is_tiny(&self) -> bool {
+        self.weight <= 1e-30
+    }
+
     /// By length code, the most that a count is multiplied by.
     #[inline(always)]
     fn inverse_norms(&self) -> &[f32; 256] {
@@ -81,8 +87,7 @@ impl Scorer {
     /// A count that no posting under `record` scores `threshold` without. Some pair of the record must score it.
     #[inline]
     pub(crate) fn least_count(&self, record: Record, threshold: f32) -> u32 {
-        // The margins would underflow beside a tiny weight.
-        if !self.uses_counts() || self.weight <= 1e-30 {
+        if !self.uses_counts() || self.is_tiny() {
             return 0;
         }
         let (needed, mut beaten) = (self.least_relative_count(threshold) / self.count_factor, 0);

@@ -47,9 +47,8 @@ pub use options::SearchOptions;
 
 use std::ops::Range;
 
-use crate::cancel::Stop;
 use crate::error::Result;
-use crate::query::{Node, Query};
+use crate::query::Query;
 use crate::rank::{Collection, Hit, Scorers, TopHits};
 use crate::simd::Batch;
 use matches::SegmentMatches;
@@ -114,7 +113,7 @@ impl Query {
     }
 
     fn collection<'a>(&'a self, options: &'a SearchOptions) -> Result<Collection<'a>> {
-        Collection::of(self, options.statistics.as_deref(), &Stop::new(options.cancel.clone(), options.deadline))
+        Collection::of(self, options.statistics.as_deref(), &options.stop())
     }
 
     /// Plans the query in each segment and hands `run` its documents: all at once, or as they are requested from the
@@ -134,7 +133,7 @@ impl Query {
                 continue;
             }
             // A term is counted from its metadata alone.
-            let reads_lists = scored || search.filter().is_some() || !matches!(query.node(), Node::Term(_));
+            let reads_lists = scored || search.filter().is_some() || !query.is_term();
             let read_ahead = if reads_lists { ReadAhead::begin(query, scored, &search.stop)? } else { None };
             let mut parts = plan_parts(query, &search, scorers, scored)?;
             let mut run_parts = |range: Range<u32>| {

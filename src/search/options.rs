@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
-use crate::cancel::Cancel;
+use crate::cancel::{Cancel, Stop};
 use crate::index::Filter;
 use crate::postings::END;
 use crate::rank::{Hit, Scoring, Statistics};
@@ -33,6 +33,13 @@ pub struct SearchOptions {
     pub after: Option<Hit>,
     /// Counting stops at this many matches. By default, it does not.
     pub count_limit: u64,
+}
+
+impl SearchOptions {
+    #[inline]
+    pub(super) fn stop(&self) -> Stop {
+        Stop::new(self.cancel.clone(), self.deadline)
+    }
 }
 
 impl Default for SearchOptions {

@@ -298,7 +298,7 @@ fn prefetch_and_rewrite(query: &Query, scored: bool) -> Option<Clause<'_>> {
             visit(child, detail, nodes_left);
         }
     }
-    if !matches!(query.node(), Node::Term(_)) {
+    if !query.is_term() {
         visit(query, if scored { Detail::Counts } else { Detail::Documents }, &mut 24);
     }
     rewrite(query, scored.then_some(1.0))

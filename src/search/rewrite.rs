@@ -133,7 +133,7 @@ pub(super) fn without_positions<'a>(clause: &Clause<'a>) -> Option<Clause<'a>> {
 /// and those need no positions merged. Their scores differ.
 pub(super) fn plain_phrases(query: &Query) -> Option<Query> {
     let Node::Phrase { slots, slop: 0 } = query.node() else { return None };
-    if slots.len() > MOST_SLOTS_COPIED || query.node().children().all(is_term) {
+    if slots.len() > MOST_SLOTS_COPIED || query.node().children().all(Query::is_term) {
         return None;
     }
     let mut phrases = vec![Vec::new()];
@@ -142,7 +142,7 @@ pub(super) fn plain_phrases(query: &Query) -> Option<Query> {
             Node::Boolean { .. } => slot.node().children().take(MOST_PLAIN_PHRASES + 1).collect(),
             _ => vec![slot],
         };
-        if phrases.len() * terms.len() > MOST_PLAIN_PHRASES || !terms.iter().all(|term| is_term(term)) {
+        if phrases.len() * terms.len() > MOST_PLAIN_PHRASES || !terms.iter().all(|term| term.is_term()) {
             return None;
         }
         let longer = |start: &Vec<_>, term: &Query| [start, &[(term.clone(), *offset)][..]].concat();
@@ -150,10 +150,6 @@ pub(super) fn plain_phrases(query: &Query) -> Option<Query> {
     }
     let clauses = phrases.iter().map(|slots| Some((Occur::Should, Query::phrase(slots, 0).ok()?)));
     Query::boolean(&clauses.collect::<Option<Vec<_>>>()?, 1).ok()
-}
-
-fn is_term(part: &Query) -> bool {
-    matches!(part.node(), Node::Term(_))
 }
 
 fn can_match(part: &Query) -> bool {

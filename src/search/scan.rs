@@ -60,7 +60,7 @@ impl Search {
             documents: plain.documents(),
             range,
             filter,
-            stop: Stop::new(options.cancel.clone(), options.deadline),
+            stop: options.stop(),
             postings: RefCell::default(),
             kept_postings: RefCell::default(),
         })

@@ -44,18 +44,13 @@ impl SummedCounts {
     fn score_of(&self, relative_count: f64, margin: f64) -> f32 {
         (f64::from(self.scorer.ceiling()) * (1.0 - 1.0 / (1.0 + relative_count) + margin).clamp(0.0, 1.0)) as f32
     }
-
-    /// The margins would underflow beside a tiny weight.
-    fn can_prune(&self) -> bool {
-        self.scorer.ceiling() > 1e-30
-    }
 }
 
 impl Formula for SummedCounts {
     type Bounds = f64;
 
     fn with_bound(&self, sum: f64, upper_bound: f32) -> f64 {
-        if self.can_prune() { sum + self.relative_count(upper_bound, MARGIN) } else { f64::INFINITY }
+        if self.scorer.is_tiny() { f64::INFINITY } else { sum + self.relative_count(upper_bound, MARGIN) }
     }
 
     fn upper_bound(&self, sum: f64) -> f32 {
@@ -64,7 +59,7 @@ impl Formula for SummedCounts {
 
     fn least_beside(&self, sum: f64, threshold: f32) -> f32 {
         let missing = self.relative_count(threshold, -MARGIN) - sum;
-        if missing > 0.0 && self.can_prune() { self.score_of(missing, -MARGIN) } else { 0.0 }
+        if missing > 0.0 && !self.scorer.is_tiny() { self.score_of(missing, -MARGIN) } else { 0.0 }
     }
 
     fn score(&mut self, search: &Search, _: &mut [BoxedOperator], docs: &Batch, scores: &mut Floats) -> Result<Mask> {

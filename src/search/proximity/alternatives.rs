@@ -11,7 +11,7 @@ use crate::query::{Node, Query};
 use crate::search::operator::BoxedOperator;
 use crate::search::scan::{RanksAndCounts, Search};
 use crate::sequence::Runs;
-use crate::simd::{Batch, MAX_LANES, Mask};
+use crate::simd::{Batch, Mask};
 
 /// A prefix may stand for a million terms. Lists shorter than this are opened each time, and so take little memory.
 const SHORTEST_KEPT_OPEN: u32 = 32;
@@ -121,8 +121,8 @@ impl Alternatives {
             (*place, used) = (used, used + 1 + std::mem::take(count));
         }
         runs.sums.clear();
-        runs.sums.try_reserve(used as usize + 4 * MAX_LANES)?;
-        runs.sums.resize(used as usize + 4 * MAX_LANES, 0);
+        runs.sums.try_reserve(used as usize + Runs::SPARE)?;
+        runs.sums.resize(used as usize + Runs::SPARE, 0);
 
         let (mut positions, mut unsorted) = (&self.positions[..], Mask::default());
         for &Piece { candidate, count } in &self.pieces {
