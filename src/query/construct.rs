@@ -94,8 +94,11 @@ impl Query {
         if !node.children().all(fits) {
             return Err(Error::invalid("the parts of a query must be made from the same set of segments"));
         }
-        node.children()
-            .try_fold(Size::LEAF, |size, child| size.with_child(Size { pattern_terms: 0, ..child.size() }))?;
+        // Refuse a query that is too large before copying it. The terms of patterns count within each segment, below.
+        let mut size = Size::LEAF;
+        for child in node.children() {
+            size = size.with_child(Size { pattern_terms: 0, ..child.size() })?;
+        }
         let parts = (0..segments.all().len()).map(|segment| Self::plain_operator(node.in_segment(segment)));
         Self::over(segments, parts.collect::<Result<_>>()?)
     }
@@ -119,17 +122,18 @@ impl Query {
             size = size.with_child(Size { boost: weight * child.size().boost, ..child.size() })?;
         }
         let query = Self::new(node, size, documents);
-        match *query.node() {
-            Node::Phrase { slop, .. } => query.positional(slop > 0, slop > 0),
-            Node::Window { ordered, .. } => query.positional(false, !ordered),
+        match query.node() {
+            Node::Phrase { .. } | Node::Window { .. } => query.checked_positional(),
             _ => Ok(query),
         }
     }
 
-    /// Checks the parts of a new phrase or window.
-    fn positional(self, only_words: bool, any_order: bool) -> Result<Self> {
+    /// Checks the parts of a new phrase or window. If they are just one term, that is the query.
+    fn checked_positional(self) -> Result<Self> {
         let node = self.node();
-        node.children().try_for_each(|part| check_part(part, only_words))?;
+        let is_sloppy = matches!(node, Node::Phrase { slop: 1.., .. });
+        let any_order = is_sloppy || matches!(node, Node::Window { ordered: false, .. });
+        node.children().try_for_each(|part| check_part(part, is_sloppy))?;
         if any_order && node.child(MAX_OVERLAPPING_PARTS).is_some() {
             let parts: Vec<&Query> = node.children().collect();
             if overlap::group(&parts).iter().any(|group| !group.alike && group.parts.len() > MAX_OVERLAPPING_PARTS) {

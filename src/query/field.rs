@@ -93,6 +93,7 @@ impl<'a> Field<'a> {
         check_term(term)?;
         let (ordinals, mut id, mut earlier_terms) = (Index::ordinal_in_each(self.indices(), term)?, None, 0);
         stop.spend(300 * ordinals.len())?;
+        // The id is its first place in all the dictionaries, laid end to end.
         for (index, ordinal) in self.indices().zip(&ordinals) {
             id = id.or(ordinal.map(|ordinal| earlier_terms + ordinal));
             earlier_terms += index.term_count();
@@ -147,7 +148,9 @@ impl<'a> Field<'a> {
 
 fn term_leaf(index: &Index, term: &[u8], ordinal: Option<u64>, id: Option<u64>) -> Query {
     // The misses overlap with looking up the query's next term.
-    ordinal.inspect(|&ordinal| index.lists().prefetch_offsets(ordinal));
+    if let Some(ordinal) = ordinal {
+        index.lists().prefetch_offsets(ordinal);
+    }
     let term = Term { index: index.clone(), bytes: TermBytes::from_slice(term), ordinal, id };
     Query::new(Node::Term(term), Size::LEAF, index.documents())
 }

@@ -93,7 +93,7 @@ fn is_opening_quote(character: char) -> bool {
     matches!(character, '“' | '„' | '‟' | '«' | '‹' | '「' | '『' | '〝')
 }
 
-/// Makes a test of characters, to be asked in order, pass over those that a backslash escapes.
+/// Like `test`, but false for a character that a backslash escapes. It must be given every character, in order.
 pub(super) fn unescaped(test: impl Fn(char) -> bool) -> impl FnMut(char) -> bool {
     let mut is_escaped = false;
     move |character| {
@@ -158,6 +158,7 @@ impl<'a> Lexer<'a> {
             _ if character.is_whitespace() => Some(at),
             '(' | ')' if is_lenient && at > 0 => Some(at),
             _ if at > 0 && start + at >= self.plain_until && self.opens_phrase(start + at) => Some(at),
+            // Between digits, as in `1,000`, punctuation ends no word.
             _ if !self.reads_punctuation || (at > 0 && is_digit(at - 1) && is_digit(at + 1)) => None,
             _ => BETWEEN_WORDS.contains(character).then(|| at + character.len_utf8()),
         };
@@ -318,7 +319,8 @@ impl<'a> Lexer<'a> {
     fn range(&mut self) -> Result<Token<'a>> {
         let start = self.start;
         let malformed = || syntax(start, "a range is written [a TO b] or {a TO b}; to search for a bracket, escape it");
-        let has_first = self.eat('[') || !self.eat('{');
+        let includes_first = self.rest().starts_with('[');
+        self.cursor += 1;
         let mut words = [None; 3];
         for word in &mut words {
             self.skip_space();
@@ -329,8 +331,11 @@ impl<'a> Lexer<'a> {
             };
         }
         self.skip_space();
-        let has_last = self.eat(']');
-        let ([first, Some("TO"), last], true) = (words, has_last || self.eat('}')) else { return Err(malformed()) };
+        let includes_last = self.eat(']');
+        if !includes_last && !self.eat('}') {
+            return Err(malformed());
+        }
+        let [first, Some("TO"), last] = words else { return Err(malformed()) };
         if !self.at_boundary() {
             return Err(syntax(self.cursor, "expected a space after the range"));
         }
@@ -339,7 +344,7 @@ impl<'a> Lexer<'a> {
             Some(end) if is_included => Bound::Included(end),
             Some(end) => Bound::Excluded(end),
         };
-        Ok(Token::Range(bound(first, has_first), bound(last, has_last)))
+        Ok(Token::Range(bound(first, includes_first), bound(last, includes_last)))
     }
 
     /// The next word inside a range, and whether it was in quotes.

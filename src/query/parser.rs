@@ -158,7 +158,7 @@ impl<'a> Parser<'a> {
         let mut link = Link::Space;
         loop {
             let clause = self.clause(link, in_window)?;
-            // Where text without terms does not count against the limit, it must not pile up.
+            // Only the strict syntax counts clauses without terms against the limit. The others keep one of a run.
             if clause.query.is_some()
                 || self.is_strict()
                 || self.clauses[base..].last().is_none_or(|last| last.query.is_some())
@@ -212,16 +212,16 @@ impl<'a> Parser<'a> {
         if let Token::Field(name) = self.lexer.token {
             self.enter_field(name).or_else(|error| self.forgive(error, forgives, self.lexer.start))?;
         }
-        let (start, is_group, open) =
-            (self.lexer.start, self.lexer.token == Token::Open, (self.depth, self.clauses.len()));
+        let (start, is_group) = (self.lexer.start, self.lexer.token == Token::Open);
         if forgives && matches!(self.lexer.token, Token::End | Token::Close) {
             self.field = outer;
             return Ok(None);
         }
-        let field = self.field;
+        let (field, depth, clauses) = (self.field, self.depth, self.clauses.len());
         let query = self.in_its_fields(in_window).or_else(|error| {
-            (self.field, self.depth) = (field, open.0);
-            self.clauses.truncate(open.1);
+            // Undo what the failed reading left open, so that it can be tried again as plain text.
+            (self.field, self.depth) = (field, depth);
+            self.clauses.truncate(clauses);
             self.forgive(error, forgives && !is_group, start).and_then(|()| self.in_its_fields(false))
         });
         self.field = outer;

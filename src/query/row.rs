@@ -12,11 +12,11 @@ pub(super) enum Usage {
     /// A part of a window, which must have positions.
     InWindow,
     Strict,
-    /// Where the index has no positions, all its terms stand for a phrase.
+    /// Where the index has no positions, a phrase becomes the conjunction of its terms.
     Forgiving,
 }
 
-/// The terms of one word or quoted phrase, each with its position.
+/// Terms, each with its position. Those at the last position may be prefixes.
 #[derive(Default)]
 pub(super) struct Row {
     /// Kept apart from the others so that a plain word allocates no list.
@@ -28,6 +28,7 @@ impl Row {
     #[inline]
     pub fn push(&mut self, term: Query, position: u32) -> Result<()> {
         if let Some(last) = self.last.replace((term, position)) {
+            // A row that is too long is refused before it has all been looked up.
             Size { clauses: self.earlier.len(), ..last.0.size() }.checked()?;
             self.earlier.push(last);
         }
@@ -75,14 +76,9 @@ impl Row {
             Node::Term(term) => analyser.letters_per_word(&term.bytes),
             _ => None,
         };
-        if self
-            .earlier
-            .iter()
-            .chain(&self.last)
-            .filter_map(word_length)
-            .max()
-            .is_none_or(|most| self.earlier.len() < 2 * most)
-        {
+        // Up to twice the usual length of a word, the row is still taken for one.
+        let usual_length = self.earlier.iter().chain(&self.last).filter_map(word_length).max();
+        if usual_length.is_none_or(|length| self.earlier.len() < 2 * length) {
             return self.finish(0, Usage::Forgiving);
         }
         self.earlier.extend(self.last);

@@ -84,10 +84,16 @@ impl Words<'_> {
     pub fn wildcard(self, text: &str) -> Result<Query> {
         let mut form = Vec::new();
         for literal in text.split(unescaped(|character| matches!(character, '*' | '?'))) {
-            for byte in if literal.is_empty() { Vec::new() } else { self.one_term(literal, true)? } {
-                form.extend(b"*?\\".contains(&byte).then_some(b'\\').into_iter().chain([byte]));
+            let normalised = if literal.is_empty() { Vec::new() } else { self.one_term(literal, true)? };
+            for byte in normalised {
+                if b"*?\\".contains(&byte) {
+                    form.push(b'\\');
+                }
+                form.push(byte);
             }
-            form.extend(text.as_bytes().get(self.start_of(literal) - self.start_of(text) + literal.len()));
+            // The `*` or `?` that ended the literal, unless the text did.
+            let end = self.start_of(literal) - self.start_of(text) + literal.len();
+            form.extend(text.as_bytes().get(end));
         }
         self.field.select(Pattern::Wildcard(form), self.stop)
     }
@@ -120,6 +126,7 @@ impl Words<'_> {
                 self.stop.spend(100)
             })?;
         } else if self.options.tokeniser.is_some() {
+            // Tokens at one position are synonyms, and the first stands for them.
             let tokens = self.all_tokens(text, partial)?;
             whole = tokens.first().filter(|first| first.1 == tokens[tokens.len() - 1].1).map(|first| first.0.clone());
         } else {
