@@ -48,6 +48,7 @@ pub(super) fn group(parts: &[&Query]) -> Vec<OverlappingParts> {
     groups
 }
 
+/// A whole term, or the bytes with which all the terms of a pattern start.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Word<'a> {
     index: usize,

@@ -24,7 +24,7 @@ pub(crate) struct Collection<'a> {
     shared: Option<Shared<'a>>,
 }
 
-/// By the number of the field.
+/// The statistics of all the segments together, keyed by the number of the field.
 struct Shared<'a> {
     segments: &'a Segments,
     totals: HashMap<usize, Totals, RandomState>,
@@ -41,7 +41,7 @@ impl<'a> Collection<'a> {
         Ok(Self { given, shared: several.map(|segments| Shared::of(query, segments, given, stop)).transpose()? })
     }
 
-    /// Nothing if it is the index's own.
+    /// The frequency of a term in the collection, or nothing if the index's own is to be used.
     pub(super) fn frequency(&self, segment: usize, index: &Index, term: &[u8]) -> Option<u64> {
         match &self.shared {
             Some(shared) => shared.frequencies.get(&(shared.segments.all()[segment].field_of(index)?, term)).copied(),

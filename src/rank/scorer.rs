@@ -84,7 +84,10 @@ impl Scorer {
         })
     }
 
-    /// A count that no posting under `record` scores `threshold` without. Some pair of the record must score it.
+    /// The count that a posting under `record` needs at least, to score `threshold`. Some pair must score that.
+    ///
+    /// Pairs rise in count and in length. So the first that can score it has the shortest length that can, and that
+    /// length takes the lowest count.
     #[inline]
     pub(crate) fn least_count(&self, record: Record, threshold: f32) -> u32 {
         if !self.uses_counts() || self.is_tiny() {
@@ -101,7 +104,7 @@ impl Scorer {
         0
     }
 
-    /// The count over the norm that `score` takes, less by more than rounding can lift a score.
+    /// The formula reversed: the count over the norm that gives `score`. The margins keep it low, despite rounding.
     #[inline]
     fn least_relative_count(&self, score: f32) -> f32 {
         let (weight, margin) = (self.weight, 1.0 - 1e-5);

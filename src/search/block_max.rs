@@ -96,6 +96,7 @@ pub(super) fn propose(
     let (search, limit) = (scan.search, scan.limit);
     let columns = Columns { docs: &mut out.docs, ranks: ranks.as_deref_mut() };
     propose_run(list, scorer, scan, threshold, columns, &mut out.scores)?;
+    // Siblings test the batch next, as do the other slots of a phrase, which is who wants ranks.
     let is_tested = threshold.siblings.is_some() || ranks.is_some();
     while is_tested && out.docs.len() < limit / 4 && scan.proceed()? {
         let more = &mut *search.kept_postings();
@@ -157,7 +158,7 @@ fn propose_run(
     Ok(())
 }
 
-/// What is thinned in step with the counts, and later with the scores.
+/// The columns that lose the same rows as `beside`, which is first the counts and later the scores.
 struct Columns<'a> {
     docs: &'a mut Batch,
     ranks: Option<&'a mut Batch>,
@@ -195,6 +196,7 @@ pub(super) fn top_best_first(
         let (record, next) = list.bounds.block(list.data(), doc);
         let bound = scorer.bound([record]);
         if bound >= 0.0 {
+            // A block ranks as would a hit that had its first document and scored its bound.
             blocks.push(Hit::key(doc, bound.to_bits()));
         }
         doc = next;

@@ -61,6 +61,7 @@ impl Conjunction {
         docs: &mut Batch,
         mut each: impl FnMut(Mask),
     ) -> Result<()> {
+        // Clauses that read positions wait for a second pass, when the fewest candidates are left.
         for positional in [false, true].into_iter().take(1 + usize::from(self.reads_positions)) {
             let required = self.required[first..].iter_mut().map(|clause| (clause, true));
             for (clause, wanted) in required.chain(self.excluded.iter_mut().map(|clause| (clause, false))) {
@@ -126,6 +127,7 @@ impl Conjunction {
         !self.reads_positions && self.cost() >= u64::from(search.documents) / DOCUMENTS_PER_DENSE_MATCH
     }
 
+    /// Marks each clause's matches as bits, and intersects those a 64-bit word at a time.
     #[inline(never)]
     fn count_by_words(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
         Route::CountedByWords.note(1);
@@ -166,6 +168,7 @@ fn intersect_then_score(
     let tested = others[..others.len() - 1].partition_point(|clause| !clause.reads_positions());
     let (tested, scored) = others.split_at_mut(tested);
     lead.propose(scan, docs)?;
+    // Which of the lead's batch are left, so that it need not look them up again to score them.
     let mut kept = None;
     let mut narrow = |inner: Mask| kept = Some(kept.map_or(inner, |outer: Mask| outer.narrowed(&inner)));
     for clause in tested.iter_mut() {

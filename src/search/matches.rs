@@ -133,6 +133,7 @@ impl Matches {
     fn refill_after_skip(&mut self) {
         self.limit = self.limit_after_skip;
         self.refill();
+        // Each batch raises the limit, so this says that one batch was not enough.
         if self.limit > GROWTH * self.limit_after_skip {
             self.limit_after_skip = BATCH.min(2 * self.limit_after_skip);
         } else if self.buffer.docs.len() > 2 {

@@ -171,12 +171,13 @@ impl Operator for DocBits {
 
     fn mark(&mut self, scan: &mut Scan, origin: u32, words: &mut [u64], _scratch: &mut Batch) -> Result<()> {
         debug_assert!(origin.is_multiple_of(64));
-        // A damaged list can propose candidates outside the range, and a union then marks a window there.
+        // A union's window may end past the range of the search, and after damage it may start before it.
         let Range { start, end } = scan.range.start.max(self.origin)..scan.range.end.min(scan.search.range.end);
         if start < end {
             let (first, last) = (start as usize / 64, (end as usize - 1) / 64);
             let words = &mut words[first - origin as usize / 64..=last - origin as usize / 64];
             let own = &self.words[first - self.origin as usize / 64..];
+            // The bits of the first and last words that lie outside the scan are put back as they were.
             let (before, after) =
                 (words[0] & low_mask(start % 64), words[last - first] & !(u64::MAX >> (end.wrapping_neg() % 64)));
             words.iter_mut().zip(own).for_each(|(word, own)| *word |= own);

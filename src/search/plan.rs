@@ -49,7 +49,7 @@ pub(super) fn plan_parts(
     Ok(smallvec![planner.root(root)?])
 }
 
-/// About how many documents the host's filter allows, if they are so few that it should lead the search.
+/// About how many documents the host's filter allows, if they are fewer than `most`. It should then lead the search.
 fn allowed_if_fewer(search: &Search, most: u64) -> Option<u64> {
     let bytes = search.filter()?.get(search.range.start as usize / 8..search.range.end.div_ceil(8) as usize)?;
     // A query with few postings is over before the filter has been counted.
@@ -57,8 +57,8 @@ fn allowed_if_fewer(search: &Search, most: u64) -> Option<u64> {
         return None;
     }
     let mut allowed = 0;
-    for line in bytes.chunks(256).filter(|line| line.iter().fold(0, |any, byte| any | byte) != 0) {
-        allowed += line.iter().map(|byte| u64::from(byte.count_ones())).sum::<u64>();
+    for chunk in bytes.chunks(256).filter(|chunk| chunk.iter().fold(0, |any, byte| any | byte) != 0) {
+        allowed += chunk.iter().map(|byte| u64::from(byte.count_ones())).sum::<u64>();
         if allowed >= most {
             return None;
         }
@@ -248,7 +248,7 @@ impl Planner<'_> {
         self.scorers.idf(&term.index, self.scorers.frequency(&term.index, &term.bytes, frequency))
     }
 
-    /// The sum over all the terms of a phrase or a window.
+    /// The sum over all the terms of a phrase or a window. A pattern counts 1.
     fn total_idf(&self, query: &Query, sources: &[Source]) -> Result<f32> {
         let mut total = 0.0;
         for (place, part) in query.node().children().enumerate() {

@@ -6,6 +6,8 @@
 //!                                 +of +syn -(lacewing flies)
 //! ```
 //!
+//! The clause marked `#` is required but scores nothing.
+//!
 //! A rare word has the highest bound and is too short for block bounds, so while it is in the query nothing can be
 //! passed over. The first part is quick and raises the threshold, and the second has lower bounds to hold against it.
 

@@ -24,7 +24,7 @@ struct Leaf {
     index: Index,
     ordinals: Range<u64>,
     positional: bool,
-    /// A term's list. The requests that find a pattern's lists take them whole.
+    /// The last list of the run, once it is open. The earlier ones were requested whole in finding it.
     list: Option<List>,
     /// At most so many documents are looked up in it, because a clause that is required beside it has no more.
     candidates: u64,
@@ -47,6 +47,7 @@ impl ReadAhead {
     fn find_lists(query: &Query, scored: bool, stop: &Stop) -> Result<Self> {
         let mut leaves = Vec::new();
         collect_leaves(query, false, &mut leaves)?;
+        // Each step reads what the one before it requested. Taking it for all leaves at once makes their waits overlap.
         for leaf in &leaves {
             stop.spend(REQUEST_NANOS)?;
             leaf.index.lists().request_offset_pointers(&leaf.ordinals, leaf.detail(scored));

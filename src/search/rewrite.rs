@@ -7,6 +7,8 @@
 //! +a -a b           nothing        and so is what cannot match
 //! ```
 //!
+//! Here `#` marks a filter: a required clause that scores nothing.
+//!
 //! The shape decides where sums are rounded. So it depends on what the whole set of segments has, and not on what one
 //! does: a document scores the same to the last bit in whichever segment it lies.
 
@@ -44,6 +46,7 @@ pub(super) fn rewrite(query: &Query, boost: Boost) -> Option<Clause<'_>> {
     match query.node() {
         Node::Boost(inner, factor) => rewrite(inner, boost.map(|boost| boost * factor)),
         Node::Boolean { clauses, minimum } => {
+            // Whether the `Should` clauses only add to the score.
             let is_decided =
                 *minimum == 0 && clauses.iter().any(|(occur, _)| matches!(occur, Occur::Must | Occur::Filter));
             let mut rewritten = Vec::with_capacity(clauses.len());
@@ -187,9 +190,11 @@ fn boolean<'a>(mut clauses: Vec<(Role, Clause<'a>)>, minimum: usize) -> Option<C
     if clauses.len() == 1 { clauses.pop().map(|(_, only)| only) } else { Some(Clause::Boolean { clauses, minimum }) }
 }
 
+/// Puts in place of a group its clauses: of a conjunction that is required, or of an OR that is optional or excluded.
 fn flatten(clauses: &mut Vec<(Role, Clause)>) {
     let dissolves = |(role, clause): &mut (Role, Clause)| match clause {
-        Clause::Boolean { minimum, .. } => *minimum == usize::from(*role != Role::Required),
+        Clause::Boolean { minimum: 0, .. } => *role == Role::Required,
+        Clause::Boolean { minimum: 1, .. } => *role != Role::Required,
         _ => false,
     };
     for (outer, group) in clauses.extract_if(.., dissolves).collect::<Vec<_>>() {
@@ -201,7 +206,7 @@ fn flatten(clauses: &mut Vec<(Role, Clause)>) {
     }
 }
 
-/// Fails if a term is both required and excluded.
+/// Makes one leaf of those that have the same key, and adds up their boosts. Fails if one is required and excluded.
 fn merge_repeats(clauses: &mut Vec<(Role, Clause)>) -> Option<()> {
     clauses.sort_by_key(|(role, clause)| (clause.key(), *role));
     let mut is_possible = true;
@@ -218,7 +223,7 @@ fn merge_repeats(clauses: &mut Vec<(Role, Clause)>) -> Option<()> {
     is_possible.then_some(())
 }
 
-/// Fails if every document is excluded.
+/// Drops `*:*` where it changes nothing, or the unscored alternatives beside it. Fails if it is excluded.
 fn drop_match_all(clauses: &mut Vec<(Role, Clause)>, minimum: usize) -> Option<()> {
     let is_all =
         |(_, clause): &(Role, Clause)| matches!(clause, Clause::Leaf(query, _) if matches!(query.node(), Node::All(_)));

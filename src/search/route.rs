@@ -15,7 +15,7 @@ pub(super) enum Route {
     SortedSums,
     TinyListMerged,
     CountedByBits,
-    /// The steps of the rest are documents.
+    // Those above note 1 each time they are taken. Those below note how many documents took them.
     PostingsScored,
     LengthsFetched,
     CandidatesAsked,

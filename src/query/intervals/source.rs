@@ -110,7 +110,7 @@ impl Source {
         Ok(())
     }
 
-    /// Whether there is an interval in `doc`. A term or a prefix needs no positions for this.
+    /// Whether there is an interval in `doc`. A term or a pattern needs no positions for this.
     pub fn matches(&mut self, doc: u32, stop: &Stop, scratch: &mut Vec<Interval>) -> Result<bool> {
         let (unordered, spread) = match self {
             Self::Term(leaf) => return leaf.find(doc, stop, None),

@@ -97,6 +97,7 @@ pub(super) struct Sweep {
     parts: Vec<Part>,
     /// The parts that overlap stand together.
     groups: Vec<Range<usize>>,
+    /// The cursors to go back to, after a sloppy phrase has tried each drift from one start.
     saved: Vec<Part>,
     /// Roughly what it costs to find one earliest end.
     nanos_per_step: usize,

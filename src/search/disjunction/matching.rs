@@ -17,6 +17,7 @@ impl Disjunction {
     pub(super) fn test_any(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
         let undecided = scratch(&mut self.undecided);
         undecided.copy_from(docs);
+        // `places` says which of `docs` are in `undecided`, and `matching` which of those have matched so far.
         let (mut places, mut matching) = (Mask::first(docs.len()), Mask::default());
         for positional in [false, true] {
             for clause in self.clauses.iter_mut().rev().filter(|clause| clause.reads_positions() == positional) {
@@ -43,6 +44,7 @@ impl Disjunction {
         for stage in [(true, false), (false, false), (false, true)] {
             let is_due = |clause: &&mut BoxedOperator| (clause.list().is_some(), clause.reads_positions()) == stage;
             for clause in self.clauses.iter_mut().filter(is_due) {
+                // The candidates that still lack votes, and can get enough from the clauses that are left.
                 let places = votes.at_least(isa, minimum.saturating_sub(left)).without(votes.at_least(isa, minimum));
                 let voted = if places.is_empty() {
                     return Ok(votes.at_least(isa, minimum));

@@ -60,7 +60,7 @@ impl Disjunction {
             clauses.sort_by_cached_key(key)
         }
         Self {
-            // A match has one of any so many clauses.
+            // A match lacks at most `len - minimum` clauses, so it has one of the first `len - minimum + 1`.
             cost: total_cost(&clauses[..=clauses.len() - minimum]),
             upper_bound: total_bound(&clauses),
             reads_positions: clauses.iter().any(|clause| clause.reads_positions()),
@@ -95,7 +95,7 @@ impl Disjunction {
     }
 
     /// Whether reading every posting among `docs` is cheaper than asking every clause about every one of them. A
-    /// posting costs as much as asking about `ratio` candidates.
+    /// posting costs as much as asking about `ratio` candidates, and `docs` may span at most `widest` documents.
     fn is_cheaper_to_read(&self, search: &Search, docs: &[u32], ratio: u64, widest: usize) -> bool {
         let span = docs.last().zip(docs.first()).map_or(0, |(last, first)| last.wrapping_sub(*first) as usize + 1);
         self.minimum == 1
@@ -112,6 +112,7 @@ impl Disjunction {
             .clauses
             .iter_mut()
             .map(|clause| (clause.next_candidate(search, scan.range.start), clause.list().is_none()));
+        // Only the candidate of a list is known to match its clause.
         let (doc, is_unsure) = candidates.min().unwrap_or_default();
         docs.count_from(doc, usize::from(doc < scan.range.end));
         scan.skip_to(doc.saturating_add(1));

@@ -70,6 +70,7 @@ impl<'a> Spans<'a> {
 struct Pair<'a> {
     lead: &'a [u32],
     other: &'a [u32],
+    /// What is left of `lead`, and of `other`.
     a: Span,
     b: Span,
     /// What the other word's sum exceeds the lead's by at the least distance allowed.

@@ -40,7 +40,7 @@ pub(super) struct Proximity {
     shape: Shape,
     query: Query,
     scorer: Scorer,
-    /// Gives for a slot's count what no frequency under it scores more than.
+    /// Turns the count of any one slot in a document into an upper bound on the score there.
     count_bound: Scorer,
     upper_bound: f32,
     /// Whether every list has few enough positions to number in 32 bits.
@@ -72,7 +72,7 @@ impl Proximity {
             // Unlike `push`, this builds the slot in place, and a slot is large.
             slots.extend(std::iter::once_with(|| Slot::new(source, number, last_offset - shape.offsets[number], step)));
         }
-        // A little is added to it, since a frequency is rounded in another order than this product.
+        // The factor gets a margin, since a frequency is rounded in another order than this product.
         let factor = shape.most_per_occurrence();
         let mut proximity = Self {
             slots,

@@ -100,6 +100,7 @@ impl Shape {
             Rule::Exact | Rule::Ordered { .. } => 1.0,
             // A minimal match starts at one of the last few occurrences of some slot.
             Rule::Near { .. } if self.can_share_an_occurrence => slots * slots + 1.0,
+            // Only a sloppy phrase has no tight spread.
             Rule::Near { .. } if self.tight_spread == 0 => slots / 2.0,
             Rule::Near { .. } => slots,
         }

@@ -72,6 +72,7 @@ pub(super) struct Slot {
     pub(super) number: usize,
     /// Whether no document has one position twice.
     pub(super) is_strictly_rising: bool,
+    /// As [`Spans::shift`].
     shift: u32,
     pub(super) stage: Stage,
     pub(super) places: Batch,
@@ -80,7 +81,8 @@ pub(super) struct Slot {
 }
 
 impl Slot {
-    /// `lag` is how far its offset is below the greatest, and `step` is that of a term's positions.
+    /// `lag` is how far its offset is below the greatest. For a term, `step` is what every gap between its positions is
+    /// known to reach.
     #[inline(always)]
     pub(super) fn new(source: Source, number: usize, lag: u32, step: Option<u32>) -> Self {
         Self {
