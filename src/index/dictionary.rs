@@ -33,7 +33,7 @@ pub(super) struct Entry<'a> {
 }
 
 /// Where a term is or would be.
-pub(super) struct Place {
+pub(super) struct Lookup {
     /// The number of terms that are smaller.
     pub ordinal: u64,
     pub found: bool,
@@ -80,7 +80,7 @@ impl Dictionary {
         self.text.get(offset..).unwrap_or_default()
     }
 
-    pub fn find(&self, term: &[u8]) -> Result<Place> {
+    pub fn find(&self, term: &[u8]) -> Result<Lookup> {
         self.find_in(self.block_of(term)?, term)
     }
 
@@ -94,8 +94,8 @@ impl Dictionary {
     }
 
     #[inline(always)]
-    pub fn find_in(&self, block: Option<usize>, term: &[u8]) -> Result<Place> {
-        let Some(block) = block else { return Ok(Place { ordinal: 0, found: false }) };
+    pub fn find_in(&self, block: Option<usize>, term: &[u8]) -> Result<Lookup> {
+        let Some(block) = block else { return Ok(Lookup { ordinal: 0, found: false }) };
         let (key, prefix) = (&self.keys()[block], prefix_of(term));
         let mut entry = self.entry(offset_of(key))?;
         // How many bytes `term` shares with the last term that was found smaller.
@@ -106,22 +106,22 @@ impl Dictionary {
         loop {
             // An entry is smaller too if it shares more than `matched` bytes, or as many and its next byte is lower.
             // One comparison tells both, because each branch here is as likely as not to be mispredicted.
-            let wanted = rank(matched, term.get(matched));
-            while rank(entry.shared, entry.suffix.first()) < wanted {
+            let wanted = sort_key(matched, term.get(matched));
+            while sort_key(entry.shared, entry.suffix.first()) < wanted {
                 ordinal += 1;
                 if ordinal == end {
-                    return Ok(Place { ordinal, found: false });
+                    return Ok(Lookup { ordinal, found: false });
                 }
                 entry = self.entry(entry.end)?;
             }
             if entry.shared < matched {
-                return Ok(Place { ordinal, found: false });
+                return Ok(Lookup { ordinal, found: false });
             }
             let rest = &term[matched..];
             let common = common_prefix(entry.suffix, rest);
             let order = entry.suffix.get(common).cmp(&rest.get(common));
             if order.is_ge() {
-                return Ok(Place { ordinal, found: order.is_eq() });
+                return Ok(Lookup { ordinal, found: order.is_eq() });
             }
             // From here on the entry compares as smaller.
             (matched, entry.shared) = (matched + common, usize::from(u16::MAX));
@@ -196,7 +196,7 @@ fn read_entry(text: &[u8], offset: usize) -> Option<Entry<'_>> {
 
 /// Orders the terms that follow one term, given how many bytes each shares with it and the byte after those.
 #[inline(always)]
-fn rank(shared: usize, next: Option<&u8>) -> isize {
+fn sort_key(shared: usize, next: Option<&u8>) -> isize {
     isize::from(*next.unwrap_or(&0)) - ((shared as isize) << 8)
 }
 

@@ -21,14 +21,14 @@ pub(crate) fn sums_layout(documents: u32, total: u64) -> EliasFano {
 }
 
 /// One size a document, stored as prefix sums.
-pub(super) struct Sums {
+pub(super) struct Sizes {
     pub kind: SectionKind,
     pub data: Bytes,
     pub layout: EliasFano,
     pub total: u64,
 }
 
-impl Sums {
+impl Sizes {
     fn open(kind: SectionKind, data: Bytes, documents: u32, total: u64) -> Result<Self> {
         let layout = sums_layout(documents, total);
         if data.len() as u64 != if total == 0 { 0 } else { layout.end().div_ceil(8) } {
@@ -52,7 +52,7 @@ impl Sums {
 
 /// Some bytes for each document.
 pub(super) struct Strings {
-    pub offsets: Sums,
+    pub offsets: Sizes,
     bytes: Bytes,
 }
 
@@ -68,7 +68,7 @@ impl Strings {
 
 pub(super) struct DocumentTable {
     pub codes: Bytes,
-    pub residuals: Sums,
+    pub residuals: Sizes,
     pub names: Strings,
     pub value_starts: Strings,
 }
@@ -80,12 +80,12 @@ impl DocumentTable {
         if codes.len() != documents as usize {
             return Err(SectionKind::LENGTH_CODES.damaged(format_args!("its size is not {documents}")));
         }
-        let sums = |kind, total| Sums::open(kind, section(kind), documents, total);
+        let sizes = |kind, total| Sizes::open(kind, section(kind), documents, total);
         let strings =
-            |offsets, bytes: Bytes| sums(offsets, bytes.len() as u64).map(|offsets| Strings { offsets, bytes });
+            |offsets, bytes: Bytes| sizes(offsets, bytes.len() as u64).map(|offsets| Strings { offsets, bytes });
         Ok(Self {
             codes,
-            residuals: sums(SectionKind::LENGTH_RESIDUALS, header.lengths.residual)?,
+            residuals: sizes(SectionKind::LENGTH_RESIDUALS, header.lengths.residual)?,
             names: strings(SectionKind::NAME_OFFSETS, section(SectionKind::NAME_TEXT))?,
             value_starts: strings(SectionKind::VALUE_OFFSETS, section(SectionKind::VALUE_STARTS))?,
         })

@@ -1,7 +1,7 @@
 //! Checking every byte of an index, and that its parts agree.
 
 use super::Index;
-use super::documents::Sums;
+use super::documents::Sizes;
 use super::header::{self, LengthTotals, SectionKind, stored_checksum};
 use crate::error::{Error, Result};
 use crate::postings::{ListTotals, coded_length, verify_lists};
@@ -56,9 +56,9 @@ impl Index {
 
     fn verify_documents(&self) -> Result<()> {
         let table = &self.0.documents;
-        self.verify_sums(&table.residuals)?;
-        self.verify_sums(&table.names.offsets)?;
-        self.verify_sums(&table.value_starts.offsets)?;
+        self.verify_sizes(&table.residuals)?;
+        self.verify_sizes(&table.names.offsets)?;
+        self.verify_sizes(&table.value_starts.offsets)?;
         let mut totals = LengthTotals::default();
         for (doc, &code) in (0..self.documents()).zip(self.length_codes()) {
             let length = self.length(doc)?;
@@ -71,20 +71,20 @@ impl Index {
         Ok(())
     }
 
-    fn verify_sums(&self, sums: &Sums) -> Result<()> {
-        if sums.total == 0 {
+    fn verify_sizes(&self, sizes: &Sizes) -> Result<()> {
+        if sizes.total == 0 {
             return Ok(());
         }
-        let mut audit = Audit::new(sums.layout, &sums.data);
+        let mut audit = Audit::new(sizes.layout, &sizes.data);
         let ends = audit.next_value().and_then(|first| {
             let last = (0..self.documents()).try_fold(first, |_, _| audit.next_value())?;
-            expect_zeros(&sums.data, audit.finish()?, sums.data.len() as u64 * 8)?;
+            expect_zeros(&sizes.data, audit.finish()?, sizes.data.len() as u64 * 8)?;
             Ok((first, last))
         });
         match ends {
-            Ok(ends) if ends == (0, sums.total) => Ok(()),
-            Ok(_) => Err(sums.kind.damaged("it does not run from zero to its total")),
-            Err(error) => Err(error.context(format_args!("section \"{}\"", sums.kind.name()))),
+            Ok(ends) if ends == (0, sizes.total) => Ok(()),
+            Ok(_) => Err(sizes.kind.damaged("it does not run from zero to its total")),
+            Err(error) => Err(error.context(format_args!("section \"{}\"", sizes.kind.name()))),
         }
     }
 

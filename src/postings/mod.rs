@@ -13,8 +13,8 @@ mod list;
 mod lists;
 mod pager;
 mod positions;
-mod prefetch;
 mod reading;
+mod request;
 mod standalone;
 #[cfg(test)]
 mod tests;

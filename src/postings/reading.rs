@@ -90,13 +90,13 @@ impl Postings {
         list.counts().ok()?.read(list.isa(), list.data(), ranks.start, ends.room_for(tried + 1), tried + 1).ok()?;
         let documents = ends[1..].partition_point(|end| end.wrapping_sub(ends[0]) as usize <= room);
         let (ends, total) = (&ends[..=documents], ends[documents].wrapping_sub(ends[0]) as usize);
-        let mut longest = 0;
+        let mut ored_counts = 0;
         for ((count, start), end) in counts.iter_mut().zip(ends).zip(&ends[1..]) {
             *count = end.wrapping_sub(*start);
-            longest |= *count;
+            ored_counts |= *count;
         }
         // Damaged counts can wrap round, and so seem to fit.
-        if !(1..=room).contains(&total) || longest as usize >= 2 * MOST_IN_GROUPS {
+        if !(1..=room).contains(&total) || ored_counts as usize >= 2 * MOST_IN_GROUPS {
             return None;
         }
         let before = list.positions_before(ranks.start, ends[0]).ok()?;

@@ -29,12 +29,12 @@ pub(crate) struct ListsWriter {
     offsets: Spool,
     bitmap: BitmapEncoder,
     bounds_encoder: BoundsEncoder,
-    list: Progress,
+    list: CurrentList,
 }
 
 /// The form of the list in hand, and its running sums as they are stored.
 #[derive(Default)]
-struct Progress {
+struct CurrentList {
     dense: bool,
     bounded: bool,
     counted: bool,
@@ -58,7 +58,7 @@ impl ListsWriter {
             offsets: spool(),
             bitmap: BitmapEncoder::new(spill.clone()),
             bounds_encoder: BoundsEncoder::new(),
-            list: Progress::default(),
+            list: CurrentList::default(),
         }
     }
 
@@ -72,7 +72,7 @@ impl ListsWriter {
         for stream in [&mut self.pointers, &mut self.counts, &mut self.positions] {
             stream.starts.write_bits(stream.bits.bit_len(), 64);
         }
-        self.list = Progress { bounded: encoding.has_bounds(frequency), ..Progress::default() };
+        self.list = CurrentList { bounded: encoding.has_bounds(frequency), ..CurrentList::default() };
 
         let metadata = &mut self.pointers.bits;
         metadata.write_gamma(occurrency);

@@ -216,7 +216,7 @@ impl BitmapEncoder {
     /// Appends a value. The caller keeps values rising and within the universe.
     #[inline]
     pub(crate) fn push(&mut self, value: u32) {
-        self.sample(value / BLOCK_BITS + 1);
+        self.write_samples(value / BLOCK_BITS + 1);
         self.bits.write_unary(u64::from(value).saturating_sub(self.bits.bit_len()));
         self.pushed += 1;
     }
@@ -224,7 +224,7 @@ impl BitmapEncoder {
     /// Appends the whole bitmap to `out`.
     pub(crate) fn finish(&mut self, universe: u32, out: &mut Spool) -> Result<()> {
         self.samples.check().and(self.bits.check())?;
-        self.sample(universe.div_ceil(BLOCK_BITS));
+        self.write_samples(universe.div_ceil(BLOCK_BITS));
         self.bits.write_zeros(u64::from(universe).next_multiple_of(64) - self.bits.bit_len());
         self.pushed = 0;
         out.pad_to_byte();
@@ -232,8 +232,9 @@ impl BitmapEncoder {
         out.append(&mut self.bits)
     }
 
+    /// Writes those that are still missing for the first `blocks` blocks.
     #[inline]
-    fn sample(&mut self, blocks: u32) {
+    fn write_samples(&mut self, blocks: u32) {
         for _ in self.samples.bit_len() / 32..blocks.into() {
             self.samples.write_bits(self.pushed.into(), 32);
         }

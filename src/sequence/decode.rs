@@ -12,8 +12,9 @@ const LONG_RUN: usize = 64;
 /// How many windows of upper bits a cursor decodes while it moves in small steps: about 100 values.
 pub(super) const WINDOWS_AHEAD: usize = 4;
 
-/// The greatest `least` of [`Decoder::decode_windows`]: one more window then adds no more than it does to the others.
-pub(super) const MOST_AT_LEAST: usize = (WINDOWS_AHEAD - 1) * WINDOW as usize;
+/// The most values that a caller may demand of [`Decoder::decode_windows`]. The last window can bring a whole window of
+/// values more, and all must fit [`WINDOWS_ROOM`].
+pub(super) const MOST_DEMANDED: usize = (WINDOWS_AHEAD - 1) * WINDOW as usize;
 
 /// Room for those windows if every bit is a one, with a vector before them and one after.
 pub(super) const WINDOWS_ROOM: usize = WINDOWS_AHEAD * WINDOW as usize + 2 * MAX_LANES;
@@ -205,7 +206,7 @@ impl<'a, S: Simd> Decoder<'a, S> {
                 asked,
                 #[inline(always)]
                 |positions, rank| {
-                    let values = positions.shift_left(self.low_widths) + common + self.rest(low, rank);
+                    let values = positions.shift_left(self.low_widths) + common + self.lows_and_terms(low, rank);
                     simd.store(out, at + done + rank, values);
                 },
             );
@@ -233,7 +234,7 @@ impl<'a, S: Simd> Decoder<'a, S> {
     /// The lower bits of a vector of values, the first of which comes `rank` after the one whose lower bits are at
     /// `low`; and what the ones before each add to it.
     #[inline(always)]
-    fn rest(&self, low: u64, rank: usize) -> S::Vector {
+    fn lows_and_terms(&self, low: u64, rank: usize) -> S::Vector {
         let lows = self.simd.unpack(&self.unpacker, self.data, low + rank as u64 * u64::from(self.sequence.low_width));
         lows + (self.lane_terms + self.simd.splat(self.per_one.wrapping_mul(rank as u32)))
     }

@@ -6,9 +6,11 @@ use super::sums::{gap_per_select, out_of_range, read_run};
 use crate::error::Result;
 use crate::simd::{Batch, Isa, MAX_LANES, Simd, Vector, dispatch};
 
-/// The most sums that a look-up decodes at once, and the fewest indices for which it does.
+/// The most sums that a look-up decodes at once.
 const STRETCH: usize = 512;
-const FEW: usize = 8;
+
+/// A stretch is decoded if this many indices lie close together. Otherwise each of them is found by itself.
+const CLUSTER: usize = 8;
 
 impl Sums {
     /// For each of some rising indices, replaces it with the sum before that number, and puts the number in `numbers`.
@@ -33,8 +35,8 @@ fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u3
     let indices = indices.room_for(len);
     while at < len {
         let first = indices[at];
-        let few = (at + FEW).min(len);
-        if first == 0 || (few - at == FEW && indices[few - 1].wrapping_sub(first) < FEW as u32 * widest_gap) {
+        let next = (at + CLUSTER).min(len);
+        if first == 0 || (next - at == CLUSTER && indices[next - 1].wrapping_sub(first) < CLUSTER as u32 * widest_gap) {
             let is_near = |index: u32| index.wrapping_sub(first) < STRETCH as u32 - 1;
             let mut end = at;
             while end + S::LANES < len && is_near(indices[end + S::LANES]) {
@@ -51,7 +53,7 @@ fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u3
             at = end;
             continue;
         }
-        for (index, number) in indices[at..few].iter_mut().zip(&mut numbers[at..few]) {
+        for (index, number) in indices[at..next].iter_mut().zip(&mut numbers[at..next]) {
             if !(1..sequence.len()).contains(&u64::from(*index)) {
                 return Err(out_of_range());
             }
@@ -60,7 +62,7 @@ fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u3
             let through = decoder.sum_at(sequence.place_after(simd, data, earlier)) as u32;
             (*index, *number) = (before, through.wrapping_sub(before));
         }
-        at = few;
+        at = next;
     }
     Ok(())
 }

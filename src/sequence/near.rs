@@ -7,8 +7,8 @@ use crate::bits::{self, WINDOW};
 use crate::error::Result;
 use crate::simd::{BATCH, Isa, Simd, dispatch};
 
-/// How many sums are decoded at each stop: what a window of upper bits usually holds.
-const STOP: u64 = 32;
+/// How many sums are decoded at a time near a target: what a window of upper bits usually holds.
+const SUMS_AT_ONCE: u64 = 32;
 
 impl Sums {
     /// Appends to `out` sum `start`, and then in order some of the `length` sums after it: at least all that exceed it
@@ -60,10 +60,10 @@ impl<S: Simd> Decoder<'_, S> {
         let mut reached = -1;
         for target in targets {
             if reached < target {
-                place = self.approach(place, end, base.saturating_add_signed(target));
+                place = self.gallop(place, end, base.saturating_add_signed(target));
             }
             while reached <= target + i64::from(slack) && place.index < end {
-                let count = (end - place.index).min(STOP) as usize;
+                let count = (end - place.index).min(SUMS_AT_ONCE) as usize;
                 let sums = out.extend_by(count)?;
                 place = self.decode(place, sums, 0, count)?;
                 reached = sums[count - 1].wrapping_sub(base as u32).into();
@@ -74,7 +74,7 @@ impl<S: Simd> Decoder<'_, S> {
 
     /// Moves towards index `end`, past sums that are below `target` whatever their lower bits.
     #[inline(always)]
-    fn approach(&self, mut place: Place, end: u64, target: u64) -> Place {
+    fn gallop(&self, mut place: Place, end: u64, target: u64) -> Place {
         let Self { data, sequence, step, .. } = *self;
         let passes = |place: Place| {
             let ceiling =

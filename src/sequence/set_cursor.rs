@@ -25,7 +25,7 @@ const NONE: u32 = u32::MAX;
 const NEAR_BUCKETS: u64 = 48;
 
 /// How many buffered values a skip looks at before it takes a branch. Few skips between two lists pass more.
-const GROUP: usize = 8;
+const SKIP_GROUP: usize = 8;
 
 /// How many values of a bitmap are decoded at once, for a host that steps and does not skip.
 const BITMAP_RUN: usize = 128;
@@ -51,7 +51,7 @@ pub(crate) struct SetCursor {
     /// Where decoding goes on after the buffer.
     place: Place,
     ended: bool,
-    /// A group of [`NONE`] follows the values, and stops every search.
+    /// [`SKIP_GROUP`] copies of [`NONE`] follow the values, and stop every search.
     buffer: [u32; WINDOWS_ROOM],
 }
 
@@ -95,7 +95,7 @@ impl SetCursor {
     /// Goes past the last value.
     pub(crate) fn end(&mut self) {
         (self.current, self.at, self.len, self.ended) = (NONE, 0, 0, true);
-        self.buffer[..GROUP].fill(NONE);
+        self.buffer[..SKIP_GROUP].fill(NONE);
     }
 
     /// The current value, or `u32::MAX` if there is none.
@@ -155,14 +155,14 @@ impl SetCursor {
     #[inline(always)]
     fn skip_in_buffer(&mut self, target: u32) -> Option<u32> {
         let mut at = self.at;
-        let mut group: &[u32; GROUP] = self.buffer.get(at..)?.first_chunk()?;
-        while group[GROUP - 1] < target {
-            at += GROUP;
+        let mut group: &[u32; SKIP_GROUP] = self.buffer.get(at..)?.first_chunk()?;
+        while group[SKIP_GROUP - 1] < target {
+            at += SKIP_GROUP;
             group = self.buffer.get(at..)?.first_chunk().filter(|_| self.last >= target)?;
         }
         // The host's next skip waits for this value, and conditional moves find it sooner than a vector comparison.
-        let mut value = group[GROUP - 1];
-        for &earlier in group[..GROUP - 1].iter().rev() {
+        let mut value = group[SKIP_GROUP - 1];
+        for &earlier in group[..SKIP_GROUP - 1].iter().rev() {
             (value, at) = (select_unpredictable(earlier < target, value, earlier), at + usize::from(earlier < target));
         }
         (value != NONE).then(|| {
@@ -278,7 +278,7 @@ impl SetCursor {
     #[inline(always)]
     fn start_buffer(&mut self, first_rank: u64, len: usize) {
         (self.first_rank, self.len) = (first_rank as u32, len);
-        self.buffer[len..][..GROUP].fill(NONE);
+        self.buffer[len..][..SKIP_GROUP].fill(NONE);
         self.last = self.buffer[len.saturating_sub(1)];
         self.move_in_buffer(0);
     }

@@ -1,6 +1,6 @@
 //! The few prefix sums that a cursor has decoded around its place.
 
-use super::decode::{Decoder, MOST_AT_LEAST, WINDOWS_AHEAD, WINDOWS_ROOM};
+use super::decode::{Decoder, MOST_DEMANDED, WINDOWS_AHEAD, WINDOWS_ROOM};
 use super::sums::out_of_range;
 use super::{Place, Sums};
 use crate::bits::byte_of;
@@ -61,7 +61,7 @@ impl SumsBuffer {
         if first.saturating_add(more.into()) > sums.len() {
             return Err(out_of_range());
         }
-        let least = (more as usize + 1).min(MOST_AT_LEAST - NEAR - GROUP);
+        let least = (more as usize + 1).min(MOST_DEMANDED - NEAR - GROUP);
         match sums {
             Sums::Stored { sequence, step } => dispatch!(sequence.kernels(isa), |simd| {
                 self.decode(&Decoder::new(simd, data, sequence, *step), first, least)

@@ -13,18 +13,21 @@ use crate::error::Result;
 /// A disk reads about this many bytes in the time that it takes to begin.
 const BYTES_PER_WAIT: u64 = 64 << 10;
 
+/// So many scattered reads that a request is always quicker.
+const ALWAYS: u64 = u64::MAX;
+
 impl Lists {
-    /// Requests some bytes, unless `readers` scattered reads of them would be quicker.
-    pub(crate) fn request(&self, bytes: Range<usize>, readers: u64) {
-        if let Some(pager) = self.pager().filter(|_| bytes.len() as u64 <= readers.saturating_mul(BYTES_PER_WAIT)) {
+    /// Requests some bytes, unless it would be quicker to wait for so many scattered `reads` of them.
+    pub(crate) fn request(&self, bytes: Range<usize>, reads: u64) {
+        if let Some(pager) = self.pager().filter(|_| bytes.len() as u64 <= reads.saturating_mul(BYTES_PER_WAIT)) {
             pager.request(bytes);
         }
     }
 
-    fn request_bits(&self, bits: Range<u64>, readers: u64) {
+    fn request_bits(&self, bits: Range<u64>, reads: u64) {
         if !bits.is_empty() {
             // Loads reach a vector past what they need.
-            self.request(byte_of(bits.start)..byte_of(bits.end).saturating_add(64), readers);
+            self.request(byte_of(bits.start)..byte_of(bits.end).saturating_add(64), reads);
         }
     }
 
@@ -35,14 +38,14 @@ impl Lists {
     /// The first step towards the lists of `ordinals`.
     pub(crate) fn request_offset_pointers(&self, ordinals: &Range<u64>, detail: Detail) {
         for offsets in self.streams(detail).filter_map(|stream| self.offsets[stream as usize]) {
-            self.request_bits(offsets.forward_pointer_bits(ordinals), u64::MAX);
+            self.request_bits(offsets.forward_pointer_bits(ordinals), ALWAYS);
         }
     }
 
     /// The second.
     pub(crate) fn request_offsets(&self, ordinals: &Range<u64>, detail: Detail) {
         for offsets in self.streams(detail).filter_map(|stream| self.offsets[stream as usize]) {
-            offsets.value_bits(&self.data, ordinals).into_iter().for_each(|bits| self.request_bits(bits, u64::MAX));
+            offsets.value_bits(&self.data, ordinals).into_iter().for_each(|bits| self.request_bits(bits, ALWAYS));
         }
     }
 
@@ -50,7 +53,7 @@ impl Lists {
     pub(crate) fn request_starts(&self, ordinals: &Range<u64>, detail: Detail) -> Result<()> {
         for stream in self.streams(detail).filter(|_| !ordinals.is_empty()) {
             let bits = self.locate(stream, ordinals.start)?.start..self.locate(stream, ordinals.end - 1)?.start + 1;
-            self.request_bits(bits, u64::MAX);
+            self.request_bits(bits, ALWAYS);
         }
         Ok(())
     }
@@ -95,7 +98,7 @@ impl Postings {
     /// found to be in memory.
     pub fn prefetch(&self, range: Range<u32>, detail: Detail) -> Result<()> {
         let asked =
-            self.list.as_ref().and_then(|list| list.lists.pager()?.round(|| list.request(&range, detail, u64::MAX)));
+            self.list.as_ref().and_then(|list| list.lists.pager()?.round(|| list.request(&range, detail, ALWAYS)));
         asked.unwrap_or(Ok(()))
     }
 }
