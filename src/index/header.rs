@@ -16,7 +16,7 @@ const TABLE_ENTRY_BYTES: usize = 12;
 /// Keeps the cost of opening constant, whatever the file claims.
 const MAX_HEADER_BYTES: usize = 1 << 16;
 
-const DETAILS: [Detail; 3] = [Detail::Documents, Detail::Counts, Detail::Positions];
+/// In the order of their codes.
 const PLAIN_ANALYSERS: [Analyser; 3] = [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed];
 /// The first code of the `unicode` analyser. Keeping accents adds 1, and a language twice its number.
 const UNICODE: u8 = 128;
@@ -66,7 +66,7 @@ impl SectionKind {
     /// An error that blames this section.
     #[cold]
     pub fn damaged(self, what: impl std::fmt::Display) -> Error {
-        Error::damaged(format_args!("section \"{}\": {what}", self.name()))
+        damaged_part(self.name(), what)
     }
 }
 
@@ -106,7 +106,7 @@ impl Header {
         let (required_features, optional_features) = (0, 0);
         let mut out = MAGIC.to_vec();
         out.extend([FORMAT_VERSION, size as u32, required_features, optional_features].map(u32::to_le_bytes).concat());
-        out.extend([code_of(&DETAILS, detail), analyser_code(self.analyser)]);
+        out.extend([detail as u8, analyser_code(self.analyser)]);
         out.extend((sections.len() as u16).to_le_bytes());
         let LengthTotals { documents_with_tokens, length, residual } = self.lengths;
         out.extend([quantum.get(), bitmap_density, documents, documents_with_tokens].map(u32::to_le_bytes).concat());
@@ -122,6 +122,7 @@ impl Header {
     /// Reads the header of `file` and checks that its sections fill the file exactly.
     pub(super) fn decode(file: &[u8]) -> Result<(Self, Layout)> {
         let header = checked_header(file)?;
+        // The version and the size, of four bytes each, have been read.
         let mut fields = Fields(&header[MAGIC.len() + 8..]);
         let (required_features, _optional_features) = (fields.u32()?, fields.u32()?);
         let [detail, analyser] = fields.take()?;
@@ -134,7 +135,7 @@ impl Header {
             let bit = required_features.trailing_zeros();
             return Err(unsupported(format_args!("the required feature{names} (bit {bit})")));
         }
-        let detail = *DETAILS.get(usize::from(detail)).ok_or_else(|| unsupported(format_args!("detail {detail}")))?;
+        let detail = Detail::from_code(detail.into()).ok_or_else(|| unsupported(format_args!("detail {detail}")))?;
         let analyser = coded_analyser(analyser).ok_or_else(|| unsupported(format_args!("analyser {analyser}")))?;
         let quantum = Quantum::new(fields.u32()?).map_err(damaged)?;
         let (bitmap_density, documents, documents_with_tokens) = (fields.u32()?, fields.u32()?, fields.u32()?);
@@ -165,7 +166,7 @@ impl Header {
 fn analyser_code(analyser: Analyser) -> u8 {
     match analyser.unicode_options() {
         Some(options) => UNICODE + 2 * Language::number(options.stem) + u8::from(options.keep_accents),
-        None => code_of(&PLAIN_ANALYSERS, analyser),
+        None => PLAIN_ANALYSERS.iter().take_while(|&&plain| plain != analyser).count() as u8,
     }
 }
 
@@ -263,13 +264,14 @@ pub(super) fn stored_checksum(file: &[u8], part: &Range<usize>) -> u32 {
     file[part.end..].first_chunk().map_or(0, |bytes| u32::from_le_bytes(*bytes))
 }
 
-fn code_of<T: PartialEq>(all: &[T], value: T) -> u8 {
-    all.iter().take_while(|other| **other != value).count() as u8
+/// An error that blames one of the [`Layout::parts`].
+pub(super) fn damaged_part(name: &str, what: impl std::fmt::Display) -> Error {
+    Error::damaged(format_args!("section \"{name}\": {what}"))
 }
 
 /// An error that blames the header.
 pub(super) fn damaged(what: impl std::fmt::Display) -> Error {
-    Error::damaged(format_args!("section \"header\": {what}"))
+    damaged_part("header", what)
 }
 
 fn truncated_header() -> Error {

@@ -57,7 +57,7 @@ impl Segments {
         let (mut names, mut identities) = (HashSet::new(), HashSet::new());
         for (name, index) in fields {
             let (field, own) = (Quoted(name.as_bytes()), index.documents());
-            return Err(Error::invalid(if own != documents {
+            let fault = if own != documents {
                 format!("the fields of a segment disagree: {first} has {documents} documents, and {field} has {own}")
             } else if !names.insert(name) {
                 format!("a segment has the field {field} twice")
@@ -65,7 +65,8 @@ impl Segments {
                 format!("the index of the field {field} is already another field of its segment")
             } else {
                 continue;
-            }));
+            };
+            return Err(Error::invalid(fault));
         }
         if let Some(bytes) = live.as_ref().map(|live| live.bytes().len())
             && bytes < documents.div_ceil(8) as usize

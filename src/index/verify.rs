@@ -3,7 +3,7 @@
 use super::Index;
 use super::documents::Sizes;
 use super::header::{self, LengthTotals, SectionKind, stored_checksum};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::postings::{ListTotals, coded_length, verify_lists};
 use crate::sequence::{Audit, expect_zeros};
 
@@ -27,7 +27,7 @@ impl Index {
                 checksum.update(chunk);
             }
             if checksum.finalize() != stored_checksum(file, &range) {
-                return Err(Error::damaged(format_args!("section \"{name}\": its checksum does not match")));
+                return Err(header::damaged_part(name, "its checksum does not match"));
             }
         }
         Ok(())

@@ -16,6 +16,13 @@ pub enum Detail {
     Positions,
 }
 
+impl Detail {
+    /// The detail that is stored as `code`. The code of a detail is its discriminant.
+    pub(crate) fn from_code(code: u32) -> Option<Self> {
+        [Self::Documents, Self::Counts, Self::Positions].get(code as usize).copied()
+    }
+}
+
 /// What all lists of one index have in common.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Encoding {

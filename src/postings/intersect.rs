@@ -1,7 +1,7 @@
 //! Testing a host's own candidates against a list, a batch at a time.
 
 use super::positions::PositionsState;
-use super::{Detail, List, Positions, Postings};
+use super::{List, Positions, Postings};
 use crate::error::{Error, Result};
 use crate::sequence::Runs;
 use crate::simd::{BATCH, Batch};
@@ -24,16 +24,21 @@ impl Postings {
     pub fn intersect(&self, docs: &mut [u32], out: &mut Survivors) -> Result<(usize, usize)> {
         check_candidates(docs, out)?;
         let Some(list) = &self.list else { return Ok((0, 0)) };
-        let gaps = out.positions.is_some().then(|| list.positions()).transpose()?;
-        let detail = if gaps.is_some() || out.counts.is_some() { Detail::Counts } else { Detail::Documents };
+        if out.positions.is_some() {
+            // An index without positions is refused before `docs` is changed.
+            list.positions()?;
+        }
+        let needs_counts = out.positions.is_some() || out.counts.is_some();
         let (isa, inside) = (list.isa(), docs.partition_point(|&doc| doc < list.docs.universe()));
         let ([mut batch, mut starts, mut counts], mut runs) = (<[Batch; 3]>::default(), None);
         let (mut survivors, mut positions) = (0, 0usize);
         for first in (0..inside).step_by(BATCH) {
             batch.copy_from(&docs[first..inside.min(first + BATCH)]);
-            let (tested, found) = match detail {
-                Detail::Documents => (batch.len(), list.docs.probe(isa, list.data(), &batch)?),
-                _ => (batch.len(), list.probe_counts(&batch, &mut starts, &mut counts)?),
+            let tested = batch.len();
+            let found = if needs_counts {
+                list.probe_counts(&batch, &mut starts, &mut counts)?
+            } else {
+                list.docs.probe(isa, list.data(), &batch)?
             };
             batch.retain(isa, &found);
             let written = survivors..survivors + batch.len();

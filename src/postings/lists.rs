@@ -128,6 +128,12 @@ impl Lists {
         bit_range([&self.sections.pointers, &self.sections.counts, &self.sections.positions][stream as usize])
     }
 
+    /// The streams that `detail` calls for, of those that the index has.
+    #[inline]
+    pub(super) fn streams(&self, detail: Detail) -> impl Iterator<Item = Stream> {
+        Stream::of(detail.min(self.encoding.detail)).iter().copied()
+    }
+
     /// Asks for the offsets of a list that is about to be opened.
     #[inline]
     pub(crate) fn prefetch_offsets(&self, ordinal: u64) {
@@ -137,8 +143,7 @@ impl Lists {
     /// Asks for the start of each part of a list that `detail` calls for.
     #[inline]
     pub(crate) fn prefetch_starts(&self, ordinal: u64, detail: Detail) {
-        for bits in Stream::of(detail.min(self.encoding.detail)).iter().flat_map(|&stream| self.locate(stream, ordinal))
-        {
+        for bits in self.streams(detail).flat_map(|stream| self.locate(stream, ordinal)) {
             prefetch(&self.data, bits::byte_of(bits.start));
         }
     }

@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use super::lists::Stream;
 use super::{Bounds, Detail, List, Lists, Postings};
 use crate::bits::byte_of;
 use crate::error::Result;
@@ -29,10 +28,6 @@ impl Lists {
             // Loads reach a vector past what they need.
             self.request(byte_of(bits.start)..byte_of(bits.end).saturating_add(64), reads);
         }
-    }
-
-    fn streams(&self, detail: Detail) -> impl Iterator<Item = Stream> {
-        Stream::of(detail.min(self.encoding.detail)).iter().copied()
     }
 
     /// The first step towards the lists of `ordinals`.

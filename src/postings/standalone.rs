@@ -129,9 +129,7 @@ impl List {
         let mut parameter = || u32::try_from(header.natural()?).map_err(|_| malformed());
         let encoding = Encoding {
             documents: parameter()?,
-            detail: *[Detail::Documents, Detail::Counts, Detail::Positions]
-                .get(parameter()? as usize)
-                .ok_or_else(malformed)?,
+            detail: Detail::from_code(parameter()?).ok_or_else(malformed)?,
             quantum: Quantum::new(1u32.checked_shl(parameter()?).unwrap_or(0)).map_err(|_| malformed())?,
             bitmap_density: parameter()?,
         };

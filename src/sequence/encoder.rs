@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{EliasFano, Pointers, Quantum};
 use crate::bits::{Spool, low_mask};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 
 /// Fills the four parts of a sequence side by side, then joins them. It can be used again after `finish`.
 pub(crate) struct Encoder {
@@ -50,7 +50,7 @@ impl Encoder {
     pub(crate) fn finish(&mut self, out: &mut Spool) -> Result<()> {
         if self.pushed != self.layout.length {
             let message = format!("{} values were promised and {} given", self.layout.length, self.pushed);
-            return Err(Error::new(ErrorKind::InvalidArgument, message));
+            return Err(Error::invalid(message));
         }
         self.write_skips(u64::MAX);
         if !self.layout.open_ended {
