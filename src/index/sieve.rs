@@ -4,58 +4,13 @@
 //! only the rest. Where it gives up on a byte, so it would on every term that shares that byte: those are passed over
 //! inside a block, and whole blocks are passed over by their keys. For `w?r*`, `wab` leads straight to `war`.
 
-use std::ops::Range;
-
-use smallvec::SmallVec;
-
-use super::Index;
 use super::dictionary::{BLOCK_TERMS, shares_too_much};
+use super::{Index, Ordinals};
 use crate::cancel::Stop;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 
 /// Nearly every term adds fewer bytes than this to the one before.
 const SHORT_SUFFIX: usize = 16;
-
-/// Some terms of one index, as rising runs of ordinals.
-#[derive(Clone, Default)]
-pub(crate) struct Ordinals {
-    runs: SmallVec<[Range<u64>; 1]>,
-    len: u64,
-}
-
-impl Ordinals {
-    /// Adds terms that come after all the others.
-    pub fn push(&mut self, run: Range<u64>) -> Result<()> {
-        self.runs
-            .try_reserve(1)
-            .map_err(|_| Error::new(ErrorKind::OutOfMemory, "out of memory for a pattern's terms"))?;
-        self.len += run.end.saturating_sub(run.start);
-        match self.runs.last_mut() {
-            _ if run.is_empty() => {}
-            Some(last) if last.end == run.start => last.end = run.end,
-            _ => self.runs.push(run),
-        }
-        Ok(())
-    }
-
-    /// Adds a term anywhere, unless it is there.
-    pub fn insert(&mut self, ordinal: u64) {
-        let place = self.runs.partition_point(|run| run.end <= ordinal);
-        if self.runs.get(place).is_none_or(|run| ordinal < run.start) {
-            self.runs.insert(place, ordinal..ordinal + 1);
-            self.len += 1;
-        }
-    }
-
-    /// None is empty.
-    pub fn runs(&self) -> &[Range<u64>] {
-        &self.runs
-    }
-
-    pub fn len(&self) -> u64 {
-        self.len
-    }
-}
 
 /// A deterministic automaton over the bytes of a term.
 pub(crate) trait Sieve {
