@@ -8,7 +8,7 @@ fn main() {
     let target = |setting: &str| std::env::var(format!("CARGO_CFG_TARGET_{setting}")).unwrap_or_default();
     if target("ARCH") == "aarch64"
         && target("ENDIAN") == "little"
-        && target("FEATURE").split(',').any(|is| is == "neon")
+        && target("FEATURE").split(',').any(|feature| feature == "neon")
     {
         println!("cargo::rustc-cfg=neon");
     }
@@ -41,6 +41,7 @@ fn tidy(generated: &str) -> String {
     // Fences are there only to keep rustdoc from running an example.
     for line in generated.lines().filter(|line| !line.starts_with(" * ```")) {
         match &mut lines[..] {
+            // A comment of one line takes its `/**` and `*/` onto that line, if the result fits 120 columns.
             [.., opening, text] if opening.trim() == "/**" && line.trim() == "*/" && text.len() <= 116 => {
                 *opening = format!("{opening}{} */", &text.trim_start()[1..]);
                 lines.pop();

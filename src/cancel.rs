@@ -63,8 +63,11 @@ impl fmt::Debug for Cancel {
     }
 }
 
-/// Reading the clock takes about 30 ns, so once in this many costs a search nothing.
+/// Reading the clock takes about 30 ns, so doing it once in this many nanoseconds costs a search nothing.
 const NANOS_BETWEEN_POLLS: usize = 50_000;
+
+/// What [`Stop::spend_batch`] takes the work of one batch to be.
+const NANOS_PER_BATCH: usize = 2000;
 
 /// What ends one search early. Every loop whose length the query or the data decides reports its work here.
 pub(crate) struct Stop {
@@ -92,7 +95,7 @@ impl Stop {
     #[inline]
     pub(crate) fn spend_batch(&self) -> Result<()> {
         self.cancel.as_ref().map_or(Ok(()), Cancel::check)?;
-        self.spend(2000)
+        self.spend(NANOS_PER_BATCH)
     }
 
     #[cold]

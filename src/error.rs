@@ -29,7 +29,7 @@ pub enum ErrorKind {
     MissingDetail,
     /// An allocation failed.
     OutOfMemory,
-    /// The caller cancelled the work.
+    /// The caller cancelled the work, or a search passed its deadline.
     Cancelled,
     /// A fault in this library.
     Internal,

@@ -1,8 +1,8 @@
 //! An inverted index to embed in a search engine, after Sebastiano Vigna, *Quasi-Succinct Indices* (WSDM 2013).
 //!
-//! A [`Writer`] turns documents into one file, which never changes. An [`Index`] maps that file, and a [`Query`] counts,
-//! ranks or lists its matches. [`Segments`] searches several indices as one, and [`Postings`] steps through one term's
-//! list for a host with operators of its own.
+//! A [`Writer`] turns documents into one file, which never changes. An [`Index`] maps that file, and a [`Query`]
+//! counts, ranks or lists its matches. [`Segments`] searches several indices as one, and [`Postings`] steps through one
+//! term's list for a host with operators of its own.
 //!
 //! ```
 //! use qsi::{BuildOptions, Index, OpenOptions, Query, SearchOptions, Writer};

@@ -8,7 +8,7 @@ mod spool;
 pub(crate) use gamma::GammaReader;
 pub(crate) use spool::Spool;
 
-/// How many bits one unaligned load is sure to hold.
+/// How many bits a scan takes at a time: the whole bytes among the 57 that one unaligned load is sure to hold.
 pub(crate) const WINDOW: u32 = 56;
 
 /// The number of bits needed to write `value`.
@@ -74,12 +74,14 @@ pub(crate) fn select_in_word(word: u64, rank: u32) -> u32 {
     // Bytes hold rising numbers below 128; this counts those that are at most `limit`.
     let count_up_to = |bytes: u64, limit: u64| ((((limit * BYTES) | TOPS) - bytes) & TOPS).count_ones();
 
+    // Byte `k` of `running` counts the ones in bytes 0 to `k`, which finds the byte that holds the one.
     let pairs = word - ((word >> 1) & (0x55 * BYTES));
     let nibbles = (pairs & (0x33 * BYTES)) + ((pairs >> 2) & (0x33 * BYTES));
     let running = ((nibbles + (nibbles >> 4)) & (0x0f * BYTES)).wrapping_mul(BYTES);
     let rank = u64::from(rank & 63);
     let shift = (count_up_to(running, rank) * 8) & 63;
     let rest = rank.wrapping_sub((running << 8 >> shift) & 0xff) & 7;
+    // Each bit of that byte then gets a byte of its own, and the same search finds the bit.
     let spread = (((word >> shift) & 0xff) * BYTES) & 0x8040_2010_0804_0201;
     let flags = ((spread + 0x7f * BYTES) & TOPS) >> 7;
     shift + count_up_to(flags.wrapping_mul(BYTES), rest)

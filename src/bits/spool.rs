@@ -17,6 +17,7 @@ const RESIDENT_BYTES: usize = 256 << 10;
 pub(crate) struct Spool {
     folder: Option<Arc<Path>>,
     file: Option<File>,
+    /// The stream is this many bytes in `file`, then `words`, then the low `pending_bits` of `pending`.
     spilled: u64,
     words: Vec<u8>,
     pending: u64,
@@ -46,6 +47,7 @@ impl Spool {
         self.pending_bits += width;
         if self.pending_bits >= 64 {
             self.push_word(self.pending);
+            // Two shifts, because one by 64 would overflow.
             self.pending = value >> 1 >> (63 - before);
             self.pending_bits -= 64;
         }

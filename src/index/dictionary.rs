@@ -194,7 +194,8 @@ fn read_entry(text: &[u8], offset: usize) -> Option<Entry<'_>> {
     Some(Entry { shared, suffix: text.get(at..at + suffix)?, end: at + suffix })
 }
 
-/// Orders the terms that follow one term, given how many bytes each shares with it and the byte after those.
+/// Orders the terms that follow one term, given how many bytes each shares with it and the byte after those. The more
+/// it shares, the earlier it comes: after `cart` come `carts` (4, `s`), `cat` (2, `t`) and `cow` (1, `o`).
 #[inline(always)]
 fn sort_key(shared: usize, next: Option<&u8>) -> isize {
     isize::from(*next.unwrap_or(&0)) - ((shared as isize) << 8)

@@ -16,7 +16,7 @@ use crate::postings::{Detail, END, Postings};
 /// The most words that [`BuildOptions::pairs`](crate::BuildOptions::pairs) can ask for.
 pub const MAX_PAIR_WORDS: u32 = 256;
 
-/// The numbers of two common words, which go by their ordinals. It is the term of their pair.
+/// The term of a pair: the numbers of its two words. The common words are numbered in the order of their ordinals.
 pub(crate) type Pair = [u8; 2];
 
 /// A document and a position in it, as one number that rises with both.
@@ -123,7 +123,7 @@ pub(crate) fn for_each_pair(
         if place != current {
             std::mem::swap(&mut here, &mut before);
             here.clear();
-            // No position is the greatest number, so the place before the first of a document is nobody's.
+            // No position is `u32::MAX`, so places that differ by one are in the same document.
             if place.wrapping_sub(current) != 1 {
                 before.clear();
             }

@@ -69,6 +69,7 @@ struct Path {
     read: usize,
     /// State `i` follows `i` bytes. None are kept after the first that is settled.
     states: Vec<u32>,
+    /// The number of that state, or `usize::MAX`.
     settled_at: usize,
 }
 

@@ -140,6 +140,7 @@ struct Frontier {
     shortest: [u16; 256],
     highest: u8,
     postings: u64,
+    /// The sum of their length codes, for the mean.
     length_codes: u64,
 }
 

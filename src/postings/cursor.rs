@@ -167,6 +167,7 @@ impl Postings {
     #[inline(always)]
     pub(crate) fn quick_start_positions(&mut self) -> Option<()> {
         let (before, count) = self.decoded_count_sums(self.docs.quick_rank()?.into())?;
+        // In a list of 2^32 positions or more, `before` may have wrapped.
         u32::try_from(self.occurrency()).ok()?;
         self.positions.quick_start(self.docs.current(), before.into(), count)
     }

@@ -104,7 +104,7 @@ impl PositionsState {
         Some(position)
     }
 
-    /// The first position at or after `target`, unless it has yet to be decoded. Then it drops those that are.
+    /// The first position at or after `target`, unless it has yet to be decoded. It passes lower ones either way.
     #[inline(always)]
     pub(super) fn quick_skip_to(&mut self, target: u32) -> Option<u32> {
         if self.current >= target.into() {

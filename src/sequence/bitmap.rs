@@ -62,6 +62,7 @@ impl Bitmap {
             let first = block * (BLOCK_BITS / 32);
             let offsets = these.shift_right(simd.splat(5)) - simd.splat(first);
             if all_in_two_vectors(simd, offsets) {
+                // A rank is the ones through the value's 32-bit word, less those of that word from the value on.
                 let (low, high) = (simd.load_words(words, first), simd.load_words(words, first + S::LANES as u32));
                 let through_low = simd.running_total(low.count_ones()) + simd.splat(self.sample(data, block));
                 let carried = simd.splat(S::LANES as u32 - 1).look_up(through_low, through_low);

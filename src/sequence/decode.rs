@@ -1,4 +1,15 @@
 //! Decoding a run of an Elias-Fano sequence, modulo 2^32.
+//!
+//! If the one of value `i` is upper bit `p`, its high part is `p - i`. With `l` lower bits, and a `step` added for each
+//! value so far, as prefix sums need:
+//!
+//! ```text
+//! value i = ((p - i) << l) + low + step * (i + 1)
+//!         = (p << l) + low + step + i * per_one        where per_one = step - 2^l
+//! ```
+//!
+//! So a vector of values is the positions of its ones, shifted, plus their lower bits, plus *terms* that depend only on
+//! the indices.
 
 use super::elias_fano::too_few_ones;
 use super::{EliasFano, Place};
@@ -27,9 +38,9 @@ pub(super) struct Decoder<'a, S: Simd> {
     pub(super) step: u32,
     unpacker: S::Unpacker,
     low_widths: S::Vector,
-    /// What an earlier one adds to a value: a step, less the high part that it seemed to add as a position.
+    /// What each earlier one adds to a value; see the formula above.
     per_one: u32,
-    /// The same for the ones in earlier lanes.
+    /// `per_one` times the number of each lane.
     lane_terms: S::Vector,
 }
 
@@ -43,7 +54,7 @@ impl<'a, S: Simd> Decoder<'a, S> {
         Self { simd, data, sequence: *sequence, step, unpacker, low_widths, per_one, lane_terms }
     }
 
-    /// The value whose very one is at `place`, in full.
+    /// The value whose one is exactly at `place`, in all 64 bits.
     #[inline(always)]
     pub(super) fn sum_at(&self, place: Place) -> u64 {
         let (sequence, width) = (&self.sequence, self.sequence.low_width);
@@ -127,8 +138,8 @@ impl<'a, S: Simd> Decoder<'a, S> {
         Ok(last)
     }
 
-    /// Writes the values after `place` to `out` from `at` on, for a caller that does not mind how many it gets: all in
-    /// so many whole `windows` of upper bits, or in more if that takes fewer than `least`. Unlike a given count, that
+    /// Writes the values after `place` to `out` from `at` on, for a caller that does not mind how many it gets. It
+    /// decodes so many whole `windows` of upper bits, and more until it has `least` values. Unlike a given count, that
     /// leaves no branch to mispredict. Returns the place after them; if they are the last, only its index counts.
     #[inline(always)]
     pub(super) fn decode_windows(

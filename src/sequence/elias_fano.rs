@@ -18,6 +18,7 @@ pub(crate) struct Quantum {
 }
 
 impl Quantum {
+    /// Also part of the format: a standalone sequence has this quantum, and does not record it.
     pub(crate) const DEFAULT: Self = Self::with_shift(8);
 
     pub(crate) const fn with_shift(shift: u32) -> Self {
@@ -154,6 +155,7 @@ impl EliasFano {
     pub(super) fn prefetch_values(&self, data: &[u8], indices: &[u32]) {
         let [first, .., last] = *indices else { return };
         let (span, most) = (u64::from(last.wrapping_sub(first)), 2 * indices.len());
+        // A value alone takes two lines of 512 bits. In a run it takes its lower bits and about two upper ones.
         if span * u64::from(self.low_width + 2) > 512 * most as u64 {
             return indices.iter().for_each(|&index| self.prefetch_value(data, index.into()));
         }

@@ -11,9 +11,9 @@ use crate::simd::{BATCH, Isa, Simd, dispatch};
 const SUMS_AT_ONCE: u64 = 32;
 
 impl Sums {
-    /// Appends to `out` sum `start`, and then in order some of the `length` sums after it: at least all that exceed it
-    /// by a target plus at most `slack`. Targets rise, and may be negative. Returns where they begin, and how many
-    /// follow the first.
+    /// Appends to `out` sum `start`, which is the base, and then in order some of the `length` sums after it. Among
+    /// them is every sum from `base + target` to `base + target + slack`, for each target. Targets rise, and may be
+    /// negative. Returns the place of the base in `out.sums`, and how many sums follow it.
     pub(crate) fn append_near(
         &self,
         isa: Isa,

@@ -20,6 +20,7 @@ impl Place {
     }
 }
 
+// What `select` XORs the upper bits with, so that those it looks for become ones.
 const ONES: u64 = 0;
 const ZEROS: u64 = u64::MAX;
 
@@ -51,13 +52,13 @@ impl EliasFano {
         Place { index: index - rest, bit: index - rest + self.forward.get(data, number) }
     }
 
-    /// The place of the very one of the value at `index`, found from an earlier place.
+    /// The exact place of the one of the value at `index`, found from an earlier place.
     #[inline(always)]
     pub(super) fn advance<S: Simd>(&self, simd: S, data: &[u8], from: Place, index: u64) -> Place {
         Place { index, bit: self.select(simd, data, ONES, from.bit, index - from.index) }
     }
 
-    /// The place of the very one of the value at `index`, which is below the length.
+    /// The exact place of the one of the value at `index`, which is below the length.
     #[inline(always)]
     pub(super) fn place_of<S: Simd>(&self, simd: S, data: &[u8], index: u64) -> Place {
         self.advance(simd, data, self.pointed_place(data, index), index)
@@ -87,7 +88,7 @@ impl EliasFano {
         Some(self.one_from(simd, data, place).high() << self.low_width | self.low(data, place.index))
     }
 
-    /// The place before the first value whose high part is at least `high`.
+    /// The place before the first value whose high part is at least `high`. A *bucket* is the values of one high part.
     #[inline(always)]
     pub(super) fn bucket<S: Simd>(&self, simd: S, data: &[u8], high: u64) -> Place {
         if high > self.zeros {

@@ -89,7 +89,7 @@ impl Sums {
 
     /// Splits the numbers from number `first` on into groups, and writes to `out` the running total of each group, less
     /// the step, and perhaps rubbish after them. Group `i` has `ends[i + 1] - ends[i]` numbers, and all together have
-    /// at most [`MOST_IN_GROUPS`], which fit `out`.
+    /// at most [`MOST_IN_GROUPS`], which fit `out`. This turns the gaps of several documents into their positions.
     pub(crate) fn read_groups(&self, isa: Isa, data: &[u8], first: u64, ends: &[u32], out: &mut [u32]) -> Result<()> {
         let total = ends[ends.len() - 1].wrapping_sub(ends[0]) as usize;
         let Self::Stored { sequence, step } = self else { return Err(out_of_range()) };

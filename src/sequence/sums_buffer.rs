@@ -61,6 +61,7 @@ impl SumsBuffer {
         if first.saturating_add(more.into()) > sums.len() {
             return Err(out_of_range());
         }
+        // Up to `GROUP` sums that are kept, and `NEAR` that are passed over, may stand before sum `first`.
         let least = (more as usize + 1).min(MOST_DEMANDED - NEAR - GROUP);
         match sums {
             Sums::Stored { sequence, step } => dispatch!(sequence.kernels(isa), |simd| {

@@ -285,6 +285,7 @@ impl Simd for Avx512 {
     fn ones_in_block(self, data: &[u8], byte: usize, count: u32) -> u32 {
         // SAFETY: `self` proves the features.
         unsafe {
+            // Each word is shifted left until its bits from `count` on are gone.
             let excess = _mm256_subs_epu16(_mm256_setr_epi64x(64, 128, 192, 256), _mm256_set1_epi64x(count.into()));
             let block = _mm512_castsi512_si256(self.load_bytes::<32>(data, byte));
             let ones = _mm256_popcnt_epi64(_mm256_sllv_epi64(block, excess));

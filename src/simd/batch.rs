@@ -127,7 +127,7 @@ impl Batch {
         }
     }
 
-    /// The reverse: becomes `len` numbers, its own at the places of `to` and zeros between them.
+    /// The reverse of [`Batch::retain`]: becomes `len` numbers, its own at the places of `to` and zeros between them.
     pub(crate) fn spread(&mut self, isa: Isa, to: &Mask, len: usize) {
         dispatch!(isa, |simd| self.spread_with(simd, to, len));
     }

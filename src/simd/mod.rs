@@ -38,7 +38,7 @@ pub(crate) const MAX_LANES: usize = 16;
 /// The portable one takes fields of up to 32 bits.
 pub(crate) const UNPACK_WIDTH: u32 = 15;
 
-/// The bits that [`Simd::ones_in_block`] looks at.
+/// The bits that [`Simd::ones_in_block`] looks at. Part of the format: a bitmap has a rank for each such block.
 pub(crate) const BLOCK_BITS: u32 = 256;
 
 /// Evaluates `$body` with `$simd` bound to the back end that `$isa` names, compiled for that back end.
@@ -121,7 +121,8 @@ pub(crate) trait Simd: Copy {
     /// Whether [`Simd::for_ones`] fills every vector but the last.
     const PACKS_ONES: bool;
     type Vector: Vector;
-    /// What [`Simd::unpack`] needs to know of a width.
+    /// What [`Simd::unpack`] needs to know of a width. For each lane of a vector, that is the four bytes that hold its
+    /// field, the shift that brings the field down, and a mask.
     type Unpacker: Copy;
 
     /// Calls `kernel` in a function that is compiled for this instruction set.
@@ -198,8 +199,8 @@ pub(crate) trait Simd: Copy {
         bits::select_in_word(word, rank)
     }
 
-    /// Looks some words ahead from `byte` for the one with `rank` ones before it, in data XORed with `flip`. Returns
-    /// the offset of a word that is not past that one, and the ones before that word.
+    /// One stride of a search for the set bit that has `rank` ones before it, from `byte` on, in data XORed with
+    /// `flip`. Passes over a few whole words that lie before that bit, and returns their bytes and their ones.
     #[inline(always)]
     fn approach(self, data: &[u8], byte: usize, flip: u64, rank: u64) -> (usize, u64) {
         let (mut offset, mut before, mut ones) = (0, 0, 0);

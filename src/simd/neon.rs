@@ -3,8 +3,8 @@
 //! NEON has 32 registers, loads and stores a pair at once, counts the ones of each byte, and looks bytes up in four
 //! registers. It has no gather, no masked load, and no instruction that turns a comparison into bits.
 //!
-//! This module is compiled only for targets that always have NEON, so an intrinsic is unsafe only if it takes a pointer.
-//! The compiler still asks for `unsafe` around the others.
+//! This module is compiled only for targets that always have NEON, so an intrinsic is unsafe only if it takes a
+//! pointer. The compiler still asks for `unsafe` around the others.
 
 use std::arch::aarch64::*;
 use std::mem::transmute;
@@ -398,6 +398,7 @@ impl Simd for Neon {
     #[inline(always)]
     fn ones_in_block(self, data: &[u8], byte: usize, count: u32) -> u32 {
         let [low, high] = self.load_bytes(data, byte);
+        // The number of the first bit of each byte: 0, 8, 16 and so on.
         let first_bits = Lanes::of(std::array::from_fn(|lane| 0x1810_0800 + 0x2020_2020 * lane as u32)).bytes();
         neon!({
             let ones = |bytes, first_bits| {

@@ -40,6 +40,7 @@ impl OnesBuffer {
 
     /// Finds the first ones among `bits`, which is not empty, and moves its start past them. They are at most `wanted`
     /// and at most a batch, and may be fewer before the range is used up. `word` gives the words by number.
+    /// With `are_most_words_zero`, it does branch, to pass over words of zeros.
     #[inline(always)]
     pub(crate) fn find<S: Simd>(
         &mut self,
