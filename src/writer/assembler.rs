@@ -11,7 +11,7 @@ use super::options::BuildOptions;
 use super::output::{Destination, Output};
 use super::pairs::CommonWords;
 use super::progress::{Monitor, Phase};
-use super::values::Scratch;
+use super::scratch::{Scratch, temporary_file_error};
 use crate::bits::Spool;
 use crate::error::{Error, Result};
 use crate::index::{DictionaryWriter, Header, MAX_PAIR_WORDS, SectionKind};
@@ -51,11 +51,9 @@ impl Build {
         let destination = Destination::open(output)?;
         let spill: Arc<Path> = match &options.temp_dir {
             // Tried now, so that a wrong folder does not show only after hours of input.
-            Some(folder) => {
-                tempfile::tempfile_in(folder).and_then(|_| std::path::absolute(folder)).map_err(|cause| {
-                    Error::io(format_args!("cannot create a temporary file in {}", folder.display()), cause)
-                })?
-            }
+            Some(folder) => tempfile::tempfile_in(folder)
+                .and_then(|_| std::path::absolute(folder))
+                .map_err(|cause| temporary_file_error("create", folder, cause))?,
             None => destination.default_temp_dir(),
         }
         .into();

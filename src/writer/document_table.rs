@@ -8,7 +8,7 @@ use super::values::Values;
 use crate::bits::Spool;
 use crate::error::{Error, Result};
 use crate::index::{LengthTotals, sums_layout};
-use crate::postings::{coded_length, length_code};
+use crate::postings::{END, coded_length, length_code};
 use crate::sequence::Encoder;
 
 /// One size a document, to be stored as prefix sums. Documents at the end that were not given one have size zero.
@@ -83,6 +83,10 @@ impl Lengths {
         self.totals.add(length, residual);
         self.residuals.push(residual)
     }
+}
+
+pub(super) fn too_many_documents() -> Error {
+    Error::limit(format!("an index has at most {END} documents"))
 }
 
 /// Some bytes for each of the documents so far, such as its name.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::document_table::Strings;
+use super::document_table::{Strings, too_many_documents};
 use super::inversion::Inversion;
 use super::key::Key;
 use super::options::BuildOptions;
@@ -67,7 +67,7 @@ impl Writer {
         self.inversion.check()?;
         let doc = self.inversion.build.lengths.documents();
         if doc == END {
-            return Err(Error::limit(format!("an index has at most {END} documents")));
+            return Err(too_many_documents());
         }
         let name = name.unwrap_or_default();
         Strings::check(name).and_then(|_| check()).map_err(|error| error.context(format_args!("document {doc}")))?;

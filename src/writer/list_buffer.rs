@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::progress::Monitor;
-use super::values::{Scratch, Values};
+use super::scratch::Scratch;
+use super::values::Values;
 use crate::error::Result;
 use crate::postings::{Detail, END, ListsWriter, Summary};
 

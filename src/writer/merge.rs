@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
 use super::assembler::{Assembler, Build};
+use super::document_table::too_many_documents;
 use super::options::BuildOptions;
 use super::output::Output;
 use super::progress::Phase;
@@ -172,9 +173,7 @@ struct NewIds {
 
 impl NewIds {
     fn new(first: u32, documents: u32, live: Option<&[u8]>) -> Result<Self> {
-        let add = |id: u32, more| {
-            id.checked_add(more).ok_or_else(|| Error::limit(format!("an index has at most {END} documents")))
-        };
+        let add = |id: u32, more| id.checked_add(more).ok_or_else(too_many_documents);
         let Some(live) = live else { return add(first, documents).map(|_| Self { first, groups: None }) };
         let mut groups = Vec::new();
         groups.try_reserve_exact(live.len().div_ceil(4).min(documents.div_ceil(32) as usize))?;

@@ -18,6 +18,7 @@ mod output;
 mod pairs;
 mod progress;
 mod runs;
+mod scratch;
 mod table;
 mod term_writer;
 mod values;

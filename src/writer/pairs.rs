@@ -13,8 +13,8 @@ use super::inversion::Inversion;
 use super::list_buffer::ListBuffer;
 use super::options::BuildOptions;
 use super::output::Output;
-use super::values::Scratch;
-use crate::error::{Error, Result};
+use super::scratch::{Scratch, temporary_file_error};
+use crate::error::Result;
 use crate::index::{Pairs, Place, for_each_pair, place_of};
 use crate::postings::coded_length;
 
@@ -75,8 +75,7 @@ impl CommonWords {
     pub fn index_pairs(self, build: &Build) -> Result<File> {
         let mut words = self.words.into_vec();
         words.sort_by_key(|word| word.ordinal);
-        let failed =
-            |cause| Error::io(format_args!("cannot create a temporary file in {}", build.spill.display()), cause);
+        let failed = |cause| temporary_file_error("create", &build.spill, cause);
         let file = tempfile::tempfile_in(&build.spill).map_err(failed)?;
         let options = BuildOptions {
             host_data: Pairs::describe(self.options.pairs, words.iter().map(|word| word.ordinal)),

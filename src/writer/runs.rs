@@ -12,8 +12,8 @@ use std::sync::Arc;
 
 use super::codes::{RunSink, SLACK};
 use super::progress::{Monitor, Phase};
+use super::scratch::Scratch;
 use super::table::LARGEST_BLOCK;
-use super::values::Scratch;
 use crate::error::Result;
 use crate::text::MAX_TERM_LENGTH;
 
