@@ -23,10 +23,12 @@ use crate::text::Analyser;
 pub(super) struct Build {
     pub detail: Detail,
     pub analyser: Analyser,
+    /// The folder for temporary files.
     pub spill: Arc<Path>,
     pub monitor: Monitor,
     pub lengths: Lengths,
     pub names: Strings,
+    /// For each document, the positions at which its values after the first start.
     pub value_starts: Strings,
     quantum: Quantum,
     bitmap_density: u32,
@@ -167,6 +169,7 @@ impl Assembler {
     }
 }
 
+/// The bytes of one section.
 enum Content {
     Held(Vec<u8>),
     Spooled(Spool),

@@ -3,6 +3,9 @@
 //! A code is a 32-bit value and a flag, in one to five bytes whose number the first gives in unary. With the flag
 //! set, the value is the gap to the next document. Otherwise it is the gap to the next position or, in an index
 //! without positions, a number of further occurrences.
+//!
+//! From the lowest bit: a zero for each byte after the first, a one, the flag, the value. So a gap of 3 to the next
+//! document is the byte `000011_1_1`, and a gap of 100 to the next position is the two bytes `0000001100100_0_10`.
 
 use super::assembler::Assembler;
 use super::progress::Monitor;
@@ -22,6 +25,7 @@ pub(super) struct Code {
 
 impl Code {
     /// Comes before the first document that a `TermWriter` is given for a term, to find a term that is given twice.
+    /// It has no flag, and no other code without one can come before a run's first document.
     pub const OPENING: Self = Self { word: 1, bytes: 1 };
 
     /// The first document of a run has a gap of its id plus one.
@@ -102,6 +106,7 @@ impl RunSink for Decoder {
                     list.occurrences(1);
                 }
             } else if after_doc == 0 {
+                // This is `Code::OPENING`.
                 if !list.is_empty() {
                     return Err(given_twice(&self.term));
                 }

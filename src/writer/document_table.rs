@@ -15,6 +15,7 @@ use crate::sequence::Encoder;
 pub(super) struct Sizes {
     values: Values,
     spill: Arc<Path>,
+    /// The sizes in `values`: those given, less the zeros at the end.
     stored: u32,
     given: u32,
     total: u64,
@@ -108,9 +109,9 @@ impl Strings {
         u32::try_from(name.len()).map_err(|_| Error::limit(format!("a name has more than {} bytes", u32::MAX)))
     }
 
-    pub fn push(&mut self, name: &[u8]) -> Result<()> {
-        self.sizes.push(Self::check(name)?)?;
-        name.chunks(1 << 16).for_each(|piece| self.text.write_bytes(piece));
+    pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
+        self.sizes.push(Self::check(bytes)?)?;
+        bytes.chunks(1 << 16).for_each(|piece| self.text.write_bytes(piece));
         self.text.check()
     }
 }

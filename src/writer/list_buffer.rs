@@ -69,7 +69,7 @@ impl ListBuffer {
         self.count += 1;
     }
 
-    /// To be called every few thousand additions.
+    /// Moves a long list to temporary files. To be called every few thousand additions.
     pub fn relieve(&mut self) -> Result<()> {
         self.postings.relieve()?;
         self.positions.relieve()
@@ -110,7 +110,8 @@ impl ListBuffer {
         Ok(summary)
     }
 
-    /// Gives `each` every document with its count, and then with its positions, which may come in several pieces.
+    /// Calls `each(doc, Some(count), &[])` for every document, and then `each(doc, None, positions)` for each piece of
+    /// its positions.
     #[inline(always)]
     fn replay(&self, monitor: &Monitor, mut each: impl FnMut(u32, Option<u32>, &[u32]) -> Result<()>) -> Result<()> {
         let (mut postings, mut positions) = (self.postings.reader(), self.positions.reader());

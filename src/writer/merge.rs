@@ -53,6 +53,7 @@ pub fn merge(
     Ok(documents)
 }
 
+/// Returns the index whose detail and analyser the result takes.
 fn check_inputs<'a>(inputs: &[MergeInput<'a>], map: Option<&[u32]>) -> Result<&'a Index> {
     // An index without documents has nothing to disagree about.
     let model = inputs.iter().position(|input| input.index.documents() > 0).unwrap_or(0);
@@ -236,6 +237,7 @@ impl Copier {
                 } else if own.len() == count as usize {
                     copy_positions(&positions[own], 0, assembler)?;
                 } else if read == 1 {
+                    // A document whose positions do not fit comes alone, and without them.
                     copy_many_positions(postings, count, positions, assembler)?;
                 } else {
                     return Err(malformed());

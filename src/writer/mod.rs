@@ -1,8 +1,13 @@
 //! Building and merging indices.
 //!
-//! [`Writer`] and [`TermWriter`] gather postings in an inverter, which spills sorted runs when its budget is spent.
+//! [`Writer`] and [`TermWriter`] gather postings in an `Inversion`, which spills sorted runs when its budget is spent.
 //! They and [`merge`] then hand whole lists, in the order of their terms, to one assembler, which is why the bytes of
 //! an index depend on nothing but its content and parameters.
+//!
+//! ```text
+//! Writer, TermWriter -> Table -> Runs, if it spills -> Decoder -> Assembler -> Destination
+//!                                                        merge ----^
+//! ```
 
 mod assembler;
 mod atomic;

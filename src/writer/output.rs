@@ -75,8 +75,8 @@ impl Destination {
         fill(&mut |mut bytes| {
             let room = if piece.len() + bytes.len() <= SMALL_BYTES { SMALL_BYTES } else { PIECE_BYTES };
             piece.try_reserve_exact(room - piece.len())?;
-            while let Some(rest) = bytes.split_off(..PIECE_BYTES - piece.len()) {
-                piece.extend_from_slice(rest);
+            while let Some(filling) = bytes.split_off(..PIECE_BYTES - piece.len()) {
+                piece.extend_from_slice(filling);
                 sink.write_all(&piece).map_err(failed)?;
                 piece.clear();
             }

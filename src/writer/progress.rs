@@ -74,6 +74,7 @@ impl Monitor {
 
     fn report(&mut self) {
         let Progress { done, total, .. } = self.progress;
+        // Every thousandth of the phase and at its end, or every 1000 units if its end is unknown.
         self.next_report = if total == 0 { done + 1000 } else { total.min(done + total.div_ceil(1000)) };
         self.tell();
     }

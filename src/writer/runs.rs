@@ -61,6 +61,7 @@ impl Runs {
     /// Merges neighbouring runs until `budget` holds a reader for each.
     pub fn reduce(&mut self, budget: usize, monitor: &mut Monitor) -> Result<()> {
         let width = (budget / (2 * (BUFFER_BYTES + MAX_TERM_LENGTH))).clamp(16, 1024);
+        // Each pass joins `width` runs into one. The last merge is left to `drain`.
         let passes = self.ranges.len().saturating_sub(1).checked_ilog(width).unwrap_or(0);
         if passes > 0 {
             monitor.begin(Phase::Merging, u64::from(passes) * self.lists)?;

@@ -14,6 +14,7 @@ const HEAD: usize = 0;
 const LENGTH: usize = 8;
 /// One more than the last document, or zero.
 const AFTER_DOC: usize = 12;
+/// The last position in that document.
 const POSITION: usize = 16;
 /// Where the next code goes.
 const TAIL: usize = 20;
@@ -24,6 +25,8 @@ const RECORD_BYTES: usize = 28;
 /// A link ends each block. It holds the address of the next block and the end of this one's codes; until there is a
 /// next block it holds nothing, but the byte after it says how large this block is.
 const LINK_BYTES: usize = SLACK;
+/// The bytes for codes in a term's first block, its second and so on; the last size repeats. With its link and that
+/// byte, each block but the first takes a power of two.
 const BLOCK_ROOMS: [usize; 9] = [11, 23, 55, 119, 247, 503, 1015, 2039, 4087];
 /// The most bytes of codes that a sink is handed at once.
 pub(super) const LARGEST_BLOCK: usize = BLOCK_ROOMS[BLOCK_ROOMS.len() - 1];
@@ -57,6 +60,7 @@ impl Table {
         self.arena.capacity() - self.arena.len() >= Self::headroom(term_bytes) && 2 * self.terms + 2 <= self.slots.len()
     }
 
+    /// A new record, and a new block for each of the two codes that an occurrence may take.
     fn headroom(term_bytes: usize) -> usize {
         RECORD_BYTES + term_bytes + 2 * (LARGEST_BLOCK + LINK_BYTES + 1)
     }
@@ -103,6 +107,7 @@ impl Table {
         let address = |key: &Key| self.slots[key.hash as usize & (self.slots.len() - 1)] as u32 as usize;
         let touch = |at: usize| self.arena.get(at).map_or(0, |&byte| usize::from(byte));
         let tail = |key| self.arena.get(address(key) + TAIL..).and_then(<[u8]>::first_chunk).copied();
+        // Each pass needs what the one before has loaded: the slots, then the records, then their last blocks.
         black_box(keys.iter().map(address).sum::<usize>());
         black_box(keys.iter().map(|key| touch(address(key)) + touch(address(key) + RECORD_BYTES)).sum::<usize>());
         black_box(keys.iter().filter_map(tail).map(|tail| touch(u32::from_le_bytes(tail) as usize)).sum::<usize>());

@@ -65,7 +65,7 @@ impl TermWriter {
         })
     }
 
-    /// Strings the next document, starting with the first. An empty name, or none by the end, leaves it unnamed.
+    /// Names the next document, starting with the first. An empty name, or none by the end, leaves it unnamed.
     pub fn add_name(&mut self, name: &[u8]) -> Result<()> {
         self.inversion.check()?;
         if self.inversion.build.names.documents() == self.documents {
@@ -175,7 +175,7 @@ impl fmt::Debug for TermWriter {
     }
 }
 
-/// Codes postings that have been checked.
+/// Codes postings that have been checked. `opening` says that they are the first of their term.
 fn append(
     inversion: &mut Inversion,
     key: Key,
@@ -195,6 +195,7 @@ fn append(
         }
         for _ in 0..if detail == Detail::Positions { count } else { 1 } {
             if !inversion.make_room(key.term.len())? {
+                // The table was spilled, and the record with it.
                 record = inversion.table.record(key);
             }
             inversion.add_occurrence(record, doc, positions.next().unwrap_or(0));

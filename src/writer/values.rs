@@ -28,6 +28,7 @@ impl Values {
         self.held.push(value);
     }
 
+    /// Moves the values to the file, if many are in memory.
     #[inline]
     pub fn relieve(&mut self) -> Result<()> {
         if self.held.len() < HELD { Ok(()) } else { self.move_to_file() }
