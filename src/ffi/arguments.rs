@@ -12,6 +12,10 @@ pub(super) fn required<T>(argument: Option<T>, name: &str) -> Outcome<T> {
     argument.ok_or_else(|| null(name))
 }
 
+pub(super) fn check_not_null<T>(pointer: *const T, name: &str) -> Outcome {
+    if pointer.is_null() { Err(null(name)) } else { Ok(()) }
+}
+
 #[cold]
 fn null(name: &str) -> Box<qs_error> {
     invalid(format!("`{name}` is null"))
@@ -138,6 +142,11 @@ pub(super) fn collect<T>(values: impl ExactSizeIterator<Item = Outcome<T>>) -> O
         collected.push(value?);
     }
     Ok(collected)
+}
+
+/// As `to_vec`, without aborting.
+pub(super) fn copied(bytes: &[u8]) -> Outcome<Vec<u8>> {
+    collect(bytes.iter().copied().map(Ok))
 }
 
 #[cold]

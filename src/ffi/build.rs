@@ -5,7 +5,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::analyser::{known_analyser, qs_analyser};
-use super::arguments::{array, c_path, collect};
+use super::arguments::{array, c_path, copied};
 use super::cancel::qs_cancel;
 use super::codec::{qs_detail, qs_list_options};
 use super::error::{Outcome, invalid};
@@ -141,7 +141,7 @@ pub(super) unsafe fn build_options(
         pairs: host.pairs.try_into().unwrap_or(u32::MAX),
         memory: if host.memory == 0 { default.memory } else { host.memory },
         temp_dir: temp_dir.map(Into::into),
-        host_data: collect(host_data.iter().copied().map(Ok))?,
+        host_data: copied(host_data)?,
         cancel: cancel.map(|cancel| cancel.0.clone()),
         progress: host.progress.map(|progress| {
             let callback = Callback(progress, host.progress_context);

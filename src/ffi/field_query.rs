@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_void};
 use std::ops::Bound;
 use std::sync::Arc;
 
-use super::arguments::{array, bytes, check_flags, collect, pieces, required, unknown, utf8};
+use super::arguments::{array, bytes, check_flags, check_not_null, collect, copied, pieces, unknown, utf8};
 use super::cancel::{deadline, qs_cancel};
 use super::error::{Outcome, invalid, qs_error, qs_status};
 use super::query::{QS_COMBINE_DIS_MAX, construct, known_combination, qs_combination, qs_query};
@@ -160,7 +160,6 @@ impl qs_pattern {
     unsafe fn convert(self) -> Outcome<Pattern> {
         let Self { flags, kind, edits, terms, terms_length, lengths, count, .. } = self;
         check_flags(flags, QS_RANGE_EXCLUDE_FIRST | QS_RANGE_EXCLUDE_LAST | QS_RANGE_ENDLESS)?;
-        let copied = |term: &[u8]| collect(term.iter().copied().map(Ok));
         // SAFETY: the caller's promise.
         let term = unsafe { bytes(terms, terms_length, "terms") }?;
         // SAFETY: the caller's promise.
@@ -222,12 +221,10 @@ pub unsafe extern "C" fn qs_segments_select(
 ) -> qs_status {
     // SAFETY: the host's contract.
     construct(out, error, || unsafe {
-        let (options, pattern) =
-            (query_options(options)?, sized::read(required((!pattern.is_null()).then_some(pattern), "pattern")?)?);
-        Ok(segments_of(segments)?.select(
-            field_name(pattern.field, pattern.field_length)?,
-            pattern.convert()?,
-            &options,
-        )?)
+        let options = query_options(options)?;
+        check_not_null(pattern, "pattern")?;
+        let pattern = sized::read(pattern)?;
+        let (segments, field) = (segments_of(segments)?, field_name(pattern.field, pattern.field_length)?);
+        Ok(segments.select(field, pattern.convert()?, &options)?)
     })
 }

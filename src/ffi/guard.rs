@@ -113,6 +113,7 @@ impl<C: Ending> Cursor<C> {
         &mut self.inner
     }
 
+    /// Runs `work` under the guard. Gives `ended` if it fails, if an earlier step did, or if there is no cursor.
     #[inline(always)]
     pub(super) fn step<T>(cursor: Option<&mut Self>, ended: T, work: impl FnOnce(&mut C) -> Outcome<T>) -> T {
         let Some(Self { inner, fault: fault @ None }) = cursor else { return ended };

@@ -11,7 +11,7 @@ mod guard;
 mod host_bytes;
 mod sized;
 
-// The header follows this order.
+// The header follows this order, and the blank lines keep rustfmt from sorting it.
 mod library;
 
 mod error;

@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use super::arguments::{array, bytes, collect, nullable, offer, required, utf8};
+use super::arguments::{array, bytes, collect, copied, nullable, offer, required, utf8};
 use super::error::{Outcome, qs_error, qs_status};
 use super::guard::{call, create, free, peek};
 use super::index::{index_of, qs_index};
@@ -54,8 +54,8 @@ pub unsafe extern "C" fn qs_segments_new(
         let named =
             |field: &qs_field| Ok((field_name(field.name, field.name_length)?, index_of(field.index.as_ref())?));
         let fields = collect(array(fields, count, "fields")?.iter().map(named))?;
-        let copied = |live: &[u8]| collect(live.iter().copied().map(Ok)).map(Filter::new);
-        Ok(qs_segments(Segments::new(&fields, nullable(live, live_length, "live")?.map(copied).transpose()?)?))
+        let live = nullable(live, live_length, "live")?.map(copied).transpose()?;
+        Ok(qs_segments(Segments::new(&fields, live.map(Filter::new))?))
     })
 }
 

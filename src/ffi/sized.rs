@@ -2,7 +2,7 @@
 
 use std::mem::MaybeUninit;
 
-use super::arguments::required;
+use super::arguments::check_not_null;
 use super::error::{Outcome, QS_ERROR_UNSUPPORTED, failure, invalid};
 
 /// No struct will grow this far: a larger size is a field that was never set.
@@ -55,7 +55,7 @@ pub(super) struct Report<T> {
 impl<T: Growing> Report<T> {
     /// Safety: unless null, `host` points at as many bytes as its size field says, writable while the report lives.
     pub(super) unsafe fn new(host: *mut T, name: &str) -> Outcome<Self> {
-        required((!host.is_null()).then_some(()), name)?;
+        check_not_null(host.cast_const(), name)?;
         // SAFETY: not null, and the caller's promise.
         Ok(Self { host, size: unsafe { declared_size(host) }? })
     }

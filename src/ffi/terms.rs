@@ -42,7 +42,7 @@ unsafe impl Growing for qs_term {
 
 impl qs_terms {
     /// Safety: the host's contract for `term`.
-    unsafe fn go(
+    unsafe fn move_and_report(
         terms: Option<&mut Self>,
         term: *mut qs_term,
         step: impl FnOnce(&mut Terms) -> crate::Result<Option<&[u8]>>,
@@ -93,7 +93,7 @@ pub unsafe extern "C" fn qs_terms_next(
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
     // SAFETY: the host's contract.
-    call(error, || unsafe { qs_terms::go(terms, term, Terms::next_term) })
+    call(error, || unsafe { qs_terms::move_and_report(terms, term, Terms::next_term) })
 }
 
 /// Moves, in either direction, to the first term at or after `target`, and reports it. `target` must not be bytes that
@@ -109,7 +109,7 @@ pub unsafe extern "C" fn qs_terms_seek(
     // SAFETY: the host's contract.
     call(error, || unsafe {
         let target = arguments::bytes(target, length, "target")?;
-        qs_terms::go(terms, term, |cursor| cursor.seek(target))
+        qs_terms::move_and_report(terms, term, |cursor| cursor.seek(target))
     })
 }
 
@@ -122,7 +122,7 @@ pub unsafe extern "C" fn qs_terms_seek_at(
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
     // SAFETY: the host's contract.
-    call(error, || unsafe { qs_terms::go(terms, term, |cursor| cursor.seek_ordinal(ordinal)) })
+    call(error, || unsafe { qs_terms::move_and_report(terms, term, |cursor| cursor.seek_ordinal(ordinal)) })
 }
 
 /// Reads up to `capacity` terms after the current one, as many as fit end to end in `bytes`, and leaves the cursor on

@@ -69,15 +69,13 @@ impl Tokeniser for HostTokeniser {
         let mut tokens = qs_tokens { terms: null(), terms_length: 0, lengths: null(), positions: null(), count: 0 };
         let (field_start, start) = (field.as_ptr().cast(), text.as_ptr().cast());
         // SAFETY: the host's contract: it gave this function for this context.
-        match unsafe { tokenise(self.1, field_start, field.len(), start, text.len(), partial, &raw mut tokens) } {
-            // SAFETY: the host's contract: the tokens last until the next call.
-            0 => unsafe { tokens.unpack() }
-                .map_err(|cause| {
-                    Error::invalid(format!("the tokeniser's tokens: {}", cause.message.to_string_lossy()))
-                })?
-                .into_iter()
-                .try_for_each(emit),
-            code => Err(Error::invalid(format!("the tokeniser failed with {code}"))),
+        let code = unsafe { tokenise(self.1, field_start, field.len(), start, text.len(), partial, &raw mut tokens) };
+        if code != 0 {
+            return Err(Error::invalid(format!("the tokeniser failed with {code}")));
         }
+        // SAFETY: the host's contract: the tokens last until the next call.
+        let tokens = unsafe { tokens.unpack() }
+            .map_err(|cause| Error::invalid(format!("the tokeniser's tokens: {}", cause.message.to_string_lossy())))?;
+        tokens.into_iter().try_for_each(emit)
     }
 }
