@@ -78,8 +78,8 @@ fn header(index: &Index) -> Result<Header> {
     })
 }
 
-fn narrow<From: Copy + Display, To: TryFrom<From>>(value: From, what: &str) -> Result<To> {
-    To::try_from(value).map_err(|_| Error::limit(format!("{what} of {value} is more than CIFF can hold")))
+fn narrow<Wide: Copy + Display, Narrow: TryFrom<Wide>>(value: Wide, what: &str) -> Result<Narrow> {
+    Narrow::try_from(value).map_err(|_| Error::limit(format!("{what} of {value} is more than CIFF can hold")))
 }
 
 fn text(bytes: &[u8], what: &str) -> Result<Vec<u8>> {

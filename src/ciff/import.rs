@@ -25,7 +25,8 @@ pub fn import(reader: impl Read, output: impl Into<Output>, options: &BuildOptio
     let mut options = options.clone();
     options.detail = options.detail.min(Detail::Counts);
     let mut writer = TermWriter::new(output, documents, &options)?;
-    // Or the writer would sum counts into lengths, in memory that the documents named by the lists would size.
+    // Says early that lengths will be given. Otherwise the writer sums counts into lengths, and a few postings with
+    // scattered ids would make it allocate a page for each.
     writer.set_lengths(0, &[])?;
 
     let mut lists = Lists { documents, detail: options.detail, docs: Vec::new(), counts: Vec::new() };

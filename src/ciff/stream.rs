@@ -85,7 +85,7 @@ fn whole_fields(bytes: &[u8]) -> usize {
 }
 
 fn after_field(mut bytes: &[u8]) -> Option<&[u8]> {
-    // The low bits of a field's key give the form of its value.
+    // The low bits of a field's key are its wire type: 0 a varint, 1 64 bits, 2 a length and bytes, 5 32 bits.
     let length = match prost::decode_length_delimiter(&mut bytes).ok()? & 7 {
         0 => bytes.iter().position(|byte| byte & 0x80 == 0)? + 1,
         1 => 8,

@@ -72,6 +72,7 @@ impl Analyser {
 
     /// The reverse, or nothing for the other analysers.
     pub fn unicode_options(self) -> Option<UnicodeOptions> {
+        // From `Unicode` on, the variants are declared in the order of the table `UNICODE`.
         let settings = (self as u32).checked_sub(Self::Unicode as u32)?;
         Some(UnicodeOptions { keep_accents: settings % 2 == 1, stem: Language::numbered(settings / 2)? })
     }

@@ -46,7 +46,7 @@ impl Language {
         language.map_or(0, |language| language as u8 + 1)
     }
 
-    /// The reverse, unless no language has the number.
+    /// The reverse: `Some(None)` for 0, and `None` if no language has the number.
     pub(crate) fn numbered(number: u32) -> Option<Option<Self>> {
         number.checked_sub(1).map_or(Some(None), |place| Self::ALL.get(place as usize).copied().map(Some))
     }

@@ -66,7 +66,8 @@ impl Analyser {
 
     /// False only if no term of `text` is too long. Reads a few bytes in every few thousand of ordinary text.
     pub(crate) fn may_yield_long_term(&self, text: &str) -> bool {
-        // Folding makes a word at most four times as long, and a word of twice this size covers a whole chunk.
+        // Folding makes a word at most four times as long. So one that gives too long a term is over two chunks long,
+        // and covers a whole chunk wherever it starts.
         const CHUNK: usize = MAX_TERM_LENGTH / 8;
         text.as_bytes().chunks_exact(CHUNK).any(|chunk| !chunk.iter().any(u8::is_ascii_whitespace))
     }

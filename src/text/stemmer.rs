@@ -12,8 +12,13 @@ use super::{Analyser, Language, MAX_TERM_LENGTH};
 const LONGEST_STEMMED: usize = 256;
 
 pub(super) enum Stemmer {
+    /// From another crate than the rest, because the analyser `stemmed` must give the same terms for ever.
     English(rust_stemmers::Stemmer),
-    Other { algorithm: Algorithm, language: Language, keep_accents: bool },
+    Other {
+        algorithm: Algorithm,
+        language: Language,
+        keep_accents: bool,
+    },
 }
 
 impl Stemmer {

@@ -7,8 +7,8 @@
 //! ＣＡＦÉで🍕    C A F E ´ | て ゛ | 🍕    cafe で 🍕
 //! ```
 //!
-//! Nothing here asks the standard library about a character, since its tables change with the compiler. One that
-//! the pinned tables do not know parts words.
+//! Nothing here asks the standard library about a character, since its tables change with the compiler. A character
+//! that the pinned tables do not know is a separator.
 
 use std::ops::Range;
 
@@ -133,6 +133,7 @@ impl UnicodeWords {
 
     /// Fills `word`, and returns its bytes in the text and whether it has marks.
     fn cut(&mut self, text: &str, at: &mut usize) -> Option<(Range<usize>, bool)> {
+        // `open` is the class of the word that has begun, or `Separator` until one has.
         let (mut range, mut has_marks, mut open) = (0..0, false, Class::Separator);
         self.word.clear();
         while let Some(character) = text[*at..].chars().next() {

@@ -50,6 +50,7 @@ impl<'a> Words<'a> {
         }
     }
 
+    /// The next word, where a capital or a character outside ASCII has stopped [`next_word`](Self::next_word).
     #[inline(never)]
     fn next_to_fold(&mut self) -> Option<(&str, Range<usize>)> {
         let (start, bytes) = (self.at, self.text.as_bytes());
@@ -93,11 +94,11 @@ fn end_of_folded_ascii(bytes: &[u8], mut at: usize) -> usize {
     const EACH: u64 = u64::MAX / 255;
     const TOP: u64 = 0x80 * EACH;
     while let Some(chunk) = bytes[at..].first_chunk() {
-        let word = u64::from_le_bytes(*chunk);
+        let eight = u64::from_le_bytes(*chunk);
         // The top bit of each byte of the sum says whether that byte's low seven bits reach `bound`.
-        let reaches = |bound: u8| (word & !TOP) + u64::from(0x80 - bound) * EACH;
+        let reaches = |bound: u8| (eight & !TOP) + u64::from(0x80 - bound) * EACH;
         let within = |first: u8, last: u8| reaches(first) & !reaches(last + 1);
-        let others = (!(within(b'a', b'z') | within(b'0', b'9')) | word) & TOP;
+        let others = (!(within(b'a', b'z') | within(b'0', b'9')) | eight) & TOP;
         if others != 0 {
             return at + others.trailing_zeros() as usize / 8;
         }
