@@ -63,8 +63,8 @@ impl Arguments {
     /// Nothing if no option chooses one.
     fn analyser(&self) -> Result<Option<Analyser>> {
         let mut unicode = UnicodeOptions::default();
-        (unicode.keep_accents, unicode.stem) =
-            (self.keep_accents, self.language.or(self.stem.then_some(Language::English)));
+        unicode.keep_accents = self.keep_accents;
+        unicode.stem = self.language.or(self.stem.then_some(Language::English));
         let needs_unicode = self.keep_accents || self.language.is_some();
         Ok(Some(match self.analyser.or(needs_unicode.then_some(AnalyserName::Unicode)) {
             None => return Ok(self.stem.then_some(Analyser::Stemmed)),

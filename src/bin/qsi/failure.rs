@@ -38,6 +38,7 @@ impl Failure {
     }
 
     pub fn in_query(text: &str, error: qsi::Error) -> Self {
+        // The library's advice names the syntaxes, and the user needs the options that choose them.
         let message =
             error.to_string().replace("the syntaxes words and lenient", "--syntax words and --syntax lenient");
         Self { pointer: error.offset().map(|offset| pointer(text.as_bytes(), offset)), ..Self::new(message) }

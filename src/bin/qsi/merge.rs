@@ -47,8 +47,10 @@ pub fn run(Arguments { inputs, writing, delete, replace, map }: &Arguments) -> R
     options.host_data = indices[0].host_data().to_vec();
     let report = writing.begin(&mut options)?;
 
-    let all_live = || indices.iter().map(|index| vec![u8::MAX; index.documents().div_ceil(8) as usize]).collect();
-    let mut live = delete.as_ref().map_or_else(|| Ok(all_live()), |path| id_list::unlisted(path, &indices, &report))?;
+    let mut live: Vec<Vec<u8>> = match delete {
+        Some(path) => id_list::unlisted(path, &indices, &report)?,
+        None => indices.iter().map(|index| vec![u8::MAX; index.documents().div_ceil(8) as usize]).collect(),
+    };
     if delete.is_some() {
         note_lost_updates(&indices, &live, &report)?;
     }

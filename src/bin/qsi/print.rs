@@ -106,9 +106,11 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
+pub const MOST_LISTED: usize = 10;
+
 /// The first few of `names`, for a message.
 pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names.into_iter();
-    let shown: Vec<String> = names.by_ref().take(10).map(quoted).collect();
+    let shown: Vec<String> = names.by_ref().take(MOST_LISTED).map(quoted).collect();
     shown.join(", ") + if names.next().is_some() { ", ..." } else { "" }
 }

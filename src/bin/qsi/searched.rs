@@ -55,12 +55,15 @@ impl Arguments {
             fields.iter().find(|(_, index)| index.has_names()).unwrap_or(&fields[0]).1.clone()
         };
         let leading: Vec<Index> = segments.iter().map(leading_of).collect();
-        let (mut live, mut sets, mut field_names) = (self.live(&leading)?.into_iter(), Vec::new(), Vec::new());
+        let (mut live, mut sets) = (self.live(&leading)?.into_iter(), Vec::new());
+        let mut field_names: Vec<String> = Vec::new();
         for fields in &segments {
             let fields: Vec<_> = fields.iter().map(|(name, index)| (name.as_str(), index)).collect();
             sets.push(Segments::new(&fields, live.next().map(Filter::new))?);
             for (name, _) in fields {
-                field_names.extend((!field_names.iter().any(|known| known == name)).then(|| name.to_owned()));
+                if !field_names.iter().any(|known| known == name) {
+                    field_names.push(name.to_owned());
+                }
             }
         }
         if field_names.len() > 1 && field_names.iter().any(String::is_empty) {

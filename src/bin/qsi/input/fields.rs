@@ -14,11 +14,14 @@ pub fn find_usual(names: &[&str], usual: &[&str]) -> Option<usize> {
     usual.iter().find_map(|wanted| find(names, wanted))
 }
 
-/// A passage goes by its own id, not by that of the document that it is from.
+/// A passage goes by its own id, `pid`, rather than by that of the document that it is from, such as `docid`.
 pub fn find_id(names: &[&str]) -> Option<usize> {
     let id = find_usual(names, &ID_NAMES)?;
-    let is_of_document = find_usual(&names[id..=id], &ID_NAMES[..2]).is_none();
-    find(names, "pid").filter(|_| is_of_document && find(names, "passage").is_some()).or(Some(id))
+    let is_own = find_usual(&[names[id]], &["id", "_id"]).is_some();
+    match find(names, "pid") {
+        Some(pid) if !is_own && find(names, "passage").is_some() => Some(pid),
+        _ => Some(id),
+    }
 }
 
 /// Whether the cells name both an id and a text, as surely only a header does.

@@ -127,7 +127,7 @@ pub fn binary_kind(head: &[u8]) -> Option<&'static str> {
     if let Some((.., kind)) = SIGNATURES.iter().find(signed) {
         return Some(kind);
     }
-    // Text may have a stray NUL, but not the control bytes that one in ten of random bytes is.
+    // About one in eleven random bytes is one of these controls. Text may have NULs, but not among many others.
     let controls = head.iter().filter(|byte| matches!(byte, 0..=6 | 14..=25 | 28..=31)).count();
     let varied = head.iter().any(|byte| matches!(byte, 1..=6)) && head.contains(&0);
     (varied && controls > head.len() / 20 && wide_encoding(head).is_none()).then_some("binary data")
@@ -150,7 +150,7 @@ fn wide_encoding(head: &[u8]) -> Option<Wide> {
     let small = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte < 7).count();
     let (even, odd, units) = (small(0), small(1), head.len() / 2);
     let mostly = |high: usize, low: usize| high >= 2 && high > units / 2 && low <= units / 10;
-    (mostly(odd, even).then_some(Wide::Utf16("utf-16le"))).or(mostly(even, odd).then_some(Wide::Utf16("utf-16be")))
+    if mostly(odd, even) { Some(Wide::Utf16("utf-16le")) } else { mostly(even, odd).then_some(Wide::Utf16("utf-16be")) }
 }
 
 /// Why bytes cannot be read as text, if their start shows it. A `declared` encoding overrules mere appearance.

@@ -11,7 +11,7 @@ use crate::failure::Result;
 use crate::print::quoted;
 
 const MAX_KEYS: usize = 1 << 16;
-/// Each takes far more memory than its least two bytes in the record.
+/// The most texts in a record. One may take two bytes there, and far more in memory.
 pub const MAX_VALUES: usize = 1 << 20;
 
 pub type Member<'a> = (Cow<'a, str>, &'a RawValue);
@@ -47,7 +47,8 @@ fn for_each_element(lines: &mut Lines, mut each: impl FnMut(&[Member], u64) -> R
             return Err(lines.fault_at(line, "the file ends inside an array"));
         }
         let (element, end) = lines.line().split_at(lines.line().len() - 1);
-        if (element.trim(), end, number) != ("", "]", 1) {
+        let is_empty_array = number == 1 && end == "]" && element.trim().is_empty();
+        if !is_empty_array {
             let members =
                 parse(element).map_err(|cause| format!("it is no JSON object: {cause}, counting from its start"));
             let added = members.and_then(|members| each(&members, line));
@@ -93,7 +94,7 @@ pub fn value_of<'a>(members: &[Member<'a>], wanted: &str) -> Result<Option<&'a R
     }
 }
 
-/// A string, or a number as it is written; nothing for any other value or an empty one.
+/// A string, or a number or a Boolean as it is written; nothing for any other value or an empty one.
 pub fn scalar(value: &RawValue) -> Option<Vec<u8>> {
     let mut texts = Vec::new();
     append_texts(value, &mut texts).ok().filter(|()| !value.get().starts_with('['))?;
@@ -139,7 +140,7 @@ impl<'a> Visitor<'a> for Members {
     }
 }
 
-/// Appends a string's bytes, a number as it is written, or each element of an array; nothing for null.
+/// Appends a string's bytes, a number or a Boolean as it is written, or each element of an array; nothing for null.
 pub fn append_texts(value: &RawValue, texts: &mut Vec<Vec<u8>>) -> serde_json::Result<()> {
     Append { texts, depth: 0 }.value(value)
 }

@@ -5,7 +5,7 @@ use super::json::{self, Member, value_of};
 use super::lines::{Lines, Tally};
 use super::{Arguments, Reader};
 use crate::failure::Result;
-use crate::print::{listed, quoted};
+use crate::print::{MOST_LISTED, listed, quoted};
 
 pub fn read(reader: &mut Reader, lines: &mut Lines) -> Result<()> {
     let (mut chosen, mut textless) = (None, Tally::default());
@@ -40,6 +40,7 @@ struct Keys {
     /// Unless the keys were chosen, a title is searched too, in any record that has one.
     title: Option<String>,
     id: Option<String>,
+    /// The first keys that were not indexed: one more than a note names, so that it ends in "...".
     unused: Vec<String>,
 }
 
@@ -71,7 +72,7 @@ impl Keys {
         for (key, _) in members {
             let title = self.title.iter().filter(|_| has_title);
             let mut known = self.text.iter().map(|(key, _)| key).chain(title).chain(&self.id).chain(&self.unused);
-            if self.unused.len() <= 10 && !known.any(|known| known == key) {
+            if self.unused.len() <= MOST_LISTED && !known.any(|known| known == key) {
                 self.unused.push(key.to_string());
             }
         }

@@ -71,6 +71,12 @@ impl Arguments {
         }
     }
 
+    fn lines_after_skip(&self, source: Source) -> Result<Lines> {
+        let mut lines = Lines::new(source, &self.decoding)?;
+        while lines.number() < self.skip && lines.advance()? {}
+        Ok(lines)
+    }
+
     /// The first option given that makes sense only for records.
     fn field_option(&self) -> Option<&'static str> {
         let options = [
@@ -119,7 +125,9 @@ impl<'a> Reader<'a> {
     /// Returns the number of documents.
     pub fn finish(self) -> u32 {
         self.repairs.note(self.report);
-        self.advice.inspect(|advice| advice.note(self.report));
+        if let Some(advice) = &self.advice {
+            advice.note(self.report);
+        }
         self.documents
     }
 
@@ -144,8 +152,7 @@ impl<'a> Reader<'a> {
         if self.arguments.format == Some(Format::Files) {
             return self.read_whole(source, &name);
         }
-        let mut lines = Lines::new(source, &self.arguments.decoding)?;
-        while lines.number() < self.arguments.skip && lines.advance()? {}
+        let mut lines = self.arguments.lines_after_skip(source)?;
         match format.map_or_else(|| format::choose(self.arguments, &mut lines, self.report), Ok)? {
             Format::Trec => trec::read(self, &mut lines)?,
             Format::Jsonl => jsonl::read(self, &mut lines)?,
@@ -175,8 +182,7 @@ impl<'a> Reader<'a> {
 
     fn read_whole(&mut self, source: Source, id: &Path) -> Result<()> {
         self.arguments.refuse_fields(&source.name, "one document")?;
-        let mut lines = Lines::new(source, &self.arguments.decoding)?;
-        while lines.number() < self.arguments.skip && lines.advance()? {}
+        let mut lines = self.arguments.lines_after_skip(source)?;
         let added = self.add(&[lines.rest()?], Some(id.as_os_str().as_encoded_bytes()));
         lines.note_repairs(self.report);
         added.map_err(|cause| Failure::in_file(lines.name(), cause))
@@ -211,5 +217,12 @@ impl<'a> Reader<'a> {
 
 /// Replaces each value for which `repair` gives another, and returns whether there was one.
 fn repair_each(values: &mut [Cow<str>], mut repair: impl FnMut(&str) -> Option<String>) -> bool {
-    values.iter_mut().filter_map(|value| repair(value).map(|repaired| *value = repaired.into())).count() > 0
+    let mut any = false;
+    for value in values {
+        if let Some(repaired) = repair(value) {
+            *value = repaired.into();
+            any = true;
+        }
+    }
+    any
 }

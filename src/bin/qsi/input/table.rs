@@ -84,6 +84,7 @@ fn find_header(arguments: &Arguments, first: &[&str], second: Option<&Row>) -> R
     if arguments.no_header {
         return Ok(Header::Absent);
     }
+    // How many of the two, the id and the text, have a usual name in the first row.
     let usual = [&ID_NAMES[..], &TEXT_NAMES].iter().filter(|names| fields::find_usual(first, names).is_some()).count();
     if arguments.header || by_name || usual == 2 {
         return Ok(Header::Certain);
@@ -131,12 +132,13 @@ impl Columns {
         let usual_text = fields::find_usual(names, &TEXT_NAMES);
         let is_text_guessed = header && text.is_empty() && usual_text.is_none();
         if text.is_empty() {
-            // Of two columns, the other is the id.
+            // A title is searched too, unless it is one of only two columns, and so the id.
             text.extend(
                 fields::find(names, TITLE).filter(|&title| usual_text.is_some() && width > 2 && id != Some(title)),
             );
             text.push(match (usual_text, width) {
                 (Some(usual), _) => usual,
+                // The first cell has more words than the second, so the columns may be the wrong way round.
                 (None, 2) if id.is_none() && !header && (1..words(first[0])).contains(&words(first[1])) => {
                     let advice = "pass --text 1 if it is the text, or --text 2 if it is an id";
                     return Err(format!("{} is in the place of the id; {advice}", quoted(first[0])));
@@ -154,6 +156,7 @@ impl Columns {
                 }
             });
         }
+        // With no id by name, it is the first column or the other of two. A wider table with a header has none.
         let unnamed_id = match header && width > 2 {
             true => None,
             false => (0..width.min(2)).find(|at| !text.contains(at)).filter(|&at| at == 0 || width == 2),
