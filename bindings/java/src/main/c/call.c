@@ -129,6 +129,11 @@ jobject object_field(call *c, jobject object, const char *name, const char *type
     return field ? (*c->env)->GetObjectField(c->env, object, field) : NULL;
 }
 
+void *handle_field(call *c, jobject object, const char *name) {
+    jobject handle = object_field(c, object, name, "Lqsi/Handle;");
+    return handle ? pointer(long_field(c, handle, "address")) : NULL;
+}
+
 void check_fits_java(call *c, uint32_t value, const char *message) {
     if (value >= JAVA_END) fail(c, QS_ERROR_LIMIT, message);
 }

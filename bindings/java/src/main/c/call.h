@@ -71,6 +71,9 @@ float float_field(call *c, jobject object, const char *name);
 bool boolean_field(call *c, jobject object, const char *name);
 jobject object_field(call *c, jobject object, const char *name, const char *type);
 
+/* The native object of the qsi.Handle in a field, or null if the field is null. */
+void *handle_field(call *c, jobject object, const char *name);
+
 /* Fails unless a document or a position is one that Java can tell from its end. */
 void check_fits_java(call *c, uint32_t value, const char *message);
 

@@ -23,8 +23,10 @@ METHOD(jlong, segmentsNew, jobject names_in, jlongArray indices_in, jbyteArray l
     qs_tokens names = in_packed(&c, names_in);
     const jlong *indices = in_longs(&c, indices_in, names.count);
     qs_field *fields = scratch(&c, names.count, sizeof *fields);
-    for (size_t i = 0; fields && i < names.count; names.terms += names.lengths[i++])
+    for (size_t i = 0; fields && i < names.count; i++) {
         fields[i] = (qs_field){names.terms, names.lengths[i], pointer(indices[i])};
+        names.terms += names.lengths[i];
+    }
     const uint8_t *live = (const uint8_t *)in_bytes(&c, live_in);
     RUN(&c, qs_segments_new, fields, names.count, live, length_of(&c, live_in), &segments);
     return address_of(segments);
@@ -90,11 +92,10 @@ static int on_tokenise(void *context, const char *field, size_t field_length, co
     return !packed || c->failed;
 }
 
-static qs_query_options stopping(call *c, jobject options) {
-    jobject cancel = object_field(c, options, "cancel", "Lqsi/Handle;");
+static qs_query_options cancel_and_timeout(call *c, jobject options) {
     return (qs_query_options){
         .size = sizeof(qs_query_options),
-        .cancel = cancel ? pointer(long_field(c, cancel, "address")) : NULL,
+        .cancel = handle_field(c, options, "cancel"),
         .timeout_nanos = long_field(c, options, "timeoutNanos"),
     };
 }
@@ -105,9 +106,11 @@ METHOD(jlong, segmentsParse, jlong segments, jbyteArray text, jobject options, j
     qs_tokens names = PACKED_FIELD(&c, options, "fields");
     const float *weights = in_floats(&c, object_field(&c, options, "weights", "[F"), names.count);
     qs_default_field *fields = scratch(&c, names.count, sizeof *fields);
-    for (size_t i = 0; fields && i < names.count; names.terms += names.lengths[i++])
+    for (size_t i = 0; fields && i < names.count; i++) {
         fields[i] = (qs_default_field){names.terms, names.lengths[i], weights[i]};
-    qs_query_options how = stopping(&c, options);
+        names.terms += names.lengths[i];
+    }
+    qs_query_options how = cancel_and_timeout(&c, options);
     how.flags = boolean_field(&c, options, "allWords") ? QS_QUERY_ALL_WORDS : 0;
     how.syntax = int_field(&c, options, "syntax");
     how.combination = int_field(&c, options, "combination");
@@ -138,7 +141,7 @@ METHOD(jlong, segmentsSelect, jlong segments, jbyteArray field, jobject pattern,
         .lengths = terms.lengths,
         .count = terms.count,
     };
-    qs_query_options how = stopping(&c, options);
+    qs_query_options how = cancel_and_timeout(&c, options);
     RUN(&c, qs_segments_select, pointer(segments), &what, &how, &query);
     return address_of(query);
 }

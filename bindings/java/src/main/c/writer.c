@@ -11,7 +11,7 @@ enum { WRITE_CHUNK = 1 << 16 };
 typedef struct {
     qs_writer *documents;
     qs_term_writer *terms;
-    call *call;
+    call *call; /* null while the writer is being freed, when nothing may call Java */
     jobject callbacks;
 } build;
 
@@ -53,7 +53,6 @@ static void on_progress(void *context, qs_phase phase, uint64_t done, uint64_t t
 static qs_build_options build_options(call *c, jobject options, bool to_stream, build *b) {
     qs_list_options lists = list_options(c, object_field(c, options, "lists", "Lqsi/ListOptions;"));
     jbyteArray host_data = object_field(c, options, "hostData", "[B");
-    jobject cancel = object_field(c, options, "cancel", "Lqsi/Handle;");
     bool listens = object_field(c, options, "progress", "Ljava/util/function/Consumer;");
     return (qs_build_options){
         .size = sizeof(qs_build_options),
@@ -66,7 +65,7 @@ static qs_build_options build_options(call *c, jobject options, bool to_stream, 
         .temp_dir = in_bytes(c, object_field(c, options, "tempDir", "[B")),
         .host_data = in_bytes(c, host_data),
         .host_data_length = length_of(c, host_data),
-        .cancel = cancel ? pointer(long_field(c, cancel, "address")) : NULL,
+        .cancel = handle_field(c, options, "cancel"),
         .write = to_stream ? on_write : NULL,
         .write_context = b,
         .progress = listens ? on_progress : NULL,
@@ -106,6 +105,11 @@ METHOD(jlong, writerNew, jbyteArray path, jobject options, jobject callbacks) {
     return new_build(env, path, -1, options, callbacks);
 }
 
+static jint added_doc(call *c, uint32_t doc) {
+    check_fits_java(c, doc, "the index has more documents than Java can number");
+    return (jint)doc;
+}
+
 METHOD(jint, writerAddText, jlong writer, jobject callbacks, jbyteArray text_in, jbyteArray name_in) {
     BEGIN_CALL;
     build *b = enter(&c, writer, callbacks);
@@ -113,8 +117,7 @@ METHOD(jint, writerAddText, jlong writer, jobject callbacks, jbyteArray text_in,
     size_t length = length_of(&c, text_in), name_length = length_of(&c, name_in);
     const char *text = in_byte_range(&c, text_in, 0, length), *name = in_byte_range(&c, name_in, 0, name_length);
     RUN(&c, qs_writer_add_text, b->documents, text, length, name, name_length, &doc);
-    check_fits_java(&c, doc, "the index has more documents than Java can number");
-    return (jint)doc;
+    return added_doc(&c, doc);
 }
 
 METHOD(jint, writerAddValues, jlong writer, jobject callbacks, jbyteArray text_in, jintArray lengths_in,
@@ -126,8 +129,7 @@ METHOD(jint, writerAddValues, jlong writer, jobject callbacks, jbyteArray text_i
     const char *text = in_byte_range(&c, text_in, 0, length), *name = in_byte_range(&c, name_in, 0, name_length);
     const uint32_t *lengths = in_ints(&c, lengths_in, count);
     RUN(&c, qs_writer_add_values, b->documents, text, length, lengths, count, name, name_length, &doc);
-    check_fits_java(&c, doc, "the index has more documents than Java can number");
-    return (jint)doc;
+    return added_doc(&c, doc);
 }
 
 METHOD(jint, writerAddTokens, jlong writer, jobject callbacks, jbyteArray terms_in, jintArray lengths_in,
@@ -139,8 +141,7 @@ METHOD(jint, writerAddTokens, jlong writer, jobject callbacks, jbyteArray terms_
     const char *terms = in_byte_range(&c, terms_in, 0, length), *name = in_byte_range(&c, name_in, 0, name_length);
     const uint32_t *lengths = in_ints(&c, lengths_in, count), *positions = in_ints(&c, positions_in, count);
     RUN(&c, qs_writer_add_tokens, b->documents, terms, length, lengths, positions, count, name, name_length, &doc);
-    check_fits_java(&c, doc, "the index has more documents than Java can number");
-    return (jint)doc;
+    return added_doc(&c, doc);
 }
 
 METHOD(jlong, termWriterNew, jbyteArray path, jint documents, jobject options, jobject callbacks) {
