@@ -165,30 +165,30 @@ METHOD(void, postingsPrefetch, jlong cursor, jint first, jint end, jint detail) 
     RUN(&c, qs_postings_prefetch, pointer(cursor), first, end, detail);
 }
 
-/* The window starts with wanted + 1 offsets into itself: document i has the positions from offset i to offset i + 1. */
-METHOD(jint, positionsWindow, jlong cursor, jint doc, jint wanted, jintArray window_out, jint capacity) {
+/* The batch starts with wanted + 1 offsets into itself: document i has the positions from offset i to offset i + 1. */
+METHOD(jint, positionsBatch, jlong cursor, jint doc, jint wanted, jintArray batch_out, jint capacity) {
     BEGIN_CALL;
     qs_postings *postings = pointer(cursor);
-    uint32_t *window = scratch(&c, capacity, sizeof *window);
+    uint32_t *batch = scratch(&c, capacity, sizeof *batch);
     uint32_t *docs = scratch(&c, wanted, sizeof *docs), *counts = scratch(&c, wanted, sizeof *counts);
     if (c.failed) return 0;
     size_t end = wanted + 1, documents = 1;
     seek(postings, doc);
     uint32_t count = qs_postings_count(postings);
     if (count > capacity - end) return 0;
-    window[0] = (uint32_t)end;
-    end += read_positions(qs_postings_positions(postings), window + end, count);
-    window[1] = (uint32_t)end;
+    batch[0] = (uint32_t)end;
+    end += read_positions(qs_postings_positions(postings), batch + end, count);
+    batch[1] = (uint32_t)end;
     if (wanted > 1) {
         size_t found = 0;
         size_t more =
-            qs_postings_read_positions(postings, docs, counts, wanted - 1, window + end, capacity - end, &found);
+            qs_postings_read_positions(postings, docs, counts, wanted - 1, batch + end, capacity - end, &found);
         /* A document whose positions do not fit comes with none. */
-        for (size_t i = 0; found && i < more; i++) window[++documents] = (uint32_t)(end += counts[i]);
+        for (size_t i = 0; found && i < more; i++) batch[++documents] = (uint32_t)(end += counts[i]);
     }
-    for (size_t i = documents + 1; i <= (size_t)wanted; i++) window[i] = 0;
+    for (size_t i = documents + 1; i <= (size_t)wanted; i++) batch[i] = 0;
     RUN(&c, qs_postings_status, postings);
-    put_positions(&c, window_out, window, end);
+    put_positions(&c, batch_out, batch, end);
     return (jint)documents;
 }
 

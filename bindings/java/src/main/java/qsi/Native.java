@@ -69,8 +69,8 @@ final class Native {
     static native int postingsBounds(long cursor, int target, int wanted, int[] numbers);
     static native byte[] postingsEncode(
             int documents, int[] docs, int[] counts, int[] positions, int[] lengths, ListOptions options);
-    /** Returns the number of documents in the window, which is 0 if the first does not fit. */
-    static native int positionsWindow(long cursor, int doc, int wanted, int[] window, int capacity);
+    /** Returns the number of documents in the batch, which is 0 if the first does not fit. */
+    static native int positionsBatch(long cursor, int doc, int wanted, int[] batch, int capacity);
     static native int positionsChunk(long cursor, int doc, int from, int skipped, int[] chunk, int capacity);
 
     // query.c

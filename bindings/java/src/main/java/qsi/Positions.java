@@ -7,7 +7,9 @@ import static qsi.Qsi.END;
  * may repeat.
  */
 public final class Positions {
-    private static final int MAX_WINDOW = 256;
+    /** In documents. The next three are in positions: the room of a batch, and the longest chunk. */
+    private static final int MAX_BATCH = 256;
+
     private static final int MIN_ROOM = 64;
     private static final int MAX_ROOM = 3072;
     private static final int MAX_CHUNK = 1 << 16;
@@ -20,8 +22,8 @@ public final class Positions {
     private final Postings postings;
 
     /**
-     * Either a window of whole documents, as a table of where each starts and then their positions, or a chunk of one
-     * document that is too long for a window.
+     * Either a batch of whole documents, as a table of where each starts and then their positions, or a chunk of one
+     * document that is too long for a batch.
      */
     private int[] buffer = {};
 
@@ -29,14 +31,16 @@ public final class Positions {
     private int limit;
     private int position;
 
-    private int windowRank;
-    private int windowSize;
-    private int windowUses;
+    /** The rank of the first document of the batch, the number of its documents, and how many were asked for. */
+    private int batchRank;
+
+    private int batchSize;
+    private int batchUses;
 
     /** The document that is read in chunks and has more to come, or -1. */
     private int longDoc = -1;
 
-    private int chunk;
+    private int chunkSize;
 
     /** The last position fetched of the long document, and how many times it has been fetched. */
     private int last;
@@ -64,7 +68,7 @@ public final class Positions {
      */
     public int skipTo(int target) {
         if (longDoc >= 0 && target > last) {
-            chunk = MIN_ROOM;
+            chunkSize = MIN_ROOM;
             loadChunk(target, 0);
         }
         while (position < Math.max(target, 0)) {
@@ -97,61 +101,61 @@ public final class Positions {
     void start(int doc, int rank) {
         position = -1;
         longDoc = -1;
-        int i = rank - windowRank;
-        if (i < 0 || i >= windowSize) {
+        int i = rank - batchRank;
+        if (i < 0 || i >= batchSize) {
             limit = 0;
-            if (rank < 0 || !loadWindow(doc, rank)) {
+            if (rank < 0 || !loadBatch(doc, rank)) {
                 return;
             }
             i = 0;
         }
-        windowUses++;
+        batchUses++;
         at = buffer[i];
         limit = buffer[i + 1];
     }
 
     /** Drops what was read ahead, because ranks are about to mean something else. */
     void forget() {
-        windowRank = 0;
-        windowSize = 0;
-        windowUses = 0;
+        batchRank = 0;
+        batchSize = 0;
+        batchUses = 0;
         limit = 0;
         longDoc = -1;
     }
 
-    /** Returns false if the document is too long for a window, and then sets up reading it in chunks. */
-    private boolean loadWindow(int doc, int rank) {
+    /** Returns false if the document is too long for a batch, and then sets up reading it in chunks. */
+    private boolean loadBatch(int doc, int rank) {
         float meanCount = (float) postings.occurrency() / postings.frequency();
-        // Reading through the documents since the last window began, against a call for each that was wanted.
-        long passed = rank - windowRank;
-        boolean dense = passed * (meanCount + DOCUMENT_COST) < (float) windowUses * CALL_COST;
-        int wanted = dense ? (int) Math.min(4 * passed, MAX_WINDOW) : 1;
+        // Read ahead if reading every document since the last batch began costs less than a call for each one used.
+        long passed = rank - batchRank;
+        boolean closeTogether = passed * (meanCount + DOCUMENT_COST) < (float) batchUses * CALL_COST;
+        int wanted = closeTogether ? (int) Math.min(4 * passed, MAX_BATCH) : 1;
         wanted = Math.max(Math.min(wanted, postings.frequency() - rank), 1);
         int room = (int) Math.max(Math.min(2 * meanCount * wanted, MAX_ROOM), MIN_ROOM);
-        windowSize = 0;
-        windowUses = 0;
+        batchSize = 0;
+        batchUses = 0;
         reserve(wanted + 1 + room);
         Slot borrowed = postings.borrow();
         try {
-            windowSize = Native.positionsWindow(borrowed.cursor, doc, wanted, buffer, buffer.length);
+            batchSize = Native.positionsBatch(borrowed.cursor, doc, wanted, buffer, buffer.length);
         } finally {
             postings.giveBack(borrowed);
         }
-        windowRank = rank;
-        if (windowSize == 0) {
+        batchRank = rank;
+        if (batchSize == 0) {
             longDoc = doc;
-            chunk = 2 * MIN_ROOM;
+            chunkSize = 2 * MIN_ROOM;
             last = 0;
             repeats = 0;
         }
-        return windowSize > 0;
+        return batchSize > 0;
     }
 
     private boolean loadNextChunk() {
         if (longDoc < 0) {
             return false;
         }
-        chunk = Math.min(4 * chunk, MAX_CHUNK);
+        chunkSize = Math.min(4 * chunkSize, MAX_CHUNK);
         loadChunk(last, repeats);
         return limit > 0;
     }
@@ -161,14 +165,14 @@ public final class Positions {
         postings.checkOpen();
         at = 0;
         limit = 0;
-        reserve(chunk);
+        reserve(chunkSize);
         Slot borrowed = postings.borrow();
         try {
-            limit = Native.positionsChunk(borrowed.cursor, longDoc, from, skipped, buffer, chunk);
+            limit = Native.positionsChunk(borrowed.cursor, longDoc, from, skipped, buffer, chunkSize);
         } finally {
             postings.giveBack(borrowed);
         }
-        if (limit < chunk) {
+        if (limit < chunkSize) {
             longDoc = -1;
             return;
         }
