@@ -63,11 +63,12 @@ METHOD(jlong, postingsRead, jlong cursor, jint target, jint capacity, jintArray 
     if (target == 0) {
         qs_postings_rewind(postings);
     } else if (qs_postings_doc(postings) == (uint32_t)target - 1) {
+        /* Stepping: the cursor is still where the last batch ended. */
         first_rank = qs_postings_rank(postings) + 1;
     } else if ((docs[0] = seek(postings, target)) != QS_END) {
         first_rank = qs_postings_rank(postings);
         if (counts) counts[0] = qs_postings_count(postings);
-        found = 1;
+        found = 1; /* A read begins after the current document. */
     }
     size_t left = qs_postings_frequency(postings) - first_rank;
     size_t wanted = left < (size_t)capacity ? left : (size_t)capacity;

@@ -11,10 +11,13 @@ final class BlockBounds {
 
     private final int[] numbers = new int[MOST_BLOCKS * STRIDE];
 
-    /** The bound last returned, which holds from {@code first} on, and the end of those fetched. */
+    /** Where the bound last returned starts in {@code numbers}. */
     private int at;
 
+    /** The document from which that bound holds. */
     private int first;
+
+    /** The end of the fetched bounds in {@code numbers}. */
     private int limit;
 
     /** The bound of the block of a target, or of the whole list for -1. */
@@ -35,6 +38,7 @@ final class BlockBounds {
 
     private BlockBound fetch(long cursor, int target) {
         int blocks = limit / STRIDE;
+        // The target is no further past the fetched blocks than they span, the first aside. A lone block always grows.
         boolean inOrder = limit > STRIDE ? target - first <= first - numbers[0] : limit > 0;
         at = 0;
         limit = 0;

@@ -49,6 +49,7 @@ final class Callbacks {
         }
     }
 
+    /** Runs the caller's code, with {@link #isRunning} true meanwhile. */
     static void run(Runnable callback) {
         boolean outermost = !isRunning();
         RUNNING.set(true);

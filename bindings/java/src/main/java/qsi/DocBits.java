@@ -2,7 +2,11 @@ package qsi;
 
 import static qsi.Qsi.END;
 
-/** A stretch of a dense list, one bit a document. Skipping inside it needs neither decoding nor a native call. */
+/**
+ * A stretch of a dense list, one bit a document. Skipping inside it needs neither decoding nor a native call.
+ *
+ * <p>Java takes the distance of a shift modulo 64, so shifting a word by a document shifts by its place in the word.
+ */
 final class DocBits {
     /** The most words in a stretch. */
     private static final int WORDS = 512;
@@ -15,7 +19,7 @@ final class DocBits {
     private boolean ranked;
     private int firstRank;
 
-    /** The documents that the words stand for. The first is a multiple of 64. */
+    /** The words stand for the documents from {@code first}, a multiple of 64, to before {@code end}. */
     private int first;
 
     int end;
@@ -69,9 +73,9 @@ final class DocBits {
         for (int i = (from - first) >>> 6; i <= last; i++, kept = -1L) {
             long word = words[i] & kept & (i == last ? -1L >>> -to : -1L);
             long bit = first + (long) i * Long.SIZE + shift;
-            // Only words that get a bit need exist.
+            // The word straddles two of the caller's. Only one that gets a bit need exist.
             long low = word << bit;
-            long high = word >>> 1 >>> ~bit;
+            long high = word >>> 1 >>> ~bit; // By 64 - bit % 64, in two steps since that may be 64.
             if (low != 0) {
                 into[(int) (bit >> 6)] |= low;
             }

@@ -24,7 +24,9 @@ public abstract sealed class DocCursor implements AutoCloseable permits Postings
     /** Decoding this many postings costs about as much as a native call. */
     static final int NEAR = 64;
 
+    /** After a skip over this many postings or more, a batch is one document. */
     private static final int FAR = 1024;
+
     private static final int[] NOTHING = {};
 
     int[] docs = NOTHING;
@@ -164,6 +166,7 @@ public abstract sealed class DocCursor implements AutoCloseable permits Postings
         return i + below;
     }
 
+    /** {@link #nextDoc} when the buffer has no next document. */
     int step() {
         checkOpen();
         if (doc == END) {
@@ -173,6 +176,7 @@ public abstract sealed class DocCursor implements AutoCloseable permits Postings
         return load(doc + 1);
     }
 
+    /** {@link #skipTo} when the buffer does not reach the target. */
     int leap(int target) {
         checkOpen();
         if (target <= doc) {

@@ -157,6 +157,7 @@ final class Handle {
 
     /** One round of waiting for another thread's call, which most often ends within microseconds. */
     static void pause(int round) {
+        // A caller's count of rounds may overflow.
         if (round >= 0 && round < 1000) {
             Thread.onSpinWait();
         } else {

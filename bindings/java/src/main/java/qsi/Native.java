@@ -6,6 +6,8 @@ import java.util.function.BooleanSupplier;
 /**
  * The JNI glue, in {@code src/main/c}. It trusts its caller to hold each handle and to have checked each range of an
  * array. An object passed to it stays reachable during the call, and with it any memory that the object owns.
+ *
+ * <p>A result written (a, b) is two ints in one long, with a in the high half.
  */
 final class Native {
     static {
@@ -53,13 +55,14 @@ final class Native {
     // postings.c. These calls find their own place in the list, wherever the cursor was left.
 
     static native long postingsNew(long index);
+    /** This and the next fill {@code list} as {@link Slot#list} describes. */
     static native long postingsOpenMemory(long address, long length, long[] list);
     static native void postingsAim(
             long cursor, long index, byte[] term, int offset, int length, long ordinal, long[] list);
     static native void postingsFree(long cursor);
-    /** Returns the rank of the first document above the number read. Either array may be null. */
+    /** Returns (the rank of the first document, the number read). Either array may be null. */
     static native long postingsRead(long cursor, int target, int capacity, int[] docs, int[] counts);
-    /** Marks from the first document at or after the target, and returns its rank above that document. */
+    /** Marks from the first document at or after the target, and returns (its rank, that document). */
     static native long postingsBits(long cursor, int target, long[] words, int count);
     /** Any array but {@code docs} may be null. A failure changes none. */
     static native int postingsIntersect(
@@ -84,7 +87,7 @@ final class Native {
     static native long queryPhrase(long[] parts, int[] offsets, int slop);
     static native long queryWindow(long[] parts, int width, boolean ordered);
     static native int queryTermCount(long query);
-    /** Fills {@code terms}, and returns for each the place of its index in {@code indices}, or else their number. */
+    /** Fills {@code terms}, and returns where each one's index is in {@code indices}, or their length if absent. */
     static native int[] queryTerms(long query, long[] indices, byte[][] terms);
     static native byte[] queryFormat(long query);
     static native void queryFree(long query);
@@ -93,7 +96,7 @@ final class Native {
 
     static native long segmentsNew(Packed names, long[] indices, byte[] live);
     static native long segmentsJoin(long[] sets);
-    /** Returns the segment above the document. */
+    /** Returns (the segment, the document in it). */
     static native long segmentsLocate(long segments, int doc);
     static native long segmentsParse(
             long segments, byte[] text, QueryOptions.Values options, Tokenising tokenising);
@@ -102,7 +105,7 @@ final class Native {
     static native void segmentsFields(long segments, long query, byte[][] names);
     static native void segmentsFree(long segments);
 
-    // search.c. Null options are the defaults. A hit is its document above the bits of its score.
+    // search.c. Null options are the defaults. A hit is (its document, the bits of its score).
 
     static native long queryCount(long query, SearchOptions.Values options);
     /** Unless {@code total} is null, it also counts the matches. */

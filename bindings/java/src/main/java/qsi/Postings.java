@@ -28,7 +28,9 @@ public final class Postings extends DocCursor {
     /** Owns the slot of a list that stands alone. */
     private Handle standalone;
 
+    /** The slot last used. Its cursor is still on this list if its {@link Slot#lease} equals {@code lease}. */
     private Slot slot;
+
     private long lease;
     private long ordinal = -1;
     private int frequency;
@@ -83,6 +85,7 @@ public final class Postings extends DocCursor {
         Slot slot = new Slot();
         slot.cursor = Native.postingsOpenMemory(memory.address(), memory.length(), slot.list);
         Postings postings = new Postings();
+        // The slot is outside the pool and on no index, so clearIfOn(0) frees its cursor.
         postings.standalone = new Handle("cursor", 0, slot::clearIfOn, memory);
         postings.adopt(null, slot);
         return postings;
@@ -139,6 +142,7 @@ public final class Postings extends DocCursor {
 
     /** {@return the current document's place in the list, from 0, or -1 if there is no current document} */
     public int rank() {
+        // With an empty buffer, the current document was found in the bits.
         return doc < 0 || doc == END ? -1 : limit > 0 || doc >= bitsEnd ? firstRank + at : bits.rank(doc);
     }
 
@@ -339,6 +343,7 @@ public final class Postings extends DocCursor {
     int fetch(int target, int wanted) {
         // No rank before this one can be fetched.
         int least = limit == 0 ? 0 : firstRank + Math.max(target > doc ? at + 1 : at, 0);
+        // Nothing is left if the buffer ends the list, if the list is empty, or at END.
         if (limit > 0 && firstRank + limit >= frequency && target > doc || frequency == 0 || target == END) {
             return 0;
         }
@@ -404,14 +409,14 @@ public final class Postings extends DocCursor {
         Reference.reachabilityFence(this);
     }
 
-    private void aim(Index target, byte[] term, int offset, int length, long at) {
+    private void aim(Index owner, byte[] term, int offset, int length, long termOrdinal) {
         checkOpen();
-        Handle handle = target.handle;
+        Handle handle = owner.handle;
         Slot last = slot;
         Slot taken = index != null && last.tryLock(lease) ? last : Slot.lockAny();
-        taken.aim(handle, term, offset, length, at);
+        taken.aim(handle, term, offset, length, termOrdinal);
         try {
-            adopt(target, taken);
+            adopt(owner, taken);
         } finally {
             taken.unlock();
         }

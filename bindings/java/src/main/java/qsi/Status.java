@@ -20,7 +20,7 @@ public enum Status {
     MISSING_DETAIL,
     /** Native memory ran out. */
     OUT_OF_MEMORY,
-    /** The work was stopped through a {@link Cancel}. */
+    /** The work was stopped by a {@link Cancel} or a timeout. */
     CANCELLED,
     /** A fault in this library. */
     INTERNAL;

@@ -16,6 +16,11 @@ public final class Terms {
     private static final int HEADER = 2;
     private static final int ROW = 3;
 
+    // The columns of a row. The first is where the term ends in the bytes of the batch.
+    private static final int TERM_END = 0;
+    private static final int FREQUENCY = 1;
+    private static final int OCCURRENCY = 2;
+
     private final Index index;
     private byte[] bytes;
     private long[] table = new long[HEADER + ROW];
@@ -100,21 +105,21 @@ public final class Terms {
 
     /** {@return the number of documents that hold the term} */
     public int frequency() {
-        return (int) column(1);
+        return (int) column(FREQUENCY);
     }
 
     /** {@return the number of times that the term occurs} */
     public long occurrency() {
-        return column(2);
+        return column(OCCURRENCY);
     }
 
     private int start() {
         checkOnTerm();
-        return at == 0 ? 0 : (int) table[HEADER + ROW * (at - 1)];
+        return at == 0 ? 0 : (int) table[HEADER + ROW * (at - 1) + TERM_END];
     }
 
     private int end() {
-        return (int) column(0);
+        return (int) column(TERM_END);
     }
 
     private long column(int column) {
