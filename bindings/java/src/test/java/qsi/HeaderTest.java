@@ -46,6 +46,9 @@ class HeaderTest {
         Stream.of(Access.values()).forEach(e -> assertDefined(header, "ACCESS_" + e, e.ordinal()));
         Stream.of(Progress.Phase.values()).skip(1).forEach(e -> assertDefined(header, "PHASE_" + e, e.ordinal()));
         assertDefined(header, "VALUE_GAP", Qsi.VALUE_GAP);
+        assertDefined(header, "RANGE_EXCLUDE_FIRST", TermPattern.EXCLUDE_FIRST);
+        assertDefined(header, "RANGE_EXCLUDE_LAST", TermPattern.EXCLUDE_LAST);
+        assertDefined(header, "RANGE_ENDLESS", TermPattern.ENDLESS);
         long languages = header.lines().filter(line -> line.matches("#define QS_STEM_(?!MASK).*")).count();
         assertEquals(3 + 2 * (1 + languages), Analyser.values().length);
     }
