@@ -10,8 +10,9 @@ import org.apache.lucene.search.Weight;
 import qsi.lucene.Trace;
 
 /**
- * An entry of its own in a profile, which lists each query that was given a weight. It is described once the search has
- * ended, by the trace. It matches nothing, and wraps nothing, since other plug-ins look for their queries at the top.
+ * Puts the trace in a search's profile. A profile lists each query that was given a weight, and takes its text once the
+ * search has ended, when the trace is complete. This query matches nothing. It does not wrap the real one, since other
+ * plug-ins look for their queries at the top.
  */
 final class QsiTrace extends Query {
     private final Trace trace;

@@ -25,7 +25,7 @@ record QueryConverter(RouteCounters counters) implements SearchOperationListener
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        swap.run(converted, context);
+        swap.install(converted, context);
     }
 
     @Override
@@ -41,14 +41,15 @@ record QueryConverter(RouteCounters counters) implements SearchOperationListener
     private void restore(SearchContext context) {
         if (context.parsedQuery() instanceof Swap swap) {
             swap.scope.close();
-            swap.run(swap.usual, context);
+            swap.install(swap.usual, context);
             counters.count(swap.trace);
         }
     }
 
     /**
      * A context keeps the query as it was parsed, and the one that it runs, which has its filters too. Its only setter
-     * takes both from one object. This one shows the query to run while it is set, and afterwards the parsed one.
+     * takes both from one ParsedQuery. So {@link #query} gives the query to run while {@link #install} calls that
+     * setter, and the parsed query at any other time.
      */
     private static final class Swap extends ParsedQuery {
         final Trace trace = new Trace();
@@ -62,7 +63,7 @@ record QueryConverter(RouteCounters counters) implements SearchOperationListener
             usual = context.query();
         }
 
-        void run(Query query, SearchContext context) {
+        void install(Query query, SearchContext context) {
             beingSet = query;
             context.parsedQuery(this);
             beingSet = null;

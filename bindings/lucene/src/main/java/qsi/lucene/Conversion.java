@@ -30,11 +30,11 @@ record Conversion(Trace trace, SearchScope scope) {
         return query;
     }
 
-    /** Leaves the top of the query to Lucene. Of a Boolean query, the clauses that are {@code able} go together. */
-    Query inParts(Query query, Predicate<BooleanClause> able) {
+    /** Leaves the top of the query to Lucene. Of a Boolean query, the convertible clauses go together. */
+    Query inParts(Query query, Predicate<BooleanClause> convertible) {
         switch (query) {
             case BooleanQuery bool -> {
-                return clauses(bool, able);
+                return regroup(bool, convertible);
             }
             case BoostQuery boost -> {
                 Query inner = whole(boost.getQuery());
@@ -70,19 +70,20 @@ record Conversion(Trace trace, SearchScope scope) {
     }
 
     /** Lucene's rewriting puts a query's words beside its filters, so they must be gathered again. */
-    private Query clauses(BooleanQuery bool, Predicate<BooleanClause> able) {
+    private Query regroup(BooleanQuery bool, Predicate<BooleanClause> convertible) {
         var required = new ArrayList<BooleanClause>();
         var optional = new ArrayList<BooleanClause>();
         var clauses = new ArrayList<BooleanClause>();
         for (BooleanClause clause : bool) {
             boolean canMove =
                     clause.occur() == Occur.SHOULD ? bool.getMinimumNumberShouldMatch() <= 1 : clause.isRequired();
-            if (!canMove || !able.test(clause)) clauses.add(clause);
+            if (!canMove || !convertible.test(clause)) clauses.add(clause);
             else if (clause.isRequired()) required.add(clause);
             else optional.add(clause);
         }
         boolean changed = false;
         for (List<BooleanClause> group : List.of(required, optional)) {
+            // A group of all the clauses would be this query again.
             if (group.size() < 2 || group.size() == bool.clauses().size()) {
                 clauses.addAll(group);
                 continue;

@@ -11,9 +11,10 @@ final class LuceneVersion {
     private static final int OLDEST_MINOR = 3;
     private static final int NEWEST_MINOR = 6;
     private static final Version RUNNING = Version.LATEST;
+    private static final boolean IS_10_3 = RUNNING.minor == 3;
 
     /** The one postings format that this version can write. */
-    static final String DEFAULT_FORMAT = RUNNING.minor == OLDEST_MINOR ? "Lucene103" : "Lucene104";
+    static final String DEFAULT_FORMAT = IS_10_3 ? "Lucene103" : "Lucene104";
 
     private LuceneVersion() {}
 
@@ -25,7 +26,7 @@ final class LuceneVersion {
     }
 
     static QsiImpacts impacts(Postings postings, int maxDoc) {
-        if (RUNNING.minor == OLDEST_MINOR) return new ImpactLists(postings, maxDoc);
+        if (IS_10_3) return new ImpactLists(postings, maxDoc);
         try {
             return (QsiImpacts) Since104.IMPACTS.newInstance(postings, maxDoc);
         } catch (InvocationTargetException e) {

@@ -12,6 +12,10 @@ import qsi.QsiException;
  *
  * <p>Lucene never says when it has done with a scorer. So without a {@link SearchScope}, no native memory outlives a
  * call from Lucene: a later batch opens a new cursor where the last one ended, and batches are long to make that rare.
+ *
+ * <p>Under a timeout, or when Lucene scores a range of the segment, a cursor covers only a stretch of documents. If
+ * that has no more matches, the search <i>pauses</i>: {@link #advance} returns the stretch's last document, which is no
+ * match, and so Lucene gets control back.
  */
 final class MatchBuffer {
     /** While the threshold rises, short batches keep it fresh. They grow while it stands still. */
@@ -19,12 +23,12 @@ final class MatchBuffer {
 
     private static final int LONGEST_BATCH = 512;
 
-    /** The same where each batch needs a new cursor. */
+    /** The two limits where no cursor is kept, so that each batch opens a new one. */
     private static final int SHORT_BATCH_OF_NEW_CURSOR = 128;
 
     private static final int LONGEST_BATCH_OF_NEW_CURSOR = 32_768;
 
-    /** A cursor that pauses covers this many documents at least, and then more as the search gets further. */
+    /** The limits on the documents that a pausing cursor covers. It covers more as the search gets further. */
     private static final int LEAST_REACH = 1 << 15;
 
     private static final int MOST_REACH = 1 << 20;

@@ -17,7 +17,9 @@ import qsi.Cancel;
  */
 final class MergeWatch {
     static final Duration INTERVAL = Duration.ofSeconds(2);
-    private static final int BYTES_TO_BE_TOLD = (1 << 20) + 1;
+
+    /** Just over the megabyte after which Lucene checks for an abort. */
+    private static final int PROBE_BYTES = (1 << 20) + 1;
 
     private final SegmentWriteState state;
     private final long intervalNanos;
@@ -48,7 +50,7 @@ final class MergeWatch {
         String suffix = state.segmentSuffix + "_" + timesAsked++;
         String name = IndexFileNames.segmentFileName(state.segmentInfo.name, suffix, "qsw");
         try (IndexOutput file = state.directory.createOutput(name, state.context)) {
-            file.writeBytes(new byte[BYTES_TO_BE_TOLD], BYTES_TO_BE_TOLD);
+            file.writeBytes(new byte[PROBE_BYTES], PROBE_BYTES);
         } catch (IOException e) {
             IOUtils.deleteFilesIgnoringExceptions(state.directory, name);
             throw e;

@@ -80,7 +80,8 @@ final class Planner {
     private static Plan phrase(List<List<Term>> slots, int[] positions, int slop) {
         if (slots.size() < 2) return null;
         int[] offsets = new int[positions.length];
-        // Where a repeated word could meet its own occurrence, Lucene and libqsi have different rules.
+        // Where a repeated word could meet its own occurrence, Lucene and libqsi have different rules. So a word must
+        // not come twice at one offset, or twice at all in a sloppy phrase.
         var seen = new HashSet<List<?>>();
         for (int i = 0; i < offsets.length; i++) {
             offsets[i] = positions[i] - positions[0];

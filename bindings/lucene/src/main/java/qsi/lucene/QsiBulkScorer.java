@@ -73,7 +73,8 @@ final class QsiBulkScorer extends BulkScorer {
         } catch (QsiException | IllegalStateException e) {
             throw Failures.translate(e, query.segment.reader());
         }
-        return hasStarted = true;
+        hasStarted = true;
+        return true;
     }
 
     private void collectEach(LeafCollector collector, Bits acceptDocs, DocIdSetIterator competitive, int min, int max)

@@ -12,7 +12,10 @@ import qsi.Postings;
  * in which it takes them, so there is a subclass for each type.
  */
 abstract class QsiImpacts extends Impacts {
-    /** Given a bound that cannot compete, Lucene's conjunction would walk on through all ints without asking again. */
+    /**
+     * The highest bound, for targets past the last document. Given one that cannot compete, Lucene's conjunction would
+     * walk on through all ints without asking again.
+     */
     private static final Level PAST_THE_END = new Level().add(Integer.MAX_VALUE, 1);
 
     private final Postings postings;
@@ -40,7 +43,8 @@ abstract class QsiImpacts extends Impacts {
 
     /** The impacts of one bound. Like Lucene's own, they are overwritten when the enum moves on. */
     static final class Level {
-        static final int MOST = 4;
+        /** The most impacts in a bound: QS_MAX_IMPACTS. */
+        private static final int MOST = 4;
 
         final int[] counts = new int[MOST];
         final long[] norms = new long[MOST];
@@ -57,6 +61,7 @@ abstract class QsiImpacts extends Impacts {
                 if (size > 0 && norms[size - 1] == norm) size--;
                 add(count, norm);
             }
+            // Norms compare as unsigned, so this is the impact that scores least.
             if (size == 0) add(1, -1L);
         }
 

@@ -8,8 +8,8 @@ import org.apache.lucene.index.SegmentReadState;
 import org.apache.lucene.index.SegmentWriteState;
 
 /**
- * The postings format {@code Qsi}: each field of a segment is one libqsi index. Fields with payloads or offsets, which
- * libqsi does not store, go to Lucene's default format.
+ * The postings format {@code Qsi}: each field of a segment is one libqsi index. Fields with payloads, offsets or
+ * custom frequencies go to Lucene's default format, as all do if there is no folder for temporary files.
  *
  * <p>A segment has two files, each between Lucene's index header and footer:
  *

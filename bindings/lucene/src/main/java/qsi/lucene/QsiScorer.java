@@ -7,7 +7,10 @@ import org.apache.lucene.search.TwoPhaseIterator;
 
 /** One segment's matches, as a clause of Lucene's. As with any scorer, Lucene leaves out deleted documents. */
 final class QsiScorer extends Scorer {
-    /** Lucene asks its timeout between windows that grow from 100 documents. A long leap would pass over them. */
+    /**
+     * Lucene checks its timeout between ranges that grow from 100 documents, and one long advance would pass over many.
+     * So under a timeout an advance pauses this far past its target, plus the target over {@link #LEAP_DIVISOR}.
+     */
     private static final int LEAST_LEAP = 100;
 
     private static final int LEAP_DIVISOR = 16;

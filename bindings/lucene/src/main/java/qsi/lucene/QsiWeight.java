@@ -21,10 +21,10 @@ import qsi.QsiException;
  * <p>It does not override {@link Weight#count}, which is for counts that cost nothing. The bulk scorer counts.
  */
 final class QsiWeight extends Weight {
-    /** Under a clause this much rarer, most of a batch would be thrown away: Lucene checks single documents. */
+    /** If a clause this much rarer leads, most of a batch would be thrown away, so Lucene's own scorer runs. */
     private static final int SELECTIVE_LEAD_RATIO = 16;
 
-    /** Lucene does not cache its own queries of more, whose keys would fill the cache. */
+    /** Lucene does not cache its own queries of more clauses than this, since their keys would fill the cache. */
     private static final int MOST_CACHED_WORDS = 16;
 
     private final Search search;
