@@ -1,6 +1,6 @@
 #include "table.h"
 
-static int of_content(Table *table, int code) { return table->content ? code : of_shadow(table, code); }
+static int from_content(Table *table, int code) { return table->content ? code : from_shadow(table, code); }
 
 /* Columns go with the alias of their table, lest SQLite take a missing one for a string. */
 static char *select_sql(const Table *table, const char *condition, bool falling) {
@@ -25,14 +25,14 @@ int content_open(Table *table, int64_t least, int64_t greatest, bool falling, sq
     const char *condition = is_whole ? NULL : least == greatest ? "= ?" : "BETWEEN ? AND ?";
     *rows = least == greatest ? table->spare_row_reader : NULL;
     if (*rows) table->spare_row_reader = NULL;
-    else TRY(of_content(table, prepare(table, select_sql(table, condition, falling), rows)));
+    else TRY(from_content(table, prepare(table, select_sql(table, condition, falling), rows)));
     for (int i = 1; i <= sqlite3_bind_parameter_count(*rows); i++)
         sqlite3_bind_int64(*rows, i, i == 1 ? least : greatest);
     return SQLITE_OK;
 }
 
 int content_next(Table *table, sqlite3_stmt *rows, bool *has_row) {
-    return of_content(table, step(table, rows, has_row));
+    return from_content(table, step(table, rows, has_row));
 }
 
 void content_close(Table *table, sqlite3_stmt *rows) {
@@ -50,22 +50,22 @@ static char *write_sql(const Table *table, const char *verb) {
 
 int content_write(Table *table, sqlite3_value *rowid, sqlite3_value **values, bool replace, int64_t *written) {
     Statement which = replace ? REPLACE_ROW : INSERT_ROW;
-    TRY(of_shadow(table, CACHED(table, which, write_sql(table, replace ? "REPLACE" : "INSERT"))));
+    TRY(from_shadow(table, CACHED(table, which, write_sql(table, replace ? "REPLACE" : "INSERT"))));
     sqlite3_stmt *statement = table->statements[which];
     TRY(sqlite3_bind_value(statement, 1, rowid));
     for (int i = 0; i < (int)table->columns.count; i++) TRY(sqlite3_bind_value(statement, i + 2, values[i]));
     int code = step(table, statement, NULL);
     if ((code & 0xFF) == SQLITE_CONSTRAINT) return fail(table, code, "UNIQUE constraint failed: %s.rowid", table->name);
-    TRY(of_shadow(table, code));
+    TRY(from_shadow(table, code));
     *written = sqlite3_last_insert_rowid(table->db);
     return SQLITE_OK;
 }
 
 int content_delete(Table *table, int64_t rowid) {
     const char *format = "DELETE FROM \"%w\".\"%w_content\" WHERE id = ?";
-    TRY(of_shadow(table, CACHED(table, DELETE_ROW, sqlite3_mprintf(format, table->schema, table->name))));
+    TRY(from_shadow(table, CACHED(table, DELETE_ROW, sqlite3_mprintf(format, table->schema, table->name))));
     sqlite3_bind_int64(table->statements[DELETE_ROW], 1, rowid);
-    return of_shadow(table, step(table, table->statements[DELETE_ROW], NULL));
+    return from_shadow(table, step(table, table->statements[DELETE_ROW], NULL));
 }
 
 int content_tokens(Table *table, sqlite3_value *value, Tokens *tokens) {

@@ -62,7 +62,7 @@ static int read_passage(Cursor *cursor, size_t column, sqlite3_value **copy, Pas
     for (size_t n = 0; n < expression->nodes.count; n++) {
         const Node *node = expression->nodes.items[n];
         for (size_t i = 0; node->kind == PHRASE && i < node->starts.count; i++) {
-            int64_t start = node->starts.items[i] - place_of(column, 0);
+            int64_t start = node->starts.items[i] - location_of(column, 0);
             if (start >= 0 && start < passage->length)
                 TRY(PUSH(passage->instances, (Instance){start, start + phrase_length(node), n}));
         }

@@ -6,45 +6,45 @@
  */
 #include "query.h"
 
-static bool has_place_between(const Places *places, Place least, Place greatest) {
-    size_t low = 0, high = places->count;
+static bool has_location_between(const Locations *sorted, Location least, Location greatest) {
+    size_t low = 0, high = sorted->count;
     while (low < high) {
         size_t middle = (low + high) / 2;
-        if (places->items[middle] < least) low = middle + 1;
+        if (sorted->items[middle] < least) low = middle + 1;
         else high = middle;
     }
-    return low < places->count && places->items[low] <= greatest;
+    return low < sorted->count && sorted->items[low] <= greatest;
 }
 
-static int compare_places(const void *a, const void *b) {
-    return (*(const Place *)a > *(const Place *)b) - (*(const Place *)a < *(const Place *)b);
+static int compare_locations(const void *a, const void *b) {
+    return (*(const Location *)a > *(const Location *)b) - (*(const Location *)a < *(const Location *)b);
 }
 
 /* How far after the start of one of its phrases the last phrase of a NEAR may start. */
-static Place reach(const Node *near, const Node *phrase) { return (Place)phrase_length(phrase) + near->distance; }
+static int64_t reach(const Node *near, const Node *phrase) { return (int64_t)phrase_length(phrase) + near->distance; }
 
-static bool ends_a_clump(const Node *near, Place start) {
+static bool ends_a_clump(const Node *near, Location start) {
     for (size_t i = 0; i < near->children.count; i++) {
         const Node *phrase = near->children.items[i];
-        if (!has_place_between(&phrase->starts, start - reach(near, phrase), start)) return false;
+        if (!has_location_between(&phrase->starts, start - reach(near, phrase), start)) return false;
     }
     return true;
 }
 
 /* Keeps the instances that lie in a clump of all the phrases. `last_starts` gets where each clump's last one starts. */
-static int keep_clumps(const Node *near, Places *last_starts) {
+static int keep_clumps(const Node *near, Locations *last_starts) {
     for (size_t i = 0; i < near->children.count; i++) {
-        const Places *starts = &near->children.items[i]->starts;
+        const Locations *starts = &near->children.items[i]->starts;
         for (size_t j = 0; j < starts->count; j++)
             if (ends_a_clump(near, starts->items[j])) TRY(PUSH(*last_starts, starts->items[j]));
     }
-    if (last_starts->count) qsort(last_starts->items, last_starts->count, sizeof(Place), compare_places);
+    if (last_starts->count) qsort(last_starts->items, last_starts->count, sizeof(Location), compare_locations);
     for (size_t i = 0; i < near->children.count; i++) {
         Node *phrase = near->children.items[i];
         size_t kept = 0;
         for (size_t j = 0; j < phrase->starts.count; j++) {
-            Place start = phrase->starts.items[j];
-            if (has_place_between(last_starts, start, start + reach(near, phrase)))
+            Location start = phrase->starts.items[j];
+            if (has_location_between(last_starts, start, start + reach(near, phrase)))
                 phrase->starts.items[kept++] = start;
         }
         phrase->starts.count = kept;
@@ -76,7 +76,7 @@ static int evaluate(Node *node, bool *matches) {
 }
 
 static int add_instance(Node *phrase, size_t column, uint32_t position) {
-    return phrase->is_initial && position ? SQLITE_OK : PUSH(phrase->starts, place_of(column, position));
+    return phrase->is_initial && position ? SQLITE_OK : PUSH(phrase->starts, location_of(column, position));
 }
 
 /* Whether the phrase starts at token `first` of a text, whose bytes are at `term`. Either may have synonyms. */

@@ -4,11 +4,13 @@
 
 #include "index.h"
 
-/* A position in a row. Columns lie further apart than any NEAR can reach. */
-typedef int64_t Place;
-typedef VECTOR(Place) Places;
+/* A column and a position in it, as one number. Columns lie further apart than any NEAR can reach. */
+typedef int64_t Location;
+typedef VECTOR(Location) Locations;
 enum { POSITION_BITS = 40 };
-static inline Place place_of(size_t column, uint32_t position) { return (Place)column << POSITION_BITS | position; }
+static inline Location location_of(size_t column, uint32_t position) {
+    return (Location)column << POSITION_BITS | position;
+}
 
 typedef VECTOR(qs_hit) Hits;
 
@@ -25,7 +27,7 @@ typedef struct Node {
     Tokens tokens;
     VECTOR(bool) is_prefix; /* for each position */
     bool is_initial;        /* it must start its column */
-    Places starts;          /* its instances in the current row, in order */
+    Locations starts;       /* its instances in the current row, in order. A NEAR has one for each clump. */
 } Node;
 
 typedef struct {
@@ -60,7 +62,8 @@ typedef struct {
 
 /* Gives null if nothing can match. Unless the node is exact, more may match than should. */
 int translate(const Target *target, const Node *node, qs_query **query);
-int translate_in_column(const Target *target, const Node *phrase, size_t column, qs_query **query);
+/* A group is a phrase or a NEAR. */
+int translate_in_column(const Target *target, const Node *group, size_t column, qs_query **query);
 bool is_exact(const Node *node);
 
 /* weights.c. Each gives the caller one weight for each column, to free. */

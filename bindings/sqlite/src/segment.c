@@ -20,15 +20,15 @@ void segment_release(Segment *segment) {
     free(segment->rowids.items);
     free(segment->live.items);
     free(segment->unsaved_deletions.items);
-    free(segment->slots);
+    free(segment->buckets);
     free(segment);
 }
 
-/* The slot of the last document with this rowid, or the empty one where it would go. */
-static uint32_t *slot_of(const Segment *segment, int64_t rowid) {
+/* The bucket of the last document with this rowid, or the empty one where it would go. */
+static uint32_t *bucket_of(const Segment *segment, int64_t rowid) {
     for (size_t at = mix(segment->summary.name, (uint64_t)rowid);; at++) {
-        uint32_t *slot = &segment->slots[at & (segment->slot_count - 1)];
-        if (!*slot || segment_rowid(segment, *slot - 1) == rowid) return slot;
+        uint32_t *bucket = &segment->buckets[at & (segment->bucket_count - 1)];
+        if (!*bucket || segment_rowid(segment, *bucket - 1) == rowid) return bucket;
     }
 }
 
@@ -48,27 +48,27 @@ int segment_add(Segment *segment, int64_t rowid) {
     if (rowid < summary->least_rowid) summary->least_rowid = rowid;
     if (rowid > summary->greatest_rowid) summary->greatest_rowid = rowid;
     summary->size += sizeof rowid;
-    if (summary->documents <= segment->slot_count / 2) {
-        *slot_of(segment, rowid) = summary->documents;
-    } else if (segment->slots) {
-        free(segment->slots);
-        segment->slots = NULL;
-        segment->slot_count = 0;
+    if (summary->documents <= segment->bucket_count / 2) {
+        *bucket_of(segment, rowid) = summary->documents;
+    } else if (segment->buckets) {
+        free(segment->buckets);
+        segment->buckets = NULL;
+        segment->bucket_count = 0;
     }
     return SQLITE_OK;
 }
 
 int segment_find(Segment *segment, int64_t rowid, uint32_t *doc) {
-    if (!segment->slots) {
+    if (!segment->buckets) {
         size_t count = 2;
         while (count / 2 < segment->summary.documents) count *= 2;
-        if (!(segment->slots = calloc(count, sizeof *segment->slots))) return SQLITE_NOMEM;
-        segment->slot_count = count;
+        if (!(segment->buckets = calloc(count, sizeof *segment->buckets))) return SQLITE_NOMEM;
+        segment->bucket_count = count;
         for (uint32_t own = 0; own < segment->summary.documents; own++)
-            *slot_of(segment, segment_rowid(segment, own)) = own + 1;
+            *bucket_of(segment, segment_rowid(segment, own)) = own + 1;
     }
-    uint32_t slot = *slot_of(segment, rowid);
-    *doc = slot && has_bit(segment->live.items, slot - 1) ? slot - 1 : QS_END;
+    uint32_t bucket = *bucket_of(segment, rowid);
+    *doc = bucket && has_bit(segment->live.items, bucket - 1) ? bucket - 1 : QS_END;
     return SQLITE_OK;
 }
 

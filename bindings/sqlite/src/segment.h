@@ -26,8 +26,8 @@ typedef struct {
     uint32_t rising_documents; /* so many of the first have rising rowids */
     VECTOR(uint8_t) live;
     VECTOR(uint32_t) unsaved_deletions;
-    uint32_t *slots; /* a hash table from rowid to document + 1, made by the first look-up */
-    size_t slot_count;
+    uint32_t *buckets; /* a hash table from rowid to document + 1, made by the first look-up */
+    size_t bucket_count;
     qs_segments *set; /* its fields with its live documents, if they are current */
     size_t field_count;
     Field fields[]; /* one for each column */

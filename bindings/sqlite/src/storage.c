@@ -27,37 +27,38 @@ static int64_t id_of(size_t place, size_t part, uint32_t piece) {
     return (int64_t)((uint64_t)(place + 1) << 48 | (uint64_t)part << 32 | piece);
 }
 
-static int begin(Table *table, Statement which, const char *format, int64_t first, int64_t second) {
-    TRY(of_shadow(table, CACHED(table, which, sqlite3_mprintf(format, table->schema, table->name))));
+/* Prepares the statement if need be, and binds its first two parameters. */
+static int bind_two(Table *table, Statement which, const char *format, int64_t first, int64_t second) {
+    TRY(from_shadow(table, CACHED(table, which, sqlite3_mprintf(format, table->schema, table->name))));
     sqlite3_bind_int64(table->statements[which], 1, first);
     return sqlite3_bind_int64(table->statements[which], 2, second);
 }
 
-/* The seed ties a row to its segment and its id, so that one that has strayed is found too. */
-static int write_row(Table *table, uint64_t name, int64_t id, const char *block, size_t size) {
+/* The seed ties a piece to its segment and its id, so that one that has strayed is found too. */
+static int write_piece(Table *table, uint64_t name, int64_t id, const char *block, size_t size) {
     int64_t sum = (int64_t)checksum(mix(name, (uint64_t)id), block, size);
-    TRY(begin(table, WRITE_DATA, "REPLACE INTO \"%w\".\"%w_data\"(id, checksum, block) VALUES(?, ?, ?)", id, sum));
+    TRY(bind_two(table, WRITE_DATA, "REPLACE INTO \"%w\".\"%w_data\"(id, checksum, block) VALUES(?, ?, ?)", id, sum));
     sqlite3_stmt *statement = table->statements[WRITE_DATA];
     int code = sqlite3_bind_blob64(statement, 3, block, size, SQLITE_STATIC);
-    if (code == SQLITE_OK) code = of_shadow(table, step(table, statement, NULL));
+    if (code == SQLITE_OK) code = from_shadow(table, step(table, statement, NULL));
     sqlite3_bind_null(statement, 3);
     return code;
 }
 
-static int delete_rows(Table *table, int64_t first, int64_t last) {
-    TRY(begin(table, DELETE_DATA, "DELETE FROM \"%w\".\"%w_data\" WHERE id BETWEEN ? AND ?", first, last));
-    return of_shadow(table, step(table, table->statements[DELETE_DATA], NULL));
+static int delete_pieces(Table *table, int64_t first, int64_t last) {
+    TRY(bind_two(table, DELETE_DATA, "DELETE FROM \"%w\".\"%w_data\" WHERE id BETWEEN ? AND ?", first, last));
+    return from_shadow(table, step(table, table->statements[DELETE_DATA], NULL));
 }
 
-typedef int ReadRow(Table *table, uint32_t piece, const char *block, size_t size, void *context);
+typedef int ReadPiece(Table *table, uint32_t piece, const char *block, size_t size, void *context);
 
-static int read_rows(Table *table, uint64_t name, int64_t first_id, ReadRow *read, void *context) {
+static int read_pieces(Table *table, uint64_t name, int64_t first_id, ReadPiece *read, void *context) {
     const char *format = "SELECT id, checksum, block FROM \"%w\".\"%w_data\" WHERE id BETWEEN ? AND ? ORDER BY id";
-    TRY(begin(table, READ_DATA, format, first_id, first_id + UINT32_MAX));
+    TRY(bind_two(table, READ_DATA, format, first_id, first_id + UINT32_MAX));
     sqlite3_stmt *rows = table->statements[READ_DATA];
     for (;;) {
         bool has_row;
-        TRY(of_shadow(table, step(table, rows, &has_row)));
+        TRY(from_shadow(table, step(table, rows, &has_row)));
         if (!has_row) return SQLITE_OK;
         uint64_t id = (uint64_t)sqlite3_column_int64(rows, 0), sum = (uint64_t)sqlite3_column_int64(rows, 1);
         const char *block = sqlite3_column_blob(rows, 2);
@@ -82,7 +83,7 @@ static int add_piece(Table *table, uint32_t piece, const char *block, size_t siz
 
 static int read_part(Table *table, uint64_t name, int64_t first_id, Bytes *part) {
     part->count = 0;
-    int code = read_rows(table, name, first_id, add_piece, part);
+    int code = read_pieces(table, name, first_id, add_piece, part);
     if (code != SQLITE_OK) part->count = 0;
     return code;
 }
@@ -91,7 +92,7 @@ static int write_part(Table *table, uint64_t name, int64_t id, const Bytes *part
     int room = sqlite3_limit(table->db, SQLITE_LIMIT_LENGTH, -1) - ROW_OVERHEAD;
     size_t most = room > 0 && room < PIECE_SIZE ? (size_t)room : PIECE_SIZE;
     for (size_t at = 0; at < part->count; at += most)
-        TRY(write_row(table, name, id++, part->items + at, part->count - at < most ? part->count - at : most));
+        TRY(write_piece(table, name, id++, part->items + at, part->count - at < most ? part->count - at : most));
     return SQLITE_OK;
 }
 
@@ -121,7 +122,7 @@ int storage_read_manifest(Table *table, Manifest *manifest) {
 }
 
 int storage_write_manifest(Table *table, Manifest *manifest) {
-    TRY(delete_rows(table, MANIFEST_ID + 1, UINT32_MAX));
+    TRY(delete_pieces(table, MANIFEST_ID + 1, UINT32_MAX));
     manifest->name = random_name();
     ManifestHead head = {FORMAT_VERSION, (uint32_t)manifest->segments.count, manifest->name, manifest->rank.count};
     Bytes bytes = {0};
@@ -157,7 +158,7 @@ int storage_read_rows(Table *table, size_t place, Segment *segment) {
     size_t size = ((size_t)segment->summary.documents + 7) / 8, deleted = 0;
     TRY(RESERVE(segment->live, size));
     memset(segment->live.items, 0xFF, size);
-    TRY(read_rows(table, segment->summary.name, id_of(place, DELETIONS, 0), mark_deleted, segment));
+    TRY(read_pieces(table, segment->summary.name, id_of(place, DELETIONS, 0), mark_deleted, segment));
     for (size_t i = 0; i < size; i++) deleted += (size_t)__builtin_popcount(segment->live.items[i] ^ 0xFF);
     if (deleted != segment->summary.deleted) return corrupt(table, "a segment has the wrong number of deletions");
     segment->live.count = size;
@@ -177,7 +178,7 @@ int storage_read_fields(Table *table, size_t place, Segment *segment) {
 
 int storage_delete_from(Table *table, size_t place) {
     /* With the first segment goes whatever else damage has left. */
-    return delete_rows(table, place ? id_of(place, 0, 0) : INT64_MIN, INT64_MAX);
+    return delete_pieces(table, place ? id_of(place, 0, 0) : INT64_MIN, INT64_MAX);
 }
 
 int storage_write_segment(Table *table, size_t place, const Segment *segment) {
@@ -191,7 +192,7 @@ int storage_write_segment(Table *table, size_t place, const Segment *segment) {
 int storage_write_deletions(Table *table, size_t place, Segment *segment) {
     for (size_t i = 0; i < segment->unsaved_deletions.count; i++) {
         int64_t id = id_of(place, DELETIONS, segment->unsaved_deletions.items[i]);
-        TRY(write_row(table, segment->summary.name, id, NULL, 0));
+        TRY(write_piece(table, segment->summary.name, id, NULL, 0));
     }
     segment->unsaved_deletions.count = 0;
     return SQLITE_OK;

@@ -19,7 +19,7 @@ int corrupt(Table *table, const char *cause) {
     return fail(table, SQLITE_CORRUPT_VTAB, "qsi: the table %s is damaged: %s", table->name, cause);
 }
 
-int of_shadow(Table *table, int code) { return code == SQLITE_ERROR ? corrupt(table, table->base.zErrMsg) : code; }
+int from_shadow(Table *table, int code) { return code == SQLITE_ERROR ? corrupt(table, table->base.zErrMsg) : code; }
 
 int from_qsi(Table *table, qs_status status) {
     if (status == QS_OK) return SQLITE_OK;

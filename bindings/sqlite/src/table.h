@@ -53,7 +53,7 @@ int fail(Table *table, int code, const char *format, ...);
 int corrupt(Table *table, const char *cause);
 /* Passes on the outcome of a statement on a shadow table. A plain error means that it is missing or has been altered.
  */
-int of_shadow(Table *table, int code);
+int from_shadow(Table *table, int code);
 /* Calls a function of libqsi, whose last argument is left out, and gives its outcome as SQLite would. */
 #define QSI(table, function, ...) from_qsi(table, function(__VA_ARGS__, &(table)->error))
 int from_qsi(Table *table, qs_status status);
