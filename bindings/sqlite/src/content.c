@@ -36,8 +36,13 @@ int content_next(Table *table, sqlite3_stmt *rows, bool *has_row) {
 }
 
 void content_close(Table *table, sqlite3_stmt *rows) {
-    if (table->spare_row_reader || sqlite3_bind_parameter_count(rows) != 1) sqlite3_finalize(rows);
-    else sqlite3_reset(table->spare_row_reader = rows);
+    bool reads_one_row = sqlite3_bind_parameter_count(rows) == 1;
+    if (reads_one_row && !table->spare_row_reader) {
+        table->spare_row_reader = rows;
+        sqlite3_reset(rows);
+    } else {
+        sqlite3_finalize(rows);
+    }
 }
 
 static char *write_sql(const Table *table, const char *verb) {
@@ -73,7 +78,8 @@ int content_tokens(Table *table, sqlite3_value *value, Tokens *tokens) {
     if (sqlite3_value_type(value) == SQLITE_NULL) return SQLITE_OK;
     /* Reading a BLOB as text would change its type. */
     sqlite3_value *blob = NULL;
-    if (sqlite3_value_type(value) == SQLITE_BLOB && !(value = blob = sqlite3_value_dup(value))) return SQLITE_NOMEM;
+    if (sqlite3_value_type(value) == SQLITE_BLOB) value = blob = sqlite3_value_dup(value);
+    if (!value) return SQLITE_NOMEM;
     const char *text = (const char *)sqlite3_value_text(value);
     int code = text ? tokenise(table, FTS5_TOKENIZE_DOCUMENT, text, sqlite3_value_bytes(value), tokens) : SQLITE_NOMEM;
     sqlite3_value_free(blob);

@@ -86,7 +86,10 @@ static void bound_rowids(Search *search, char role, sqlite3_value *value) {
 }
 
 static int apply_constraint(Search *search, char role, long column, sqlite3_value *value) {
-    if (role != QUERY && role != RANK) return bound_rowids(search, role, value), SQLITE_OK;
+    if (role != QUERY && role != RANK) {
+        bound_rowids(search, role, value);
+        return SQLITE_OK;
+    }
     const char *text = sqlite3_value_type(value) == SQLITE_NULL ? "" : (const char *)sqlite3_value_text(value);
     if (!text) return SQLITE_NOMEM;
     if (role == QUERY) return expression_add(search->table, &search->expression, text, (size_t)column);

@@ -61,9 +61,12 @@ static int open_table(sqlite3 *db, Index **indices, bool is_new, int count, cons
     if (!table) return SQLITE_NOMEM;
     table->db = db;
     int code = set_up(table, indices, is_new, count, arguments);
-    if (code == SQLITE_OK) return *base = &table->base, SQLITE_OK;
-    *error = sqlite3_mprintf("%s", table->base.zErrMsg ? table->base.zErrMsg : sqlite3_errstr(code));
-    table_disconnect(&table->base);
+    if (code == SQLITE_OK) {
+        *base = &table->base;
+    } else {
+        *error = sqlite3_mprintf("%s", table->base.zErrMsg ? table->base.zErrMsg : sqlite3_errstr(code));
+        table_disconnect(&table->base);
+    }
     return code;
 }
 

@@ -69,7 +69,6 @@ static int read_passage(Cursor *cursor, size_t column, sqlite3_value **copy, Pas
     }
     if (passage->instances.count)
         qsort(passage->instances.items, passage->instances.count, sizeof(Instance), compare_instances);
-    if (passage->has_phrase.count) return SQLITE_OK;
     while (passage->has_phrase.count < expression->nodes.count) TRY(PUSH(passage->has_phrase, false));
     return SQLITE_OK;
 }

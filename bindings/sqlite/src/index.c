@@ -90,9 +90,10 @@ static int follow_manifest(Table *table) {
     keep_first_segments(table, kept);
     index->knows_last_rowid = false;
     TRY(RESERVE(index->segments, count));
-    for (; index->segments.count < count; index->saved_segments = ++index->segments.count) {
-        TRY(segment_new(table, &index->segments.items[index->segments.count]));
-        index->segments.items[index->segments.count]->summary = summaries[index->segments.count];
+    for (size_t place = kept; place < count; place++) {
+        TRY(segment_new(table, &index->segments.items[place]));
+        index->segments.items[place]->summary = summaries[place];
+        index->segments.count = index->saved_segments = place + 1;
     }
     return SQLITE_OK;
 }
@@ -292,7 +293,10 @@ int index_save(Table *table) {
     /* A new table and a rebuild do without a manifest. */
     int code = index->manifest.name ? check_manifest(table) : SQLITE_OK;
     /* SQLite does not tell a table of a rollback to a savepoint from before it was created. */
-    if (code == SQLITE_CORRUPT_VTAB && index->is_new) return index->rolled_back = true, SQLITE_OK;
+    if (code == SQLITE_CORRUPT_VTAB && index->is_new) {
+        index->rolled_back = true;
+        return SQLITE_OK;
+    }
     TRY(code);
     /* Until the first write has succeeded, a failure such as a lock leaves everything to be tried again. */
     TRY(finish_and_merge(table));

@@ -63,7 +63,10 @@ static int evaluate(Node *node, bool *matches) {
         node->starts.count = 0;
         TRY(keep_clumps(node, &node->starts));
     }
-    if (node->kind == PHRASE || node->kind == NEAR) return *matches = node->starts.count > 0, SQLITE_OK;
+    if (node->kind == PHRASE || node->kind == NEAR) {
+        *matches = node->starts.count > 0;
+        return SQLITE_OK;
+    }
     *matches = node->kind != OR;
     for (size_t i = 0; i < node->children.count; i++) {
         bool child_matches, is_excluded = node->kind == NOT && i > 0;

@@ -111,6 +111,23 @@ static int bound_documents(Search *search) {
     return SQLITE_OK;
 }
 
+/* Past the documents whose rowids rise, any match may be the first in order, so all are found at once. */
+static int gather_stragglers(Search *search) {
+    uint32_t first = search->options.first_doc, rising = search->snapshot->rising_documents;
+    TRY(find_confirmed_matches(search, first > rising ? first : rising, search->options.end_doc));
+    TRY(enqueue(search, false, &search->stragglers));
+    return sort_by_rowid(search, &search->stragglers);
+}
+
+static int filter_by_confirmed_matches(Search *search) {
+    qs_search_options *options = &search->options;
+    options->filter_length = options->end_doc / 8 + 1;
+    if (!(options->filter = search->confirmed = calloc(options->filter_length, 1))) return SQLITE_NOMEM;
+    TRY(find_confirmed_matches(search, options->first_doc, options->end_doc));
+    for (size_t i = 0; i < search->hits.count; i++) flip_bit(search->confirmed, search->hits.items[i].doc);
+    return SQLITE_OK;
+}
+
 int search_begin(Search *search) {
     qs_search_options *options = &search->options;
     TRY(index_snapshot(search->table, &search->snapshot));
@@ -121,19 +138,8 @@ int search_begin(Search *search) {
     if (options->first_doc >= options->end_doc) return SQLITE_OK;
     Target target = target_of(search, search->order == BY_RANK ? search->rank_weights : NULL);
     TRY(translate(&target, search->expression.root, &search->query));
-    if (search->order != BY_RANK) {
-        uint32_t rising = search->snapshot->rising_documents;
-        TRY(find_confirmed_matches(search, options->first_doc > rising ? options->first_doc : rising,
-                                   options->end_doc));
-        TRY(enqueue(search, false, &search->stragglers));
-        return sort_by_rowid(search, &search->stragglers);
-    }
-    if (is_exact(search->expression.root)) return SQLITE_OK;
-    options->filter_length = options->end_doc / 8 + 1;
-    if (!(options->filter = search->confirmed = calloc(options->filter_length, 1))) return SQLITE_NOMEM;
-    TRY(find_confirmed_matches(search, options->first_doc, options->end_doc));
-    for (size_t i = 0; i < search->hits.count; i++) flip_bit(search->confirmed, search->hits.items[i].doc);
-    return SQLITE_OK;
+    if (search->order != BY_RANK) return gather_stragglers(search);
+    return is_exact(search->expression.root) ? SQLITE_OK : filter_by_confirmed_matches(search);
 }
 
 static int fetch_page(Search *search, bool *is_last) {
@@ -159,7 +165,7 @@ static int fetch_documents(Search *search, bool *is_last) {
 static int fetch(Search *search) {
     bool is_last, is_ranked = search->order == BY_RANK;
     search->fetch_size = search->fetch_size ? GROWTH * search->fetch_size : is_ranked ? FIRST_PAGE : FIRST_DOCUMENTS;
-    TRY((is_ranked ? fetch_page : fetch_documents)(search, &is_last));
+    TRY(is_ranked ? fetch_page(search, &is_last) : fetch_documents(search, &is_last));
     if (is_last) {
         qs_query_free(search->query);
         search->query = NULL;
@@ -208,9 +214,11 @@ static int compare_documents(const void *first, const void *second) {
 /* A statement that wants one row's score usually wants them all, and libqsi scores far faster in one pass. */
 static int scores_by(Search *search, const float *weights, const Row *row, const Hits **hits) {
     size_t size = search->table->columns.count * sizeof *weights;
-    for (size_t i = 0; i < search->scorings.count; i++)
-        if (!memcmp(weights, search->scorings.items[i].weights, size))
-            return *hits = &search->scorings.items[i].hits, SQLITE_OK;
+    for (size_t i = 0; i < search->scorings.count; i++) {
+        if (memcmp(weights, search->scorings.items[i].weights, size)) continue;
+        *hits = &search->scorings.items[i].hits;
+        return SQLITE_OK;
+    }
     *hits = &search->hits;
     if (search->scorings.count == MOST_SCORINGS)
         return score_matches(search, weights, row->hit.doc, row->hit.doc + 1, &search->hits);
@@ -221,7 +229,8 @@ static int scores_by(Search *search, const float *weights, const Row *row, const
     Scoring *scoring = &search->scorings.items[search->scorings.count++];
     *scoring = (Scoring){memcpy(kept_weights, weights, size), search->hits};
     search->hits = (Hits){0};
-    return *hits = &scoring->hits, SQLITE_OK;
+    *hits = &scoring->hits;
+    return SQLITE_OK;
 }
 
 int search_score(Search *search, const Row *row, const float *weights, float *score) {

@@ -37,9 +37,11 @@ static void advance(Parser *parser) {
     parser->length = first == '"' ? quoted_length(parser->token) : bareword_length(parser->token);
     if (parser->length) {
         parser->kind = is_word(parser, "AND") || is_word(parser, "OR") || is_word(parser, "NOT") ? OPERATOR : STRING;
-    } else {
+    } else if (first) {
         parser->kind = strchr("(){}:,+*-^", first) ? first : INVALID;
-        parser->length = first != 0;
+        parser->length = 1;
+    } else {
+        parser->kind = END;
     }
 }
 
@@ -71,11 +73,11 @@ static int take_string(Parser *parser, char **string) {
 }
 
 static int new_node(Parser *parser, NodeKind kind, const bool *columns, Node **node) {
-    TRY(PUSH(parser->expression->nodes, *node = calloc(1, sizeof(Node))));
-    if (!*node) return parser->expression->nodes.count--, SQLITE_NOMEM;
+    TRY(RESERVE(parser->expression->nodes, 1));
+    if (!(*node = calloc(1, sizeof(Node)))) return SQLITE_NOMEM;
     (*node)->kind = kind;
     (*node)->columns = columns;
-    return SQLITE_OK;
+    return PUSH(parser->expression->nodes, *node);
 }
 
 static int new_column_set(Parser *parser, bool **columns) {

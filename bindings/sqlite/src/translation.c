@@ -16,7 +16,10 @@ typedef struct {
 /* A query that matches nothing is null, and is left out. */
 static int add_part(Parts *parts, qs_query *query, qs_occur occur, float weight) {
     if (!query) return SQLITE_OK;
-    if (PUSH(parts->queries, query) != SQLITE_OK) return qs_query_free(query), SQLITE_NOMEM;
+    if (PUSH(parts->queries, query) != SQLITE_OK) {
+        qs_query_free(query);
+        return SQLITE_NOMEM;
+    }
     TRY(PUSH(parts->occurs, occur));
     return PUSH(parts->weights, weight);
 }
@@ -130,7 +133,8 @@ static int near_of(const Target *target, const Node *near, size_t column, Parts 
 
 int translate_in_column(const Target *target, const Node *group, size_t column, qs_query **query) {
     Parts parts = {0};
-    return finish(&parts, (group->kind == PHRASE ? phrase_of : near_of)(target, group, column, &parts, query));
+    if (group->kind == PHRASE) return finish(&parts, phrase_of(target, group, column, &parts, query));
+    return finish(&parts, near_of(target, group, column, &parts, query));
 }
 
 /* A word scores by BM25F. For anything else the best column counts. */
