@@ -16,7 +16,10 @@ SQLITE_EXTENSION_INIT3
         if (tried != SQLITE_OK) return tried;       \
     } while (0)
 
-/* All zeros is empty. RESERVE, PUSH and APPEND can fail, and evaluate their arguments more than once. */
+/*
+ * All zeros is empty. RESERVE, PUSH and APPEND can fail, and evaluate their arguments more than once. After a RESERVE,
+ * even of nothing, `items` is not null.
+ */
 #define VECTOR(type) struct { type *items; size_t count, capacity; }
 #define RESERVE(vector, more) \
     ((vector).capacity - (vector).count > (size_t)(more) ? SQLITE_OK \

@@ -3,6 +3,7 @@
 /* A plan is a string with one of these letters, and a column, for each value that SQLite will pass. */
 enum { QUERY = 'q', RANK = 'r', ROWID = '=', LEAST_ROWID = '>', GREATEST_ROWID = '<' };
 
+/* 0 for a constraint of no use. Column -1 is the rowid; after the user's come the table's own name, and `rank`. */
 static char role_of(const Table *table, const struct sqlite3_index_constraint *constraint) {
     int op = constraint->op, column = constraint->iColumn, columns = (int)table->columns.count;
     if (column >= 0) {

@@ -1,6 +1,7 @@
 /* The arguments of CREATE VIRTUAL TABLE: columns, and options of the form `name = value`. */
 #include "table.h"
 
+/* 0x1A is the substitute character, which FTS5 too allows in a word. */
 size_t bareword_length(const char *text) {
     const unsigned char *at = (const unsigned char *)text;
     while (*at >= 0x80 || *at == '_' || *at == 0x1A || (*at >= '0' && *at <= '9') ||
@@ -14,6 +15,7 @@ static char closing_quote(char open) {
     return open == '[' ? ']' : open == '"' || open == '\'' || open == '`' ? open : 0;
 }
 
+/* A doubled quote stands for one. */
 size_t quoted_length(const char *text) {
     char quote = closing_quote(*text);
     for (size_t at = 1; text[at]; at++)

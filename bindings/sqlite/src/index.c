@@ -2,8 +2,7 @@
 
 #include <limits.h>
 
-/* A segment is merged with all that follow it once they hold this many times its bytes: so eight of a size become one.
- */
+/* A segment is merged with all that follow it once they hold this many times its bytes: eight of a size become one. */
 enum { MERGE_RATIO = 7 };
 /* Rows are gathered in one segment up to this many tokens, which take about 100 MB. */
 enum { MOST_PENDING_TOKENS = 1 << 24 };
@@ -98,6 +97,7 @@ static int follow_manifest(Table *table) {
     return SQLITE_OK;
 }
 
+/* Acts on a rollback, and fails if the index is poisoned. A manifest without a name is followed afresh. */
 static int check_transaction(Table *table) {
     Index *index = table->index;
     if (index->rolled_back) {
@@ -355,6 +355,7 @@ static int make_snapshot(Table *table) {
     index->snapshot = calloc(1, sizeof(Snapshot) + index->segments.count * sizeof(Segment *));
     if (!index->snapshot) return SQLITE_NOMEM;
     index->snapshot->references = 1;
+    /* One more, so that the first is there, and null, even without segments. */
     const qs_segments **sets = calloc(index->segments.count + 1, sizeof *sets);
     int code = sets ? fill_snapshot(table, index->snapshot, sets) : SQLITE_NOMEM;
     free(sets);

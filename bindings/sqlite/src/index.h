@@ -24,8 +24,9 @@ typedef struct {
  */
 typedef struct Index {
     struct Index *next, **list;
-    Bytes declaration;
-    int references, nested;
+    Bytes declaration; /* the schema, the table's name and its arguments, each with a NUL */
+    int references;
+    int nested; /* what each Table's `nested` points to */
 
     Manifest manifest;
     VECTOR(Segment *) segments;
@@ -54,7 +55,7 @@ int index_open(Table *table, Index **list, bool is_new, int count, const char *c
 void index_close(Table *table);
 /* Catches up with other connections and with rollbacks. It comes before any other use in each call from SQLite. */
 int index_refresh(Table *table);
-/* Returns `code`, after which nothing more is allowed in this transaction unless it is SQLITE_OK. */
+/* Returns `code`. If that is a failure, the transaction can only be rolled back. */
 int index_poison(Table *table, int code);
 /* The place of the segment with this row, and its document there; that is QS_END if there is no such row. */
 int index_find(Table *table, int64_t rowid, size_t *place, uint32_t *doc);

@@ -23,6 +23,7 @@ static int compare_locations(const void *a, const void *b) {
 /* How far after the start of one of its phrases the last phrase of a NEAR may start. */
 static int64_t reach(const Node *near, const Node *phrase) { return (int64_t)phrase_length(phrase) + near->distance; }
 
+/* A clump is an instance of each phrase, all near enough to the one that starts last. */
 static bool ends_a_clump(const Node *near, Location start) {
     for (size_t i = 0; i < near->children.count; i++) {
         const Node *phrase = near->children.items[i];
@@ -86,7 +87,8 @@ static int add_instance(Node *phrase, size_t column, uint32_t position) {
 static bool starts_at(const Node *phrase, const Tokens *text, size_t first, const char *term) {
     const Tokens *own = &phrase->tokens;
     const char *own_term = own->terms.items;
-    uint32_t start = text->positions.items[first], matched = 0;
+    /* So many positions of the phrase have matched. The loop ends on passing one that has not. */
+    uint32_t matched = 0, start = text->positions.items[first];
     for (size_t i = 0; i < own->lengths.count && own->positions.items[i] <= matched;
          own_term += own->lengths.items[i++]) {
         uint32_t position = start + own->positions.items[i];

@@ -53,6 +53,7 @@ void expression_free(Expression *expression);
 
 /* translation.c */
 
+/* What a query is translated for. */
 typedef struct {
     Table *table;
     const qs_segments *set;
@@ -64,6 +65,7 @@ typedef struct {
 int translate(const Target *target, const Node *node, qs_query **query);
 /* A group is a phrase or a NEAR. */
 int translate_in_column(const Target *target, const Node *group, size_t column, qs_query **query);
+/* Whether its translation matches just the rows that it should. */
 bool is_exact(const Node *node);
 
 /* weights.c. Each gives the caller one weight for each column, to free. */

@@ -53,7 +53,7 @@ static int enqueue(Search *search, bool backwards, Queue *queue) {
     return SQLITE_OK;
 }
 
-/* An unsigned number that rises in the order of the search. */
+/* An unsigned number that rises in the order of the search: the sign bit is flipped, or to fall all the others. */
 static uint64_t key_of(const Search *search, const Row *row) {
     return (uint64_t)row->rowid ^ (uint64_t)(search->order == BY_ROWID ? INT64_MIN : INT64_MAX);
 }

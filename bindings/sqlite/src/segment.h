@@ -73,7 +73,7 @@ typedef struct {
 
 int storage_read_manifest(Table *table, Manifest *manifest);
 int storage_write_manifest(Table *table, Manifest *manifest);
-/* These two do nothing if it is in memory already. */
+/* The first reads its rowids and live bits, and the second its fields too. Neither reads what is in memory already. */
 int storage_read_rows(Table *table, size_t place, Segment *segment);
 int storage_read_fields(Table *table, size_t place, Segment *segment);
 int storage_delete_from(Table *table, size_t place);

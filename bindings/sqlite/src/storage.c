@@ -104,6 +104,7 @@ static int decode_manifest(Table *table, const Bytes *bytes, Manifest *manifest)
         return fail(table, SQLITE_ERROR, "qsi: %s has format %u, which needs a later release", table->name,
                     head.version);
     size_t rank_start = sizeof head + head.segments * sizeof(Summary);
+    /* An id has 15 bits for the number of its segment. */
     if (head.segments >= INT16_MAX || rank_start > bytes->count || bytes->count - rank_start != head.rank_size)
         return corrupt(table, "its manifest has the wrong size");
     manifest->name = manifest->segments.count = manifest->rank.count = 0;

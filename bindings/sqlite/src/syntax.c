@@ -133,6 +133,7 @@ static int add_unless_empty(Node *parent, Node *child) {
     return child->kind == PHRASE && !phrase_length(child) ? SQLITE_OK : PUSH(parent->children, child);
 }
 
+/* A parent of one child gives way to it, and one of none to the empty phrase that was parsed last. */
 static Node *unwrapped(Node *parent, Node *last_parsed) {
     return parent->children.count > 1 ? parent : parent->children.count ? parent->children.items[0] : last_parsed;
 }
@@ -195,6 +196,7 @@ static int parse_operand(Parser *parser, const bool *outer_columns, Node **node)
     return SQLITE_OK;
 }
 
+/* The rule `or`, `and` or `not` of the grammar. */
 static int parse_operator(Parser *parser, NodeKind kind, const bool *columns, Node **node) {
     for (Node *parent = NULL;; advance(parser)) {
         if (kind == NOT) TRY(parse_operand(parser, columns, node));

@@ -31,15 +31,16 @@ typedef struct {
     fts5_tokenizer tokenizer;
     Fts5Tokenizer *tokenizer_state;
     sqlite3_stmt *statements[STATEMENTS];
-    sqlite3_stmt *spare_row_reader;
+    sqlite3_stmt *spare_row_reader; /* a statement for the content of one row, kept by `content_close` for reuse */
     unsigned polls;  /* how often libqsi has asked whether to stop */
     qs_error *error; /* where each call of libqsi leaves its error for `from_qsi` */
     struct Index *index;
     int *nested; /* how many statements are running for its index: they must not call back into the table */
 } Table;
 
-/* A text as qs_writer_add_tokens takes it. Synonyms share a position. */
 typedef struct { int start, end; } Span;
+
+/* A text as qs_writer_add_tokens takes it. Synonyms share a position. */
 typedef struct {
     Bytes terms;
     VECTOR(uint32_t) lengths, positions;
@@ -51,8 +52,7 @@ typedef struct {
 /* Gives the table an error message, in the format of sqlite3_mprintf, and returns `code`. */
 int fail(Table *table, int code, const char *format, ...);
 int corrupt(Table *table, const char *cause);
-/* Passes on the outcome of a statement on a shadow table. A plain error means that it is missing or has been altered.
- */
+/* Passes on the outcome of a statement on a shadow table. A plain error means that the table is missing or altered. */
 int from_shadow(Table *table, int code);
 /* Calls a function of libqsi, whose last argument is left out, and gives its outcome as SQLite would. */
 #define QSI(table, function, ...) from_qsi(table, function(__VA_ARGS__, &(table)->error))
@@ -65,7 +65,7 @@ int prepare(Table *table, char *sql, sqlite3_stmt **statement);
 int execute(Table *table, char *sql);
 #define CACHED(table, which, sql) \
     ((table)->statements[which] ? SQLITE_OK : prepare(table, sql, &(table)->statements[which]))
-/* Resets the statement unless it has come to a row. `has_row` may be null if it never does. */
+/* Resets the statement unless it has come to a row. `has_row` may be null. */
 int step(Table *table, sqlite3_stmt *statement, bool *has_row);
 /* Fails if one of the table's own statements has led back to it. */
 int refuse_recursion(Table *table);

@@ -152,6 +152,7 @@ static int across_columns(const Target *target, const Node *group, Parts *column
                query);
 }
 
+/* A node is `excluded` under an odd number of NOTs. */
 static int translate_node(const Target *target, const Node *node, bool excluded, qs_query **query);
 
 static int operator_of(const Target *target, const Node *node, bool excluded, Parts *clauses, qs_query **query) {
