@@ -64,7 +64,10 @@ typedef struct {
 
 enum { QSGO_COUNT, QSGO_TOP, QSGO_PAGE };
 
-/* Runs `query`, or if it is null `text` on `index`. Only a parse from `set`, the index alone, can be cancelled. */
+/*
+ * Runs `query`, or if that is null parses `text` for `index`. qs_query_parse cannot be cancelled, so with a flag the
+ * parse goes through `set`, which holds just that index.
+ */
 static inline qsgo_answer qsgo_search(int goal, const qs_query *query, const qs_index *index, const qs_segments *set,
                                       const char *text, size_t length, qsgo_settings settings, const uint8_t *filter,
                                       const qs_cancel *cancel, const qs_statistics *statistics, qs_hit *hits,

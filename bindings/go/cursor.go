@@ -84,6 +84,7 @@ func (c *cursor) SkipTo(target uint32) bool {
 		c.doc, c.next = c.docs[at], at+1
 		return true
 	}
+	// The skip is short if, at the density of this batch, it passes at most longSkip documents.
 	if n > 1 && uint64(target-c.doc)*uint64(n-1) <= longSkip*uint64(c.docs[n-1]-c.docs[0]) {
 		c.grow()
 	} else {
@@ -157,11 +158,11 @@ func (c *cursor) reload() bool { return c.doc != End && c.refill(returnTo, c.doc
 // buffered reports whether documents are waiting in the buffer.
 func (c *cursor) buffered() bool { return c.next < len(c.docs) && !c.handle.closed() }
 
-// drain hands over waiting documents, and what stands beside them in a second buffer if extra is not nil.
-func drain[T any](c *cursor, docs []uint32, extra, beside []T) int {
+// drain hands over waiting documents. Unless extra is nil, it gets their counts or scores from ofBatch.
+func drain[T any](c *cursor, docs []uint32, extra, ofBatch []T) int {
 	n := copy(docs, c.docs[c.next:])
 	if extra != nil {
-		copy(extra[:n], beside[c.next:])
+		copy(extra[:n], ofBatch[c.next:])
 	}
 	if n > 0 {
 		c.next += n

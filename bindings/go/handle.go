@@ -20,6 +20,7 @@ const isOpen = 1 << 63
 // because adding and stopping a cleanup takes a good part of a short query's time.
 type keeper struct{ duty *duty }
 
+// A duty is what the cleanup gets: given the keeper itself, it would keep that alive.
 type duty struct {
 	mutex sync.Mutex // orders the cleanup's goroutine after the handle's
 	free  func()
@@ -86,6 +87,7 @@ func (h *handle) release() {
 }
 
 func (h *handle) close() error {
+	// If the old state shows users, the last of them destroys the handle.
 	if h.state.And(isOpen-1) == isOpen {
 		h.destroy()
 	}

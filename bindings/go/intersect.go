@@ -22,6 +22,7 @@ func (p *Postings) Intersect(docs []uint32, out *Survivors) ([]uint32, error) {
 			counts = resized(out.Counts, len(docs))
 		}
 		if out.Detail >= DetailPositions {
+			// Never nil, which would ask for no positions.
 			positions = resized(out.Positions, max(cap(out.Positions), len(docs)+1))
 		}
 	}
@@ -32,6 +33,7 @@ func (p *Postings) Intersect(docs []uint32, out *Survivors) ([]uint32, error) {
 		if status != C.QS_ERROR_BUFFER {
 			return status
 		}
+		// Only the positions did not fit, so they alone are read again, for the survivors.
 		C.qs_error_free(p.failure)
 		p.failure, positions = nil, make([]uint32, needed)
 		return C.qs_postings_intersect(p.native, view[C.uint32_t](docs), found, nil, nil, &found,
@@ -41,16 +43,8 @@ func (p *Postings) Intersect(docs []uint32, out *Survivors) ([]uint32, error) {
 		return nil, err
 	}
 	if out != nil {
-		out.Places, out.Counts, out.Positions = places[:found], counts[:min(len(counts), int(found))], positions[:needed]
+		out.Places, out.Positions = places[:found], positions[:needed]
+		out.Counts = counts[:min(len(counts), int(found))]
 	}
 	return docs[:found], nil
-}
-
-// Prefetch asks the system to start reading, from a mapped file, what detail takes of the postings from firstDoc to
-// before endDoc. Under [AccessRandom] a cursor would otherwise wait for the disk once a page. It does nothing while the
-// index is found to be in memory.
-func (p *Postings) Prefetch(firstDoc, endDoc uint32, detail Detail) error {
-	return p.call(func() C.qs_status {
-		return C.qs_postings_prefetch(p.native, C.uint32_t(firstDoc), C.uint32_t(endDoc), C.qs_detail(detail), &p.failure)
-	})
 }

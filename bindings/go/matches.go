@@ -112,6 +112,7 @@ func (m *Matches) Read(docs []uint32, scores []float32) int {
 	if docs = fitting(docs, scores); len(docs) == 0 {
 		return 0
 	}
+	// Asking for scores may read the batch again, and leave nothing waiting.
 	if m.buffered() && (scores == nil || m.needScores()) && m.buffered() {
 		return drain(&m.cursor, docs, scores, m.scores)
 	}

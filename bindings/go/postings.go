@@ -201,6 +201,7 @@ func (p *Postings) Read(docs, counts []uint32) int {
 	if docs = fitting(docs, counts); len(docs) == 0 {
 		return 0
 	}
+	// Asking for counts may read the batch again, and leave nothing waiting.
 	if p.buffered() && (counts == nil || p.need(DetailCounts)) && p.buffered() {
 		return drain(&p.cursor, docs, counts, p.counts)
 	}
@@ -213,6 +214,16 @@ func (p *Postings) Read(docs, counts []uint32) int {
 	p.held = 0
 	p.firstRank += uint32(len(p.docs)) + uint32(batch.docs)
 	return p.passed(docs[:batch.docs], check(batch.status, &batch.error))
+}
+
+// Prefetch asks the system to start reading, from a mapped file, what detail takes of the postings from firstDoc to
+// before endDoc. Under [RandomAccess] a cursor would otherwise wait for the disk once a page. It does nothing while the
+// index is found to be in memory.
+func (p *Postings) Prefetch(firstDoc, endDoc uint32, detail Detail) error {
+	return p.call(func() C.qs_status {
+		return C.qs_postings_prefetch(p.native, C.uint32_t(firstDoc), C.uint32_t(endDoc), C.qs_detail(detail),
+			&p.failure)
+	})
 }
 
 // Frequency returns the number of documents in the list.

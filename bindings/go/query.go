@@ -27,7 +27,7 @@ type Query struct {
 type scope struct {
 	indices   []*Index // of a set, those of its first segment
 	documents uint32
-	set       bool
+	ofSet     bool // whether any part was made from Segments
 }
 
 // Occur is the part that a clause plays in a Boolean query.
@@ -89,12 +89,12 @@ func (q *Query) share() error {
 // A maker returns its results by value: pointers passed to a function value would escape.
 type maker func() (*C.qs_query, C.qs_status, *C.qs_error)
 
-func (ix *Index) query(build maker) (*Query, error) {
+func (ix *Index) query(create maker) (*Query, error) {
 	if err := ix.share(); err != nil {
 		return nil, err
 	}
 	defer ix.handle.release()
-	native, status, failure := build()
+	native, status, failure := create()
 	return newQuery(native, scope{indices: ix.alone[:], documents: ix.documents}, check(status, &failure))
 }
 
@@ -130,7 +130,7 @@ func (ix *Index) AllQuery() (*Query, error) {
 	})
 }
 
-func compose(parts []*Query, build func(parts, out **C.qs_query, failure **C.qs_error) C.qs_status) (*Query, error) {
+func compose(parts []*Query, create func(parts, out **C.qs_query, failure **C.qs_error) C.qs_status) (*Query, error) {
 	natives := make([]*C.qs_query, 0, len(parts))
 	defer func() {
 		for _, part := range parts[:len(natives)] {
@@ -144,7 +144,7 @@ func compose(parts []*Query, build func(parts, out **C.qs_query, failure **C.qs_
 		}
 		natives = append(natives, part.native)
 		// The library refuses parts that differ in their number of documents.
-		over.documents, over.set = part.documents, over.set || part.set
+		over.documents, over.ofSet = part.documents, over.ofSet || part.ofSet
 		for _, index := range part.indices {
 			if !slices.Contains(over.indices, index) {
 				over.indices = append(over.indices, index)
@@ -153,7 +153,7 @@ func compose(parts []*Query, build func(parts, out **C.qs_query, failure **C.qs_
 	}
 	var native *C.qs_query
 	var failure *C.qs_error
-	err := check(build(view[*C.qs_query](natives), &native, &failure), &failure)
+	err := check(create(view[*C.qs_query](natives), &native, &failure), &failure)
 	return newQuery(native, over, err)
 }
 
@@ -236,7 +236,7 @@ func (q *Query) lentLeaves() ([]C.qs_leaf, error) {
 }
 
 func (q *Query) indexOf(native *C.qs_index) *Index {
-	if len(q.indices) == 1 && !q.set {
+	if len(q.indices) == 1 && !q.ofSet {
 		return q.indices[0]
 	}
 	for _, index := range q.indices {

@@ -32,7 +32,7 @@ type Field struct {
 func NewSegments(fields []Field, live []byte) (*Segments, error) {
 	var pinner runtime.Pinner
 	defer pinner.Unpin()
-	natives, whole := make([]C.qs_field, len(fields)), scope{set: true}
+	natives, whole := make([]C.qs_field, len(fields)), scope{ofSet: true}
 	for i, field := range fields {
 		if err := field.Index.share(); err != nil {
 			return nil, err
@@ -52,7 +52,7 @@ func NewSegments(fields []Field, live []byte) (*Segments, error) {
 // JoinSegments makes a set of the segments of others, in order. It shares them, and takes no time for their
 // documents. A field must have the same analyser and detail wherever it is, and is empty in a segment that lacks it.
 func JoinSegments(sets ...*Segments) (*Segments, error) {
-	natives, whole := make([]*C.qs_segments, len(sets)), scope{set: true}
+	natives, whole := make([]*C.qs_segments, len(sets)), scope{ofSet: true}
 	for i, set := range sets {
 		if err := set.share(); err != nil {
 			return nil, err
@@ -124,8 +124,8 @@ func (s *Segments) LeafFields(query *Query) ([]string, error) {
 	return names, err
 }
 
-// query completes the options that build will use, with a flag that is set when the context ends.
-func (s *Segments) query(ctx context.Context, options *C.qs_query_options, build maker) (*Query, error) {
+// query completes the options that create will use, with a flag that is set when the context ends.
+func (s *Segments) query(ctx context.Context, options *C.qs_query_options, create maker) (*Query, error) {
 	if err := s.share(); err != nil {
 		return nil, err
 	}
@@ -136,6 +136,6 @@ func (s *Segments) query(ctx context.Context, options *C.qs_query_options, build
 	}
 	defer watched.end()
 	options.size, options.cancel = C.sizeof_qs_query_options, watched.cancel
-	native, status, failure := build()
+	native, status, failure := create()
 	return newQuery(native, s.scope, explain(ctx, check(status, &failure)))
 }

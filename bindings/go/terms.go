@@ -74,7 +74,7 @@ func yieldTerms(terms *C.qs_terms, ordinal uint64, yield func(Term, error) bool)
 	var occurrencies [largestBatch]C.uint64_t
 	var found C.size_t
 	var failure *C.qs_error
-	bytes := make([]byte, 4096)
+	bytes := make([]byte, 4096) // it grows if one term alone does not fit
 	for batch := firstBatch; ; batch = min(batch*growth, largestBatch) {
 		status := C.qs_terms_read(terms, view[C.char](bytes), size(bytes), &lengths[0], &frequencies[0],
 			&occurrencies[0], C.size_t(batch), &found, &failure)

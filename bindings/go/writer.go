@@ -51,18 +51,11 @@ func NewWriter(ctx context.Context, output Output, options *BuildOptions) (*Writ
 	return w, nil
 }
 
-func optionalName(name string) *C.char {
-	if name == "" {
-		return nil
-	}
-	return chars(name)
-}
-
 // AddText adds a document through the analyser, and returns its id. The name may be "" for none.
 func (w *Writer) AddText(text, name string) (uint32, error) {
 	doc := C.uint32_t(End)
 	err := w.call(func(failure **C.qs_error) C.qs_status {
-		return C.qs_writer_add_text(w.native, chars(text), C.size_t(len(text)), optionalName(name),
+		return C.qs_writer_add_text(w.native, chars(text), C.size_t(len(text)), chars(name),
 			C.size_t(len(name)), &doc, failure)
 	})
 	return uint32(doc), err
@@ -77,7 +70,7 @@ func (w *Writer) AddValues(values []string, name string) (uint32, error) {
 			w.terms, w.lengths = append(w.terms, value...), append(w.lengths, uint32(len(value)))
 		}
 		return C.qs_writer_add_values(w.native, view[C.char](w.terms), size(w.terms), view[C.uint32_t](w.lengths),
-			size(values), optionalName(name), C.size_t(len(name)), &doc, failure)
+			size(values), chars(name), C.size_t(len(name)), &doc, failure)
 	})
 	return uint32(doc), err
 }
@@ -88,7 +81,7 @@ func (w *Writer) AddTokens(tokens []Token, name string) (uint32, error) {
 	err := w.call(func(failure **C.qs_error) C.qs_status {
 		w.pack(tokens)
 		return C.qs_writer_add_tokens(w.native, view[C.char](w.terms), size(w.terms), view[C.uint32_t](w.lengths),
-			view[C.uint32_t](w.positions), size(tokens), optionalName(name), C.size_t(len(name)), &doc, failure)
+			view[C.uint32_t](w.positions), size(tokens), chars(name), C.size_t(len(name)), &doc, failure)
 	})
 	return uint32(doc), err
 }
