@@ -219,6 +219,7 @@ public:
     }
 
 protected:
+    /// Runs a callback unless one has thrown already, and returns whether none has.
     template <class Action>
     bool survives(Action action) noexcept {
         try {
@@ -233,7 +234,7 @@ private:
     std::exception_ptr thrown_;
 };
 
-/// Calls a function whose last argument but the error is its result.
+/// Calls a function whose last argument but the error is its result. A struct must be one that starts with `size`.
 template <class T, class Function, class... Arguments>
 T result(Function function, Arguments... arguments) {
     T value{};
@@ -265,13 +266,13 @@ inline const char *c_path(const std::filesystem::path &path) {
     return path.c_str();
 }
 
-// To C a null pointer means that there is none, which an empty bitmap or name is not.
+// To C a null pointer means that there is none, which an empty bitmap is not.
 inline const uint8_t *bits(const Bitmap &bitmap) noexcept {
     static constexpr uint8_t nothing = 0;
     return !bitmap ? nullptr : bitmap->empty() ? &nothing : bitmap->data();
 }
 inline const char *chars(const std::optional<std::string_view> &name) noexcept {
-    return !name ? nullptr : name->empty() ? "" : name->data();
+    return name ? name->data() : nullptr;
 }
 template <class View>
 size_t length(const std::optional<View> &view) noexcept {

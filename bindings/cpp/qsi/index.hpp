@@ -79,6 +79,7 @@ public:
     size_t intersect(Span<uint32_t> docs, Span<uint32_t> places, Span<uint32_t> counts,
                      std::vector<uint32_t> &positions) const {
         size_t found = 0, needed = 0;
+        // Never empty: a null buffer would ask for no positions.
         positions.resize(std::max(positions.size(), docs.size() + 1));
         qs_error *error = nullptr;
         qs_status status = qs_postings_intersect(
@@ -132,7 +133,7 @@ private:
         if (term.ordinal == QS_NO_ORDINAL) return {};
         return Term{{term.bytes, term.length}, term.ordinal, term.frequency, term.occurrency};
     }
-    std::optional<Term> first_;
+    std::optional<Term> first_;  ///< what Index::terms sought, which the first next() has yet to give
 };
 
 struct OpenOptions {
