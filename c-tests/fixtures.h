@@ -4,6 +4,8 @@
 
 #include "harness.h"
 
+#define REFUSED(call, words) FAILS(call, QS_ERROR_ARGUMENT, words)
+
 /* Word w is the letter 'a' + w. Low words are dense enough for bitmaps, and high ones are rare. */
 enum { DOCUMENTS = 1500, WORDS = 26, LONGEST = 24 };
 #define LETTER(word) (&"abcdefghijklmnopqrstuvwxyz"[word]), 1

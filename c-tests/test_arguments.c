@@ -1,8 +1,8 @@
 /* Null handles, null outputs, unknown enums and sized structs. check_abi.py sees that no function is left out. */
 #include "fixtures.h"
 
-#define NULL_IS_REFUSED(call) FAILS(call, QS_ERROR_ARGUMENT, "is null")
-#define UNKNOWN_IS_REFUSED(call) FAILS(call, QS_ERROR_ARGUMENT, "known")
+#define NULL_IS_REFUSED(call) REFUSED(call, "is null")
+#define UNKNOWN_IS_REFUSED(call) REFUSED(call, "known")
 
 static const char *name;
 static size_t size;

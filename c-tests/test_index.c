@@ -25,7 +25,8 @@ TEST(a_file_opens_mapped_or_loaded_with_any_hint) {
     buffer bytes = whole_corpus();
     write_file("corpus.qsi", 0, bytes);
     for (uint32_t flags = 0; flags <= (QS_OPEN_LOAD | QS_OPEN_VERIFY | QS_OPEN_PRELOAD); flags++) {
-        qs_open_options options = {sizeof options, flags, flags % 3, flags % 4};
+        qs_open_options options = {
+            .size = sizeof options, .flags = flags, .access = flags % 3, .instruction_set = flags % 4};
         qs_index *index;
         OK(qs_open("corpus.qsi", &options, &index, &error));
         qs_index_stats stats = describe(index);

@@ -118,13 +118,13 @@ TEST(threads_share_a_query_while_its_index_is_closed_and_each_gets_its_own_error
 
 /* Nests each operator as deeply as allowed, runs the query, and goes one level further. */
 static void *run_deepest_queries(void *index) {
-    for (int kind = 0; kind < 2; kind++) {
+    for (int windows = 0; windows < 2; windows++) {
         qs_query *query = parse(index, "a"), *leaf = parse(index, "b"), *deeper;
         for (int depth = 1; depth <= QS_MAX_QUERY_DEPTH; depth++) {
             const qs_query *parts[] = {query, leaf};
             qs_occur occurs[] = {depth % 2 ? QS_OCCUR_MUST : QS_OCCUR_SHOULD, QS_OCCUR_SHOULD};
-            qs_status status = kind ? qs_query_within(parts, 2, 9, &deeper, &error)
-                                    : qs_query_boolean(parts, occurs, 2, 0, &deeper, &error);
+            qs_status status = windows ? qs_query_within(parts, 2, 9, &deeper, &error)
+                                       : qs_query_boolean(parts, occurs, 2, 0, &deeper, &error);
             if (depth == QS_MAX_QUERY_DEPTH) {
                 FAILS(status, QS_ERROR_LIMIT, "deep");
                 break;

@@ -22,7 +22,7 @@ TEST(every_list_equals_the_corpus_in_every_encoding) {
     }
 }
 
-/* `seen` postings are behind the cursor or under it. */
+/* `seen` postings are behind the cursor or under it. Returns how many then are, or SIZE_MAX at the end. */
 static size_t move_at_random(qs_postings *postings, const list *expected, size_t seen) {
     uint32_t docs[40], counts[40], amount = random_below(40) + 1;
     size_t left = expected->frequency - seen;

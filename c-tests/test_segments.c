@@ -3,7 +3,6 @@
 
 #include "fixtures.h"
 
-#define REFUSED(call, words) FAILS(call, QS_ERROR_ARGUMENT, words)
 #define IN_BODY(...) WITH(qs_pattern, .field = "body", .field_length = 4, __VA_ARGS__)
 #define TERMS(literal) .terms = literal, .terms_length = sizeof(literal) - 1
 #define TWO(first, second) TERMS(first second), .lengths = (uint32_t[]){sizeof first - 1, sizeof second - 1}, .count = 2
@@ -137,6 +136,7 @@ TEST(a_set_and_all_around_it_may_be_freed_in_any_order) {
         OK(qs_segments_join((const qs_segments *[]){segment, segment}, 2, &set, &error));
         qs_query *query = parsed(set, "a", NULL);
         OK(qs_matches_open(query, NULL, &matches, &error));
+        /* The digits of `order`, in the bases 5, 4, 3, 2 and 1, each pick one of the handles that are left. */
         for (int count = HANDLES, digits = order; count; digits /= count--) {
             EQUAL(released, 0);
             if (set) CHECK(count_once(parsed(set, "*:*", NULL), NULL) == 80);

@@ -1,7 +1,6 @@
 /* The unicode analyser, documents of several values, the syntaxes, and the fields of a query's terms. */
 #include "fixtures.h"
 
-#define REFUSED(call, words) FAILS(call, QS_ERROR_ARGUMENT, words)
 #define SAME(actual, expected) same(__LINE__, actual, expected)
 #define IN_SYNTAX(...) WITH(qs_query_options, .syntax = __VA_ARGS__)
 

@@ -54,6 +54,7 @@ TEST(options_that_contradict_each_other_are_refused) {
     FAILS(qs_writer_new("a.qsi", &options, &writer, &error), QS_ERROR_ARGUMENT, "exclude");
 }
 
+/* Sets the bit of the phase, or bit 0 if more than the total is done. */
 static void note_phase(void *context, qs_phase phase, uint64_t done, uint64_t total) {
     *(unsigned *)context |= total && done > total ? 1 : 1u << phase;
 }
