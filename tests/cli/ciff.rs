@@ -114,7 +114,7 @@ fn faults_are_refused_by_name() {
         (with_list(list("back", &[(-1, 1)])), &["\"back\"", "gap of -1"]),
         (with_list(list("none", &[(1, 0)])), &["\"none\"", "count 0"]),
         (with_list(delimited(&[string(1, "df"), number(2, 1 << 60)].concat())), &["\"df\"", "frequency"]),
-        ([header(2, 3), list("twice", &[(0, 1)]), list("twice", &[(1, 1)]), records()].concat(), &["twice"]),
+        ([header(2, 3), list("dup", &[(0, 1)]), list("dup", &[(1, 1)]), records()].concat(), &["\"dup\"", "twice"]),
         (with_record(record(1, "y", 1)), &["two records for document 1"]),
         (with_record(record(2, "z", 1)), &["record 2 of 2", "document 2"]),
         ([sample(), vec![0]].concat(), &["goes on"]),

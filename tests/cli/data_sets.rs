@@ -58,7 +58,7 @@ fn trec_documents_are_read_without_their_tags() {
     assert!(folder.read("i.qsi") == titled());
 
     for (text, options, words) in [
-        (TREC.replace("</DOC>", ""), "", &["line 1", "</DOC>"][..]),
+        (TREC.replace("</DOC>", ""), "", &["line 1:", "</DOC>"][..]),
         (TREC.replace("</doc>", ""), "", &["line 12", "</DOC>"]),
         (TREC.replace("<docno>d2</docno>", ""), "", &["line 12", "no id", "--no-id"]),
         (format!("{TREC}\nstray words"), "", &["line 14", "\"stray words\""]),

@@ -143,5 +143,5 @@ fn verification_finds_a_change_to_any_byte_and_any_truncation() {
             assert!(!is_sound(seed[..at].to_vec(), &mut rng), "cut to {at} of {} bytes", seed.len());
         }
     }
-    println!("{files} files");
+    assert!(files > 0, "no seed is small enough");
 }

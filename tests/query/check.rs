@@ -220,6 +220,7 @@ impl Trial<'_> {
             (vec![0; capacity], vec![0; capacity], vec![9; terms.len() * capacity]);
         let read = matches.read_counts(&mut docs, &mut counts, Some(&mut lengths)).unwrap();
         assert_eq!(read == 0, passed == self.hits.len(), "counts after {passed} matches: {}", self.context);
+        assert!(passed + read <= self.hits.len(), "counts of a match too many: {}", self.context);
         let first_field = terms.first().map(|&(field, _)| &self.model.fields[field]);
         for (at, (&doc, hit)) in docs[..read].iter().zip(&self.hits[passed..]).enumerate() {
             let expected =

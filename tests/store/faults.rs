@@ -123,6 +123,7 @@ fn a_kill_at_any_file_operation_leaves_a_whole_index() {
     sabotage_each_operation(true);
 }
 
+/// `QSI_TEST_KILLS` sets the number of builds.
 #[test]
 fn a_kill_at_a_random_moment_leaves_a_whole_index() {
     build_if_child();
@@ -142,4 +143,5 @@ fn a_kill_at_a_random_moment_leaves_a_whole_index() {
     }
     site.rebuild();
     println!("{rounds} builds, {killed} killed before their end, {replaced} replaced the index");
+    assert!(killed > 0, "every build ended before it was killed");
 }

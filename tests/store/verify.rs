@@ -134,6 +134,7 @@ fn what_passes_under_repaired_checksums_is_consistent() {
         }
     }
     println!("{flips} bits changed; {passed} gave another sound index");
+    assert!(passed > 0, "no index was checked for consistency");
     let expected = [
         ("term text", "out of order"),
         ("term text", "disagrees with its block"),

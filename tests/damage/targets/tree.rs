@@ -25,7 +25,9 @@ struct Options {
 static SEARCHED: LazyLock<Searched> = LazyLock::new(|| {
     let lines = ["a b c a b", "c a a ab", "", "b"];
     let file = tempfile::NamedTempFile::new().unwrap();
-    let bytes = build(&BuildOptions::default(), |writer| lines.iter().for_each(|line| _ = writer.add_text(line, None)));
+    let bytes = build(&BuildOptions::default(), |writer| {
+        lines.iter().for_each(|line| _ = writer.add_text(line, None).unwrap())
+    });
     std::fs::write(&file, bytes).unwrap();
     let path = file.path().display();
     let (fields, parallel) = (format!("a={path},b={path}"), format!("p={path}"));
