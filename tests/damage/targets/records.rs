@@ -17,13 +17,13 @@ use crate::report::Report;
 pub const TARGET: Target = Target { run, seeds };
 
 const JSON: &str =
-    "{\"id\": 1, \"title\": \"a\", \"text\": [\"b\\u00e9\", {\"c\": 2}]}\n{\"id\": \"x\", \"text\": \"d\"}\n";
+    "{\"id\": 1, \"title\": \"a\", \"text\": [\"b\\u00e9\", [\"c\", 2]]}\n{\"id\": \"x\", \"text\": \"d\"}\n";
 const TREC: &str = "<DOC>\n<DOCNO> 1 </DOCNO>\n<TEXT>a &amp; <b x='>'>b</b><!-- c --></TEXT>\n</DOC>\n";
 const CSV: &str = "id,text\r\n1,\"a, \"\"b\"\"\nc\"\r\n2,d\r\n";
 const TSV: &str = "1\ta b\n2\t\"c\" d\n";
 
 /// The name of a file, the options for it, and a seed.
-const WAYS: [(&str, &str, &str); 20] = [
+const WAYS: [(&str, &str, &str); 21] = [
     ("a.txt", "", "a b\n\n\x1b[31mc\x1b[0m\rd\r\n"),
     ("a.txt", "--lossy --keep-blank --skip 1", "\u{feff}a\n\nb"),
     ("a.txt", "--encoding shift_jis --lossy", "a\nb"),
@@ -44,6 +44,8 @@ const WAYS: [(&str, &str, &str); 20] = [
     ("topics", "", TSV),
     ("topics", "", "\"query\"\t\"qid\"\n\"a\"\t\"1\"\n"),
     ("topics", "", "{\"qid\": 1, \"query\": \"a\"}\n{\"qid\": \"2\", \"query\": \"\"}\n"),
+    // This one is refused, because an object is no text.
+    ("a.jsonl", "", "{\"id\": 1, \"text\": [\"b\", {\"c\": 2}]}\n"),
 ];
 
 #[derive(Parser)]
