@@ -7,6 +7,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 passed=0
 
+# `set -e` does not hold inside the command, so a function that is checked must pass on each failure itself.
 check() {
     local claim=$1
     shift
@@ -19,8 +20,10 @@ check() {
 }
 answers() { "$@" | diff -u "$root/examples/phrase.expected" -; }
 dynamic() { readelf -d "$2" | sed -n "s/.*($1).*\[\(.*\)\]/\1/p"; }
-needs_only_the_c_runtime() { ! dynamic NEEDED "$1" | grep -Ev '^(lib(c|m|dl|pthread|gcc_s)\.so|ld-linux)'; }
-lacks() { ! grep -Ea -m 5 -o "$1" "$2"; }
+needs_only_the_c_runtime() {
+    dynamic NEEDED "$1" >needed && test -s needed && ! grep -Ev '^(lib(c|m|dl|pthread|gcc_s)\.so|ld-linux)' needed
+}
+lacks() { test -s "$2" && ! grep -Ea -m 5 -o "$1" "$2"; }
 
 # build_with_pkg_config PKG_CONFIG_PATH [--static]
 build_with_pkg_config() {
@@ -69,9 +72,11 @@ install_as_on_macos() {
             "$(command -v $tool)" >tools/$tool
     done
     chmod +x tools/*
-    (cd "$root" && PATH=$work/tools packaging/install-library.sh "$work/built/libqsi.dylib" "$version" "$work/mac" /opt/x/../q lib)
+    (cd "$root" && PATH=$work/tools packaging/install-library.sh "$work/built/libqsi.dylib" "$version" "$work/mac" \
+        /opt/x/../q lib) || return
     [ "$(readlink mac/opt/q/lib/libqsi.dylib)" = libqsi.1.dylib ] && [ -f mac/opt/q/lib/libqsi.dylib ] &&
-        grep -q "^-id /opt/q/lib/libqsi.1.dylib " renamed && grep -q "$version.dylib" mac/opt/q/lib/cmake/qsi/qsi-config.cmake
+        grep -q "^-id /opt/q/lib/libqsi.1.dylib " renamed &&
+        grep -q "$version.dylib" mac/opt/q/lib/cmake/qsi/qsi-config.cmake
 }
 
 # build_beside_another_rust_archive PREFIX
