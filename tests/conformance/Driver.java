@@ -197,16 +197,12 @@ public class Driver {
         }
     }
 
-    /** Java has no way to ask for an analyser that does not exist, so the driver gives the library's refusal. */
+    /** Java's analysers are constants of an enum, in the order of {@code codes}, which are their numbers in C. */
     private void createWith(Path path, long code, int pairs) {
         List<Long> codes = new ArrayList<>(List.of(1L, 2L, 3L));
         LongStream.rangeClosed(0, 18).forEach(stem -> codes.addAll(List.of(stem << 16 | 4, stem << 16 | 256 | 4)));
-        int place = codes.indexOf(code == 0 ? 2 : code);
-        if (place < 0) {
-            say("error", Status.INVALID_ARGUMENT.code());
-        } else {
-            writer = IndexWriter.create(path, new BuildOptions().analyser(Analyser.values()[place]).pairs(pairs));
-        }
+        Analyser analyser = Analyser.values()[codes.indexOf(code == 0 ? 2 : code)];
+        writer = IndexWriter.create(path, new BuildOptions().analyser(analyser).pairs(pairs));
     }
 
     private void intersect(Postings postings, int[] docs) {
