@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use qsi::{Analyser, BuildOptions, ErrorKind, MAX_TERM_LENGTH, Writer};
+use qsi::{Analyser, BuildOptions, ErrorKind, Index, MAX_TERM_LENGTH, Writer};
 use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
@@ -12,8 +12,16 @@ fn tokens(analyser: Analyser, text: &str) -> Vec<(String, Range<usize>)> {
     tokens
 }
 
-fn terms(analyser: Analyser, text: &str) -> Vec<String> {
+pub fn terms(analyser: Analyser, text: &str) -> Vec<String> {
     tokens(analyser, text).into_iter().map(|token| token.0).collect()
+}
+
+pub fn text_index(analyser: Analyser, texts: &[impl AsRef<str>]) -> Index {
+    open(capture(|output| {
+        let mut writer = Writer::new(output, &options(|options| options.analyser = analyser))?;
+        texts.iter().try_for_each(|text| writer.add_text(text.as_ref(), None).map(drop))?;
+        writer.finish()
+    }))
 }
 
 /// The definition, one character at a time.
@@ -66,7 +74,8 @@ fn random_text(rng: &mut fastrand::Rng) -> String {
         "ि",
         "\u{1100}\u{1161}",
     ];
-    let choices = if rng.bool() { pieces.len() } else { 19 };
+    let ascii = pieces.iter().take_while(|piece| piece.is_ascii()).count();
+    let choices = if rng.bool() { pieces.len() } else { ascii };
     (0..rng.usize(..30)).map(|_| pieces[rng.usize(..choices)]).collect()
 }
 
@@ -125,11 +134,7 @@ fn an_index_of_text_holds_the_analysers_terms() {
     let mut rng = fastrand::Rng::with_seed(2);
     let texts: Vec<_> = (0..2000).map(|_| random_text(&mut rng) + " Running").collect();
     for analyser in [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed] {
-        let index = open(capture(|output| {
-            let mut writer = Writer::new(output, &options(|options| options.analyser = analyser))?;
-            texts.iter().try_for_each(|text| writer.add_text(text, None).map(drop))?;
-            writer.finish()
-        }));
+        let index = text_index(analyser, &texts);
         assert_eq!(index.analyser(), analyser);
         assert_holds(&index, &texts.iter().map(|text| Document::of(terms(analyser, text))).collect::<Vec<_>>());
     }

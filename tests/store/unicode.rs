@@ -1,11 +1,10 @@
 //! The `unicode` analyser: each spelling finds the others, and its terms never change.
 
-use qsi::{
-    Analyser, BuildOptions, ErrorKind, Index, Language, MAX_TERM_LENGTH, Query, SearchOptions, UnicodeOptions, Writer,
-};
+use qsi::{Analyser, BuildOptions, ErrorKind, Language, MAX_TERM_LENGTH, Query, SearchOptions, UnicodeOptions, Writer};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::model::{Document, assert_fails, assert_holds, capture, open, options};
+use crate::analyser::{terms, text_index};
+use crate::model::{Document, assert_fails, assert_holds, capture, open};
 
 fn unicode(keep_accents: bool, stem: Option<Language>) -> Analyser {
     let mut options = UnicodeOptions::default();
@@ -13,22 +12,8 @@ fn unicode(keep_accents: bool, stem: Option<Language>) -> Analyser {
     Analyser::unicode(options)
 }
 
-fn terms(analyser: Analyser, text: &str) -> Vec<String> {
-    let mut terms = Vec::new();
-    analyser.tokens(text, |term, _| terms.push(term.to_owned()));
-    terms
-}
-
-fn index_of(analyser: Analyser, texts: &[impl AsRef<str>]) -> Index {
-    open(capture(|output| {
-        let mut writer = Writer::new(output, &options(|options| options.analyser = analyser))?;
-        texts.iter().try_for_each(|text| writer.add_text(text.as_ref(), None).map(drop))?;
-        writer.finish()
-    }))
-}
-
 fn finds(analyser: Analyser, text: &str, query: &str) -> bool {
-    Query::parse(&index_of(analyser, &[text]), query).unwrap().count(&SearchOptions::default()).unwrap() == 1
+    Query::parse(&text_index(analyser, &[text]), query).unwrap().count(&SearchOptions::default()).unwrap() == 1
 }
 
 #[test]
@@ -258,7 +243,7 @@ fn an_index_records_every_setting() {
     let texts: Vec<_> = (0..30).map(|_| random_text(&mut rng) + " Naïvement").collect();
     let languages = Language::ALL.iter().copied().map(Some).chain([None]);
     for analyser in languages.flat_map(|language| [unicode(false, language), unicode(true, language)]) {
-        let index = index_of(analyser, &texts);
+        let index = text_index(analyser, &texts);
         assert_eq!(index.analyser(), analyser);
         assert_holds(&index, &texts.iter().map(|text| Document::of(terms(analyser, text))).collect::<Vec<_>>());
     }
