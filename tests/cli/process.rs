@@ -56,10 +56,12 @@ fn an_interrupted_build_leaves_the_old_index_and_nothing_else() {
         let folder = Folder::with_index("a.txt", "old", "");
         let mut child = folder.command("build - -o i.qsi --memory 1M").stdin(Stdio::piped()).spawn().unwrap();
         // Far more than a pipe holds, so the build is under way once this is written.
-        let mut input = child.stdin.take();
-        input.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
+        let mut input = child.stdin.take().unwrap();
+        input.write_all(text.as_bytes()).unwrap();
         kill_process(Pid::from_child(&child), signal).unwrap();
-        input.take_if(|_| input_ends);
+        if input_ends {
+            drop(input);
+        }
         assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
         assert_eq!(folder.names(), ["a.txt", "i.qsi"]);
         assert_eq!(folder.matches("old", ""), "0");

@@ -155,6 +155,7 @@ fn that_reader_finds_the_settings_of_the_analyser_and_the_starts_of_values() {
     [&["a"][..], &["a b", "a", "b"]].iter().for_each(|values| _ = writer.add_values(values, None).unwrap());
     writer.finish().unwrap();
     let lines = read_by_the_specification(&folder.path().join("index"));
+    // 128 for unicode, twice 6 for French, and 1 for the accents.
     assert!(lines[0].contains("analyser 141 "), "{lines:?}");
     assert_eq!(lines[4..], ["values of 1 102 203", "term 61 0x1[0] 1x2[0, 102]", "term 62 1x2[1, 203]"]);
 }

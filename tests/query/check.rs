@@ -35,6 +35,7 @@ pub fn best(hits: &[Hit], k: usize) -> Vec<(u32, f32)> {
     pairs
 }
 
+/// Each hit as its document and score.
 pub fn pairs(hits: &[Hit]) -> Vec<(u32, f32)> {
     hits.iter().map(|hit| (hit.doc, hit.score)).collect()
 }
@@ -256,22 +257,22 @@ impl Trial<'_> {
     fn check_min_score(&self, rng: &mut Rng) {
         let Self { hits, context, .. } = self;
         let mut matches = self.query.matches(&self.options).unwrap();
-        let (mut floor, mut rest) = (0.0, &hits[..]);
+        let (mut threshold, mut rest) = (0.0, &hits[..]);
         loop {
             let doc =
                 if rng.bool() { matches.next_doc() } else { matches.skip_to(matches.doc().map_or(0, |doc| doc + 1)) };
             let (skipped, from_here) = rest.split_at(rest.partition_point(|hit| hit.doc < doc));
-            let lost = skipped.iter().find(|hit| hit.score >= floor).map(|hit| (hit.doc, hit.score));
-            assert_eq!(lost, None, "lost at a least score of {floor}: {context}");
+            let lost = skipped.iter().find(|hit| hit.score >= threshold).map(|hit| (hit.doc, hit.score));
+            assert_eq!(lost, None, "lost at a least score of {threshold}: {context}");
             if doc == END {
                 return matches.status().unwrap();
             }
             let expected = from_here.first().map(|hit| (hit.doc, hit.score));
-            assert_eq!(Some((doc, matches.score())), expected, "at a least score of {floor}: {context}");
+            assert_eq!(Some((doc, matches.score())), expected, "at a least score of {threshold}: {context}");
             rest = &from_here[1..];
             if rng.usize(..4) == 0 {
-                floor = hits[rng.usize(..hits.len())].score.max(floor);
-                matches.set_min_score(floor);
+                threshold = hits[rng.usize(..hits.len())].score.max(threshold);
+                matches.set_min_score(threshold);
             }
         }
     }

@@ -31,10 +31,11 @@ fn intervals(query: &Query, doc: u32) -> Vec<Interval> {
 fn widened(tree: Tree, by: u32) -> Tree {
     let each = |parts: Vec<Tree>| parts.into_iter().map(|part| widened(part, by)).collect();
     match tree {
-        Tree::Phrase(slots, 0) => Tree::Phrase(
-            slots.into_iter().map(|(slot, at)| (widened(slot, by), at * (1 + by % 2 * by.min(100)))).collect(),
-            0,
-        ),
+        Tree::Phrase(slots, 0) => {
+            // An even `by` leaves the offsets as they are, so that some exact phrases still match.
+            let stretch = if by.is_multiple_of(2) { 1 } else { 1 + by.min(VALUE_GAP) };
+            Tree::Phrase(slots.into_iter().map(|(slot, at)| (widened(slot, by), at * stretch)).collect(), 0)
+        }
         Tree::Phrase(slots, slop) => Tree::Phrase(slots, slop.saturating_add(by)),
         Tree::Within(parts, width) => Tree::Within(each(parts), width.saturating_add(by)),
         Tree::Ordered(parts, width) => Tree::Ordered(each(parts), width.saturating_add(by)),

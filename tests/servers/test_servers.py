@@ -47,8 +47,9 @@ class Duel(unittest.TestCase):
         self.assertEqual((stock.total, stock.facets, len(stock.hits)), (ours.total, ours.facets, len(ours.hits)))
         scores = dict(stock.hits)
         for (stock_id, stock_score), (id, score) in zip(stock.hits, ours.hits, strict=True):
-            # Rounding may swap two documents whose scores are that close.
-            self.assertTrue(id == stock_id or len({score for _, score in stock.hits}) > 1)
+            # Rounding may swap documents whose scores are close, so ids must agree only if all scores are equal.
+            if len(set(scores.values())) == 1:
+                self.assertEqual(id, stock_id)
             for expected in (stock_score, scores.get(id, stock.hits[-1][1])):
                 self.assertTrue(math.isclose(score, expected, rel_tol=ROUNDING), f"{stock.hits} and {ours.hits}")
             if id in scores:

@@ -13,7 +13,11 @@ fn seeds() -> Vec<Vec<u8>> {
     let mut rng = Rng::with_seed(1);
     let mut rising = |length: usize, gaps: std::ops::RangeInclusive<u64>| -> Vec<u64> {
         let mut sum = 0;
-        std::iter::repeat_with(|| (sum += rng.u64(gaps.clone()), sum).1).take(length).collect()
+        let next = |_| {
+            sum += rng.u64(gaps.clone());
+            sum
+        };
+        (0..length).map(next).collect()
     };
     let shapes = [(0, 0), (1, 9), (300, 1), (600, 40), (20, 1 << 58)];
     let mut seeds = Vec::from(shapes.map(|(length, gap)| Sequence::encode(&rising(length, 0..=gap)).unwrap()));

@@ -85,6 +85,7 @@ fn seeds_with_choices() -> Vec<Vec<u8>> {
 
 /// Makes the sections fill the file and every checksum match, as in a file that was forged rather than damaged.
 pub fn resealed(file: &[u8]) -> Vec<u8> {
+    /// Where the table of sections starts. docs/format.md has the other offsets too.
     const TABLE: usize = 84;
     /// The section that is an index itself.
     const PAIRS: u8 = 15;

@@ -125,7 +125,7 @@ impl<'a> Generator<'a> {
             5 => (self.several(1, 2, |this| this.subtree(depth)), Combination::Constant),
             _ => (self.several(1, 4, |this| this.subtree(depth)), dis_max),
         };
-        // Each times a length is exact, so that the model rounds a combined length as single precision does.
+        // A length times one of these is exact in single precision, so the model rounds the sum as the library does.
         let weighted = parts.into_iter().map(|part| (part, [1.0, 1.0, 1.0, 0.25, 2.0, 5.5][self.rng.usize(..6)]));
         Tree::Combined(weighted.collect(), combination)
     }

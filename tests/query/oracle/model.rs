@@ -220,6 +220,7 @@ impl<'a> Model<'a> {
         let rivals = rivals(&slots.iter().map(|(slot, _)| slot).collect::<Vec<_>>());
         let allowed = |chosen: &[Span]| {
             let last = chosen.len() - 1;
+            // Rivals take the same occurrence exactly if they have the same offset.
             let fair = |other: usize| (chosen[last] == chosen[other]) == (slots[last].1 == slots[other].1);
             width(drift(slots, chosen)) <= i64::from(slop) + 1
                 && (0..last).all(|other| !rivals[last][other] || fair(other))
@@ -306,6 +307,7 @@ fn hull(spans: &[Span]) -> Span {
     spans.iter().fold((i64::MAX, i64::MIN), |hull, span| (hull.0.min(span.0), hull.1.max(span.1)))
 }
 
+/// The least and greatest of position less offset, over the slots that have been given a span.
 fn drift(slots: &[(Tree, u32)], chosen: &[Span]) -> Span {
     let drifts = chosen.iter().zip(slots).map(|(span, (_, offset))| span.0 - i64::from(*offset));
     (drifts.clone().min().unwrap(), drifts.max().unwrap())
@@ -330,6 +332,7 @@ fn rivals(parts: &[&Tree]) -> Vec<Vec<bool>> {
     linked
 }
 
+/// The width that a match can have with no slack.
 fn extent(tree: &Tree) -> i64 {
     let extents = tree.children().into_iter().map(extent);
     match tree {
@@ -345,10 +348,10 @@ fn extent(tree: &Tree) -> i64 {
 
 /// The greatest length that one byte can stand for and that is no more than `length`.
 fn rounded_length(length: usize) -> f64 {
-    let stands_for = |code: usize| match code.checked_sub(24).map(|rest| (rest & 7, rest >> 3)) {
+    let length_of = |code: usize| match code.checked_sub(24).map(|rest| (rest & 7, rest >> 3)) {
         None => code,
         Some((mantissa, 0)) => 24 + mantissa,
         Some((mantissa, exponent)) => 24 + ((mantissa | 8) << (exponent - 1)),
     };
-    (0..256).map(stands_for).take_while(|&value| value <= length).last().unwrap() as f64
+    (0..256).map(length_of).take_while(|&value| value <= length).last().unwrap() as f64
 }

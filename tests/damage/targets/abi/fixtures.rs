@@ -46,6 +46,7 @@ impl Host {
     pub(super) fn open_fixtures(&mut self) {
         FIXTURES.with(|fixtures| {
             for (slot, fixture) in fixtures.iter().enumerate() {
+                // This value gives each slot an instruction set and an alignment of its own.
                 self.open_bytes(&fixture.bytes, fixture.field.clone(), 0, slot, 9 * (3 - slot as u8));
             }
         });

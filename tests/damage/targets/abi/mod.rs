@@ -106,7 +106,7 @@ fn short_programs() -> Vec<Vec<u8>> {
     programs
 }
 
-/// Random calls, after a few that build an index in each slot.
+/// Random calls, after calls 0, 1 and 3 of the first group have built an index in each slot.
 fn long_programs() -> Vec<Vec<u8>> {
     let program = |seed| {
         let mut rng = Rng::with_seed(seed);

@@ -18,7 +18,10 @@ impl Host {
             0 => {
                 let (flag, is_set) = exclusive(&mut self.flags[slot]);
                 qs_cancel_set(flag.as_deref());
-                assert_eq!(qs_cancel_is_set(flag.as_deref()), is_set.map(|is_set| *is_set = true).is_some());
+                assert_eq!(qs_cancel_is_set(flag.as_deref()), is_set.is_some());
+                if let Some(is_set) = is_set {
+                    *is_set = true;
+                }
             }
             1..4 => self.flags[slot] = create(Some(false), |out, error| qs_cancel_new(out, error)),
             choice => {
