@@ -43,7 +43,8 @@ case $libdir in
 esac
 
 fill() {
-    sed -e "s|@VERSION@|$version|" -e "s|@MAJOR@|$major|" -e "s|@FILE@|$file|" -e "s|@SONAME@|$(replacement "$soname")|" \
+    sed -e "s|@VERSION@|$version|" -e "s|@MAJOR@|$major|" -e "s|@FILE@|$file|" \
+        -e "s|@SONAME@|$(replacement "$soname")|" \
         -e "s|@PREFIX@|$(replacement "$pc_prefix")|" -e "s|@LIBDIR@|$(replacement "$pc_libdir")|" \
         -e "s|@LIBDIR_TO_PREFIX@|$(replacement "$(relative "$libdir" "$prefix")")|" "packaging/$1.in" >"$filled"
     install -C -m 644 "$filled" "$2/$1"

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs what `make dist` left in target/dist. It needs what `make test-arm64` does, and micromamba to fetch the old glibc.
+# Runs what `make dist` left in target/dist. It needs what `make test-arm64` does, and micromamba for the old glibc.
 # Usage, from the project's root on x86-64: test-dist.sh VERSION GLIBC
 set -euo pipefail
 root=$PWD version=$1 glibc=$2
@@ -14,7 +14,9 @@ python3 -m zipfile -e "$root/target/dist/qsi-$version.jar" jar
 
 run_x86_64() { "$old/ld-linux-x86-64.so.2" --library-path "$old:$tree/lib" "$@"; }
 run_aarch64() { qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH="$tree/lib" "$@"; }
-compile() { "$root/target/cross/tools/bin/python" -m ziglang cc -target "$processor-linux-gnu.$glibc" -I"$tree/include" "$@"; }
+compile() {
+    "$root/target/cross/tools/bin/python" -m ziglang cc -target "$processor-linux-gnu.$glibc" -I"$tree/include" "$@"
+}
 echo '#include <dlfcn.h>
 int main(int count, char **arguments) { return count != 2 || !dlopen(arguments[1], RTLD_NOW); }' >load.c
 
@@ -22,7 +24,8 @@ for processor in x86_64 aarch64; do
     tree=$work/libqsi-$version-$processor-linux glue=$work/jar/qsi/native/Linux-$processor/libqsi_jni.so
     tar -xzf "$root/target/dist/${tree##*/}.tar.gz"
     for file in "$tree/bin/qsi" "$tree/lib/libqsi.so" "$glue"; do
-        newest=$(readelf -V "$file" | grep -o 'GLIBC_[0-9.]*' | cut -d _ -f 2 | cat - <(echo "$glibc") | sort -V | tail -n 1)
+        newest=$(readelf -V "$file" | grep -o 'GLIBC_[0-9.]*' | cut -d _ -f 2 | cat - <(echo "$glibc") |
+            sort -V | tail -n 1)
         [ "$newest" = "$glibc" ] || { echo "$file needs glibc $newest"; exit 1; }
         if readelf -d "$file" | grep NEEDED | grep -Ev '\[(lib(c|m|dl|pthread|rt|util)\.so|ld-linux)'; then exit 1; fi
     done
@@ -37,5 +40,6 @@ for processor in x86_64 aarch64; do
 done
 
 "$root/bindings/doc-block.sh" "$root/docs/java.md" java >Example.java
-java -cp "$root/target/dist/qsi-$version.jar" Example.java | diff -u <("$root/bindings/doc-block.sh" "$root/docs/java.md" text) -
+java -cp "$root/target/dist/qsi-$version.jar" Example.java |
+    diff -u <("$root/bindings/doc-block.sh" "$root/docs/java.md" text) -
 echo "The tarballs and the jar run"

@@ -23,8 +23,8 @@ unpack_debian_rust() (
     runtime=$(needed "$standard" libstd-rust)
     llvm=$(needed "$runtime" libllvm)
     # shellcheck disable=SC2046 # one package a word
-    apt-get "${apt[@]}" download $compiler "${compiler/rustc/rust}-clippy" "$standard" "$standard:$architecture" "$runtime" "$llvm" \
-        $(needed "$llvm" libz3) $(needed "$llvm" libedit) $(needed "$llvm" libxml2)
+    apt-get "${apt[@]}" download $compiler "${compiler/rustc/rust}-clippy" "$standard" "$standard:$architecture" \
+        "$runtime" "$llvm" $(needed "$llvm" libz3) $(needed "$llvm" libedit) $(needed "$llvm" libxml2)
     for package in *.deb; do dpkg-deb --extract "$package" .; done
     rm -r lists cache ./*.deb
     touch unpacked

@@ -72,7 +72,8 @@ fn trec_documents_are_read_without_their_tags() {
 fn raw_html_in_trec_keeps_its_words_and_loses_its_code() {
     for html in [
         "<html><head><script src=\"x.js\"/></head><body><p>some old wine</p></body></html>",
-        "<html><script>if (a<b) say('<p>no</p>')</script><STYLE media=all>p{color:red}</STYLE><body>some <b>old</b> wine",
+        "<html><script>if (a<b) say('<p>no</p>')</script><STYLE media=all>p{color:red}</STYLE>\
+         <body>some <b>old</b> wine",
         "<script>some <a href=x>old</a> wine",
     ] {
         let text = format!("<DOC><DOCNO>d</DOCNO>{html}</DOC>");

@@ -32,12 +32,13 @@ fn topics_in_any_form_give_the_run_of_their_single_searches() {
         }
     }
     assert_eq!(run.lines().count(), 3);
+    let jsonl = [r#"{"_id":"7","text":"white wine","metadata":{}}"#, r#"{"query_id":"q2","query":"car"}"#];
     for (name, topics) in [
         ("q.tsv", "7\twhite wine?\nq2\t(car\nq3\t\n".as_bytes().to_vec()),
         ("q.tsv", b"\"7\"\t\"wine \"\"white\"\"\"\nq2\t\"car\"\n".to_vec()),
         ("q.txt.gz", gzip("\u{feff}7\twhite\twine\r\n\r\nq2 \tcar\r\n")),
         ("q.tsv", b"query\tnote\tqid\nwhite wine\tred\t7\ncar\t\tq2\n".to_vec()),
-        ("q.jsonl", br#"{"_id":"7","text":"white wine","metadata":{}}|{"query_id":"q2","query":"car"}"#.map(|byte| if byte == b'|' { b'\n' } else { byte }).to_vec()),
+        ("q.jsonl", jsonl.join("\n").into_bytes()),
         ("q", br#"[{"qid":7,"title":"white wine"},{"id":"q2","question":"car"}]"#.to_vec()),
     ] {
         folder.write(name, topics);

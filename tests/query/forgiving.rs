@@ -225,7 +225,8 @@ fn typographic_quotes_make_a_phrase() {
 
 #[test]
 fn a_star_after_a_whole_word_keeps_its_matches() {
-    let words = "experiment experiments experimental experience happy happiness running run runner skies sky dying die chevaux cheval";
+    let words = "experiment experiments experimental experience happy happiness running run runner \
+        skies sky dying die chevaux cheval";
     let lines: Vec<String> = words.split(' ').map(|word| format!("the {word}")).collect();
     let mut french = UnicodeOptions::default();
     french.stem = Some(Language::French);

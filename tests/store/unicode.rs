@@ -200,9 +200,9 @@ fn every_character_gives_the_terms_that_it_always_has() {
 /// Words of endings alone are the ones that make stemmers stumble. Like the terms above, the stems are for ever.
 #[test]
 fn no_word_upsets_a_stemmer_and_stems_never_change() {
-    let endings: Vec<&str> = "a e i o u n r s t en er es et ar ing ning heid lijk ung ssa lla kin ment ation ée ité ból \
-        nak zione mente ção ación ando ului lar nin ki dır ι α σα ισα ίσα τε ετε θετε αντί ουμε ιδ ματ ами ов ся ость ني \
-        ال ات ون ها கள் ஐ இல் உம் க்கு"
+    let endings: Vec<&str> = "a e i o u n r s t en er es et ar ing ning heid lijk ung ssa lla kin ment ation ée ité \
+        ból nak zione mente ção ación ando ului lar nin ki dır ι α σα ισα ίσα τε ετε θετε αντί ουμε ιδ ματ ами ов \
+        ся ость ني ال ات ون ها கள் ஐ இல் உம் க்கு"
         .split_whitespace()
         .collect();
     let (mut rng, mut checksum) = (fastrand::Rng::with_seed(18), crc32fast::Hasher::new());

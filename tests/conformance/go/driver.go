@@ -88,7 +88,8 @@ func write(op, text string, wide []uint64) bool {
 	case "add_text":
 		put(must(writer.AddText(text, "")))
 	case "create_with":
-		writer = must(qsi.NewWriter(ctx, qsi.ToFile(text), &qsi.BuildOptions{Analyser: qsi.Analyser(wide[0]), Pairs: numbers[1]}))
+		with := qsi.BuildOptions{Analyser: qsi.Analyser(wide[0]), Pairs: numbers[1]}
+		writer = must(qsi.NewWriter(ctx, qsi.ToFile(text), &with))
 	case "add_values":
 		put(must(writer.AddValues(strings.Split(text, ";"), "")))
 	case "add_tokens":
