@@ -39,6 +39,18 @@ fn the_memory_budget_changes_no_byte() {
 }
 
 #[test]
+fn a_file_that_is_yet_to_be_written_is_known_by_any_of_its_paths() {
+    let folder = Folder::with_index("a.txt", "a", "");
+    folder.write("sub/other", "");
+    std::os::unix::fs::symlink("new", folder.path("link")).unwrap();
+    for map in ["new", "./new", "sub/../new", "link"] {
+        folder.run(&format!("merge i.qsi -o new --map {map}")).rejects_usage(&["destroy"]);
+    }
+    folder.run("export i.qsi -o link").succeeds();
+    assert!(folder.path("link").is_symlink() && !folder.read("new").is_empty());
+}
+
+#[test]
 fn pairs_change_no_answer_and_outlast_a_merge() {
     let folder = Folder::with_index("a.txt", random_lines(5, 3000).concat(), "");
     folder.run("build a.txt -o paired.qsi --pairs 8").succeeds();

@@ -26,13 +26,31 @@ pub fn refuse_terminal(output: &Path) -> Result<()> {
 /// Refuses to write over one of `others`, which the command reads or also writes.
 pub fn refuse_overwriting<'a>(output: &Path, others: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
     let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-    let target = identity(output);
-    let clashes = |other: &&PathBuf| *other == output || (target.is_some() && identity(other) == target);
+    let (file, place) = (identity(output), resolve(output).ok());
+    // A file that is yet to be written has no identity, and is known by its place.
+    let clashes = |other: &&PathBuf| match file {
+        Some(_) => identity(other) == file,
+        None => place.is_some() && !is_standard(other) && resolve(other).ok() == place,
+    };
     match others.into_iter().find(clashes) {
         Some(other) if !is_standard(output) => {
             Err(Failure::usage(format!("writing {} would destroy {}", output.display(), other.display())))
         }
         _ => Ok(()),
+    }
+}
+
+/// The absolute path of the file that `path` leads to through any symbolic links, whether or not that file exists.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    let names_folder = path.as_os_str().as_encoded_bytes().ends_with(b"/");
+    match (fs::canonicalize(path), path.file_name()) {
+        (Err(cause), Some(name)) if cause.kind() == io::ErrorKind::NotFound && !names_folder => {
+            match fs::read_link(path) {
+                Ok(link) => resolve(&path.with_file_name(link)),
+                Err(_) => Ok(fs::canonicalize(path.with_file_name("."))?.join(name)),
+            }
+        }
+        (resolved, _) => resolved,
     }
 }
 
@@ -59,9 +77,8 @@ impl Destination {
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             return Ok(Self::Stream(Box::new(File::options().write(true).open(path)?)));
         }
-        // Through a symbolic link, it is the target that is replaced.
-        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
+        let path = resolve(path)?;
+        let folder = path.parent().unwrap_or(&path);
         let permissions = old.as_ref().map_or(Permissions::from_mode(0o666), |old| old.permissions());
         let draft = tempfile::Builder::new().prefix(".qsi-").permissions(permissions).tempfile_in(folder)?;
         if let Some(old) = old {
