@@ -171,7 +171,7 @@ impl Operator for DocBits {
 
     fn mark(&mut self, scan: &mut Scan, origin: u32, words: &mut [u64], _scratch: &mut Batch) -> Result<()> {
         debug_assert!(origin.is_multiple_of(64));
-        // A union's window may end past the range of the search, and after damage it may start before it.
+        // A damaged list can propose candidates outside the range, and a union then marks a window there.
         let Range { start, end } = scan.range.start.max(self.origin)..scan.range.end.min(scan.search.range.end);
         if start < end {
             let (first, last) = (start as usize / 64, (end as usize - 1) / 64);

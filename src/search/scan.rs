@@ -121,7 +121,7 @@ fn filter_of_segment(filter: &Filter, base: u32, live: Option<&Filter>, range: &
 #[derive(Clone)]
 pub(super) struct Scan<'a> {
     pub(super) search: &'a Search,
-    /// The documents that have not been examined. All are in the segment; a union may mark past the search's range.
+    /// The documents that have not been examined. Unless a list is damaged, all are in the range of the search.
     pub(super) range: Range<u32>,
     /// The most candidates to propose at once.
     pub(super) limit: usize,

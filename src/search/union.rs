@@ -83,7 +83,9 @@ impl Union {
         let (mut matching, mut at) = (Mask::default(), 0);
         while let Some(&first) = docs.get(at) {
             if !self.holds(clauses, first) {
-                self.mark(clauses, search, first..first + (search.documents - first).min(MOST_DOCUMENTS as u32))?;
+                // After damage, a candidate may lie past the range.
+                let length = search.range.end.saturating_sub(first).clamp(1, MOST_DOCUMENTS as u32);
+                self.mark(clauses, search, first..first + length)?;
             }
             let origin = self.origin();
             for &doc in docs[at..].iter().take_while(|doc| self.window.contains(doc)) {
