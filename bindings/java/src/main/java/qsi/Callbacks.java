@@ -2,6 +2,7 @@ package qsi;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /** What the glue calls during a build. An exception thrown here stays pending, and comes out of the native call. */
@@ -51,10 +52,18 @@ final class Callbacks {
 
     /** Runs the caller's code, with {@link #isRunning} true meanwhile. */
     static void run(Runnable callback) {
+        ask(() -> {
+            callback.run();
+            return true;
+        });
+    }
+
+    /** Likewise for code that gives an answer. */
+    static boolean ask(BooleanSupplier callback) {
         boolean outermost = !isRunning();
         RUNNING.set(true);
         try {
-            callback.run();
+            return callback.getAsBoolean();
         } finally {
             if (outermost) {
                 RUNNING.remove();

@@ -23,7 +23,8 @@ public final class Cancel {
      * thread, about every 50 microseconds of a search. It must not refer to the flag, or neither is ever collected.
      */
     public static Cancel polled(BooleanSupplier shouldStop) {
-        return new Cancel(Native.cancelNewPolled(Objects.requireNonNull(shouldStop, "shouldStop")));
+        Objects.requireNonNull(shouldStop, "shouldStop");
+        return new Cancel(Native.cancelNewPolled(() -> Callbacks.ask(shouldStop)));
     }
 
     /** Makes every call that was given this flag end with {@link Status#CANCELLED}. */

@@ -71,6 +71,18 @@ class SearchOptionsTest {
         assertRefused(Status.CANCELLED, () -> INDEX.count("a -b", COUNTS.cancel(throwing)));
     }
 
+    /** The close would wait for the search, and the search for the close. */
+    @Test
+    void aPollCannotCloseTheIndexThatIsBeingSearched() {
+        Index index = Fixtures.indexOf("a");
+        Cancel closing = Cancel.polled(() -> {
+            index.close();
+            return false;
+        });
+        assertRefused(Status.CANCELLED, () -> index.count("a -b", COUNTS.cancel(closing)));
+        assertEquals(1, index.count("a -b"));
+    }
+
     @Test
     void aOneCallSearchThatIsNotStoppedAnswersAsAnyOther() {
         String plain = assertRefused(Status.SYNTAX, () -> INDEX.count("é title:a")).getMessage();
