@@ -162,15 +162,15 @@ public:
     }
     /// The k best matches, best first.
     std::vector<Hit> top(size_t k, const SearchOptions &options = {}) const {
-        std::vector<Hit> hits(room_for(k, options));
         auto given = native(options);
+        std::vector<Hit> hits(room_for(k, given));
         hits.resize(detail::result<size_t>(qs_query_top, get(), &given, hits.data(), hits.size()));
         return hits;
     }
     /// The k best matches, and how many there are in all.
     Page page(size_t k, const SearchOptions &options = {}) const {
-        std::vector<Hit> hits(room_for(k, options));
         auto given = native(options);
+        std::vector<Hit> hits(room_for(k, given));
         size_t found = 0;
         auto total = detail::result<uint64_t>(qs_query_page, get(), &given, hits.data(), hits.size(), &found);
         hits.resize(found);
@@ -190,12 +190,17 @@ public:
     std::string to_string() const { return detail::sized<std::string>(qs_query_format, get()); }
 
 private:
-    /// A k such as SIZE_MAX asks for all matches, not for that much memory.
-    size_t room_for(size_t k, SearchOptions options) const {
+    /// A k such as SIZE_MAX asks for all matches, not for that much memory. Counting them uses up some of the timeout.
+    size_t room_for(size_t k, qs_search_options &options) const {
         constexpr size_t modest_k = 1 << 16;
         if (k <= modest_k) return k;
-        options.count_limit = k;
-        return size_t(count(options));
+        auto start = std::chrono::steady_clock::now();
+        auto counting = options;
+        counting.count_limit = k;
+        auto matches = detail::result<uint64_t>(qs_query_count, get(), &counting);
+        auto spent = uint64_t(std::chrono::nanoseconds(std::chrono::steady_clock::now() - start).count());
+        if (options.timeout_nanos) options.timeout_nanos -= std::min(spent, options.timeout_nanos - 1);
+        return size_t(matches);
     }
     template <class Function, class... Arguments>
     static Query make(Function function, Arguments... arguments) {

@@ -1,3 +1,5 @@
+#include <thread>
+
 #include "check.hpp"
 
 using qsi::Combination;
@@ -92,6 +94,16 @@ TEST(the_count_limit_cuts_the_total_but_not_the_hits) {
     auto page = query.page(SIZE_MAX, options);
     CHECK(page.total == 2 && page.hits.size() == 3);
     CHECK(query.count(options) == 2 && query.top(SIZE_MAX, options).size() == 3);
+}
+
+/// Such a k takes two searches. Each polls once here, and so would fit the timeout alone.
+TEST(one_timeout_covers_a_search_for_all_matches) {
+    auto query = Query::parse(index_of({"a b"}), "a b");
+    auto slow = qsi::Cancel::polled([] { return std::this_thread::sleep_for(std::chrono::milliseconds(60)), false; });
+    qsi::SearchOptions options;
+    options.cancel = &slow;
+    options.timeout = std::chrono::milliseconds(100);
+    CHECK_FAILS(cancelled, query.top(SIZE_MAX, options));
 }
 
 TEST(a_tokeniser_replaces_the_analysers) {
