@@ -9,9 +9,6 @@ import (
 	"strings"
 )
 
-// MaxFuzzyLength is the length of the longest fuzzy word, in characters.
-const MaxFuzzyLength int = C.QS_MAX_FUZZY_LENGTH
-
 // A PatternKind says which documents a pattern finds.
 type PatternKind uint32
 

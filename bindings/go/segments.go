@@ -8,9 +8,6 @@ import (
 	"runtime"
 )
 
-// MaxSegmentClauses is the most that a query's clauses times its segments may come to.
-const MaxSegmentClauses int = C.QS_MAX_SEGMENT_CLAUSES
-
 // Segments is a set of segments, each with named fields and its live documents. It never changes. A query made from
 // it searches them all, and ranks as one index of all their documents would. Documents are numbered through the
 // segments in order, deleted ones included.

@@ -89,7 +89,7 @@ func TestPatterns(t *testing.T) {
 	} {
 		is(t, errorOf(set.Select(background, pattern)), ErrArgument)
 	}
-	long := []string{strings.Repeat("é", MaxFuzzyLength+1)}
+	long := []string{strings.Repeat("é", 65)}
 	is(t, errorOf(set.Select(background, Pattern{Kind: FuzzyPattern, Field: "body", Terms: long, Edits: 1})), ErrLimit)
 }
 
