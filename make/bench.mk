@@ -43,7 +43,7 @@ $(call bench_files,$(bench_seed).trees): %.$(bench_seed).trees: %.txt $(bench_co
 $(call bench_files,cliffs): %.cliffs: %.txt $(bench_copies)/trees.py
 	$(call bench_write,$(PYTHON) bench/trees.py cliffs $<)
 
-$(call bench_files,hard.tsv): %.hard.tsv: %.txt $(bench_copies)/hard_cases.py
+$(call bench_files,hard.tsv): %.hard.tsv: %.txt $(call bench_copies_of,hard_cases.py queries.py)
 	$(call bench_write,$(PYTHON) bench/hard_cases.py $<)
 
 $(call bench_files,tenfold): %.tenfold: %.txt $(bench_copies)/tenfold.py
@@ -100,7 +100,8 @@ $(bench_drivers)/sqlite: bench/sqlite/run.c
 
 # An index is built again only when this build of qsi writes other bytes for the start of its corpus.
 $(call bench_files,sample): %.sample: %.txt stage
-	@head -n 30000 $< | $(STAGE)/bin/qsi build - -o $@.part --quiet
+	@head -n 30000 $< | $(STAGE)/bin/qsi build - -o $@.part --quiet --pairs 64
+	@head -n 30000 $< | $(STAGE)/bin/qsi build - -o - --quiet --compact >> $@.part
 	@if cmp -s $@.part $@; then rm $@.part; else mv $@.part $@; fi
 
 $(call bench_files,qsi): %.qsi: %.txt %.sample

@@ -31,6 +31,7 @@ def cold(bench: Bench) -> None:
     random = replace(normal, name="random", environment={**normal.environment, **RANDOM_ACCESS})
     drawn = [query for query in bench.queries(corpus) if query.kind in KINDS]
     warm = Comparison(drawn, measure([normal, random], drawn, bench.rounds))
+    bench.failures += [f"{corpus}: {line}" for line in warm.wrong_answers(LIBQSI)]
     # A copy is dropped from memory, so that the other parts find the index as it was built.
     with tempfile.TemporaryDirectory(dir=bench.data) as folder:
         index = Path(shutil.copy(bench.file(corpus, "qsi"), folder))

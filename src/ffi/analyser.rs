@@ -22,7 +22,8 @@ pub const QS_ANALYSER_STEMMED: qs_analyser = 3;
 pub const QS_ANALYSER_UNICODE: qs_analyser = 4;
 /// A setting of QS_ANALYSER_UNICODE: Latin and Greek letters keep their accents.
 pub const QS_KEEP_ACCENTS: qs_analyser = 0x100;
-/// The bits of the setting of QS_ANALYSER_UNICODE that stems words: at most one of the QS_STEM_ below.
+/// The bits of the setting of QS_ANALYSER_UNICODE that stems words: at most one of the QS_STEM_ below, which are
+/// numbers and not flags.
 pub const QS_STEM_MASK: qs_analyser = 0xff0000;
 /// Stems words as Arabic.
 pub const QS_STEM_ARABIC: qs_analyser = 0x10000;

@@ -28,7 +28,7 @@ pub const QS_ERROR_LIMIT: qs_status = 7;
 pub const QS_ERROR_MISSING_DETAIL: qs_status = 8;
 /// qs_status: an allocation failed.
 pub const QS_ERROR_MEMORY: qs_status = 9;
-/// qs_status: the call's qs_cancel was set.
+/// qs_status: the call's qs_cancel was set, or its timeout passed.
 pub const QS_ERROR_CANCELLED: qs_status = 10;
 /// qs_status: a fault in this library. Free the cursor or writer that reported it.
 pub const QS_ERROR_INTERNAL: qs_status = 11;

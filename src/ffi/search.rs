@@ -21,7 +21,7 @@ pub const QS_SEARCH_AFTER: u32 = 8;
 /// qs_search_options.flags: a term scores its boost times its stored count, for learned sparse indices.
 pub const QS_SEARCH_DOT_PRODUCT: u32 = 16;
 
-/// How to run a query. Scores are BM25 as Lucene computes it (docs/ranking.md).
+/// How to run a query. By default, scores are BM25 as Lucene computes it (docs/ranking.md).
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct qs_search_options {
