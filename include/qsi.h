@@ -521,7 +521,7 @@ typedef struct qs_hit {
     float score;
 } qs_hit;
 
-/** How to run a query. Scores are BM25 as Lucene computes it (docs/ranking.md). */
+/** How to run a query. By default, scores are BM25 as Lucene computes it (docs/ranking.md). */
 typedef struct qs_search_options {
     /** sizeof(qs_search_options). */
     uint32_t size;
@@ -689,7 +689,7 @@ typedef struct qs_list_options {
 /** qs_status: an allocation failed. */
 #define QS_ERROR_MEMORY 9
 
-/** qs_status: the call's qs_cancel was set. */
+/** qs_status: the call's qs_cancel was set, or its timeout passed. */
 #define QS_ERROR_CANCELLED 10
 
 /** qs_status: a fault in this library. Free the cursor or writer that reported it. */
@@ -716,7 +716,10 @@ typedef struct qs_list_options {
 /** A setting of QS_ANALYSER_UNICODE: Latin and Greek letters keep their accents. */
 #define QS_KEEP_ACCENTS 256
 
-/** The bits of the setting of QS_ANALYSER_UNICODE that stems words: at most one of the QS_STEM_ below. */
+/**
+ * The bits of the setting of QS_ANALYSER_UNICODE that stems words: at most one of the QS_STEM_ below, which are
+ * numbers and not flags.
+ */
 #define QS_STEM_MASK 16711680
 
 /** Stems words as Arabic. */
