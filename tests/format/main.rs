@@ -9,10 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
-use qsi::{
-    Analyser, BuildOptions, Detail, END, Index, InstructionSet, Language, OpenOptions, Postings, Sequence,
-    UnicodeOptions, Writer,
-};
+use qsi::{Detail, END, Index, InstructionSet, OpenOptions, Postings, Query, SearchOptions, Sequence};
 use samples::{IndexSample, Posting};
 
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
@@ -72,6 +69,16 @@ fn the_indices_give_their_answers() {
 }
 
 #[test]
+fn values_stay_apart_and_pairs_give_their_phrases() {
+    for (file, pairs) in [("values.qsi", 0), ("pairs.qsi", 2)] {
+        let index = Index::open(FOLDER.join(file), &OpenOptions::default()).unwrap();
+        let count = |text| Query::parse(&index, text).unwrap().count(&SearchOptions::default()).unwrap();
+        assert_eq!(index.pairs(), pairs);
+        assert_eq!(["\"to be\"", "\"be to\"", "\"to be to be\"", "ORDERED/999(be be)"].map(count), [2, 1, 0, 1]);
+    }
+}
+
+#[test]
 fn the_standalone_list_and_sequence_give_their_answers() {
     let read = |file| fs::read(FOLDER.join(file)).unwrap();
     assert_list(Postings::from_bytes(read("list.bin")).unwrap(), Detail::Positions, &samples::list());
@@ -109,7 +116,6 @@ fn printed_list(detail: Detail, list: &[Posting]) -> String {
 fn printed_index(sample: &IndexSample) -> Vec<String> {
     let (options, lists) = (&sample.options, sample.lists());
     let detail = options.detail;
-    let analyser = [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed].iter().position(|&a| a == options.analyser);
     let lengths = || sample.documents().map(|doc| sample.tokens(doc).len());
     let counts = || lists.values().flatten().map(|(_, positions)| kept(detail, positions).0);
     let (quantum, density, host) = (options.quantum, options.bitmap_density, hex(&options.host_data));
@@ -117,14 +123,20 @@ fn printed_index(sample: &IndexSample) -> Vec<String> {
     let mut lines = vec![
         format!(
             "detail {} analyser {} quantum {quantum} density {density} host {host}",
-            detail as u8,
-            analyser.unwrap()
+            detail as u8, sample.analyser_code
         ),
         format!("totals {with_tokens} {total_length} {} {}", counts().count(), counts().sum::<u32>()),
     ];
     let names = sample.documents().map(|doc| hex(&sample.name(doc).unwrap_or_default()));
     lines.extend(lengths().zip(names).map(|(length, name)| format!("document {length} {name}")));
+    for doc in sample.documents() {
+        let starts: String = sample.values(doc)[1..].iter().map(|value| format!(" {}", value[0].1)).collect();
+        lines.extend((!starts.is_empty()).then(|| format!("values of {doc}{starts}")));
+    }
     lines.extend(lists.iter().map(|(term, list)| format!("term {}{}", hex(term), printed_list(detail, list))));
+    if options.pairs > 0 {
+        lines.extend(samples::PRINTED_PAIRS.map(String::from));
+    }
     lines
 }
 
@@ -143,19 +155,4 @@ fn a_reader_of_the_specification_finds_the_same() {
     for (file, lines) in expected {
         assert_eq!(read_by_the_specification(&FOLDER.join(file)), lines, "{file}");
     }
-}
-
-#[test]
-fn that_reader_finds_the_settings_of_the_analyser_and_the_starts_of_values() {
-    let (folder, mut options, mut unicode) =
-        (tempfile::tempdir().unwrap(), BuildOptions::default(), UnicodeOptions::default());
-    (unicode.keep_accents, unicode.stem) = (true, Some(Language::French));
-    options.analyser = Analyser::unicode(unicode);
-    let mut writer = Writer::new(folder.path().join("index"), &options).unwrap();
-    [&["a"][..], &["a b", "a", "b"]].iter().for_each(|values| _ = writer.add_values(values, None).unwrap());
-    writer.finish().unwrap();
-    let lines = read_by_the_specification(&folder.path().join("index"));
-    // 128 for unicode, twice 6 for French, and 1 for the accents.
-    assert!(lines[0].contains("analyser 141 "), "{lines:?}");
-    assert_eq!(lines[4..], ["values of 1 102 203", "term 61 0x1[0] 1x2[0, 102]", "term 62 1x2[1, 203]"]);
 }

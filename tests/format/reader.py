@@ -10,13 +10,14 @@ checksum, pointer, rank, offset or bound that is not as the page says.
 import struct
 import sys
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from pathlib import Path
 
 MAGIC = bytes.fromhex("895153490d0a1a0a")
 HOST_DATA, TERM_BLOCKS, TERM_TEXT, OFFSETS, POINTERS, COUNTS, POSITIONS, BOUNDS = range(1, 9)
-LENGTH_CODES, LENGTH_RESIDUALS, NAME_OFFSETS, NAME_TEXT, VALUE_OFFSETS, VALUE_STARTS = range(9, 15)
+LENGTH_CODES, LENGTH_RESIDUALS, NAME_OFFSETS, NAME_TEXT, VALUE_OFFSETS, VALUE_STARTS, PAIRS = range(9, 16)
 
 
 def expect(holds: bool, what: str) -> None:
@@ -182,7 +183,7 @@ def read_sections(data: bytes) -> list[bytes]:
 
     version, size, required, count = struct.unpack_from("<3I6xH", data, 8)
     expect((version, required) == (1, 0), "the version and the features")
-    sections, at = [b""] * 15, size + 4
+    sections, at = [b""] * (PAIRS + 1), size + 4
     for kind, length in struct.iter_unpack("<IQ", checked(0, size)[84 : 84 + 12 * count]):
         sections[kind] = checked(at, length)
         at += length + 4
@@ -190,12 +191,12 @@ def read_sections(data: bytes) -> list[bytes]:
     return sections
 
 
-def print_index(data: bytes) -> None:
+def index_lines(data: bytes) -> Iterator[str]:
     section = read_sections(data)
     detail, analyser, quantum, density, n, with_tokens = struct.unpack_from("<2B2x4I", data, 24)
     terms, postings, occurrences, total_length, residuals = struct.unpack_from("<5Q", data, 44)
-    print(f"detail {detail} analyser {analyser} quantum {quantum} density {density} host {section[HOST_DATA].hex()}")
-    print(f"totals {with_tokens} {total_length} {postings} {occurrences}")
+    yield f"detail {detail} analyser {analyser} quantum {quantum} density {density} host {section[HOST_DATA].hex()}"
+    yield f"totals {with_tokens} {total_length} {postings} {occurrences}"
 
     def sums(kind: int, total: int) -> list[int]:
         return Bits(section[kind]).sequence(n + 1, total, 256) if total else [0] * (n + 1)
@@ -203,10 +204,11 @@ def print_index(data: bytes) -> None:
     codes, names = section[LENGTH_CODES], section[NAME_TEXT]
     spans = pairwise(sums(NAME_OFFSETS, len(names)))
     for code, residual, (start, end) in zip(codes, differences(sums(LENGTH_RESIDUALS, residuals)), spans, strict=True):
-        print(f"document {coded_length(code) + residual} {names[start:end].hex()}")
+        yield f"document {coded_length(code) + residual} {names[start:end].hex()}"
     for doc, (start, end) in enumerate(pairwise(sums(VALUE_OFFSETS, len(section[VALUE_STARTS])))):
         if start < end:
-            print(f"values of {doc}", *struct.unpack(f"<{(end - start) // 4}I", section[VALUE_STARTS][start:end]))
+            values = struct.unpack(f"<{(end - start) // 4}I", section[VALUE_STARTS][start:end])
+            yield f"values of {doc} {' '.join(map(str, values))}"
 
     pointers, counts, positions = (Bits(section[kind]) for kind in (POINTERS, COUNTS, POSITIONS))
     lists = Lists(n, detail, quantum, density, pointers, counts, positions, section[BOUNDS], codes)
@@ -214,9 +216,14 @@ def print_index(data: bytes) -> None:
     starts = [offsets.sequence(terms, 8 * len(stream.data), 64) for stream in streams]
     for ordinal, term in enumerate(read_terms(section[TERM_BLOCKS], section[TERM_TEXT], terms)):
         expect([own[ordinal] for own in starts] == [stream.at for stream in streams], "offsets")
-        print(f"term {term.hex()}{lists.next_list()}")
+        yield f"term {term.hex()}{lists.next_list()}"
     for stream in [offsets, *lists.streams()]:
         stream.end()
+
+    if section[PAIRS]:
+        header, *lines = index_lines(section[PAIRS])
+        yield f"pairs host {header.split()[-1]}"
+        yield from (line.replace("term", "pair") for line in lines if line.startswith("term"))
 
 
 def print_list(bits: Bits) -> None:
@@ -237,7 +244,7 @@ def print_sequence(bits: Bits) -> None:
 def main() -> None:
     data = Path(sys.argv[1]).read_bytes()
     if data.startswith(MAGIC):
-        print_index(data)
+        print(*index_lines(data), sep="\n")
     elif data.startswith(b"L\x01"):
         print_list(Bits(data, 16))
     else:

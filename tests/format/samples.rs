@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use qsi::{Analyser, BuildOptions, Detail, ListOptions, Sequence, Token, Writer, encode_list};
+use qsi::{
+    Analyser, BuildOptions, Detail, Language, ListOptions, Sequence, Token, UnicodeOptions, Writer, encode_list,
+};
 
 const DOCUMENTS: u32 = 1500;
 
@@ -13,8 +15,12 @@ pub type Posting = (u32, Vec<u32>);
 pub struct IndexSample {
     pub file: &'static str,
     pub options: BuildOptions,
+    /// The code of its analyser in the header.
+    pub analyser_code: u8,
     documents: u32,
     named: bool,
+    /// Each document's text and its terms, with `;` between values. Without any, it has [`host_tokens`].
+    texts: &'static [[&'static str; 2]],
 }
 
 pub fn indices() -> Vec<IndexSample> {
@@ -23,7 +29,12 @@ pub fn indices() -> Vec<IndexSample> {
         (options.detail, options.analyser, options.quantum, options.bitmap_density) =
             (Detail::Positions, Analyser::Verbatim, 256, 16);
         change(&mut options);
-        IndexSample { file, options, documents, named }
+        IndexSample { file, options, analyser_code: 0, documents, named, texts: &[] }
+    };
+    let of_text = |file, analyser_code, texts: &'static [_], change| IndexSample {
+        analyser_code,
+        texts,
+        ..sample(file, texts.len() as u32, false, change)
     };
     vec![
         sample("documents.qsi", DOCUMENTS, false, |options| options.detail = Detail::Documents),
@@ -31,29 +42,55 @@ pub fn indices() -> Vec<IndexSample> {
         sample("positions.qsi", DOCUMENTS, false, |_| ()),
         sample("compact.qsi", DOCUMENTS, false, |options| (options.bitmap_density, options.quantum) = (0, 8)),
         sample("names.qsi", 300, true, |options| options.host_data = b"\0host\xff".to_vec()),
-        sample("words.qsi", TEXTS.len() as u32, false, |options| options.analyser = Analyser::Words),
-        sample("stemmed.qsi", TEXTS.len() as u32, false, |options| options.analyser = Analyser::Stemmed),
+        of_text("words.qsi", 1, WORDS, |options| options.analyser = Analyser::Words),
+        of_text("stemmed.qsi", 2, STEMMED, |options| options.analyser = Analyser::Stemmed),
         sample("empty.qsi", 0, false, |_| ()),
+        // From release 1.1.
+        of_text("unicode.qsi", 128, UNICODE, |options| options.analyser = Analyser::Unicode),
+        of_text("french.qsi", 141, FRENCH, |options| {
+            let mut settings = UnicodeOptions::default();
+            (settings.keep_accents, settings.stem) = (true, Some(Language::French));
+            options.analyser = Analyser::unicode(settings);
+        }),
+        of_text("values.qsi", 1, VALUES, |options| options.analyser = Analyser::Words),
+        of_text("pairs.qsi", 1, VALUES, |options| (options.analyser, options.pairs) = (Analyser::Words, 2)),
     ]
 }
 
-/// A text, its words and its stems.
-const TEXTS: [[&str; 3]; 4] = [
-    ["Skipping lists, generously!", "skipping lists generously", "skip list generous"],
-    ["...", "", ""],
-    ["CAFÉ cafe\u{301} ΟΔΟΣ x86_64", "café café οδοσ x86 64", "café café οδοσ x86 64"],
-    ["It's a list of skies", "it s a list of skies", "it s a list of sky"],
+const WORDS: &[[&str; 2]] = &[
+    ["Skipping lists, generously!", "skipping lists generously"],
+    ["...", ""],
+    ["CAFÉ cafe\u{301} ΟΔΟΣ x86_64", "café café οδοσ x86 64"],
+    ["It's a list of skies", "it s a list of skies"],
+];
+const STEMMED: &[[&str; 2]] =
+    &[[WORDS[0][0], "skip list generous"], WORDS[1], WORDS[2], [WORDS[3][0], "it s a list of sky"]];
+const UNICODE: &[[&str; 2]] = &[["Straße ＣＡＦÉS soft\u{ad}ware", "strasse cafes software"], ["東京🍕", "東 京 🍕"]];
+const FRENCH: &[[&str; 2]] = &[["Chevaux, THÉ", "cheval thé"]];
+const VALUES: &[[&str; 2]] = &[["To be or not to be", "to be or not to be"], ["Be;To be, to;be", "be;to be to;be"]];
+
+/// What reader.py prints of the pairs of `VALUES`. The common words are `be` and `to`, of ordinals 0 and 3.
+pub const PRINTED_PAIRS: [&str; 3] = [
+    "pairs host 020000000000000000000000000000000300000000000000",
+    "pair 0001 1x1[102]",
+    "pair 0100 0x2[0, 4] 1x1[101]",
 ];
 
 impl IndexSample {
+    /// The tokens of each value. A hundred positions are left empty between two.
+    pub fn values(&self, doc: u32) -> Vec<Vec<(Vec<u8>, u32)>> {
+        let Some([_, terms]) = self.texts.get(doc as usize) else { return vec![host_tokens(doc)] };
+        let mut start = 0;
+        let value = |terms: &str| {
+            let tokens: Vec<_> = terms.split_whitespace().map(Vec::from).zip(start..).collect();
+            start += tokens.len() as u32 + 100;
+            tokens
+        };
+        terms.split(';').map(value).collect()
+    }
+
     pub fn tokens(&self, doc: u32) -> Vec<(Vec<u8>, u32)> {
-        match self.options.analyser {
-            Analyser::Verbatim => host_tokens(doc),
-            analyser => {
-                let terms = TEXTS[doc as usize][if analyser == Analyser::Words { 1 } else { 2 }];
-                terms.split_whitespace().map(Vec::from).zip(0..).collect()
-            }
-        }
+        self.values(doc).concat()
     }
 
     pub fn name(&self, doc: u32) -> Option<Vec<u8>> {
@@ -83,9 +120,9 @@ impl IndexSample {
         for doc in self.documents() {
             let (tokens, name) = (self.tokens(doc), self.name(doc));
             let tokens: Vec<_> = tokens.iter().map(|(term, position)| Token { term, position: *position }).collect();
-            match self.options.analyser {
-                Analyser::Verbatim => writer.add_tokens(&tokens, name.as_deref())?,
-                _ => writer.add_text(TEXTS[doc as usize][0], name.as_deref())?,
+            match self.texts.get(doc as usize) {
+                Some([text, _]) => writer.add_values(&text.split(';').collect::<Vec<_>>(), name.as_deref())?,
+                None => writer.add_tokens(&tokens, name.as_deref())?,
             };
         }
         writer.finish()
