@@ -9,7 +9,8 @@ HAVE_JAVA := $(and $(wildcard $(JDK)/bin/javac),$(shell command -v mvn))
 # Only java-install and lucene-install touch the user's own repository.
 USERS_MVN := mvn -B -q -ntp
 MAVEN_REPOSITORY ?= $(CURDIR)/target/maven
-MVN := $(USERS_MVN) -Dmaven.repo.local='$(MAVEN_REPOSITORY)'
+# Two runs of Maven cannot share a repository or a project, so under `make -j` they take turns by a lock on this file.
+MVN := flock '$(CURDIR)/make/java.mk' $(USERS_MVN) -Dmaven.repo.local='$(MAVEN_REPOSITORY)'
 JAVAC := $(JDK)/bin/javac --release 17 -encoding UTF-8 -Xlint:all -Werror
 
 JAVA_OUT := target/java
