@@ -23,8 +23,9 @@ test-arm64-short: ## The C suite, the kernels' tests and the format's on emulate
 	$(call on-neon-and-portable,$(ARM64_RUN) $(ARM64_OUT)/suite)
 	unset QSI_SIMD && $(ARM64_CARGO) test --quiet --profile quick --no-default-features --lib --test format
 
-# These measure the process, cap its memory or preload a library into it, and here the process is qemu.
-ARM64_SKIPPED := budget::resident faults:: under_a_cap_on_memory
+# These measure the process, cap its memory or preload a library into it, and here the process is qemu. That also drops
+# its advice on pages.
+ARM64_SKIPPED := budget::resident cold:: faults:: under_a_cap_on_memory
 test-arm64: test-arm64-short $(COMMAND) ## Those and all the Rust tests, on NEON and portable (slow)
 	$(call on-neon-and-portable,$(ARM64_CARGO) test --quiet --profile quick --tests -- $(ARM64_SKIPPED:%=--skip %))
 	$(COMMAND) build docs --analyser unicode --quiet -o $(ARM64_OUT)/local.qsi
