@@ -63,7 +63,7 @@
 #define QS_VERSION_MAJOR 1
 
 /** Rises when something is added. */
-#define QS_VERSION_MINOR 0
+#define QS_VERSION_MINOR 1
 
 /** Rises when something is mended. */
 #define QS_VERSION_PATCH 0

@@ -5,7 +5,7 @@
 
   <groupId>qsi</groupId>
   <artifactId>qsi</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <name>libqsi</name>
   <description>Vigna's quasi-succinct inverted index, for Java</description>
   <licenses>

@@ -3,7 +3,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>qsi</groupId>
   <artifactId>qsi-lucene</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <name>libqsi for Lucene</name>
   <description>A Lucene postings format and query on libqsi</description>
   <licenses>

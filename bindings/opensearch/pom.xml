@@ -4,7 +4,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>qsi</groupId>
   <artifactId>opensearch-jars</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
 
   <properties>
     <opensearch.version>3.9.0</opensearch.version>

@@ -4,7 +4,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>qsi</groupId>
   <artifactId>solr-jars</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
 
   <properties>
     <solr.version>10.0.0</solr.version>

@@ -9,7 +9,7 @@ use crate::InstructionSet;
 /// The release that this header belongs to. Releases with one major number keep the ABI and read each other's files.
 pub const QS_VERSION_MAJOR: u32 = 1;
 /// Rises when something is added.
-pub const QS_VERSION_MINOR: u32 = 0;
+pub const QS_VERSION_MINOR: u32 = 1;
 /// Rises when something is mended.
 pub const QS_VERSION_PATCH: u32 = 0;
 /// The release as one number, to compare with qs_version_number().
