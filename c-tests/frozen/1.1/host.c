@@ -105,7 +105,7 @@ static void make_queries(const qs_segments *segments) {
     *range = (qs_pattern){range->size, QS_RANGE_EXCLUDE_LAST, QS_PATTERN_RANGE, 0, "body", 4, "teawine", 7,
                           (const uint32_t[]){3, 4}, 2};
     RUN(qs_segments_select(segments, range, NULL, &query, NULL));
-    assert(count_and_free(query) == 2);
+    assert(count_and_free(query) == 4); /* "tea" and "white", in each segment. */
 
     qs_cancel *cancel;
     RUN(qs_cancel_new_polled(always, NULL, NULL, &cancel, NULL));
