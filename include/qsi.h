@@ -92,7 +92,7 @@
 /** Limit: a query's clauses times its segments. */
 #define QS_MAX_SEGMENT_CLAUSES 4194304
 
-/** Limit: terms of one segment that a query's prefixes and other patterns stand for, and terms in a set. */
+/** Limit: terms given in a set. Any other pattern may stand for all the terms of an index. */
 #define QS_MAX_PREFIX_TERMS 1048576
 
 /** Limit: characters in a fuzzy word. */
@@ -194,9 +194,12 @@ typedef struct qs_postings qs_postings;
 /**
  * A query, bound to its indices and keeping them alive. It never changes, and any number of threads may run it at
  * once. The host frees it with qs_query_free. A query shares the parts that it was made from, which stay the host's
- * to free, at any time. Its parts may come from several indices that number their documents alike, but if one comes
- * from a qs_segments of several segments, all must come from that. With any others a constructor fails with
- * QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with QS_ERROR_LIMIT.
+ * to free, at any time.
+ *
+ * Every query is over a qs_segments. A call that takes an index is short for one on a set of just that index. Combined
+ * with a query over a set that has the index as a field, it stands for that field in all the segments. Within one
+ * segment, parts may also come from other indices that number their documents alike. With any other parts a
+ * constructor fails with QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with QS_ERROR_LIMIT.
  */
 typedef struct qs_query qs_query;
 
@@ -393,7 +396,7 @@ typedef uint32_t qs_combination;
 /** A term of a query. The query lends it all, until qs_query_free. */
 typedef struct qs_leaf {
     /**
-     * The term's index, in the first segment if there are several, for any call but qs_close. Compare it by
+     * The index of the term's field in the first segment that has it, for any call but qs_close. Compare it by
      * qs_index_same, or name it by qs_segments_field.
      */
     const qs_index *index;
@@ -412,6 +415,23 @@ typedef struct qs_field {
     /** What the segment's documents have in the field. */
     const qs_index *index;
 } qs_field;
+
+/** What qs_segments_describe reports. */
+typedef struct qs_segments_info {
+    /** sizeof(qs_segments_info), set by the host. */
+    uint32_t size;
+    /** The documents of all the segments, deleted ones included. */
+    uint32_t documents;
+    /** How many segments there are. */
+    size_t segments;
+    /**
+     * The fields in order of first appearance, each with the first index that has it. They are lent until
+     * qs_segments_free, and the indices are for any call but qs_close.
+     */
+    const qs_field *fields;
+    /** How many there are. */
+    size_t field_count;
+} qs_segments_info;
 
 /** How query text is read: one of QS_SYNTAX_. */
 typedef uint32_t qs_syntax;
@@ -804,13 +824,15 @@ typedef struct qs_list_options {
 #define QS_COMBINE_DIS_MAX 1
 
 /**
- * qs_combination: the parts are terms of different fields. They score as one term of one field, in which each field
- * stands as many times as its weight.
+ * qs_combination: the parts are terms or patterns, of different fields. They score as one term of one field, in which
+ * each field stands as many times as its weight.
  */
 #define QS_COMBINE_BM25F 2
 
 /**
- * qs_combination: the parts are terms of one field. They score as one term, whose count is the weighted sum of theirs.
+ * qs_combination: the parts are terms or patterns, of one field. They score as one term, whose count is the weighted
+ * sum of theirs. A pattern has the counts and the frequencies of all its terms, so a lone prefix ranks by its
+ * occurrences.
  */
 #define QS_COMBINE_SYNONYMS 3
 
@@ -829,7 +851,10 @@ typedef struct qs_list_options {
 /** qs_pattern_kind: every document. It needs no field and no term. */
 #define QS_PATTERN_ALL 1
 
-/** qs_pattern_kind: those with the term. Only this kind scores by counts; the matches of the others score 1. */
+/**
+ * qs_pattern_kind: those with the term. Only this kind scores by counts. The matches of the others score 1,
+ * unless qs_query_combine takes them as synonyms or for BM25F.
+ */
 #define QS_PATTERN_TERM 2
 
 /** qs_pattern_kind: those with a term that starts with these bytes. */
@@ -852,6 +877,9 @@ typedef struct qs_list_options {
 
 /** qs_pattern_kind: those with any of the terms. */
 #define QS_PATTERN_SET 7
+
+/** qs_pattern_kind: no document. It needs no field and no term. */
+#define QS_PATTERN_NONE 8
 
 /** qs_phase: taking in documents or postings. */
 #define QS_PHASE_INVERTING 1
@@ -1391,6 +1419,11 @@ qs_status qs_segments_join(const qs_segments *const *sets,
                            qs_segments **out,
                            qs_error **error);
 
+/** Reports the size of a set and its fields. */
+qs_status qs_segments_describe(const qs_segments *segments,
+                               qs_segments_info *info,
+                               qs_error **error);
+
 /**
  * Finds the place in the set of the segment that has `doc`, and the document's number there. Either output may be
  * null. Fails with QS_ERROR_ARGUMENT if the set has no such document.
@@ -1424,7 +1457,7 @@ qs_status qs_segments_parse(const qs_segments *segments,
 
 /**
  * Matches the documents that a pattern finds in a field. Of the options, only those that stop it apply. Fails with
- * QS_ERROR_ARGUMENT for an unknown field, with QS_ERROR_LIMIT past QS_MAX_PREFIX_TERMS in a segment or past
+ * QS_ERROR_ARGUMENT for an unknown field, with QS_ERROR_LIMIT for a set past QS_MAX_PREFIX_TERMS or a word past
  * QS_MAX_FUZZY_LENGTH, and with QS_ERROR_CANCELLED or QS_ERROR_DAMAGED.
  */
 qs_status qs_segments_select(const qs_segments *segments,
@@ -1518,13 +1551,24 @@ qs_status qs_matches_read_counts(qs_matches *matches,
                                  qs_error **error);
 
 /**
- * The stretches of the current match that matched, in order, to highlight them. The cursor lends them until its next
- * call. Fails with QS_ERROR_MISSING_DETAIL without positions, and with QS_ERROR_DAMAGED.
+ * The stretches of the current match that matched, to highlight them. qs_matches_interval_fields gives the field of
+ * each. They are sorted by first position, last position and field, and are lent until the cursor moves or is freed. A
+ * field without positions gives none. Fails with QS_ERROR_MISSING_DETAIL if all the fields that score are such, and
+ * with QS_ERROR_DAMAGED.
  */
 qs_status qs_matches_intervals(qs_matches *matches,
                                const qs_interval **intervals,
                                size_t *count,
                                qs_error **error);
+
+/**
+ * The field of each interval of qs_matches_intervals, in the same order; for a phrase or a window, that of its first
+ * word. Its index is as in a qs_leaf. It lends and fails as that call does.
+ */
+qs_status qs_matches_interval_fields(qs_matches *matches,
+                                     const qs_field **fields,
+                                     size_t *count,
+                                     qs_error **error);
 
 /**
  * QS_OK, unless the cursor ended early: when cancelled (QS_ERROR_CANCELLED), on damaged data (QS_ERROR_DAMAGED), or on
@@ -1537,6 +1581,17 @@ void qs_matches_free(qs_matches *matches);
 
 /** Makes statistics with nothing set. */
 qs_status qs_statistics_new(qs_statistics **out, qs_error **error);
+
+/**
+ * Makes the statistics that `query` needs in order to score as if `count` other `shards` were part of its set. Fields
+ * are matched by name. Fails with QS_ERROR_ARGUMENT if a field has another analyser in a shard, and with
+ * QS_ERROR_DAMAGED.
+ */
+qs_status qs_statistics_sum(const qs_query *query,
+                            const qs_segments *const *shards,
+                            size_t count,
+                            qs_statistics **out,
+                            qs_error **error);
 
 /**
  * Sets the totals by which `index` scores: the sums, over all shards, of the fields of these names in qs_index_stats.

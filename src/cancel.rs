@@ -2,12 +2,12 @@
 
 use std::cell::Cell;
 use std::fmt;
-use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::memory::{UNCHECKED_BYTES, ensure_room};
 
 /// A flag that long calls poll between batches. Clones share the flag, and once set it stays set.
 #[derive(Clone, Default)]
@@ -16,8 +16,7 @@ pub struct Cancel(Arc<Flag>);
 #[derive(Default)]
 struct Flag {
     is_set: AtomicBool,
-    /// The assertion keeps `Cancel` usable in `catch_unwind`, whatever the host's function holds.
-    should_stop: AssertUnwindSafe<Option<Box<dyn Fn() -> bool + Send + Sync>>>,
+    should_stop: Option<Box<dyn Fn() -> bool + Send + Sync>>,
 }
 
 impl Cancel {
@@ -31,7 +30,7 @@ impl Cancel {
     /// Work that was given the flag calls the function on its own thread: when it begins, and then about every 50 µs
     /// of a search, or for each document and list of a build.
     pub fn polled(should_stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
-        Self(Arc::new(Flag { should_stop: AssertUnwindSafe(Some(Box::new(should_stop))), ..Flag::default() }))
+        Self(Arc::new(Flag { should_stop: Some(Box::new(should_stop)), ..Flag::default() }))
     }
 
     /// Makes every call that was given this flag end with [`ErrorKind::Cancelled`].
@@ -69,16 +68,32 @@ const NANOS_BETWEEN_POLLS: usize = 50_000;
 /// What [`Stop::spend_batch`] takes the work of one batch to be.
 const NANOS_PER_BATCH: usize = 2000;
 
-/// What ends one search early. Every loop whose length the query or the data decides reports its work here.
+/// What ends one search early. Every loop whose length the query or the data decides reports its work here, and its
+/// small allocations.
+#[derive(Default)]
 pub(crate) struct Stop {
     cancel: Option<Cancel>,
     deadline: Option<Instant>,
     nanos_until_poll: Cell<usize>,
+    unchecked_bytes: Cell<usize>,
 }
 
 impl Stop {
     pub(crate) fn new(cancel: Option<Cancel>, deadline: Option<Instant>) -> Self {
-        Self { cancel, deadline, nanos_until_poll: Cell::new(0) }
+        Self { cancel, deadline, ..Self::default() }
+    }
+
+    /// Notes that about so many bytes will now be allocated in ways that cannot fail, and fails if they might.
+    #[inline]
+    pub(crate) fn allocate(&self, bytes: usize) -> Result<()> {
+        let unchecked = self.unchecked_bytes.get() + bytes;
+        self.unchecked_bytes.set(if unchecked < UNCHECKED_BYTES { unchecked } else { 0 });
+        ensure_room(unchecked)
+    }
+
+    /// What has been noted since the last check.
+    pub(crate) fn unchecked_bytes(&self) -> usize {
+        self.unchecked_bytes.get()
     }
 
     /// Notes work of very roughly `nanos`, and fails if the search is found to be over.

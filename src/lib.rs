@@ -31,6 +31,7 @@ mod error;
 #[doc(hidden)]
 pub mod ffi;
 mod index;
+mod memory;
 mod postings;
 mod query;
 mod rank;

@@ -11,6 +11,7 @@ use super::query::{QS_COMBINE_DIS_MAX, construct, known_combination, qs_combinat
 use super::segments::{field_name, qs_segments, segments_of};
 use super::sized::{self, Growing};
 use super::tokens::{HostTokeniser, qs_tokenise_fn};
+use crate::memory::ensure_room;
 use crate::{ErrorKind, Pattern, QueryOptions, Syntax};
 
 /// A field in which the words of query text are searched if they name none.
@@ -77,7 +78,8 @@ pub type qs_pattern_kind = u32;
 
 /// qs_pattern_kind: every document. It needs no field and no term.
 pub const QS_PATTERN_ALL: qs_pattern_kind = 1;
-/// qs_pattern_kind: those with the term. Only this kind scores by counts; the matches of the others score 1.
+/// qs_pattern_kind: those with the term. Only this kind scores by counts. The matches of the others score 1,
+/// unless qs_query_combine takes them as synonyms or for BM25F.
 pub const QS_PATTERN_TERM: qs_pattern_kind = 2;
 /// qs_pattern_kind: those with a term that starts with these bytes.
 pub const QS_PATTERN_PREFIX: qs_pattern_kind = 3;
@@ -91,6 +93,8 @@ pub const QS_PATTERN_FUZZY: qs_pattern_kind = 5;
 pub const QS_PATTERN_RANGE: qs_pattern_kind = 6;
 /// qs_pattern_kind: those with any of the terms.
 pub const QS_PATTERN_SET: qs_pattern_kind = 7;
+/// qs_pattern_kind: no document. It needs no field and no term.
+pub const QS_PATTERN_NONE: qs_pattern_kind = 8;
 
 /// qs_pattern.flags: the first term itself is not in the range.
 pub const QS_RANGE_EXCLUDE_FIRST: u32 = 1;
@@ -136,6 +140,8 @@ unsafe fn query_options(options: *const qs_query_options) -> Outcome<QueryOption
     unsafe {
         let host = sized::read(options)?;
         check_flags(host.flags, QS_QUERY_ALL_WORDS)?;
+        let fields = array(host.fields, host.field_count, "fields")?;
+        ensure_room(fields.iter().fold(0, |bytes, field| field.name_length.saturating_add(64).saturating_add(bytes)))?;
         let named = |field: &qs_default_field| Ok((field_name(field.name, field.name_length)?.into(), field.weight));
         let combination = if host.combination == 0 { QS_COMBINE_DIS_MAX } else { host.combination };
         Ok(QueryOptions {
@@ -146,7 +152,7 @@ unsafe fn query_options(options: *const qs_query_options) -> Outcome<QueryOption
                 other => return Err(unknown("syntax", other)),
             },
             all_words: host.flags & QS_QUERY_ALL_WORDS != 0,
-            fields: collect(array(host.fields, host.field_count, "fields")?.iter().map(named))?,
+            fields: collect(fields.iter().map(named))?,
             combination: known_combination(combination, host.tie_breaker)?,
             tokeniser: host.tokenise.map(|_| Arc::new(HostTokeniser(host.tokenise, host.tokenise_context)) as _),
             cancel: host.cancel.as_ref().map(|cancel| cancel.0.clone()),
@@ -162,11 +168,15 @@ impl qs_pattern {
         check_flags(flags, QS_RANGE_EXCLUDE_FIRST | QS_RANGE_EXCLUDE_LAST | QS_RANGE_ENDLESS)?;
         // SAFETY: the caller's promise.
         let term = unsafe { bytes(terms, terms_length, "terms") }?;
-        // SAFETY: the caller's promise.
-        let several =
-            || collect(unsafe { pieces(terms, terms_length, lengths, count, "terms") }?.into_iter().map(copied));
+        let several = || {
+            // SAFETY: the caller's promise.
+            let pieces = unsafe { pieces(terms, terms_length, lengths, count, "terms") }?;
+            ensure_room(terms_length + count * 2 * size_of::<Vec<u8>>())?;
+            collect(pieces.into_iter().map(copied))
+        };
         Ok(match kind {
             QS_PATTERN_ALL => Pattern::All,
+            QS_PATTERN_NONE => Pattern::None,
             QS_PATTERN_TERM => Pattern::Term(copied(term)?),
             QS_PATTERN_PREFIX => Pattern::Prefix(copied(term)?),
             QS_PATTERN_WILDCARD => Pattern::Wildcard(copied(term)?),
@@ -209,7 +219,7 @@ pub unsafe extern "C" fn qs_segments_parse(
 }
 
 /// Matches the documents that a pattern finds in a field. Of the options, only those that stop it apply. Fails with
-/// QS_ERROR_ARGUMENT for an unknown field, with QS_ERROR_LIMIT past QS_MAX_PREFIX_TERMS in a segment or past
+/// QS_ERROR_ARGUMENT for an unknown field, with QS_ERROR_LIMIT for a set past QS_MAX_PREFIX_TERMS or a word past
 /// QS_MAX_FUZZY_LENGTH, and with QS_ERROR_CANCELLED or QS_ERROR_DAMAGED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn qs_segments_select(

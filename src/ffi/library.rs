@@ -30,7 +30,7 @@ pub const QS_MAX_QUERY_DEPTH: usize = 100;
 pub const QS_MAX_QUERY_CLAUSES: usize = 16384;
 /// Limit: a query's clauses times its segments.
 pub const QS_MAX_SEGMENT_CLAUSES: usize = 4194304;
-/// Limit: terms of one segment that a query's prefixes and other patterns stand for, and terms in a set.
+/// Limit: terms given in a set. Any other pattern may stand for all the terms of an index.
 pub const QS_MAX_PREFIX_TERMS: usize = 1048576;
 /// Limit: characters in a fuzzy word.
 pub const QS_MAX_FUZZY_LENGTH: usize = 64;

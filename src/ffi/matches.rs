@@ -6,12 +6,21 @@ use super::guard::{Cursor, Ending, call, create, free};
 use super::library::QS_END;
 use super::query::{qs_query, query_of};
 use super::search::{qs_search_options, search_options};
-use crate::{Interval, Matches};
+use super::segments::{LentFields, qs_field};
+use crate::Matches;
 
 /// A cursor over a query's matches, in order of document. It moves as a qs_postings cursor does, and scores cost
 /// nothing until they are asked for. One thread at a time may use it. It keeps its query alive, and the host frees it
 /// with qs_matches_free.
-pub struct qs_matches(Cursor<Matches>);
+pub struct qs_matches(Cursor<Matches>, Lent);
+
+/// What the cursor lends of its current match.
+#[derive(Default)]
+struct Lent {
+    intervals: Vec<qs_interval>,
+    interval_fields: Vec<qs_field>,
+    query_fields: Option<LentFields>,
+}
 
 /// A stretch of positions, both ends included.
 #[repr(C)]
@@ -22,12 +31,6 @@ pub struct qs_interval {
     /// The last position.
     pub last: u32,
 }
-
-// `qs_matches_intervals` lends the one as the other.
-const _: () = assert!(
-    size_of::<Interval>() == size_of::<qs_interval>()
-        && std::mem::offset_of!(Interval, last) == std::mem::offset_of!(qs_interval, last)
-);
 
 impl Ending for Matches {
     fn end(&mut self) {
@@ -55,7 +58,8 @@ pub unsafe extern "C" fn qs_matches_open(
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
     // SAFETY: the host's contract.
-    create(out, error, || Ok(qs_matches(Cursor::new(query_of(query)?.matches(&unsafe { search_options(options) }?)?))))
+    let open = || Ok(Cursor::new(query_of(query)?.matches(&unsafe { search_options(options) }?)?));
+    create(out, error, || open().map(|cursor| qs_matches(cursor, Lent::default())))
 }
 
 /// The next match, or QS_END after the last.
@@ -166,8 +170,10 @@ pub unsafe extern "C" fn qs_matches_read_counts(
     })
 }
 
-/// The stretches of the current match that matched, in order, to highlight them. The cursor lends them until its next
-/// call. Fails with QS_ERROR_MISSING_DETAIL without positions, and with QS_ERROR_DAMAGED.
+/// The stretches of the current match that matched, to highlight them. qs_matches_interval_fields gives the field of
+/// each. They are sorted by first position, last position and field, and are lent until the cursor moves or is freed. A
+/// field without positions gives none. Fails with QS_ERROR_MISSING_DETAIL if all the fields that score are such, and
+/// with QS_ERROR_DAMAGED.
 #[unsafe(no_mangle)]
 pub extern "C" fn qs_matches_intervals(
     matches: Option<&mut qs_matches>,
@@ -177,10 +183,48 @@ pub extern "C" fn qs_matches_intervals(
 ) -> qs_status {
     call(error, || {
         let (intervals, count) = (required(intervals, "intervals")?, required(count, "count")?);
-        let found = required(matches, "matches")?.0.get_mut()?.intervals()?;
-        (*intervals, *count) = (found.as_ptr().cast(), found.len());
-        Ok(())
+        let qs_matches(cursor, lent) = required(matches, "matches")?;
+        let found = cursor.get_mut()?.intervals()?.iter().map(|at| qs_interval { first: at.first, last: at.last });
+        lend(found, &mut lent.intervals, intervals, count)
     })
+}
+
+/// The field of each interval of qs_matches_intervals, in the same order; for a phrase or a window, that of its first
+/// word. Its index is as in a qs_leaf. It lends and fails as that call does.
+#[unsafe(no_mangle)]
+pub extern "C" fn qs_matches_interval_fields(
+    matches: Option<&mut qs_matches>,
+    fields: Option<&mut *const qs_field>,
+    count: Option<&mut usize>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        let (fields, count) = (required(fields, "fields")?, required(count, "count")?);
+        let qs_matches(cursor, lent) = required(matches, "matches")?;
+        let cursor = cursor.get_mut()?;
+        let of_query = match &mut lent.query_fields {
+            Some(of_query) => of_query,
+            none => {
+                cursor.query().ensure_room_for_leaves()?;
+                none.insert(LentFields::new(cursor.query().fields().into_iter())?)
+            }
+        };
+        lend(cursor.intervals()?.iter().map(|at| of_query.fields[at.field]), &mut lent.interval_fields, fields, count)
+    })
+}
+
+/// The same number of values does not move the buffer, so what was lent of this match before stays valid.
+fn lend<T>(
+    values: impl ExactSizeIterator<Item = T>,
+    buffer: &mut Vec<T>,
+    start: &mut *const T,
+    count: &mut usize,
+) -> Outcome {
+    buffer.clear();
+    buffer.try_reserve(values.len())?;
+    buffer.extend(values);
+    (*start, *count) = (buffer.as_ptr(), buffer.len());
+    Ok(())
 }
 
 /// QS_OK, unless the cursor ended early: when cancelled (QS_ERROR_CANCELLED), on damaged data (QS_ERROR_DAMAGED), or on

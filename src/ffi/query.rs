@@ -1,19 +1,23 @@
 //! `qs_query`: making one and looking inside it.
 
 use std::ffi::c_char;
+use std::fmt::{self, Write};
 use std::sync::OnceLock;
 
 use super::arguments::{array, bytes, collect, deliver, optional, optional_mut, required, unknown, utf8};
-use super::error::{Outcome, qs_error, qs_status};
+use super::error::{Outcome, QS_ERROR_MEMORY, failure, qs_error, qs_status};
 use super::guard::{call, create, free};
 use super::index::{index_of, qs_index};
 use crate::{Combination, ErrorKind, Occur, Query};
 
 /// A query, bound to its indices and keeping them alive. It never changes, and any number of threads may run it at
 /// once. The host frees it with qs_query_free. A query shares the parts that it was made from, which stay the host's
-/// to free, at any time. Its parts may come from several indices that number their documents alike, but if one comes
-/// from a qs_segments of several segments, all must come from that. With any others a constructor fails with
-/// QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with QS_ERROR_LIMIT.
+/// to free, at any time.
+///
+/// Every query is over a qs_segments. A call that takes an index is short for one on a set of just that index. Combined
+/// with a query over a set that has the index as a field, it stands for that field in all the segments. Within one
+/// segment, parts may also come from other indices that number their documents alike. With any other parts a
+/// constructor fails with QS_ERROR_ARGUMENT. Past a QS_MAX_ limit it fails with QS_ERROR_LIMIT.
 pub struct qs_query {
     query: Query,
     /// The handles that `qs_query_leaves` lends, one a leaf.
@@ -37,10 +41,12 @@ pub type qs_combination = u32;
 
 /// qs_combination: disjunction-max. The best of the weighted scores, plus the tie-breaker times each of the others.
 pub const QS_COMBINE_DIS_MAX: qs_combination = 1;
-/// qs_combination: the parts are terms of different fields. They score as one term of one field, in which each field
-/// stands as many times as its weight.
+/// qs_combination: the parts are terms or patterns, of different fields. They score as one term of one field, in which
+/// each field stands as many times as its weight.
 pub const QS_COMBINE_BM25F: qs_combination = 2;
-/// qs_combination: the parts are terms of one field. They score as one term, whose count is the weighted sum of theirs.
+/// qs_combination: the parts are terms or patterns, of one field. They score as one term, whose count is the weighted
+/// sum of theirs. A pattern has the counts and the frequencies of all its terms, so a lone prefix ranks by its
+/// occurrences.
 pub const QS_COMBINE_SYNONYMS: qs_combination = 3;
 /// qs_combination: the greatest weight among the parts that match, whatever they score.
 pub const QS_COMBINE_CONSTANT: qs_combination = 4;
@@ -49,7 +55,7 @@ pub const QS_COMBINE_CONSTANT: qs_combination = 4;
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct qs_leaf {
-    /// The term's index, in the first segment if there are several, for any call but qs_close. Compare it by
+    /// The index of the term's field in the first segment that has it, for any call but qs_close. Compare it by
     /// qs_index_same, or name it by qs_segments_field.
     pub index: *const qs_index,
     /// The term, after any analysis.
@@ -274,6 +280,7 @@ pub unsafe extern "C" fn qs_query_leaves(
 ) -> qs_status {
     call(error, || {
         let handle = required(query, "query")?;
+        handle.query.ensure_room_for_leaves()?;
         let terms = handle.query.terms();
         let indices = handle.leaf_indices.get_or_init(|| terms.iter().map(|term| qs_index(term.0.clone())).collect());
         let leaf = |(&(_, term), index): (&(_, &[u8]), &qs_index)| {
@@ -298,8 +305,20 @@ pub unsafe extern "C" fn qs_query_format(
     call(error, || {
         // SAFETY: the host's contract.
         let buffer = unsafe { optional_mut(text.cast(), capacity, "text") }?;
-        deliver(query_of(query)?.to_string().as_bytes(), buffer, required(length, "length")?, "text")
+        let mut formatted = Text(Vec::new());
+        write!(formatted, "{}", query_of(query)?)
+            .map_err(|_| failure(QS_ERROR_MEMORY, "out of memory for the text"))?;
+        deliver(&formatted.0, buffer, required(length, "length")?, "text")
     })
+}
+
+/// A string that fails to grow where a `String` would abort.
+struct Text(Vec<u8>);
+
+impl Write for Text {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.try_reserve(text.len()).map(|()| self.0.extend(text.as_bytes())).or(Err(fmt::Error))
+    }
 }
 
 /// Frees the handle. Queries and match cursors made from it go on working.

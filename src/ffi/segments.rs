@@ -1,18 +1,46 @@
 //! `qs_segments`: making a set.
 
 use std::ffi::c_char;
+use std::sync::OnceLock;
 
 use super::arguments::{array, bytes, collect, copied, nullable, offer, required, utf8};
 use super::error::{Outcome, qs_error, qs_status};
 use super::guard::{call, create, free, peek};
 use super::index::{index_of, qs_index};
-use crate::{ErrorKind, Filter, Segments};
+use super::sized::{Growing, Report};
+use crate::{ErrorKind, Filter, Index, Segments};
 
 /// A set of segments, each with named fields and its live documents. A query made from it searches them all, and ranks
 /// as one index of all their documents would. Documents are numbered through the segments in order, deleted ones
 /// included. It never changes, keeps its indices alive, and may be used by any number of threads at once. The host
 /// frees it with qs_segments_free.
-pub struct qs_segments(Segments);
+pub struct qs_segments {
+    segments: Segments,
+    /// What `qs_segments_describe` lends.
+    fields: OnceLock<LentFields>,
+}
+
+/// What qs_segments_describe reports.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct qs_segments_info {
+    /// sizeof(qs_segments_info), set by the host.
+    pub size: u32,
+    /// The documents of all the segments, deleted ones included.
+    pub documents: u32,
+    /// How many segments there are.
+    pub segments: usize,
+    /// The fields in order of first appearance, each with the first index that has it. They are lent until
+    /// qs_segments_free, and the indices are for any call but qs_close.
+    pub fields: *const qs_field,
+    /// How many there are.
+    pub field_count: usize,
+}
+
+// SAFETY: numbers and a raw pointer, size first.
+unsafe impl Growing for qs_segments_info {
+    const NAME: &str = "qs_segments_info";
+}
 
 /// A field of a segment.
 #[repr(C)]
@@ -26,8 +54,47 @@ pub struct qs_field {
     pub index: *const qs_index,
 }
 
+/// Fields as the host sees them. Their names belong to a set, which must outlive this.
+pub(super) struct LentFields {
+    pub fields: Vec<qs_field>,
+    _indices: Vec<qs_index>,
+}
+
+// SAFETY: the pointers are to names and handles that never change, and that any thread may read.
+unsafe impl Send for LentFields {}
+// SAFETY: as above.
+unsafe impl Sync for LentFields {}
+
+impl LentFields {
+    pub fn new<'a>(named: impl ExactSizeIterator<Item = (&'a str, &'a Index)>) -> Outcome<Self> {
+        let named = collect(named.map(Ok))?;
+        let indices = collect(named.iter().map(|(_, index)| Ok(qs_index((*index).clone()))))?;
+        let lent = |((name, _), index): (&(&str, _), &qs_index)| {
+            Ok(qs_field { name: name.as_ptr().cast(), name_length: name.len(), index })
+        };
+        Ok(Self { fields: collect(named.iter().zip(&indices).map(lent))?, _indices: indices })
+    }
+}
+
+impl From<Segments> for qs_segments {
+    fn from(segments: Segments) -> Self {
+        Self { segments, fields: OnceLock::new() }
+    }
+}
+
+/// Safety: the host's contract for `sets`.
+pub(super) unsafe fn gather_sets(
+    sets: *const Option<&qs_segments>,
+    count: usize,
+    name: &str,
+) -> Outcome<Vec<Segments>> {
+    // SAFETY: the caller's promise.
+    let sets = unsafe { array(sets, count, name) }?;
+    collect(sets.iter().map(|&set| Ok(required(set, name)?.segments.clone())))
+}
+
 pub(super) fn segments_of(segments: Option<&qs_segments>) -> Outcome<&Segments> {
-    Ok(&required(segments, "segments")?.0)
+    Ok(&required(segments, "segments")?.segments)
 }
 
 /// Safety: as for [`array`].
@@ -55,7 +122,7 @@ pub unsafe extern "C" fn qs_segments_new(
             |field: &qs_field| Ok((field_name(field.name, field.name_length)?, index_of(field.index.as_ref())?));
         let fields = collect(array(fields, count, "fields")?.iter().map(named))?;
         let live = nullable(live, live_length, "live")?.map(copied).transpose()?;
-        Ok(qs_segments(Segments::new(&fields, live.map(Filter::new))?))
+        Ok(Segments::new(&fields, live.map(Filter::new))?.into())
     })
 }
 
@@ -69,10 +136,32 @@ pub unsafe extern "C" fn qs_segments_join(
     out: Option<&mut *mut qs_segments>,
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
-    create(out, error, || {
+    // SAFETY: the host's contract.
+    create(out, error, || Ok(Segments::join(&unsafe { gather_sets(sets, count, "sets") }?)?.into()))
+}
+
+/// Reports the size of a set and its fields.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_segments_describe(
+    segments: Option<&qs_segments>,
+    info: *mut qs_segments_info,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    call(error, || {
+        let qs_segments { segments, fields } = required(segments, "segments")?;
         // SAFETY: the host's contract.
-        let sets = unsafe { array(sets, count, "sets") }?.iter().map(|&set| Ok(required(set, "sets[i]")?.0.clone()));
-        Ok(qs_segments(Segments::join(&collect(sets)?)?))
+        let report = unsafe { Report::new(info, "info") }?;
+        let lent = match fields.get() {
+            Some(lent) => lent,
+            None => LentFields::new(segments.fields()).map(|lent| fields.get_or_init(|| lent))?,
+        };
+        report.fill(qs_segments_info {
+            size: 0,
+            documents: segments.documents(),
+            segments: segments.segment_count(),
+            fields: lent.fields.as_ptr(),
+            field_count: lent.fields.len(),
+        })
     })
 }
 
@@ -102,7 +191,8 @@ pub extern "C" fn qs_segments_field(
     index: Option<&qs_index>,
     length: Option<&mut usize>,
 ) -> *const c_char {
-    let lent = |segments: &qs_segments| segments.0.field_of(&index?.0).map(|name| (name.as_ptr().cast(), name.len()));
+    let lent =
+        |handle: &qs_segments| handle.segments.field_of(&index?.0).map(|name| (name.as_ptr().cast(), name.len()));
     let (name, bytes) = peek(segments, None, lent).unwrap_or((std::ptr::null(), 0));
     offer(length, bytes);
     name

@@ -7,6 +7,8 @@ use super::arguments::{bytes, required};
 use super::error::{Outcome, qs_error, qs_status};
 use super::guard::{call, create, free};
 use super::index::{index_of, qs_index};
+use super::query::{qs_query, query_of};
+use super::segments::{gather_sets, qs_segments};
 use crate::Statistics;
 
 /// Figures of a whole collection, so that its shards score as it would. What is not set comes from the index. A search
@@ -15,7 +17,11 @@ use crate::Statistics;
 pub struct qs_statistics(pub(super) Arc<Statistics>);
 
 fn editable(statistics: Option<&mut qs_statistics>) -> Outcome<&mut Statistics> {
-    Ok(Arc::make_mut(&mut required(statistics, "statistics")?.0))
+    let shared = &mut required(statistics, "statistics")?.0;
+    if Arc::strong_count(shared) > 1 {
+        shared.ensure_room_for_clone()?;
+    }
+    Ok(Arc::make_mut(shared))
 }
 
 /// Makes statistics with nothing set.
@@ -25,6 +31,24 @@ pub extern "C" fn qs_statistics_new(
     error: Option<&mut *mut qs_error>,
 ) -> qs_status {
     create(out, error, || Ok(qs_statistics(Arc::default())))
+}
+
+/// Makes the statistics that `query` needs in order to score as if `count` other `shards` were part of its set. Fields
+/// are matched by name. Fails with QS_ERROR_ARGUMENT if a field has another analyser in a shard, and with
+/// QS_ERROR_DAMAGED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_statistics_sum(
+    query: Option<&qs_query>,
+    shards: *const Option<&qs_segments>,
+    count: usize,
+    out: Option<&mut *mut qs_statistics>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    create(out, error, || {
+        // SAFETY: the host's contract.
+        let shards = unsafe { gather_sets(shards, count, "shards") }?;
+        Ok(qs_statistics(Arc::new(Statistics::sum(query_of(query)?, &shards)?)))
+    })
 }
 
 /// Sets the totals by which `index` scores: the sums, over all shards, of the fields of these names in qs_index_stats.

@@ -2,6 +2,7 @@
 
 mod dictionary;
 mod documents;
+mod field;
 mod filter;
 mod header;
 mod ordinals;
@@ -19,6 +20,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use smallvec::SmallVec;
 
 use crate::error::{Error, Result};
 use crate::postings::{Detail, List, ListSections, ListSizes, Lists, Postings};
@@ -28,6 +30,7 @@ use dictionary::Dictionary;
 pub(crate) use dictionary::DictionaryWriter;
 use documents::DocumentTable;
 pub(crate) use documents::sums_layout;
+pub(crate) use field::Field;
 pub use filter::Filter;
 use header::Layout;
 pub(crate) use header::{Header, LengthTotals, SectionKind};
@@ -276,23 +279,37 @@ impl Index {
 
     /// The number of terms before `term`, if the index has it.
     pub fn ordinal(&self, term: &[u8]) -> Result<Option<u64>> {
-        let block = self.0.dictionary.block_of(term)?;
-        if let Some(block) = block {
-            // The offsets of a block lie close together, so the wait for them can overlap the wait for its text.
-            self.0.lists.prefetch_offsets(block as u64 * dictionary::BLOCK_TERMS);
-        }
-        let place = self.0.dictionary.find_in(block, term)?;
-        Ok(place.found.then_some(place.ordinal))
+        self.ordinal_in(self.block_of(term)?, term)
     }
 
     /// The same in each of several indices. All the blocks are found first, so that their cache misses overlap.
+    #[inline]
     pub(crate) fn ordinal_in_each<'a>(
-        indices: impl Iterator<Item = &'a Self> + Clone,
+        indices: impl ExactSizeIterator<Item = &'a Self> + Clone,
         term: &[u8],
-    ) -> Result<Vec<Option<u64>>> {
-        let blocks = indices.clone().map(|index| index.0.dictionary.block_of(term)).collect::<Result<Vec<_>>>()?;
-        let places = indices.zip(blocks).map(|(index, block)| index.0.dictionary.find_in(block, term));
-        places.map(|place| place.map(|place| place.found.then_some(place.ordinal))).collect()
+    ) -> Result<SmallVec<[Option<u64>; 1]>> {
+        let mut places = SmallVec::with_capacity(indices.len());
+        for index in indices.clone() {
+            places.push(index.block_of(term)?);
+        }
+        for (index, place) in indices.zip(&mut places) {
+            *place = index.ordinal_in(*place, term)?;
+        }
+        Ok(places)
+    }
+
+    /// The block of the dictionary where `term` would be.
+    #[inline]
+    fn block_of(&self, term: &[u8]) -> Result<Option<u64>> {
+        let block = self.0.dictionary.block_of(term)?.map(|block| block as u64);
+        // The offsets of a block lie close together, so the wait for them can overlap the wait for its text.
+        Ok(block.inspect(|block| self.0.lists.prefetch_offsets(block * dictionary::BLOCK_TERMS)))
+    }
+
+    #[inline]
+    fn ordinal_in(&self, block: Option<u64>, term: &[u8]) -> Result<Option<u64>> {
+        let place = self.0.dictionary.find_in(block.map(|block| block as usize), term)?;
+        Ok(place.found.then_some(place.ordinal))
     }
 
     /// A cursor over the terms.
@@ -321,7 +338,7 @@ impl Index {
         self.list_at(ordinal).map(|list| postings.reset(Some(list)))
     }
 
-    fn list(&self, term: &[u8]) -> Result<Option<List>> {
+    pub(crate) fn list(&self, term: &[u8]) -> Result<Option<List>> {
         let Some(ordinal) = self.ordinal(term)? else { return Ok(None) };
         // The cache misses for the offsets of counts and positions overlap with the one that is waited for anyway.
         self.0.lists.prefetch_offsets(ordinal);

@@ -2,15 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use bytes::Bytes;
-
-use super::header::{Header, LengthTotals, SectionKind};
+use super::header::{Header, LengthTotals};
 use super::{Filter, Index, OpenOptions};
 use crate::error::{Error, Result};
-use crate::postings::{Detail, Encoding};
+use crate::memory::ensure_room;
+use crate::postings::Encoding;
 use crate::text::Quoted;
+
+/// More than a set takes for each field of each segment, apart from its name.
+const BYTES_PER_INDEX: usize = 512;
 
 /// A set of segments, each with named fields and its live documents. A query made from it searches them all, and ranks
 /// as one index of all their documents would.
@@ -18,30 +20,37 @@ use crate::text::Quoted;
 /// Documents are numbered through the segments in order, deleted ones included. A set never changes, keeps its indices
 /// alive, is cheap to clone, and may be used from many threads.
 #[derive(Clone)]
-pub struct Segments(Arc<Set>);
+pub struct Segments(Storage);
 
-struct Set {
-    /// In order of first appearance, each with the first index that has the name.
-    fields: Vec<(String, Index)>,
-    numbers: HashMap<String, usize>,
-    segments: Vec<Segment>,
+#[derive(Clone)]
+enum Storage {
+    /// The smallest set is kept in place, since a short query would notice an allocation for it.
+    Inline(Index),
+    Shared(Arc<Set>),
 }
 
-/// One segment, as part of one set.
-pub(crate) struct Segment {
-    given: Arc<Given>,
-    /// One for each field of the set. Those that the host did not give are empty.
-    pub indices: Vec<Index>,
-    /// The number in the set of its first document.
-    pub base: u32,
+#[derive(Default)]
+struct Set {
+    /// Each with the number in the set of its first document.
+    segments: Vec<(Arc<Segment>, u32)>,
+    documents: u32,
+    /// In order of first appearance.
+    fields: Vec<FieldIndices>,
+    numbers: HashMap<String, usize>,
+    /// An index of nothing, which stands for any field that a segment lacks.
+    absent: Option<Index>,
 }
 
 /// One segment as the host gave it, which any number of sets share.
-struct Given {
+struct Segment {
     fields: Vec<(String, Index)>,
     live: Option<Filter>,
-    /// The file of an index of as many documents, all empty.
-    empty_field: OnceLock<Bytes>,
+}
+
+struct FieldIndices {
+    name: String,
+    /// Those of the segments that have the field, each with its segment's place. There is at least one.
+    indices: Vec<(usize, Index)>,
 }
 
 impl Segments {
@@ -50,6 +59,174 @@ impl Segments {
     /// `live` has a bit for every document, and those whose bit is clear never match. They still count in the
     /// statistics, as in Lucene, until a merge drops them.
     pub fn new(fields: &[(&str, &Index)], live: Option<Filter>) -> Result<Self> {
+        if let ([("", index)], None) = (fields, &live) {
+            return Ok(Self::from(*index));
+        }
+        ensure_room(fields.iter().map(|(name, _)| bytes_of_field(name)).sum())?;
+        Self::of(vec![Arc::new(Segment::new(fields, live)?)])
+    }
+
+    /// The segments of all of `sets`, in order. It shares them, and takes time for each segment but not for their
+    /// documents.
+    ///
+    /// A field must have the same analyser and detail wherever it is. In a segment that lacks it, it is empty.
+    pub fn join(sets: &[Segments]) -> Result<Self> {
+        match sets {
+            [] => return Err(Error::invalid("a set needs at least one segment, which may have no documents")),
+            [only] => return Ok(only.clone()),
+            _ => {}
+        }
+        let fields = sets.iter().flat_map(|set| (0..set.field_count()).map(move |field| (set, field)));
+        ensure_room(fields.map(|(set, field)| set.indices(field).count() * bytes_of_field(set.name(field))).sum())?;
+        let mut segments = Vec::new();
+        for set in sets {
+            match &set.0 {
+                Storage::Inline(index) => segments.push(Arc::new(Segment::new(&[("", index)], None)?)),
+                Storage::Shared(set) => segments.extend(set.segments.iter().map(|(segment, _)| Arc::clone(segment))),
+            }
+        }
+        Self::of(segments)
+    }
+
+    fn of(segments: Vec<Arc<Segment>>) -> Result<Self> {
+        let mut set = Set::default();
+        segments.into_iter().try_for_each(|segment| set.push(segment))?;
+        if let Some(partial) = set.fields.iter().find(|field| field.indices.len() < set.segments.len()) {
+            set.absent = Some(index_of_nothing(&partial.indices[0].1)?);
+        }
+        Ok(Self(Storage::Shared(Arc::new(set))))
+    }
+
+    /// The number of documents in all the segments, deleted ones included.
+    #[inline]
+    pub fn documents(&self) -> u32 {
+        match &self.0 {
+            Storage::Inline(index) => index.documents(),
+            Storage::Shared(set) => set.documents,
+        }
+    }
+
+    /// The number of segments.
+    #[inline]
+    pub fn segment_count(&self) -> usize {
+        self.shared().map_or(1, |set| set.segments.len())
+    }
+
+    /// The name of each field and the first index that has it, in order of first appearance.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = (&str, &Index)> {
+        (0..self.field_count()).map(|field| (self.name(field), self.first_index(field)))
+    }
+
+    /// The place in the set of the segment that has `doc`, and the document's number in that segment.
+    pub fn locate(&self, doc: u32) -> Result<(usize, u32)> {
+        if doc >= self.documents() {
+            return Err(Error::invalid(format!("no document {doc}: the segments have {} documents", self.documents())));
+        }
+        let segment = self.shared().map_or(0, |set| set.segments.partition_point(|&(_, base)| base <= doc) - 1);
+        Ok((segment, doc - self.base(segment)))
+    }
+
+    /// The name of the field that `index` holds in some segment. A query gives an index with each of its terms.
+    pub fn field_of(&self, index: &Index) -> Option<&str> {
+        self.number_of(index).map(|field| self.name(field))
+    }
+
+    pub(super) fn number_of(&self, index: &Index) -> Option<usize> {
+        (0..self.field_count()).find(|&field| self.indices(field).any(|own| own.same_as(index)))
+    }
+
+    pub(super) fn number_named(&self, name: &str) -> Option<usize> {
+        self.shared().map_or(name.is_empty().then_some(0), |set| set.numbers.get(name).copied())
+    }
+
+    #[inline]
+    fn shared(&self) -> Option<&Set> {
+        if let Storage::Shared(set) = &self.0 { Some(set) } else { None }
+    }
+
+    pub(super) fn field_count(&self) -> usize {
+        self.shared().map_or(1, |set| set.fields.len())
+    }
+
+    pub(super) fn name(&self, field: usize) -> &str {
+        self.shared().map_or("", |set| &set.fields[field].name)
+    }
+
+    #[inline]
+    pub(super) fn first_index(&self, field: usize) -> &Index {
+        match &self.0 {
+            Storage::Inline(index) => index,
+            Storage::Shared(set) => &set.fields[field].indices[0].1,
+        }
+    }
+
+    /// The indices of a field, in the segments that have it.
+    pub(super) fn indices(&self, field: usize) -> impl Iterator<Item = &Index> {
+        let later = self.shared().map_or(&[][..], |set| &set.fields[field].indices[1..]);
+        [self.first_index(field)].into_iter().chain(later.iter().map(|(_, index)| index))
+    }
+
+    /// The index of a field in one segment. If the segment lacks the field, it has no terms and no documents.
+    #[inline]
+    pub(super) fn index(&self, field: usize, segment: usize) -> &Index {
+        let Some(set) = self.shared() else { return self.first_index(field) };
+        let indices = &set.fields[field].indices;
+        match &set.absent {
+            None => &indices[segment].1,
+            Some(absent) => {
+                indices.binary_search_by_key(&segment, |(place, _)| *place).map_or(absent, |at| &indices[at].1)
+            }
+        }
+    }
+
+    /// The number in the set of a segment's first document.
+    #[inline]
+    pub(crate) fn base(&self, segment: usize) -> u32 {
+        self.shared().map_or(0, |set| set.segments[segment].1)
+    }
+
+    /// One of a segment's indices, which all have its documents.
+    #[inline]
+    pub(crate) fn any_index(&self, segment: usize) -> &Index {
+        self.shared().map_or_else(|| self.first_index(0), |set| &set.segments[segment].0.fields[0].1)
+    }
+
+    #[inline]
+    pub(crate) fn live(&self, segment: usize) -> Option<&Filter> {
+        self.shared()?.segments[segment].0.live.as_ref()
+    }
+
+    /// Whether it is just an index: one segment with no deletions, and one field with no name.
+    #[inline]
+    pub(crate) fn is_lone_index(&self) -> bool {
+        self.shared().is_none()
+    }
+
+    /// Whether it is one segment with no deletions, which adds nothing to its indices but their names.
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        self.segment_count() == 1 && self.live(0).is_none()
+    }
+
+    pub(crate) fn same_as(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Storage::Inline(one), Storage::Inline(other)) => one.same_as(other),
+            (Storage::Shared(one), Storage::Shared(other)) => Arc::ptr_eq(one, other),
+            _ => false,
+        }
+    }
+}
+
+/// A set of one segment, whose one field has the empty name.
+impl From<&Index> for Segments {
+    #[inline]
+    fn from(index: &Index) -> Self {
+        Self(Storage::Inline(index.clone()))
+    }
+}
+
+impl Segment {
+    fn new(fields: &[(&str, &Index)], live: Option<Filter>) -> Result<Self> {
         let (first, documents) = match fields {
             [] => return Err(Error::invalid("a segment needs at least one field")),
             [(name, index), ..] => (Quoted(name.as_bytes()), index.documents()),
@@ -73,104 +250,32 @@ impl Segments {
         {
             return Err(Error::invalid(format!("{bytes} bytes of live bits are too few for {documents} documents")));
         }
-        let fields = fields.iter().map(|&(name, index)| (name.to_owned(), index.clone())).collect();
-        Self::of(&[&Arc::new(Given { fields, live, empty_field: OnceLock::new() })])
-    }
-
-    /// The segments of all of `sets`, in order. It shares them, and takes time for each segment but not for their
-    /// documents.
-    ///
-    /// A field must have the same analyser and detail wherever it is. In a segment that lacks it, it is empty.
-    pub fn join(sets: &[Segments]) -> Result<Self> {
-        if sets.is_empty() {
-            return Err(Error::invalid("a set needs at least one segment, which may have no documents"));
-        }
-        Self::of(&sets.iter().flat_map(Self::all).map(|segment| &segment.given).collect::<Vec<_>>())
-    }
-
-    fn of(given: &[&Arc<Given>]) -> Result<Self> {
-        let mut set = Set { fields: Vec::new(), numbers: HashMap::new(), segments: Vec::new() };
-        for (number, segment) in given.iter().enumerate() {
-            segment.fields.iter().try_for_each(|(name, index)| set.admit_field(name, index, number))?;
-        }
-        let mut base = 0u32;
-        for &segment in given {
-            let mut indices = vec![None; set.fields.len()];
-            segment.fields.iter().for_each(|(name, index)| indices[set.numbers[name]] = Some(index.clone()));
-            let indices = indices.into_iter().map(|index| index.map_or_else(|| segment.empty_field(), Ok));
-            set.segments.push(Segment { given: Arc::clone(segment), indices: indices.collect::<Result<_>>()?, base });
-            base = (base.checked_add(segment.fields[0].1.documents()))
-                .ok_or_else(|| Error::limit(format!("the segments have more than {} documents", u32::MAX)))?;
-        }
-        Ok(Self(Arc::new(set)))
-    }
-
-    /// The number of documents in all the segments, deleted ones included.
-    pub fn documents(&self) -> u32 {
-        self.all().last().map_or(0, |last| last.base + last.indices[0].documents())
-    }
-
-    /// The place in the set of the segment that has `doc`, and the document's number in that segment.
-    pub fn locate(&self, doc: u32) -> Result<(usize, u32)> {
-        if doc >= self.documents() {
-            return Err(Error::invalid(format!("no document {doc}: the segments have {} documents", self.documents())));
-        }
-        let segment = self.all().partition_point(|segment| segment.base <= doc) - 1;
-        Ok((segment, doc - self.all()[segment].base))
-    }
-
-    /// The name of the field that `index` holds in some segment. A query gives an index with each of its terms.
-    pub fn field_of(&self, index: &Index) -> Option<&str> {
-        self.all().iter().find_map(|segment| segment.field_of(index)).map(|field| self.fields()[field].0.as_str())
-    }
-
-    pub(crate) fn all(&self) -> &[Segment] {
-        &self.0.segments
-    }
-
-    /// Each field's name, and an index that has its analyser and detail.
-    pub(crate) fn fields(&self) -> &[(String, Index)] {
-        &self.0.fields
-    }
-
-    pub(crate) fn field_number(&self, name: &str) -> Result<usize> {
-        self.0.numbers.get(name).copied().ok_or_else(|| {
-            let known: Vec<_> =
-                self.fields().iter().take(8).map(|(name, _)| Quoted(name.as_bytes()).to_string()).collect();
-            let more = if self.fields().len() > known.len() { " and more" } else { "" };
-            Error::invalid(format!("there is no field {}, only {}{more}", Quoted(name.as_bytes()), known.join(", ")))
-        })
-    }
-
-    /// Whether it is one segment with no deletions, which adds nothing to its indices but their names.
-    pub(crate) fn is_plain(&self) -> bool {
-        matches!(self.all(), [only] if only.live().is_none())
-    }
-
-    pub(crate) fn same_as(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-/// A set of one segment, whose one field has the empty name.
-impl From<&Index> for Segments {
-    fn from(index: &Index) -> Self {
-        let fields = vec![(String::new(), index.clone())];
-        let given = Arc::new(Given { fields: fields.clone(), live: None, empty_field: OnceLock::new() });
-        let segments = vec![Segment { given, indices: vec![index.clone()], base: 0 }];
-        Self(Arc::new(Set { fields, numbers: HashMap::from([(String::new(), 0)]), segments }))
+        Ok(Self { fields: fields.iter().map(|&(name, index)| (name.to_owned(), index.clone())).collect(), live })
     }
 }
 
 impl Set {
-    fn admit_field(&mut self, name: &str, index: &Index, segment: usize) -> Result<()> {
+    fn push(&mut self, segment: Arc<Segment>) -> Result<()> {
+        segment.fields.iter().try_for_each(|(name, index)| self.admit_field(name, index))?;
+        let base = self.documents;
+        self.documents = (base.checked_add(segment.fields[0].1.documents()))
+            .ok_or_else(|| Error::limit(format!("the segments have more than {} documents", u32::MAX)))?;
+        self.segments.push((segment, base));
+        Ok(())
+    }
+
+    /// Adds an index of the segment that is about to be pushed.
+    fn admit_field(&mut self, name: &str, index: &Index) -> Result<()> {
+        let segment = self.segments.len();
         let Some(&number) = self.numbers.get(name) else {
             self.numbers.insert(name.to_owned(), self.fields.len());
-            self.fields.push((name.to_owned(), index.clone()));
+            self.fields.push(FieldIndices { name: name.to_owned(), indices: vec![(segment, index.clone())] });
             return Ok(());
         };
-        let [earlier, own] = [&self.fields[number].1, index].map(|index| (index.analyser(), index.detail()));
+        let indices = &mut self.fields[number].indices;
+        let [earlier, own] = [&indices[0].1, index].map(|index| (index.analyser(), index.detail()));
         if earlier == own {
+            indices.push((segment, index.clone()));
             return Ok(());
         }
         let [earlier, own] = [earlier, own]
@@ -182,49 +287,23 @@ impl Set {
     }
 }
 
-impl Segment {
-    pub fn live(&self) -> Option<&Filter> {
-        self.given.live.as_ref()
-    }
-
-    /// The number of the field that `index` holds.
-    pub fn field_of(&self, index: &Index) -> Option<usize> {
-        self.indices.iter().position(|field| field.same_as(index))
-    }
+/// The segment, the list of fields and their table each have a copy of the name.
+fn bytes_of_field(name: &str) -> usize {
+    BYTES_PER_INDEX + 3 * name.len()
 }
 
-impl Given {
-    /// Each call gives an index of its own, so that the terms of two missing fields stay distinct.
-    fn empty_field(&self) -> Result<Index> {
-        let file = match self.empty_field.get() {
-            Some(file) => file,
-            None => file_without_tokens(&self.fields[0].1).map(|file| self.empty_field.get_or_init(|| file))?,
-        };
-        Index::from_bytes(file.clone(), &OpenOptions::default())
-    }
-}
-
-/// The file of an index with the documents of `like`, all empty.
-fn file_without_tokens(like: &Index) -> Result<Bytes> {
-    let encoding = Encoding { detail: Detail::Positions, ..like.0.header.encoding };
+fn index_of_nothing(like: &Index) -> Result<Index> {
+    let encoding = Encoding { documents: 0, ..like.0.header.encoding };
     let header =
         Header { encoding, terms: 0, postings: 0, occurrences: 0, lengths: LengthTotals::default(), ..like.0.header };
-    let documents = like.documents() as usize;
-    let mut file = header.encode(&[(SectionKind::LENGTH_CODES, documents as u64)][..documents.min(1)]);
-    if documents > 0 {
-        let start = file.len();
-        file.try_reserve_exact(documents + size_of::<u32>())?;
-        file.resize(start + documents, 0);
-        file.extend(crc32fast::hash(&file[start..]).to_le_bytes());
-    }
-    Ok(file.into())
+    Index::from_bytes(header.encode(&[]), &OpenOptions::default())
 }
 
 impl fmt::Debug for Segments {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Segments")
-            .field("segments", &self.all().len())
-            .field("fields", &self.fields().iter().map(|(name, _)| name).collect::<Vec<_>>())
+            .field("segments", &self.segment_count())
+            .field("fields", &self.fields().map(|(name, _)| name).collect::<Vec<_>>())
             .field("documents", &self.documents())
             .finish()
     }

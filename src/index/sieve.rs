@@ -29,11 +29,11 @@ pub(crate) trait Sieve {
 }
 
 impl Index {
-    /// The terms that `sieve` accepts. It gives up once they are more than `most`.
-    pub(crate) fn sift(&self, sieve: &impl Sieve, most: u64, stop: &Stop) -> Result<Ordinals> {
+    /// The terms that `sieve` accepts.
+    pub(crate) fn sift(&self, sieve: &impl Sieve, stop: &Stop) -> Result<Ordinals> {
         let (dictionary, mut found, mut block) = (self.dictionary(), Ordinals::default(), 0);
         let mut path = Path { bytes: vec![0; 64], states: vec![sieve.start(); 64], read: 0, settled_at: usize::MAX };
-        while block * BLOCK_TERMS < self.term_count() && found.len() <= most {
+        while block * BLOCK_TERMS < self.term_count() {
             let (key, first_offset) = dictionary.block(block);
             let (mut offset, first) = (first_offset, dictionary.entry(first_offset)?);
             let mut is_refused =

@@ -5,9 +5,11 @@ use std::ops::RangeInclusive;
 
 use super::limits::{MAX_CLAUSES, MAX_OVERLAPPING_PARTS, Size, too_many_clauses};
 use super::overlap;
-use super::tree::{Combination, Expansion, Node, Occur, Query, Term};
+use super::tree::{Combination, Node, Occur, Query};
+use crate::cancel::Stop;
 use crate::error::{Error, ErrorKind, Result};
-use crate::index::Index;
+use crate::index::{Field, Segments};
+use crate::memory::ensure_room;
 use crate::postings::Detail;
 
 /// Outside these, a weighted count or length could round to zero or overflow.
@@ -36,13 +38,19 @@ impl Query {
         for (_, weight) in &mut parts {
             *weight = combination.checked_weight(*weight)?;
         }
-        if combination == Combination::Bm25f && !suit_bm25f(&parts) {
-            return Err(Error::invalid("the parts of BM25F must be terms, each of a different field"));
+        let query = Self::operator(Node::Combined(parts, combination))?;
+        let parts = || query.node().children();
+        let is_of_first_field = |part: &Query| part.field().identity() == query.field().identity();
+        let are_words = parts().all(|part| part.node().is_word());
+        match combination {
+            Combination::Bm25f if !(are_words && are_of_different_fields(parts())) => {
+                Err(Error::invalid("the parts of BM25F must be terms or patterns, each of a different field"))
+            }
+            Combination::Synonyms if !(are_words && parts().all(is_of_first_field)) => {
+                Err(Error::invalid("synonyms must be terms or patterns, all of one field"))
+            }
+            _ => Ok(query),
         }
-        if combination == Combination::Synonyms && !suit_synonyms(&parts) {
-            return Err(Error::invalid("synonyms must be terms, all of one field"));
-        }
-        Self::operator(Node::Combined(parts, combination))
     }
 
     /// Matches where each slot stands at its offset from the start of the phrase, give or take `slop`: with `p` the
@@ -80,51 +88,72 @@ impl Query {
         Self::operator(Node::Window { parts, width, ordered })
     }
 
-    /// Over a set of segments, the operator is made once for each.
     pub(super) fn operator(node: Node) -> Result<Self> {
-        let sets = || node.children().filter_map(Query::segments);
-        let Some(segments) = sets().find(|set| !set.is_plain()).or_else(|| sets().next()) else {
-            return Self::plain_operator(node);
-        };
-        // Within one segment, parts may come from any indices that number their documents alike.
-        let fits = |child: &Query| match child.segments() {
-            Some(own) if !own.is_plain() => own.same_as(segments),
-            _ => segments.all().len() == 1,
-        };
-        if !node.children().all(fits) {
-            return Err(Error::invalid("the parts of a query must be made from the same set of segments"));
+        let query = Self::checked_size(node)?;
+        let segments = query.segments();
+        if segments.is_lone_index() || !query.node().children().any(|child| child.segments().is_lone_index()) {
+            return query.checked_parts();
         }
-        // Refuse a query that is too large before copying it. The terms of patterns count within each segment, below.
-        let mut size = Size::LEAF;
-        for child in node.children() {
-            size = size.with_child(Size { pattern_terms: 0, ..child.size() })?;
-        }
-        let parts = (0..segments.all().len()).map(|segment| Self::plain_operator(node.in_segment(segment)));
-        Self::over(segments, parts.collect::<Result<_>>()?)
+        query.over(segments, &Stop::default())
     }
 
-    fn plain_operator(node: Node) -> Result<Self> {
-        let documents =
-            node.child(0).ok_or_else(|| Error::invalid("an operator needs at least one clause"))?.documents();
-        let mut size = Size::LEAF;
+    /// The same query, in which a leaf of a lone index stands for the field of `segments` that has that index.
+    fn over(&self, segments: &Segments, stop: &Stop) -> Result<Self> {
+        let children = self.node().children().count();
+        if children == 0 {
+            let field = Field::holding(segments, self.field().first_index());
+            return field.map_or_else(|| Ok(self.clone()), |field| self.in_field(field, stop));
+        }
+        stop.allocate(size_of::<Node>() + children * size_of::<(Query, u32)>())?;
+        let moved = |child: &Query| match child.segments().is_lone_index() {
+            true => child.over(segments, stop),
+            false => Ok(child.clone()),
+        };
+        Self::checked_size(self.node().clone().with_children(moved)?)?.checked_parts()
+    }
+
+    #[inline(never)]
+    fn checked_size(node: Node) -> Result<Self> {
+        if node.child(0).is_none() {
+            return Err(Error::invalid("an operator needs at least one clause"));
+        }
+        let (mut size, mut set_from, mut most_said) = (Size::LEAF, 0, 0);
         for (place, child) in node.children().enumerate() {
-            if child.documents() != documents {
-                return Err(Error::invalid(format!(
-                    "the indices of a query must number their documents alike, but one has {documents} and another {}",
-                    child.documents()
-                )));
-            }
             let weight = match &node {
                 Node::Boost(_, boost) => *boost,
                 Node::Combined(parts, _) => parts[place].1,
                 _ => 1.0,
             };
             size = size.with_child(Size { boost: weight * child.size().boost, ..child.size() })?;
+            // The query is over the set that says the most: segments or deletions, or else at least names.
+            let set = child.segments();
+            let said = u8::from(!set.is_lone_index()) + u8::from(!set.is_plain());
+            if said > most_said {
+                (set_from, most_said) = (place, said);
+            }
         }
-        let query = Self::new(node, size, documents);
-        match query.node() {
-            Node::Phrase { .. } | Node::Window { .. } => query.checked_positional(),
-            _ => Ok(query),
+        Ok(Self::new(node, size, set_from))
+    }
+
+    #[inline(never)]
+    fn checked_parts(self) -> Result<Self> {
+        let segments = self.segments();
+        for own in self.node().children().map(Query::segments).filter(|own| !own.same_as(segments)) {
+            // Within one segment, parts may come from any indices that number their documents alike.
+            if !own.is_plain() || segments.segment_count() > 1 {
+                return Err(Error::invalid("the parts of a query must be made from the same set of segments"));
+            }
+            if own.documents() != segments.documents() {
+                return Err(Error::invalid(format!(
+                    "the indices of a query must number their documents alike, but one has {} and another {}",
+                    segments.documents(),
+                    own.documents()
+                )));
+            }
+        }
+        match self.node() {
+            Node::Phrase { .. } | Node::Window { .. } => self.checked_positional(),
+            _ => Ok(self),
         }
     }
 
@@ -135,6 +164,7 @@ impl Query {
         let any_order = is_sloppy || matches!(node, Node::Window { ordered: false, .. });
         node.children().try_for_each(|part| check_part(part, is_sloppy))?;
         if any_order && node.child(MAX_OVERLAPPING_PARTS).is_some() {
+            self.ensure_room_for_leaves()?;
             let parts: Vec<&Query> = node.children().collect();
             if overlap::group(&parts).iter().any(|group| !group.alike && group.parts.len() > MAX_OVERLAPPING_PARTS) {
                 return Err(Error::limit(format!(
@@ -170,13 +200,9 @@ impl Combination {
     }
 }
 
-pub(super) fn suit_bm25f(parts: &[(Query, f32)]) -> bool {
+pub(super) fn are_of_different_fields<'a>(mut parts: impl Iterator<Item = &'a Query>) -> bool {
     let mut fields = HashSet::new();
-    parts.iter().all(|(part, _)| part.is_term() && fields.insert(part.index().identity()))
-}
-
-fn suit_synonyms(parts: &[(Query, f32)]) -> bool {
-    parts.iter().all(|(part, _)| part.is_term() && part.index().identity() == parts[0].0.index().identity())
+    parts.all(|part| fields.insert(part.field().identity()))
 }
 
 /// It drops the sign of a negative zero.
@@ -190,9 +216,8 @@ fn checked_boost(boost: f32) -> Result<f32> {
 
 fn check_part(part: &Query, only_words: bool) -> Result<()> {
     match part.node() {
-        Node::Term(Term { index, .. }) | Node::Expansion(Expansion { index, .. }) => {
-            need_positions(index, "a phrase or window")
-        }
+        Node::Term(_) | Node::Expansion(_) if has_positions(part.field()) => Ok(()),
+        Node::Term(_) | Node::Expansion(_) => Err(lacks_positions("a phrase or window")),
         Node::Phrase { .. } | Node::Window { .. } if only_words => Err(Error::invalid(
             "the slots of a phrase with slop must be single words; use a window to hold phrases or windows",
         )),
@@ -206,14 +231,18 @@ fn check_part(part: &Query, only_words: bool) -> Result<()> {
     }
 }
 
-pub(super) fn need_positions(index: &Index, who: &str) -> Result<()> {
-    if index.detail() < Detail::Positions {
-        let message = format!("{who} needs positions, but the index was built without them");
-        return Err(Error::new(ErrorKind::MissingDetail, message));
-    }
-    Ok(())
+pub(super) fn has_positions(field: &Field) -> bool {
+    field.first_index().detail() == Detail::Positions
+}
+
+pub(super) fn lacks_positions(who: &str) -> Error {
+    Error::new(ErrorKind::MissingDetail, format!("{who} needs positions, but the index was built without them"))
 }
 
 fn copied<T: Clone>(children: &[T]) -> Result<Vec<T>> {
-    if children.len() > MAX_CLAUSES { Err(too_many_clauses()) } else { Ok(children.to_vec()) }
+    if children.len() > MAX_CLAUSES {
+        return Err(too_many_clauses());
+    }
+    // There is also room for the table of their fields.
+    ensure_room(4 * size_of_val(children)).map(|()| children.to_vec())
 }

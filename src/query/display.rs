@@ -6,18 +6,18 @@ use std::ops::Bound;
 use super::lexer::{is_special, keyword};
 use super::pattern::Pattern;
 use super::tree::{Combination, Node, Occur, Query};
-use crate::index::{Index, Segments};
+use crate::index::Field;
 
 const NOTHING: &str = "*:* -*:*";
 
-/// Writes query text, with the terms as the index holds them. Only over a set of segments does it name their fields.
+/// Writes query text, with the terms as the index holds them. It names the fields that have names.
 ///
 /// What only the constructors can make is written in forms that the parser refuses: `(a b c)~2` for a minimum of
 /// `Should` clauses, `PHRASE/slop(a@0 b@3)` for a phrase that is more than words in a row, `[]` for the empty term, and
 /// a name with brackets for a set of terms or a combination, as in `DISMAX[a^2 b]~0.1`.
 impl Display for Query {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let mut printer = Printer { out, segments: self.segments() };
+        let mut printer = Printer { out };
         match self.node() {
             Node::Boolean { clauses, minimum: 0 } => printer.clauses(clauses),
             Node::Nothing(_) => out.write_str(NOTHING),
@@ -34,14 +34,13 @@ impl Debug for Query {
 
 struct Printer<'a, 'b> {
     out: &'a mut Formatter<'b>,
-    segments: Option<&'a Segments>,
 }
 
 impl Printer<'_, '_> {
     fn operand(&mut self, query: &Query) -> fmt::Result {
         match query.node() {
-            Node::Term(term) => self.field(&term.index).and_then(|()| write_word(&term.bytes, self.out)),
-            Node::Expansion(all) => self.field(&all.index).and_then(|()| Display::fmt(&all.pattern, self.out)),
+            Node::Term(term) => self.field(&term.field).and_then(|()| write_word(&term.bytes, self.out)),
+            Node::Expansion(all) => self.field(&all.field).and_then(|()| Display::fmt(&all.pattern, self.out)),
             Node::All(_) => self.out.write_str("*:*"),
             Node::Nothing(_) => write!(self.out, "({NOTHING})"),
             Node::Boolean { clauses, minimum } => {
@@ -69,12 +68,10 @@ impl Printer<'_, '_> {
         }
     }
 
-    fn field(&mut self, index: &Index) -> fmt::Result {
-        match self.segments.and_then(|segments| segments.field_of(index)) {
-            Some(name) if !name.is_empty() => {
-                write_word(name.as_bytes(), self.out).and_then(|()| self.out.write_char(':'))
-            }
-            _ => Ok(()),
+    fn field(&mut self, field: &Field) -> fmt::Result {
+        match field.name() {
+            "" => Ok(()),
+            name => write_word(name.as_bytes(), self.out).and_then(|()| self.out.write_char(':')),
         }
     }
 
@@ -114,15 +111,18 @@ impl Printer<'_, '_> {
     }
 
     fn phrase(&mut self, slots: &[(Query, u32)], slop: u32) -> fmt::Result {
-        let first_index = slots[0].0.index();
+        let field = slots[0].0.field();
         let is_word = |slot: &Query| match slot.node() {
-            Node::Term(term) => !term.bytes.is_empty() && (self.segments.is_none() || term.index.same_as(first_index)),
+            Node::Term(term) => !term.bytes.is_empty() && term.field.name() == field.name(),
             _ => false,
         };
         if slots.iter().zip(0..).all(|((slot, offset), place)| *offset == place && is_word(slot)) {
-            self.field(first_index)?;
+            self.field(field)?;
             self.out.write_char('"')?;
-            Printer { out: self.out, segments: None }.spaced(slots, |unnamed, (slot, _)| unnamed.operand(slot))?;
+            self.spaced(slots, |this, (slot, _)| match slot.node() {
+                Node::Term(term) => write_word(&term.bytes, this.out),
+                _ => Ok(()),
+            })?;
             return if slop > 0 { write!(self.out, "\"~{slop}") } else { self.out.write_char('"') };
         }
         write!(self.out, "PHRASE/{slop}(")?;
@@ -144,6 +144,7 @@ impl Display for Pattern {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::All => out.write_str("*:*"),
+            Self::None => write!(out, "({NOTHING})"),
             Self::Term(term) => write_word(term, out),
             Self::Prefix(prefix) => write_escaped(prefix, out).and_then(|()| out.write_char('*')),
             Self::Wildcard(form) => write_wildcard(form, out),
@@ -163,7 +164,7 @@ impl Display for Pattern {
             }
             Self::Set(terms) => {
                 out.write_str("SET[")?;
-                Printer { out, segments: None }.spaced(terms, |this, term| write_word(term, this.out))?;
+                Printer { out }.spaced(terms, |this, term| write_word(term, this.out))?;
                 out.write_char(']')
             }
         }

@@ -8,11 +8,10 @@ pub const MAX_DEPTH: usize = 100;
 /// The most terms, prefixes and operators in a query. A subquery counts each time it appears.
 pub const MAX_CLAUSES: usize = 16_384;
 
-/// The most that a query's clauses times its segments may come to, since it is held once for each segment.
+/// The most that a query's clauses times its segments may come to, since it is planned for each segment.
 pub const MAX_SEGMENT_CLAUSES: usize = 1 << 22;
 
-/// The most terms of one segment that all the prefixes and other patterns of a query may stand for together. It is
-/// also the most terms in a set.
+/// The most terms that may be given in a set. Any other pattern may stand for all the terms of an index.
 pub const MAX_PREFIX_TERMS: usize = 1 << 20;
 
 /// The most characters in a fuzzy word.
@@ -33,13 +32,12 @@ pub(super) struct Size {
     pub depth: usize,
     pub clauses: usize,
     pub segments: usize,
-    pub pattern_terms: u64,
     /// The greatest product of boosts from the root down to any node.
     pub boost: f32,
 }
 
 impl Size {
-    pub const LEAF: Self = Self { depth: 1, clauses: 1, segments: 1, pattern_terms: 0, boost: 1.0 };
+    pub const LEAF: Self = Self { depth: 1, clauses: 1, segments: 1, boost: 1.0 };
 
     /// The size of this node with one more child.
     pub fn with_child(self, child: Self) -> Result<Self> {
@@ -47,12 +45,12 @@ impl Size {
             depth: self.depth.max(child.depth + 1),
             clauses: self.clauses + child.clauses,
             segments: self.segments.max(child.segments),
-            pattern_terms: self.pattern_terms + child.pattern_terms,
             boost: self.boost.max(child.boost),
         }
         .checked()
     }
 
+    #[inline]
     pub fn checked(self) -> Result<Self> {
         if self.depth > MAX_DEPTH {
             Err(too_deep())
@@ -61,10 +59,6 @@ impl Size {
         } else if self.clauses.saturating_mul(self.segments) > MAX_SEGMENT_CLAUSES {
             let segments = self.segments;
             Err(Error::limit(format!("the query's clauses times its {segments} segments pass {MAX_SEGMENT_CLAUSES}")))
-        } else if self.pattern_terms > MAX_PREFIX_TERMS as u64 {
-            Err(Error::limit(format!(
-                "the prefixes and patterns of the query stand for more than {MAX_PREFIX_TERMS} terms"
-            )))
         } else if self.boost > MAX_BOOST {
             Err(Error::limit(format!("the boosts of the query multiply to more than {MAX_BOOST:e}")))
         } else {

@@ -3,9 +3,9 @@
 mod construct;
 mod display;
 mod escapes;
-mod field;
 mod fuzzy;
 pub(crate) mod intervals;
+mod leaf;
 mod lexer;
 mod limits;
 mod options;
@@ -27,4 +27,4 @@ pub use options::{QueryOptions, Syntax, Tokeniser};
 pub(crate) use overlap::parts_overlap;
 pub use pattern::Pattern;
 pub use tree::{Combination, Occur, Query};
-pub(crate) use tree::{Expansion, Node, Term};
+pub(crate) use tree::{Node, Term};

@@ -51,7 +51,7 @@ pub(super) fn group(parts: &[&Query]) -> Vec<OverlappingParts> {
 /// A whole term, or the bytes with which all the terms of a pattern start.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Word<'a> {
-    index: usize,
+    field: usize,
     bytes: &'a [u8],
     whole: bool,
 }
@@ -59,19 +59,20 @@ struct Word<'a> {
 impl<'a> Word<'a> {
     fn of(node: &'a Node) -> Option<Self> {
         match node {
-            Node::Term(Term { index, bytes, .. }) => Some(Self { index: index.identity(), bytes, whole: true }),
+            Node::Term(Term { field, bytes, .. }) => Some(Self { field: field.identity(), bytes, whole: true }),
             // Going by its form and not by its terms, so that every segment groups the parts alike.
-            Node::Expansion(Expansion { index, pattern, stem, .. }) => {
+            Node::Expansion(expansion) => {
+                let Expansion { field, pattern, stem, .. } = &**expansion;
                 let start = pattern.start();
                 let shared = start.iter().zip(stem.as_deref().unwrap_or(start)).take_while(|(a, b)| a == b).count();
-                Some(Self { index: index.identity(), bytes: &start[..shared], whole: false })
+                Some(Self { field: field.identity(), bytes: &start[..shared], whole: false })
             }
             _ => None,
         }
     }
 
     fn covers(&self, other: &Self) -> bool {
-        if self.whole { self == other } else { self.index == other.index && other.bytes.starts_with(self.bytes) }
+        if self.whole { self == other } else { self.field == other.field && other.bytes.starts_with(self.bytes) }
     }
 }
 
@@ -94,9 +95,7 @@ fn alike(one: &Query, other: &Query) -> bool {
         (Node::Window { parts: a, width: x, ordered: p }, Node::Window { parts: b, width: y, ordered: q }) => {
             (a.len(), x, p) == (b.len(), y, q)
         }
-        (Node::Expansion(a), Node::Expansion(b)) => {
-            a.index.same_as(&b.index) && (&a.pattern, &a.stem) == (&b.pattern, &b.stem)
-        }
+        (Node::Expansion(a), Node::Expansion(b)) => a.field.identity() == b.field.identity() && a.has_form_of(b),
         _ => Word::of(one).is_some_and(|word| Some(word) == Word::of(other)),
     };
     same_node && one.children().zip(other.children()).all(|(a, b)| alike(a, b))

@@ -10,9 +10,13 @@
 //! The other syntaxes use the same grammar. In `words` the lexer finds no operator. In `lenient`, an operand that fails
 //! is read again as plain text, and stray operators and parentheses are dropped.
 
-use super::construct::suit_bm25f;
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use smallvec::SmallVec;
+
+use super::construct::are_of_different_fields;
 use super::escapes::unescape_text;
-use super::field::Field;
 use super::lexer::{Lexer, Token, syntax};
 use super::limits::{MAX_DEPTH, MAX_QUERY_LENGTH, Size, too_deep};
 use super::options::{QueryOptions, Syntax};
@@ -22,8 +26,12 @@ use super::tree::{Combination, Node, Occur, Query};
 use super::words::Words;
 use crate::cancel::Stop;
 use crate::error::{Error, ErrorKind, Result};
-use crate::index::{Index, Segments};
+use crate::index::{Field, Index, Segments};
+use crate::memory::{ensure_room, push};
 use crate::text::{Analyser, Quoted};
+
+/// About what the operators around a clause take: its boost, its group and its default fields.
+const BYTES_PER_CLAUSE: usize = 512;
 
 impl Query {
     /// Reads query text: Lucene's classic syntax without regular expressions, and with the windows `WITHIN/w(...)` and
@@ -32,7 +40,7 @@ impl Query {
     /// Words go through the analyser of `index`. One that gives several terms is their phrase, and one that gives none
     /// is left out. [`Error::offset`] points at the byte that caused an error.
     pub fn parse(index: &Index, text: &str) -> Result<Self> {
-        Parser::new(text, &[(Field::Lone(index), 1.0)], &QueryOptions::default()).parse()
+        Parser::new(text, &[(Field::of_index(index), 1.0)], &QueryOptions::default()).parse()
     }
 }
 
@@ -43,15 +51,17 @@ impl Segments {
         if options.combination == Combination::Synonyms {
             return Err(Error::invalid("default fields cannot be combined as synonyms, which share one field"));
         }
-        let mut defaults = Vec::new();
-        for (place, (name, weight)) in options.fields.iter().enumerate() {
-            if options.fields[..place].iter().any(|(earlier, _)| earlier == name) {
+        let count = if options.fields.is_empty() { self.fields().len() } else { options.fields.len() };
+        ensure_room(4 * count * size_of::<(Field, f32)>())?;
+        let (mut defaults, mut names) = (SmallVec::<[_; 4]>::with_capacity(count), HashSet::new());
+        for (name, weight) in &options.fields {
+            if count > 1 && !names.insert(name) {
                 return Err(Error::invalid(format!("the default field {} is given twice", Quoted(name.as_bytes()))));
             }
-            defaults.push((Field::Of(self, self.field_number(name)?), options.combination.checked_weight(*weight)?));
+            defaults.push((Field::named(self, name)?, options.combination.checked_weight(*weight)?));
         }
         if defaults.is_empty() {
-            defaults.extend((0..self.fields().len()).map(|number| (Field::Of(self, number), 1.0)));
+            defaults.extend(Field::all(self).map(|field| (field, 1.0)));
         }
         match Parser::new(text, &defaults, options).parse() {
             // What cannot be mended in place, such as nesting past the limit.
@@ -70,12 +80,12 @@ fn is_the_texts_fault(error: &Error) -> bool {
 struct Parser<'a> {
     text: &'a str,
     /// At least one, each with its weight.
-    default_fields: &'a [(Field<'a>, f32)],
+    default_fields: &'a [(Field, f32)],
     options: &'a QueryOptions,
     stop: Stop,
     lexer: Lexer<'a>,
     /// The field of the operand that is being read, unless it is for the default ones.
-    field: Option<Field<'a>>,
+    field: Option<Cow<'a, Field>>,
     /// The clauses of all the groups that are open, outermost first.
     clauses: Vec<Clause>,
     depth: usize,
@@ -87,7 +97,7 @@ struct Parser<'a> {
 type Parsed = Result<Option<Query>>;
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, default_fields: &'a [(Field<'a>, f32)], options: &'a QueryOptions) -> Self {
+    fn new(text: &'a str, default_fields: &'a [(Field, f32)], options: &'a QueryOptions) -> Self {
         Self {
             text,
             default_fields,
@@ -95,7 +105,7 @@ impl<'a> Parser<'a> {
             stop: options.stop(),
             lexer: Lexer::new(text, options.syntax),
             field: match (default_fields, options.combination) {
-                ([(only, 1.0)], Combination::DisMax(_)) => Some(*only),
+                ([(only, 1.0)], Combination::DisMax(_)) => Some(Cow::Borrowed(only)),
                 _ => None,
             },
             clauses: Vec::new(),
@@ -115,7 +125,11 @@ impl<'a> Parser<'a> {
                 _ => error,
             }
         })?;
-        query.map_or_else(|| self.default_fields[0].0.leaf(Node::Nothing), Ok)
+        query.map_or_else(|| Query::leaf(Node::Nothing(self.first_field())), Ok)
+    }
+
+    fn first_field(&self) -> Field {
+        self.default_fields[0].0.clone()
     }
 
     fn is_strict(&self) -> bool {
@@ -124,10 +138,10 @@ impl<'a> Parser<'a> {
 
     fn advance(&mut self) -> Result<()> {
         let drops_punctuation =
-            |field: Field| self.options.tokeniser.is_some() || field.analyser() != Analyser::Verbatim;
-        self.lexer.reads_punctuation = match self.field {
+            |field: &Field| self.options.tokeniser.is_some() || field.first_index().analyser() != Analyser::Verbatim;
+        self.lexer.reads_punctuation = match &self.field {
             Some(field) => drops_punctuation(field),
-            None => self.default_fields.iter().any(|&(field, _)| drops_punctuation(field)),
+            None => self.default_fields.iter().any(|(field, _)| drops_punctuation(field)),
         };
         self.stop.spend(20)?;
         self.lexer.advance()?;
@@ -163,7 +177,8 @@ impl<'a> Parser<'a> {
                 || self.is_strict()
                 || self.clauses[base..].last().is_none_or(|last| last.query.is_some())
             {
-                self.clauses.push(clause);
+                self.stop.allocate(BYTES_PER_CLAUSE)?;
+                push(&mut self.clauses, clause)?;
             }
             link = match self.lexer.token {
                 Token::End | Token::Close => break,
@@ -183,7 +198,8 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     fn end_group(&mut self, base: usize) -> Parsed {
         let forgives_exclusions = !self.is_strict() && self.clauses[base..].iter().any(Clause::excludes);
-        let all = forgives_exclusions.then(|| self.default_fields[0].0.leaf(Node::All)).transpose()?;
+        let all = forgives_exclusions.then(|| Query::leaf(Node::All(self.first_field()))).transpose()?;
+        self.stop.allocate(size_of_val(&self.clauses[base..]))?;
         let query = fold(&mut self.clauses[base..], all.as_ref());
         self.clauses.truncate(base);
         query
@@ -208,7 +224,7 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self, in_window: bool) -> Parsed {
-        let (outer, forgives) = (self.field, !self.is_strict() && !in_window);
+        let (outer, forgives) = (self.field.clone(), !self.is_strict() && !in_window);
         if let Token::Field(name) = self.lexer.token {
             self.enter_field(name).or_else(|error| self.forgive(error, forgives, self.lexer.start))?;
         }
@@ -217,7 +233,7 @@ impl<'a> Parser<'a> {
             self.field = outer;
             return Ok(None);
         }
-        let (field, depth, clauses) = (self.field, self.depth, self.clauses.len());
+        let (field, depth, clauses) = (self.field.clone(), self.depth, self.clauses.len());
         let query = self.in_its_fields(in_window).or_else(|error| {
             // Undo what the failed reading left open, so that it can be tried again as plain text.
             (self.field, self.depth) = (field, depth);
@@ -244,34 +260,28 @@ impl<'a> Parser<'a> {
     fn enter_field(&mut self, name: &str) -> Result<()> {
         let (start, colon) = (self.lexer.start, self.lexer.start + name.len());
         let refusal = |cause: &str| syntax(colon, &format!("{cause}; to search for :, write \\:"));
-        self.field = Some(match self.default_fields[0].0 {
-            Field::Of(segments, _) if segments.fields().iter().any(|(name, _)| !name.is_empty()) => {
-                let number = segments.field_number(&unescape_text(name, start)?);
-                Field::Of(segments, number.map_err(|error| refusal(&error.to_string()))?)
-            }
-            _ => {
-                return Err(refusal(&format!(
-                    "there is no field {}: this index has no fields",
-                    Quoted(name.as_bytes())
-                )));
-            }
-        });
+        let segments = self.default_fields[0].0.segments();
+        if segments.fields().all(|(name, _)| name.is_empty()) {
+            return Err(refusal(&format!("there is no field {}: this index has no fields", Quoted(name.as_bytes()))));
+        }
+        let field = Field::named(segments, &unescape_text(name, start)?);
+        self.field = Some(Cow::Owned(field.map_err(|error| refusal(&error.to_string()))?));
         self.advance()
     }
 
     /// Reads an operand up to its last token.
     fn in_its_fields(&mut self, in_window: bool) -> Parsed {
         let start = self.lexer.start;
-        match (self.lexer.token, self.field) {
+        match (self.lexer.token, &self.field) {
             (Token::Open, _) => {
                 self.enter().and_then(|()| self.group(in_window)).and_then(|query| self.leave(start, query))
             }
-            (Token::All, _) => self.leaf(self.default_fields[0].0, in_window),
+            (Token::All, _) => self.leaf(in_window),
             (_, None) => self.in_default_fields(),
             (Token::Window { width, ordered }, _) => {
                 self.window(width, ordered).and_then(|query| self.leave(start, query))
             }
-            (_, Some(field)) => self.leaf(field, in_window),
+            (_, Some(_)) => self.leaf(in_window),
         }
     }
 
@@ -279,15 +289,18 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     fn in_default_fields(&mut self) -> Parsed {
         let (before, mut parts) = (self.lexer.clone(), Vec::new());
-        for &(field, weight) in self.default_fields {
-            (self.lexer, self.field) = (before.clone(), Some(field));
-            parts.extend(self.in_its_fields(false)?.map(|part| (part, weight)));
+        for (field, weight) in self.default_fields {
+            (self.lexer, self.field) = (before.clone(), Some(Cow::Borrowed(field)));
+            parts.extend(self.in_its_fields(false)?.map(|part| (part, *weight)));
         }
+        // Even terms may not suit it: each reading of `WITHIN/5(title:a)` gives the same one.
+        let suit_bm25f = || {
+            parts.iter().all(|(part, _)| part.is_term()) && are_of_different_fields(parts.iter().map(|(part, _)| part))
+        };
         match (&parts[..], self.options.combination) {
             ([], _) => return Ok(None),
             ([(only, weight)], Combination::DisMax(_)) => Query::boost(only, *weight),
-            // Even terms may not suit it: each reading of `WITHIN/5(title:a)` gives the same one.
-            (_, Combination::Bm25f) if !suit_bm25f(&parts) => Query::combine(&parts, Combination::DisMax(0.0)),
+            (_, Combination::Bm25f) if !suit_bm25f() => Query::combine(&parts, Combination::DisMax(0.0)),
             (_, combination) => Query::combine(&parts, combination),
         }
         .map(Some)
@@ -324,7 +337,8 @@ impl<'a> Parser<'a> {
 
     // Out of line, to keep the frames of the recursion small.
     #[inline(never)]
-    fn leaf(&mut self, field: Field, in_window: bool) -> Parsed {
+    fn leaf(&mut self, in_window: bool) -> Parsed {
+        let field = self.field.as_deref().unwrap_or(&self.default_fields[0].0);
         let has_escapes = self.options.syntax != Syntax::Words && !matches!(self.lexer.token, Token::Plain(_));
         let usage = match in_window {
             true => Usage::InWindow,
@@ -340,7 +354,7 @@ impl<'a> Parser<'a> {
             Token::Wildcard(text) => Some(words.wildcard(text)?),
             Token::Fuzzy { text, edits } => Some(words.fuzzy(text, edits)?),
             Token::Range(first, last) => Some(words.range(first, last)?),
-            Token::All if !in_window => Some(field.leaf(Node::All)?),
+            Token::All if !in_window => Some(Query::leaf(Node::All(self.first_field()))?),
             Token::All | Token::Plus | Token::Not | Token::And | Token::Boost(_) if in_window => {
                 return Err(self.unexpected("a window holds only words, patterns, phrases, windows and (a OR b)"));
             }

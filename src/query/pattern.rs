@@ -3,7 +3,6 @@
 use std::ops::Bound;
 
 use super::fuzzy::Fuzzy;
-use super::limits::MAX_PREFIX_TERMS;
 use super::wildcard::Wildcard;
 use crate::cancel::Stop;
 use crate::error::Result;
@@ -11,12 +10,15 @@ use crate::index::{Index, Ordinals};
 use crate::text::check_term;
 
 /// Which documents [`Segments::select`](crate::Segments::select) matches. Bytes are taken as they are, without the
-/// analyser. Only a `Term` scores by its counts; the matches of the others score 1.
+/// analyser. Only a `Term` scores by its counts. The matches of the others score 1, unless they are
+/// [combined](crate::Query::combine) as synonyms or by BM25F.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Pattern {
     /// Every document, whatever the field.
     All,
+    /// No document, whatever the field.
+    None,
     /// Those that have this term.
     Term(Vec<u8>),
     /// Those that have a term that starts with these bytes.
@@ -52,9 +54,16 @@ impl Pattern {
         }
     }
 
+    /// What a copy takes, if it is a set. Any other pattern is no longer than a term or two.
+    pub(crate) fn heap_bytes(&self) -> usize {
+        let Self::Set(terms) = self else { return 0 };
+        terms.iter().map(|term| term.len() + 2 * size_of::<Vec<u8>>()).sum()
+    }
+
     pub(super) fn matcher(&self) -> Result<Matcher<'_>> {
         Ok(match self {
             Self::All => Matcher::Prefix(&[]),
+            Self::None => Matcher::Set(&[]),
             Self::Term(term) => Matcher::Set(std::slice::from_ref(term)),
             Self::Prefix(prefix) => check_term(prefix).map(|()| Matcher::Prefix(prefix))?,
             Self::Wildcard(form) => Matcher::Wildcard(Wildcard::new(form)?),
@@ -66,14 +75,14 @@ impl Pattern {
 }
 
 impl Matcher<'_> {
-    /// Its terms in `index`. Past the limit on them, it may give only enough to show that.
+    /// Its terms in `index`.
     pub fn terms(&self, index: &Index, stop: &Stop) -> Result<Ordinals> {
-        let (most, mut found) = (MAX_PREFIX_TERMS as u64, Ordinals::default());
+        let mut found = Ordinals::default();
         stop.spend(500)?;
         match self {
             Self::Prefix(prefix) => found.push(index.prefix_ordinals(prefix)?)?,
-            Self::Wildcard(wildcard) => return index.sift(wildcard, most, stop),
-            Self::Fuzzy(fuzzy) => return index.sift(fuzzy, most, stop),
+            Self::Wildcard(wildcard) => return index.sift(wildcard, stop),
+            Self::Fuzzy(fuzzy) => return index.sift(fuzzy, stop),
             Self::Range(first, last) => {
                 let place = |bound: &Bound<Vec<u8>>, is_end, open| match bound {
                     Bound::Included(term) => index.terms_before(term, is_end),

@@ -1,9 +1,10 @@
 //! The terms of one word or quoted phrase, and the query that they make.
 
+use super::construct::has_positions;
 use super::limits::Size;
 use super::tree::{Combination, Node, Occur, Query};
 use crate::error::Result;
-use crate::postings::Detail;
+use crate::memory::push;
 use crate::text::Analyser;
 
 /// What a row may become.
@@ -30,7 +31,7 @@ impl Row {
         if let Some(last) = self.last.replace((term, position)) {
             // A row that is too long is refused before it has all been looked up.
             Size { clauses: self.earlier.len(), ..last.0.size() }.checked()?;
-            self.earlier.push(last);
+            push(&mut self.earlier, last)?;
         }
         Ok(())
     }
@@ -51,8 +52,7 @@ impl Row {
             let parts: Vec<_> = all.iter().map(|(term, _)| (term.clone(), 1.0)).collect();
             return Query::combine(&parts, combination).map(Some);
         }
-        let can_be_phrase = usage != Usage::Forgiving
-            || first.0.by_segment().iter().all(|term| term.index().detail() == Detail::Positions);
+        let can_be_phrase = usage != Usage::Forgiving || has_positions(first.0.field());
         let slots = if all.is_sorted_by(|one, next| one.1 < next.1) {
             self.earlier
         } else {

@@ -4,35 +4,30 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
+use foldhash::fast::RandomState;
 use smallvec::SmallVec;
 
 use super::limits::Size;
 use super::pattern::Pattern;
 use crate::error::Result;
-use crate::index::{Index, Ordinals, Segments};
+use crate::index::{Field, Index, Ordinals, Segments};
+use crate::memory::ensure_room;
 use crate::postings::List;
 
-/// A question to one index, to several that number their documents alike, or to a set of [`Segments`].
+/// More than a leaf takes in the lists and hash tables that are made of a query's leaves.
+const BYTES_PER_LISTED_LEAF: usize = 160;
+
+/// A question to a set of [`Segments`], which may be just one index.
 ///
 /// A query never changes once made. It keeps its indices alive, is cheap to clone, and may be used from many threads.
 #[derive(Clone)]
-pub struct Query {
-    /// For a set of segments, that of the first.
-    tree: Arc<Tree>,
-    over_set: Option<Arc<OverSet>>,
-}
+pub struct Query(Arc<Tree>);
 
 struct Tree {
     node: Node,
     size: Size,
-    documents: u32,
-}
-
-/// A query over a set is one plain query for each segment. All have the same shape, and differ in their leaves' lists.
-struct OverSet {
-    segments: Segments,
-    by_segment: Vec<Query>,
-    size: Size,
+    /// The place of the child whose set is that of the whole query.
+    set_from: usize,
 }
 
 /// The part that a clause plays in a Boolean query.
@@ -55,10 +50,11 @@ pub enum Occur {
 pub enum Combination {
     /// Disjunction-max: the best of the weighted scores, plus this tie-breaker, from 0 to 1, times each of the others.
     DisMax(f32),
-    /// The parts are terms of different fields. They score as one term of one field, in which each field stands as many
-    /// times as its weight.
+    /// The parts are terms or patterns, of different fields. They score as one term of one field, in which each field
+    /// stands as many times as its weight.
     Bm25f,
-    /// The parts are terms of one field. They score as one term, whose count is the weighted sum of theirs.
+    /// The parts are terms or patterns, of one field. They score as one term, whose count is the weighted sum of
+    /// theirs. A pattern has the counts and the frequencies of all its terms, so a lone prefix ranks by its occurrences.
     Synonyms,
     /// The greatest weight among the parts that match, whatever they score.
     Constant,
@@ -67,43 +63,54 @@ pub enum Combination {
 /// Nearly every word fits without an allocation of its own.
 pub(crate) type TermBytes = SmallVec<[u8; 24]>;
 
-/// A term with its place in the dictionary, which is looked up once.
+/// A term with its place in each segment's dictionary, which is looked up once.
+#[derive(Clone)]
 pub(crate) struct Term {
-    pub index: Index,
+    pub field: Field,
     pub bytes: TermBytes,
-    pub ordinal: Option<u64>,
-    /// Tells it from the other terms of its field, and is the same in every segment. It is none if no segment has it.
+    pub ordinals: SmallVec<[Option<u64>; 1]>,
+    /// Tells it from the other terms of its field. It is none if no segment has it.
     pub id: Option<u64>,
 }
 
-/// The terms that a prefix or another pattern stands for.
+/// The terms that a prefix or another pattern stands for, in each segment.
+#[derive(Clone)]
 pub(crate) struct Expansion {
-    pub index: Index,
-    pub pattern: Arc<Pattern>,
+    pub field: Field,
+    pub pattern: Pattern,
     /// For a prefix that was typed as a whole word, the stem of that word, if the prefix does not cover it.
-    pub stem: Option<Arc<[u8]>>,
-    pub ordinals: Ordinals,
+    pub stem: Option<Vec<u8>>,
+    pub ordinals: SmallVec<[Ordinals; 1]>,
     /// Whether any segment has one.
     pub has_terms: bool,
 }
 
-impl Term {
-    /// Opens its list, if the index has one.
-    pub(crate) fn list(&self) -> Result<Option<List>> {
-        self.ordinal.map(|ordinal| List::open(self.index.lists(), ordinal)).transpose()
-    }
-
-    /// How many documents of its own index have it.
-    pub(crate) fn frequency(&self) -> Result<u32> {
-        self.ordinal.map_or(Ok(0), |ordinal| self.index.lists().frequency(ordinal))
+impl Expansion {
+    /// Whether the two would stand for the same terms in any index.
+    pub(crate) fn has_form_of(&self, other: &Self) -> bool {
+        (&self.pattern, &self.stem) == (&other.pattern, &other.stem)
     }
 }
 
+impl Term {
+    /// Opens its list, if the segment has one.
+    #[inline]
+    pub(crate) fn list(&self, segment: usize) -> Result<Option<List>> {
+        self.ordinals[segment].map(|ordinal| List::open(self.field.index(segment).lists(), ordinal)).transpose()
+    }
+
+    /// How many documents of the segment have it.
+    pub(crate) fn frequency(&self, segment: usize) -> Result<u32> {
+        self.ordinals[segment].map_or(Ok(0), |ordinal| self.field.index(segment).lists().frequency(ordinal))
+    }
+}
+
+#[derive(Clone)]
 pub(crate) enum Node {
     Term(Term),
-    Expansion(Expansion),
-    All(Index),
-    Nothing(Index),
+    Expansion(Box<Expansion>),
+    All(Field),
+    Nothing(Field),
     /// There is at least one clause.
     Boolean {
         clauses: Vec<(Occur, Query)>,
@@ -137,113 +144,121 @@ impl Node {
         }
     }
 
-    /// The same operator over each child's plain query in one segment.
-    pub(super) fn in_segment(&self, segment: usize) -> Self {
-        fn parts<T: Copy>(pairs: &[(Query, T)], segment: usize) -> Vec<(Query, T)> {
-            pairs.iter().map(|(query, beside)| (query.by_segment()[segment].clone(), *beside)).collect()
+    /// The same operator over what `change` makes of each child.
+    pub(super) fn with_children(mut self, mut change: impl FnMut(&Query) -> Result<Query>) -> Result<Self> {
+        let mut replace = |child: &mut Query| change(child).map(|changed| *child = changed);
+        match &mut self {
+            Self::Term(_) | Self::Expansion(_) | Self::All(_) | Self::Nothing(_) => {}
+            Self::Boolean { clauses, .. } => clauses.iter_mut().try_for_each(|(_, clause)| replace(clause))?,
+            Self::Boost(inner, _) => replace(inner)?,
+            Self::Combined(parts, _) => parts.iter_mut().try_for_each(|(part, _)| replace(part))?,
+            Self::Phrase { slots, .. } => slots.iter_mut().try_for_each(|(slot, _)| replace(slot))?,
+            Self::Window { parts, .. } => parts.iter_mut().try_for_each(replace)?,
         }
-        let part = |query: &Query| query.by_segment()[segment].clone();
-        match self {
-            Self::Boolean { clauses, minimum } => Self::Boolean {
-                clauses: clauses.iter().map(|(occur, clause)| (*occur, part(clause))).collect(),
-                minimum: *minimum,
-            },
-            Self::Boost(inner, boost) => Self::Boost(part(inner), *boost),
-            Self::Combined(weighted, combination) => Self::Combined(parts(weighted, segment), *combination),
-            Self::Phrase { slots, slop } => Self::Phrase { slots: parts(slots, segment), slop: *slop },
-            Self::Window { parts, width, ordered } => {
-                Self::Window { parts: parts.iter().map(part).collect(), width: *width, ordered: *ordered }
-            }
-            Self::Term(_) | Self::Expansion(_) | Self::All(_) | Self::Nothing(_) => unreachable!("a leaf has no child"),
-        }
+        Ok(self)
     }
 
-    /// The lists of a term or a pattern, as runs of ordinals in its index.
-    pub(crate) fn lists(&self) -> impl Iterator<Item = (&Index, Range<u64>)> + Clone {
-        let (term, expansion) = match self {
-            Self::Term(term) => (term.ordinal.map(|ordinal| (&term.index, ordinal..ordinal + 1)), None),
-            Self::Expansion(expansion) => (None, Some(expansion)),
-            _ => (None, None),
+    /// The lists of a term or a pattern in one segment, as runs of ordinals.
+    pub(crate) fn lists(&self, segment: usize) -> impl Iterator<Item = Range<u64>> + Clone {
+        let (ordinal, runs) = match self {
+            Self::Term(term) => (term.ordinals[segment], &[][..]),
+            Self::Expansion(expansion) => (None, expansion.ordinals[segment].runs()),
+            _ => (None, &[][..]),
         };
-        let runs =
-            expansion.into_iter().flat_map(|all| all.ordinals.runs().iter().map(|run| (&all.index, run.clone())));
-        term.into_iter().chain(runs)
+        ordinal.map(|ordinal| ordinal..ordinal + 1).into_iter().chain(runs.iter().cloned())
     }
 
-    /// The index of the first leaf.
-    pub(crate) fn index(&self) -> &Index {
+    /// The field of the first leaf.
+    pub(crate) fn field(&self) -> &Field {
         match self {
-            Self::Term(Term { index, .. }) | Self::Expansion(Expansion { index, .. }) => index,
-            Self::All(index) | Self::Nothing(index) => index,
-            Self::Boolean { clauses, .. } => clauses[0].1.index(),
-            Self::Boost(inner, _) => inner.index(),
-            Self::Combined(parts, _) => parts[0].0.index(),
-            Self::Phrase { slots, .. } => slots[0].0.index(),
-            Self::Window { parts, .. } => parts[0].index(),
+            Self::Term(Term { field, .. }) | Self::All(field) | Self::Nothing(field) => field,
+            Self::Expansion(expansion) => &expansion.field,
+            Self::Boolean { clauses, .. } => clauses[0].1.field(),
+            Self::Boost(inner, _) => inner.field(),
+            Self::Combined(parts, _) => parts[0].0.field(),
+            Self::Phrase { slots, .. } => slots[0].0.field(),
+            Self::Window { parts, .. } => parts[0].field(),
         }
     }
 
     pub(crate) fn children(&self) -> impl Iterator<Item = &Query> {
         (0..).map_while(|at| self.child(at))
     }
+
+    /// Whether it is BM25F or synonyms.
+    pub(crate) fn scores_as_one_term(&self) -> bool {
+        matches!(self, Self::Combined(_, Combination::Bm25f | Combination::Synonyms))
+    }
+
+    /// Whether it is a term or a pattern.
+    pub(crate) fn is_word(&self) -> bool {
+        matches!(self, Self::Term(_) | Self::Expansion(_))
+    }
 }
 
 impl Query {
-    pub(super) fn new(node: Node, size: Size, documents: u32) -> Self {
-        Self { tree: Arc::new(Tree { node, size, documents }), over_set: None }
+    #[inline]
+    pub(super) fn new(node: Node, size: Size, set_from: usize) -> Self {
+        Self(Arc::new(Tree { node, size, set_from }))
     }
 
-    /// `by_segment` has a plain query for each of `segments`.
-    pub(super) fn over(segments: &Segments, by_segment: Vec<Query>) -> Result<Self> {
-        let pattern_terms = by_segment.iter().map(|plain| plain.size().pattern_terms).max().unwrap_or(0);
-        let size = Size { pattern_terms, segments: by_segment.len(), ..by_segment[0].size() }.checked()?;
-        let tree = Arc::clone(&by_segment[0].tree);
-        Ok(Self { tree, over_set: Some(Arc::new(OverSet { segments: segments.clone(), by_segment, size })) })
-    }
-
-    pub(crate) fn segments(&self) -> Option<&Segments> {
-        self.over_set.as_ref().map(|over_set| &over_set.segments)
-    }
-
-    /// Its plain query in each segment, or itself.
-    pub(crate) fn by_segment(&self) -> &[Query] {
-        self.over_set.as_ref().map_or(std::slice::from_ref(self), |over_set| &over_set.by_segment)
+    /// The set that it searches.
+    #[inline]
+    pub(crate) fn segments(&self) -> &Segments {
+        let mut query = self;
+        while let Some(child) = query.node().child(query.0.set_from) {
+            query = child;
+        }
+        query.field().segments()
     }
 
     /// The distinct terms of the query, excluded ones too, in the order in which they first appear.
     ///
-    /// The terms that a prefix or another pattern stands for are not among them. Over a set of segments, the index of
-    /// a term is that of its field in the first segment.
+    /// The terms that a prefix or another pattern stands for are not among them. The index of a term is that of its
+    /// field in the first segment that has the field.
     pub fn terms(&self) -> Vec<(&Index, &[u8])> {
-        self.distinct_terms().into_iter().map(|term| (&term.index, &term.bytes[..])).collect()
+        self.distinct_terms().into_iter().map(|term| (term.field.first_index(), &term.bytes[..])).collect()
+    }
+
+    /// The fields of its terms and patterns, in the order in which they first appear. Each has its name, and its index
+    /// as in [`Query::terms`].
+    pub fn fields(&self) -> Vec<(&str, &Index)> {
+        self.distinct_fields().into_iter().map(|field| (field.name(), field.first_index())).collect()
     }
 
     pub(crate) fn distinct_terms(&self) -> Vec<&Term> {
-        let mut seen = HashSet::with_hasher(foldhash::fast::RandomState::default());
-        let mut terms = Vec::new();
+        let (mut seen, mut terms) = (HashSet::with_hasher(RandomState::default()), Vec::new());
         self.for_each_leaf(&mut |leaf| match leaf {
-            Node::Term(term) if seen.insert((term.index.identity(), &term.bytes)) => terms.push(term),
+            Node::Term(term) if seen.insert((term.field.identity(), &term.bytes)) => terms.push(term),
             _ => {}
         });
         terms
     }
 
+    pub(super) fn distinct_fields(&self) -> Vec<&Field> {
+        let mut seen = HashSet::with_hasher(RandomState::default());
+        let fields = self.leaves().into_iter().filter(|leaf| leaf.is_word()).map(Node::field);
+        fields.filter(|field| seen.insert(field.identity())).collect()
+    }
+
+    /// Fails unless there is memory for a table of its leaves, such as the calls above make.
+    pub(crate) fn ensure_room_for_leaves(&self) -> Result<()> {
+        ensure_room(self.size().clauses * BYTES_PER_LISTED_LEAF)
+    }
+
+    #[inline]
     pub(crate) fn node(&self) -> &Node {
-        &self.tree.node
+        &self.0.node
     }
 
     pub(crate) fn is_term(&self) -> bool {
         matches!(self.node(), Node::Term(_))
     }
 
-    /// The number of documents that it searches: those of all its segments, or of each of its indices.
-    pub(crate) fn documents(&self) -> u32 {
-        self.segments().map_or(self.tree.documents, Segments::documents)
-    }
-
-    /// The index of the first leaf.
-    pub(crate) fn index(&self) -> &Index {
-        self.node().index()
+    /// The field of the first leaf.
+    #[inline]
+    pub(crate) fn field(&self) -> &Field {
+        self.node().field()
     }
 
     pub(crate) fn leaves(&self) -> Vec<&Node> {
@@ -261,6 +276,6 @@ impl Query {
     }
 
     pub(super) fn size(&self) -> Size {
-        self.over_set.as_ref().map_or(self.tree.size, |over_set| over_set.size)
+        self.0.size
     }
 }

@@ -4,15 +4,16 @@ use std::borrow::Cow;
 use std::ops::Bound;
 
 use super::escapes::{unescape, unescape_text};
-use super::field::Field;
 use super::lexer::{syntax, unescaped};
 use super::limits::{MAX_CLAUSES, too_many_clauses};
 use super::options::QueryOptions;
 use super::pattern::Pattern;
 use super::row::{Row, Usage};
-use super::tree::{Node, Query};
+use super::tree::Query;
 use crate::cancel::Stop;
 use crate::error::{Error, Result};
+use crate::index::Field;
+use crate::memory::push;
 use crate::text::{Analyser, MAX_TERM_LENGTH, Quoted};
 
 /// Reads pieces of query text for one field.
@@ -20,7 +21,7 @@ use crate::text::{Analyser, MAX_TERM_LENGTH, Quoted};
 pub(super) struct Words<'a> {
     /// The whole text, of which the pieces are slices.
     pub query: &'a str,
-    pub field: Field<'a>,
+    pub field: &'a Field,
     pub options: &'a QueryOptions,
     pub stop: &'a Stop,
     pub usage: Usage,
@@ -39,7 +40,7 @@ impl Words<'_> {
         if self.usage == Usage::InWindow || self.options.all_words || self.options.tokeniser.is_some() {
             return self.phrase(text, 0);
         }
-        self.row(text, |row| row.finish_as_any_words(self.field.analyser()))
+        self.row(text, |row| row.finish_as_any_words(self.analyser()))
     }
 
     #[inline]
@@ -48,15 +49,15 @@ impl Words<'_> {
         self.tokens(text, false, |term, position| {
             // No index has so long a term.
             can_match &= term.len() <= MAX_TERM_LENGTH || self.usage != Usage::Forgiving;
-            if can_match { row.push(self.field.term(term, self.stop)?, position) } else { Ok(()) }
+            if can_match { row.push(self.term(term)?, position) } else { Ok(()) }
         })?;
-        if can_match { finish(row) } else { self.field.leaf(Node::Nothing).map(Some) }
+        if can_match { finish(row) } else { self.select(Pattern::None).map(Some) }
     }
 
     /// The terms of `text`, the last of them as a prefix.
     pub fn prefix(self, text: &str) -> Result<Option<Query>> {
         if text.is_empty() {
-            return self.field.select(Pattern::Prefix(Vec::new()), self.stop).map(Some);
+            return self.select(Pattern::Prefix(Vec::new())).map(Some);
         }
         let (tokens, mut row) = (self.all_tokens(text, true)?, Row::default());
         // Half a word has no stem, so the prefix is only normalised. But it may be whole, and indexed as its stem.
@@ -72,9 +73,11 @@ impl Words<'_> {
         };
         for (term, position) in tokens {
             let query = match unstemmed.take_if(|_| position == last) {
-                _ if position < last => self.field.term(&term, self.stop),
-                Some(prefix) if !term.starts_with(&prefix) => self.field.prefix_or_stem(prefix, term, self.stop),
-                prefix => self.field.select(Pattern::Prefix(prefix.unwrap_or(term)), self.stop),
+                _ if position < last => self.term(&term),
+                Some(prefix) if !term.starts_with(&prefix) => {
+                    Query::expand(self.field.clone(), Pattern::Prefix(prefix), Some(term), self.stop)
+                }
+                prefix => self.select(Pattern::Prefix(prefix.unwrap_or(term))),
             };
             row.push(query?, position)?;
         }
@@ -95,14 +98,14 @@ impl Words<'_> {
             let end = self.start_of(literal) - self.start_of(text) + literal.len();
             form.extend(text.as_bytes().get(end));
         }
-        self.field.select(Pattern::Wildcard(form), self.stop)
+        self.select(Pattern::Wildcard(form))
     }
 
     /// The word is whole, so it is stemmed as the terms were.
     pub fn fuzzy(self, text: &str, edits: u32) -> Result<Query> {
         let word = String::from_utf8(self.one_term(text, false)?);
         let word = word.map_err(|_| syntax(self.start_of(text), "a fuzzy word must be UTF-8"))?;
-        self.field.select(Pattern::Fuzzy(word, edits), self.stop)
+        self.select(Pattern::Fuzzy(word, edits))
     }
 
     pub fn range(self, first: Bound<&str>, last: Bound<&str>) -> Result<Query> {
@@ -111,7 +114,7 @@ impl Words<'_> {
             Bound::Excluded(text) => self.one_term(text, true).map(Bound::Excluded),
             Bound::Unbounded => Ok(Bound::Unbounded),
         };
-        self.field.select(Pattern::Range(normalised(first)?, normalised(last)?), self.stop)
+        self.select(Pattern::Range(normalised(first)?, normalised(last)?))
     }
 
     /// The term of a piece of a pattern. Were it cut into several, or cut short, the pattern would quietly mean
@@ -141,7 +144,8 @@ impl Words<'_> {
     fn all_tokens(self, text: &str, partial: bool) -> Result<Vec<(Vec<u8>, u32)>> {
         let mut tokens = Vec::new();
         self.tokens(text, partial, |term, position| {
-            tokens.push((term.to_vec(), position));
+            self.stop.allocate(term.len() + size_of::<Vec<u8>>())?;
+            push(&mut tokens, (term.to_vec(), position))?;
             if tokens.len() > MAX_CLAUSES { Err(too_many_clauses()) } else { self.stop.spend(100) }
         })?;
         Ok(tokens)
@@ -164,7 +168,7 @@ impl Words<'_> {
             position += 1;
             each(term, position - 1)
         };
-        match self.field.analyser() {
+        match self.analyser() {
             Analyser::Verbatim if self.has_escapes => {
                 (text.split(unescaped(char::is_whitespace)).filter(|word| !word.is_empty()))
                     .try_for_each(|word| next(&unescape(word, self.start_of(word))?))
@@ -173,10 +177,21 @@ impl Words<'_> {
         }
     }
 
+    fn term(self, term: &[u8]) -> Result<Query> {
+        Query::of_term(self.field.clone(), term, self.stop)
+    }
+
+    fn select(self, pattern: Pattern) -> Result<Query> {
+        Query::of_pattern(self.field.clone(), pattern, self.stop)
+    }
+
+    fn analyser(self) -> Analyser {
+        self.field.first_index().analyser()
+    }
+
     /// The field's analyser, unless it changes nothing or the host's tokeniser replaces it.
     fn folding_analyser(self) -> Option<Analyser> {
-        Some(self.field.analyser())
-            .filter(|&analyser| analyser != Analyser::Verbatim && self.options.tokeniser.is_none())
+        Some(self.analyser()).filter(|&analyser| analyser != Analyser::Verbatim && self.options.tokeniser.is_none())
     }
 
     #[inline]

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::collection::Totals;
+use super::statistics::Totals;
 use crate::index::Index;
 use crate::postings::{by_code, coded_length, length_code};
 use crate::simd::{BATCH, Floats, Isa, dispatch};

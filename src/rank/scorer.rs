@@ -8,9 +8,6 @@ use crate::simd::{Batch, Floats, dispatch};
 
 static COUNTS: [f32; 256] = by_code!(|code| Record::count(code) as f32);
 
-/// No count, and no frequency of a phrase or window, is greater.
-const MOST_FREQUENCY: f32 = (1u64 << 33) as f32;
-
 #[derive(Clone)]
 pub(crate) struct Scorer {
     weight: f32,
@@ -29,6 +26,9 @@ enum Form {
 }
 
 impl Scorer {
+    /// No count, and no frequency of a phrase, a window or a pattern, is greater.
+    pub(crate) const MOST_FREQUENCY: f32 = (1u64 << 33) as f32;
+
     pub(crate) fn constant(score: f32) -> Self {
         Self { weight: score.abs(), count_factor: 1.0, form: Form::Constant }
     }
@@ -48,7 +48,7 @@ impl Scorer {
 
     /// What no score exceeds.
     pub(crate) fn ceiling(&self) -> f32 {
-        if let Form::Product = self.form { self.weight * MOST_FREQUENCY } else { self.weight }
+        if let Form::Product = self.form { self.weight * Self::MOST_FREQUENCY } else { self.weight }
     }
 
     pub(crate) fn uses_counts(&self) -> bool {

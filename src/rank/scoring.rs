@@ -2,11 +2,16 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::bm25::{self, CombinedLengths, Norms};
-use super::collection::{Collection, Totals};
+use super::collection::Collection;
 use super::scorer::Scorer;
+use super::statistics::Totals;
+use crate::cancel::Stop;
 use crate::error::{Error, Result};
-use crate::index::Index;
+use crate::index::Field;
+use crate::query::{Node, Query};
 
 /// How a term's count becomes its score.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,68 +31,86 @@ pub(crate) struct Scorers<'a> {
     b: f32,
     collection: &'a Collection<'a>,
     segment: usize,
-    /// Those made so far, for the terms that follow.
-    norms: Vec<Arc<Norms>>,
+    /// Those made so far, for the terms that follow, each with the identity of its field.
+    norms: SmallVec<[(usize, Arc<Norms>); 2]>,
+    /// The same for BM25F, with the identity and the weight of each field.
+    combined_norms: Vec<Vec<(usize, f32, Arc<Norms>)>>,
 }
 
 impl<'a> Scorers<'a> {
-    pub(crate) fn new(scoring: Scoring, k1: f32, b: f32, collection: &'a Collection, segment: usize) -> Result<Self> {
+    pub(crate) fn check(k1: f32, b: f32) -> Result<()> {
         if !(0.0..f32::INFINITY).contains(&k1) {
             return Err(Error::invalid(format!("k1 is {k1}; it must be finite and not negative")));
         }
         if !(0.0..=1.0).contains(&b) {
             return Err(Error::invalid(format!("b is {b}; it must be from 0 to 1")));
         }
-        Ok(Self { scoring, k1: k1.abs(), b, collection, segment, norms: Vec::new() })
+        Ok(())
+    }
+
+    /// `k1` and `b` have passed [`Scorers::check`].
+    #[inline]
+    pub(crate) fn new(scoring: Scoring, k1: f32, b: f32, collection: &'a Collection, segment: usize) -> Self {
+        Self { scoring, k1: k1.abs(), b, collection, segment, norms: SmallVec::new(), combined_norms: Vec::new() }
     }
 
     pub(crate) fn scoring(&self) -> Scoring {
         self.scoring
     }
 
-    /// How many documents of the collection have a term that `own` documents of its index have.
-    pub(crate) fn frequency(&self, index: &Index, term: &[u8], own: u32) -> u64 {
-        self.collection.frequency(self.segment, index, term).unwrap_or(own.into())
+    /// How many documents of the collection have a term or a pattern. `in_segment` is how many of this segment do, if
+    /// that is known.
+    #[inline]
+    pub(crate) fn frequency(&self, word: &Node, in_segment: Option<u32>, stop: &Stop) -> Result<u64> {
+        self.collection.frequency(word, in_segment, stop)
     }
 
-    /// The idf of a term of `index` that has this frequency in the collection.
-    pub(crate) fn idf(&self, index: &Index, frequency: u64) -> f32 {
-        bm25::idf(self.collection.totals(self.segment, index).documents, frequency)
+    /// The idf of a term of `field` that has this frequency in the collection.
+    pub(crate) fn idf(&self, field: &Field, frequency: u64) -> f32 {
+        bm25::idf(self.collection.totals(field).documents, frequency)
     }
 
-    /// Scores by the lengths of `index`.
-    pub(crate) fn scorer(&mut self, index: &Index, boost: f32, idf: f32) -> Scorer {
+    /// Scores by the lengths of `field`.
+    pub(crate) fn scorer(&mut self, field: &Field, boost: f32, idf: f32, stop: &Stop) -> Result<Scorer> {
         if self.scoring == Scoring::DotProduct {
-            return Scorer::product(boost);
+            return Ok(Scorer::product(boost));
         }
-        let known = self.norms.iter().position(|norms| norms.index.same_as(index) && norms.combined.is_none());
-        let at = known.unwrap_or_else(|| {
-            self.norms.push(Arc::new(Norms::new(index, self.k1, self.b, self.collection.totals(self.segment, index))));
-            self.norms.len() - 1
-        });
-        Scorer::bm25(boost * idf, Arc::clone(&self.norms[at]))
+        let identity = field.identity();
+        if let Some((_, norms)) = self.norms.iter().find(|(known, _)| *known == identity) {
+            return Ok(Scorer::bm25(boost * idf, Arc::clone(norms)));
+        }
+        stop.allocate(2 * size_of::<Norms>())?;
+        let norms = Arc::new(Norms::new(field.index(self.segment), self.k1, self.b, self.collection.totals(field)));
+        self.norms.push((identity, Arc::clone(&norms)));
+        Ok(Scorer::bm25(boost * idf, norms))
     }
 
-    /// For each of `fields`, a scorer of BM25F, whose term has this frequency. It leaves the counts unweighted.
-    pub(crate) fn bm25f(&mut self, fields: &[(&Index, f32)], boost: f32, frequency: u64) -> Vec<Scorer> {
+    /// For each of `parts`, a scorer of BM25F, whose term has this frequency. It leaves the counts unweighted.
+    pub(crate) fn bm25f(
+        &mut self,
+        parts: &[(Query, f32)],
+        boost: f32,
+        frequency: u64,
+        stop: &Stop,
+    ) -> Result<Vec<Scorer>> {
         let mut totals = Totals::default();
-        for &(index, weight) in fields {
-            let own = self.collection.totals(self.segment, index);
+        for (part, weight) in parts {
+            let own = self.collection.totals(part.field());
             totals.documents = totals.documents.max(own.documents);
-            totals.length = (totals.length as f64 + f64::from(weight) * own.length as f64) as u64;
+            totals.length = (totals.length as f64 + f64::from(*weight) * own.length as f64) as u64;
         }
-        let is_of_fields = |combined: &CombinedLengths| {
-            let own = combined.fields.iter().map(|(index, weight)| (index.identity(), *weight));
-            own.eq(fields.iter().map(|(index, weight)| (index.identity(), *weight)))
-        };
-        let known = self.norms.iter().position(|norms| norms.combined.as_deref().is_some_and(is_of_fields));
-        let first = known.unwrap_or_else(|| {
-            let owned = fields.iter().map(|&(index, weight)| (index.clone(), weight)).collect();
-            let combined = Arc::new(CombinedLengths::new(owned, self.k1, self.b, totals));
-            self.norms.extend((0..fields.len()).map(|field| Arc::new(Norms::of_field(&combined, field))));
-            self.norms.len() - fields.len()
-        });
+        let fields = parts.iter().map(|(part, weight)| (part.field().identity(), *weight));
+        let is_of_fields = |known: &Vec<(usize, f32, _)>| known.iter().map(|own| (own.0, own.1)).eq(fields.clone());
+        let known = self.combined_norms.iter().position(is_of_fields);
+        if known.is_none() {
+            stop.allocate((parts.len() + 1) * 2 * size_of::<Norms>())?;
+            let indices = parts.iter().map(|(part, weight)| (part.field().index(self.segment).clone(), *weight));
+            let combined = Arc::new(CombinedLengths::new(indices.collect(), self.k1, self.b, totals));
+            let norms = |(place, (field, weight))| (field, weight, Arc::new(Norms::of_field(&combined, place)));
+            self.combined_norms.push(fields.enumerate().map(norms).collect());
+        }
         let weight = boost * bm25::idf(totals.documents, frequency);
-        self.norms[first..][..fields.len()].iter().map(|norms| Scorer::bm25(weight, Arc::clone(norms))).collect()
+        let norms = &self.combined_norms[known.unwrap_or(self.combined_norms.len() - 1)];
+        Ok(norms.iter().map(|(.., norms)| Scorer::bm25(weight, Arc::clone(norms))).collect())
     }
 }

@@ -11,9 +11,9 @@ use super::route::Route;
 use super::scan::{Scan, Search};
 use super::term::Term;
 use crate::error::Result;
-use crate::index::{Index, Ordinals};
+use crate::memory::push;
 use crate::postings::List;
-use crate::query::Query;
+use crate::query::{Node, Query};
 use crate::rank::Scorer;
 use crate::simd::{Batch, Mask, dispatch};
 
@@ -22,29 +22,31 @@ use crate::simd::{Batch, Mask, dispatch};
 const LONG: u32 = 256;
 
 /// So few terms are all kept apart, whatever their length.
-const FEW_TERMS: u64 = 4;
+const FEW_TERMS: usize = 4;
 
 /// The postings of more runs of terms than this are estimated as if the terms between them counted too.
 const MOST_RUNS_MEASURED: usize = 256;
 
 pub(super) struct Expansion {
     pattern: Query,
-    term_count: u64,
     cost: u64,
     score: f32,
     terms: Option<BoxedOperator>,
 }
 
+/// No fewer than the documents of a segment that have a term or a pattern.
+pub(super) fn most_documents(word: &Node, segment: usize) -> Result<u64> {
+    let (index, runs) = (word.field().index(segment), word.lists(segment));
+    let postings = match (runs.clone().next(), runs.clone().skip(MOST_RUNS_MEASURED).last()) {
+        (Some(first), Some(last)) => index.lists().most_postings(&(first.start..last.end))?,
+        _ => runs.map(|run| index.lists().most_postings(&run)).sum::<Result<u64>>()?,
+    };
+    Ok(postings.min(index.documents().into()))
+}
+
 impl Expansion {
-    /// `ordinals` are those of `pattern` in `index`.
-    pub(super) fn new(pattern: &Query, index: &Index, ordinals: &Ordinals, score: f32) -> Result<Self> {
-        let (lists, runs) = (index.lists(), ordinals.runs());
-        let postings = match runs {
-            [first, .., last] if runs.len() > MOST_RUNS_MEASURED => lists.most_postings(&(first.start..last.end))?,
-            _ => runs.iter().map(|run| lists.most_postings(run)).sum::<Result<u64>>()?,
-        };
-        let cost = postings.min(index.documents().into());
-        Ok(Self { pattern: pattern.clone(), term_count: ordinals.len(), cost, score, terms: None })
+    pub(super) fn new(pattern: &Query, segment: usize, score: f32) -> Result<Self> {
+        Ok(Self { pattern: pattern.clone(), cost: most_documents(pattern.node(), segment)?, score, terms: None })
     }
 
     fn terms(&mut self, search: &Search) -> Result<&mut BoxedOperator> {
@@ -58,20 +60,21 @@ impl Expansion {
     #[inline(never)]
     fn expand(&self, search: &Search) -> Result<BoxedOperator> {
         Route::PatternExpanded.note(1);
-        let (lists, are_few) = (self.pattern.index().lists(), self.term_count <= FEW_TERMS);
+        let runs = self.pattern.node().lists(search.segment);
+        let lists = self.pattern.field().index(search.segment).lists();
+        let are_few = runs.clone().flatten().nth(FEW_TERMS).is_none();
         let (mut clauses, mut short) = (Vec::<BoxedOperator>::new(), MergedLists::default());
         dispatch!(search.isa, |_simd| {
             lists.for_each_documents(
-                self.pattern.node().lists().map(|(_, run)| run),
+                runs,
                 #[inline(always)]
                 |ordinal, docs| {
                     if !are_few && docs.len() <= search.documents / LONG + 64 {
                         return short.add(search, docs, lists.data());
                     }
                     search.stop.spend(500)?;
-                    clauses.try_reserve(1)?;
-                    clauses.push(Box::new(Term::new(List::open(lists, ordinal)?, Scorer::constant(0.0))));
-                    Ok(())
+                    search.stop.allocate(2 * size_of::<Term>())?;
+                    push(&mut clauses, Box::new(Term::new(List::open(lists, ordinal)?, Scorer::constant(0.0))))
                 },
             )
         })?;

@@ -4,11 +4,14 @@ use std::fmt;
 use std::ops::Range;
 
 use super::operator::{BoxedOperator, Scored};
+use super::options::SearchOptions;
+use super::plan::Plan;
 use super::read_ahead::ReadAhead;
 use super::scan::Search;
 use super::term_counts::TermCounts;
 use super::threshold::Threshold;
 use crate::error::{Error, Result};
+use crate::memory::push;
 use crate::postings::END;
 use crate::query::intervals::Highlighter;
 use crate::query::{Interval, Query};
@@ -26,6 +29,7 @@ const LONG_SKIP: u64 = 16;
 /// Scores cost nothing until they are asked for. If it ends on damage or cancellation, [`status`](Self::status) says
 /// so.
 pub struct Matches {
+    query: Query,
     segment: SegmentMatches,
     /// The segments after that one, the last first.
     later: Vec<SegmentMatches>,
@@ -50,20 +54,27 @@ pub struct Matches {
 }
 
 /// A query, planned for one segment.
-pub(super) struct SegmentMatches {
-    pub(super) query: Query,
-    pub(super) root: BoxedOperator,
-    pub(super) search: Box<Search>,
-    pub(super) read_ahead: Option<ReadAhead>,
+struct SegmentMatches {
+    root: BoxedOperator,
+    search: Box<Search>,
+    read_ahead: Option<ReadAhead>,
 }
 
 impl Matches {
-    /// There is at least one segment.
-    pub(super) fn new(mut segments: impl DoubleEndedIterator<Item = Result<SegmentMatches>>) -> Result<Self> {
-        let segment = segments.next().expect("a query has a segment")?;
-        let later: Vec<_> = segments.rev().collect::<Result<_>>()?;
+    pub(super) fn new(query: &Query, options: &SearchOptions) -> Result<Self> {
+        let (segments, plan, stop) = (query.segments(), Plan::new(query, options, true)?, options.stop());
+        let plan_segment = |segment| -> Result<_> {
+            let search = Box::new(Search::new(segments, segment, options)?);
+            let (root, read_ahead) = plan.in_order(&search)?;
+            // Each search checks only its own allocations, but the cursor holds them all.
+            stop.allocate(size_of::<Search>() + search.stop.unchecked_bytes())?;
+            Ok(SegmentMatches { root, search, read_ahead })
+        };
+        let (segment, mut later) = (plan_segment(0)?, Vec::new());
+        (1..segments.segment_count()).rev().try_for_each(|segment| push(&mut later, plan_segment(segment)?))?;
         let roots = later.iter().chain([&segment]).map(|segment| &segment.root);
         Ok(Self {
+            query: query.clone(),
             cost: roots.clone().map(|root| root.cost()).sum(),
             max_score: roots.map(|root| root.upper_bound()).fold(0.0, f32::max),
             unexamined: segment.search.range.clone(),
@@ -190,7 +201,8 @@ impl Matches {
 
     /// The count of each of [`Query::terms`] in the current match; all are 0 if there is none.
     pub fn term_counts(&mut self, counts: &mut [u32]) -> Result<()> {
-        let term_counts = made_once(&mut self.term_counts, || TermCounts::new(&self.segment.query))?;
+        let term_counts =
+            made_once(&mut self.term_counts, || TermCounts::new(&self.query, self.segment.search.segment))?;
         term_counts.check_room(counts.len(), 1)?;
         for (count, in_buffer) in counts.iter_mut().zip(term_counts.of(&self.buffer.docs)?) {
             *count = in_buffer.get(self.taken.wrapping_sub(1)).copied().unwrap_or(0);
@@ -204,7 +216,7 @@ impl Matches {
     /// `counts[t * docs.len() + i]`. `lengths`, if given, is as long as `docs` and gets their exact lengths, in the
     /// index of the query's first term. Buffers of the wrong size are refused, and the cursor stays where it is.
     pub fn read_counts(&mut self, docs: &mut [u32], counts: &mut [u32], lengths: Option<&mut [u32]>) -> Result<usize> {
-        made_once(&mut self.term_counts, || TermCounts::new(&self.segment.query))?
+        made_once(&mut self.term_counts, || TermCounts::new(&self.query, self.segment.search.segment))?
             .check_room(counts.len(), docs.len())?;
         if let Some(room) = lengths.as_ref().map(|lengths| lengths.len()).filter(|&room| room < docs.len()) {
             return Err(Error::invalid(format!("there is room for {} documents and {room} lengths", docs.len())));
@@ -214,7 +226,8 @@ impl Matches {
             return self.status().map(|()| 0);
         }
         // It may have moved to another segment.
-        let term_counts = made_once(&mut self.term_counts, || TermCounts::new(&self.segment.query))?;
+        let term_counts =
+            made_once(&mut self.term_counts, || TermCounts::new(&self.query, self.segment.search.segment))?;
         for (row, in_buffer) in counts.chunks_mut(docs.len()).zip(term_counts.of(&self.buffer.docs)?) {
             match in_buffer.get(self.taken - read..self.taken) {
                 Some(counts) => row[..read].copy_from_slice(counts),
@@ -222,16 +235,22 @@ impl Matches {
             }
         }
         if let Some(lengths) = lengths {
-            let index = term_counts.first_index().unwrap_or(self.segment.query.index());
-            index.lengths(&self.buffer.docs[self.taken - read..self.taken], lengths)?;
+            term_counts.lengths(&self.buffer.docs[self.taken - read..self.taken], lengths)?;
         }
         Ok(read)
     }
 
-    /// The stretches of the current match that matched, in order; none if there is no current match.
+    /// The query that it runs.
+    pub fn query(&self) -> &Query {
+        &self.query
+    }
+
+    /// The stretches of the current match that matched, in order and each with its field; none if there is no current
+    /// match. A field without positions gives none, and the call fails if all the fields that score are such.
     pub fn intervals(&mut self) -> Result<&[Interval]> {
-        let (doc, SegmentMatches { query, search, .. }) = (self.doc_in_segment(), &self.segment);
-        let highlighter = made_once(&mut self.highlighter, || Highlighter::new(query, &search.stop))?;
+        let (doc, search) = (self.doc_in_segment(), &self.segment.search);
+        let highlighter =
+            made_once(&mut self.highlighter, || Highlighter::new(&self.query, search.segment, &search.stop))?;
         doc.map_or(Ok(&[]), |doc| highlighter.intervals(doc, &search.stop))
     }
 

@@ -18,6 +18,7 @@ mod conjunction;
 mod constant;
 mod dis_max;
 mod disjunction;
+mod doc_bits;
 mod expansion;
 mod matches;
 mod max_score;
@@ -28,6 +29,7 @@ mod options;
 mod pairs;
 mod plan;
 mod proximity;
+mod ranked_patterns;
 mod rare_first;
 mod read_ahead;
 mod rewrite;
@@ -49,12 +51,10 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::query::Query;
-use crate::rank::{Collection, Hit, Scorers, TopHits};
+use crate::rank::{Hit, TopHits};
 use crate::simd::Batch;
-use matches::SegmentMatches;
 use operator::{Operator, Scored};
-use plan::{plan, plan_parts};
-use read_ahead::ReadAhead;
+use plan::Plan;
 use scan::{Scan, Search};
 
 /// The best matches, and how many there are in all.
@@ -71,7 +71,8 @@ impl Query {
     /// How many documents match, up to [`SearchOptions::count_limit`].
     pub fn count(&self, options: &SearchOptions) -> Result<u64> {
         // Damaged lists can repeat documents, and a host may size an array by the count.
-        let (limit, mut count, mut scratch) = (options.count_limit.min(self.documents().into()), 0, Batch::default());
+        let (limit, mut count, mut scratch) =
+            (options.count_limit.min(self.segments().documents().into()), 0, Batch::default());
         self.search(options, false, |root, scan| {
             root.count_up_to(limit.saturating_sub(count), scan, &mut scratch).map(|found| count += found)
         })?;
@@ -101,19 +102,7 @@ impl Query {
 
     /// A cursor over the matches, in order of document.
     pub fn matches(&self, options: &SearchOptions) -> Result<Matches> {
-        let collection = self.collection(options)?;
-        let segments = self.by_segment().iter().enumerate().map(|(segment, query)| {
-            let search = Box::new(Search::new(self, segment, options)?);
-            let read_ahead = ReadAhead::begin(query, true, &search.stop)?;
-            let root =
-                plan(query, &search, Scorers::new(options.scoring, options.k1, options.b, &collection, segment)?)?;
-            Ok(SegmentMatches { query: query.clone(), root, search, read_ahead })
-        });
-        Matches::new(segments)
-    }
-
-    fn collection<'a>(&'a self, options: &'a SearchOptions) -> Result<Collection<'a>> {
-        Collection::of(self, options.statistics.as_deref(), &options.stop())
+        Matches::new(self, options)
     }
 
     /// Plans the query in each segment and hands `run` its documents: all at once, or as they are requested from the
@@ -124,18 +113,14 @@ impl Query {
         scored: bool,
         mut run: impl FnMut(&mut dyn Operator, &mut Scan) -> Result<()>,
     ) -> Result<()> {
-        let collection = if scored { self.collection(options)? } else { Collection::UNUSED };
-        for (segment, query) in self.by_segment().iter().enumerate() {
-            let search = Search::new(self, segment, options)?;
+        let (segments, plan) = (self.segments(), Plan::new(self, options, scored)?);
+        for segment in 0..segments.segment_count() {
+            let search = Search::new(segments, segment, options)?;
             search.stop.spend_batch()?;
-            let scorers = Scorers::new(options.scoring, options.k1, options.b, &collection, segment)?;
             if search.range.is_empty() {
                 continue;
             }
-            // A term is counted from its metadata alone.
-            let reads_lists = scored || search.filter().is_some() || !query.is_term();
-            let read_ahead = if reads_lists { ReadAhead::begin(query, scored, &search.stop)? } else { None };
-            let mut parts = plan_parts(query, &search, scorers, scored)?;
+            let (mut parts, read_ahead) = plan.in_any_order(&search)?;
             let mut run_parts = |range: Range<u32>| {
                 parts.iter_mut().try_for_each(|part| run(part.as_mut(), &mut search.scan(range.clone())))
             };

@@ -38,7 +38,7 @@ impl IntervalCheck {
         for (at, &doc) in docs.iter().enumerate() {
             let evaluator = match &mut self.evaluator {
                 Some(evaluator) => evaluator,
-                none => none.insert(Box::new(Evaluator::new(&self.query, &search.stop)?)),
+                none => none.insert(Box::new(Evaluator::new(&self.query, search.segment, &search.stop)?)),
             };
             let frequency = match scoring {
                 Some(_) => evaluator.frequency(doc, &search.stop)?,

@@ -8,56 +8,62 @@
 
 use smallvec::SmallVec;
 
-use super::proximity::Shape;
 use crate::error::Result;
+use crate::postings::List;
 use crate::query::{Node, Query, Term};
 
-/// A query with the matches and the frequencies of `query`, if that is a phrase which pairs can serve.
+/// What is read for one slot of a phrase or a window.
+#[expect(clippy::large_enum_variant, reason = "a box would cost an allocation")]
+pub(super) enum Reading<'a> {
+    /// A part of the query.
+    Part(&'a Query),
+    /// The list of two words in a row, unless they never are.
+    Pair(Option<List>),
+}
+
+/// Slots with their offsets that have the matches and the frequencies of `query`, if pairs can serve it. Its slots must
+/// be single words.
 #[inline]
-pub(super) fn with_pairs(query: &Query) -> Result<Option<Query>> {
+pub(super) fn with_pairs(query: &Query, segment: usize) -> Result<Option<Vec<(Reading<'_>, u32)>>> {
+    let has_pairs = |(slot, _): &(Query, u32)| slot.field().index(segment).pair_lists().is_some();
     match query.node() {
-        Node::Phrase { slots, slop: 0 } if slots.iter().any(|(slot, _)| slot.index().pair_lists().is_some()) => {
-            substitute(query, slots)
-        }
+        Node::Phrase { slots, slop: 0 } if slots.iter().any(has_pairs) => substitute(slots, segment),
         _ => Ok(None),
     }
 }
 
 #[inline(never)]
-fn substitute(query: &Query, slots: &[(Query, u32)]) -> Result<Option<Query>> {
-    let mut pairs = SmallVec::<[_; 4]>::new();
+fn substitute(slots: &[(Query, u32)], segment: usize) -> Result<Option<Vec<(Reading<'_>, u32)>>> {
+    let mut pairs = Vec::new();
     for (place, [(first, offset), (second, next)]) in slots.iter().zip(&slots[1..]).map(<[_; 2]>::from).enumerate() {
         if offset.checked_add(1) == Some(*next)
             && let (Node::Term(first), Node::Term(second)) = (first.node(), second.node())
-            && let Some((frequency, pair)) = pair_of(first, second)?
+            && let Some(list) = pair_of(first, second, segment).transpose()?
         {
-            pairs.push((frequency, place, pair));
+            pairs.push((place, list));
         }
     }
-    // A slot that holds a phrase pushes the later ones along, and pairs know nothing of a document's values.
-    if pairs.is_empty() || Shape::of(query).is_none() {
+    if pairs.is_empty() {
         return Ok(None);
     }
     // A pair is rarer than either of its words. So every word is covered if it can be, by the rarest pairs first.
-    pairs.sort_by_key(|&(frequency, place, _)| (frequency, place));
+    pairs.sort_by_key(|(_, list)| list.as_ref().map_or(0, List::frequency));
     let (mut is_covered, mut chosen) = (SmallVec::<[bool; 8]>::from_elem(false, slots.len()), Vec::new());
-    for (_, place, pair) in pairs {
+    for (place, list) in pairs {
         if !(is_covered[place] && is_covered[place + 1]) {
             is_covered[place..=place + 1].fill(true);
-            chosen.push((pair, slots[place].1));
+            chosen.push((Reading::Pair(list), slots[place].1));
         }
     }
-    chosen.extend(slots.iter().zip(is_covered).filter(|(_, is_covered)| !is_covered).map(|(slot, _)| slot.clone()));
-    Query::phrase(&chosen, 0).map(Some)
+    let uncovered = slots.iter().zip(is_covered).filter(|(_, is_covered)| !is_covered);
+    chosen.extend(uncovered.map(|((slot, offset), _)| (Reading::Part(slot), *offset)));
+    Ok(Some(chosen))
 }
 
-/// The term of two words, and its frequency, if both are common words of one index.
-fn pair_of(first: &Term, second: &Term) -> Result<Option<(u32, Query)>> {
-    let Some(pairs) = first.index.pair_lists().filter(|_| first.index.same_as(&second.index)) else { return Ok(None) };
-    let [Some(first), Some(second)] = [first, second].map(|word| pairs.number_of(word.ordinal?)) else {
-        return Ok(None);
-    };
-    let pair = Query::term(&pairs.index, &[first, second])?;
-    let Node::Term(term) = pair.node() else { unreachable!("it was made as a term") };
-    Ok(Some((term.frequency()?, pair)))
+/// Opens the list of two words, if both are common words of one index.
+fn pair_of(first: &Term, second: &Term, segment: usize) -> Option<Result<Option<List>>> {
+    let index = first.field.index(segment);
+    let pairs = index.pair_lists().filter(|_| index.same_as(second.field.index(segment)))?;
+    let [first, second] = [first, second].map(|word| pairs.number_of(word.ordinals[segment]?));
+    Some(pairs.index.list(&[first?, second?]))
 }

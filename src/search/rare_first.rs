@@ -12,7 +12,7 @@
 //! passed over. The first part is quick and raises the threshold, and the second has lower bounds to hold against it.
 
 use super::rewrite::{Clause, Role};
-use crate::cancel::Stop;
+use super::scan::Search;
 use crate::error::Result;
 use crate::query::Node;
 
@@ -24,14 +24,14 @@ const POSTINGS_PER_RARE_DOCUMENT: u64 = 8;
 
 /// The two parts, if splitting is likely to pay. Together they have each match of `root` once, with the very same
 /// score.
-pub(super) fn split<'a>(root: &Clause<'a>, stop: &Stop) -> Result<Option<[Clause<'a>; 2]>> {
+pub(super) fn split<'a>(root: &Clause<'a>, search: &Search) -> Result<Option<[Clause<'a>; 2]>> {
     let Clause::Boolean { clauses, minimum: 0 } = root else { return Ok(None) };
     if !clauses.iter().any(|clause| matches!(clause, (Role::Required, Clause::Boolean { minimum: 1, .. }))) {
         return Ok(None);
     }
     let mut lead_cost = u64::MAX;
     for (_, clause) in clauses.iter().filter(|(role, _)| *role == Role::Required) {
-        lead_cost = lead_cost.min(cost(clause, stop)?);
+        lead_cost = lead_cost.min(cost(clause, search)?);
     }
     if !(LEAST_COST..u64::MAX).contains(&lead_cost) {
         return Ok(None);
@@ -41,7 +41,7 @@ pub(super) fn split<'a>(root: &Clause<'a>, stop: &Stop) -> Result<Option<[Clause
         let (Role::Required, Clause::Boolean { clauses: words, minimum: 1 }) = (role, &mut *group) else { continue };
         for at in (0..words.len()).rev() {
             if let Clause::Leaf(word, Some(_)) = words[at].1
-                && let Some(left) = budget.checked_sub(cost(&words[at].1, stop)?)
+                && let Some(left) = budget.checked_sub(cost(&words[at].1, search)?)
             {
                 budget = left;
                 words.swap_remove(at);
@@ -63,15 +63,15 @@ pub(super) fn split<'a>(root: &Clause<'a>, stop: &Stop) -> Result<Option<[Clause
 }
 
 /// The postings of a term or of alternative terms, and `u64::MAX` for anything else.
-fn cost(clause: &Clause, stop: &Stop) -> Result<u64> {
-    stop.spend(200)?;
+fn cost(clause: &Clause, search: &Search) -> Result<u64> {
+    search.stop.spend(200)?;
     match clause {
         Clause::Leaf(query, _) => match query.node() {
-            Node::Term(term) => term.frequency().map(u64::from),
+            Node::Term(term) => term.frequency(search.segment).map(u64::from),
             _ => Ok(u64::MAX),
         },
         Clause::Boolean { clauses, minimum: 1 } => {
-            clauses.iter().try_fold(0, |total, (_, clause)| Ok(cost(clause, stop)?.saturating_add(total)))
+            clauses.iter().try_fold(0, |total, (_, clause)| Ok(cost(clause, search)?.saturating_add(total)))
         }
         _ => Ok(u64::MAX),
     }

@@ -3,15 +3,15 @@
 //! Under random access the system reads a page when it is touched, so a cold query would wait hundreds of times. Here
 //! it asks for the lists of all its terms at once, a stretch of documents at a time.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
-use super::pairs::with_pairs;
+use super::scan::Search;
 use crate::cancel::Stop;
 use crate::error::Result;
 use crate::index::Index;
-use crate::postings::{Detail, List};
-use crate::query::{Node, Occur, Query};
+use crate::memory::push;
+use crate::postings::{Detail, List, Lists};
+use crate::query::{Node, Query, Term};
 
 /// About how much is requested at once. More would hold up the search, and might leave memory before it is used.
 const STRETCH_BYTES: u64 = if cfg!(test) { 1 << 10 } else { 32 << 20 };
@@ -19,65 +19,90 @@ const STRETCH_BYTES: u64 = if cfg!(test) { 1 << 10 } else { 32 << 20 };
 /// A step for one term may wait for the disk.
 const REQUEST_NANOS: usize = 100_000;
 
-/// What a query reads of the lists of one term, or of one run of a pattern's terms.
-struct Leaf {
+/// The cache lines of so many of a query's first nodes are asked for.
+const MOST_NODES_PREFETCHED: usize = 24;
+
+/// What a search reads of one list.
+struct Read {
+    /// The index of its field.
     index: Index,
-    ordinals: Range<u64>,
+    list: List,
     positional: bool,
-    /// The last list of the run, once it is open. The earlier ones were requested whole in finding it.
-    list: Option<List>,
-    /// At most so many documents are looked up in it, because a clause that is required beside it has no more.
+    /// At most so many documents are looked up in it, because an operator above it has no more.
     candidates: u64,
 }
 
+/// The lists that a plan reads, as the planner noted them.
 pub(super) struct ReadAhead {
-    leaves: Vec<Leaf>,
-    documents_in_stretch: u32,
+    reads: Vec<Read>,
+    documents: u32,
+    rough_bytes: u64,
 }
 
 impl ReadAhead {
-    /// Finds the lists of the query, unless the system reads ahead by itself or the index seems to be in memory.
+    /// Brings near the start of each list of the query, which the planner is about to open. Only if that takes the disk
+    /// is there more to read ahead: not if the system reads ahead by itself, or the index seems to be in memory.
     #[inline]
-    pub(super) fn begin(query: &Query, scored: bool, stop: &Stop) -> Result<Option<Self>> {
-        let pager = query.index().lists().pager().filter(|pager| pager.random_access);
-        pager.and_then(|pager| pager.round(|| Self::find_lists(query, scored, stop))).transpose()
+    pub(super) fn begin(query: &Query, scored: bool, search: &Search) -> Result<Option<Self>> {
+        let (segment, detail) = (search.segment, if scored { Detail::Counts } else { Detail::Documents });
+        // A term is counted from its metadata alone.
+        if query.is_term() && !scored && search.filter().is_none() {
+            return Ok(None);
+        }
+        let pager = query.field().segments().any_index(segment).lists().pager().filter(|pager| pager.random_access);
+        if let Some(requested) = pager.and_then(|pager| pager.round(|| request_starts(query, detail, search))) {
+            return requested.map(|()| Some(Self { reads: Vec::new(), documents: search.documents, rough_bytes: 0 }));
+        }
+        if !query.is_term() {
+            for_each_word(query, detail, &mut { MOST_NODES_PREFETCHED }, &mut |word, detail| {
+                if let Node::Term(Term { field, ordinals, .. }) = word {
+                    ordinals[segment].inspect(|&ordinal| field.index(segment).lists().prefetch_starts(ordinal, detail));
+                }
+                Ok(())
+            })?;
+        }
+        Ok(None)
     }
 
-    #[inline(never)]
-    fn find_lists(query: &Query, scored: bool, stop: &Stop) -> Result<Self> {
-        let mut leaves = Vec::new();
-        collect_leaves(query, false, &mut leaves)?;
-        // Each step reads what the one before it requested. Taking it for all leaves at once makes their waits overlap.
-        for leaf in &leaves {
-            stop.spend(REQUEST_NANOS)?;
-            leaf.index.lists().request_offset_pointers(&leaf.ordinals, leaf.detail(scored));
-        }
-        for leaf in &leaves {
-            stop.spend(REQUEST_NANOS)?;
-            leaf.index.lists().request_offsets(&leaf.ordinals, leaf.detail(scored));
-        }
-        for leaf in &leaves {
-            stop.spend(REQUEST_NANOS)?;
-            leaf.index.lists().request_starts(&leaf.ordinals, leaf.detail(scored))?;
-        }
-        open_lists(query, false, &mut leaves, &mut 0, stop)?;
-        let stretches = leaves.iter().map(Leaf::rough_bytes).fold(0, u64::saturating_add) / STRETCH_BYTES + 1;
-        Ok(Self { leaves, documents_in_stretch: u64::from(query.documents()).div_ceil(stretches).max(1) as u32 })
+    /// Notes a list of `index`, or of its pairs, in which at most so many `candidates` are looked up.
+    pub(super) fn note(&mut self, index: &Index, list: &List, positional: bool, candidates: u64) -> Result<()> {
+        // A posting takes about a byte, and so does a position.
+        let bytes = u64::from(list.frequency()) + if positional { list.occurrency() } else { 0 };
+        self.rough_bytes = self.rough_bytes.saturating_add(bytes);
+        push(&mut self.reads, Read { index: index.clone(), list: list.clone(), positional, candidates })
+    }
+
+    /// How many lists have been noted.
+    pub(super) fn noted(&self) -> usize {
+        self.reads.len()
+    }
+
+    /// The lists from the `first` on lie under an operator that has at most so many matches.
+    pub(super) fn limit_candidates(&mut self, first: usize, most: u64) {
+        self.reads[first..].iter_mut().for_each(|read| read.candidates = read.candidates.min(most));
+    }
+
+    fn documents_in_stretch(&self) -> u32 {
+        u64::from(self.documents).div_ceil(self.rough_bytes / STRETCH_BYTES + 1).max(1) as u32
     }
 
     /// Requests what the first stretch of `range` takes, and returns that stretch.
     #[inline(never)]
     pub(super) fn request_stretch(&self, range: &Range<u32>, scored: bool, stop: &Stop) -> Result<Range<u32>> {
-        let stretch = range.start..range.end.min(range.start.saturating_add(self.documents_in_stretch));
+        let stretch = range.start..range.end.min(range.start.saturating_add(self.documents_in_stretch()));
         let mut indices: Vec<(&Index, u64)> = Vec::new();
-        for leaf in &self.leaves {
+        for read in &self.reads {
             stop.spend(REQUEST_NANOS)?;
-            let Some(list) = &leaf.list else { continue };
-            let candidates = (leaf.candidates * stretch.len() as u64).div_ceil(leaf.index.documents().into());
-            list.request(&stretch, leaf.detail(scored), candidates)?;
-            match indices.iter_mut().find(|(index, _)| index.same_as(&leaf.index)) {
+            let candidates = (read.candidates * stretch.len() as u64).div_ceil(self.documents.into());
+            let detail = match (read.positional, scored) {
+                (true, _) => Detail::Positions,
+                (false, true) => Detail::Counts,
+                (false, false) => Detail::Documents,
+            };
+            read.list.request(&stretch, detail, candidates)?;
+            match indices.iter_mut().find(|(index, _)| index.same_as(&read.index)) {
                 Some((_, all_candidates)) => *all_candidates += candidates,
-                None => indices.push((&leaf.index, candidates)),
+                None => push(&mut indices, (&read.index, candidates))?,
             }
         }
         for (index, candidates) in indices.into_iter().filter(|_| scored) {
@@ -87,75 +112,55 @@ impl ReadAhead {
     }
 }
 
-impl Leaf {
-    fn detail(&self, scored: bool) -> Detail {
-        match (self.positional, scored && self.ordinals.end - self.ordinals.start == 1) {
-            (true, _) => Detail::Positions,
-            (false, true) => Detail::Counts,
-            (false, false) => Detail::Documents,
-        }
-    }
-
-    /// A posting takes about a byte, and so does a position.
-    fn rough_bytes(&self) -> u64 {
-        let bytes = |list: &List| u64::from(list.frequency()) + if self.positional { list.occurrency() } else { 0 };
-        self.list.as_ref().map_or(0, bytes)
-    }
+/// Requests the start of each list. Of a run of a pattern's lists, that brings all but the last whole.
+///
+/// Each step reads what the one before it requested. Taking it for all the words at once makes their waits overlap.
+#[inline(never)]
+fn request_starts(query: &Query, detail: Detail, search: &Search) -> Result<()> {
+    let take_step = |step: &dyn Fn(&Lists, &Range<u64>, Detail) -> Result<()>| {
+        for_each_word(query, detail, &mut { usize::MAX }, &mut |word, detail| {
+            let lists = word.field().index(search.segment).lists();
+            word.lists(search.segment)
+                .try_for_each(|run| search.stop.spend(REQUEST_NANOS).and_then(|()| step(lists, &run, detail)))
+        })
+    };
+    take_step(&|lists, run, detail| Ok(lists.request_offset_pointers(run, detail)))?;
+    take_step(&|lists, run, detail| Ok(lists.request_offsets(run, detail)))?;
+    take_step(&Lists::request_starts)
 }
 
-/// A phrase reads pairs where it can, unless it is a part of another.
-fn as_read(query: &Query, positional: bool) -> Result<Cow<'_, Query>> {
-    Ok(if positional { None } else { with_pairs(query)? }.map_or(Cow::Borrowed(query), Cow::Owned))
-}
-
-fn is_positional(query: &Query) -> bool {
-    matches!(query.node(), Node::Phrase { .. } | Node::Window { .. })
-}
-
-fn collect_leaves(query: &Query, positional: bool, leaves: &mut Vec<Leaf>) -> Result<()> {
-    let query = &*as_read(query, positional)?;
-    for (index, ordinals) in query.node().lists() {
-        leaves.try_reserve(1)?;
-        leaves.push(Leaf { index: index.clone(), ordinals, positional, list: None, candidates: 0 });
+/// Visits the terms and patterns among the first `nodes_left`, each with the most that a search reads of it.
+fn for_each_word(
+    query: &Query,
+    detail: Detail,
+    nodes_left: &mut usize,
+    visit: &mut impl FnMut(&Node, Detail) -> Result<()>,
+) -> Result<()> {
+    let node = query.node();
+    let detail = match node {
+        Node::Term(_) => return visit(node, detail),
+        // It scores a constant.
+        Node::Expansion(_) if detail == Detail::Counts => return visit(node, Detail::Documents),
+        Node::Expansion(_) => return visit(node, detail),
+        Node::Phrase { .. } | Node::Window { .. } => Detail::Positions,
+        _ => detail,
+    };
+    for child in node.children() {
+        let Some(left) = nodes_left.checked_sub(1) else { break };
+        *nodes_left = left;
+        if node.scores_as_one_term() {
+            visit(child.node(), detail)
+        } else {
+            for_each_word(child, detail, nodes_left, visit)
+        }?;
     }
-    query.node().children().try_for_each(|child| collect_leaves(child, positional || is_positional(query), leaves))
-}
-
-/// Opens the lists of `query`, whose leaves start at `next`, and sets their candidates. Returns the most matches that
-/// it can have.
-fn open_lists(query: &Query, positional: bool, leaves: &mut [Leaf], next: &mut usize, stop: &Stop) -> Result<u64> {
-    let query = &*as_read(query, positional)?;
-    let (first, documents) = (*next, u64::from(query.documents()));
-    let (mut required, mut optional) = (None, 0);
-    for (index, ordinals) in query.node().lists() {
-        stop.spend(REQUEST_NANOS)?;
-        let list = List::open(index.lists(), ordinals.end - 1)?;
-        let most = if ordinals.end - ordinals.start == 1 { list.frequency().into() } else { documents };
-        (leaves[*next].list, leaves[*next].candidates) = (Some(list), most);
-        (optional, *next) = (optional + most, *next + 1);
-    }
-    for (place, child) in query.node().children().enumerate() {
-        let most = open_lists(child, positional || is_positional(query), leaves, next, stop)?;
-        let occur = match query.node() {
-            Node::Boolean { clauses, .. } => clauses[place].0,
-            Node::Combined(..) => Occur::Should,
-            _ => Occur::Must,
-        };
-        match occur {
-            Occur::Must | Occur::Filter => required = Some(most.min(required.unwrap_or(most))),
-            Occur::Should => optional += most,
-            Occur::MustNot => {}
-        }
-    }
-    let most =
-        if matches!(query.node(), Node::All(_)) { documents } else { required.unwrap_or(optional).min(documents) };
-    leaves[first..*next].iter_mut().for_each(|leaf| leaf.candidates = leaf.candidates.min(most));
-    Ok(most)
+    Ok(())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::search::plan::Plan;
     use crate::{Access, BuildOptions, END, OpenOptions, Output, SearchOptions, Writer};
 
     #[test]
@@ -173,9 +178,13 @@ mod tests {
             let [whole, in_stretches] = [Access::Normal, Access::Random].map(|access| {
                 let index = Index::open(&path, &OpenOptions { access, ..OpenOptions::default() }).unwrap();
                 let (query, options) = (Query::parse(&index, text).unwrap(), SearchOptions::default());
-                let stretch = ReadAhead::begin(&query, true, &Stop::new(None, None))
+                let search = Search::new(query.segments(), 0, &options).unwrap();
+                let stretch = Plan::new(&query, &options, true)
                     .unwrap()
-                    .map(|read_ahead| read_ahead.documents_in_stretch);
+                    .in_order(&search)
+                    .unwrap()
+                    .1
+                    .map(|read_ahead| read_ahead.documents_in_stretch());
                 assert_eq!(stretch.is_some_and(|stretch| stretch < 2500), access == Access::Random);
                 let mut matches = query.matches(&options).unwrap();
                 let docs: Vec<_> =

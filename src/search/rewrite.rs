@@ -243,8 +243,8 @@ fn drop_match_all(clauses: &mut Vec<(Role, Clause)>, minimum: usize) -> Option<(
 /// Equal for leaves that match and score alike.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Key<'a> {
-    Term { index: usize, id: u64 },
-    Prefix { index: usize, bytes: &'a [u8] },
+    Term { field: usize, id: u64 },
+    Prefix { field: usize, bytes: &'a [u8] },
     All,
 }
 
@@ -270,10 +270,10 @@ impl<'a> Clause<'a> {
     fn key(&self) -> Option<Key<'a>> {
         let Self::Leaf(query, _) = self else { return None };
         match query.node() {
-            Node::Term(term) => Some(Key::Term { index: term.index.identity(), id: term.id? }),
-            Node::Expansion(expansion) => match &*expansion.pattern {
+            Node::Term(term) => Some(Key::Term { field: term.field.identity(), id: term.id? }),
+            Node::Expansion(expansion) => match &expansion.pattern {
                 Pattern::Prefix(bytes) if expansion.stem.is_none() => {
-                    Some(Key::Prefix { index: expansion.index.identity(), bytes })
+                    Some(Key::Prefix { field: expansion.field.identity(), bytes })
                 }
                 _ => None,
             },

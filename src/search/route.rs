@@ -17,6 +17,8 @@ pub(super) enum Route {
     CountedByBits,
     // Those above note 1 each time they are taken. Those below note how many documents took them.
     PostingsScored,
+    CountsSummed,
+    TermsAsked,
     LengthsFetched,
     CandidatesAsked,
     ScoredByEveryClause,

@@ -3,18 +3,19 @@
 use std::cell::{RefCell, RefMut};
 use std::ops::Range;
 
-use super::SearchOptions;
+use super::options::SearchOptions;
 use crate::bits;
 use crate::cancel::Stop;
 use crate::error::Result;
-use crate::index::Filter;
-use crate::query::Query;
+use crate::index::{Filter, Segments};
 use crate::sequence::next_one;
 use crate::simd::{BATCH, Batch, Floats, Isa, Mask};
 
 /// A search of one segment, which numbers its documents from 0.
 pub(super) struct Search {
     pub(super) isa: Isa,
+    /// Its place in the set.
+    pub(super) segment: usize,
     /// The number that the host knows its first document by.
     pub(super) base: u32,
     /// How many the segment has.
@@ -43,21 +44,20 @@ pub(super) struct KeptPostings {
 
 impl Search {
     #[inline]
-    pub(super) fn new(query: &Query, segment: usize, options: &SearchOptions) -> Result<Self> {
-        let plain = &query.by_segment()[segment];
-        let segment = query.segments().map(|segments| &segments.all()[segment]);
-        let (base, live) = segment.map_or((0, None), |segment| (segment.base, segment.live()));
+    pub(super) fn new(segments: &Segments, segment: usize, options: &SearchOptions) -> Result<Self> {
+        let (index, base, live) = (segments.any_index(segment), segments.base(segment), segments.live(segment));
         let filter_bits = options.filter.as_ref().map_or(u64::MAX, |filter| filter.bytes().len() as u64 * 8);
-        let end = (u64::from(options.range.end).min(filter_bits) as u32).saturating_sub(base).min(plain.documents());
+        let end = (u64::from(options.range.end).min(filter_bits) as u32).saturating_sub(base).min(index.documents());
         let range = options.range.start.saturating_sub(base).min(end)..end;
         let filter = match &options.filter {
             Some(filter) if base > 0 || live.is_some() => Some(filter_of_segment(filter, base, live, &range)?),
             filter => filter.as_ref().or(live).cloned(),
         };
         Ok(Self {
-            isa: plain.index().isa(),
+            isa: index.isa(),
+            segment,
             base,
-            documents: plain.documents(),
+            documents: index.documents(),
             range,
             filter,
             stop: options.stop(),

@@ -8,25 +8,32 @@ use crate::simd::Batch;
 
 pub(super) struct TermCounts {
     terms: Vec<(Option<List>, Batch)>,
-    first_index: Option<Index>,
+    /// That of the first term, or else of the first leaf.
+    first_index: Index,
     /// Whether the counts are those of the current batch.
     pub(super) fresh: bool,
 }
 
 impl TermCounts {
-    pub(super) fn new(query: &Query) -> Result<Self> {
+    pub(super) fn new(query: &Query, segment: usize) -> Result<Self> {
+        query.ensure_room_for_leaves()?;
         let (leaves, mut terms) = (query.distinct_terms(), Vec::new());
         terms.try_reserve_exact(leaves.len())?;
-        let first_index = leaves.first().map(|term| term.index.clone());
+        let first_index = leaves.first().map_or(query.field(), |term| &term.field).index(segment).clone();
         for term in leaves {
-            terms.push((term.list()?, Batch::default()));
+            terms.push((term.list(segment)?, Batch::default()));
         }
         Ok(Self { terms, first_index, fresh: false })
     }
 
-    /// The index of the first term, if there is one.
-    pub(super) fn first_index(&self) -> Option<&Index> {
-        self.first_index.as_ref()
+    /// Puts the length of each of `docs` in `lengths`.
+    pub(super) fn lengths(&self, docs: &[u32], lengths: &mut [u32]) -> Result<()> {
+        // Only a field that the segment lacks has no documents.
+        if self.first_index.documents() == 0 {
+            lengths[..docs.len()].fill(0);
+            return Ok(());
+        }
+        self.first_index.lengths(docs, lengths)
     }
 
     /// Refuses room for another number of terms.

@@ -1,6 +1,7 @@
 //! Each kind of query takes its fast route. `tests/query` checks the answers.
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::sync::LazyLock;
 
 use super::route::Route;
@@ -189,6 +190,23 @@ fn a_prefix_is_not_expanded_until_a_candidate_reaches_it() {
     assert_eq!(counting(&parse("+absent +w1*")).on(Route::PatternExpanded), 0);
     assert_eq!(counting(&parse("+\"w9000 w9001\" +w1*")).on(Route::PatternExpanded), 0);
     assert_eq!(counting(&parse("+w9000 +w1*")).on(Route::PatternExpanded), 1);
+}
+
+#[test]
+fn a_pattern_in_two_fields_reads_each_posting_about_once() {
+    let titles = index_of(zipf_documents().skip(1).chain([String::new()]));
+    let set = Segments::new(&[("title", &titles), ("body", &ZIPF)], None).unwrap();
+    let in_both = |make: &dyn Fn(Query) -> Query, how| {
+        let part = |text| (make(set.parse(text, &QueryOptions::default()).unwrap()), 1.0);
+        ranking(&Query::combine(&[part("title:w3*"), part("body:w3*")], how).unwrap())
+    };
+    let distinct = |text: String| text.split(' ').filter(|word| word.starts_with("w3")).collect::<HashSet<_>>().len();
+    let postings = 2 * zipf_documents().map(distinct).sum::<usize>();
+    assert!(
+        (postings - 40..=postings).contains(&in_both(&|prefix| prefix, Combination::Bm25f).on(Route::CountsSummed))
+    );
+    let as_slot = in_both(&|prefix| Query::phrase(&[(prefix, 0)], 0).unwrap(), Combination::DisMax(0.0));
+    assert!((1..2 * postings).contains(&as_slot.on(Route::TermsAsked)), "{}", as_slot.on(Route::TermsAsked));
 }
 
 #[test]

@@ -11,6 +11,7 @@ use super::output::Output;
 use super::progress::Phase;
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Index, Terms};
+use crate::memory::ensure_room;
 use crate::postings::{Detail, END, Postings};
 use crate::text::Analyser;
 
@@ -38,8 +39,9 @@ pub fn merge(
     let first = check_inputs(inputs, map.as_deref())?;
     let options = BuildOptions { detail: first.detail(), analyser: first.analyser(), ..options.clone() };
     let mut build = Build::new(output.into(), &options)?;
-    let mut sources = Vec::new();
-    sources.try_reserve_exact(inputs.len())?;
+    // Each source also has a few small buffers for its current term.
+    ensure_room(inputs.len() * 4 * size_of::<Source>())?;
+    let mut sources = Vec::with_capacity(inputs.len());
     for (number, input) in inputs.iter().enumerate() {
         sources.push(Source::new(input, &mut build).map_err(|error| blame(error, number))?);
     }

@@ -61,6 +61,24 @@ fn segments_answer_as_their_merge_does() {
 }
 
 #[test]
+fn intervals_name_their_fields() {
+    let folder = built();
+    let run =
+        |options: &str| search(&folder, &format!("{IN_SEGMENTS} --intervals {options}"), "+title:wine +body:glass");
+    assert!(run("").text().ends_with("\ta\ttitle:1-1 body:1-1\n"), "{}", run("").text());
+    let hit = &run("--json").json()["hits"][0];
+    assert_eq!((&hit["intervals"], &hit["interval_fields"]), (&json!([[1, 1], [1, 1]]), &json!(["title", "body"])));
+}
+
+#[test]
+fn a_shard_with_fields_scores_as_a_segment_does() {
+    let folder = built();
+    let [shard, segment] = [IN_SEGMENTS.replace("--segment", "--shard"), format!("{IN_SEGMENTS} --range ..2")]
+        .map(|arguments| search(&folder, &format!("{arguments} --json"), "red wine").json());
+    assert_eq!(shard, segment);
+}
+
+#[test]
 fn scores_follow_the_options() {
     let folder = built();
     let score = |options: &str, query, id| {

@@ -8,6 +8,7 @@ mod oracle;
 
 #[cfg(feature = "cli")]
 mod command;
+mod exhaustion;
 mod limits;
 mod load;
 mod memory;

@@ -54,6 +54,9 @@ pub fn check(corpus: &Corpus, tree: &Tree, rng: &mut Rng) -> bool {
         for ((index, bytes), (field, term)) in terms.into_iter().zip(tree.terms()) {
             assert!(index.same_as(&variant.indices[field]) && bytes == term.as_bytes(), "{tree:?}");
         }
+        let fields =
+            query.fields().into_iter().map(|(_, index)| variant.indices.iter().position(|own| own.same_as(index)));
+        assert_eq!(fields.collect::<Option<_>>(), Some(tree.fields()), "{tree:?}");
         check_query(&model, tree, &query, options.clone(), scores.clone(), &variant.name, rng);
     }
     !scores.is_empty()
@@ -248,8 +251,12 @@ impl Trial<'_> {
         assert_eq!(counts, expected, "term counts in {doc}: {}", self.context);
 
         let found: Vec<_> =
-            matches.intervals().unwrap().iter().map(|span| (span.first.into(), span.last.into())).collect();
-        let expected = Vec::from_iter(self.model.highlights(self.tree, doc).unwrap());
+            matches.intervals().unwrap().iter().map(|at| ((at.first.into(), at.last.into()), at.field)).collect();
+        let of_query = self.tree.fields();
+        let place_of = |field| of_query.iter().position(|&own| own == field).unwrap();
+        let highlights = self.model.highlights(self.tree, doc).unwrap();
+        let mut expected: Vec<_> = highlights.into_iter().map(|(span, field)| (span, place_of(field))).collect();
+        expected.sort_unstable();
         assert_eq!(found, expected, "intervals in {doc}: {}\n{:?}", self.context, fields[0].documents[doc as usize]);
     }
 

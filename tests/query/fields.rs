@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use qsi::{
-    Analyser, Combination, Error, ErrorKind, Hit, Pattern, Query, QueryOptions, Result, SearchOptions, Segments, Token,
-    Tokeniser,
+    Analyser, Combination, Detail, Error, ErrorKind, Hit, Pattern, Query, QueryOptions, Result, SearchOptions,
+    Segments, Token, Tokeniser,
 };
 
 use crate::oracle::corpus::text_index;
@@ -67,6 +67,33 @@ fn each_word_is_searched_in_every_default_field() {
         ],
     );
     assert_reads(&defaults(&both[..1], Combination::DisMax(0.5)), &[("a b", "title:a^2 title:b^2")]);
+}
+
+#[test]
+fn each_interval_has_its_field_and_a_field_without_positions_gives_none() {
+    let (subject, body) = (text_index(&["re invoice"], |_| {}), text_index(&["due friday or monday"], |_| {}));
+    let tags = text_index(&["paid"], |options| options.detail = Detail::Counts);
+    let set = Segments::new(&[("body", &body), ("subject", &subject), ("tags", &tags)], None).unwrap();
+    let marks = |text| {
+        let query = set.parse(text, &QueryOptions::default())?;
+        let mut matches = query.matches(&SearchOptions::default())?;
+        assert_eq!(matches.next_doc(), 0);
+        let named = |at: &qsi::Interval| format!("{}:{}-{}", query.fields()[at.field].0, at.first, at.last);
+        Ok::<_, Error>(matches.intervals()?.iter().map(named).collect::<Vec<_>>().join(" "))
+    };
+    assert_eq!(marks("subject:invoice body:friday").unwrap(), "subject:1-1 body:1-1");
+    assert_eq!(marks("+tags:paid +body:\"or monday\" invoice").unwrap(), "subject:1-1 body:2-3");
+    assert_eq!(marks("paid").unwrap(), "");
+    assert_eq!(marks("tags:paid").unwrap_err().kind(), ErrorKind::MissingDetail);
+}
+
+#[test]
+fn a_ranked_prefix_has_an_idf() {
+    let index = text_index(&["the then there", "the theory", "a zebra", "they", "the the"], |_| {});
+    let ranked = |prefix: &[u8]| Query::combine(&[(Query::prefix(&index, prefix)?, 1.0)], Combination::Synonyms);
+    let either = [b"the", b"zeb"].map(|prefix| (qsi::Occur::Should, ranked(prefix).unwrap()));
+    let hits = Query::boolean(&either, 0).unwrap().top(2, &SearchOptions::default()).unwrap();
+    assert_eq!((hits[0].doc, hits[1].doc), (2, 0));
 }
 
 /// Upper-cases, drops `the`, and stacks `vino` on `wine`.

@@ -144,27 +144,15 @@ fn a_shared_subquery_counts_each_time() {
 }
 
 #[test]
-fn prefixes_share_one_allowance() {
-    let words: Vec<String> = (0..4096).map(|number| format!("w{number}")).collect();
-    let index = Field::of_lines(&[&words.join(" ")]).index();
-    let text = "w* ".repeat(MAX_PREFIX_TERMS / words.len());
-    assert_eq!(Query::parse(&index, &text).unwrap().count(&SearchOptions::default()).unwrap(), 1);
-    let refusal = Query::parse(&index, &format!("{text}w4095* a"));
-    assert_eq!(refusal.as_ref().unwrap_err().offset(), Some(text.len()));
-    assert_refused(refusal, "prefixes");
-    for pattern in ["w409?", "w4095~1", "[w1 TO w2]"] {
-        assert_refused(Query::parse(&index, &format!("{text}{pattern}")), "patterns");
-    }
-}
-
-#[test]
-fn a_pattern_past_a_limit_is_named() {
+fn a_pattern_may_stand_for_any_number_of_terms_but_a_set_and_a_fuzzy_word_have_limits() {
     let words: Vec<String> = (0..=MAX_PREFIX_TERMS).map(|number| format!("w{number}")).collect();
-    let index = text_index(&[&words.join(" ")], |_| {});
-    exercise(&Query::parse(&index, "{w0 TO x]").unwrap());
-    for pattern in ["w*", "?*", "[w0 TO x]"] {
-        assert_refused(Query::parse(&index, pattern), &format!("the pattern \"{pattern}\" stands for more"));
-    }
+    let index = text_index(&[&words.join(" "), "x"], |_| {});
+    let options = SearchOptions::default();
+    assert_eq!(Query::parse(&index, "+w* +w*? +[w0 TO x}").unwrap().count(&options).unwrap(), 1);
+    let prefix = Query::prefix(&index, b"w").unwrap();
+    exercise(&Query::combine(&[(prefix.clone(), 1.0)], Combination::Synonyms).unwrap());
+    let phrase = Query::phrase(&[(Query::term(&index, b"w7").unwrap(), 0), (prefix, 1)], 0).unwrap();
+    assert_eq!(phrase.count(&options).unwrap(), 1);
     let set = Pattern::Set(words.into_iter().map(String::into_bytes).collect());
     assert_refused(Segments::from(&index).select("", set, &QueryOptions::default()), "the set has more");
     let fuzzy = |length| Query::parse(&index, &format!("w0 {}~2", "語".repeat(length)));

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use qsi::{
-    Analyser, Detail, ErrorKind, Filter, Index, Occur, Query, QueryOptions, Result, SearchOptions, Segments, Statistics,
+    Analyser, Detail, ErrorKind, Filter, Index, Occur, Pattern, Query, QueryOptions, Result, SearchOptions, Segments,
+    Statistics,
 };
 
 use crate::check::{all_hits, check_query, pairs, random_scoring};
@@ -97,13 +98,59 @@ fn documents_are_numbered_through_the_segments() {
 }
 
 #[test]
-fn the_index_that_stands_for_a_missing_field_is_sound_and_empty() {
-    for lines in [&[][..], &["a", "b c"]] {
-        let set = Segments::join(&[one("body", &text_index(lines, |_| {})), one("title", &text_index(&["a"], |_| {}))]);
-        let query = parse(&set.unwrap(), "title:a");
-        let (stand_in, _) = query.terms()[0];
-        stand_in.verify().unwrap();
-        assert_eq!((stand_in.documents() as usize, stand_in.total_length()), (lines.len(), 0));
+fn a_set_gives_its_size_and_each_field_with_the_first_index_that_has_it() {
+    let (body, title) = (text_index(&["a", "b c"], |_| {}), text_index(&["a"], |_| {}));
+    let set = Segments::join(&[one("body", &body), one("title", &title), one("body", &title)]).unwrap();
+    assert_eq!((set.documents(), set.segment_count()), (4, 3));
+    let fields: Vec<_> = set.fields().map(|(name, index)| (name, index.documents())).collect();
+    assert_eq!(fields, [("body", 2), ("title", 1)]);
+    assert!(parse(&set, "title:a").terms()[0].0.same_as(&title));
+    let nothing = set.select("", Pattern::None, &QueryOptions::default()).unwrap();
+    assert_eq!(nothing.count(&SearchOptions::default()).unwrap(), 0);
+}
+
+#[test]
+fn a_query_on_an_index_stands_for_its_field_in_a_set_that_has_it() {
+    let [first, second] = [["a b", "a b c", "a"], ["ab b", "a b", "b"]].map(|lines| text_index(&lines, |_| {}));
+    let older = Segments::new(&[("body", &first)], Some(Filter::new([0b110]))).unwrap();
+    let both = Segments::join(&[older.clone(), one("body", &second)]).unwrap();
+    let options = SearchOptions::default();
+    for (set, index) in [(&older, &first), (&both, &first), (&both, &second)] {
+        for text in ["a", "a*", "\"a b\" -c", "*:*", "&"] {
+            let beside_b = |part| Query::boolean(&[(Occur::Must, part), (Occur::Must, parse(set, "b"))], 0).unwrap();
+            let short = beside_b(Query::parse(index, text).unwrap());
+            assert_eq!(all_hits(&short, &options), all_hits(&beside_b(parse(set, text)), &options), "{short}");
+        }
+    }
+    let clauses = [(Occur::Must, Query::term(&first, b"a").unwrap()), (Occur::Must, parse(&both, "b"))];
+    let mut docs: Vec<_> =
+        Query::boolean(&clauses, 0).unwrap().top(9, &options).unwrap().iter().map(|hit| hit.doc).collect();
+    docs.sort_unstable();
+    assert_eq!(docs, [1, 4]);
+}
+
+#[test]
+fn summed_statistics_make_a_shard_score_as_the_whole() {
+    let mut rng = seeded(72);
+    let fields = [zipf(&mut rng, 300, 200, false), zipf(&mut rng, 300, 30, false)];
+    let [whole, own, other] = [0..300, 0..100, 100..300].map(|docs| {
+        let indices = fields.each_ref().map(|field| Field::new(field.documents[docs.clone()].to_vec()).index());
+        segment(indices.iter().enumerate(), None)
+    });
+    let mut generator = Generator::new(rng.fork(), &fields, 16);
+    for round in 0..scaled(200) {
+        let tree = if round % 2 == 0 { generator.across_fields() } else { generator.tree(3) };
+        let (query, mut options) = (tree.query_over(&own), SearchOptions::default());
+        options.range = 0..100;
+        let expected = all_hits(&tree.query_over(&whole), &options);
+        options.statistics = Some(Arc::new(Statistics::sum(&query, std::slice::from_ref(&other)).unwrap()));
+        for (found, expected) in all_hits(&query, &options).iter().zip(&expected) {
+            assert!(
+                found.doc == expected.doc && (found.score - expected.score).abs() <= 1e-5 * expected.score,
+                "{query}"
+            );
+        }
+        assert_eq!(query.count(&options).unwrap(), expected.len() as u64);
     }
 }
 
@@ -141,8 +188,13 @@ fn segments_that_disagree_are_refused_by_name() {
     assert_names(Segments::join(&[one("body", &long), one("body", &stemmed)]), &["\"body\"", "stemmed", "segment 1"]);
     assert_names(Segments::join(&[one("body", &long), one("body", &counts)]), &["\"body\"", "counts", "positions"]);
 
+    assert_names(
+        Statistics::sum(&parse(&one("body", &short), "a"), &[one("body", &stemmed)]),
+        &["\"body\"", "stemmed"],
+    );
+
     let [set, twin] = [(); 2].map(|()| Segments::join(&[one("body", &short), one("body", &long)]).unwrap());
-    for stranger in [parse(&twin, "a"), Query::parse(&short, "a").unwrap()] {
+    for stranger in [parse(&twin, "a"), Query::parse(&counts, "a").unwrap()] {
         assert_names(Query::boolean(&[(Occur::Must, parse(&set, "a")), (Occur::Must, stranger)], 0), &["same set"]);
     }
 }

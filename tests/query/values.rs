@@ -71,7 +71,7 @@ fn no_phrase_or_window_spans_two_values() {
         let (mut start, mut shifted) = (0, Vec::new());
         for value in (4 * doc..4 * doc + 4).filter(|&value| !values[value as usize].is_empty()) {
             let own = intervals(&of_values, value).into_iter();
-            shifted.extend(own.map(|Interval { first, last }| Interval { first: start + first, last: start + last }));
+            shifted.extend(own.map(|at| Interval { first: start + at.first, last: start + at.last, ..at }));
             start += apart[0].length(value).unwrap() + VALUE_GAP;
         }
         assert_eq!(intervals(&query, doc), shifted, "{query}");
@@ -85,7 +85,7 @@ fn gaps_add_nothing_to_a_length_and_empty_values_leave_none() {
     assert!(file_of(&[&["", "a b", " "], &[]]) == file_of(&[&["a b"], &[""]]));
     let index = open(file_of(&[&["a b", "", "c"]]));
     assert_eq!((index.length(0).unwrap(), index.total_length()), (3, 3));
-    assert_eq!(intervals(&Query::parse(&index, "c").unwrap(), 0), [Interval { first: 102, last: 102 }]);
+    assert_eq!(intervals(&Query::parse(&index, "c").unwrap(), 0), [Interval { first: 102, last: 102, field: 0 }]);
 }
 
 #[test]

@@ -21,7 +21,7 @@ pub struct Layout {
     /// Print ids alone; a document with no id goes by its number
     #[arg(long, conflicts_with_all = ["json", "intervals", "explain"])]
     ids: bool,
-    /// Add the intervals of positions at which each hit matches
+    /// Add the intervals of positions at which each hit matches, with their fields
     #[arg(long)]
     intervals: bool,
     /// Add the length of each hit, and how often it has each term of the query
@@ -44,6 +44,8 @@ pub struct Printer<'a> {
     query: &'a Query,
     /// Each with the name of its field, if that has one.
     terms: Vec<(Option<&'a str>, &'a [u8])>,
+    /// The names of the fields that intervals refer to.
+    fields: Vec<Option<&'a str>>,
     out: BufWriter<Stdout>,
     printed: u64,
 }
@@ -51,11 +53,10 @@ pub struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub fn new(layout: &'a Layout, searched: &'a Searched, topic: Option<&'a str>, query: &'a Query) -> Self {
         let explained = if layout.explain { query.terms() } else { Vec::new() };
-        let terms = explained
-            .into_iter()
-            .map(|(index, term)| (searched.set.field_of(index).filter(|name| !name.is_empty()), term))
-            .collect();
-        Self { layout, searched, topic, query, terms, out: print::stdout(), printed: 0 }
+        let terms = explained.into_iter().map(|(index, term)| (searched.field_name(index), term)).collect();
+        let marked = if layout.intervals { query.fields() } else { Vec::new() };
+        let fields = marked.into_iter().map(|(_, index)| searched.field_name(index)).collect();
+        Self { layout, searched, topic, query, terms, fields, out: print::stdout(), printed: 0 }
     }
 
     pub fn print_count(mut self, count: u64) -> Result<()> {
@@ -185,16 +186,13 @@ impl<'a> Printer<'a> {
             columns.push(escaped(self.searched.id_of(hit.doc)?.unwrap_or_default()).into_owned());
         }
         if self.layout.intervals {
-            let intervals: Vec<_> = details.intervals.iter().map(|at| format!("{}-{}", at.first, at.last)).collect();
-            columns.push(intervals.join(" "));
+            let printed = |at: &Interval| format!("{}{}-{}", field_label(self.fields[at.field]), at.first, at.last);
+            columns.push(details.intervals.iter().map(printed).collect::<Vec<_>>().join(" "));
         }
         if self.layout.explain {
             let counts = self.terms.iter().zip(&details.counts);
             let counts: Vec<_> = counts
-                .map(|((field, term), count)| {
-                    let field = field.map(|name| format!("{}:", escaped(name.as_bytes()))).unwrap_or_default();
-                    format!("{field}{}:{count}", escaped(term))
-                })
+                .map(|((field, term), count)| format!("{}{}:{count}", field_label(*field), escaped(term)))
                 .collect();
             columns.extend([self.searched.length(hit.doc)?.to_string(), counts.join(" ")]);
         }
@@ -209,6 +207,9 @@ impl<'a> Printer<'a> {
         }
         if self.layout.intervals {
             object["intervals"] = details.intervals.iter().map(|at| json!([at.first, at.last])).collect();
+            if self.fields.iter().any(Option::is_some) {
+                object["interval_fields"] = details.intervals.iter().map(|at| json!(self.fields[at.field])).collect();
+            }
         }
         if self.layout.explain {
             object["length"] = self.searched.length(hit.doc)?.into();
@@ -221,4 +222,9 @@ impl<'a> Printer<'a> {
         }
         Ok(object)
     }
+}
+
+/// What goes before a term or an interval: `title:`, or nothing for a field without a name.
+fn field_label(name: Option<&str>) -> String {
+    name.map(|name| format!("{}:", escaped(name.as_bytes()))).unwrap_or_default()
 }

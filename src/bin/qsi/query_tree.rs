@@ -26,7 +26,7 @@ pub fn parse_text(set: &Segments, text: &str, options: &QueryOptions) -> Result<
 pub fn parse(text: &str, searched: &Searched, options: &QueryOptions) -> Result<Query> {
     // The JSON parser limits the depth, and with it the recursion below.
     let tree = serde_json::from_str(text).map_err(|cause| Failure::new(format!("the query is not JSON: {cause}")))?;
-    let field = if let [only] = &searched.field_names[..] { Some(only.clone()) } else { None };
+    let field = searched.set.fields().next().filter(|_| searched.set.fields().len() == 1).map(|(name, _)| name.into());
     build(tree, &Scope { searched, set: &searched.set, field, options: options.clone() })
 }
 

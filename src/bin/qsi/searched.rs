@@ -23,8 +23,8 @@ pub struct Arguments {
     /// Match none of the documents whose ids this file lists
     #[arg(long, value_name = "FILE")]
     exclude: Option<PathBuf>,
-    /// Score as if this other index were part of the collection; may be repeated
-    #[arg(long, value_name = "INDEX", conflicts_with_all = ["parallel", "segment"])]
+    /// Score as if this other index, given as INDEX is, were part of the collection; may be repeated
+    #[arg(long, value_name = "INDEX", conflicts_with = "parallel")]
     shard: Vec<PathBuf>,
     /// Another index of the same documents, which a tree names as {"index": NAME, ...}; may be repeated
     #[arg(long, value_name = "NAME=INDEX", requires = "tree", conflicts_with = "segment", value_parser = parse_named)]
@@ -36,47 +36,30 @@ pub struct Arguments {
 
 pub struct Searched {
     pub set: Segments,
-    /// In order of first appearance. A lone index has one, which is empty.
-    pub field_names: Vec<String>,
     pub parallel: Vec<(String, Segments)>,
     /// For each segment, the index that its ids and lengths come from: the first that has ids, or else the first.
     leading: Vec<Index>,
-    shards: Vec<Index>,
+    shards: Vec<Segments>,
 }
 
 impl Arguments {
     pub fn open(&self) -> Result<Searched> {
         let segments = [&self.index].into_iter().chain(&self.segment).map(|path| self.open_fields(path));
         let segments = segments.collect::<Result<Vec<_>>>()?;
-        if !self.shard.is_empty() && segments[0].len() > 1 {
-            return Err(Failure::usage("--shard is for one field; with several, give the other shards as --segment"));
-        }
         let leading_of = |fields: &Vec<(String, Index)>| {
             fields.iter().find(|(_, index)| index.has_names()).unwrap_or(&fields[0]).1.clone()
         };
         let leading: Vec<Index> = segments.iter().map(leading_of).collect();
-        let (mut live, mut sets) = (self.live(&leading)?.into_iter(), Vec::new());
-        let mut field_names: Vec<String> = Vec::new();
-        for fields in &segments {
-            let fields: Vec<_> = fields.iter().map(|(name, index)| (name.as_str(), index)).collect();
-            sets.push(Segments::new(&fields, live.next().map(Filter::new))?);
-            for (name, _) in fields {
-                if !field_names.iter().any(|known| known == name) {
-                    field_names.push(name.to_owned());
-                }
-            }
-        }
-        if field_names.len() > 1 && field_names.iter().any(String::is_empty) {
-            return Err(Failure::usage("name the fields of every segment, as in body=a.qsi, or of none"));
+        let mut live = self.live(&leading)?.into_iter().map(Filter::new);
+        let sets = segments.iter().map(|fields| set_of(fields, live.next())).collect::<Result<Vec<_>>>()?;
+        let shards = self.shard.iter().map(|path| set_of(&self.open_fields(path)?, None));
+        let (set, shards) = (Segments::join(&sets)?, shards.collect::<Result<Vec<_>>>()?);
+        let are_unnamed = || shards.iter().chain([&set]).flat_map(Segments::fields).map(|(name, _)| name.is_empty());
+        if are_unnamed().any(|is_unnamed| is_unnamed) && !are_unnamed().all(|is_unnamed| is_unnamed) {
+            return Err(Failure::usage("name the fields of every segment and shard, as in body=a.qsi, or of none"));
         }
         let parallel = self.parallel.iter().map(|(name, path)| Ok((name.clone(), (&self.open_index(path)?).into())));
-        Ok(Searched {
-            set: Segments::join(&sets)?,
-            field_names,
-            parallel: parallel.collect::<Result<_>>()?,
-            leading,
-            shards: self.shard.iter().map(|path| self.open_index(path)).collect::<Result<_>>()?,
-        })
+        Ok(Searched { set, parallel: parallel.collect::<Result<_>>()?, leading, shards })
     }
 
     /// A file that exists is that file, whatever its name looks like.
@@ -119,26 +102,24 @@ impl Searched {
         self.set.locate(doc).and_then(|(segment, own)| id_list::label(&self.leading[segment], own, (doc - own).into()))
     }
 
+    /// The name of the field that `index` holds, or that --parallel gave it.
+    pub fn field_name(&self, index: &Index) -> Option<&str> {
+        let parallel = || self.parallel.iter().find(|(_, set)| set.field_of(index).is_some());
+        self.set.field_of(index).or_else(|| parallel().map(|(name, _)| name.as_str())).filter(|name| !name.is_empty())
+    }
+
     pub fn length(&self, doc: u32) -> qsi::Result<u32> {
         self.set.locate(doc).and_then(|(segment, own)| self.leading[segment].length(own))
     }
 
     /// The statistics of the index and the other shards together, if there are any.
     pub fn statistics(&self, query: &Query) -> Result<Option<Statistics>> {
-        if self.shards.is_empty() {
-            return Ok(None);
-        }
-        let (index, shards) = (&self.leading[0], self.shards.iter().chain(&self.leading));
-        let documents = shards.clone().map(|shard| u64::from(shard.documents_with_tokens())).sum();
-        let length = shards.clone().map(Index::total_length).fold(0, u64::saturating_add);
-        let mut statistics = Statistics::default();
-        statistics.set_collection(index, documents, length)?;
-        for (_, term) in query.terms() {
-            let frequencies = shards.clone().map(|shard| Ok(u64::from(shard.postings(term)?.frequency())));
-            statistics.set_frequency(index, term, frequencies.sum::<Result<u64>>()?)?;
-        }
-        Ok(Some(statistics))
+        Ok((!self.shards.is_empty()).then(|| Statistics::sum(query, &self.shards)).transpose()?)
     }
+}
+
+fn set_of(fields: &[(String, Index)], live: Option<Filter>) -> Result<Segments> {
+    Ok(Segments::new(&fields.iter().map(|(name, index)| (name.as_str(), index)).collect::<Vec<_>>(), live)?)
 }
 
 fn parse_named(text: &str) -> Result<(String, PathBuf), &'static str> {

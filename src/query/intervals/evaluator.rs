@@ -1,7 +1,7 @@
 //! Whether, where and how often a word, a phrase or a window occurs in a document.
 
-use super::lists::Interval;
-use super::source::Source;
+use super::lists::Span;
+use super::source::{Opening, Source};
 use super::values::{can_span_values, in_value, value_at};
 use crate::cancel::Stop;
 use crate::error::Result;
@@ -15,7 +15,7 @@ pub(crate) struct Evaluator {
     tight_width: u64,
     /// The index whose values a match must not span, if it otherwise could.
     values_of: Option<Index>,
-    intervals: Vec<Interval>,
+    intervals: Vec<Span>,
 }
 
 fn value_starts(index: &Option<Index>, doc: u32) -> Result<&[[u8; 4]]> {
@@ -23,10 +23,15 @@ fn value_starts(index: &Option<Index>, doc: u32) -> Result<&[[u8; 4]]> {
 }
 
 impl Evaluator {
-    pub fn new(query: &Query, stop: &Stop) -> Result<Self> {
+    pub fn new(query: &Query, segment: usize, stop: &Stop) -> Result<Self> {
         let tight_width = if matches!(query.node(), Node::Window { .. }) { extent(query) } else { u64::MAX };
-        let values_of = can_span_values(query).then(|| query.index().clone());
-        Ok(Self { source: Source::new(query, stop)?, tight_width, values_of, intervals: Vec::new() })
+        let values_of = can_span_values(query, segment).then(|| query.field().index(segment).clone());
+        Ok(Self {
+            source: Source::new(query, Opening { segment, stop })?,
+            tight_width,
+            values_of,
+            intervals: Vec::new(),
+        })
     }
 
     pub fn matches(&mut self, doc: u32, stop: &Stop) -> Result<bool> {
@@ -36,7 +41,7 @@ impl Evaluator {
         Ok(!self.intervals(doc, stop)?.is_empty())
     }
 
-    pub(super) fn intervals(&mut self, doc: u32, stop: &Stop) -> Result<&[Interval]> {
+    pub(super) fn intervals(&mut self, doc: u32, stop: &Stop) -> Result<&[Span]> {
         self.source.fill(doc, stop, &mut self.intervals)?;
         if let starts @ [_, ..] = value_starts(&self.values_of, doc)? {
             self.intervals.retain(|interval| value_at(starts, interval.first) == value_at(starts, interval.last));

@@ -2,42 +2,33 @@
 
 use crate::error::Result;
 
-/// A run of positions in a document, with both ends included.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[repr(C)]
-pub struct Interval {
-    /// The first position.
+/// An interval whose field goes without saying: a run of positions, with both ends included.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Span {
     pub first: u32,
-    /// The last position.
     pub last: u32,
 }
 
-impl Interval {
+impl Span {
     pub(super) fn width(self) -> u64 {
         u64::from(self.last - self.first) + 1
     }
 }
 
-pub(super) fn push(list: &mut Vec<Interval>, interval: Interval) -> Result<()> {
-    list.try_reserve(1)?;
-    list.push(interval);
-    Ok(())
-}
-
-pub(super) fn append(list: &mut Vec<Interval>, more: &[Interval]) -> Result<()> {
+pub(super) fn append(list: &mut Vec<Span>, more: &[Span]) -> Result<()> {
     list.try_reserve(more.len())?;
     list.extend_from_slice(more);
     Ok(())
 }
 
-pub(super) fn sort(list: &mut Vec<Interval>) {
+pub(super) fn sort<T: Ord>(list: &mut Vec<T>) {
     // It is mostly a few sorted runs, which this sort merges.
     list.sort();
     list.dedup();
 }
 
 /// Drops each interval of a sorted list that contains another.
-pub(super) fn minimise(list: &mut Vec<Interval>) {
+pub(super) fn minimise(list: &mut Vec<Span>) {
     list.dedup_by_key(|interval| interval.first);
     let mut kept = 0;
     for at in 0..list.len() {
@@ -51,12 +42,12 @@ pub(super) fn minimise(list: &mut Vec<Interval>) {
 }
 
 /// Keeps the intervals that are also in `others`.
-pub(super) fn intersect(list: &mut Vec<Interval>, mut others: &[Interval]) {
+pub(super) fn intersect(list: &mut Vec<Span>, mut others: &[Span]) {
     list.retain(|interval| skip(&mut others, |other| other < interval) == Some(*interval));
 }
 
 /// Extends each interval of a minimal list by the earliest interval of `next` that starts after it.
-pub(super) fn extend_in_order(list: &mut Vec<Interval>, mut next: &[Interval], width: u32) {
+pub(super) fn extend_in_order(list: &mut Vec<Span>, mut next: &[Span], width: u32) {
     list.retain_mut(|interval| {
         let Some(found) = skip(&mut next, |next| next.first <= interval.last) else { return false };
         interval.last = found.last;
@@ -68,7 +59,7 @@ pub(super) fn extend_in_order(list: &mut Vec<Interval>, mut next: &[Interval], w
 /// Extends each interval by every interval of `next` that starts exactly `step` after its end.
 ///
 /// The result is not minimal, since a longer start of a phrase may be the only one that goes on.
-pub(super) fn extend_phrase(list: &mut Vec<Interval>, next: &mut Vec<Interval>, step: u32) {
+pub(super) fn extend_phrase(list: &mut Vec<Span>, next: &mut Vec<Span>, step: u32) {
     // Of those with one end, only the shortest can lead to a minimal interval.
     list.sort_unstable_by_key(|interval| (interval.last, !interval.first));
     let mut starts = &list[..];
@@ -81,7 +72,7 @@ pub(super) fn extend_phrase(list: &mut Vec<Interval>, next: &mut Vec<Interval>, 
 }
 
 /// Drops the intervals at the front that are `behind`, and returns the first that is left.
-fn skip(list: &mut &[Interval], behind: impl Fn(&Interval) -> bool) -> Option<Interval> {
+fn skip(list: &mut &[Span], behind: impl Fn(&Span) -> bool) -> Option<Span> {
     *list = &list[list.iter().take_while(|interval| behind(interval)).count()..];
     list.first().copied()
 }

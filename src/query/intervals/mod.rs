@@ -10,9 +10,11 @@ mod leaves;
 mod lists;
 mod source;
 mod sweep;
+mod upcoming;
 mod values;
 
 pub(crate) use evaluator::Evaluator;
 pub(crate) use highlighter::Highlighter;
-pub use lists::Interval;
+pub use highlighter::Interval;
+pub(crate) use upcoming::Upcoming;
 pub(crate) use values::can_span_values;

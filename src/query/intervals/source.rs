@@ -1,10 +1,11 @@
 //! A positional query as a tree of cursors that gives its intervals in any document.
 
 use super::leaves::{PatternLeaf, TermLeaf};
-use super::lists::{Interval, append, extend_in_order, extend_phrase, intersect, minimise, push, sort};
+use super::lists::{Span, append, extend_in_order, extend_phrase, intersect, minimise, sort};
 use super::sweep::Sweep;
 use crate::cancel::Stop;
 use crate::error::{Error, Result};
+use crate::memory::push;
 use crate::query::overlap;
 use crate::query::tree::{Node, Query};
 
@@ -20,7 +21,7 @@ pub(super) enum Source {
 pub(super) struct Fold {
     rule: Rule,
     parts: Vec<Source>,
-    scratch: Vec<Interval>,
+    scratch: Vec<Span>,
 }
 
 enum Rule {
@@ -40,19 +41,29 @@ pub(super) struct Unordered {
     pub sweep: Sweep,
 }
 
+/// Where the cursors of a source are opened, and what may stop that.
+#[derive(Clone, Copy)]
+pub(super) struct Opening<'a> {
+    pub segment: usize,
+    pub stop: &'a Stop,
+}
+
 impl Source {
-    pub fn new(query: &Query, stop: &Stop) -> Result<Self> {
-        stop.spend(500)?;
+    pub fn new(query: &Query, opening: Opening) -> Result<Self> {
+        opening.stop.spend(500)?;
+        opening.stop.allocate(2 * size_of::<PatternLeaf>())?;
         let children = || query.node().children();
         match query.node() {
-            Node::Term(term) => TermLeaf::new(&term.index, term.ordinal).map(Self::Term),
-            Node::Expansion(_) => Ok(Self::Pattern(PatternLeaf::new(query))),
-            Node::Boolean { .. } => Self::fold(Rule::Alternatives, &mut children(), stop),
-            Node::Phrase { slots, slop: 0 } => Self::exact_phrase(slots, stop),
-            Node::Phrase { slots, slop } => Ok(Self::Sloppy { slots: Unordered::of_slots(slots, stop)?, slop: *slop }),
-            Node::Window { width, ordered: true, .. } => Self::fold(Rule::Ordered(*width), &mut children(), stop),
+            Node::Term(term) => TermLeaf::new(term, opening.segment).map(Self::Term),
+            Node::Expansion(_) => Ok(Self::Pattern(PatternLeaf::new(query, opening.segment))),
+            Node::Boolean { .. } => Self::fold(Rule::Alternatives, &mut children(), opening),
+            Node::Phrase { slots, slop: 0 } => Self::exact_phrase(slots, opening),
+            Node::Phrase { slots, slop } => {
+                Ok(Self::Sloppy { slots: Unordered::of_slots(slots, opening)?, slop: *slop })
+            }
+            Node::Window { width, ordered: true, .. } => Self::fold(Rule::Ordered(*width), &mut children(), opening),
             Node::Window { parts, width, .. } => {
-                Ok(Self::Within { parts: Unordered::of_parts(parts, stop)?, width: *width })
+                Ok(Self::Within { parts: Unordered::of_parts(parts, opening)?, width: *width })
             }
             Node::All(_) | Node::Nothing(_) | Node::Boost(..) | Node::Combined(..) => {
                 Err(Error::invalid("this query has no positions"))
@@ -60,27 +71,27 @@ impl Source {
         }
     }
 
-    fn fold(rule: Rule, queries: &mut dyn Iterator<Item = &Query>, stop: &Stop) -> Result<Self> {
+    fn fold(rule: Rule, queries: &mut dyn Iterator<Item = &Query>, opening: Opening) -> Result<Self> {
         let mut parts = Vec::new();
         for query in queries {
-            parts.push(Self::new(query, stop)?);
+            push(&mut parts, Self::new(query, opening)?)?;
         }
         Ok(Self::Fold(Box::new(Fold { rule, parts, scratch: Vec::new() })))
     }
 
-    fn together(slots: &[&(Query, u32)], stop: &Stop) -> Result<Self> {
+    fn together(slots: &[&(Query, u32)], opening: Opening) -> Result<Self> {
         match slots {
-            [(lone, _)] => Self::new(lone, stop),
-            _ => Self::fold(Rule::Together, &mut slots.iter().map(|(slot, _)| slot), stop),
+            [(lone, _)] => Self::new(lone, opening),
+            _ => Self::fold(Rule::Together, &mut slots.iter().map(|(slot, _)| slot), opening),
         }
     }
 
     #[inline(never)]
-    fn exact_phrase(slots: &[(Query, u32)], stop: &Stop) -> Result<Self> {
+    fn exact_phrase(slots: &[(Query, u32)], opening: Opening) -> Result<Self> {
         let (mut parts, mut steps, mut previous) = (Vec::new(), Vec::new(), 0);
         for stack in by_offset(slots.iter()).chunk_by(|one, other| one.1 == other.1) {
             let offset = stack[0].1;
-            parts.push(Self::together(stack, stop)?);
+            parts.push(Self::together(stack, opening)?);
             steps.push(offset - previous);
             previous = offset;
         }
@@ -88,7 +99,7 @@ impl Source {
     }
 
     /// Replaces the contents of `out` with the intervals in `doc`, sorted. All but alternatives are minimal.
-    pub fn fill(&mut self, doc: u32, stop: &Stop, out: &mut Vec<Interval>) -> Result<()> {
+    pub fn fill(&mut self, doc: u32, stop: &Stop, out: &mut Vec<Span>) -> Result<()> {
         out.clear();
         match self {
             Self::Term(leaf) => _ = leaf.find(doc, stop, Some(out))?,
@@ -97,7 +108,7 @@ impl Source {
             Self::Within { parts, width } => {
                 if parts.load(doc, stop)? {
                     parts.sweep.minimal_ranges(*width - 1, stop, |first, last| {
-                        push(out, Interval { first: first as u32, last: last as u32 }).map(|()| true)
+                        push(out, Span { first: first as u32, last: last as u32 }).map(|()| true)
                     })?;
                 }
             }
@@ -111,7 +122,7 @@ impl Source {
     }
 
     /// Whether there is an interval in `doc`. A term or a pattern needs no positions for this.
-    pub fn matches(&mut self, doc: u32, stop: &Stop, scratch: &mut Vec<Interval>) -> Result<bool> {
+    pub fn matches(&mut self, doc: u32, stop: &Stop, scratch: &mut Vec<Span>) -> Result<bool> {
         let (unordered, spread) = match self {
             Self::Term(leaf) => return leaf.find(doc, stop, None),
             Self::Pattern(leaf) => return leaf.find(doc, stop, None),
@@ -131,7 +142,7 @@ impl Source {
 }
 
 impl Fold {
-    fn fill(&mut self, doc: u32, stop: &Stop, out: &mut Vec<Interval>) -> Result<()> {
+    fn fill(&mut self, doc: u32, stop: &Stop, out: &mut Vec<Span>) -> Result<()> {
         for (place, part) in self.parts.iter_mut().enumerate() {
             part.fill(doc, stop, if place == 0 { out } else { &mut self.scratch })?;
             stop.spend(10 * (out.len() + self.scratch.len()))?;
@@ -151,7 +162,7 @@ impl Fold {
 impl Rule {
     /// Joins `next`, the intervals of the part at `place`, to `list`. The first part is in `list` already.
     #[inline(never)]
-    fn take_in(&self, place: usize, list: &mut Vec<Interval>, next: &mut Vec<Interval>) -> Result<()> {
+    fn take_in(&self, place: usize, list: &mut Vec<Span>, next: &mut Vec<Span>) -> Result<()> {
         match self {
             Self::Ordered(width) if place == 0 => {
                 minimise(list);
@@ -176,12 +187,12 @@ impl Rule {
 
 impl Unordered {
     #[inline(never)]
-    fn of_parts(parts: &[Query], stop: &Stop) -> Result<Box<Self>> {
+    fn of_parts(parts: &[Query], opening: Opening) -> Result<Box<Self>> {
         let mut this = Box::<Self>::default();
         for group in overlap::group(&parts.iter().collect::<Vec<_>>()) {
             let base = this.parts.len();
             for &place in group.parts.iter().take(if group.alike { 1 } else { usize::MAX }) {
-                this.parts.push(Source::new(&parts[place], stop)?);
+                this.parts.push(Source::new(&parts[place], opening)?);
             }
             this.add_group(base, &mut group.parts.iter().map(|_| 0));
         }
@@ -190,17 +201,17 @@ impl Unordered {
 
     /// Overlapping slots at one offset take one position together.
     #[inline(never)]
-    fn of_slots(slots: &[(Query, u32)], stop: &Stop) -> Result<Box<Self>> {
+    fn of_slots(slots: &[(Query, u32)], opening: Opening) -> Result<Box<Self>> {
         let mut this = Box::<Self>::default();
         for group in overlap::group(&slots.iter().map(|(slot, _)| slot).collect::<Vec<_>>()) {
             let base = this.parts.len();
             let sorted = by_offset(group.parts.iter().map(|&place| &slots[place]));
             let stacks = sorted.chunk_by(|one, other| one.1 == other.1);
             if group.alike {
-                this.parts.push(Source::new(&sorted[0].0, stop)?);
+                this.parts.push(Source::new(&sorted[0].0, opening)?);
             } else {
                 for stack in stacks.clone() {
-                    this.parts.push(Source::together(stack, stop)?);
+                    this.parts.push(Source::together(stack, opening)?);
                 }
             }
             this.add_group(base, &mut stacks.map(|stack| stack[0].1));

@@ -6,9 +6,10 @@
 
 use std::ops::Range;
 
-use super::lists::{Interval, minimise, push};
+use super::lists::{Span, minimise};
 use crate::cancel::Stop;
 use crate::error::Result;
+use crate::memory::push;
 use crate::query::limits::MAX_OVERLAPPING_PARTS;
 
 /// One part, with a cursor on its list.
@@ -37,14 +38,14 @@ impl Part {
 /// What the parts may take, and how their choice is judged.
 #[derive(Clone, Copy)]
 struct Choice<'a> {
-    lists: &'a [Vec<Interval>],
+    lists: &'a [Vec<Span>],
     scale: Scale,
     max_drift: i64,
 }
 
 impl Choice<'_> {
     /// The interval at `place` in the list of `part`, with the measure of its end.
-    fn get(&self, part: &Part, place: usize) -> Option<(i64, Interval)> {
+    fn get(&self, part: &Part, place: usize) -> Option<(i64, Span)> {
         let interval = *self.lists[part.list].get(place)?;
         let allowed = part.measure(interval.last, Scale::Drift) <= self.max_drift;
         allowed.then(|| (part.measure(interval.last, self.scale), interval))
@@ -64,7 +65,7 @@ impl Choice<'_> {
     /// The earliest end for parts whose lists overlap: a bottleneck assignment, by augmenting paths.
     #[inline(never)]
     fn by_matching(&self, parts: &[Part]) -> Option<i64> {
-        let mut taken = [Interval::default(); MAX_OVERLAPPING_PARTS];
+        let mut taken = [Span::default(); MAX_OVERLAPPING_PARTS];
         let mut end = i64::MIN;
         for newcomer in 0..parts.len() {
             // For each part that has been asked to move: the next place it will try, and the part that asked.
@@ -93,7 +94,7 @@ impl Choice<'_> {
 #[derive(Default)]
 pub(super) struct Sweep {
     /// The minimal intervals of each distinct part in the current document.
-    pub lists: Vec<Vec<Interval>>,
+    pub lists: Vec<Vec<Span>>,
     parts: Vec<Part>,
     /// The parts that overlap stand together.
     groups: Vec<Range<usize>>,
@@ -145,7 +146,7 @@ impl Sweep {
     }
 
     /// Fills `out` with the minimal intervals of positions that hold a match of a sloppy phrase.
-    pub fn sloppy_intervals(&mut self, slop: u32, stop: &Stop, out: &mut Vec<Interval>) -> Result<()> {
+    pub fn sloppy_intervals(&mut self, slop: u32, stop: &Stop, out: &mut Vec<Span>) -> Result<()> {
         self.parts.iter_mut().for_each(|part| part.next = 0);
         let in_turn = self.groups.iter().all(|group| share_list(&self.parts[group.clone()]));
         let mut least_start = 0;
@@ -156,7 +157,7 @@ impl Sweep {
             while let Some(least) = self.raise(drift, Scale::Drift).filter(|&least| least <= first) {
                 stop.spend(self.nanos_per_step)?;
                 if let Some(last) = self.earliest_end(Scale::Position, least + i64::from(slop)) {
-                    push(out, Interval { first: first as u32, last: last as u32 })?;
+                    push(out, Span { first: first as u32, last: last as u32 })?;
                 }
                 if in_turn {
                     break; // No later drift can end sooner.
@@ -190,7 +191,7 @@ impl Sweep {
         let mut least = i64::MAX;
         for part in &mut self.parts {
             let list = &self.lists[part.list];
-            let is_below = |interval: &Interval| part.measure(interval.first, scale) < least_start;
+            let is_below = |interval: &Span| part.measure(interval.first, scale) < least_start;
             // Most moves are short. But thousands of parts may each move far, and no deadline is looked at here.
             let rest = &list[part.next.min(list.len())..];
             part.next +=

@@ -2,14 +2,14 @@
 //!
 //! The gap between two values stops all but the widest. For those, the index records where each value starts.
 
-use super::lists::Interval;
+use super::lists::Span;
 use crate::query::tree::{Node, Query};
 use crate::text::VALUE_GAP;
 
 /// Whether the positions alone would let a match of `query` span two values.
 #[inline]
-pub(crate) fn can_span_values(query: &Query) -> bool {
-    query.index().has_values() && can_cross_gap(query)
+pub(crate) fn can_span_values(query: &Query, segment: usize) -> bool {
+    query.field().index(segment).has_values() && can_cross_gap(query)
 }
 
 fn can_cross_gap(query: &Query) -> bool {
@@ -31,7 +31,7 @@ pub(super) fn value_at(starts: &[[u8; 4]], position: u32) -> usize {
 }
 
 /// Those of a sorted list that start in one value.
-pub(super) fn in_value<'a>(starts: &[[u8; 4]], value: usize, list: &'a [Interval]) -> &'a [Interval] {
+pub(super) fn in_value<'a>(starts: &[[u8; 4]], value: usize, list: &'a [Span]) -> &'a [Span] {
     let from = &list[list.partition_point(|interval| value_at(starts, interval.first) < value)..];
     &from[..from.partition_point(|interval| value_at(starts, interval.first) == value)]
 }

@@ -6,33 +6,48 @@
 use super::shape::NARROW;
 use super::slot::MOST_POSITIONS;
 use crate::error::Result;
-use crate::postings::List;
-use crate::query::{Node, Query};
+use crate::index::Index;
+use crate::memory::push;
+use crate::postings::{END, List};
+use crate::query::Query;
+use crate::query::intervals::Upcoming;
 use crate::search::operator::BoxedOperator;
+use crate::search::route::Route;
 use crate::search::scan::{RanksAndCounts, Search};
 use crate::sequence::Runs;
 use crate::simd::{Batch, Mask};
 
-/// A prefix may stand for a million terms. Lists shorter than this are opened each time, and so take little memory.
+/// A prefix may stand for millions of terms. Lists shorter than this are opened each time, and so take little memory.
 const SHORTEST_KEPT_OPEN: u32 = 32;
+
+/// So few terms are all kept open.
+const FEW_MEMBERS: usize = 16;
 
 pub(in crate::search) struct Alternatives {
     part: Query,
     pub(super) docs: BoxedOperator,
-    /// For each term of the part, in order; none until positions are first read.
+    /// The index of each leaf of the part, and each of their terms; none until positions are first read.
+    indices: Vec<Index>,
     members: Vec<Member>,
-    /// No member has a document from here to before its `next_doc`.
-    searched_from: u32,
+    open_lists: Vec<List>,
+    upcoming: Upcoming,
+    read: ReadPositions,
+}
+
+#[derive(Clone, Copy)]
+enum Member {
+    /// Its place among the indices, and its ordinal there.
+    Closed(u32, u64),
+    /// Its place among the open lists.
+    Open(usize),
+}
+
+#[derive(Default)]
+struct ReadPositions {
     gathered: Runs,
     /// The positions of one member after another, and the candidate of each.
     positions: Vec<u32>,
     pieces: Vec<Piece>,
-}
-
-#[derive(Default)]
-struct Member {
-    next_doc: u32,
-    list: Option<Box<List>>,
 }
 
 /// The positions of one term in one candidate.
@@ -43,51 +58,59 @@ struct Piece {
 
 impl Alternatives {
     pub(super) fn new(part: &Query, docs: BoxedOperator) -> Self {
-        let (members, positions, pieces) = Default::default();
-        Self { part: part.clone(), docs, members, searched_from: 0, gathered: Runs::default(), positions, pieces }
+        let (indices, members, open_lists, upcoming, read) = Default::default();
+        Self { part: part.clone(), docs, indices, members, open_lists, upcoming, read }
     }
 
     /// Fills `counts` and `runs` with the distinct positions in each of `docs`, unless they are too many or too large
     /// for the kernels.
     pub(super) fn read(&mut self, search: &Search, docs: &Batch, counts: &mut Batch, runs: &mut Runs) -> Result<bool> {
+        if self.indices.is_empty() {
+            self.find_members(search)?;
+        }
+        let Self { indices, members, open_lists, upcoming, read, .. } = self;
         let (first, last) = (docs[0], docs[docs.len() - 1]);
-        if first < self.searched_from {
-            self.members.iter_mut().for_each(|member| member.next_doc = 0);
-        }
-        self.searched_from = last.saturating_add(1);
-        self.positions.clear();
-        self.pieces.clear();
-
-        let (part, mut number) = (self.part.clone(), 0);
-        for (index, ordinals) in part.leaves().into_iter().flat_map(Node::lists) {
-            let members = number + ordinals.clone().count();
-            if let Some(missing @ 1..) = members.checked_sub(self.members.len()) {
-                self.members.try_reserve(missing)?;
-                self.members.resize_with(members, Member::default);
+        read.positions.clear();
+        read.pieces.clear();
+        let mut read_member = |list: &List| {
+            let next_doc = list.docs.first_from(search.isa, list.data(), last.saturating_add(1));
+            Route::TermsAsked.note(1);
+            Ok(read.add(search, list, docs)?.then_some(if next_doc < search.documents { next_doc } else { END }))
+        };
+        let suits = upcoming.visit(first..=last, 0..members.len() as u64, &search.stop, |number| {
+            let list = match members[number as usize] {
+                Member::Open(place) => return read_member(&open_lists[place]),
+                Member::Closed(index, ordinal) => List::open(indices[index as usize].lists(), ordinal)?,
+            };
+            let next_doc = read_member(&list);
+            if members.len() <= FEW_MEMBERS || list.frequency() >= SHORTEST_KEPT_OPEN {
+                push(open_lists, list)?;
+                members[number as usize] = Member::Open(open_lists.len() - 1);
             }
-            search.stop.spend(members - number)?;
-            for (number, ordinal) in (number..members).zip(ordinals) {
-                if self.members[number].next_doc > last {
-                    continue;
-                }
-                let list = match self.members[number].list.take() {
-                    Some(list) => list,
-                    None => Box::new(List::open(index.lists(), ordinal)?),
-                };
-                if !self.read_member(search, &list, docs)? {
-                    return Ok(false);
-                }
-                let next_doc = list.docs.first_from(search.isa, list.data(), self.searched_from);
-                let is_kept = members <= 16 || list.frequency() >= SHORTEST_KEPT_OPEN;
-                self.members[number] = Member { next_doc, list: is_kept.then_some(list) };
-            }
-            number = members;
+            next_doc
+        })?;
+        if suits {
+            read.deal_out(search, docs.len(), counts, runs)?;
         }
-        self.deal_out(search, docs.len(), counts, runs).map(|()| true)
+        Ok(suits)
     }
 
+    fn find_members(&mut self, search: &Search) -> Result<()> {
+        self.part.ensure_room_for_leaves()?;
+        for (leaf, place) in self.part.leaves().into_iter().zip(0..) {
+            push(&mut self.indices, leaf.field().index(search.segment).clone())?;
+            for ordinal in leaf.lists(search.segment).flatten() {
+                search.stop.spend(2)?;
+                push(&mut self.members, Member::Closed(place, ordinal))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl ReadPositions {
     /// Appends to `positions` and `pieces`.
-    fn read_member(&mut self, search: &Search, list: &List, docs: &Batch) -> Result<bool> {
+    fn add(&mut self, search: &Search, list: &List, docs: &Batch) -> Result<bool> {
         let RanksAndCounts { ranks: starts, counts } = &mut *search.postings();
         let found = list.probe_counts(docs, starts, counts)?;
         let (before, total) = (self.positions.len(), counts.iter().map(|&count| u64::from(count)).sum::<u64>());

@@ -25,6 +25,7 @@ use super::scan::{Scan, Search};
 use super::threshold::Threshold;
 use super::{bitmaps, block_max};
 use crate::error::{Error, Result};
+use crate::index::Index;
 use crate::postings::List;
 use crate::query::Query;
 use crate::rank::Scorer;
@@ -38,7 +39,8 @@ pub(super) struct Proximity {
     /// Rarest first. A lone one is never a term.
     slots: Vec<Slot>,
     shape: Shape,
-    query: Query,
+    /// The index whose lengths it scores by.
+    index: Index,
     scorer: Scorer,
     /// Turns the count of any one slot in a document into an upper bound on the score there.
     count_bound: Scorer,
@@ -61,7 +63,13 @@ enum Wanted<'a> {
 
 impl Proximity {
     /// `sources` are in the order of the shape, which is that of `query` or of what pairs make of it.
-    pub(super) fn new(query: &Query, shape: Shape, sources: Vec<Source>, scorer: Scorer) -> Result<Self> {
+    pub(super) fn new(
+        query: &Query,
+        segment: usize,
+        shape: Shape,
+        sources: Vec<Source>,
+        scorer: Scorer,
+    ) -> Result<Self> {
         let suits_kernels = sources.iter().filter_map(Source::list).all(|list| list.occurrency() <= i32::MAX as u64);
         let mut sources: SmallVec<[(usize, Source); 4]> = sources.into_iter().enumerate().collect();
         sources.sort_by_key(|(_, source)| source.effort());
@@ -78,7 +86,7 @@ impl Proximity {
             slots,
             count_bound: scorer.with_counts_times(if factor == 1.0 { factor } else { factor * (1.0 + 1e-6) }),
             shape,
-            query: query.clone(),
+            index: query.field().index(segment).clone(),
             upper_bound: scorer.ceiling(),
             scorer,
             suits_kernels,
@@ -93,7 +101,7 @@ impl Proximity {
 
     /// The lists of the two rarest slots, if their bounds go by the lengths that this operator scores with.
     fn bounding_lists(&self) -> impl Iterator<Item = &List> {
-        self.slots.iter().take(2).filter_map(|slot| slot.source.list()).filter(|list| self.query.index().holds(list))
+        self.slots.iter().take(2).filter_map(|slot| slot.source.list()).filter(|list| self.index.holds(list))
     }
 
     fn begin_batch(&mut self) {
@@ -236,7 +244,7 @@ impl Operator for Proximity {
         self.begin_batch();
         match &mut self.slots[0] {
             Slot { source: Source::Term(list), places, stage, .. }
-                if threshold.least > 0.0 && self.query.index().holds(list) =>
+                if threshold.least > 0.0 && self.index.holds(list) =>
             {
                 block_max::propose(list, &self.count_bound, scan, threshold, out, Some(places))?;
                 *stage = Stage::Ranks;

@@ -56,7 +56,7 @@ impl Rule {
 /// A phrase or a window whose parts are single words: terms, patterns, or alternatives of those.
 pub(in crate::search) struct Shape {
     /// In the order of the query.
-    pub(super) offsets: SmallVec<[u32; 8]>,
+    pub(in crate::search) offsets: SmallVec<[u32; 8]>,
     pub(super) rule: Rule,
     /// The spread of positions, each less its offset, up to which a match counts as a whole occurrence.
     pub(super) tight_spread: u32,
@@ -65,9 +65,9 @@ pub(in crate::search) struct Shape {
 }
 
 impl Shape {
-    pub(in crate::search) fn of(query: &Query) -> Option<Self> {
+    pub(in crate::search) fn of(query: &Query, segment: usize) -> Option<Self> {
         let (offsets, rule, tight_spread): (SmallVec<_>, _, _) = match query.node() {
-            // A lone slot matches wherever it stands. It is a way to score a pattern by its occurrences.
+            // A lone slot matches wherever it stands.
             node if node.children().count() == 1 => (SmallVec::from_elem(0, 1), Rule::Exact, 0),
             Node::Phrase { slots, slop } if *slop < NARROW => {
                 let rule = if *slop == 0 { Rule::Exact } else { Rule::Near { reach: *slop } };
@@ -84,7 +84,7 @@ impl Shape {
         let is_flat = offsets.len() <= MOST_SLOTS
             && offsets.iter().all(|&offset| offset < NARROW)
             && query.node().children().all(is_one_word)
-            && !can_span_values(query);
+            && !can_span_values(query, segment);
         let can_share_an_occurrence = is_flat && matches!(rule, Rule::Near { .. }) && shares_a_term(query);
         is_flat.then_some(Self { offsets, rule, tight_spread, can_share_an_occurrence })
     }
@@ -117,7 +117,7 @@ fn is_one_word(part: &Query) -> bool {
 
 fn shares_a_term(query: &Query) -> bool {
     let term = |part: &Query| match part.node() {
-        Node::Term(term) => Some((term.index.identity(), term.id)),
+        Node::Term(term) => Some((term.field.identity(), term.id)),
         _ => None,
     };
     match query.node().children().map(term).collect::<Option<SmallVec<[_; 8]>>>() {

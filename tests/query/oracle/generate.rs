@@ -115,11 +115,19 @@ impl<'a> Generator<'a> {
     /// A word in several fields, its synonyms, or the best of trees of up to `depth`.
     fn combined(&mut self, depth: u32) -> Tree {
         let (field, word) = self.word();
-        let mut in_each_field: Vec<_> = (0..self.fields.len()).map(|field| Tree::Term(field, word.clone())).collect();
+        let (is_prefix, start) = (self.rng.usize(..6) == 0, word.chars().take(3).collect::<String>());
+        let in_field =
+            |field| if is_prefix { Tree::Prefix(field, start.clone()) } else { Tree::Term(field, word.clone()) };
+        let mut in_each_field: Vec<_> = (0..self.fields.len()).map(in_field).collect();
         self.rng.shuffle(&mut in_each_field);
         let dis_max = Combination::DisMax([0.0, 0.0, 0.1, 0.7, 1.0][self.rng.usize(..5)]);
         let (parts, combination) = match self.rng.usize(..8) {
             0 | 1 => (in_each_field, Combination::Bm25f),
+            2 if is_prefix => {
+                let pattern = self.pattern();
+                let terms = self.several(0, 2, |this| Tree::Term(pattern.field(), this.word_in(pattern.field())));
+                ([vec![pattern], terms].concat(), Combination::Synonyms)
+            }
             2 | 3 => (self.several(1, 4, |this| Tree::Term(field, this.word_in(field))), Combination::Synonyms),
             4 => (in_each_field, dis_max),
             5 => (self.several(1, 2, |this| this.subtree(depth)), Combination::Constant),

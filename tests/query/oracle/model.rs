@@ -61,9 +61,9 @@ impl<'a> Model<'a> {
             }
             Tree::Combined(parts, Combination::Constant) => self.best_of(parts, |_, weight| weight, 0.0),
             Tree::Combined(parts, _) => {
-                let count = |doc, (part, weight): &(Tree, f32)| {
-                    let Tree::Term(field, term) = part else { unreachable!() };
-                    self.fields[*field].positions(term, doc).len() as f64 * f64::from(*weight)
+                let count = |doc: u32, (part, weight): &(Tree, f32)| {
+                    let tokens = self.fields[part.field()].documents[doc as usize].iter();
+                    tokens.filter(|(term, _)| expands_to(part, term)).count() as f64 * f64::from(*weight)
                 };
                 let counts = |doc| (doc, parts.iter().map(|part| count(doc, part)).sum());
                 self.bm25(tree, self.documents(tree).into_iter().map(counts))
@@ -89,8 +89,8 @@ impl<'a> Model<'a> {
         all.into_iter().map(|(doc, scores)| (doc, total(scores))).collect()
     }
 
-    /// The intervals to highlight in `doc`, or nothing if it does not match.
-    pub fn highlights(&self, tree: &Tree, doc: u32) -> Option<BTreeSet<Span>> {
+    /// The intervals to highlight in `doc`, each with its field, or nothing if it does not match.
+    pub fn highlights(&self, tree: &Tree, doc: u32) -> Option<BTreeSet<(Span, usize)>> {
         match tree {
             Tree::All => Some(BTreeSet::new()),
             Tree::Boost(inner, _) => self.highlights(inner, doc),
@@ -101,7 +101,11 @@ impl<'a> Model<'a> {
                 let shown = matched.iter().zip(spans).filter(|(occur, _)| **occur != Occur::Filter);
                 accepts(clauses, *minimum, &matched).then(|| shown.flat_map(|(_, spans)| spans).collect())
             }
-            _ => Some(self.intervals(tree, doc)).filter(|spans| !spans.is_empty()),
+            _ => {
+                let spans: BTreeSet<_> =
+                    self.intervals(tree, doc).into_iter().map(|span| (span, tree.field())).collect();
+                Some(spans).filter(|spans| !spans.is_empty())
+            }
         }
     }
 
@@ -126,9 +130,9 @@ impl<'a> Model<'a> {
     pub fn weight(&self, tree: &Tree) -> f64 {
         match tree {
             Tree::Term(..) | Tree::Combined(_, Combination::Bm25f | Combination::Synonyms) => {
-                let terms = tree.terms().into_iter().map(|(field, term)| (&self.fields[field], term));
-                let frequency = terms.clone().map(|(field, term)| field.frequency(term)).max().unwrap() as f64;
-                let documents = terms.map(|(field, _)| field.with_tokens).fold(0.0, f64::max);
+                let frequency = tree.leaves().into_iter().map(|word| self.word_frequency(word)).fold(0.0, f64::max);
+                let documents =
+                    tree.leaves().iter().map(|word| self.fields[word.field()].with_tokens).fold(0.0, f64::max);
                 if frequency == 0.0 { 0.0 } else { (1.0 + (documents - frequency + 0.5) / (frequency + 0.5)).ln() }
             }
             Tree::Combined(parts, _) => parts.iter().map(|(part, weight)| self.weight(part) * f64::from(*weight)).sum(),
@@ -136,6 +140,16 @@ impl<'a> Model<'a> {
             Tree::Boost(inner, boost) => self.weight(inner) * f64::from(*boost),
             _ => tree.children().into_iter().map(|child| self.weight(child)).sum(),
         }
+    }
+
+    /// That of a pattern is the sum of its terms', up to the documents that have a token.
+    fn word_frequency(&self, word: &Tree) -> f64 {
+        let field = &self.fields[word.field()];
+        if let Tree::Term(_, term) = word {
+            return field.frequency(term) as f64;
+        }
+        let lists = field.inverted.iter().filter(|(term, _)| expands_to(word, term));
+        field.with_tokens.min(lists.map(|(_, list)| list.len()).sum::<usize>() as f64)
     }
 
     fn bm25(&self, tree: &Tree, frequencies: impl Iterator<Item = (u32, f64)>) -> Scores {
@@ -232,6 +246,7 @@ impl<'a> Model<'a> {
 
 fn expands_to(leaf: &Tree, term: &str) -> bool {
     match leaf {
+        Tree::Term(_, own) => term == own,
         Tree::Prefix(_, prefix) => term.starts_with(prefix),
         Tree::Select(_, pattern) => stands_for(pattern, term),
         _ => unreachable!(),

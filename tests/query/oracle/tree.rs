@@ -92,6 +92,17 @@ impl Tree {
         if children.is_empty() { vec![self] } else { children.into_iter().flat_map(Self::leaves).collect() }
     }
 
+    /// The distinct fields of the terms and patterns, in order of first appearance.
+    pub fn fields(&self) -> Vec<usize> {
+        let mut fields = Vec::new();
+        for leaf in self.leaves() {
+            if *leaf != Self::All && !fields.contains(&leaf.field()) {
+                fields.push(leaf.field());
+            }
+        }
+        fields
+    }
+
     /// The distinct terms with their fields, in order of first appearance.
     pub fn terms(&self) -> Vec<(usize, &str)> {
         let mut terms = Vec::new();

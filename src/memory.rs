@@ -1,0 +1,50 @@
+//! Running out of memory without aborting.
+//!
+//! A large buffer is taken with `try_reserve`. But `Box`, `Arc` and `String` abort when they fail, so work that makes
+//! many of those first checks that their total is to be had.
+
+use crate::error::Result;
+
+/// Work that takes less than this in all is not checked.
+pub(crate) const UNCHECKED_BYTES: usize = 128 << 10;
+
+/// Fails unless about so many bytes can be allocated now. It touches none of them, and so is quick.
+#[inline]
+pub(crate) fn ensure_room(bytes: usize) -> Result<()> {
+    if bytes < UNCHECKED_BYTES { Ok(()) } else { try_allocating(bytes.saturating_add(UNCHECKED_BYTES)) }
+}
+
+#[cold]
+fn try_allocating(bytes: usize) -> Result<()> {
+    let mut room = Vec::<u8>::new();
+    room.try_reserve_exact(bytes)?;
+    // The compiler would otherwise remove an allocation that nobody uses.
+    std::hint::black_box(room.as_ptr());
+    Ok(())
+}
+
+/// As `push`, without aborting.
+#[inline]
+pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
+    if items.len() == items.capacity() {
+        grow(items, 1)?;
+    }
+    items.push(item);
+    Ok(())
+}
+
+/// As `resize`, without aborting.
+#[inline]
+pub(crate) fn resize<T: Clone>(items: &mut Vec<T>, len: usize, item: T) -> Result<()> {
+    if len > items.capacity() {
+        grow(items, len - items.len())?;
+    }
+    items.resize(len, item);
+    Ok(())
+}
+
+/// It leaves room for the small allocations that follow.
+fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    items.try_reserve(more)?;
+    if items.capacity() * size_of::<T>() < UNCHECKED_BYTES { Ok(()) } else { try_allocating(UNCHECKED_BYTES) }
+}
