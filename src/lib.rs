@@ -48,11 +48,11 @@ pub use postings::{
     BlockBound, Detail, END, Impact, ListOptions, ListSizes, Positions, Postings, Survivors, encode_list,
 };
 pub use query::{
-    Combination, Interval, MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_FUZZY_LENGTH, MAX_OVERLAPPING_PARTS,
-    MAX_PREFIX_TERMS, MAX_QUERY_LENGTH, MAX_SEGMENT_CLAUSES, Occur, Pattern, Query, QueryOptions, Syntax, Tokeniser,
+    Combination, MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_FUZZY_LENGTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS,
+    MAX_QUERY_LENGTH, MAX_SEGMENT_CLAUSES, Occur, Pattern, Query, QueryOptions, Syntax, Tokeniser,
 };
 pub use rank::{Hit, Scoring, Statistics};
-pub use search::{Matches, Page, SearchOptions};
+pub use search::{Interval, Matches, Page, SearchOptions};
 pub use sequence::Sequence;
 pub use simd::InstructionSet;
 pub use text::{Analyser, Language, MAX_TERM_LENGTH, UnicodeOptions, VALUE_GAP};

@@ -231,11 +231,11 @@ fn check_part(part: &Query, only_words: bool) -> Result<()> {
     }
 }
 
-pub(super) fn has_positions(field: &Field) -> bool {
+pub(crate) fn has_positions(field: &Field) -> bool {
     field.first_index().detail() == Detail::Positions
 }
 
-pub(super) fn lacks_positions(who: &str) -> Error {
+pub(crate) fn lacks_positions(who: &str) -> Error {
     Error::new(ErrorKind::MissingDetail, format!("{who} needs positions, but the index was built without them"))
 }
 

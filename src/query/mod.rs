@@ -1,15 +1,14 @@
-//! Queries as trees: how they are made, parsed and printed, and what they mean inside one document.
+//! Queries as trees: how they are made, parsed and printed.
 
 mod construct;
 mod display;
 mod escapes;
 mod fuzzy;
-pub(crate) mod intervals;
 mod leaf;
 mod lexer;
 mod limits;
 mod options;
-mod overlap;
+pub(crate) mod overlap;
 mod parser;
 mod pattern;
 mod precedence;
@@ -18,7 +17,7 @@ mod tree;
 mod wildcard;
 mod words;
 
-pub use intervals::Interval;
+pub(crate) use construct::{has_positions, lacks_positions};
 pub use limits::{
     MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_FUZZY_LENGTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH,
     MAX_SEGMENT_CLAUSES,

@@ -3,7 +3,7 @@
 use super::tree::{Expansion, Node, Query, Term};
 
 /// Parts that share a term, directly or through one another. No two of them may use the same interval.
-pub(super) struct OverlappingParts {
+pub(crate) struct OverlappingParts {
     /// Their places among all the parts, in rising order.
     pub parts: Vec<usize>,
     /// Whether they are all the same query.
@@ -17,7 +17,7 @@ pub(crate) fn parts_overlap(query: &Query) -> bool {
 }
 
 /// Puts each part in exactly one group.
-pub(super) fn group(parts: &[&Query]) -> Vec<OverlappingParts> {
+pub(crate) fn group(parts: &[&Query]) -> Vec<OverlappingParts> {
     let mut leaves = Vec::new();
     for (place, part) in parts.iter().enumerate() {
         part.for_each_leaf(&mut |leaf| leaves.extend(Word::of(leaf).map(|word| (word, place))));

@@ -235,7 +235,7 @@ impl Query {
         terms
     }
 
-    pub(super) fn distinct_fields(&self) -> Vec<&Field> {
+    pub(crate) fn distinct_fields(&self) -> Vec<&Field> {
         let mut seen = HashSet::with_hasher(RandomState::default());
         let fields = self.leaves().into_iter().filter(|leaf| leaf.is_word()).map(Node::field);
         fields.filter(|field| seen.insert(field.identity())).collect()

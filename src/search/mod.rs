@@ -1,50 +1,29 @@
 //! Running a query: a tree of operators that hand each other batches of documents.
 //!
-//! [`rewrite`] simplifies the query, and [`mod@plan`] gives each of its nodes an [`Operator`]. The cheapest
-//! operator of a conjunction proposes a batch of candidates and the others test it. No operator relies on its last
-//! place in a list, since a skip pointer finds one again once a batch; so a range can be searched twice, or backwards.
+//! [`mod@plan`] simplifies the query and gives each of its nodes an [`Operator`]. The cheapest operator of a
+//! conjunction proposes a batch of candidates and the others test it. No operator relies on its last place in a list,
+//! since a skip pointer finds one again once a batch; so a range can be searched twice, or backwards.
 //!
 //! For the best `k`, the score of the worst hit so far is the *threshold*. Every operator has *upper bounds* on its
-//! scores, and may leave out what cannot reach the threshold: [`block_max`] does so for one list, [`max_score`] for
-//! many, [`rare_first`] for a conjunction of alternatives, and [`combined`] for one word in several fields.
+//! scores, and may leave out what cannot reach the threshold. Segments are searched one after another, by the same
+//! statistics and with the same threshold.
 //!
-//! Segments are searched one after another, by the same statistics and with the same threshold.
+//! Each folder imports only from those before it: [`operator`], [`boolean`], [`leaf`], [`fields`], [`positional`],
+//! [`mod@plan`], [`cursor`].
 
-mod accumulator;
-mod bitmaps;
-mod block_max;
-mod combined;
-mod conjunction;
-mod constant;
-mod dis_max;
-mod disjunction;
-mod doc_bits;
-mod expansion;
-mod matches;
-mod max_score;
-mod merged;
-mod nested;
+mod boolean;
+mod cursor;
+mod fields;
+mod leaf;
 mod operator;
 mod options;
-mod pairs;
 mod plan;
-mod proximity;
-mod ranked_patterns;
-mod rare_first;
-mod read_ahead;
-mod rewrite;
+mod positional;
 mod route;
-mod scan;
-mod score_sums;
-mod summed_counts;
-mod term;
-mod term_counts;
 #[cfg(test)]
 mod tests;
-mod threshold;
-mod union;
 
-pub use matches::Matches;
+pub use cursor::{Interval, Matches};
 pub use options::SearchOptions;
 
 use std::ops::Range;
@@ -53,9 +32,9 @@ use crate::error::Result;
 use crate::query::Query;
 use crate::rank::{Hit, TopHits};
 use crate::simd::Batch;
+use operator::scan::{Scan, Search};
 use operator::{Operator, Scored};
 use plan::Plan;
-use scan::{Scan, Search};
 
 /// The best matches, and how many there are in all.
 #[derive(Clone, Debug, PartialEq)]

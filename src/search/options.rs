@@ -37,7 +37,7 @@ pub struct SearchOptions {
 
 impl SearchOptions {
     #[inline]
-    pub(super) fn stop(&self) -> Stop {
+    pub(crate) fn stop(&self) -> Stop {
         Stop::new(self.cancel.clone(), self.deadline)
     }
 }

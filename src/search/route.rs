@@ -27,10 +27,15 @@ pub(super) enum Route {
     DecidedAlone,
 }
 
+#[cfg(test)]
+thread_local! {
+    pub(super) static STEPS: std::cell::RefCell<Vec<(Route, usize)>> = Default::default();
+}
+
 impl Route {
     #[inline(always)]
     pub(super) fn note(self, _steps: usize) {
         #[cfg(test)]
-        super::tests::STEPS.with_borrow_mut(|steps| steps.push((self, _steps)));
+        STEPS.with_borrow_mut(|steps| steps.push((self, _steps)));
     }
 }

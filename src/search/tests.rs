@@ -1,18 +1,13 @@
 //! Each kind of query takes its fast route. `tests/query` checks the answers.
 
-use std::cell::RefCell;
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-use super::route::Route;
+use super::route::{Route, STEPS};
 use crate::{
     BuildOptions, Combination, END, Filter, Hit, Index, Occur, OpenOptions, Output, Query, QueryOptions, Scoring,
     SearchOptions, Segments, Writer,
 };
-
-thread_local! {
-    pub(super) static STEPS: RefCell<Vec<(Route, usize)>> = RefCell::default();
-}
 
 const DOCUMENTS: usize = 60_000;
 

@@ -3,6 +3,22 @@
 //! The low `l = floor(log2(u / n))` bits of each value are stored as they are. The rest, its *high part*, is stored as
 //! a one in the upper bits with that many zeros before it. This takes at most `2 + ceil(log2(u / n))` bits a value.
 //! In the stream come forward pointers, skip pointers, lower bits and upper bits, in that order.
+//!
+//! Take the 5 values 3, 4, 7, 13 and 21, with `u` = 23. Then `l` = floor(log2(23 / 5)) = 2:
+//!
+//! ```text
+//! index i          0      1      2      3       4
+//! value            3      4      7      13      21
+//! high, low      0, 11  1, 00  1, 11  3, 01   5, 01
+//! its one is at    0      2      3      6       9        bit high + i
+//!
+//! lower bits     11 00 11 01 01
+//! upper bits     1 0 1 1 0 0 1 0 0 1
+//! ```
+//!
+//! To read value 3, find one number 3, at bit 6. Its high part is 6 - 3, so the value is 3 * 4 + 1 = 13. To skip to 12,
+//! whose high part is 3, pass 3 zeros, which leads to bit 6 too. The values with one high part are a *bucket*.
+//! [`Sequence`](super::Sequence) has an example that runs.
 
 use std::ops::Range;
 

@@ -75,6 +75,12 @@ impl Sums {
     }
 }
 
+/// ```text
+/// join each range to the next if the gap between them is short; a chain of joined ranges is a run
+/// for each run: read its forward pointer, and ask for the cache lines that it leads to
+/// for each run: count ones from there to its first sum
+/// for each run: decode it
+/// ```
 #[inline(always)]
 fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, lengths: &Batch, out: &mut Runs) -> Result<()> {
     let Decoder { simd, data, sequence, .. } = *decoder;

@@ -26,6 +26,13 @@ impl Sums {
 
 /// Takes the indices a stretch at a time: all that lie within [`STRETCH`] of the first are picked from one decoded run,
 /// unless they are so few that each is better found by itself.
+///
+/// ```text
+/// while indices are left:
+///     if the next CLUSTER lie close: decode the sums up to the last index of the stretch, and pick from those
+///     else for each of them: follow a forward pointer to the sum before it, and read on to its own
+///     a number is its own sum less the one before
+/// ```
 #[inline(always)]
 fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u32]) -> Result<()> {
     let Decoder { simd, data, sequence, .. } = *decoder;

@@ -40,6 +40,11 @@ impl Sums {
 }
 
 impl<S: Simd> Decoder<'_, S> {
+    /// ```text
+    /// for each target:
+    ///     if the last sum decoded is below it: gallop by forward pointers, and then by windows of upper bits
+    ///     decode SUMS_AT_ONCE at a time, until one passes target + slack
+    /// ```
     #[inline(always)]
     fn append_near(
         &self,

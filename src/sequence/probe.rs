@@ -12,6 +12,11 @@ const fn values_per_skip<S: Simd>() -> usize {
 
 impl EliasFano {
     /// The candidates that are values. With `RANKS`, each one's index goes to its own place in `ranks`.
+    ///
+    /// ```text
+    /// if few values lie between the first candidate and the last: decode those, and merge
+    /// else for each candidate: follow a skip pointer to its bucket, and compare the lower bits there
+    /// ```
     #[inline(always)]
     pub(super) fn probe<S: Simd, const RANKS: bool>(
         &self,
@@ -42,6 +47,16 @@ impl EliasFano {
     }
 
     /// Walks a vector of candidates and two vectors of values side by side; each lane does its own binary search.
+    ///
+    /// ```text
+    /// for each batch of decoded values, followed by a filling that is above every candidate:
+    ///     while values and candidates are left:
+    ///         below = 0, in every lane
+    ///         for step in LANES, LANES / 2, ... 1:
+    ///             below += step, in the lanes where values[below + step - 1] < candidate
+    ///         a lane is found if values[below] == candidate
+    ///         move on in the values or in the candidates, whichever end lower; in both if they end alike
+    /// ```
     #[inline(always)]
     fn merge<S: Simd, const RANKS: bool>(
         &self,
