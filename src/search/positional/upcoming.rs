@@ -6,6 +6,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 use std::ops::RangeInclusive;
 
 use crate::cancel::Stop;
@@ -19,26 +20,34 @@ const LEAST_REMEMBERED: usize = 4096;
 /// A document, and a term that has none between the last stretch and that one.
 type Entry = Reverse<(u32, u64)>;
 
+/// What the reader of a term found.
+pub(crate) struct Seen {
+    pub is_in_stretch: bool,
+    /// Its first document after the stretch, or [`END`].
+    pub next_doc: u32,
+}
+
 #[derive(Default)]
 pub(crate) struct Upcoming {
     heap: BinaryHeap<Entry>,
-    /// What was taken from the heap, each with the last document of the stretch that took it.
-    taken: Vec<(u32, Entry)>,
+    /// What was taken from the heap, each with a document that is after all those that its term then passed.
+    taken: BinaryHeap<(u32, Entry)>,
     /// How far back `taken` can restore the heap; none if every term must be asked anew.
     remembered_from: Option<u32>,
     term_count: usize,
-    due: Vec<u64>,
+    /// The terms to read, each with the document of its entry.
+    due: Vec<(u64, u32)>,
 }
 
 impl Upcoming {
-    /// Calls `read` once with each of `terms` that may have one of `docs`. It returns the term's first document after
-    /// those, or none to give up. Returns whether it never gave up.
+    /// Calls `read` once with each of `terms` that may have one of `docs`, until it gives up by returning none. Returns
+    /// whether it never did.
     pub fn visit(
         &mut self,
         docs: RangeInclusive<u32>,
         terms: impl Iterator<Item = u64>,
         stop: &Stop,
-        mut read: impl FnMut(u64) -> Result<Option<u32>>,
+        mut read: impl FnMut(u64) -> Result<Option<Seen>>,
     ) -> Result<bool> {
         let (first, last) = docs.into_inner();
         let (after, remembered) = (last.saturating_add(1), self.remembered_from.take().filter(|&from| from <= first));
@@ -47,47 +56,45 @@ impl Upcoming {
             None => self.start_over(terms)?,
         }
         self.heap.try_reserve(self.due.len())?;
-        for &term in &self.due {
-            match read(term)? {
-                None => return Ok(false),
-                Some(END) => {}
-                Some(next) => self.heap.push(Reverse((next.max(after), term))),
+        self.taken.try_reserve(self.due.len())?;
+        for &(term, doc) in &self.due {
+            let Some(Seen { is_in_stretch, next_doc }) = read(term)? else { return Ok(false) };
+            self.taken.push((if is_in_stretch { after } else { first }, Reverse((doc, term))));
+            if next_doc != END {
+                self.heap.push(Reverse((next_doc.max(after), term)));
             }
         }
-        let remembered = remembered.filter(|_| self.taken.len() <= LEAST_REMEMBERED + 2 * self.term_count);
-        if remembered.is_none() {
-            self.taken.clear();
+        self.remembered_from = remembered.or(Some(0));
+        if self.taken.len() > LEAST_REMEMBERED + 2 * self.term_count {
+            self.taken.retain(|&(passed, _)| passed > first);
+            self.remembered_from = Some(first);
         }
-        self.remembered_from = remembered.or(Some(after));
         Ok(true)
     }
 
     fn start_over(&mut self, mut terms: impl Iterator<Item = u64>) -> Result<()> {
         self.heap.clear();
+        self.taken.clear();
         self.due.clear();
-        terms.try_for_each(|term| push(&mut self.due, term))?;
+        terms.try_for_each(|term| push(&mut self.due, (term, 0)))?;
         self.term_count = self.due.len();
         Ok(())
     }
 
     fn take_due(&mut self, first: u32, last: u32, stop: &Stop) -> Result<()> {
-        while let Some((_, entry)) = self.taken.pop_if(|(until, _)| *until >= first) {
-            stop.spend(20)?;
+        while let Some((_, entry)) = self.taken.peek_mut().filter(|top| top.0 > first).map(PeekMut::pop) {
+            stop.spend(100)?;
             self.heap.try_reserve(1)?;
             self.heap.push(entry);
         }
         self.due.clear();
-        while let Some(&entry @ Reverse((doc, term))) = self.heap.peek()
-            && doc <= last
-        {
+        while let Some(Reverse((doc, term))) = self.heap.peek_mut().filter(|top| top.0.0 <= last).map(PeekMut::pop) {
             stop.spend(100)?;
-            self.heap.pop();
-            push(&mut self.taken, (last, entry))?;
-            push(&mut self.due, term)?;
+            push(&mut self.due, (term, doc))?;
         }
-        // A term that was put back is in the heap with its later document too.
+        // A term that was put back is in the heap with its later document too. The earliest stands for both.
         self.due.sort_unstable();
-        self.due.dedup();
+        self.due.dedup_by_key(|(term, _)| *term);
         Ok(())
     }
 }
@@ -104,13 +111,14 @@ mod tests {
         let (mut upcoming, mut reads) = (Upcoming::default(), 0);
         for start in (0..100_000u32).step_by(100) {
             for docs in [start..=start + 99, start + 20..=start + 60, start.saturating_sub(50)..=start + 99] {
+                let has_one = |term: &u64| lists[*term as usize].iter().any(|doc| docs.contains(doc));
                 let mut asked = Vec::new();
                 let read = |term: u64| {
                     asked.push(term);
-                    Ok(Some(*lists[term as usize].iter().filter(|&doc| doc > docs.end()).min().unwrap_or(&END)))
+                    let later = lists[term as usize].iter().filter(|&doc| doc > docs.end());
+                    Ok(Some(Seen { is_in_stretch: has_one(&term), next_doc: *later.min().unwrap_or(&END) }))
                 };
                 assert!(upcoming.visit(docs.clone(), 0..2000, &stop, read).unwrap());
-                let has_one = |term: &u64| lists[*term as usize].iter().any(|doc| docs.contains(doc));
                 assert!((0..2000).filter(has_one).all(|term| asked.contains(&term)));
                 reads += asked.len();
             }

@@ -92,6 +92,16 @@ impl Tree {
         if children.is_empty() { vec![self] } else { children.into_iter().flat_map(Self::leaves).collect() }
     }
 
+    /// Whether some pattern scores as a term.
+    pub fn ranks_a_pattern(&self) -> bool {
+        match self {
+            Self::Combined(parts, Combination::Bm25f | Combination::Synonyms) => {
+                parts.iter().any(|(part, _)| !matches!(part, Self::Term(..)))
+            }
+            _ => self.children().into_iter().any(Self::ranks_a_pattern),
+        }
+    }
+
     /// The distinct fields of the terms and patterns, in order of first appearance.
     pub fn fields(&self) -> Vec<usize> {
         let mut fields = Vec::new();

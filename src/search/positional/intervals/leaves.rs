@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::memory::push;
 use crate::postings::Postings;
 use crate::query::{Query, Term};
-use crate::search::positional::upcoming::Upcoming;
+use crate::search::positional::upcoming::{Seen, Upcoming};
 
 pub(super) struct TermLeaf {
     postings: Postings,
@@ -58,13 +58,14 @@ impl PatternLeaf {
         upcoming.visit(doc..=doc, pattern.node().lists(*segment).flatten(), stop, |ordinal| {
             stop.spend(200)?;
             pattern.field().index(*segment).aim_at(postings, ordinal)?;
-            let mut next = postings.skip_to(doc);
-            if next == doc {
+            let mut next_doc = postings.skip_to(doc);
+            let is_in_stretch = next_doc == doc;
+            if is_in_stretch {
                 found = true;
                 out.as_mut().map_or(Ok(()), |out| read_positions(postings, stop, out))?;
-                next = postings.next_doc();
+                next_doc = postings.next_doc();
             }
-            postings.status().map(|()| Some(next))
+            postings.status().map(|()| Some(Seen { is_in_stretch, next_doc }))
         })?;
         if let Some(out) = out {
             sort(out);

@@ -10,7 +10,7 @@ use super::lists::{Span, minimise};
 use crate::cancel::Stop;
 use crate::error::Result;
 use crate::memory::push;
-use crate::query::limits::MAX_OVERLAPPING_PARTS;
+use crate::query::MAX_OVERLAPPING_PARTS;
 
 /// One part, with a cursor on its list.
 #[derive(Clone, Copy)]

@@ -12,7 +12,7 @@ use crate::postings::{END, List};
 use crate::query::Query;
 use crate::search::operator::BoxedOperator;
 use crate::search::operator::scan::{RanksAndCounts, Search};
-use crate::search::positional::upcoming::Upcoming;
+use crate::search::positional::upcoming::{Seen, Upcoming};
 use crate::search::route::Route;
 use crate::sequence::Runs;
 use crate::simd::{Batch, Mask};
@@ -73,21 +73,32 @@ impl Alternatives {
         read.positions.clear();
         read.pieces.clear();
         let mut read_member = |list: &List| {
-            let next_doc = list.docs.first_from(search.isa, list.data(), last.saturating_add(1));
             Route::TermsAsked.note(1);
-            Ok(read.add(search, list, docs)?.then_some(if next_doc < search.documents { next_doc } else { END }))
+            let first_from = |doc| match list.docs.first_from(search.isa, list.data(), doc) {
+                next if next < search.documents => next,
+                _ => END,
+            };
+            match first_from(first) {
+                next_doc if next_doc > last => {
+                    search.stop.spend(200).map(|()| Some(Seen { is_in_stretch: false, next_doc }))
+                }
+                _ => {
+                    let next_doc = first_from(last.saturating_add(1));
+                    Ok(read.add(search, list, docs)?.then_some(Seen { is_in_stretch: true, next_doc }))
+                }
+            }
         };
         let suits = upcoming.visit(first..=last, 0..members.len() as u64, &search.stop, |number| {
             let list = match members[number as usize] {
                 Member::Open(place) => return read_member(&open_lists[place]),
                 Member::Closed(index, ordinal) => List::open(indices[index as usize].lists(), ordinal)?,
             };
-            let next_doc = read_member(&list);
+            let seen = read_member(&list);
             if members.len() <= FEW_MEMBERS || list.frequency() >= SHORTEST_KEPT_OPEN {
                 push(open_lists, list)?;
                 members[number as usize] = Member::Open(open_lists.len() - 1);
             }
-            next_doc
+            seen
         })?;
         if suits {
             read.deal_out(search, docs.len(), counts, runs)?;
