@@ -82,6 +82,17 @@ fn raw_html_in_trec_keeps_its_words_and_loses_its_code() {
 }
 
 #[test]
+fn each_object_in_an_array_is_a_value() {
+    let records = r#"{"id":"d1","contents":[{"content":"Maria Stone","n":1},{"content":"Peter Brook"}]}
+        {"id":"d2","contents":[{"content":null},{"content":"red fox"}]}"#;
+    assert_builds(&titled(), "a.jsonl", records, "");
+    let unusual = records.replace("\"content\"", "\"line\"");
+    Folder::new().build("a.jsonl", &unusual, "").fails(&["line 1", "\"line\"", "--text"]);
+    assert_builds(&titled(), "a.jsonl", &unusual, "--text contents.line");
+    Folder::new().build("a.jsonl", &unusual, "--text contents.lien").fails(&["\"contents.lien\""]);
+}
+
+#[test]
 fn a_record_has_a_limit_on_its_values() {
     let record = format!(r#"{{"id":1,"text":[{}1]}}"#, "1,".repeat(1 << 20));
     Folder::new().build("a.jsonl", record, "").fails(&["line 1", "\"text\"", "1048576 values"]);
@@ -96,9 +107,9 @@ fn a_json_array_is_streamed_and_its_faults_are_placed() {
     for (text, words) in [
         (format!("[\n{good},\n\n{{\"text\":\"b\"}}]"), &["line 4", "record 2", "no id"][..]),
         (format!("[{good},\n7]"), &["line 2", "record 2", "no JSON object"]),
-        (format!("[{good},]"), &["record 2"]),
+        (format!("[{good},]"), &["line 1", "trailing comma"]),
         (format!("[{good},\n{good}"), &["line 2", "ends inside"]),
-        (format!("[{good}]\n{good}"), &["line 2", "follows the array"]),
+        (format!("[{good}]\n{good}"), &["line 2", "expected an array"]),
     ] {
         folder.build("a.json", text, "").fails(words);
     }
@@ -134,19 +145,6 @@ fn the_options_choose_the_analyser_and_the_index_keeps_it() {
     folder.run("merge i.qsi other.qsi -o merged.qsi").fails(&["stemmed as german"]);
     folder.run("build a.txt -o i.qsi --analyser words --keep-accents").rejects_usage(&["unicode"]);
     folder.run("build a.txt -o i.qsi --language klingon").rejects_usage(&["turkish"]);
-}
-
-#[test]
-fn one_note_says_when_unicode_would_serve_better() {
-    let notes = |text: &str, options| {
-        let stderr = Folder::new().build("a.txt", format!("plain\n{text}\n{text}\n"), options).succeeds().stderr;
-        stderr.matches("--analyser unicode").count()
-    };
-    for text in ["去图书馆", "ฉันชอบ", "eﬃcient", "soft\u{ad}ware", "pizza 🍕", "Straße"] {
-        assert_eq!([notes(text, ""), notes(text, "--stem")], [1, 1], "{text}");
-        assert_eq!(["--analyser unicode", "--analyser words", "--quiet"].map(|options| notes(text, options)), [0; 3]);
-    }
-    assert_eq!(notes("“Café” — don’t, Москва ©", ""), 0);
 }
 
 #[test]

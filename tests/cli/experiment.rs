@@ -67,7 +67,7 @@ fn topics_and_runs_that_would_mislead_are_refused() {
         ("1\tred\n1\twine\n", "", &["line 2", "also on line 1"]),
         ("red wine\t1\n", "", &["line 1", "one word"]),
         ("{\"qid\":1,\"blurb\":\"red\"}\n", "", &["line 1", "\"query\""]),
-        ("{\"qid\":1,\"query\":\"red\"}\n// end\n", "", &["line 2", "each line must hold one query"]),
+        ("{\"qid\":1,\"query\":\"red\"}\n// end\n", "", &["line 2", "invalid JSON"]),
         ("\n", "", &["no queries"]),
         ("1\tred\n2\t(wine\n", "--syntax strict", &["line 2: query 2", "never closed"]),
     ] {

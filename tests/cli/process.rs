@@ -85,6 +85,8 @@ fn an_endless_line_is_refused_under_a_cap_on_memory() {
     let cases = [
         ("yes | tr -d '\\n'", "lines", "line 1: longer than the limit of 64 MiB"),
         ("yes 'some words in a row'", "files", "limit of 64 MiB"),
+        ("printf '[{\"text\":['; yes '1,'", "jsonl", "limit of 64 MiB for a record"),
+        ("head -c 60000000 /dev/zero | tr '\\0' ,", "csv", "limit of 65536 columns"),
         ("printf 'a1,\"'; yes 'some words in a row'", "csv", "no quote closes it"),
     ];
     for (feed, format, message) in cases {

@@ -15,6 +15,7 @@ fn json_is_read_under_usual_or_chosen_keys() {
         (r#"{"m":{"k":"d1","n":{"t":"red fox"}}} | {"m.n.t":"blue whale","m":{"k":22}}"#, "--id m.k --text m.n.t"),
         (r#"{"pid":"d1","passage":"red fox","docid":"x"} | {"pid":22,"passage":"blue whale","docid":"x"}"#, ""),
         (r#"{"pid":7,"text":"red fox","docid":"d1"} | {"pid":7,"text":"blue whale","docid":22}"#, ""),
+        (r#"{ | "id": "d1", | "text": [ | "red fox" | ] | } | { | "id": 22, "text": "blue whale" }"#, ""),
         (r#"[{"id":"d1","text":"red ],\"} fox"},{"id":22,"text":"blue whale\\"}]"#, ""),
         (r#" | [ | { | "id": "d1", | "text": "red fox" | } ] | [] [{"id":22,"text":"blue whale"} | ] | "#, ""),
     ];
@@ -27,18 +28,21 @@ fn json_that_cannot_be_read_is_refused_at_its_line() {
     let good = r#"{"id":"a","contents":"b"}"#;
     let cases: [(&str, &[&str]); 8] = [
         (r#"{"id":"c","contents":"d",}"#, &["invalid JSON", "at byte 26"]),
-        (r#"{"id":"c","contents":"d"} {}"#, &["invalid JSON"]),
+        (r#"{"id":"c","contents":"d"} x"#, &["invalid JSON"]),
         (r#"{"contents":"d"}"#, &["no id", "--no-id"]),
         (r#"{"id":["c"],"contents":"d"}"#, &["no id"]),
         (r#"{"id":"c","contents":{"en":"d"}}"#, &["object", "--text"]),
         (r#"{"id":"c","contents":"d","contents":"e"}"#, &["twice"]),
-        (r#"[{"id":"c"}]"#, &["array", "jq"]),
-        ("// a comment", &["no JSON object"]),
+        (r#"[{"id":"c"}]"#, &["no JSON object"]),
+        ("// a comment", &["invalid JSON", "ends on line 1"]),
     ];
     let folder = Folder::new();
     for (bad, words) in cases {
         folder.build("a.jsonl", format!("{good}\n\n{bad}\n"), "").fails(words).fails(&["a.jsonl: line 3:"]);
     }
+    folder.build("a.jsonl", format!("{good}\n{{\n\"contents\": \"d\"\n}}"), "").fails(&["line 2", "no id"]);
+    folder.build("a.jsonl", format!("A title\n{good}"), "").fails(&["line 1", "--skip"]);
+    folder.build("a.jsonl", format!("A title\n{good}\n{{]"), "--skip 1").fails(&["line 3", "at byte 2"]);
     folder.build("a.jsonl", r#"{"id":1,"blurb":"x"}"#, "").fails(&["line 1", "\"blurb\"", "--text"]);
     folder.build("a.jsonl", good, "--text contents,tilte").fails(&["\"tilte\""]);
     folder
@@ -73,6 +77,7 @@ fn tables_are_read_with_or_without_a_header() {
         ("d1|red fox/22|blue|whale", ""),
         ("\"id\"|\"text\"/\"d1\"|\"red fox\"/\"22\"|\"blue \"\"whale\"\"\"", ""),
         ("id|text/d1|\"red//fox\"/22|\"blue|whale\"", ""),
+        ("d1| \"red|fox\" /22|blue whale", ""),
         ("d1|\"red/fox\"/22|blue whale", ""),
         ("text|id/\"red/fox\"|d1/blue whale|22", ""),
         ("nr|inhalt/d1|red fox/22|blue whale", "--header"),
@@ -100,6 +105,13 @@ fn a_quote_in_tsv_is_text_where_it_cannot_be_anything_else() {
     Folder::new().build("a.tsv", either, "").fails(&["line 1", "line 2", "--quotes paired", "--quotes literal"]);
     assert_builds(&index, "a.tsv", either, "--quotes literal");
     assert_builds(&library_index(&[("d1", "red fox 22 blue whale")]), "a.tsv", either, "--quotes paired");
+}
+
+#[test]
+fn an_unclosed_quote_never_swallows_rows() {
+    for rest in ["22,blue whale", "22,blue \"whale\"", "22,\"blue whale\"", "22,a 5\" whale"] {
+        Folder::new().build("a.csv", format!("id,text\nd1,\"red fox\n{rest}\n"), "").fails(&["line 2", "--quotes"]);
+    }
 }
 
 #[test]

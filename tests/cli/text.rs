@@ -46,6 +46,8 @@ fn files_as_people_save_them_give_the_index_of_a_clean_one() {
         assert_builds(&index, name, utf16(&marked, u16::to_le_bytes), "");
         assert_builds(&index, name, utf16(&marked, u16::to_be_bytes), "--encoding latin1");
         assert_builds(&index, name, utf16(clean, u16::to_le_bytes), "--encoding utf-16le");
+        assert_builds(&index, name, &marked, "--encoding latin1");
+        assert_builds(&index, name, clean.replace("the end", "the \u{fffd} end"), "--encoding utf-8");
         assert_builds(&index, name, windows_1252(clean), "--encoding windows-1252");
         assert_builds(&index, name, format!("A title\n\n{clean}"), "--skip 2");
         assert_builds(&index, &name.to_uppercase(), clean, "");
@@ -73,6 +75,7 @@ fn an_unknown_encoding_is_refused_with_its_line_and_option() {
     let stray = [&b"fine\r\n".repeat(50_000)[..], b"the caf\xe9 shut\n"].concat();
     folder.build("a.txt", &stray, "").fails(&["a.txt: line 50001", "after \"the caf\"", "--encoding", "--lossy"]);
     folder.build("a.txt", b"cut \xc3", "").fails(&["line 1", "UTF-8"]);
+    folder.build("a.txt", b"a\n\x82\xa0\x82 b", "--encoding shift_jis").fails(&["line 2", "Shift_JIS", "あ"]);
     folder.build("a.txt", utf16(PLAIN, u16::to_le_bytes), "").fails(&["--encoding utf-16le"]);
     folder.build("a.txt", utf16("привет, мир\n", u16::to_be_bytes), "").fails(&["--encoding utf-16be"]);
     folder.build("a.txt", b"\xff\xfe\0\0a\0\0\0", "").fails(&["UTF-32"]);

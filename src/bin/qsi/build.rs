@@ -115,9 +115,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             options.analyser = analyser.unwrap_or(Analyser::Words);
             let mut writer = Writer::new(writing.output(), &options)?;
             let mut reader = Reader::new(input, &mut writer, options.analyser, &report);
-            if arguments.analyser.is_none() && options.analyser.unicode_options().is_none() {
-                reader.advise_on_analyser();
-            }
             match lone {
                 Some(source) => reader.read_file(source)?,
                 None => reader.read_paths(inputs)?,

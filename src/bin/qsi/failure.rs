@@ -1,6 +1,6 @@
 //! Why a command ends badly, and how the user is told.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io;
 use std::path::Path;
 use std::process::ExitCode;
@@ -64,6 +64,12 @@ fn pointer(query: &[u8], offset: usize) -> String {
     let ellipsis = |cut: bool| if cut { "..." } else { "" };
     let before = format!("  {}{}", ellipsis(start > 0), escaped(&query[start..fault]));
     format!("{before}{}{}\n{}^", escaped(&query[fault..end]), ellipsis(end < query.len()), " ".repeat(before.width()))
+}
+
+impl Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.message)
+    }
 }
 
 impl From<qsi::Error> for Failure {

@@ -7,9 +7,9 @@ use std::path::Path;
 use qsi::Index;
 
 use crate::failure::Result;
-use crate::input::{Decoding, Lines, Source, Tally};
+use crate::input::{Decoding, Lines, Source};
 use crate::print::{escaped, quoted};
-use crate::report::Report;
+use crate::report::{Report, Tally};
 
 /// A document's id, if it was given one.
 pub fn id_of(index: &Index, doc: u32) -> qsi::Result<Option<&[u8]>> {

@@ -1,6 +1,7 @@
 //! Notes and the progress bar, both on standard error.
 
 use std::fmt::Display;
+use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -59,5 +60,34 @@ impl Report {
     pub fn finish(&self, message: impl Display) {
         self.bar.finish_and_clear();
         self.note(message);
+    }
+}
+
+/// Things in a file that share something worth a note.
+#[derive(Default)]
+pub struct Tally {
+    count: u64,
+    first_line: Option<u64>,
+}
+
+impl Tally {
+    pub fn add(&mut self, line: u64) {
+        self.add_many(1, line);
+    }
+
+    pub fn add_many(&mut self, count: usize, first_line: u64) {
+        self.first_line.get_or_insert(first_line);
+        self.count += count as u64;
+    }
+
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    pub fn note(&self, report: &Report, path: &Path, noun: &str, fate: &str) {
+        if let Some(line) = self.first_line {
+            let place = if self.count == 1 { "line" } else { "first at line" };
+            report.note(format!("{}: {} ({place} {line}) {fate}", path.display(), print::counted(self.count, noun)));
+        }
     }
 }

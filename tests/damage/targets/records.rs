@@ -18,12 +18,13 @@ pub const TARGET: Target = Target { run, seeds };
 
 const JSON: &str =
     "{\"id\": 1, \"title\": \"a\", \"text\": [\"b\\u00e9\", [\"c\", 2]]}\n{\"id\": \"x\", \"text\": \"d\"}\n";
-const TREC: &str = "<DOC>\n<DOCNO> 1 </DOCNO>\n<TEXT>a &amp; <b x='>'>b</b><!-- c --></TEXT>\n</DOC>\n";
+const TREC: &str =
+    "<DOC>\n<DOCNO> 1 </DOCNO>\n<TEXT>a &amp; <b x='>'>b</b><!-- c --><![CDATA[<d>]]> i<n</TEXT>\n</DOC>\n";
 const CSV: &str = "id,text\r\n1,\"a, \"\"b\"\"\nc\"\r\n2,d\r\n";
 const TSV: &str = "1\ta b\n2\t\"c\" d\n";
 
 /// The name of a file, the options for it, and a seed.
-const WAYS: [(&str, &str, &str); 21] = [
+const WAYS: [(&str, &str, &str); 22] = [
     ("a.txt", "", "a b\n\n\x1b[31mc\x1b[0m\rd\r\n"),
     ("a.txt", "--lossy --keep-blank --skip 1", "\u{feff}a\n\nb"),
     ("a.txt", "--encoding shift_jis --lossy", "a\nb"),
@@ -35,6 +36,7 @@ const WAYS: [(&str, &str, &str); 21] = [
     ("a.jsonl", "--lossy", JSON),
     ("a.json", "", "[\n {\"id\": 1,\n  \"text\": \"a\"},\n {\"id\": 2, \"text\": null}\n]"),
     ("a.jsonl", "--id a.b --text c,d.e", "{\"a\": {\"b\": 1}, \"c\": \"x\", \"d\": {\"e\": [\"y\"]}}"),
+    ("a.json", "", "{\n \"id\": 1,\n \"contents\": [{\"content\": \"a\"}]\n}{\"id\": 2}"),
     ("a.csv", "--lossy", CSV),
     ("a.csv", "--no-header --id 1 --text 2,3", "1;a;b\n2;\"c\";d\n"),
     ("a.csv", "--header --text text --quotes paired", CSV),
@@ -44,7 +46,7 @@ const WAYS: [(&str, &str, &str); 21] = [
     ("topics", "", TSV),
     ("topics", "", "\"query\"\t\"qid\"\n\"a\"\t\"1\"\n"),
     ("topics", "", "{\"qid\": 1, \"query\": \"a\"}\n{\"qid\": \"2\", \"query\": \"\"}\n"),
-    // This one is refused, because an object is no text.
+    // This one is refused, because the object has no key that usually holds text.
     ("a.jsonl", "", "{\"id\": 1, \"text\": [\"b\", {\"c\": 2}]}\n"),
 ];
 
@@ -78,7 +80,6 @@ fn run(input: &[u8]) {
     let (sink, options) = (Sink::default(), BuildOptions::default());
     let mut writer = Writer::new(sink.output(), &options).unwrap();
     let mut reader = Reader::new(&OPTIONS[way].input, &mut writer, options.analyser, &report);
-    reader.advise_on_analyser();
     let (is_read, documents) = (reader.read_file(source).is_ok(), reader.finish());
     // Writing the index takes longer than reading its records.
     if is_read && bytes.len().is_multiple_of(8) {

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use encoding_rs::Encoding;
+
 use super::{Arguments, Lines, fields, trec};
 use crate::failure::Result;
 use crate::report::Report;
@@ -68,7 +70,7 @@ pub fn choose(arguments: &Arguments, lines: &mut Lines, report: &Report) -> Resu
 /// The kind of records that start in the first few lines, if any, and whether they start in the very first.
 fn appearance(mut text: &str) -> Option<(Format, bool)> {
     for line_number in 0..10 {
-        let (line, rest) = text.split_once(['\n', '\r']).unwrap_or((text, ""));
+        let (line, rest) = text.split_once('\n').unwrap_or((text, ""));
         let format = if starts_like_json(text) {
             Some(Format::Jsonl)
         } else if is_usual_header(line, &['\t']) || (line_number == 0 && starts_like_tsv(text)) {
@@ -96,8 +98,8 @@ pub fn starts_like_json(text: &str) -> bool {
 
 /// Whether each of the first lines has a tab after something that could be an id.
 fn starts_like_tsv(text: &str) -> bool {
-    let whole_lines = text.rsplit_once(['\n', '\r']).map_or(text, |(whole, _)| whole);
-    let mut lines = whole_lines.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).take(100).peekable();
+    let whole_lines = text.rsplit_once('\n').map_or(text, |(whole, _)| whole);
+    let mut lines = whole_lines.lines().filter(|line| !line.trim().is_empty()).take(100).peekable();
     let has_id = |line: &str| line.split_once('\t').is_some_and(|(id, _)| id.split_whitespace().count() == 1);
     lines.peek().is_some() && lines.all(has_id)
 }
@@ -108,10 +110,12 @@ pub fn starts_like_ciff(head: &[u8]) -> bool {
     length_end.is_some_and(|end| head[end + 1..].starts_with(b"\x08\x01"))
 }
 
-/// What kind of file this is, if it is plainly not text.
-pub fn binary_kind(head: &[u8]) -> Option<&'static str> {
-    const SIGNATURES: [(usize, &[u8], &str); 11] = [
-        (0, b"\x89QSI", "an index"),
+pub const INDEX_SIGNATURE: &[u8] = b"\x89QSI";
+
+/// What kind of file this is, if it has the signature of one that cannot be read as text.
+pub fn signed_kind(head: &[u8]) -> Option<&'static str> {
+    const SIGNATURES: [(usize, &[u8], &str); 14] = [
+        (0, INDEX_SIGNATURE, "an index"),
         (0, b"PK\x03\x04", "a zip archive or an office document"),
         (0, b"\xd0\xcf\x11\xe0", "an office document"),
         (0, b"%PDF-", "a PDF file"),
@@ -120,50 +124,28 @@ pub fn binary_kind(head: &[u8]) -> Option<&'static str> {
         (0, b"\x1f\x8b", "gzip data inside gzip data"),
         (0, b"\xfd7zXZ\0", "xz data"),
         (0, b"\x28\xb5\x2f\xfd", "zstd data"),
+        (0, b"\xff\xfe\0\0", "UTF-32"),
+        (0, b"\0\0\xfe\xff", "UTF-32"),
         (4, b"1AY&SY", "bzip2 data"),
-        (257, b"ustar", "a tar archive"),
+        (257, b"ustar\0", "a tar archive"),
+        (257, b"ustar  \0", "a tar archive"),
     ];
-    let signed = |(at, signature, _): &&(usize, &[u8], _)| head.get(*at..).is_some_and(|h| h.starts_with(signature));
-    if let Some((.., kind)) = SIGNATURES.iter().find(signed) {
-        return Some(kind);
-    }
-    // About one in eleven random bytes is one of these controls. Text may have NULs, but not among many others.
+    let signed = |(at, signature, _): &(usize, &[u8], _)| head.get(*at..).is_some_and(|h| h.starts_with(signature));
+    SIGNATURES.into_iter().find(signed).map(|(.., kind)| kind)
+}
+
+/// About one in eleven random bytes is one of these controls. Text may have a NUL here and there.
+pub fn is_binary(head: &[u8]) -> bool {
     let controls = head.iter().filter(|byte| matches!(byte, 0..=6 | 14..=25 | 28..=31)).count();
-    let varied = head.iter().any(|byte| matches!(byte, 1..=6)) && head.contains(&0);
-    (varied && controls > head.len() / 20 && wide_encoding(head).is_none()).then_some("binary data")
-}
-
-#[derive(PartialEq)]
-enum Wide {
-    MarkedUtf16,
-    Utf16(&'static str),
-    Utf32,
-}
-
-fn wide_encoding(head: &[u8]) -> Option<Wide> {
-    match head {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Some(Wide::Utf32),
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Some(Wide::MarkedUtf16),
-        _ => {}
-    }
-    // Alphabets lie low in Unicode, so in UTF-16 every other byte is small.
-    let small = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte < 7).count();
-    let (even, odd, units) = (small(0), small(1), head.len() / 2);
-    let mostly = |high: usize, low: usize| high >= 2 && high > units / 2 && low <= units / 10;
-    if mostly(odd, even) { Some(Wide::Utf16("utf-16le")) } else { mostly(even, odd).then_some(Wide::Utf16("utf-16be")) }
+    head.contains(&0) && controls > 1 + head.len() / 20 && Encoding::for_bom(head).is_none()
 }
 
 /// Why bytes cannot be read as text, if their start shows it. A `declared` encoding overrules mere appearance.
 pub fn why_not_text(head: &[u8], declared: bool) -> Option<String> {
-    match wide_encoding(head) {
-        Some(Wide::Utf32) => Some("UTF-32 is not supported; convert it with iconv -f utf-32 -t utf-8".to_owned()),
-        Some(Wide::MarkedUtf16) => None,
-        _ if declared => None,
-        Some(Wide::Utf16(label)) => {
-            Some(format!("line 1: looks like UTF-16 with no byte-order mark; if it is, pass --encoding {label}"))
-        }
-        None => binary_kind(head).map(|kind| {
-            format!("this is {kind}, not text; unpack or convert it first, or name its encoding with --encoding")
-        }),
+    let binary = "line 1: not text in UTF-8, for it is full of control bytes; if it is UTF-16 with no byte-order mark, \
+                  pass --encoding utf-16le or --encoding utf-16be";
+    match signed_kind(head) {
+        Some(kind) => Some(format!("this is {kind}, not text that can be read; unpack or convert it first")),
+        None => (!declared && is_binary(head)).then(|| binary.to_owned()),
     }
 }

@@ -1,20 +1,22 @@
 //! Documents from JSON records: which keys hold the id and the text.
 
 use super::fields::{self, TEXT_NAMES, TITLE};
-use super::json::{self, Member, value_of};
-use super::lines::{Lines, Tally};
+use super::json_object::Object;
+use super::json_stream::for_each_record;
+use super::lines::Lines;
 use super::{Arguments, Reader};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::print::{MOST_LISTED, listed, quoted};
+use crate::report::Tally;
 
 pub fn read(reader: &mut Reader, lines: &mut Lines) -> Result<()> {
     let (mut chosen, mut textless) = (None, Tally::default());
-    json::for_each_record(lines, "--skip leaves out lines at the top, and see --format", |members, line| {
+    for_each_record(lines, "--skip leaves out lines at the top, and see --format", |record, line| {
         let keys = match &mut chosen {
             Some(keys) => keys,
-            None => chosen.insert(Keys::choose(reader.arguments, members)?),
+            None => chosen.insert(Keys::choose(reader.arguments, &record.keys())?),
         };
-        let (texts, id) = (keys.texts(members)?, keys.id(members)?);
+        let (texts, id) = (keys.texts(record)?, keys.id(record)?);
         if texts.iter().all(|text| text.trim_ascii().is_empty()) {
             textless.add(line);
         }
@@ -23,7 +25,7 @@ pub fn read(reader: &mut Reader, lines: &mut Lines) -> Result<()> {
     })?;
     let Some(keys) = chosen else { return Ok(()) };
     if let Some((key, _)) = keys.text.iter().find(|(_, seen)| !seen) {
-        return Err(lines.fault(format!("the file ends, and no record had the key {} of --text", quoted(key))));
+        return Err(Failure::in_file(lines.name(), format!("no record has the key {} of --text", quoted(key))));
     }
     textless.note(reader.report, lines.name(), "record", "with no text, kept as empty");
     if !keys.unused.is_empty() && reader.arguments.text.is_empty() {
@@ -45,16 +47,15 @@ struct Keys {
 }
 
 impl Keys {
-    fn choose(arguments: &Arguments, members: &[Member]) -> Result<Self, String> {
-        let names: Vec<&str> = members.iter().map(|(key, _)| key.as_ref()).collect();
-        let spelled = |wanted: &str| fields::find(&names, wanted).map_or(wanted, |at| names[at]).to_owned();
+    fn choose(arguments: &Arguments, names: &[&str]) -> Result<Self, String> {
+        let spelled = |wanted: &str| fields::find(names, wanted).map_or(wanted, |at| names[at]).to_owned();
         let mut text: Vec<String> = arguments.text.iter().map(|key| spelled(key)).collect();
         if text.is_empty() {
             let keys = listed(names.iter().copied());
             let unclear = || format!("it is not clear which key holds the text; choose from [{keys}] with --text");
-            text.push(names[fields::find_usual(&names, &TEXT_NAMES).ok_or_else(unclear)?].to_owned());
+            text.push(names[fields::find_usual(names, &TEXT_NAMES).ok_or_else(unclear)?].to_owned());
         }
-        let id = arguments.id.as_deref().map(spelled).or_else(|| fields::find_id(&names).map(|at| names[at].into()));
+        let id = arguments.id.as_deref().map(spelled).or_else(|| fields::find_id(names).map(|at| names[at].into()));
         Ok(Self {
             text: text.into_iter().map(|key| (key, false)).collect(),
             title: Some(spelled(TITLE)).filter(|title| arguments.text.is_empty() && id.as_ref() != Some(title)),
@@ -63,39 +64,27 @@ impl Keys {
         })
     }
 
-    fn texts(&mut self, members: &[Member]) -> Result<Vec<Vec<u8>>, String> {
-        let (mut texts, title) = (Vec::new(), members.iter().find(|(key, _)| Some(&**key) == self.title.as_deref()));
-        let has_title = title.is_some_and(|(_, value)| json::append_texts(value, &mut texts).is_ok());
-        if !has_title {
+    fn texts(&mut self, record: &Object) -> Result<Vec<Vec<u8>>, String> {
+        let mut texts = Vec::new();
+        let title = self.title.as_ref().filter(|title| record.append_texts(title, &mut texts).is_ok());
+        if title.is_none() {
             texts.clear();
         }
-        for (key, _) in members {
-            let title = self.title.iter().filter(|_| has_title);
+        for key in record.keys() {
             let mut known = self.text.iter().map(|(key, _)| key).chain(title).chain(&self.id).chain(&self.unused);
             if self.unused.len() <= MOST_LISTED && !known.any(|known| known == key) {
-                self.unused.push(key.to_string());
+                self.unused.push(key.to_owned());
             }
         }
         for (key, seen) in &mut self.text {
-            if let Some(value) = value_of(members, key)? {
-                *seen = true;
-                json::append_texts(value, &mut texts).map_err(|_| {
-                    if texts.len() == json::MAX_VALUES {
-                        return format!("the key {} passes the limit of {} values", quoted(key), json::MAX_VALUES);
-                    }
-                    format!(
-                        "the key {} holds an object, not text; choose a key in it with --text {key}.KEY",
-                        quoted(key)
-                    )
-                })?;
-            }
+            *seen |= record.append_texts(key, &mut texts)?;
         }
         Ok(texts)
     }
 
-    fn id(&self, members: &[Member]) -> Result<Option<Vec<u8>>, String> {
+    fn id(&self, record: &Object) -> Result<Option<Vec<u8>>, String> {
         let Some(key) = &self.id else { return Ok(None) };
         let missing = || format!("no id under the key {}; choose a key with --id, or pass --no-id", quoted(key));
-        value_of(members, key)?.and_then(json::scalar).ok_or_else(missing).map(Some)
+        record.scalar(key).filter(|id| !id.is_empty()).ok_or_else(missing).map(Some)
     }
 }

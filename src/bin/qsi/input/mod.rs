@@ -1,11 +1,12 @@
-//! From the files that people have to documents. Bytes (`source`) become lines (`lines`), and lines become documents
-//! by one module a format.
+//! From the files that people have to documents. Bytes (`source`) become text (`decoding`), text becomes lines
+//! (`lines`), and lines become documents by one module a format.
 
-mod advice;
+mod decoding;
 mod fields;
 mod folder;
-mod format;
-mod json;
+pub mod format;
+mod json_object;
+mod json_stream;
 mod jsonl;
 mod lines;
 mod repairs;
@@ -22,10 +23,10 @@ use qsi::{Analyser, Writer};
 
 use crate::destination::is_standard;
 use crate::failure::{Failure, Result};
-use crate::report::Report;
-use advice::Advice;
+use crate::report::{Report, Tally};
+pub use decoding::Decoding;
 use format::Format;
-pub use lines::{Decoding, Lines, Tally};
+pub use lines::Lines;
 use repairs::Repairs;
 pub use source::Source;
 
@@ -73,7 +74,10 @@ impl Arguments {
 
     fn lines_after_skip(&self, source: Source) -> Result<Lines> {
         let mut lines = Lines::new(source, &self.decoding)?;
-        while lines.number() < self.skip && lines.advance()? {}
+        let mut skipped = 0;
+        while skipped < self.skip && lines.advance()? {
+            skipped += 1;
+        }
         Ok(lines)
     }
 
@@ -108,26 +112,16 @@ pub struct Reader<'a> {
     report: &'a Report,
     documents: u32,
     repairs: Repairs,
-    /// Unless the user chose the analyser.
-    advice: Option<Advice>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(arguments: &'a Arguments, writer: &'a mut Writer, analyser: Analyser, report: &'a Report) -> Self {
-        Self { arguments, writer, analyser, report, documents: 0, repairs: Repairs::default(), advice: None }
-    }
-
-    /// Has it say, at the end, if `unicode` would suit the text better.
-    pub fn advise_on_analyser(&mut self) {
-        self.advice = Some(Advice::default());
+        Self { arguments, writer, analyser, report, documents: 0, repairs: Repairs::default() }
     }
 
     /// Returns the number of documents.
     pub fn finish(self) -> u32 {
         self.repairs.note(self.report);
-        if let Some(advice) = &self.advice {
-            advice.note(self.report);
-        }
         self.documents
     }
 
@@ -183,23 +177,21 @@ impl<'a> Reader<'a> {
     fn read_whole(&mut self, source: Source, id: &Path) -> Result<()> {
         self.arguments.refuse_fields(&source.name, "one document")?;
         let mut lines = self.arguments.lines_after_skip(source)?;
-        let added = self.add(&[lines.rest()?], Some(id.as_os_str().as_encoded_bytes()));
+        lines.advance_to("a document; split it, or make each line a document with --format lines", |_| None)?;
+        let added = self.add(&[lines.piece()], Some(id.as_os_str().as_encoded_bytes()));
         lines.note_repairs(self.report);
         added.map_err(|cause| Failure::in_file(lines.name(), cause))
     }
 
     /// Adds a document of any number of values.
     fn add(&mut self, values: &[impl AsRef<str>], id: Option<&[u8]>) -> Result<(), String> {
-        let Self { arguments, writer, analyser, repairs, advice, .. } = self;
+        let Self { arguments, writer, analyser, repairs, .. } = self;
         let id = id.filter(|_| !arguments.no_id);
         let mut add =
             |values: &[Cow<str>]| writer.add_values(&values.iter().map(|value| &**value).collect::<Vec<_>>(), id);
         let mut values: Vec<Cow<str>> = values.iter().map(|value| value.as_ref().into()).collect();
         if *analyser != Analyser::Verbatim {
             repair_each(&mut values, |value| repairs.strip_colours(value));
-        }
-        if let Some(advice) = advice {
-            values.iter().for_each(|value| advice.read(value));
         }
         let mut added = add(&values);
         if let Err(refusal) = &added

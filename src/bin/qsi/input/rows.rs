@@ -2,11 +2,13 @@
 //!
 //! TSV has two dialects. Spreadsheets quote a cell that holds a tab, a quote or a line break; collections such as
 //! MS MARCO never quote, and their texts may start with a quote that is never closed. Unless the user says which it
-//! is, each quote is read in the one way that gives whole rows, and it is an error if both do.
+//! is, each line is read in the one way that gives whole rows, and it is an error if both do.
+
+use csv_core::{ReadFieldResult, ReaderBuilder};
 
 use super::format::Format;
 use super::lines::{Lines, MAX_TEXT};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
 const MAX_COLUMNS: usize = 1 << 16;
 
@@ -16,51 +18,23 @@ pub enum Quotes {
     Literal,
 }
 
-#[derive(Default)]
 pub struct Row {
     /// The line on which the row starts.
     pub line: u64,
-    text: String,
-    ends: Vec<usize>,
+    pub cells: Vec<String>,
 }
 
 impl Row {
-    pub fn len(&self) -> usize {
-        self.ends.len()
+    pub fn texts(&self) -> Vec<&str> {
+        self.cells.iter().map(String::as_str).collect()
     }
-
-    pub fn cell(&self, column: usize) -> &str {
-        let start = column.checked_sub(1).map_or(0, |previous| self.ends[previous]);
-        self.text[start..self.ends[column]].trim()
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = &str> {
-        (0..self.len()).map(|column| self.cell(column))
-    }
-
-    fn push_unquoted(&mut self, quoted: &str) {
-        let mut pieces = quoted.split("\"\"");
-        self.text.extend(pieces.next());
-        self.text.extend(pieces.flat_map(|piece| ["\"", piece]));
-    }
-}
-
-/// What ends the quoted text at the start of a piece of a line.
-enum Closing {
-    /// The quote at `quote` ends the text, and the cell ends at `cell_end`.
-    Found {
-        quote: usize,
-        cell_end: usize,
-    },
-    /// A lone quote in the middle of a cell.
-    Stray,
-    Missing,
 }
 
 pub struct Rows<'a> {
     pub lines: &'a mut Lines,
-    separator: char,
     quotes: Option<Quotes>,
+    paired: csv_core::Reader,
+    literal: csv_core::Reader,
     /// The cells in the first row.
     width: Option<usize>,
     /// The line of an unclosed quote that was read as text, while a later line could yet close it.
@@ -71,136 +45,138 @@ impl<'a> Rows<'a> {
     pub fn new(lines: &'a mut Lines, format: Format, quotes: Option<Quotes>) -> Result<Self> {
         let (separator, quotes) = match format {
             Format::Csv => (first_separator(lines.preview()?), quotes.or(Some(Quotes::Paired))),
-            _ => ('\t', quotes),
+            _ => (b'\t', quotes),
         };
-        Ok(Self { lines, separator, quotes, width: None, doubt: None })
+        let parser = |quoting| ReaderBuilder::new().delimiter(separator).quoting(quoting).build();
+        Ok(Self { lines, quotes, paired: parser(true), literal: parser(false), width: None, doubt: None })
     }
 
-    /// Reads the next row that is not empty; false at the end.
-    pub fn read(&mut self, row: &mut Row) -> Result<bool> {
+    /// The next row that is not empty.
+    pub fn next_row(&mut self) -> Result<Option<Row>> {
         while self.lines.advance_to_content()? {
             self.settle_doubt()?;
-            self.split(row)?;
-            if !row.text.trim_start().is_empty() {
-                self.width.get_or_insert(row.len());
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    fn split(&mut self, row: &mut Row) -> Result<()> {
-        row.line = self.lines.number();
-        row.text.clear();
-        row.ends.clear();
-        let mut start = 0;
-        loop {
-            let end = match self.quoted_cell(start, row)? {
-                Some(end) => end,
-                None => {
-                    let rest = &self.lines.line()[start..];
-                    let length = rest.find(self.separator).unwrap_or(rest.len());
-                    row.text.push_str(&rest[..length]);
-                    start + length
-                }
-            };
-            if row.len() == MAX_COLUMNS {
+            let row = Row { line: self.lines.number(), cells: self.read_cells()? };
+            if row.cells.len() > MAX_COLUMNS {
                 return Err(self.lines.fault(format!("more than the limit of {MAX_COLUMNS} columns")));
             }
-            row.ends.push(row.text.len());
-            if end == self.lines.line().len() {
-                return Ok(());
+            if row.cells.iter().any(|cell| !cell.is_empty()) {
+                self.width.get_or_insert(row.cells.len());
+                return Ok(Some(row));
             }
-            start = end + 1;
         }
+        Ok(None)
     }
 
-    /// If the cell at `start` is quoted, appends its text and returns its end in what is then the current line.
-    fn quoted_cell(&mut self, start: usize, row: &mut Row) -> Result<Option<usize>> {
-        let line = self.lines.line();
-        let inside = line[start..].trim_start_matches(' ').strip_prefix('"');
-        let Some(inside) = inside.filter(|_| self.quotes != Some(Quotes::Literal)) else { return Ok(None) };
-        let (mut start, opened) = (line.len() - inside.len(), self.lines.number());
-        if self.quotes.is_none() {
-            match self.closing(inside) {
-                Closing::Stray => return Ok(None),
-                Closing::Missing if self.stands_alone()? => {
-                    self.doubt = Some(opened);
-                    return Ok(None);
-                }
-                _ => {}
+    fn read_cells(&mut self) -> Result<Vec<String>> {
+        let opened = self.lines.number();
+        let mut row = Draft::begin(&mut self.paired, self.lines.piece());
+        let quotes = self.quotes;
+        let is_literal = match quotes {
+            Some(quotes) => quotes == Quotes::Literal,
+            None if row.is_open && self.stands_alone()? => {
+                self.doubt = Some(opened);
+                true
             }
+            None => row.has_stray_quote,
+        };
+        if is_literal {
+            return Ok(Draft::begin(&mut self.literal, self.lines.piece()).cells);
         }
-        loop {
-            let rest = &self.lines.line()[start..];
-            match self.closing(rest) {
-                Closing::Found { quote, cell_end } => {
-                    row.push_unquoted(&rest[..quote]);
-                    return Ok(Some(start + cell_end));
-                }
-                Closing::Stray => return Err(self.unclosed(opened)),
-                Closing::Missing => row.push_unquoted(rest),
-            }
-            row.text.push('\n');
-            start = 0;
-            if row.text.len() > MAX_TEXT || !self.lines.advance()? {
-                return Err(self.unclosed(opened));
-            }
+        while row.is_open && row.length <= MAX_TEXT && self.lines.advance()? {
+            row.extend(&mut self.paired, self.lines.piece());
         }
+        if row.is_open || row.has_stray_quote {
+            let cause =
+                "a quote opens a cell, and no quote closes it; if it is part of the text, pass --quotes literal";
+            return Err(self.lines.fault_at(opened, cause));
+        }
+        Ok(row.cells)
     }
 
-    fn closing(&self, text: &str) -> Closing {
-        let mut searched = 0;
-        while let Some(found) = text[searched..].find('"') {
-            let quote = searched + found;
-            if text[quote + 1..].starts_with('"') {
-                searched = quote + 2;
-                continue;
-            }
-            let after = text[quote + 1..].trim_start_matches(' ');
-            return match after.is_empty() || after.starts_with(self.separator) {
-                true => Closing::Found { quote, cell_end: text.len() - after.len() },
-                false => Closing::Stray,
-            };
-        }
-        Closing::Missing
-    }
-
-    /// Whether the current line and the next are whole rows if their quotes are text.
+    /// Whether the current line and the next are whole rows of TSV if their quotes are text.
     fn stands_alone(&mut self) -> Result<bool> {
-        let separator = self.separator;
-        let cells = |line: &str| line.split(separator).count();
+        let cells = |line: &str| line.split('\t').count();
         let here = cells(self.lines.line());
         let width = self.width.unwrap_or(here.max(2));
-        Ok(here >= width && self.lines.peek()?.is_none_or(|next| cells(next) >= width))
+        Ok(here >= width && self.lines.preview()?.lines().next().is_none_or(|next| cells(next) >= width))
     }
 
     fn settle_doubt(&mut self) -> Result<()> {
         let Some(opened) = self.doubt else { return Ok(()) };
-        match self.closing(self.lines.line()) {
-            Closing::Missing => {}
-            Closing::Stray => self.doubt = None,
-            Closing::Found { .. } => {
-                let cause = format!(
-                    "a quote here may open a cell that ends on line {}, or be part of the text; \
-                     pass --quotes paired or --quotes literal",
-                    self.lines.number()
-                );
-                return Err(self.lines.fault_at(opened, cause));
-            }
+        let mut row = Draft::begin(&mut self.paired, "\"");
+        row.extend(&mut self.paired, self.lines.piece());
+        if row.has_stray_quote {
+            self.doubt = None;
+        } else if !row.cells.is_empty() {
+            let cause = format!(
+                "a quote here may open a cell that ends on line {}, or be part of the text; \
+                 pass --quotes paired or --quotes literal",
+                self.lines.number()
+            );
+            return Err(self.lines.fault_at(opened, cause));
         }
         Ok(())
     }
+}
 
-    fn unclosed(&self, opened: u64) -> Failure {
-        let cause = "a quote opens a cell, and no quote closes it; if it is part of the text, pass --quotes literal";
-        self.lines.fault_at(opened, cause)
+/// A row that is being parsed. It is fed to the core of the `csv` crate, because that crate's own reader has no limit
+/// on a row, and lets a quote that is never closed swallow the rows below it.
+#[derive(Default)]
+struct Draft {
+    cells: Vec<String>,
+    /// The cell that has not ended yet, as it is written and as it is read.
+    written: Vec<u8>,
+    read: Vec<u8>,
+    length: usize,
+    /// The last line ended inside quotes.
+    is_open: bool,
+    /// A quoted cell went on after its closing quote.
+    has_stray_quote: bool,
+}
+
+impl Draft {
+    fn begin(parser: &mut csv_core::Reader, line: &str) -> Self {
+        let mut row = Self::default();
+        parser.reset();
+        row.extend(parser, line);
+        row
+    }
+
+    fn extend(&mut self, parser: &mut csv_core::Reader, line: &str) {
+        let (mut rest, mut output) = (line.as_bytes(), vec![0; line.len()]);
+        self.length += line.len();
+        while !rest.is_empty() && self.cells.len() <= MAX_COLUMNS {
+            if self.written.is_empty() && rest[0] == b' ' {
+                rest = &rest[1..];
+                continue;
+            }
+            let (outcome, taken, given) = parser.read_field(rest, &mut output);
+            self.written.extend(&rest[..taken]);
+            self.read.extend(&output[..given]);
+            rest = &rest[taken..];
+            self.is_open = !matches!(outcome, ReadFieldResult::Field { .. });
+            if !self.is_open {
+                self.end_cell();
+            }
+        }
+    }
+
+    fn end_cell(&mut self) {
+        let quotes = |text: &[u8]| memchr::memchr_iter(b'"', text).count();
+        let without_separator = self.written[..self.written.len() - 1].trim_ascii_end();
+        // A cell that is quoted well has a quote at each end, and two for each quote in its text.
+        let is_quoted_well =
+            || without_separator.ends_with(b"\"") && quotes(&self.written) == 2 + 2 * quotes(&self.read);
+        self.has_stray_quote |= self.written.starts_with(b"\"") && !is_quoted_well();
+        self.cells.push(String::from_utf8_lossy(&self.read).trim().to_owned());
+        self.written.clear();
+        self.read.clear();
     }
 }
 
 /// Spreadsheets save "CSV" with the list separator of their locale.
-fn first_separator(text: &str) -> char {
-    let line = text.trim_start().split(['\n', '\r']).next().unwrap_or_default();
+fn first_separator(text: &str) -> u8 {
+    let line = text.trim_start().lines().next().unwrap_or_default();
     let unquoted = line.split('"').step_by(2);
-    unquoted.flat_map(str::chars).find(|character| matches!(character, ',' | ';' | '\t')).unwrap_or(',')
+    unquoted.flat_map(str::bytes).find(|byte| b",;\t".contains(byte)).unwrap_or(b',')
 }

@@ -14,7 +14,7 @@ use crate::failure::{Failure, Result};
 use crate::interrupt;
 use crate::report::Report;
 
-const BLOCK: usize = 64 << 10;
+pub const BLOCK: usize = 64 << 10;
 
 pub struct Source {
     /// The path, or "standard input".

@@ -4,23 +4,20 @@ use std::borrow::Cow;
 
 use super::fields::{self, ID_NAMES, TEXT_NAMES, TITLE};
 use super::format::Format;
-use super::lines::{Lines, Tally};
+use super::lines::Lines;
 use super::rows::{Row, Rows};
 use super::{Arguments, Reader};
 use crate::failure::Result;
 use crate::print::{counted, listed, quoted};
+use crate::report::Tally;
 
 pub fn read(reader: &mut Reader, lines: &mut Lines, format: Format) -> Result<()> {
     let (arguments, report, name) = (reader.arguments, reader.report, lines.name().to_owned());
     let (mut rows, documents_before) = (Rows::new(lines, format, arguments.quotes)?, reader.documents);
-    let (mut first, mut row) = (Row::default(), Row::default());
-    if !rows.read(&mut first)? {
-        return Ok(());
-    }
-    let mut more = rows.read(&mut row)?;
-    let names: Vec<&str> = first.cells().collect();
+    let Some(first) = rows.next_row()? else { return Ok(()) };
+    let (names, mut next) = (first.texts(), rows.next_row()?);
     let at_first = |cause| rows.lines.fault_at(first.line, cause);
-    let header = find_header(arguments, &names, more.then_some(&row)).map_err(at_first)?;
+    let header = find_header(arguments, &names, next.as_ref()).map_err(at_first)?;
     let columns = Columns::choose(arguments, &names, header != Header::Absent).map_err(at_first)?;
     if header == Header::Likely {
         report.note(format!("{}: line {} was read as the header; see --no-header", name.display(), first.line));
@@ -38,16 +35,16 @@ pub fn read(reader: &mut Reader, lines: &mut Lines, format: Format) -> Result<()
     if header == Header::Absent {
         add(&first, rows.lines)?;
     }
-    while more {
-        if header != Header::Absent && row.cells().eq(first.cells()) {
+    while let Some(row) = next {
+        if header != Header::Absent && row.cells == first.cells {
             repeated.add(row.line);
-        } else if !arguments.header && !arguments.no_header && fields::has_usual_names(row.cells()) {
+        } else if !arguments.header && !arguments.no_header && fields::has_usual_names(row.texts().into_iter()) {
             let advice = format!("pass --skip {} to start here, or else --header or --no-header", row.line - 1);
             return Err(rows.lines.fault_at(row.line, format!("looks like a header, below other rows; {advice}")));
         } else {
             add(&row, rows.lines)?;
         }
-        more = rows.read(&mut row)?;
+        next = rows.next_row()?;
     }
 
     if columns.is_text_guessed {
@@ -92,7 +89,7 @@ fn find_header(arguments: &Arguments, first: &[&str], second: Option<&Row>) -> R
     // Ids nearly always have a digit, and column names are short and seldom do.
     let has_digit = |cell: &str| cell.contains(|character: char| character.is_ascii_digit());
     let short = first.iter().all(|cell| words(cell) <= 3);
-    let odd_one_out = !first.iter().any(|cell| has_digit(cell)) && second.is_some_and(|row| has_digit(row.cell(0)));
+    let odd_one_out = !first.iter().any(|cell| has_digit(cell)) && second.is_some_and(|row| has_digit(&row.cells[0]));
     match usual {
         1 if short && !has_digit(first[0]) => Ok(Header::Likely),
         _ if short && first.len() > 1 && (usual == 1 || odd_one_out) => Err(format!(
@@ -170,19 +167,19 @@ impl Columns {
     fn extract<'a>(&self, row: &'a Row) -> Result<(Vec<Cow<'a, str>>, Option<&'a str>), String> {
         // Separators in a text that ends its row are no danger: there is no column for the rest to spill into.
         let ends_in_text = self.text.contains(&(self.width - 1));
-        let too_few = self.text.iter().chain(&self.id).any(|&at| at >= row.len());
-        if too_few || (!ends_in_text && row.cells().skip(self.width).any(|cell| !cell.is_empty())) {
+        let too_few = self.text.iter().chain(&self.id).any(|&at| at >= row.cells.len());
+        if too_few || (!ends_in_text && row.cells.iter().skip(self.width).any(|cell| !cell.is_empty())) {
             return Err(format!(
                 "{}, where the first row has {}; quote a cell that holds a separator or a line break, and see --quotes",
-                counted(row.len() as u64, "column"),
+                counted(row.cells.len() as u64, "column"),
                 self.width
             ));
         }
-        let text = |&at: &usize| match at + 1 == self.width && row.len() > self.width {
-            true => row.cells().skip(at).collect::<Vec<_>>().join("\n").into(),
-            false => row.cell(at).into(),
+        let text = |&at: &usize| match at + 1 == self.width && row.cells.len() > self.width {
+            true => row.cells[at..].join("\n").into(),
+            false => row.cells[at].as_str().into(),
         };
-        match self.id.map(|at| (at + 1, row.cell(at))) {
+        match self.id.map(|at| (at + 1, row.cells[at].as_str())) {
             Some((number, "")) => Err(format!("no id in column {number}; choose a column with --id, or pass --no-id")),
             id => Ok((self.text.iter().map(text).collect(), id.map(|(_, id)| id))),
         }

@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::decoding::Decoding;
 use super::fields::find_usual;
 use super::format::{Format, starts_like_json};
-use super::json;
-use super::lines::{Decoding, Lines};
+use super::json_stream::for_each_record;
+use super::lines::Lines;
+use super::rows::{Quotes, Rows};
 use super::source::Source;
 use crate::failure::{Failure, Result};
 use crate::print::{listed, quoted};
@@ -44,15 +46,13 @@ pub fn read_source(source: Source, decoding: &Decoding, report: &Report) -> Resu
 
 fn from_json(lines: &mut Lines) -> Result<Vec<Topic>> {
     let mut topics = Vec::new();
-    json::for_each_record(lines, "each line must hold one query", |members, line| {
-        let names: Vec<&str> = members.iter().map(|(key, _)| key.as_ref()).collect();
+    for_each_record(lines, "each object must hold one query", |record, line| {
+        let keys = record.keys();
         let under = |usual: &[&str]| {
-            let found = find_usual(&names, usual)
-                .ok_or_else(|| format!("no key is one of {}", listed(usual.iter().copied())))?;
-            let (key, value) = &members[found];
-            let text = json::scalar(value).or_else(|| (value.get() == "\"\"").then(Vec::new));
-            text.map(|text| String::from_utf8_lossy(&text).into_owned())
-                .ok_or(format!("the key {} holds no text", quoted(key)))
+            let found =
+                find_usual(&keys, usual).ok_or_else(|| format!("no key is one of {}", listed(usual.to_vec())))?;
+            let text = record.scalar(keys[found]).map(|text| String::from_utf8_lossy(&text).into_owned());
+            text.ok_or_else(|| format!("the key {} holds no text", quoted(keys[found])))
         };
         topics.push(topic(&under(&ID_NAMES)?, under(&TEXT_NAMES)?, line)?);
         Ok(())
@@ -60,12 +60,13 @@ fn from_json(lines: &mut Lines) -> Result<Vec<Topic>> {
     Ok(topics)
 }
 
-/// Without a header, a line is an id, a tab and the query. Quotes are the query's own.
+/// Without a header, a line is an id, a tab and the query.
 fn from_tsv(lines: &mut Lines) -> Result<Vec<Topic>> {
-    let (mut topics, mut columns) = (Vec::new(), None);
-    while lines.advance_to_content()? {
-        let cells = cells_of(lines.line());
-        let cells: Vec<&str> = cells.iter().map(String::as_str).collect();
+    // Quotes make a phrase, unless a spreadsheet has put them around every cell, the first too.
+    let quotes = if lines.preview()?.trim_start().starts_with('"') { Quotes::Paired } else { Quotes::Literal };
+    let (mut rows, mut topics, mut columns) = (Rows::new(lines, Format::Tsv, Some(quotes))?, Vec::new(), None);
+    while let Some(row) = rows.next_row()? {
+        let cells = row.texts();
         let named = find_usual(&cells, &ID_NAMES).zip(find_usual(&cells, &TEXT_NAMES));
         if named.is_some() && (topics.is_empty() || named == columns) {
             columns = named;
@@ -75,18 +76,11 @@ fn from_tsv(lines: &mut Lines) -> Result<Vec<Topic>> {
             Some((id, text)) => cells.get(id).zip(cells.get(text).map(|&text| text.to_owned())),
             None => cells.split_first().filter(|(_, rest)| !rest.is_empty()).map(|(id, rest)| (id, rest.join(" "))),
         };
-        let unsplit = || format!("{} is not an id, a tab and a query", quoted(lines.line()));
-        let found = found.ok_or_else(unsplit).and_then(|(id, text)| topic(id, text, lines.number()));
-        topics.push(found.map_err(|cause| lines.fault(cause))?);
+        let unsplit = || format!("{} is not an id, a tab and a query", quoted(rows.lines.line()));
+        let found = found.ok_or_else(unsplit).and_then(|(id, text)| topic(id, text, row.line));
+        topics.push(found.map_err(|cause| rows.lines.fault_at(row.line, cause))?);
     }
     Ok(topics)
-}
-
-/// Quotes make a phrase, unless a spreadsheet has put them around every cell, the id too.
-fn cells_of(line: &str) -> Vec<String> {
-    let cells = line.split('\t').map(str::trim);
-    let unquoted = |cell: &str| Some(cell.strip_prefix('"')?.strip_suffix('"')?.replace("\"\"", "\""));
-    cells.clone().map(unquoted).collect::<Option<_>>().unwrap_or_else(|| cells.map(str::to_owned).collect())
 }
 
 fn topic(id: &str, text: String, line: u64) -> Result<Topic, String> {

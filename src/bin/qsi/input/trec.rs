@@ -6,9 +6,11 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Reader;
-use super::lines::{Lines, Tally};
-use crate::failure::Result;
+use super::decoding::line_ends;
+use super::lines::Lines;
+use crate::failure::{Failure, Result};
 use crate::print::quoted;
+use crate::report::Tally;
 
 /// Elements that say where a document is from, and are no part of its text.
 const LABELS: [&str; 4] = ["docno", "docid", "docoldno", "dochdr"];
@@ -29,8 +31,9 @@ pub fn read(reader: &mut Reader, lines: &mut Lines) -> Result<()> {
     let id_name = reader.arguments.id.as_deref().unwrap_or("docno").to_ascii_lowercase();
     let (mut textless, mut unseen) = (Tally::default(), chosen.clone());
     loop {
-        let (is_closed, line) = lines.advance_to(end_of_document())?;
-        let (markup, fault) = (Markup::new(lines.line()), |cause: String| lines.fault_at(line, cause));
+        let is_closed = lines.advance_to("a document", end_of_document())?;
+        let line = lines.number() + line_ends(lines.piece()) - line_ends(lines.piece().trim_start());
+        let (markup, fault) = (Markup::new(lines.piece()), |cause: String| lines.fault_at(line, cause));
         let mut openings = markup.tags(0).filter(|tag| tag.name == "doc" && !tag.closes);
         let (doc, another) = (openings.next(), openings.next());
         let outside = markup.plain(0..doc.as_ref().map_or(markup.text.len(), |doc| doc.span.start));
@@ -62,7 +65,7 @@ pub fn read(reader: &mut Reader, lines: &mut Lines) -> Result<()> {
         reader.add(&texts, id.as_ref().map(String::as_bytes)).map_err(fault)?;
     }
     if let Some(name) = unseen.first() {
-        return Err(lines.fault(format!("the file ends, and no document had the element {} of --text", quoted(name))));
+        return Err(Failure::in_file(lines.name(), format!("no document has the element {} of --text", quoted(name))));
     }
     textless.note(reader.report, lines.name(), "document", "with no text, kept as empty");
     Ok(())
