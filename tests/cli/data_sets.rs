@@ -82,6 +82,23 @@ fn raw_html_in_trec_keeps_its_words_and_loses_its_code() {
 }
 
 #[test]
+fn trec_text_that_only_looks_like_markup_keeps_its_words() {
+    for (text, words) in [
+        ("<![CDATA[the harbour]]>", "the harbour"),
+        ("the har<![CDATA[bour <b> &amp; ]]]><![cdata[]> x]]>", "the harbour b amp x"),
+        ("<![CDATA[never > closed", "cdata never closed"),
+        ("for i<n sort each bucket until i>n", "for i n sort each bucket until i n"),
+        ("if a<b and c>d, <b>stop</b>", "if a b and c d stop"),
+        ("for (i=0; i<n; i++) x=y>z", "for i 0 i n i x y z"),
+        ("<ann@example.org> <http://example.org/a> <stdio.h>", "ann example org http example org a stdio h"),
+        ("<!DOCTYPE html><![if x]><F P=100>a<td nowrap>b<br />c<o:p>d<font\nface = Times Roman>e", "a b c d e"),
+    ] {
+        let document = format!("<DOC><DOCNO><![CDATA[d]]></DOCNO><TEXT>{text}</TEXT></DOC>");
+        assert_builds(&library_index(&[("d", words)]), "a.trec", document, "");
+    }
+}
+
+#[test]
 fn each_object_in_an_array_is_a_value() {
     let records = r#"{"id":"d1","contents":[{"content":"Maria Stone","n":1},{"content":"Peter Brook"}]}
         {"id":"d2","contents":[{"content":null},{"content":"red fox"}]}"#;

@@ -19,6 +19,10 @@ const LABELS: [&str; 4] = ["docno", "docid", "docoldno", "dochdr"];
 const INLINE: [&str; 14] =
     ["a", "b", "big", "code", "em", "font", "i", "small", "span", "strong", "sub", "sup", "tt", "u"];
 
+/// HTML's attributes that need no value.
+const FLAGS: &str = "allowfullscreen async autoplay border checked compact controls defer disabled hidden ismap \
+                     itemscope multiple noresize noshade nowrap open readonly required selected";
+
 /// Whether the text starts with `<DOC>`, perhaps after a declaration and a root element.
 pub fn starts_like_trec(text: &str) -> bool {
     let start = Markup::new(&text[..text.char_indices().nth(500).map_or(text.len(), |(at, _)| at)]);
@@ -88,7 +92,7 @@ struct Markup<'a> {
     lower: String,
 }
 
-/// A comment, a declaration, a whole script or a whole style has an empty name.
+/// A comment, a declaration, or a whole script, style or CDATA section has an empty name.
 struct Tag<'a> {
     name: &'a str,
     closes: bool,
@@ -101,20 +105,21 @@ impl<'a> Markup<'a> {
     }
 
     fn tags(&self, mut at: usize) -> impl Iterator<Item = Tag<'_>> {
-        // How each stretch that is not text starts and ends, and whether any more of them can end.
-        let mut hidden = [("!--", "-->", true), ("script", "</script>", true), ("style", "</style>", true)];
+        // How each stretch that holds no tags starts and ends, and whether any more of them can end.
+        let mut opaque = [("!--", "-->"), ("![cdata[", "]]>"), ("script", "</script>"), ("style", "</style>")]
+            .map(|(opening, closing)| (opening, closing, true));
         std::iter::from_fn(move || {
             loop {
                 let start = at + self.lower[at..].find('<')?;
                 let rest = &self.lower[start + 1..];
                 at = start + 1;
-                for (opening, closing, can_end) in &mut hidden {
+                for (opening, closing, can_end) in &mut opaque {
                     let Some(after) = rest.strip_prefix(*opening).filter(|_| *can_end) else { continue };
                     let has_content = || {
                         let attributes = &after[..after.find(['<', '>']).unwrap_or(after.len())];
                         !attributes.ends_with('/') && attributes.chars().next().is_none_or(char::is_whitespace)
                     };
-                    if *opening == "!--" || has_content() {
+                    if opening.starts_with('!') || has_content() {
                         let length = rest.find(*closing);
                         *can_end = length.is_some();
                         if let Some(length) = length {
@@ -123,13 +128,9 @@ impl<'a> Markup<'a> {
                         }
                     }
                 }
-                // In `a < b` it is no tag.
-                let (name, length) = (rest.strip_prefix('/').unwrap_or(rest), rest.find(['<', '>'])?);
-                if rest[length..].starts_with('>')
-                    && name.starts_with(|first: char| first.is_ascii_alphabetic() || "!?".contains(first))
-                {
+                let length = rest.find(['<', '>'])?;
+                if let Some(name) = tag_name(&rest[..length]).filter(|_| rest[length..].starts_with('>')) {
                     at += length + 1;
-                    let name = name.split(|next: char| !next.is_ascii_alphanumeric() && !"-_".contains(next)).next()?;
                     return Some(Tag { name, closes: rest.starts_with('/'), span: start..at });
                 }
             }
@@ -158,16 +159,40 @@ impl<'a> Markup<'a> {
         found
     }
 
-    /// The text of a stretch, with a space for each tag.
+    /// The text of a stretch, with a space for each tag, and the content of each CDATA section as it stands.
     fn plain(&self, stretch: Range<usize>) -> String {
         let inner = Markup::new(&self.text[stretch]);
         let (mut text, mut at) = (String::new(), 0);
-        for tag in inner.tags(0) {
-            text.extend([&inner.text[at..tag.span.start], " "]);
-            at = tag.span.end;
+        for Tag { span, .. } in inner.tags(0) {
+            text += &without_entities(&inner.text[at..span.start]);
+            let is_cdata = inner.lower[span.clone()].starts_with("<![cdata[");
+            text += if is_cdata { &inner.text[span.start + "<![cdata[".len()..span.end - "]]>".len()] } else { " " };
+            at = span.end;
         }
-        text += &inner.text[at..];
-        // The Federal Register's own entities.
-        html_escape::decode_html_entities(&text.replace("&hyph;", "-").replace("&blank;", " ")).into_owned()
+        text + &without_entities(&inner.text[at..])
     }
+}
+
+/// The name of the tag that has this between its `<` and `>`, or nothing if it is prose, as in `i<n until i>n` or
+/// `<ann@example.org>`. After the name of a tag comes nothing, an attribute with a value, or one of `FLAGS`.
+fn tag_name(inside: &str) -> Option<&str> {
+    let starts_with_letter = |text: &str| text.starts_with(|first: char| first.is_ascii_alphabetic());
+    if let Some(declaration) = inside.strip_prefix(['!', '?']) {
+        let is_condition = declaration.starts_with("[if") || declaration.starts_with("[endif");
+        return (starts_with_letter(declaration) || is_condition).then_some("");
+    }
+    let (name, rest) = split_name(inside.strip_prefix('/').unwrap_or(inside));
+    let (attribute, after) = split_name(rest.trim_start());
+    let has_value = starts_with_letter(attribute) && after.trim_start().starts_with('=');
+    let has_attribute = has_value || FLAGS.split(' ').any(|flag| flag == attribute);
+    (starts_with_letter(name) && (matches!(rest.trim(), "" | "/") || has_attribute)).then_some(name)
+}
+
+fn split_name(text: &str) -> (&str, &str) {
+    text.split_at(text.find(|next: char| !next.is_ascii_alphanumeric() && !"-_:".contains(next)).unwrap_or(text.len()))
+}
+
+fn without_entities(text: &str) -> String {
+    // The Federal Register has two of its own.
+    html_escape::decode_html_entities(&text.replace("&hyph;", "-").replace("&blank;", " ")).into_owned()
 }
