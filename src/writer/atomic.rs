@@ -14,8 +14,9 @@ use crate::error::{Error, Result};
 const TEMPORARY_PREFIX: &str = ".qsi-tmp-";
 const TEMPORARY_DIGITS: usize = 16;
 
-/// A file that is being written to take the place of `target`.
-pub(super) struct Replacement {
+/// A file that is being written to take the place of `target`. The `qsi` command writes its other files so too.
+#[doc(hidden)]
+pub struct Replacement {
     file: File,
     name: Option<TemporaryName>,
     target: PathBuf,
@@ -28,7 +29,7 @@ impl Replacement {
     }
 
     fn create(path: &Path) -> io::Result<Self> {
-        let target = resolve(path)?;
+        let target = Self::target_of(path)?;
         let folder = target.parent().ok_or(ErrorKind::IsADirectory)?.to_owned();
         sweep(&folder);
         let (file, name) = match unnamed::create(&folder) {
@@ -41,6 +42,21 @@ impl Replacement {
             let _ = file.set_permissions(old.permissions());
         }
         Ok(Self { file, name, target, folder })
+    }
+
+    /// The canonical path of the file to replace, which need not exist. A device or a folder is never replaced.
+    pub fn target_of(path: &Path) -> io::Result<PathBuf> {
+        match fs::metadata(path) {
+            Ok(old) if old.is_file() => fs::canonicalize(path),
+            Ok(old) if old.is_dir() => Err(io::Error::other("it is a folder")),
+            Ok(_) => Err(io::Error::other("it exists and is not a regular file")),
+            Err(cause) if cause.kind() != ErrorKind::NotFound => Err(cause),
+            Err(cause) if path.as_os_str().as_encoded_bytes().ends_with(b"/") => Err(cause),
+            Err(cause) => match fs::read_link(path) {
+                Ok(link) => Self::target_of(&path.with_file_name(link)),
+                Err(_) => Ok(fs::canonicalize(path.with_file_name("."))?.join(path.file_name().ok_or(cause)?)),
+            },
+        }
     }
 
     pub fn file(&mut self) -> &mut File {
@@ -79,21 +95,6 @@ impl Replacement {
                 Err(_) => Ok(()),
             };
         })
-    }
-}
-
-/// The absolute path of the file to replace, through any symbolic links. A device or a folder is never replaced.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    match fs::metadata(path) {
-        Ok(old) if old.is_file() => fs::canonicalize(path),
-        Ok(old) if old.is_dir() => Err(io::Error::other("it is a folder")),
-        Ok(_) => Err(io::Error::other("it exists and is not a regular file")),
-        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(cause),
-        Err(cause) if path.as_os_str().as_encoded_bytes().ends_with(b"/") => Err(cause),
-        Err(_) => match fs::read_link(path) {
-            Ok(link) => resolve(&path.with_file_name(link)),
-            Err(_) => std::path::absolute(path),
-        },
     }
 }
 

@@ -28,6 +28,8 @@ mod table;
 mod term_writer;
 mod values;
 
+#[cfg(feature = "cli")]
+pub use atomic::Replacement;
 pub use document_writer::{Token, Writer};
 pub use merge::{MergeInput, merge};
 pub use options::BuildOptions;

@@ -7,6 +7,7 @@ mod data_sets;
 mod experiment;
 mod fields;
 mod indices;
+mod outputs;
 mod process;
 mod records;
 mod search;

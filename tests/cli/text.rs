@@ -101,7 +101,7 @@ fn what_changes_the_numbering_is_noted() {
     folder.build("a.txt", "a\n\n \nb\n", "--keep-blank").notes(&["4 documents"]);
     assert_eq!(folder.matches("b", ""), "3");
     folder.build("a.txt", "a\nb\rc\nd\n", "").notes(&["1 lone carriage return (line 2)"]);
-    folder.build("a.txt", "", "").notes(&["holds no documents"]);
+    folder.build("a.txt", "", "--force").notes(&["holds no documents"]);
     assert_eq!(folder.search("a", "--count").text(), "0\n");
     assert_eq!(folder.build("a.txt", "a\n\nb\n", "--quiet").succeeds().stderr, "");
 }

@@ -1,11 +1,11 @@
 //! `qsi build`: an index from documents, or from a CIFF file.
 
-use std::fs;
 use std::path::PathBuf;
+use std::{fs, io};
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use qsi::{Analyser, BuildOptions, Detail, Language, UnicodeOptions, Writer};
+use qsi::{Analyser, BuildOptions, Detail, Language, Output, UnicodeOptions, Writer};
 
 use crate::failure::{Failure, Result};
 use crate::input::{self, Reader, Source};
@@ -122,6 +122,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             let documents = reader.finish();
             // Ctrl-C also ends the program that feeds a pipe, which looks like the end of the input.
             interrupt::check()?;
+            if documents == 0 {
+                writing.refuse_emptying()?;
+            }
             writer.finish()?;
             documents
         }
@@ -137,6 +140,10 @@ fn import(source: Source, arguments: &Arguments, mut options: BuildOptions) -> R
     arguments.input.refuse_fields(&source.name, "CIFF")?;
     // The terms come from another engine's analyser, and none of ours is sure to give the same.
     options.analyser = arguments.analyser()?.unwrap_or(Analyser::Verbatim);
+    // An import replaces its output itself, so it is tried first on the head, which holds all of an empty CIFF file.
+    if let Ok(0) = qsi::ciff::import(source.head(), Output::Stream(Box::new(io::sink())), &options) {
+        arguments.writing.refuse_emptying()?;
+    }
     let name = source.name.clone();
     qsi::ciff::import(source.into_reader(), arguments.writing.output(), &options)
         .map_err(|cause| Failure::in_file(&name, cause))

@@ -1,11 +1,11 @@
-//! Where results go. A file appears whole or not at all.
+//! Where results go. A file appears whole or not at all, and takes the place only of a file of its own kind.
 
-use std::fs::{self, File, Permissions};
-use std::io::{self, IsTerminal, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Read, Write};
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use qsi::Replacement;
 
 use crate::failure::{Failure, Result};
 use crate::print;
@@ -26,11 +26,11 @@ pub fn refuse_terminal(output: &Path) -> Result<()> {
 /// Refuses to write over one of `others`, which the command reads or also writes.
 pub fn refuse_overwriting<'a>(output: &Path, others: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
     let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-    let (file, place) = (identity(output), resolve(output).ok());
+    let (file, place) = (identity(output), Replacement::target_of(output).ok());
     // A file that is yet to be written has no identity, and is known by its place.
     let clashes = |other: &&PathBuf| match file {
         Some(_) => identity(other) == file,
-        None => place.is_some() && !is_standard(other) && resolve(other).ok() == place,
+        None => place.is_some() && !is_standard(other) && Replacement::target_of(other).ok() == place,
     };
     match others.into_iter().find(clashes) {
         Some(other) if !is_standard(output) => {
@@ -40,79 +40,65 @@ pub fn refuse_overwriting<'a>(output: &Path, others: impl IntoIterator<Item = &'
     }
 }
 
-/// The absolute path of the file that `path` leads to through any symbolic links, whether or not that file exists.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    let names_folder = path.as_os_str().as_encoded_bytes().ends_with(b"/");
-    match (fs::canonicalize(path), path.file_name()) {
-        (Err(cause), Some(name)) if cause.kind() == io::ErrorKind::NotFound && !names_folder => {
-            match fs::read_link(path) {
-                Ok(link) => resolve(&path.with_file_name(link)),
-                Err(_) => Ok(fs::canonicalize(path.with_file_name("."))?.join(name)),
-            }
-        }
-        (resolved, _) => resolved,
+/// The first bytes of what writing `output` would replace: none for a new file, a pipe or a terminal.
+pub fn old_start(output: &Path) -> Result<Vec<u8>> {
+    let mut start = Vec::new();
+    let stores = |old: fs::Metadata| old.is_file() || old.file_type().is_block_device();
+    if !is_standard(output) && fs::metadata(output).is_ok_and(stores) {
+        let read = File::open(output).and_then(|old| old.take(4096).read_to_end(&mut start));
+        read.map_err(|cause| Failure::in_file(output, format!("{cause}; --force replaces it unread")))?;
     }
+    Ok(start)
+}
+
+/// Refuses to replace a file that holds something other than `kind`, which `is_kind` tells by the first bytes.
+pub fn refuse_other_kind(output: &Path, kind: &str, is_kind: impl FnOnce(&[u8]) -> bool) -> Result<()> {
+    let start = old_start(output)?;
+    if start.is_empty() || is_kind(&start) {
+        return Ok(());
+    }
+    let output = output.display();
+    Err(Failure::usage(format!("{output} is not {kind}, and writing one would destroy it; --force replaces it")))
+}
+
+/// The error for an input with no documents, which is often the sign that an earlier step failed.
+pub fn would_empty(output: &Path) -> Failure {
+    Failure::new(format!(
+        "the input holds no documents, so {} is left as it was; --force replaces it",
+        output.display()
+    ))
 }
 
 /// An output other than an index. Dropped before `commit`, it leaves any old file as it was.
 pub enum Destination {
     /// Standard output, a pipe or a device.
     Stream(Box<dyn Write>),
-    File {
-        draft: NamedTempFile,
-        path: PathBuf,
-    },
+    File(Replacement),
 }
 
 impl Destination {
     pub fn create(path: &Path) -> Result<Self> {
         if is_standard(path) {
-            return Ok(Self::Stream(Box::new(print::Stdout)));
+            Ok(Self::Stream(Box::new(print::Stdout)))
+        } else if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
+            let device = File::options().write(true).open(path).map_err(|cause| Failure::in_file(path, cause))?;
+            Ok(Self::Stream(Box::new(device)))
+        } else {
+            Ok(Self::File(Replacement::begin(path)?))
         }
-        Self::create_file(path).map_err(|cause| Failure::in_file(path, cause))
     }
 
-    fn create_file(path: &Path) -> io::Result<Self> {
-        let old = fs::metadata(path).ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return Ok(Self::Stream(Box::new(File::options().write(true).open(path)?)));
-        }
-        let path = resolve(path)?;
-        let folder = path.parent().unwrap_or(&path);
-        let permissions = old.as_ref().map_or(Permissions::from_mode(0o666), |old| old.permissions());
-        let draft = tempfile::Builder::new().prefix(".qsi-").permissions(permissions).tempfile_in(folder)?;
-        if let Some(old) = old {
-            // Only root may give a file away. The umask has narrowed the permissions.
-            let _ = fchown(&draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&draft, None, Some(old.gid())));
-            let _ = draft.as_file().set_permissions(old.permissions());
-        }
-        Ok(Self::File { draft, path })
-    }
-
-    pub fn commit(mut self) -> Result<()> {
-        self.flush()?;
-        if let Self::File { draft, path } = self {
-            let synced = draft.as_file().sync_all();
-            let renamed = synced.and_then(|()| draft.persist(&path).map_err(|failed| failed.error));
-            renamed.map_err(|cause| Failure::in_file(&path, cause))?;
-        }
-        Ok(())
-    }
-
-    fn writer(&mut self) -> &mut dyn Write {
+    pub fn writer(&mut self) -> &mut dyn Write {
         match self {
             Self::Stream(stream) => stream,
-            Self::File { draft, .. } => draft.as_file_mut(),
+            Self::File(replacement) => replacement.file(),
         }
     }
-}
 
-impl Write for Destination {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.writer().flush()
+    pub fn commit(self) -> Result<()> {
+        match self {
+            Self::Stream(mut stream) => Ok(stream.flush()?),
+            Self::File(replacement) => Ok(replacement.sync().and_then(|()| replacement.commit())?),
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use qsi::{BuildOptions, Index, MergeInput};
+use qsi::{BuildOptions, ErrorKind, Index, MergeInput};
 
 use crate::destination::{self, Destination};
 use crate::failure::{Failure, Result};
@@ -34,18 +34,24 @@ pub fn run(Arguments { inputs, writing, delete, replace, map }: &Arguments) -> R
     destination::refuse_overwriting(&writing.output, delete)?;
     if let Some(map) = map {
         destination::refuse_overwriting(map, inputs.iter().chain(delete).chain([&writing.output]))?;
+        if !writing.force {
+            destination::refuse_other_kind(map, "a map", is_map)?;
+        }
         if destination::is_standard(map) && destination::is_standard(&writing.output) {
             return Err(Failure::usage("the index and the map cannot both go to standard output"));
         }
     }
-    // Unverified damage would be written out again under fresh checksums.
-    let indices = inputs.iter().map(|path| verify::open_verified(path)).collect::<Result<Vec<_>>>()?;
+    // The library's merge verifies their checksums.
+    let indices = inputs.iter().map(|path| verify::open_whole(path, false)).collect::<Result<Vec<_>>>()?;
     let mut options = BuildOptions::default();
     options.quantum = indices[0].quantum();
     options.bitmap_density = indices[0].bitmap_density();
     options.pairs = indices[0].pairs();
     options.host_data = indices[0].host_data().to_vec();
     let report = writing.begin(&mut options)?;
+    if indices.iter().all(|index| index.documents() == 0) {
+        writing.refuse_emptying()?;
+    }
 
     let mut live: Vec<Vec<u8>> = match delete {
         Some(path) => id_list::unlisted(path, &indices, &report)?,
@@ -60,16 +66,23 @@ pub fn run(Arguments { inputs, writing, delete, replace, map }: &Arguments) -> R
     // The map is complete before the index is replaced, so that failing to write it loses nothing.
     let map = map.as_ref().map(|path| {
         let mut destination = Destination::create(path)?;
-        write_map(&indices, &live, &mut destination).map_err(|cause| Failure::in_file(path, cause))?;
+        write_map(&indices, &live, destination.writer()).map_err(|cause| Failure::in_file(path, cause))?;
         Ok::<_, Failure>(destination)
     });
     let map = map.transpose()?;
-    let inputs: Vec<_> =
+    let sources: Vec<_> =
         indices.iter().zip(&live).map(|(index, live)| MergeInput { index, live: Some(live) }).collect();
-    let documents = qsi::merge(&inputs, writing.output(), &options, None)?;
+    let documents =
+        qsi::merge(&sources, writing.output(), &options, None).map_err(|cause| name_damaged(inputs, cause))?;
     map.map(Destination::commit).transpose()?;
     writing.finish(documents, &report);
     Ok(())
+}
+
+/// The library knows a damaged input only by its number.
+fn name_damaged(inputs: &[PathBuf], cause: qsi::Error) -> Failure {
+    let suspects = if cause.kind() == ErrorKind::Damaged { inputs } else { &[] };
+    suspects.iter().find_map(|path| verify::open_whole(path, true).err()).unwrap_or_else(|| cause.into())
 }
 
 fn is_set(bitmap: &[u8], doc: u32) -> bool {
@@ -116,7 +129,7 @@ fn keep_last_of_each_id(indices: &[Index], live: &mut [Vec<u8>], report: &Report
 }
 
 /// A merge numbers the documents that it keeps in their order.
-fn write_map(indices: &[Index], live: &[Vec<u8>], destination: &mut Destination) -> io::Result<()> {
+fn write_map(indices: &[Index], live: &[Vec<u8>], destination: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(destination);
     let mut kept = 0u64;
     for (at, index) in indices.iter().enumerate() {
@@ -130,4 +143,15 @@ fn write_map(indices: &[Index], live: &[Vec<u8>], destination: &mut Destination)
         }
     }
     out.flush()
+}
+
+/// Whether the whole lines of `start` are as `write_map` writes them: two numbers, and then the new one or `-`.
+fn is_map(start: &[u8]) -> bool {
+    let (start, mut kept) = (String::from_utf8_lossy(start), 0u64..);
+    let is_number = |cell: &str| cell.parse::<u32>().is_ok();
+    let is_entry = |line: &str| match line.split('\t').collect::<Vec<_>>()[..] {
+        [input, old, new] => is_number(input) && is_number(old) && (new == "-" || new.parse().ok() == kept.next()),
+        _ => false,
+    };
+    start.rsplit_once('\n').is_some_and(|(lines, _)| lines.split('\n').all(is_entry))
 }

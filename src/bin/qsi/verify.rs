@@ -14,16 +14,16 @@ pub struct Arguments {
     index: PathBuf,
 }
 
-/// Opens an index that will be read whole, and refuses it if it is damaged anywhere.
-pub fn open_verified(path: &Path) -> Result<Index> {
+/// Opens an index that will be read whole. With `verify`, it is refused if it is damaged anywhere.
+pub fn open_whole(path: &Path, verify: bool) -> Result<Index> {
     let mut options = OpenOptions::default();
-    options.verify = true;
+    options.verify = verify;
     options.access = Access::Sequential;
     Index::open(path, &options).map_err(|cause| Failure::in_file(path, cause))
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    open_verified(&arguments.index)?;
+    open_whole(&arguments.index, true)?;
     let mut out = print::stdout();
     writeln!(out, "{}: ok", print::escaped(arguments.index.as_os_str().as_encoded_bytes()))?;
     Ok(out.flush()?)

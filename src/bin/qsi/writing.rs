@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use indicatif::HumanBytes;
-use qsi::{BuildOptions, Cancel, Output, Phase, Progress};
+use qsi::{BuildOptions, Cancel, Index, OpenOptions, Output, Phase, Progress};
 
 use crate::failure::Result;
+use crate::input::format::INDEX_SIGNATURE;
 use crate::report::Report;
 use crate::{destination, interrupt, print};
 
@@ -17,6 +18,9 @@ pub struct Arguments {
     /// The index to write or replace; - is standard output
     #[arg(short, long, value_name = "INDEX")]
     pub output: PathBuf,
+    /// Replace a file even if it is not of the kind being written, or if the input has no documents
+    #[arg(long)]
+    pub force: bool,
     /// Memory to use before spilling to temporary files, such as 64M or 2G
     #[arg(long, value_name = "SIZE", default_value = "256M", value_parser = parse_size)]
     memory: usize,
@@ -44,6 +48,9 @@ impl Arguments {
     /// Starts to catch interruptions, and lays the arguments over `options`.
     pub fn begin(&self, options: &mut BuildOptions) -> Result<Report> {
         destination::refuse_terminal(&self.output)?;
+        if !self.force {
+            destination::refuse_other_kind(&self.output, "an index", |start| start.starts_with(INDEX_SIGNATURE))?;
+        }
         interrupt::catch()?;
         options.memory = self.memory;
         options.temp_dir.clone_from(&self.temp_dir);
@@ -61,6 +68,15 @@ impl Arguments {
             }
         }));
         Ok(report)
+    }
+
+    /// For an input with no documents: fails if the output is an index that has some, or may have.
+    pub fn refuse_emptying(&self) -> Result<()> {
+        let is_empty = || Index::open(&self.output, &OpenOptions::default()).is_ok_and(|old| old.documents() == 0);
+        if self.force || destination::old_start(&self.output)?.is_empty() || is_empty() {
+            return Ok(());
+        }
+        Err(destination::would_empty(&self.output))
     }
 
     pub fn output(&self) -> Output {
