@@ -6,6 +6,7 @@ mod ciff;
 mod data_sets;
 mod experiment;
 mod fields;
+mod id_lists;
 mod indices;
 mod outputs;
 mod process;

@@ -30,7 +30,7 @@ fn json_that_cannot_be_read_is_refused_at_its_line() {
         (r#"{"id":"c","contents":"d",}"#, &["invalid JSON", "at byte 26"]),
         (r#"{"id":"c","contents":"d"} x"#, &["invalid JSON"]),
         (r#"{"contents":"d"}"#, &["no id", "--no-id"]),
-        (r#"{"id":["c"],"contents":"d"}"#, &["no id"]),
+        (r#"{"id":["c","e"],"contents":"d"}"#, &["no id"]),
         (r#"{"id":"c","contents":{"en":"d"}}"#, &["object", "--text"]),
         (r#"{"id":"c","contents":"d","contents":"e"}"#, &["twice"]),
         (r#"[{"id":"c"}]"#, &["no JSON object"]),

@@ -156,12 +156,12 @@ fn ids_and_terms_stay_text_whatever_their_bytes() {
         .unwrap();
     writer.finish().unwrap();
 
-    let shown = r#"\x1b[2J\t\n\xff\u{9b}\u{202e}\x7f"\"#;
+    let shown = r#"\x1b[2J\t\n\xff\u{9b}\u{202e}\x7f"\\"#;
     assert_eq!(folder.matches("a", ""), shown);
     folder.write("ids", shown);
     assert_eq!(folder.search("a", "--count --filter ids").text(), "1\n");
     let stats = |options| Outcome::of(folder.command(options).arg(OsStr::from_bytes(id))).text();
-    assert!(stats("stats i.qsi").contains(shown));
+    assert!(stats("stats i.qsi").contains(&shown.replace(r"\\", r"\")));
 
     for (text, path) in [(folder.search("a", "--json").text(), "/hits/0/id"), (stats("stats --json i.qsi"), "/term")] {
         assert!(text.trim_end().chars().all(|c| c.is_ascii_graphic() || c == '\u{fffd}'), "{text}");

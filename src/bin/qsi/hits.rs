@@ -7,6 +7,7 @@ use qsi::{END, Hit, Interval, Matches, Query, SearchOptions};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Result};
+use crate::id_list;
 use crate::print::{self, Stdout, escaped};
 use crate::searched::Searched;
 
@@ -79,7 +80,8 @@ impl<'a> Printer<'a> {
     fn print_run(mut self, hits: &[Hit]) -> Result<()> {
         let (topic, mut ids) = (escaped(self.topic.unwrap_or("1").as_bytes()), HashSet::new());
         for hit in hits {
-            let id = self.searched.label(hit.doc)?;
+            // The id must equal the one in the judgements, so its backslashes are not doubled.
+            let id = self.searched.id_of(hit.doc)?.map_or(self.searched.label(hit.doc)?, escaped);
             if id.contains(char::is_whitespace) {
                 return Err(Failure::new(format!(
                     "a TREC run cannot hold the id {}: it has a space",
@@ -183,7 +185,7 @@ impl<'a> Printer<'a> {
     fn columns(&self, hit: Hit, details: &Details) -> Result<Vec<String>> {
         let mut columns = vec![hit.doc.to_string(), format!("{:.6}", hit.score)];
         if self.searched.has_ids() {
-            columns.push(escaped(self.searched.id_of(hit.doc)?.unwrap_or_default()).into_owned());
+            columns.push(id_list::printed(self.searched.id_of(hit.doc)?.unwrap_or_default()).into_owned());
         }
         if self.layout.intervals {
             let printed = |at: &Interval| format!("{}{}-{}", field_label(self.fields[at.field]), at.first, at.last);

@@ -99,7 +99,7 @@ impl Searched {
 
     /// The id as it is printed, or else the number.
     pub fn label(&self, doc: u32) -> qsi::Result<Cow<'_, str>> {
-        self.set.locate(doc).and_then(|(segment, own)| id_list::label(&self.leading[segment], own, (doc - own).into()))
+        Ok(id_list::label(self.id_of(doc)?, doc.into(), self.has_ids()))
     }
 
     /// The name of the field that `index` holds, or that --parallel gave it.
