@@ -38,6 +38,7 @@ fn topics_in_any_form_give_the_run_of_their_single_searches() {
         ("q.tsv", b"\"7\"\t\"wine \"\"white\"\"\"\nq2\t\"car\"\n".to_vec()),
         ("q.txt.gz", gzip("\u{feff}7\twhite\twine\r\n\r\nq2 \tcar\r\n")),
         ("q.tsv", b"query\tnote\tqid\nwhite wine\tred\t7\ncar\t\tq2\n".to_vec()),
+        ("q.tsv", b"7\t\x1b[31mwhite\x1b[0m wine\nq2\tcar\n".to_vec()),
         ("q.jsonl", jsonl.join("\n").into_bytes()),
         ("q", br#"[{"qid":7,"title":"white wine"},{"id":"q2","question":"car"}]"#.to_vec()),
     ] {

@@ -20,6 +20,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use qsi::{Analyser, Writer};
+use smallvec::SmallVec;
 
 use crate::destination::is_standard;
 use crate::failure::{Failure, Result};
@@ -103,6 +104,9 @@ impl Arguments {
 pub fn is_folder(path: &Path) -> bool {
     !is_standard(path) && path.is_dir()
 }
+
+/// The values of one document. Most have one or two, which then cost no allocation.
+type Values<T> = SmallVec<[T; 2]>;
 
 /// Feeds the documents of any number of inputs to one writer.
 pub struct Reader<'a> {
@@ -188,8 +192,8 @@ impl<'a> Reader<'a> {
         let Self { arguments, writer, analyser, repairs, .. } = self;
         let id = id.filter(|_| !arguments.no_id);
         let mut add =
-            |values: &[Cow<str>]| writer.add_values(&values.iter().map(|value| &**value).collect::<Vec<_>>(), id);
-        let mut values: Vec<Cow<str>> = values.iter().map(|value| value.as_ref().into()).collect();
+            |values: &[Cow<str>]| writer.add_values(&values.iter().map(|value| &**value).collect::<Values<_>>(), id);
+        let mut values: Values<Cow<str>> = values.iter().map(|value| value.as_ref().into()).collect();
         if *analyser != Analyser::Verbatim {
             repair_each(&mut values, |value| repairs.strip_colours(value));
         }

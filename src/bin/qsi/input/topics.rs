@@ -8,6 +8,7 @@ use super::fields::find_usual;
 use super::format::{Format, starts_like_json};
 use super::json_stream::for_each_record;
 use super::lines::Lines;
+use super::repairs::Repairs;
 use super::rows::{Quotes, Rows};
 use super::source::Source;
 use crate::failure::{Failure, Result};
@@ -33,8 +34,15 @@ pub fn read_source(source: Source, decoding: &Decoding, report: &Report) -> Resu
     let mut lines = Lines::new(source, decoding)?;
     let is_json =
         Format::of_extension(lines.name()) == Some(Format::Jsonl) || starts_like_json(lines.preview()?.trim_start());
-    let topics = if is_json { from_json(&mut lines)? } else { from_tsv(&mut lines)? };
+    let mut topics = if is_json { from_json(&mut lines)? } else { from_tsv(&mut lines)? };
     lines.note_repairs(report);
+    let mut repairs = Repairs::default();
+    for topic in &mut topics {
+        if let Some(text) = repairs.strip_colours(&topic.text) {
+            topic.text = text;
+        }
+    }
+    repairs.note(report);
     let mut first_lines = HashMap::new();
     for Topic { id, line, .. } in &topics {
         if let Some(first) = first_lines.insert(id, line) {
