@@ -23,28 +23,35 @@ fn try_allocating(bytes: usize) -> Result<()> {
     Ok(())
 }
 
+/// As `try_reserve`, but a large buffer also leaves room for the small allocations that follow it.
+#[inline]
+pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    if items.capacity() - items.len() >= more { Ok(()) } else { grow(items, more) }
+}
+
+fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    items.try_reserve(more)?;
+    if items.capacity() * size_of::<T>() < UNCHECKED_BYTES { Ok(()) } else { try_allocating(UNCHECKED_BYTES) }
+}
+
 /// As `push`, without aborting.
 #[inline]
 pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
-    if items.len() == items.capacity() {
-        grow(items, 1)?;
-    }
-    items.push(item);
-    Ok(())
+    reserve(items, 1).map(|()| items.push(item))
 }
 
 /// As `resize`, without aborting.
 #[inline]
 pub(crate) fn resize<T: Clone>(items: &mut Vec<T>, len: usize, item: T) -> Result<()> {
-    if len > items.capacity() {
-        grow(items, len - items.len())?;
-    }
-    items.resize(len, item);
-    Ok(())
+    reserve(items, len.saturating_sub(items.len())).map(|()| items.resize(len, item))
 }
 
-/// It leaves room for the small allocations that follow.
-fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
-    items.try_reserve(more)?;
-    if items.capacity() * size_of::<T>() < UNCHECKED_BYTES { Ok(()) } else { try_allocating(UNCHECKED_BYTES) }
+/// As the stable `sort`, which merges the runs that are in order already, without aborting for want of its buffer.
+pub(crate) fn sort_runs<T: Ord>(items: &mut [T]) -> Result<()> {
+    // A buffer up to this size is on the stack.
+    if size_of_val(items) > 4096 {
+        try_allocating(size_of_val(items))?;
+    }
+    items.sort();
+    Ok(())
 }

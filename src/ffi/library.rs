@@ -6,7 +6,8 @@ use super::arguments::unknown;
 use super::error::Outcome;
 use crate::InstructionSet;
 
-/// The release that this header belongs to. Releases with one major number keep the ABI and read each other's files.
+/// The release that this header belongs to. Releases with one major number keep the ABI. Each reads the files of those
+/// before it.
 pub const QS_VERSION_MAJOR: u32 = 1;
 /// Rises when something is added.
 pub const QS_VERSION_MINOR: u32 = 1;

@@ -4,7 +4,7 @@ use super::construct::has_positions;
 use super::limits::Size;
 use super::tree::{Combination, Node, Occur, Query};
 use crate::error::Result;
-use crate::memory::push;
+use crate::memory::{ensure_room, push};
 use crate::text::Analyser;
 
 /// What a row may become.
@@ -36,12 +36,18 @@ impl Row {
         Ok(())
     }
 
+    /// Each term may yet become a node of its own, with a list of children.
+    fn make_room(&self) -> Result<()> {
+        ensure_room(self.earlier.len() * 2 * size_of::<Node>())
+    }
+
     /// Nothing if there was no term, the term if there was one, synonyms if all share a position, and otherwise their
     /// phrase.
     pub fn finish(mut self, slop: u32, usage: Usage) -> Result<Option<Query>> {
         if self.earlier.is_empty() {
             return Ok(self.last.map(|(term, _)| term));
         }
+        self.make_room()?;
         self.earlier.extend(self.last);
         let (first, all) = (&self.earlier[0], &self.earlier[..]);
         if first.1 == all[all.len() - 1].1 {
@@ -81,6 +87,7 @@ impl Row {
         if usual_length.is_none_or(|length| self.earlier.len() < 2 * length) {
             return self.finish(0, Usage::Forgiving);
         }
+        self.make_room()?;
         self.earlier.extend(self.last);
         let mut words = Vec::new();
         for run in self.earlier.chunk_by(|one, next| word_length(one) == word_length(next)) {

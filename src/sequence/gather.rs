@@ -5,6 +5,7 @@ use super::sums::{gap_per_select, out_of_range, read_run};
 use super::{Place, Sums};
 use crate::bits::{self, WINDOW};
 use crate::error::{Error, Result};
+use crate::memory::resize;
 use crate::simd::{Batch, Isa, MAX_LANES, Mask, Simd, Vector, dispatch, prefetch};
 
 /// The sums of several ranges of a list, modulo 2^32.
@@ -36,9 +37,8 @@ impl Runs {
     pub(super) fn extend_by(&mut self, count: usize) -> Result<&mut [u32]> {
         let first = self.used;
         self.used += count;
-        if let Some(missing @ 1..) = (self.used + Self::SPARE).checked_sub(self.sums.len()) {
-            self.sums.try_reserve(missing)?;
-            self.sums.resize(self.used + Self::SPARE, 0);
+        if self.sums.len() < self.used + Self::SPARE {
+            resize(&mut self.sums, self.used + Self::SPARE, 0)?;
         }
         Ok(&mut self.sums[first..])
     }

@@ -17,7 +17,7 @@ fn cap_that_serves<T>(work: impl Fn() -> Result<T>) -> isize {
     let mut cap = LEAST_CAP;
     while let Err(error) = Box::leak(Box::new(Account::capped(cap))).charge(|| work().map(drop)) {
         assert_eq!(error.kind(), ErrorKind::OutOfMemory, "{error}");
-        cap += cap / 8;
+        cap += cap / 16;
     }
     assert!(cap > LEAST_CAP, "the work is too small to test anything");
     cap
@@ -80,6 +80,7 @@ fn many_terms_in_a_query() {
         let text = words(pattern, count);
         cap_that_serves(|| search(&Query::parse(&index, &text)?));
     }
+    cap_that_serves(|| search(&Query::parse(&index, &format!("\"{}\"", words("w#", 3000)))?));
     let query = Query::parse(&index, &words("w#", 4000)).unwrap();
     let over_set = Segments::new(&[("body", &index)], None).unwrap().parse("w1", &QueryOptions::default()).unwrap();
     cap_that_serves(|| Query::boolean(&[(Occur::Must, query.clone()), (Occur::Must, over_set.clone())], 0));

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::memory::resize;
+use crate::memory::{reserve, resize};
 use crate::search::operator::doc_bits::DocBits;
 use crate::search::operator::scan::Search;
 use crate::search::operator::threshold::Threshold;
@@ -89,8 +89,8 @@ impl Accumulator {
                     chunks[at / 64].0[at % 64] += f64::from(score);
                 }
             } else {
-                self.posting_docs.try_reserve(docs.len())?;
-                self.posting_scores.try_reserve(docs.len())?;
+                reserve(&mut self.posting_docs, docs.len())?;
+                reserve(&mut self.posting_scores, docs.len())?;
                 self.posting_docs.extend_from_slice(docs);
                 self.posting_scores.extend(scores.iter());
             }
@@ -103,8 +103,8 @@ impl Accumulator {
         // No sum below this rounds up to `least`. Sums that are not negative are in the order of their bits.
         let least_bits = if least > 0.0 { f64::from(least.next_down()).to_bits() as i64 } else { 0 };
         if std::mem::take(&mut self.is_dense) {
-            self.docs.try_reserve(self.window.len())?;
-            self.sums.try_reserve(self.window.len())?;
+            reserve(&mut self.docs, self.window.len())?;
+            reserve(&mut self.sums, self.window.len())?;
             self.collect_dense(isa, least_bits);
         } else {
             if self.posting_docs.len() <= self.window.len() / DOCUMENTS_PER_SORTED_POSTING {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::cancel::Stop;
 use crate::error::Result;
-use crate::memory::push;
+use crate::memory::{push, reserve};
 use crate::query::{Node, Occur, Query, has_positions, lacks_positions};
 use crate::search::positional::intervals::{Evaluator, Span, sort};
 
@@ -57,7 +57,7 @@ impl Highlighter {
         if self.doc.take() != Some(doc) {
             self.intervals.clear();
             self.root.collect(doc, stop, &mut self.intervals)?;
-            sort(&mut self.intervals);
+            sort(&mut self.intervals)?;
         }
         self.doc = Some(doc);
         Ok(&self.intervals)
@@ -125,7 +125,7 @@ impl Clause {
             Self::Hidden(evaluator) => evaluator.matches(doc, stop),
             Self::Shown(evaluator, field) => {
                 let own = evaluator.intervals(doc, stop)?;
-                out.try_reserve(own.len())?;
+                reserve(out, own.len())?;
                 out.extend(own.iter().map(|&Span { first, last }| Interval { first, last, field: *field }));
                 Ok(!own.is_empty())
             }

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::index::Index;
+use crate::memory::reserve;
 use crate::postings::List;
 use crate::query::Query;
 use crate::simd::Batch;
@@ -18,7 +19,7 @@ impl TermCounts {
     pub(super) fn new(query: &Query, segment: usize) -> Result<Self> {
         query.ensure_room_for_leaves()?;
         let (leaves, mut terms) = (query.distinct_terms(), Vec::new());
-        terms.try_reserve_exact(leaves.len())?;
+        reserve(&mut terms, leaves.len())?;
         let first_index = leaves.first().map_or(query.field(), |term| &term.field).index(segment).clone();
         for term in leaves {
             terms.push((term.list(segment)?, Batch::default()));

@@ -1,6 +1,7 @@
 //! Many short lists merged in memory: as sorted documents while they are few, and then as bits.
 
 use crate::error::Result;
+use crate::memory::reserve;
 use crate::search::operator::doc_bits::{DocBits, Merge};
 use crate::search::operator::scan::{Scan, Search};
 use crate::search::operator::{BoxedOperator, Operator, count_proposed};
@@ -33,7 +34,7 @@ impl MergedLists {
         }
         if let Some(docs) = list.few_values(data) {
             Route::TinyListMerged.note(1);
-            self.docs.try_reserve(if self.bits.is_none() { list.len() as usize } else { 0 })?;
+            reserve(&mut self.docs, if self.bits.is_none() { list.len() as usize } else { 0 })?;
             for doc in docs {
                 match &mut self.bits {
                     _ if !range.contains(&doc) => {}
@@ -48,7 +49,7 @@ impl MergedLists {
         }
         while !range.is_empty() {
             list.fill(search.isa, data, &mut range, BATCH, &mut self.batch)?;
-            self.docs.try_reserve(self.batch.len())?;
+            reserve(&mut self.docs, self.batch.len())?;
             self.docs.extend_from_slice(&self.batch);
         }
         Ok(())

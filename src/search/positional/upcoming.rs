@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 
 use crate::cancel::Stop;
 use crate::error::Result;
-use crate::memory::push;
+use crate::memory::{ensure_room, push};
 use crate::postings::END;
 
 /// So many steps are remembered, and two more for each term. Starting over then costs less than they did.
@@ -55,8 +55,8 @@ impl Upcoming {
             Some(_) => self.take_due(first, last, stop)?,
             None => self.start_over(terms)?,
         }
-        self.heap.try_reserve(self.due.len())?;
-        self.taken.try_reserve(self.due.len())?;
+        reserve_in(&mut self.heap, self.due.len())?;
+        reserve_in(&mut self.taken, self.due.len())?;
         for &(term, doc) in &self.due {
             let Some(Seen { is_in_stretch, next_doc }) = read(term)? else { return Ok(false) };
             self.taken.push((if is_in_stretch { after } else { first }, Reverse((doc, term))));
@@ -84,7 +84,7 @@ impl Upcoming {
     fn take_due(&mut self, first: u32, last: u32, stop: &Stop) -> Result<()> {
         while let Some((_, entry)) = self.taken.peek_mut().filter(|top| top.0 > first).map(PeekMut::pop) {
             stop.spend(100)?;
-            self.heap.try_reserve(1)?;
+            reserve_in(&mut self.heap, 1)?;
             self.heap.push(entry);
         }
         self.due.clear();
@@ -97,6 +97,13 @@ impl Upcoming {
         self.due.dedup_by_key(|(term, _)| *term);
         Ok(())
     }
+}
+
+fn reserve_in<T: Ord>(heap: &mut BinaryHeap<T>, more: usize) -> Result<()> {
+    if heap.capacity() - heap.len() < more {
+        ensure_room(2 * (heap.len() + more) * size_of::<T>())?;
+    }
+    Ok(heap.try_reserve(more)?)
 }
 
 #[cfg(test)]

@@ -68,7 +68,7 @@ impl PatternLeaf {
             postings.status().map(|()| Some(Seen { is_in_stretch, next_doc }))
         })?;
         if let Some(out) = out {
-            sort(out);
+            sort(out)?;
         }
         Ok(found)
     }

@@ -1,6 +1,7 @@
 //! Operations on sorted lists of intervals.
 
 use crate::error::Result;
+use crate::memory::{reserve, sort_runs};
 
 /// An interval whose field goes without saying: a run of positions, with both ends included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,15 +17,13 @@ impl Span {
 }
 
 pub(super) fn append(list: &mut Vec<Span>, more: &[Span]) -> Result<()> {
-    list.try_reserve(more.len())?;
+    reserve(list, more.len())?;
     list.extend_from_slice(more);
     Ok(())
 }
 
-pub(crate) fn sort<T: Ord>(list: &mut Vec<T>) {
-    // It is mostly a few sorted runs, which this sort merges.
-    list.sort();
-    list.dedup();
+pub(crate) fn sort<T: Ord>(list: &mut Vec<T>) -> Result<()> {
+    sort_runs(list).map(|()| list.dedup())
 }
 
 /// Drops each interval of a sorted list that contains another.

@@ -152,7 +152,7 @@ impl Fold {
             }
         }
         if matches!(self.rule, Rule::Phrase(_)) {
-            sort(out);
+            sort(out)?;
             minimise(out);
         }
         Ok(())
@@ -172,7 +172,7 @@ impl Rule {
             Self::Alternatives if next.is_empty() => {}
             Self::Alternatives => {
                 append(list, next)?;
-                sort(list);
+                sort(list)?;
             }
             Self::Together => intersect(list, next),
             Self::Phrase(steps) => extend_phrase(list, next, steps[place]),

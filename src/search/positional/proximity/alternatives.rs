@@ -7,7 +7,7 @@ use super::shape::NARROW;
 use super::slot::MOST_POSITIONS;
 use crate::error::Result;
 use crate::index::Index;
-use crate::memory::push;
+use crate::memory::{push, reserve, resize, sort_runs};
 use crate::postings::{END, List};
 use crate::query::Query;
 use crate::search::operator::BoxedOperator;
@@ -134,10 +134,9 @@ impl ReadPositions {
         }
         let gaps = list.positions()?;
         gaps.gather(search.isa, list.data(), starts, counts, &mut self.gathered)?;
-        self.positions.try_reserve(total as usize)?;
-        self.positions.resize(before + total as usize, 0);
+        resize(&mut self.positions, before + total as usize, 0)?;
         self.gathered.write_totals(search.isa, counts, gaps.step(), &mut self.positions[before..]);
-        self.pieces.try_reserve(counts.len())?;
+        reserve(&mut self.pieces, counts.len())?;
         self.pieces
             .extend(found.places().zip(counts.iter()).map(|(place, &count)| Piece { candidate: place as u16, count }));
         Ok(self.gathered.extent < NARROW.into())
@@ -155,8 +154,7 @@ impl ReadPositions {
             (*place, used) = (used, used + 1 + std::mem::take(count));
         }
         runs.sums.clear();
-        runs.sums.try_reserve(used as usize + Runs::SPARE)?;
-        runs.sums.resize(used as usize + Runs::SPARE, 0);
+        resize(&mut runs.sums, used as usize + Runs::SPARE, 0)?;
 
         let (mut positions, mut unsorted) = (&self.positions[..], Mask::default());
         for &Piece { candidate, count } in &self.pieces {
@@ -175,19 +173,19 @@ impl ReadPositions {
         for candidate in unsorted.places() {
             search.stop.spend(20 * counts[candidate] as usize)?;
             let own = &mut runs.sums[runs.places[candidate] as usize + 1..][..counts[candidate] as usize];
-            counts[candidate] = sort_distinct(own) as u32;
+            counts[candidate] = sort_distinct(own)? as u32;
         }
         Ok(())
     }
 }
 
 /// Sorts a few rising runs, moves the distinct values to the front, and returns how many those are.
-fn sort_distinct(positions: &mut [u32]) -> usize {
-    positions.sort();
+fn sort_distinct(positions: &mut [u32]) -> Result<usize> {
+    sort_runs(positions)?;
     let mut kept = positions.len().min(1);
     for at in 1..positions.len() {
         positions[kept] = positions[at];
         kept += usize::from(positions[kept] != positions[kept - 1]);
     }
-    kept
+    Ok(kept)
 }

@@ -8,6 +8,7 @@ use super::shape::Rule;
 use super::slot::Stage;
 use super::{Proximity, Wanted};
 use crate::error::Result;
+use crate::memory::resize;
 use crate::search::operator::scan::{Search, scratch};
 use crate::search::route::Route;
 use crate::sequence::Runs;
@@ -163,8 +164,7 @@ impl Proximity {
         let (fewest, common) = (if other.is_strictly_rising { &*lead } else { &*other }, scratch(&mut self.common));
         let room = fewest.counts.iter().map(|&count| count as usize + 1).sum::<usize>() + Runs::SPARE;
         if common.sums.len() < room {
-            common.sums.try_reserve(room)?;
-            common.sums.resize(room, 0);
+            resize(&mut common.sums, room, 0)?;
         }
         dispatch!(isa, |simd| kernels::common(simd, lead.spans(), other.spans(), &fewest.counts, common));
         std::mem::swap(&mut lead.runs.sums, &mut common.sums);
