@@ -117,11 +117,6 @@ fn the_work_on_many_rare_words_follows_their_postings() {
 }
 
 #[test]
-fn a_few_postings_far_apart_are_sorted_rather_than_summed_in_a_table() {
-    assert!(ranking(&parse(&words(49_000..49_018))).on(Route::SortedSums) > 0);
-}
-
-#[test]
 fn a_pattern_of_tiny_lists_is_merged_without_batches_and_counted_by_its_bits() {
     let steps = counting(&parse("w49???"));
     assert!(steps.on(Route::TinyListMerged) > 100);

@@ -1,8 +1,7 @@
 //! Adding up the scores of many clauses over a window of documents, a clause at a time.
 //!
 //! Where postings are dense, each document of the window has a sum. Elsewhere they are collected as they come, a bitmap
-//! then numbers the documents that have any, and the sums go by that number. A very few are sorted instead. So the work
-//! follows the postings, however wide the window is.
+//! then numbers the documents that have any, and the sums go by that number.
 
 use std::ops::Range;
 
@@ -26,9 +25,6 @@ pub(crate) const MOST_DENSE_DOCUMENTS: usize = 1 << 15;
 
 /// Reading and clearing this many sums costs about what numbering the document of one posting does.
 pub(crate) const DOCUMENTS_PER_DENSE_POSTING: u64 = 16;
-
-/// Clearing and counting this many bits costs about what sorting one posting does.
-const DOCUMENTS_PER_SORTED_POSTING: usize = 1024;
 
 /// The sum of a document that no clause matches. Adding any score, even zero, clears its sign.
 const NO_MATCH: f64 = -0.0;
@@ -103,15 +99,9 @@ impl Accumulator {
         // No sum below this rounds up to `least`. Sums that are not negative are in the order of their bits.
         let least_bits = if least > 0.0 { f64::from(least.next_down()).to_bits() as i64 } else { 0 };
         if std::mem::take(&mut self.is_dense) {
-            reserve(&mut self.docs, self.window.len())?;
-            reserve(&mut self.sums, self.window.len())?;
             self.collect_dense(isa, least_bits);
         } else {
-            if self.posting_docs.len() <= self.window.len() / DOCUMENTS_PER_SORTED_POSTING {
-                self.sort_postings();
-            } else {
-                self.add_up_postings(isa)?;
-            }
+            self.add_up_postings(isa)?;
             if least_bits > 0 {
                 self.prune(least_bits);
             }
@@ -143,17 +133,6 @@ impl Accumulator {
         });
     }
 
-    fn sort_postings(&mut self) {
-        Route::SortedSums.note(1);
-        let mut postings: Vec<_> = self.posting_docs.iter().zip(&self.posting_scores).collect();
-        postings.sort_unstable_by_key(|&(&doc, _)| doc);
-        // Only damage puts a document outside the window.
-        for run in postings.chunk_by(|one, other| one.0 == other.0).filter(|run| self.window.contains(run[0].0)) {
-            self.docs.push(*run[0].0);
-            self.sums.push(run.iter().map(|&(_, &score)| f64::from(score)).sum());
-        }
-    }
-
     #[inline(never)]
     fn add_up_postings(&mut self, isa: Isa) -> Result<()> {
         Route::SparseSums.note(1);
@@ -162,10 +141,11 @@ impl Accumulator {
         let distinct = self.marked.number(isa)?;
         resize(&mut self.docs, distinct, self.window.start)?;
         resize(&mut self.sums, distinct, 0.0)?;
-        let (marked, docs, sums) = (&self.marked, &mut self.docs[..distinct], &mut self.sums[..distinct]);
+        let postings = self.posting_docs.iter().zip(&self.posting_scores);
         dispatch!(isa, |_simd| {
-            for (&doc, &score) in self.posting_docs.iter().zip(&self.posting_scores) {
-                let rank = marked.rank(doc);
+            let (rank_of, docs, sums) = (self.marked.ranks(), &mut self.docs[..distinct], &mut self.sums[..distinct]);
+            for (&doc, &score) in postings {
+                let rank = rank_of(doc);
                 // Only damage puts a document outside the window.
                 if rank < distinct {
                     docs[rank] = doc;

@@ -3,12 +3,14 @@
 use std::iter;
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::disjunction::Disjunction;
 use super::other_clauses::OtherClauses;
 use super::score_sums::{Goal, Role, ScoreSums};
 use crate::error::Result;
 use crate::search::operator::bitmaps;
-use crate::search::operator::doc_bits::{DocBits, Merge};
+use crate::search::operator::doc_bits::{CACHED_DOCUMENTS, DocBits, Merge};
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::threshold::{Siblings, Threshold, add_upwards, share_of_one, share_of_sum};
 use crate::search::operator::{BoxedOperator, Operator, Scored, count_proposed, total_bound};
@@ -32,6 +34,8 @@ pub(crate) struct Conjunction {
 }
 
 enum Counting {
+    /// All the clauses are stored as bitmaps.
+    Bitmaps,
     /// Every clause is marked as bits, and those are intersected a word at a time.
     ByWords,
     ByProposing,
@@ -52,7 +56,13 @@ impl Conjunction {
     fn counting(&self, search: &Search) -> Counting {
         let are_bitmaps = self.excluded.is_empty() && self.required.iter().all(|clause| clause.bitmap().is_some());
         let is_dense = !self.reads_positions && self.cost() >= u64::from(search.documents) / DOCUMENTS_PER_DENSE_MATCH;
-        if are_bitmaps || is_dense { Counting::ByWords } else { Counting::ByProposing }
+        if are_bitmaps {
+            Counting::Bitmaps
+        } else if is_dense {
+            Counting::ByWords
+        } else {
+            Counting::ByProposing
+        }
     }
 
     fn ranking(&self, threshold: f32) -> Ranking {
@@ -143,16 +153,21 @@ impl Conjunction {
     }
 
     #[inline(never)]
+    fn count_bitmaps(&self, scan: &mut Scan) -> Result<u64> {
+        let all: SmallVec<[&[u8]; 8]> = self.required.iter().filter_map(|clause| clause.bitmap()).collect();
+        bitmaps::count(scan, &all, Merge::Intersection)
+    }
+
+    #[inline(never)]
     fn count_by_words(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
         Route::CountedByWords.note(1);
         let mut marked = DocBits::default();
-        DocBits::default().count_by_windows(scan, |search, matches, window| {
+        DocBits::default().count_by_windows(scan, CACHED_DOCUMENTS, |search, matches, window| {
             matches.move_to(window.clone())?;
-            let merges = iter::once(Merge::Copy).chain(iter::repeat(Merge::Intersection));
             let excluded = self.excluded.iter_mut().zip(iter::repeat(Merge::Difference));
-            for (clause, how) in self.required.iter_mut().zip(merges).chain(excluded) {
+            for (clause, how) in self.required.iter_mut().zip(Merge::Intersection.after_copy()).chain(excluded) {
                 if let Some(bitmap) = clause.bitmap() {
-                    matches.merge_bitmap(search.isa, how, bitmap);
+                    matches.merge_bitmaps(search.isa, [(how, bitmap)]);
                 } else {
                     marked.clear(window.clone())?;
                     clause.mark(search, &mut marked, scratch)?;
@@ -289,6 +304,7 @@ impl Operator for Conjunction {
 
     fn count(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {
         match self.counting(scan.search) {
+            Counting::Bitmaps => self.count_bitmaps(scan),
             Counting::ByWords => self.count_by_words(scan, scratch),
             Counting::ByProposing => count_proposed(self, scan, scratch),
         }

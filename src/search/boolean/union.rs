@@ -69,6 +69,8 @@ impl Union {
 
     pub(super) fn count(&mut self, clauses: &mut [BoxedOperator], scan: &mut Scan) -> Result<u64> {
         self.clauses = 0;
-        self.bits.count_by_windows(scan, |search, bits, window| mark(clauses, search, bits, window, &mut self.scratch))
+        self.bits.count_by_windows(scan, CACHED_DOCUMENTS, |search, bits, window| {
+            mark(clauses, search, bits, window, &mut self.scratch)
+        })
     }
 }

@@ -1,4 +1,7 @@
 //! Many short lists merged in memory: as sorted documents while they are few, and then as bits.
+//!
+//! Bits alone would do in a small index. In one of millions of documents, clearing and reading them would take most of
+//! the time of a rare pattern.
 
 use crate::error::Result;
 use crate::memory::reserve;

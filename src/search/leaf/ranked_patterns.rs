@@ -46,7 +46,8 @@ impl RankedPatterns {
     fn score_matches(&mut self, search: &Search, docs: &[u32], scores: &mut Floats) -> Result<()> {
         let (Summed { docs: all, sums }, mut counts) = (self.summed(search)?, Floats::default());
         dispatch!(search.isa, |_simd| {
-            let sum_of = |&doc: &u32| sums.get(all.rank(doc)).map_or(0.0, |sum| sum.min(Scorer::MOST_FREQUENCY));
+            let rank_of = all.ranks();
+            let sum_of = |&doc: &u32| sums.get(rank_of(doc)).map_or(0.0, |sum| sum.min(Scorer::MOST_FREQUENCY));
             counts.fill_from(docs.len(), docs.iter().map(sum_of));
         });
         self.scorer.score_frequencies(docs, &counts, scores);
@@ -91,9 +92,10 @@ impl Summed {
             let room = counts.room_for(docs.len());
             list.counts()?.read_numbers(search.isa, list.data(), first_rank.into(), room, docs.len())?;
             dispatch!(search.isa, |_simd| {
+                let (rank_of, sums) = (self.docs.ranks(), &mut self.sums[..]);
                 for (&doc, &count) in docs.iter().zip(counts.iter()) {
                     // Only damage gives a document that was not marked.
-                    if let Some(sum) = self.sums.get_mut(self.docs.rank(doc)) {
+                    if let Some(sum) = sums.get_mut(rank_of(doc)) {
                         *sum += count as f32 * weight;
                     }
                 }

@@ -7,16 +7,18 @@ use crate::error::Result;
 use crate::sequence::{decode_ones, test_bits};
 use crate::simd::{Batch, Isa, Mask, dispatch};
 
+/// So many are merged at once, while the next are fetched.
+const DOCUMENTS_MERGED: usize = 1 << 14;
+
 /// How many documents a call looks through before it polls for cancellation.
 const STRIDE: usize = 1 << 20;
 
 /// Counts the documents of the scan that are in the union, or the intersection, of at least one bitmap.
 #[inline(never)]
 pub(crate) fn count(scan: &mut Scan, bitmaps: &[&[u8]], how: Merge) -> Result<u64> {
-    DocBits::default().count_by_windows(scan, |search, bits, window| {
+    DocBits::default().count_by_windows(scan, DOCUMENTS_MERGED, |search, bits, window| {
         bits.move_to(window)?;
-        bits.merge_bitmap(search.isa, Merge::Copy, bitmaps[0]);
-        bitmaps[1..].iter().for_each(|bitmap| bits.merge_bitmap(search.isa, how, bitmap));
+        bits.merge_bitmaps(search.isa, how.after_copy().zip(bitmaps.iter().copied()));
         Ok(())
     })
 }

@@ -3,6 +3,7 @@
 //! The words are those of the whole index, so that they combine with a stored bitmap without shifts. The first and the
 //! last may hold bits outside the window, and whatever reads them leaves those out.
 
+use std::iter;
 use std::ops::Range;
 
 use super::scan::{Scan, Search};
@@ -83,16 +84,20 @@ impl DocBits {
         }
     }
 
-    /// Takes in a stored bitmap, or a filter.
-    pub(crate) fn merge_bitmap(&mut self, isa: Isa, how: Merge, bitmap: &[u8]) {
+    /// Takes in stored bitmaps, or a filter, one after another.
+    pub(crate) fn merge_bitmaps<'a>(&mut self, isa: Isa, bitmaps: impl IntoIterator<Item = (Merge, &'a [u8])>) {
         let (first, words) = (self.first_word(), &mut self.words[..]);
         dispatch!(isa, |_simd| {
-            // The processor's own prefetching stops at each page.
-            prefetch_bits(bitmap, (first + words.len()) as u64 * 64..bitmap.len() as u64 * 8, words.len() / 8);
-            let stored = bitmap.get(first * 8..).unwrap_or_default().as_chunks().0;
-            let (whole, past_the_end) = words.split_at_mut(stored.len().min(words.len()));
-            how.apply(whole, stored.iter().map(|bytes| u64::from_le_bytes(*bytes)));
-            how.apply(past_the_end, (first + stored.len()..).map(|number| bits::word_at(bitmap, number * 8)));
+            for (how, bitmap) in bitmaps {
+                // The processor's own prefetching stops at each page.
+                prefetch_bits(bitmap, (first + words.len()) as u64 * 64..bitmap.len() as u64 * 8, words.len() / 8);
+                let stored = bitmap.get(first * 8..).unwrap_or_default().as_chunks().0;
+                let (whole, past_the_end) = words.split_at_mut(stored.len().min(words.len()));
+                how.apply(whole, stored.iter().map(|bytes| u64::from_le_bytes(*bytes)));
+                if !past_the_end.is_empty() {
+                    how.apply(past_the_end, (first + stored.len()..).map(|number| bits::word_at(bitmap, number * 8)));
+                }
+            }
         });
     }
 
@@ -146,27 +151,30 @@ impl DocBits {
         }))
     }
 
-    /// The number of a document that it has. For any other, it is that of the next, or past them all.
+    /// Gives the number of a document that it has. For any other, that is the number of the next, or past them all.
     #[inline(always)]
-    pub(crate) fn rank(&self, doc: u32) -> usize {
-        let place = (doc as usize / 64).wrapping_sub(self.first_word());
-        match (self.words.get(place), self.ranks.get(place)) {
-            (Some(word), Some(rank)) => *rank as usize + (word & low_mask(doc % 64)).count_ones() as usize,
-            _ => usize::MAX,
+    pub(crate) fn ranks(&self) -> impl Fn(u32) -> usize {
+        let (first, words, ranks) = (self.first_word(), &self.words[..], &self.ranks[..self.words.len()]);
+        #[inline(always)]
+        move |doc| {
+            let place = (doc as usize / 64).wrapping_sub(first);
+            let Some(word) = words.get(place) else { return usize::MAX };
+            ranks[place] as usize + (word & low_mask(doc % 64)).count_ones() as usize
         }
     }
 
-    /// Counts, a window at a time, the documents of the scan that `fill` puts in the set and the filter allows.
+    /// Counts, `span` ids at a time, the documents of the scan that `fill` puts in the set and the filter allows.
     pub(crate) fn count_by_windows(
         &mut self,
         scan: &mut Scan,
+        span: usize,
         mut fill: impl FnMut(&Search, &mut Self, Range<u32>) -> Result<()>,
     ) -> Result<u64> {
         let (search, mut count) = (scan.search, 0);
         while scan.proceed()? {
-            fill(search, self, scan.window(CACHED_DOCUMENTS))?;
+            fill(search, self, scan.window(span))?;
             if let Some(filter) = search.filter() {
-                self.merge_bitmap(search.isa, Merge::Intersection, filter);
+                self.merge_bitmaps(search.isa, [(Merge::Intersection, filter)]);
             }
             count += self.count(search.isa);
             scan.range.start = self.window.end;
@@ -176,6 +184,11 @@ impl DocBits {
 }
 
 impl Merge {
+    /// How to take in the first of several sets, and then each of the others.
+    pub(crate) fn after_copy(self) -> impl Iterator<Item = Self> {
+        iter::once(Self::Copy).chain(iter::repeat(self))
+    }
+
     /// Each case has a loop of its own, so that the compiler can use vectors.
     #[inline(always)]
     fn apply(self, words: &mut [u64], others: impl Iterator<Item = u64>) {

@@ -11,7 +11,7 @@ use crate::search::boolean::other_clauses::OtherClauses;
 use crate::search::boolean::score_sums::ScoreSums;
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::threshold::Threshold;
-use crate::search::operator::{BoxedOperator, Operator, Scored};
+use crate::search::operator::{BoxedOperator, Scored};
 use crate::simd::{Batch, Mask};
 
 impl Disjunction {
@@ -44,7 +44,7 @@ impl Disjunction {
         })
     }
 
-    /// As [`Operator::propose_scored`], but it leaves the scores in `sums`, where they are not yet rounded.
+    /// As [`Operator::propose_scored`](crate::search::operator::Operator::propose_scored), but it leaves the scores in `sums`, where they are not yet rounded.
     pub(crate) fn propose_sums(
         &mut self,
         scan: &mut Scan,
@@ -66,20 +66,9 @@ impl Disjunction {
                 max_score.propose(&mut self.clauses, scan, threshold, &mut out.docs, sums)
             }
             Ranking::ByUnion { essential } => {
-                // Whichever of the threshold and the minimum spares more clauses is likely to drop more candidates.
-                let votes_last = self.minimum > 1 && essential < self.essential(0.0);
-                if votes_last {
-                    scratch(&mut self.union).propose(&mut self.clauses[..essential], scan, &mut out.docs)?;
-                } else {
-                    self.propose_from(essential, scan, &mut out.docs)?;
-                }
+                self.propose_from(essential, scan, &mut out.docs)?;
                 sums.start_at_zero(out.docs.len());
-                self.add_to(scan.search, sums, least, &mut out.docs)?;
-                if votes_last {
-                    let kept = (self as &mut dyn Operator).retain_where(true, scan.search, &mut out.docs)?;
-                    sums.retain(scan.search.isa, &kept);
-                }
-                Ok(())
+                self.add_to(scan.search, sums, least, &mut out.docs)
             }
         }
     }

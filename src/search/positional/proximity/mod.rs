@@ -7,7 +7,6 @@
 //! whose counts cannot reach the threshold is dropped before its positions are read.
 
 mod alternatives;
-mod first_match;
 mod frequency;
 mod kernels;
 mod positions;
@@ -30,8 +29,7 @@ use crate::search::operator::scan::{Scan, Search};
 use crate::search::operator::threshold::Threshold;
 use crate::search::operator::{Operator, Scored};
 use crate::search::route::Route;
-use crate::simd::{BATCH, Batch, Floats, Mask};
-use first_match::FirstMatch;
+use crate::simd::{Batch, Floats, Mask};
 pub(crate) use shape::Shape;
 pub(crate) use slot::Source;
 use slot::{Slot, Stage};
@@ -51,13 +49,12 @@ pub(crate) struct Proximity {
     /// For what the kernels can only thin out, or cannot take at all.
     check: IntervalCheck,
     common: Option<Box<kernels::Common>>,
-    first_match: FirstMatch,
 }
 
 /// What a caller wants to know of the candidates.
 enum Wanted<'a> {
-    /// Which match; with `hastily`, long documents may be tried on their first few occurrences.
-    Matches { hastily: bool },
+    /// Which match.
+    Matches,
     /// The scores of the matches, of which it can spare those below the threshold.
     Scores { scores: &'a mut Floats, threshold: f32 },
 }
@@ -93,7 +90,6 @@ impl Proximity {
             suits_kernels,
             check: IntervalCheck::new(query),
             common: None,
-            first_match: FirstMatch::default(),
         };
         let bounds = proximity.bounding_lists().map(|list| block_max::upper_bound(list, &proximity.count_bound));
         proximity.upper_bound = bounds.fold(proximity.upper_bound, f32::min);
@@ -144,20 +140,6 @@ impl Proximity {
         if !self.try_retain_matches(search, docs, known, &mut wanted)? {
             self.retain_matches_in_pieces(search, docs, &mut wanted)?;
         }
-        let undecided = self.first_match.take_undecided(docs);
-        if undecided.is_empty() { Ok(()) } else { self.look_again(search, &undecided, docs) }
-    }
-
-    /// Adds to `docs` the matches among documents whose first few occurrences had none.
-    #[inline(never)]
-    fn look_again(&mut self, search: &Search, undecided: &[u32], docs: &mut Batch) -> Result<()> {
-        let mut matches = Batch::default();
-        matches.copy_from(undecided);
-        self.begin_batch();
-        self.retain_matches(search, &mut matches, 0, Wanted::Matches { hastily: false })?;
-        matches.truncate(BATCH - docs.len());
-        docs.extend_from(&matches);
-        docs.sort_unstable();
         Ok(())
     }
 
@@ -176,7 +158,7 @@ impl Proximity {
             let Scored { docs: piece_docs, scores } = &mut *piece;
             piece_docs.copy_from(&rest[..size]);
             let mut piece_wanted = match wanted {
-                Wanted::Matches { .. } => Wanted::Matches { hastily: false },
+                Wanted::Matches => Wanted::Matches,
                 Wanted::Scores { threshold, .. } => Wanted::Scores { scores, threshold: *threshold },
             };
             self.begin_batch();
@@ -224,11 +206,11 @@ impl Operator for Proximity {
     }
 
     fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        self.propose_matches(scan, docs, Wanted::Matches { hastily: true })
+        self.propose_matches(scan, docs, Wanted::Matches)
     }
 
     fn test(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
-        self.test_candidates(search, docs, Wanted::Matches { hastily: true })
+        self.test_candidates(search, docs, Wanted::Matches)
     }
 
     fn score(&mut self, search: &Search, docs: &Batch, scores: &mut Floats) -> Result<Mask> {

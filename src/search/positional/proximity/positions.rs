@@ -46,7 +46,7 @@ impl Proximity {
             Wanted::Scores { scores, .. } if docs.is_empty() => scores.clear(),
             _ if docs.is_empty() => {}
             _ if !self.suits_kernels || self.shape.can_share_an_occurrence => self.check_each(search, docs, wanted)?,
-            Wanted::Matches { .. } => {}
+            Wanted::Matches => {}
             Wanted::Scores { scores, .. } if self.shape.rule != Rule::Exact => {
                 self.score_loose_matches(search, docs, scores)?
             }
@@ -61,7 +61,7 @@ impl Proximity {
 
     pub(super) fn check_each(&mut self, search: &Search, docs: &mut Batch, wanted: &mut Wanted) -> Result<()> {
         let scoring = match wanted {
-            Wanted::Matches { .. } => None,
+            Wanted::Matches => None,
             Wanted::Scores { scores, .. } => Some((&self.scorer, &mut **scores)),
         };
         self.check.retain(search, docs, scoring)?;
@@ -94,10 +94,6 @@ impl Proximity {
         }
         Route::PositionsCompared.note(docs.len());
         let (isa, slots, rule) = (search.isa, self.slots.len(), self.shape.rule);
-        let is_hasty = matches!(wanted, Wanted::Matches { hastily: true }) && !self.shape.can_share_an_occurrence;
-        if turn == 1 && is_hasty && self.first_match.is_worth_trying() {
-            self.first_match.cut_short(isa, docs, &mut self.slots[0].counts);
-        }
         let (lead, others) = self.slots.split_at_mut(1);
         let (lead, other) = (&mut lead[0], &mut others[turn - 1]);
         let distances = rule.distances(lead.number, other.number, slots);
