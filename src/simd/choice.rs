@@ -1,6 +1,5 @@
 //! Choosing an instruction set at run time.
 
-use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use super::Portable;
@@ -13,31 +12,17 @@ use super::{avx2::Avx2, avx512::Avx512};
 ///
 /// Sets are ordered by the width of their vectors. That ranks the sets of one processor, and says nothing of what it
 /// has: ask [`InstructionSet::available`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum InstructionSet {
     /// Plain Rust, for any CPU.
     Portable,
+    /// NEON: every arm64 processor.
+    Neon,
     /// AVX2 with BMI2: Haswell, Zen and later.
     Avx2,
     /// AVX-512 with VBMI2 and VPOPCNTDQ: Ice Lake, Zen 4 and later.
     Avx512,
-    /// NEON: every arm64 processor.
-    Neon,
-}
-
-/// Not derived, because a later variant may be narrower, and the numbers of the earlier ones are public.
-impl Ord for InstructionSet {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let place = |set| Self::ALL.iter().position(|known| known == set);
-        place(self).cmp(&place(other))
-    }
-}
-
-impl PartialOrd for InstructionSet {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
 }
 
 impl InstructionSet {

@@ -13,7 +13,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Index, Terms};
 use crate::memory::ensure_room;
 use crate::postings::{Detail, END, Postings};
-use crate::text::Analyser;
 
 /// An index to merge.
 #[derive(Clone, Copy, Debug)]
@@ -62,15 +61,14 @@ fn check_inputs<'a>(inputs: &[MergeInput<'a>], map: Option<&[u32]>) -> Result<&'
     let first = inputs.get(model).ok_or_else(|| Error::invalid("a merge needs at least one input"))?.index;
     for (number, MergeInput { index, .. }) in inputs.iter().enumerate().filter(|(_, input)| input.index.documents() > 0)
     {
-        let differs = |what, own: &dyn std::fmt::Debug, first: &dyn std::fmt::Debug| {
-            Err(Error::invalid(format!("input {number} has the {what} {own:?}, but input {model} has {first:?}")))
+        let differs = |what, own: String, first: String| {
+            Err(Error::invalid(format!("input {number} has the {what} {own}, but input {model} has {first}")))
         };
         if index.detail() != first.detail() {
-            return differs("detail", &index.detail(), &first.detail());
+            return differs("detail", format!("{:?}", index.detail()), format!("{:?}", first.detail()));
         }
         if index.analyser() != first.analyser() {
-            let [own, first] = [index, first].map(|index| name_in_message(index.analyser()));
-            return differs("analyser", &format_args!("{own}"), &format_args!("{first}"));
+            return differs("analyser", index.analyser().to_string(), first.analyser().to_string());
         }
     }
     let documents: u64 = inputs.iter().map(|input| u64::from(input.index.documents())).sum();
@@ -80,11 +78,6 @@ fn check_inputs<'a>(inputs: &[MergeInput<'a>], map: Option<&[u32]>) -> Result<&'
         )));
     }
     Ok(first)
-}
-
-/// Release 1.0's analysers go by the names of their variants, as in its messages.
-fn name_in_message(analyser: Analyser) -> String {
-    if analyser.unicode_options().is_some() { analyser.to_string() } else { format!("{analyser:?}") }
 }
 
 fn blame(error: Error, input: usize) -> Error {

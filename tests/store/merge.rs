@@ -61,7 +61,7 @@ fn inputs_that_do_not_fit_are_refused() {
     let mut short_map = [0; 49];
     assert_fails(try_merge(&[], None), ErrorKind::InvalidArgument, "at least one input");
     assert_fails(try_merge(&[&plain, &counts], None), ErrorKind::InvalidArgument, "input 1 has the detail Counts");
-    assert_fails(try_merge(&[&plain, &stemmed], None), ErrorKind::InvalidArgument, "analyser Stemmed");
+    assert_fails(try_merge(&[&plain, &stemmed], None), ErrorKind::InvalidArgument, "analyser stemmed");
     assert_fails(try_merge(&[&plain], Some(&mut short_map)), ErrorKind::InvalidArgument, "49 entries");
 
     let mut bytes = build(&documents, &options(|_| ()));

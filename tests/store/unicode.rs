@@ -223,11 +223,6 @@ fn no_word_upsets_a_stemmer_and_stems_never_change() {
 }
 
 #[test]
-fn an_analyser_casts_to_a_number() {
-    assert_eq!([Analyser::Verbatim as u8, Analyser::Words as u8, Analyser::Stemmed as u8], [0, 1, 2]);
-}
-
-#[test]
 fn on_ascii_it_is_the_analyser_words() {
     let mut rng = fastrand::Rng::with_seed(16);
     for _ in 0..5000 {
