@@ -36,7 +36,7 @@ use header::Layout;
 pub(crate) use header::{Header, LengthTotals, SectionKind};
 pub(crate) use ordinals::Ordinals;
 pub use pairs::MAX_PAIR_WORDS;
-pub(crate) use pairs::{Pairs, Place, for_each_pair, place_of};
+pub(crate) use pairs::{Place, for_each_pair, place_of};
 pub use segments::Segments;
 pub(crate) use sieve::Sieve;
 use storage::Storage;
@@ -56,6 +56,13 @@ struct Parts {
     lists: Arc<Lists>,
     pairs: Option<Pairs>,
     isa: Isa,
+}
+
+/// The lists of pairs of common words, which are an index within the index.
+pub(crate) struct Pairs {
+    pub index: Index,
+    /// How many words were asked for. An index may have fewer.
+    pub setting: u32,
 }
 
 /// A part of an index file.
@@ -310,11 +317,6 @@ impl Index {
     fn ordinal_in(&self, block: Option<u64>, term: &[u8]) -> Result<Option<u64>> {
         let place = self.0.dictionary.find_in(block.map(|block| block as usize), term)?;
         Ok(place.found.then_some(place.ordinal))
-    }
-
-    /// A cursor over the terms.
-    pub fn terms(&self) -> Terms {
-        Terms::new(self.clone())
     }
 
     /// A cursor over the documents of `term`, which is not analysed. An unknown term gives an empty cursor.

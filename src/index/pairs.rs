@@ -9,7 +9,7 @@ use std::collections::binary_heap::PeekMut;
 
 use super::header::SectionKind;
 use super::storage::Storage;
-use super::{Index, OpenOptions};
+use super::{Index, OpenOptions, Pairs};
 use crate::error::{Error, Result};
 use crate::postings::{Detail, END, Postings};
 
@@ -24,12 +24,6 @@ pub(crate) type Place = u64;
 
 pub(crate) fn place_of(doc: u32, position: u32) -> Place {
     u64::from(doc) << 32 | u64::from(position)
-}
-
-pub(crate) struct Pairs {
-    pub index: Index,
-    /// How many words were asked for. An index may have fewer.
-    pub setting: u32,
 }
 
 impl Pairs {

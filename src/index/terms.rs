@@ -17,11 +17,14 @@ pub struct Terms {
     next_offset: usize,
 }
 
-impl Terms {
-    pub(super) fn new(index: Index) -> Self {
-        Self { index, term: Vec::new(), on_term: false, next_ordinal: 0, next_offset: 0 }
+impl Index {
+    /// A cursor over the terms.
+    pub fn terms(&self) -> Terms {
+        Terms { index: self.clone(), term: Vec::new(), on_term: false, next_ordinal: 0, next_offset: 0 }
     }
+}
 
+impl Terms {
     /// Moves to the next term. Past the last, or after an error, it keeps returning `None` until a seek.
     pub fn next_term(&mut self) -> Result<Option<&[u8]>> {
         self.on_term = self.next_ordinal < self.index.term_count();

@@ -1,9 +1,9 @@
-//! One term's list: its metadata, and the way to each of its parts.
+//! One term's list, and the way to each of its parts.
 
-use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::lists::Stream;
+use super::metadata::Metadata;
 use super::{Bounds, Detail, Lists};
 use crate::bits::GammaReader;
 use crate::error::{Error, ErrorKind, Result};
@@ -38,40 +38,9 @@ pub(crate) struct List {
     positions: OnceLock<Sums>,
 }
 
-/// What the stream of document pointers says of a list.
-pub(super) struct Metadata {
-    occurrency: u64,
-    pub(super) bounds: Bounds,
-    pub(super) docs: Set,
-}
-
-impl Metadata {
-    /// Reads it at the start of `bits`, which run to the end of the stream.
-    #[inline(always)]
-    pub(super) fn read(lists: &Lists, bits: Range<u64>) -> Result<Self> {
-        let (encoding, mut metadata) = (&lists.encoding, GammaReader::new(&lists.data, bits.start));
-        let occurrency = metadata.positive()?;
-        let extra = if encoding.detail >= Detail::Counts && occurrency > 1 { metadata.natural()? } else { 0 };
-        let frequency = u32::try_from(occurrency.saturating_sub(extra)).unwrap_or(0);
-        if frequency == 0 || frequency > encoding.documents || occurrency > u64::from(frequency) * u64::from(u32::MAX) {
-            return Err(Error::damaged("the frequency and occurrency of a term are impossible"));
-        }
-        let bounds = if encoding.has_bounds(frequency) {
-            let (section, offset, shift) = (&lists.sections.bounds, metadata.natural()? * 8, metadata.natural()?);
-            if shift > 32 || offset + Bounds::stored_bytes(encoding.documents, shift as u32) > section.len() as u64 {
-                return Err(Error::damaged("score bounds run past the end of their section"));
-            }
-            Bounds::Stored { start: section.start + offset as usize, shift: shift as u32 }
-        } else {
-            Bounds::Derived { most: u32::try_from(extra + 1).unwrap_or(u32::MAX) }
-        };
-        Ok(Self { occurrency, bounds, docs: encoding.documents_layout(metadata.position(), bits.end, frequency)? })
-    }
-}
-
 impl List {
     pub(crate) fn open(lists: &Arc<Lists>, ordinal: u64) -> Result<Self> {
-        let Metadata { occurrency, bounds, docs } = Metadata::read(lists, lists.locate(Stream::Pointers, ordinal)?)?;
+        let Metadata { occurrency, bounds, docs } = lists.metadata(lists.locate(Stream::Pointers, ordinal)?)?;
         if let Set::Sparse { sequence, .. } = &docs {
             sequence.prefetch_start(&lists.data);
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-use super::list::Metadata;
+use super::metadata::Metadata;
 use super::{Bounds, Detail, Encoding, Pager};
 use crate::bits;
 use crate::error::{Error, Result};
@@ -97,7 +97,7 @@ impl Lists {
         let Some(offsets) = &self.offsets[Stream::Pointers as usize] else { return Ok(()) };
         for ordinals in runs {
             for (ordinal, offset) in ordinals.clone().zip(offsets.values_from(&self.data, ordinals.start)) {
-                each(ordinal, &Metadata::read(self, start.saturating_add(offset).min(end)..end)?.docs)?;
+                each(ordinal, &self.metadata(start.saturating_add(offset).min(end)..end)?.docs)?;
             }
         }
         Ok(())
@@ -105,7 +105,7 @@ impl Lists {
 
     /// How many documents a list has. Ranking it is about to start, so its bounds are asked for.
     pub(crate) fn frequency(&self, ordinal: u64) -> Result<u32> {
-        let Metadata { bounds, docs, .. } = Metadata::read(self, self.locate(Stream::Pointers, ordinal)?)?;
+        let Metadata { bounds, docs, .. } = self.metadata(self.locate(Stream::Pointers, ordinal)?)?;
         if let Bounds::Stored { start, .. } = bounds {
             prefetch(&self.data, start);
         }
@@ -119,7 +119,13 @@ impl Lists {
         let bits = last.start.saturating_sub(self.locate(Stream::Pointers, ordinals.start)?.start);
         // A list of n documents out of u takes more than 1 + log2(u / n) bits for each, and n is less than its bits.
         let least_bits = 1 + (u64::from(self.encoding.documents) / bits.max(1)).max(1).ilog2();
-        Ok(bits / u64::from(least_bits) + u64::from(Metadata::read(self, last)?.docs.len()))
+        Ok(bits / u64::from(least_bits) + u64::from(self.metadata(last)?.docs.len()))
+    }
+
+    /// Of the list that starts where `bits` do.
+    #[inline(always)]
+    pub(super) fn metadata(&self, bits: Range<u64>) -> Result<Metadata> {
+        Metadata::read(&self.encoding, &self.data, &self.sections.bounds, bits)
     }
 
     /// The bits of the file that `stream` takes.

@@ -11,6 +11,7 @@ mod intersect;
 mod length;
 mod list;
 mod lists;
+mod metadata;
 mod pager;
 mod positions;
 mod reading;

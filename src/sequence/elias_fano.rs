@@ -22,10 +22,25 @@
 
 use std::ops::Range;
 
-use super::Place;
 use crate::bits::{self, width_of};
 use crate::error::{Error, Result};
 use crate::simd::{Isa, Portable, UNPACK_WIDTH, dispatch, prefetch, prefetch_bits};
+
+/// Where a read goes on: the next one at or after `bit` belongs to the value at `index`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Place {
+    pub(crate) index: u64,
+    /// Counted from the start of the upper bits, or of the bitmap.
+    pub(crate) bit: u64,
+}
+
+impl Place {
+    /// The zeros before this place.
+    #[inline(always)]
+    pub(super) fn high(self) -> u64 {
+        self.bit.wrapping_sub(self.index)
+    }
+}
 
 /// How many ones lie between forward pointers, and how many zeros between skip pointers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

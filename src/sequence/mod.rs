@@ -24,10 +24,9 @@ mod tests;
 mod verify;
 
 pub(crate) use bitmap::{Bitmap, BitmapEncoder, decode_ones, next_one, set_bits, test_bits};
-pub(crate) use elias_fano::{EliasFano, Pointers, Quantum};
+pub(crate) use elias_fano::{EliasFano, Place, Pointers, Quantum};
 pub(crate) use encoder::Encoder;
 pub(crate) use gather::Runs;
-pub(crate) use select::Place;
 pub(crate) use set::Set;
 pub(crate) use set_cursor::SetCursor;
 pub use standalone::Sequence;

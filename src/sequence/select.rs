@@ -1,24 +1,8 @@
 //! Finding an index or a value in the upper bits of an Elias-Fano sequence.
 
-use super::EliasFano;
+use super::{EliasFano, Place};
 use crate::bits::{self, WINDOW};
 use crate::simd::{Simd, Vector};
-
-/// Where a read goes on: the next one at or after `bit` belongs to the value at `index`.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Place {
-    pub(crate) index: u64,
-    /// Counted from the start of the upper bits, or of the bitmap.
-    pub(crate) bit: u64,
-}
-
-impl Place {
-    /// The zeros before this place.
-    #[inline(always)]
-    pub(super) fn high(self) -> u64 {
-        self.bit.wrapping_sub(self.index)
-    }
-}
 
 // What `select` XORs the upper bits with, so that those it looks for become ones.
 const ONES: u64 = 0;

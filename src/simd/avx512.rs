@@ -4,8 +4,7 @@
 
 use std::arch::x86_64::*;
 
-use super::ones::Room;
-use super::{MAX_LANES, Simd, Vector, vector_operator};
+use super::vector::{MAX_LANES, Room, Simd, Vector, vector_operator};
 use crate::bits;
 
 #[derive(Clone, Copy, Debug)]

@@ -104,3 +104,26 @@ impl Isa {
         InstructionSet::available().into_iter().map(Self::best_up_to).collect()
     }
 }
+
+/// Evaluates `$body` with `$simd` bound to the back end that `$isa` names, compiled for that back end.
+macro_rules! dispatch {
+    ($isa:expr, |$simd:ident| $body:expr) => {
+        match $isa {
+            $crate::simd::Isa::Portable($simd) => $crate::simd::dispatch!(@run $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Isa::Avx2($simd) => $crate::simd::dispatch!(@run $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Isa::Avx512($simd) => $crate::simd::dispatch!(@run $simd, $body),
+            #[cfg(neon)]
+            $crate::simd::Isa::Neon($simd) => $crate::simd::dispatch!(@run $simd, $body),
+        }
+    };
+    (@run $simd:ident, $body:expr) => {
+        $crate::simd::Simd::run(
+            $simd,
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use dispatch;

@@ -10,8 +10,7 @@ use std::arch::aarch64::*;
 use std::mem::transmute;
 
 use super::byte_tables::{ONES, RANKS, WIDE_ONES};
-use super::ones::Room;
-use super::{MAX_LANES, Simd, Vector};
+use super::vector::{MAX_LANES, Room, Simd, Vector};
 use crate::bits;
 
 /// Evaluates intrinsics that touch no memory.

@@ -16,9 +16,6 @@ use super::{BATCH, MAX_LANES, Simd};
 /// The offset of each bit of so many words fits 16 bits.
 const MOST_WORDS: usize = 1024;
 
-/// What [`Simd::append_ones`] may write for one word.
-pub(super) type Room = [MaybeUninit<u16>; 64];
-
 /// Space for the offsets. It is not cleared, since most runs fill only a part of it.
 #[repr(align(64))]
 pub(crate) struct OnesBuffer([MaybeUninit<u16>; BATCH + 64 + MAX_LANES]);

@@ -3,8 +3,7 @@
 use std::hint::select_unpredictable;
 use std::num::Wrapping;
 
-use super::ones::Room;
-use super::{MAX_LANES, Simd, Vector};
+use super::vector::{MAX_LANES, Room, Simd, Vector};
 use crate::bits;
 
 #[derive(Clone, Copy, Debug)]

@@ -3,98 +3,15 @@
 mod analyser;
 mod language;
 mod stemmer;
+mod term;
+mod tokens;
 mod unicode;
 mod words;
 
-use std::convert::Infallible;
-use std::fmt::{self, Display};
-use std::ops::Range;
-
-use crate::error::{Error, Result};
 pub use analyser::{Analyser, UnicodeOptions};
 pub use language::Language;
-use stemmer::Stemmer;
-use words::Words;
-
-/// The most bytes that a term may have. The empty term is a term.
-pub const MAX_TERM_LENGTH: usize = 32_766;
+pub use term::MAX_TERM_LENGTH;
+pub(crate) use term::{Quoted, check_term};
 
 /// How many positions are left empty between two values of a document.
 pub const VALUE_GAP: u32 = 100;
-
-impl Analyser {
-    /// Calls `each` with every term of `text` in order, and with the bytes of `text` that it came from.
-    ///
-    /// A term may be longer than [`MAX_TERM_LENGTH`]; a writer refuses such a document.
-    pub fn tokens(&self, text: &str, mut each: impl FnMut(&str, Range<usize>)) {
-        let Ok(()) = self.try_tokens(text, |term, range| {
-            each(term, range);
-            Ok::<(), Infallible>(())
-        });
-    }
-
-    /// The same without stemming, for part of a word: the stem of a prefix need not be a prefix of the stems.
-    pub(crate) fn unstemmed(self) -> Self {
-        match self.unicode_options() {
-            Some(options) => Self::unicode(UnicodeOptions { stem: None, ..options }),
-            None if self == Self::Stemmed => Self::Words,
-            None => self,
-        }
-    }
-
-    /// If one of its terms is a single letter of a script that has no spaces, about how many such terms make a word.
-    pub(crate) fn letters_per_word(self, term: &[u8]) -> Option<usize> {
-        let first = term.utf8_chunks().next()?.valid().chars().next()?;
-        unicode::usual_word_length(first).filter(|_| self.unicode_options().is_some() && unicode::is_letter(first))
-    }
-
-    /// As [`tokens`](Self::tokens), stopping at the first error.
-    pub(crate) fn try_tokens<E>(
-        &self,
-        text: &str,
-        mut each: impl FnMut(&str, Range<usize>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let stemmer = Stemmer::of(*self);
-        let (mut words, is_verbatim) = (Words::new(text, *self), matches!(self, Self::Verbatim));
-        // `each` is called in one place only, so that it is inlined.
-        while let Some((word, range)) = if is_verbatim { words.next_verbatim() } else { words.next_word() } {
-            let stem = stemmer.as_ref().map(|stemmer| stemmer.stem(word));
-            each(stem.as_deref().filter(|stem| !stem.is_empty()).unwrap_or(word), range)?;
-        }
-        Ok(())
-    }
-
-    /// False only if no term of `text` is too long. Reads a few bytes in every few thousand of ordinary text.
-    pub(crate) fn may_yield_long_term(&self, text: &str) -> bool {
-        // Folding makes a word at most four times as long. So one that gives too long a term is over two chunks long,
-        // and covers a whole chunk wherever it starts.
-        const CHUNK: usize = MAX_TERM_LENGTH / 8;
-        text.as_bytes().chunks_exact(CHUNK).any(|chunk| !chunk.iter().any(u8::is_ascii_whitespace))
-    }
-}
-
-/// Refuses a term that is longer than [`MAX_TERM_LENGTH`].
-#[inline]
-pub(crate) fn check_term(term: &[u8]) -> Result<()> {
-    if term.len() > MAX_TERM_LENGTH {
-        let (quoted, length) = (Quoted(term), term.len());
-        return Err(Error::limit(format!(
-            "the term {quoted} is too long: it has {length} bytes, and the limit is {MAX_TERM_LENGTH}"
-        )));
-    }
-    Ok(())
-}
-
-/// The start of a term as a message shows it: in quotes, with control characters and stray bytes escaped.
-pub(crate) struct Quoted<'a>(pub &'a [u8]);
-
-impl Display for Quoted<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SHOWN: usize = 48;
-        out.write_str("\"")?;
-        for chunk in self.0[..self.0.len().min(SHOWN)].utf8_chunks() {
-            write!(out, "{}{}", chunk.valid().escape_debug(), chunk.invalid().escape_ascii())?;
-        }
-        out.write_str(if self.0.len() > SHOWN { "...\"" } else { "\"" })
-    }
-}

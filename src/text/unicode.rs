@@ -22,7 +22,7 @@ use smallvec::SmallVec;
 use unicode_normalization::char::decompose_compatible;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
-use super::words::LONGEST_FOLDED;
+use super::term::LONGEST_FOLDED;
 
 /// The part that a decomposed character plays in a word.
 #[derive(Clone, Copy, PartialEq)]

@@ -5,11 +5,9 @@ use std::ops::Range;
 use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
+use super::Analyser;
+use super::term::LONGEST_FOLDED;
 use super::unicode::UnicodeWords;
-use super::{Analyser, MAX_TERM_LENGTH};
-
-/// No folding brings a longer word within the limit on terms, so it is passed on as it stands.
-pub(super) const LONGEST_FOLDED: usize = 8 * MAX_TERM_LENGTH;
 
 /// A place in a text, from which words are taken one at a time.
 pub(super) struct Words<'a> {

@@ -109,7 +109,7 @@ impl Assembler {
         self.dictionary.push(term)?;
         self.list.close();
         if let Some(common_words) = &mut self.common_words {
-            common_words.offer(self.header.terms, &self.list, &self.build)?;
+            common_words.offer(self.header.terms, &self.list, &self.build.monitor)?;
         }
         let summary = self.list.encode(&mut self.lists, &self.build.lengths.codes, &self.build.monitor)?;
         self.header.terms += 1;
@@ -119,10 +119,11 @@ impl Assembler {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<()> {
+    /// Writes the file. The pairs, if any were asked for, are a whole build of their own, which `index_pairs` runs.
+    pub fn finish(self, index_pairs: fn(CommonWords, &Build) -> Result<File>) -> Result<()> {
         let Self { build, list, lists, dictionary, header, common_words } = self;
         drop(list);
-        let pairs = common_words.map(|words| words.index_pairs(&build).and_then(Content::of_file)).transpose()?;
+        let pairs = common_words.map(|words| index_pairs(words, &build).and_then(Content::of_file)).transpose()?;
         let Build { mut monitor, lengths, names, value_starts, host_data, mut destination, .. } = build;
         let documents = lengths.documents();
         let lists = lists.finish()?;

@@ -72,9 +72,10 @@ impl Decoder {
         &mut self.assembler.build.monitor
     }
 
-    pub fn finish(mut self) -> Result<()> {
+    /// Ends the last list.
+    pub fn into_assembler(mut self) -> Result<Assembler> {
         self.assembler.end_term(&self.term)?;
-        self.assembler.finish()
+        Ok(self.assembler)
     }
 }
 

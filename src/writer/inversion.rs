@@ -1,15 +1,19 @@
 //! Gathering postings within a memory budget, which both writers share.
 
+use std::fs::File;
+
 use super::assembler::{Assembler, Build};
 use super::codes::{Code, Decoder};
 use super::key::{Key, KeyMaker};
 use super::options::BuildOptions;
 use super::output::Output;
+use super::pairs::CommonWords;
 use super::progress::Phase;
 use super::runs::Runs;
+use super::scratch::temporary_file_error;
 use super::table::{Record, Table};
 use crate::error::{Error, Result};
-use crate::postings::Detail;
+use crate::postings::{Detail, coded_length};
 
 /// A smaller budget is raised to this.
 const SMALLEST_BUDGET: usize = 16 << 10;
@@ -106,6 +110,23 @@ impl Inversion {
         let mut decoder = Decoder::new(Assembler::new(build));
         if runs.is_empty() { table.drain(&mut decoder) } else { runs.drain(&mut decoder) }?;
         drop(table);
-        decoder.finish()
+        decoder.into_assembler()?.finish(index_pairs)
     }
+}
+
+/// The index of the pairs of the common `words` of `build`, in a temporary file.
+pub(super) fn index_pairs(words: CommonWords, build: &Build) -> Result<File> {
+    let failed = |cause| temporary_file_error("create", &build.spill, cause);
+    let file = tempfile::tempfile_in(&build.spill).map_err(failed)?;
+    let output = Output::Stream(Box::new(file.try_clone().map_err(failed)?));
+    let mut pairs = Inversion::new(output, &words.options_for_pairs(&build.spill))?;
+    pairs.other_bytes = build.lengths.codes.len();
+    // Score bounds need only the codes of the lengths.
+    build.lengths.codes.iter().try_for_each(|&code| pairs.build.lengths.push(coded_length(code)))?;
+    words.for_each_pair(&build.monitor, |pair, doc, position| {
+        let record = pairs.record(pairs.keys.key(pair))?;
+        pairs.add_occurrence(record, doc, position);
+        Ok(())
+    })?;
+    pairs.finish().map(|()| file)
 }

@@ -6,6 +6,7 @@ use std::collections::binary_heap::PeekMut;
 
 use super::assembler::{Assembler, Build};
 use super::document_table::too_many_documents;
+use super::inversion::index_pairs;
 use super::options::BuildOptions;
 use super::output::Output;
 use super::progress::Phase;
@@ -48,7 +49,7 @@ pub fn merge(
     build.monitor.begin(Phase::Encoding, inputs.iter().map(|input| input.index.term_count()).sum())?;
     let mut assembler = Assembler::new(build);
     merge_lists(&mut sources, &mut assembler)?;
-    assembler.finish()?;
+    assembler.finish(index_pairs)?;
     let new_ids = sources.iter().flat_map(|source| (0..source.index.documents()).map(|doc| source.ids.get(doc)));
     map.into_iter().flatten().zip(new_ids).for_each(|(entry, id)| *entry = id.unwrap_or(END));
     Ok(documents)
