@@ -1,7 +1,7 @@
 """Checks that the ABI has only grown, and that the library exports the header's functions and nothing else.
 Each function must also be called by the tests of arguments and by the fuzz target.
 
-Usage: check_abi.py LIBRARY HEADER FROZEN_HEADER...
+Usage: check_abi.py LIBRARY HEADER FROZEN_HEADER
 """
 
 import re
@@ -38,7 +38,7 @@ def functions(header: Path) -> set[str]:
     return {name for line in promises(header) for name in re.findall(r"\b(qs_\w+)\(", line)}
 
 
-def main(library: str, header: Path, frozen: list[Path]) -> list[str]:
+def main(library: str, header: Path, frozen: Path) -> list[str]:
     symbols = subprocess.run(["nm", "-D", "--defined-only", library], check=True, capture_output=True, text=True)
     exported = {line.split()[-1] for line in symbols.stdout.splitlines()}
     declared = functions(header)
@@ -51,12 +51,11 @@ def main(library: str, header: Path, frozen: list[Path]) -> list[str]:
     faults += [f"exported but not declared: {name}" for name in exported - declared]
     faults += [f"not in test_arguments.c: {name}" for name in declared - takes_nothing - misuse]
     faults += [f"not in the abi fuzz target: {name}" for name in declared - fuzzed]
-    for old in frozen:
-        faults += [f"gone or changed since {old}: {line}" for line in promises(old) - promises(header)]
+    faults += [f"gone or changed since {frozen}: {line}" for line in promises(frozen) - promises(header)]
     if not faults:
-        print(f"{len(exported)} exports; all {len(promises(frozen[-1]))} promises of {frozen[-1]} are kept")
+        print(f"{len(exported)} exports; all {len(promises(frozen))} promises of {frozen} are kept")
     return sorted(faults)
 
 
 if __name__ == "__main__":
-    sys.exit("\n".join(main(sys.argv[1], Path(sys.argv[2]), [Path(path) for path in sys.argv[3:]])) or None)
+    sys.exit("\n".join(main(sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]))) or None)

@@ -15,6 +15,7 @@ mod pairs;
 mod progress;
 mod storage;
 mod term_writer;
+mod threads;
 mod unicode;
 mod verify;
 mod writer;
