@@ -1,6 +1,7 @@
-"""Times one node of Solr or OpenSearch: `servers.py solr|opensearch CORPUS QUERIES`.
+"""Times Solr or OpenSearch: `servers.py solr|opensearch CORPUS QUERIES`.
 
-It prints each kind of query with the server's own mean nanoseconds on a stock index and on ours.
+It prints each kind of query with the server's own mean nanoseconds on a stock node and on one with our plug-in.
+A request names its words and its fields, and leaves every option at its default unless its kind says otherwise.
 """
 
 import itertools
@@ -17,6 +18,7 @@ STOCK, OURS = "stock", "ours"
 EVERY_NTH_DOCUMENT = 3
 SEGMENTS = 5
 BATCH = 2000
+HEAP = ["-Xms4g", "-Xmx4g"]
 WARM_UP_PASSES, PASSES = 6, 4
 
 Workload = Mapping[str, Sequence[Request]]
@@ -30,7 +32,7 @@ def documents(corpus: Path) -> Iterator[Document]:
 
 def solr_workload(questions: Sequence[str], phrases: Sequence[str]) -> Workload:
     def each(texts: Sequence[str], **more: object) -> list[Request]:
-        return [{"q": text, "qf": "title^2 body", "tie": 0.1, **more} for text in texts]
+        return [{"q": text, "qf": "title body", **more} for text in texts]
 
     return {
         "question": each(questions),
@@ -42,7 +44,7 @@ def solr_workload(questions: Sequence[str], phrases: Sequence[str]) -> Workload:
 
 def opensearch_workload(questions: Sequence[str], phrases: Sequence[str]) -> Workload:
     def match(text: str, **more: object) -> Request:
-        return {"multi_match": {"query": text, "fields": ["title^2", "body"], "tie_breaker": 0.1, **more}}
+        return {"multi_match": {"query": text, "fields": ["title", "body"], **more}}
 
     return {
         "question": [{"query": match(text)} for text in questions],
@@ -54,10 +56,10 @@ def opensearch_workload(questions: Sequence[str], phrases: Sequence[str]) -> Wor
     }
 
 
-def load(cluster: Cluster, corpus: Path) -> None:
+def load(nodes: Mapping[str, Cluster], corpus: Path) -> None:
     everything = list(documents(corpus))
     share = math.ceil(len(everything) / SEGMENTS)
-    for index in (STOCK, OURS):
+    for index, cluster in nodes.items():
         cluster.create(index, on_qsi=index == OURS)
         for start in range(0, len(everything), share):
             segment = everything[start : start + share]
@@ -66,8 +68,8 @@ def load(cluster: Cluster, corpus: Path) -> None:
             cluster.commit(index)
 
 
-def check(cluster: Cluster, request: Request) -> None:
-    stock, ours = (cluster.search(index, request) for index in (STOCK, OURS))
+def check(nodes: Mapping[str, Cluster], request: Request) -> None:
+    stock, ours = (nodes[index].search(index, request) for index in (STOCK, OURS))
     scores = zip(stock.hits, ours.hits, strict=True)
     # Without an exact total, either may have stopped counting.
     totals_agree = stock.total == ours.total or -1 in (stock.total, ours.total)
@@ -80,13 +82,16 @@ def main(server: str, corpus: str, queries: str) -> None:
     questions = [" ".join(tree.split()[1:-1]) for kind, tree in drawn if kind == "question-top10"]
     phrases = [words for kind, words in drawn if kind == "phrase-top10"]
     workload = (solr_workload if server == "solr" else opensearch_workload)(questions, phrases)
-    with (SolrCloud if server == "solr" else OpenSearchCluster)(1, ["-Xms4g", "-Xmx4g"]) as cluster:
-        load(cluster, Path(corpus))
+    start = SolrCloud if server == "solr" else OpenSearchCluster
+    # Each index has a JVM of its own. In a shared one, Lucene would be compiled for the classes of both formats.
+    with start(1, HEAP, is_stock=True) as stock, start(1, HEAP) as ours:
+        nodes = {STOCK: stock, OURS: ours}
+        load(nodes, Path(corpus))
         for request in itertools.chain(*workload.values()):
-            check(cluster, {"defType": "edismax", **request} if server == "solr" else request)
+            check(nodes, {"defType": "edismax", **request} if server == "solr" else request)
         nanos: dict[tuple[str, str], list[int]] = {}
         for _, kind, index in itertools.product(range(WARM_UP_PASSES + PASSES), workload, (STOCK, OURS)):
-            nanos.setdefault((kind, index), []).append(cluster.query_nanos(index, workload[kind]))
+            nanos.setdefault((kind, index), []).append(nodes[index].query_nanos(index, workload[kind]))
         for kind, requests in workload.items():
             print(
                 kind, *(min(nanos[kind, index][WARM_UP_PASSES:]) // len(requests) for index in (STOCK, OURS)), sep="\t"

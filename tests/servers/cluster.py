@@ -45,15 +45,16 @@ def doc_block(page: str, language: str) -> list[str]:
 
 
 class Cluster(ABC):
-    """It runs while it is entered. `jvm` are further options for Java."""
+    """It runs while it is entered. `jvm` are further options for Java. `is_stock` leaves our plug-in out."""
 
     name: str
 
-    def __init__(self, nodes: int, jvm: Sequence[str]) -> None:
+    def __init__(self, nodes: int, jvm: Sequence[str], is_stock: bool = False) -> None:
         self.build = ROOT / "target" / self.name
-        self.homes = [self.build / f"node{node}" for node in range(nodes)]
+        self.homes = [self.build / f"node{node}{'-stock' if is_stock else ''}" for node in range(nodes)]
         self.ports = free_ports(2 * nodes)
         self.jvm = jvm
+        self.is_stock = is_stock
         self.processes: dict[int, subprocess.Popen[bytes]] = {}
         self.http = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -62,7 +63,9 @@ class Cluster(ABC):
             for node, home in enumerate(self.homes):
                 shutil.rmtree(home, ignore_errors=True)
                 home.mkdir()
-                self.install(node)
+                self.configure(node)
+                if not self.is_stock:
+                    self.install_plug_in(home)
                 self.start(node)
             self.wait_until(self.is_ready)
         except BaseException:
@@ -114,8 +117,11 @@ class Cluster(ABC):
         return json.loads(self.send(path, None if body is None else json.dumps(body).encode(), method, node))
 
     @abstractmethod
-    def install(self, node: int) -> None:
-        """Fills the node's home with its settings and the plug-in."""
+    def configure(self, node: int) -> None:
+        """Writes the node's settings to its home."""
+
+    @abstractmethod
+    def install_plug_in(self, home: Path) -> None: ...
 
     @abstractmethod
     def arguments(self, node: int) -> list[str]: ...

@@ -3,7 +3,8 @@
 import json
 import zipfile
 from collections.abc import Iterable, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, ClassVar
 
 from cluster import SYNONYMS, Answer, Cluster, Document, Request, doc_block
 
@@ -23,11 +24,14 @@ SETTINGS = {
 
 class OpenSearchCluster(Cluster):
     name = "opensearch"
+    node_settings: ClassVar[dict[str, str]] = {}
 
-    def install(self, node: int) -> None:
-        home, transport_ports = self.homes[node], self.ports[len(self.homes) :]
+    def install_plug_in(self, home: Path) -> None:
         with zipfile.ZipFile(self.build / "qsi-opensearch.zip") as plugin:
             plugin.extractall(home / "plugins" / "qsi")
+
+    def configure(self, node: int) -> None:
+        home, transport_ports = self.homes[node], self.ports[len(self.homes) :]
         settings = {
             "node.name": f"node{node}",
             "node.roles": ["data", "cluster_manager"] if node == 0 else ["data"],
@@ -37,8 +41,7 @@ class OpenSearchCluster(Cluster):
             "discovery.seed_hosts": [f"127.0.0.1:{transport_ports[0]}"],
             "cluster.initial_cluster_manager_nodes": ["node0"],
             "cluster.routing.allocation.disk.threshold_enabled": False,
-            # By default, timeouts go by a clock that ticks five times a second.
-            "thread_pool.estimated_time_interval": "1ms",
+            **self.node_settings,
         }
         (home / "config").mkdir()
         (home / "config" / "opensearch.yml").write_text(json.dumps(settings))

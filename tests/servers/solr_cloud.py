@@ -29,10 +29,12 @@ def configset(on_qsi: bool) -> bytes:
 class SolrCloud(Cluster):
     name = "solr"
 
-    def install(self, node: int) -> None:
-        home = self.homes[node]
+    def install_plug_in(self, home: Path) -> None:
         (home / "lib").mkdir()
         shutil.copy(self.build / "qsi-solr.jar", home / "lib")
+
+    def configure(self, node: int) -> None:
+        home = self.homes[node]
         shutil.copy(FILES / "solr.xml", home)
         (home / "zoo.cfg").write_text(f"clientPort={self.ports[-1]}\ntickTime=2000\nadmin.enableServer=false\n")
 

@@ -147,8 +147,14 @@ def multi_match(text: str, **more: object) -> Request:
     return {"multi_match": {"query": text, "fields": ["title^2", "body"], **more}}
 
 
+class OpenSearchWithFineClock(OpenSearchCluster):
+    """By default, timeouts go by a clock that ticks five times a second."""
+
+    node_settings: ClassVar[dict[str, str]] = {"thread_pool.estimated_time_interval": "1ms"}
+
+
 class TestOpenSearch(Duel):
-    server = OpenSearchCluster
+    server = OpenSearchWithFineClock
     requests: ClassVar[list[tuple[str, Request]]] = [
         ("native", {"query": multi_match("w3 w20 w100"), "aggs": {"tags": {"terms": {"field": "tag"}}}}),
         ("native", {"query": multi_match("w2 w7 w30 w50", minimum_should_match="75%", tie_breaker=0.3)}),
