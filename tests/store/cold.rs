@@ -1,6 +1,7 @@
 //! Under random access, a file that is not in memory is asked for ahead of its use.
 
 use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::Path;
 
 use fastrand::Rng;
@@ -47,7 +48,10 @@ fn queries_and_prefetching_cursors_seldom_wait_for_a_page() {
 
     let (sum, unaided) = cold(file.path(), |index| walk(index, false));
     if unaided == 0 {
-        return eprintln!("skipped: this file system keeps its files in memory");
+        let cause = format!("the file system of {} keeps its files in memory", file.path().display());
+        assert!(std::env::var_os("CI").is_none_or(|ci| ci.is_empty()), "nothing can be tested: {cause}");
+        // The test harness would swallow what `eprintln!` writes.
+        return writeln!(io::stderr(), "*** SKIPPED the test of cold files: {cause} ***").unwrap();
     }
     let (same_sum, aided) = cold(file.path(), |index| walk(index, true));
     assert!(sum == same_sum && unaided > 40 && aided < 10, "{unaided} faults without a prefetch, {aided} with one");
