@@ -1,12 +1,15 @@
 #!/bin/bash
-# Fails if a vector intrinsic of x86-64 or arm64 has a symbol of its own. It is then being called from outside its
-# kernel, which is several times slower for it.
+# Fails if an intrinsic, or an operation of a vector back end, has a symbol of its own. Kernels then call it, and are
+# several times slower. On arm64 it is the operations that can be left behind, since NEON's intrinsics inline anywhere.
 # Usage: check-inlined.sh LIBRARY_OR_PROGRAM
 set -euo pipefail
+fail() { echo "FAILED: $*" >&2 && exit 1; }
+
 # Unlike nm, readelf reads the files of any processor.
-symbols=$(readelf --wide --symbols "$1")
-grep -q 'LOCAL.*3qsi' <<<"$symbols" || { echo "FAILED: $1 has no symbols to look through" >&2 && exit 1; }
-if grep -E 'core_arch.*(_mm|neon)' <<<"$symbols"; then
-    echo "FAILED: $1 calls those intrinsics instead of inlining them" >&2
-    exit 1
+symbols=$(readelf --wide --demangle --symbols "$1")
+back_end='<qsi::simd::(avx2|avx512|neon)::\w+ as (qsi|core::ops)::'
+kernel="$back_end.*Simd>::run\b"
+grep -qE "$kernel" <<<"$symbols" || fail "$1 shows no kernel, so its symbols cannot tell"
+if grep -E "core_arch.*(_mm|neon)|$back_end" <<<"$symbols" | grep -vE "$kernel"; then
+    fail "$1 calls those functions instead of inlining them"
 fi
