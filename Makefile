@@ -17,6 +17,12 @@ missing = { echo "*** SKIPPED $(strip $(2)): $(strip $(1)) is not installed ***"
 
 include $(sort $(wildcard make/*.mk))
 
+# If STEP_TIMES names a file, each recipe's times are added to it. A make within a recipe counts as part of that recipe.
+ifneq ($(and $(STEP_TIMES),$(filter 0,$(MAKELEVEL))),)
+SHELL := .ci/timed-shell
+export STEP = $@
+endif
+
 .PHONY: test lint clean help
 test: $(TESTS) ## Run every test suite
 lint: $(LINTS) ## Run every formatter and linter, and check that qsi.h is fresh

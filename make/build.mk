@@ -39,8 +39,8 @@ OWN_LIBRARY = -shared -fPIC -fvisibility=hidden $(ARCHIVE) -Wl,--version-script=
 .PHONY: build install stage stage-library
 build: $(LIBRARY) $(COMMAND) ## Build the shared library, libqsi.a and the qsi command
 
-# Built apart from the command, for two reasons: its dependencies stay out, and Cargo gives up link-time optimisation
-# when it also has to make an rlib.
+# Built apart from the command, whose dependencies must stay out. The crate types are not in Cargo.toml: there, every
+# Rust build would make them too, and Cargo gives up link-time optimisation when it also has to make an rlib.
 $(LIBRARY): $(filter-out src/bin/%,$(RUST_SOURCES))
 	$(CARGO) rustc --lib --crate-type cdylib,staticlib --no-default-features $(CARGO_FLAGS) \
 	    --target-dir $(BUILT)/library -- --cfg qsi_c_library -C link-arg=$(NAME_FLAGS)

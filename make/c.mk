@@ -9,22 +9,19 @@ C_LINK := -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lqsi -lm
 C_SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 C_SUITE := $(wildcard c-tests/*.[ch]) include/qsi.h
 C_EXAMPLES := $(patsubst examples/%.c,$(C_OUT)/%,$(wildcard examples/*.c))
-C_FROZEN := $(sort $(wildcard c-tests/frozen/*))
-# On a CPU that lacks one of these, the cap gives the best set below it.
-INSTRUCTION_SETS := portable avx2 avx512
+INSTRUCTION_SETS := portable $(if $(filter x86_64,$(PROCESSOR)),avx2 avx512) $(if $(filter aarch64,$(PROCESSOR)),neon)
 
 .PHONY: header lint-header test-c test-c-suite test-c-sanitized test-c-valgrind test-c-abi test-c-instrumented
 .PHONY: test-kernels-inlined test-examples test-cargo demo
 
-# $(call generate-header,CARGO_FLAGS,THEN): build.rs writes a fresh header to "$$fresh", and THEN runs.
+# $(call generate-header,CARGO_FLAGS,THEN): Clippy runs, build.rs writes a fresh header to "$$fresh", and THEN runs.
 generate-header = fresh=$$(mktemp) && trap 'rm -f "$$fresh"' EXIT && \
-    QSI_HEADER="$$fresh" $(CARGO) clippy --quiet --no-default-features --features header $(1) && $(2)
+    QSI_HEADER="$$fresh" $(CARGO) clippy --quiet --features header $(1) && $(2)
 
 header: ## Regenerate include/qsi.h from src/ffi
-	$(call generate-header,,cat "$$fresh" > include/qsi.h)
+	$(call generate-header,--no-default-features,cat "$$fresh" > include/qsi.h)
 
-lint-header:
-	$(call generate-header,-- -D warnings,{ diff -u include/qsi.h "$$fresh" || ! echo 'Stale: run `make header`'; })
+lint-header: lint-clippy
 	$(CC) -std=c99 -pedantic -Wall -Wextra -Wstrict-prototypes -Werror -fsyntax-only -x c include/qsi.h
 	$(CXX) -std=c++11 -pedantic -Wall -Wextra -Werror -fsyntax-only -x c++ include/qsi.h
 
@@ -37,33 +34,30 @@ $(C_EXAMPLES): $(C_OUT)/%: examples/%.c include/qsi.h | stage-library
 	@mkdir -p $(@D)
 	$(CC) $(C_FLAGS) -pedantic -Iinclude $< -o $@ $(C_LINK)
 
-on-each-set = for set in $(INSTRUCTION_SETS); do QSI_SIMD=$$set $(1) || exit; done
+# $(call on-sets,SETS,COMMAND): runs the suite on each, and says so if the processor lacks one.
+on-sets = for set in $(1); do c-tests/on-set.sh $$set $(2) || exit; done
 
 test-c: test-c-abi test-c-sanitized test-c-valgrind test-c-suite ## Run the C suite: plain, sanitized and under Valgrind
 
-test-c-suite: $(C_OUT)/suite
-	$(call on-each-set,$<)
+# Valgrind sees inside the library, which the sanitized suite does not; but it hides AVX-512. So that set runs plain.
+VALGRIND_SETS := $(if $(shell command -v valgrind),$(filter-out avx512,$(INSTRUCTION_SETS)))
 
-test-c-sanitized: $(C_OUT)/suite-sanitized
-	$(call on-each-set,ASAN_OPTIONS=detect_leaks=1 $<)
-
-# Valgrind sees inside the library, which the sanitized suite does not; but it hides AVX-512.
 test-c-valgrind: $(C_OUT)/suite
-	@if command -v valgrind > /dev/null; then for set in portable avx2; do \
-	    QSI_SIMD=$$set valgrind --quiet --error-exitcode=1 --leak-check=full $< || exit; done; \
-	else $(call missing,valgrind,$@); fi
+	$(if $(VALGRIND_SETS),$(call on-sets,$(VALGRIND_SETS),valgrind --quiet --error-exitcode=1 --leak-check=full $<),\
+	    @$(call missing,valgrind,$@))
+
+test-c-suite: $(C_OUT)/suite
+	$(call on-sets,$(filter-out $(VALGRIND_SETS),$(INSTRUCTION_SETS)),$<)
+
+# The sanitizers watch the suite and the allocator, which are the same on every set.
+test-c-sanitized: $(C_OUT)/suite-sanitized
+	ASAN_OPTIONS=detect_leaks=1 $<
 
 test-c-abi: stage-library
-	python3 c-tests/check_abi.py $(STAGE)/lib/libqsi.so include/qsi.h $(C_FROZEN:=/qsi.h)
-	@mkdir -p $(C_OUT)
-	for release in $(C_FROZEN); do $(CC) $(C_FLAGS) $(C_SANITIZE) $$release/host.c -o $(C_OUT)/frozen $(C_LINK) && \
-	    $(C_OUT)/frozen $(C_OUT)/frozen.qsi || exit; done
+	python3 c-tests/check_abi.py $(STAGE)/lib/libqsi.so include/qsi.h c-tests/frozen/qsi.h
 
-# An intrinsic with a symbol of its own is being called from outside its kernel, which is then several times slower.
 test-kernels-inlined: $(LIBRARY)
-	@mkdir -p $(C_OUT)
-	nm $< > $(C_OUT)/symbols
-	grep -q qs_open $(C_OUT)/symbols && ! grep core_arch.*_mm $(C_OUT)/symbols
+	c-tests/check-inlined.sh $<
 
 test-c-instrumented: ## Run the C suite with AddressSanitizer inside the library too (slow; needs nightly Rust)
 	host=$$(rustc --print host-tuple) && RUSTFLAGS=-Zsanitizer=address cargo +nightly rustc --lib --crate-type staticlib \
@@ -71,7 +65,7 @@ test-c-instrumented: ## Run the C suite with AddressSanitizer inside the library
 	$(CC) $(C_FLAGS) -D_DEFAULT_SOURCE -Iinclude c-tests/*.c -o $(C_OUT)/suite-instrumented -Wl,--whole-archive \
 	    "$$(rustc +nightly --print target-libdir)"/librustc-nightly_rt.asan.a -Wl,--no-whole-archive \
 	    $(C_OUT)/instrumented/$$host/debug/libqsi.a -lm -ldl
-	$(call on-each-set,ASAN_OPTIONS=detect_leaks=1 $(C_OUT)/suite-instrumented)
+	$(call on-sets,$(INSTRUCTION_SETS),env ASAN_OPTIONS=detect_leaks=1 $(C_OUT)/suite-instrumented)
 
 test-examples: $(C_EXAMPLES) ## Run the C and Rust examples that the docs show
 	bindings/doc-block.sh docs/c.md c | diff -u examples/phrase.c -

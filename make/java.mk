@@ -9,9 +9,13 @@ HAVE_JAVA := $(and $(wildcard $(JDK)/bin/javac),$(shell command -v mvn))
 # Only java-install and lucene-install touch the user's own repository.
 USERS_MVN := mvn -B -q -ntp
 MAVEN_REPOSITORY ?= $(CURDIR)/target/maven
+# Maven and the JDK's tools end before the optimising compiler and the parallel collector repay their work.
+SHORT_LIVED_JVM := -XX:TieredStopAtLevel=1 -XX:+UseSerialGC
+JDK_TOOL_FLAGS := $(SHORT_LIVED_JVM:%=-J%)
 # Two runs of Maven cannot share a repository or a project, so under `make -j` they take turns by a lock on this file.
-MVN := flock '$(CURDIR)/make/java.mk' $(USERS_MVN) -Dmaven.repo.local='$(MAVEN_REPOSITORY)'
-JAVAC := $(JDK)/bin/javac --release 17 -encoding UTF-8 -Xlint:all -Werror
+MVN := MAVEN_OPTS="$${MAVEN_OPTS:-$(SHORT_LIVED_JVM)}" flock '$(CURDIR)/make/java.mk' $(USERS_MVN) \
+    -Dmaven.repo.local='$(MAVEN_REPOSITORY)'
+JAVAC := $(JDK)/bin/javac $(JDK_TOOL_FLAGS) --release 17 -encoding UTF-8 -Xlint:all -Werror
 
 JAVA_OUT := target/java
 JAVA_JAR := $(JAVA_OUT)/qsi.jar
@@ -68,8 +72,8 @@ java-install: $(JAVA_JAR) ## Put the jar in the local Maven repository, as qsi:q
 
 # A @param for each argument would only repeat the sentence above it, so doclint does not ask for them.
 java-docs: ## Write the Javadoc to target/java/docs
-	$(JDK)/bin/javadoc --release 17 -quiet -encoding UTF-8 -Xdoclint:all,-missing -Werror -notimestamp \
-	    -d $(JAVA_OUT)/docs $(JAVA_SOURCES)
+	$(JDK)/bin/javadoc $(JDK_TOOL_FLAGS) --release 17 -quiet -encoding UTF-8 -Xdoclint:all,-missing -Werror \
+	    -notimestamp -d $(JAVA_OUT)/docs $(JAVA_SOURCES)
 
 # -Xcheck:jni reports most faults as mere warnings, which Surefire puts in dump files.
 test-java: $(JAVA_JAR) ## Test the Java binding

@@ -15,10 +15,14 @@ LUCENE_MVN := JAVA_HOME='$(MODERN_JAVA_HOME)' $(MVN)
 LUCENE_BENCH := target/lucene-bench
 LUCENE_QSI := $(CURDIR)/$(LUCENE_BENCH)/run
 
-.PHONY: lucene lucene-install test-lucene lint-lucene lucene-bench-driver
+.PHONY: lucene lucene-install test-lucene lint-lucene lucene-bench-driver lucene-test-classes
 
 $(LUCENE_JAR): $(LUCENE_SOURCES) | java-staged
 	$(LUCENE_MVN) -f bindings/lucene -Dmaven.test.skip -Dmaven.jar.forceCreation package
+
+# Compiled once, for the linter and for every run of the suite.
+lucene-test-classes: $(LUCENE_JAR)
+	$(LUCENE_MVN) -f bindings/lucene resources:testResources compiler:testCompile
 
 $(LUCENE_BENCH)/jars: bindings/lucene/pom.xml | java-staged
 	rm -rf $@
@@ -28,7 +32,7 @@ $(LUCENE_BENCH)/jars: bindings/lucene/pom.xml | java-staged
 LUCENE_BENCH_PATH := $(CURDIR)/$(JAVA_JAR):$(CURDIR)/$(LUCENE_JAR):$(CURDIR)/$(LUCENE_BENCH)/jars/*
 
 $(LUCENE_QSI): $(wildcard bench/lucene-qsi/*.java bench/lucene/*.java) $(LUCENE_JAR) $(LUCENE_BENCH)/jars
-	'$(MODERN_JAVA_HOME)/bin/javac' --release 21 -Xlint:all -Werror -cp '$(LUCENE_BENCH_PATH)' \
+	'$(MODERN_JAVA_HOME)/bin/javac' $(JDK_TOOL_FLAGS) --release 21 -Xlint:all -Werror -cp '$(LUCENE_BENCH_PATH)' \
 	    -d $(@D)/classes $(filter %.java,$^)
 	printf '#!/bin/sh\nexec "%s" %s -cp "%s" LuceneQsi "$$@"\n' '$(MODERN_JAVA_HOME)/bin/java' \
 	    '$${HEAP:--Xmx4g -XX:+UseParallelGC} --add-modules jdk.incubator.vector --enable-native-access=ALL-UNNAMED' \
@@ -42,15 +46,14 @@ lucene-bench-driver: $(LUCENE_QSI)
 lucene-install: $(LUCENE_JAR) java-install ## Put it in the local Maven repository, as qsi:qsi-lucene
 	$(USERS_MVN) -f bindings/lucene install:install-file -Dfile=$(CURDIR)/$< -DpomFile=$(CURDIR)/bindings/lucene/pom.xml
 
-test-lucene: java-staged ## Run Lucene's postings suite and our own on each of LUCENES; SEEDS='A1 B2' runs more seeds
+test-lucene: lucene-test-classes ## Run Lucene's postings suite and ours on each of LUCENES; SEEDS='A1 B2' runs more
 	for pair in $(LUCENES); do for seed in $(SEEDS); do \
 	    $(filter-out -q,$(LUCENE_MVN)) -f bindings/lucene -Dtests.seed=$$seed \
-	        -Dtested.core=$${pair%/*} -Dtested.modules=$${pair#*/} test || exit; \
+	        -Dtested.core=$${pair%/*} -Dtested.modules=$${pair#*/} surefire:test || exit; \
 	done; done
 
 # The compiler's warnings are errors in both.
-lint-lucene: $(LUCENE_QSI)
-	$(LUCENE_MVN) -f bindings/lucene test-compile
+lint-lucene: $(LUCENE_QSI) lucene-test-classes
 else
 test-lucene lint-lucene lucene-bench-driver:
 	@$(call missing,JDK 21 or later with Maven,$@)

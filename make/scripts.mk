@@ -20,4 +20,4 @@ lint-python: $(LINTERS)/ready
 	    MYPYPATH=tests/servers $(LINTERS)/bin/mypy --strict --cache-dir target/mypy $$folder || exit; done
 
 lint-shell: $(LINTERS)/ready
-	$(LINTERS)/bin/shellcheck .ci/run $(shell find . -name target -prune -o -name '*.sh' -print)
+	$(LINTERS)/bin/shellcheck .ci/run .ci/timed-shell $(shell find . -name target -prune -o -name '*.sh' -print)

@@ -8,7 +8,8 @@ SOLR_JAR := target/solr/qsi-solr.jar
 OPENSEARCH_ZIP := target/opensearch/qsi-opensearch.zip
 OPENSEARCH_VERSION := $(shell sed -n 's|.*<opensearch.version>\(.*\)<.*|\1|p' bindings/opensearch/pom.xml)
 # The servers' own jars name files and annotations that they do not bring.
-SERVER_JAVAC := '$(MODERN_JAVA_HOME)/bin/javac' --release 21 -proc:none -Xlint:all,-path,-classfile -Werror
+SERVER_JAVAC := '$(MODERN_JAVA_HOME)/bin/javac' $(JDK_TOOL_FLAGS) --release 21 -proc:none \
+    -Xlint:all,-path,-classfile -Werror
 SERVER_JAR := '$(MODERN_JAVA_HOME)/bin/jar'
 SERVER_PYTHON := env MODERN_JAVA_HOME='$(MODERN_JAVA_HOME)' PYTHONPATH=tests/servers python3
 
