@@ -59,7 +59,10 @@
 /** No offset, from qs_error_offset. */
 #define QS_NO_OFFSET SIZE_MAX
 
-/** The release that this header belongs to. Releases with one major number keep the ABI and read each other's files. */
+/**
+ * The release that this header belongs to. Releases with one major number keep the ABI. Each reads the files of those
+ * before it.
+ */
 #define QS_VERSION_MAJOR 1
 
 /** Rises when something is added. */

@@ -32,7 +32,7 @@ tarball: build
 	for file in $(tree)/bin/qsi $(tree)/lib/libqsi*$(VERSION)*; do $(STRIP_ALL) $$file || exit; done
 	$(STRIP_DEBUG) $(tree)/lib/libqsi.a
 	mkdir -p $(tree)/share/doc/libqsi
-	cp -R LICENSE-* README.md docs examples $(tree)/share/doc/libqsi
+	cp -R LICENSE-* README.md CHANGELOG.md CONTRIBUTING.md docs examples $(tree)/share/doc/libqsi
 	tar -C $(dir $(tree)) $(TAR_FLAGS) -czf $(TARBALL) $(PACKAGE)
 
 dist: ## Put the tarballs, the jar and their checksums in target/dist

@@ -75,7 +75,7 @@ fn many_segments() {
 
 #[test]
 fn many_terms_in_a_query() {
-    let index = text_index(&vec![&words("w#", 4000)[..]; 3], |_| {});
+    let index = text_index(&[&words("w#", 4000)[..]; 3], |_| {});
     for (pattern, count) in [("w#", 4000), ("+w#^2", 2000), ("(+w# +w1#)", 1000), ("\"w# w1\"~2", 300), ("w#*", 1000)] {
         let text = words(pattern, count);
         cap_that_serves(|| search(&Query::parse(&index, &text)?));

@@ -9,7 +9,7 @@ use flate2::write::GzEncoder;
 
 use crate::destination::{self, Destination};
 use crate::failure::{Failure, Result};
-use crate::input::format::starts_like_ciff;
+use crate::input::signature::starts_like_ciff;
 use crate::report::Report;
 use crate::{interrupt, print, verify};
 

@@ -8,7 +8,7 @@ use indicatif::HumanBytes;
 use qsi::{BuildOptions, Cancel, Index, OpenOptions, Output, Phase, Progress};
 
 use crate::failure::Result;
-use crate::input::format::INDEX_SIGNATURE;
+use crate::input::signature::INDEX_SIGNATURE;
 use crate::report::Report;
 use crate::{destination, interrupt, print};
 

@@ -8,7 +8,7 @@ use crate::sequence::{decode_ones, test_bits};
 use crate::simd::{Batch, Isa, Mask, dispatch};
 
 /// So many are merged at once, while the next are fetched.
-const DOCUMENTS_MERGED: usize = 1 << 14;
+const DOCUMENTS_MERGED: usize = 1 << 15;
 
 /// How many documents a call looks through before it polls for cancellation.
 const STRIDE: usize = 1 << 20;

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::format::{self, Format};
+use super::format::Format;
+use super::signature;
 use super::source::Source;
 use super::{Reader, trec};
 use crate::failure::{Failure, Result};
@@ -63,8 +64,9 @@ pub fn read(reader: &mut Reader, folder: &Path, only_input: bool) -> Result<()> 
             }
         } else if entry.file_type().is_file() {
             let source = Source::open(path, report)?;
-            let is_binary = format::is_binary(source.head()) && !arguments.decoding.is_utf16();
-            if arguments.format != Some(Format::Ciff) && (is_binary || format::signed_kind(source.head()).is_some()) {
+            let is_binary = signature::is_binary(source.head()) && !arguments.decoding.is_utf16();
+            if arguments.format != Some(Format::Ciff) && (is_binary || signature::signed_kind(source.head()).is_some())
+            {
                 not_text.add(&inside);
             } else if arguments.format.is_some_and(|format| format != Format::Files) {
                 reader.read_file(source)?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::decoding::{Decoder, Decoding, line_ends};
-use super::format;
+use super::signature;
 use super::source::{BLOCK, Source};
 use crate::failure::{Failure, Result};
 use crate::report::Report;
@@ -29,7 +29,7 @@ pub struct Lines {
 impl Lines {
     pub fn new(source: Source, decoding: &Decoding) -> Result<Self> {
         let name = source.name.clone();
-        if let Some(reason) = format::why_not_text(source.head(), decoding.encoding.is_some()) {
+        if let Some(reason) = signature::why_not_text(source.head(), decoding.encoding.is_some()) {
             return Err(Failure::in_file(&name, reason));
         }
         Ok(Self {

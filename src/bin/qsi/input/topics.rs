@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::appearance::starts_like_json;
 use super::decoding::Decoding;
 use super::fields::find_usual;
-use super::format::{Format, starts_like_json};
+use super::format::Format;
 use super::json_stream::for_each_record;
 use super::lines::Lines;
 use super::repairs::Repairs;

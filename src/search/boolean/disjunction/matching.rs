@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
-use super::Disjunction;
-use super::strategy::MOST_TAKING_TURNS;
+use super::strategy::Proposing;
+use super::{Disjunction, MOST_TAKING_TURNS};
 use crate::error::Result;
-use crate::search::operator::BoxedOperator;
 use crate::search::operator::bitmaps;
 use crate::search::operator::doc_bits::Merge;
 use crate::search::operator::scan::{Scan, Search, scratch};
+use crate::search::operator::{BoxedOperator, Operator};
 use crate::simd::{Batch, Mask};
 
 /// What a clause reads to answer a question, from the cheapest to the dearest.
@@ -30,6 +30,36 @@ fn reads(clause: &BoxedOperator) -> Reads {
 }
 
 impl Disjunction {
+    /// Proposes the least of the clauses' next candidates, if it matches.
+    fn propose_one(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        let search = scan.search;
+        let candidates = self
+            .clauses
+            .iter_mut()
+            .map(|clause| (clause.next_candidate(search, scan.range.start), clause.list().is_none()));
+        // Only the candidate of a list is known to match its clause.
+        let (doc, is_unsure) = candidates.min().unwrap_or_default();
+        docs.count_from(doc, usize::from(doc < scan.range.end));
+        scan.skip_to(doc.saturating_add(1));
+        scan.apply_filter(docs);
+        if is_unsure || self.minimum > 1 {
+            (self as &mut dyn Operator).retain_where(true, search, docs)?;
+        }
+        Ok(())
+    }
+
+    /// Proposes the matches that have one of the first `essential` clauses.
+    pub(super) fn propose_from(&mut self, essential: usize, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
+        match self.proposing(scan) {
+            Proposing::LeastCandidate => return self.propose_one(scan, docs),
+            Proposing::ByUnion => scratch(&mut self.union).propose(&mut self.clauses[..essential], scan, docs)?,
+        }
+        if self.minimum > 1 {
+            (self as &mut dyn Operator).retain_where(true, scan.search, docs)?;
+        }
+        Ok(())
+    }
+
     /// Which of `docs` any clause matches. The likeliest are asked first, and those that read positions last, about the
     /// candidates that are still undecided.
     pub(super) fn test_any(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {

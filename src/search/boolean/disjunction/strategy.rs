@@ -3,15 +3,12 @@
 //! A few clauses *take turns*: each proposes its own matches, and the others are asked about them. That work grows as
 //! the square of their number, so more of them are marked in a union, or ranked by MaxScore.
 
-use super::Disjunction;
+use super::{Disjunction, MOST_TAKING_TURNS};
 use crate::search::boolean::accumulator;
 use crate::search::operator::BoxedOperator;
 use crate::search::operator::doc_bits::CACHED_DOCUMENTS;
 use crate::search::operator::scan::{Scan, Search};
 use crate::simd::BATCH;
-
-/// Up to this many clauses take turns in a count.
-pub(super) const MOST_TAKING_TURNS: usize = 4;
 
 /// Up to this many take turns in a ranking: more than in a count, since most never get theirs.
 const MOST_RANKED_IN_TURNS: usize = 16;
@@ -25,6 +22,12 @@ const DOCUMENTS_PER_SPARSE_MATCH: u64 = 1024;
 
 /// Marking a posting costs as much as asking a clause about one candidate, and scoring it as much as about this many.
 const QUESTIONS_PER_SCORED_POSTING: u64 = 8;
+
+pub(super) enum Proposing {
+    /// The least of the clauses' next documents is tried alone, which suits the batch of one after a long skip.
+    LeastCandidate,
+    ByUnion,
+}
 
 pub(super) enum Counting {
     InTurns,
@@ -62,6 +65,10 @@ pub(super) enum Ranking {
 }
 
 impl Disjunction {
+    pub(super) fn proposing(&self, scan: &Scan) -> Proposing {
+        if scan.limit == 1 { Proposing::LeastCandidate } else { Proposing::ByUnion }
+    }
+
     pub(super) fn counting(&self, scan: &Scan) -> Counting {
         // Turns suit what is stored, or too costly to run in full, or too sparse to be worth clearing bits for.
         let suits_turns = self.reads_positions

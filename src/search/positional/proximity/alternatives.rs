@@ -3,8 +3,7 @@
 //! Each term's positions are read for the whole batch, as those of a plain slot are. They are then dealt out to their
 //! candidates and merged, so that the kernels see one word.
 
-use super::shape::NARROW;
-use super::slot::MOST_POSITIONS;
+use super::shape::{MOST_POSITIONS, NARROW};
 use crate::error::Result;
 use crate::index::Index;
 use crate::memory::{push, reserve, resize, sort_runs};

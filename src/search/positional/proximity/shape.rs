@@ -8,6 +8,9 @@ use crate::search::positional::intervals::can_span_values;
 /// The most slots that the batched operator takes.
 pub(super) const MOST_SLOTS: usize = 32;
 
+/// The most positions of one slot that are read for a batch: 4 MiB, and about a millisecond.
+pub(super) const MOST_POSITIONS: u64 = 1 << 20;
+
 /// A position, an offset and two widths below this add up to a positive `i32`.
 pub(super) const NARROW: u32 = 1 << 29;
 

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::alternatives::Alternatives;
 use super::kernels::Spans;
-use super::shape::{Distances, NARROW};
+use super::shape::{Distances, MOST_POSITIONS, NARROW};
 use crate::error::Result;
 use crate::postings::List;
 use crate::query::Query;
@@ -16,9 +16,6 @@ use crate::simd::{Batch, Isa, Mask};
 /// A skip inside a list of positions costs about as much as decoding and comparing this many, and a first one more.
 const POSITIONS_PER_SKIP: u32 = 48;
 const SKIPS_TO_START: u32 = 2;
-
-/// The most positions of one slot that are read for a batch: 4 MiB, and about a millisecond.
-pub(super) const MOST_POSITIONS: u64 = 1 << 20;
 
 /// The terms that can stand in a slot.
 #[expect(clippy::large_enum_variant, reason = "nearly every slot is a term, and a box would cost an allocation")]
