@@ -59,8 +59,9 @@ int content_write(Table *table, sqlite3_value *rowid, sqlite3_value **values, bo
     sqlite3_stmt *statement = table->statements[which];
     TRY(sqlite3_bind_value(statement, 1, rowid));
     for (int i = 0; i < (int)table->columns.count; i++) TRY(sqlite3_bind_value(statement, i + 2, values[i]));
-    int code = step(table, statement, NULL);
-    if ((code & 0xFF) == SQLITE_CONSTRAINT) return fail(table, code, "UNIQUE constraint failed: %s.rowid", table->name);
+    int code = complete(table, statement);
+    if (code != SQLITE_OK && sqlite3_extended_errcode(table->db) == SQLITE_CONSTRAINT_PRIMARYKEY)
+        return fail(table, code, "UNIQUE constraint failed: %s.rowid", table->name);
     TRY(from_shadow(table, code));
     *written = sqlite3_last_insert_rowid(table->db);
     return SQLITE_OK;
@@ -70,7 +71,7 @@ int content_delete(Table *table, int64_t rowid) {
     const char *format = "DELETE FROM \"%w\".\"%w_content\" WHERE id = ?";
     TRY(from_shadow(table, CACHED(table, DELETE_ROW, sqlite3_mprintf(format, table->schema, table->name))));
     sqlite3_bind_int64(table->statements[DELETE_ROW], 1, rowid);
-    return from_shadow(table, step(table, table->statements[DELETE_ROW], NULL));
+    return from_shadow(table, complete(table, table->statements[DELETE_ROW]));
 }
 
 int content_tokens(Table *table, sqlite3_value *value, Tokens *tokens) {

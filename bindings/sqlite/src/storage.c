@@ -39,15 +39,13 @@ static int write_piece(Table *table, uint64_t name, int64_t id, const char *bloc
     int64_t sum = (int64_t)checksum(mix(name, (uint64_t)id), block, size);
     TRY(bind_two(table, WRITE_DATA, "REPLACE INTO \"%w\".\"%w_data\"(id, checksum, block) VALUES(?, ?, ?)", id, sum));
     sqlite3_stmt *statement = table->statements[WRITE_DATA];
-    int code = sqlite3_bind_blob64(statement, 3, block, size, SQLITE_STATIC);
-    if (code == SQLITE_OK) code = from_shadow(table, step(table, statement, NULL));
-    sqlite3_bind_null(statement, 3);
-    return code;
+    TRY(sqlite3_bind_blob64(statement, 3, block, size, SQLITE_STATIC));
+    return from_shadow(table, complete(table, statement));
 }
 
 static int delete_pieces(Table *table, int64_t first, int64_t last) {
     TRY(bind_two(table, DELETE_DATA, "DELETE FROM \"%w\".\"%w_data\" WHERE id BETWEEN ? AND ?", first, last));
-    return from_shadow(table, step(table, table->statements[DELETE_DATA], NULL));
+    return from_shadow(table, complete(table, table->statements[DELETE_DATA]));
 }
 
 typedef int ReadPiece(Table *table, uint32_t piece, const char *block, size_t size, void *context);

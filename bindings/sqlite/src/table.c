@@ -43,7 +43,7 @@ static bool is_interrupted(void *context) {
     Table *table = context;
     if (++table->polls % POLLS_PER_CHECK) return false;
     int code = CACHED(table, DO_NOTHING, sqlite3_mprintf("SELECT 1 WHERE 0"));
-    return (code ? code : step(table, table->statements[DO_NOTHING], NULL)) == SQLITE_INTERRUPT;
+    return (code ? code : complete(table, table->statements[DO_NOTHING])) == SQLITE_INTERRUPT;
 }
 
 int interruption(Table *table, qs_cancel **cancel) {
@@ -68,14 +68,22 @@ int step(Table *table, sqlite3_stmt *statement, bool *has_row) {
     bool is_row = sqlite3_step(statement) == SQLITE_ROW;
     int code = is_row ? SQLITE_OK : from_sqlite(table, sqlite3_reset(statement));
     --*table->nested;
-    if (has_row) *has_row = is_row;
+    *has_row = is_row;
+    return code;
+}
+
+/* Under PRAGMA count_changes a write gives a row too, and nothing is committed while it rests on that row. */
+int complete(Table *table, sqlite3_stmt *statement) {
+    int code = SQLITE_OK;
+    for (bool has_row = true; has_row;) code = step(table, statement, &has_row);
+    sqlite3_clear_bindings(statement);
     return code;
 }
 
 int execute(Table *table, char *sql) {
     sqlite3_stmt *statement;
     TRY(prepare(table, sql, &statement));
-    int code = step(table, statement, NULL);
+    int code = complete(table, statement);
     sqlite3_finalize(statement);
     return code;
 }

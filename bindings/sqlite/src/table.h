@@ -65,8 +65,10 @@ int prepare(Table *table, char *sql, sqlite3_stmt **statement);
 int execute(Table *table, char *sql);
 #define CACHED(table, which, sql) \
     ((table)->statements[which] ? SQLITE_OK : prepare(table, sql, &(table)->statements[which]))
-/* Resets the statement unless it has come to a row. `has_row` may be null. */
+/* Resets the statement unless it has come to a row. */
 int step(Table *table, sqlite3_stmt *statement, bool *has_row);
+/* Runs the statement to its end, and leaves it reset and without bindings. */
+int complete(Table *table, sqlite3_stmt *statement);
 /* Fails if one of the table's own statements has led back to it. */
 int refuse_recursion(Table *table);
 

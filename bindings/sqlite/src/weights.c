@@ -17,7 +17,8 @@ int weights_of_values(Table *table, sqlite3_value **values, int count, float **w
 
 static int weights_of_row(Table *table, sqlite3_stmt *row, float **weights) {
     VECTOR(sqlite3_value *) values = {0};
-    TRY(step(table, row, NULL));
+    bool has_row;
+    TRY(step(table, row, &has_row));
     TRY(RESERVE(values, sqlite3_data_count(row)));
     for (int i = 0; i < sqlite3_data_count(row); i++) values.items[i] = sqlite3_column_value(row, i);
     int code = weights_of_values(table, values.items, sqlite3_data_count(row), weights);
