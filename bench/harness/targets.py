@@ -82,6 +82,10 @@ SQLITE_TOP10 = 10.0
 SQLITE_LOAD = 1.0
 SQLITE_SMALL_TRANSACTION = 0.5
 SQLITE_SIZE = 1.0
+SQLITE_LETTER = 1.0
+SQLITE_UPDATE = 1.0
+# The extension's time for a ranked prefix of one letter, over that on a tenth of the rows.
+SQLITE_LETTER_GROWTH = 12.0
 
 # The instructions that NEON executes, over those of the portable kernels.
 NEON_INSTRUCTIONS = 0.5

@@ -1,8 +1,10 @@
 /*
  * libqsi's SQLite extension beside FTS5, on one corpus.
  *
- *     run EXTENSION CORPUS QUERIES FOLDER
+ *     run EXTENSION CORPUS QUERIES FOLDER [GROUP...]
  *
+ * The load, the size, a connection's first query and small transactions are always measured. The groups are top10,
+ * snippets, letter, later, all and update; without any, it measures them all.
  * Prints one line a measure: its name, FTS5's figure and ours, with tabs between. Exits 1 if their rows differ.
  */
 #include <malloc.h>
@@ -13,8 +15,13 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { FTS5, QSI, ENGINES, SMALL_TRANSACTIONS = 1000, TITLE_WORDS = 5 };
+enum { FTS5, QSI, ENGINES, SMALL_TRANSACTIONS = 1000, UPDATES = 20000, CONNECTIONS = 3, TITLE_WORDS = 5 };
 static const char *const MODULES[] = {"fts5", "qsi"};
+/* The two rank differently, so only the number of the best rows can be compared. A sum of rowids compares all rows. */
+static const char TOP[] = "SELECT rowid > 0 FROM t WHERE t MATCH ? ORDER BY rank LIMIT 10";
+static const char SNIPPETS[] =
+    "SELECT length(snippet(t, 1, '[', ']', '…', 12)) > 0 FROM t WHERE t MATCH ? ORDER BY rank LIMIT 10";
+static const char ALL[] = "SELECT sum(rowid) FROM t WHERE t MATCH ?";
 
 typedef struct {
     char **items;
@@ -72,14 +79,18 @@ static Lines read_lines(const char *path) {
     return lines;
 }
 
+static void disconnect(int engine) {
+    check(engine, sqlite3_close(db[engine]));
+    db[engine] = NULL;
+}
+
 /* Commits do not wait for the disk, whose time would hide that of the tables. */
 static void connect_to(int engine, int afresh) {
     char *path = sqlite3_mprintf("%s/%s.db", folder, MODULES[engine]);
-    sqlite3_close(db[engine]);
     if (afresh) unlink(path);
     check(engine, sqlite3_open(path, &db[engine]));
     sqlite3_enable_load_extension(db[engine], 1);
-    check(engine, sqlite3_load_extension(db[engine], extension, NULL, NULL));
+    if (engine == QSI) check(engine, sqlite3_load_extension(db[engine], extension, NULL, NULL));
     run(engine, "PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF");
     sqlite3_free(path);
 }
@@ -103,6 +114,18 @@ static double add(int engine, Lines corpus, size_t count, const char *before, co
 
 static void report(const char *name, const char *suffix, const double figures[ENGINES], double scale) {
     printf("%s%s\t%f\t%f\n", name, suffix, figures[FTS5] * scale, figures[QSI] * scale);
+}
+
+/* Makes a new, optimised table of `count` documents, and gives the seconds that adding them took. */
+static double load(int engine, Lines corpus, size_t count) {
+    disconnect(engine);
+    connect_to(engine, 1);
+    char *create = sqlite3_mprintf("CREATE VIRTUAL TABLE t USING %s(title, body)", MODULES[engine]);
+    run(engine, create);
+    sqlite3_free(create);
+    double seconds = add(engine, corpus, count, "BEGIN", "COMMIT");
+    run(engine, "INSERT INTO t(t) VALUES('optimize'); VACUUM");
+    return seconds;
 }
 
 static char *match_text(const char *kind, const char *words) {
@@ -144,7 +167,6 @@ static void search(Lines queries, const char *kind, const char *sql, const char 
     free(texts), free(first_pass), free(answers);
 }
 
-/* The two rank differently, so only the number of the best rows can be compared. A sum of rowids compares all rows. */
 static void search_each_kind(Lines queries, const char *sql, const char *suffix) {
     const char *kinds[] = {"and", "or", "phrase"};
     for (int i = 0; i < 3; i++) search(queries, kinds[i], sql, suffix);
@@ -155,36 +177,94 @@ static double bytes_in_use(void) {
     return (double)(heap.uordblks + heap.hblkhd);
 }
 
-int main(int count, char **arguments) {
-    if (count != 5) return fputs("usage: run EXTENSION CORPUS QUERIES FOLDER\n", stderr), 2;
-    extension = arguments[1], folder = arguments[4];
-    Lines corpus = read_lines(arguments[2]), queries = read_lines(arguments[3]);
-    const char *top = "SELECT rowid > 0 FROM t WHERE t MATCH ? ORDER BY rank LIMIT 10";
-    const char *snippets =
-        "SELECT length(snippet(t, 1, '[', ']', '…', 12)) > 0 FROM t WHERE t MATCH ? ORDER BY rank LIMIT 10";
-    double load[ENGINES], size[ENGINES], first[ENGINES], memory[ENGINES], small[ENGINES];
+static void measure_load(Lines corpus) {
+    double seconds[ENGINES], size[ENGINES];
     for (int engine = 0; engine < ENGINES; engine++) {
-        connect_to(engine, 1);
-        run(engine, sqlite3_mprintf("CREATE VIRTUAL TABLE t USING %s(title, body)", MODULES[engine]));
-        load[engine] = add(engine, corpus, corpus.count, "BEGIN", "COMMIT");
-        run(engine, "INSERT INTO t(t) VALUES('optimize'); VACUUM");
+        seconds[engine] = load(engine, corpus, corpus.count);
         size[engine] = number(engine, "SELECT sum(pgsize) FROM dbstat WHERE name GLOB 't_*' AND name != 't_content'");
-        connect_to(engine, 0);
-        double start = now(), bytes = bytes_in_use();
-        number(engine, "SELECT rowid FROM t WHERE t MATCH 'red AND wine' ORDER BY rank LIMIT 10");
-        first[engine] = now() - start, memory[engine] = bytes_in_use() - bytes;
     }
-    report("load", "", load, 1);
+    report("load", "", seconds, 1);
     report("size", "", size, 1e-6);
-    report("first", "", first, 1e3);
+}
+
+/* From opening the database to the last row, for the quickest of a few connections. */
+static void measure_first_query(void) {
+    double best[ENGINES], memory[ENGINES];
+    for (int engine = 0; engine < ENGINES; engine++) {
+        for (int i = 0; i < CONNECTIONS; i++) {
+            disconnect(engine);
+            double bytes = bytes_in_use(), start = now();
+            connect_to(engine, 0);
+            number(engine, "SELECT rowid FROM t WHERE t MATCH 'red AND wine' ORDER BY rank LIMIT 10");
+            double seconds = now() - start;
+            if (!i || seconds < best[engine]) best[engine] = seconds;
+            memory[engine] = bytes_in_use() - bytes;
+        }
+    }
+    report("first", "", best, 1e3);
     report("memory", "", memory, 1e-6);
-    search_each_kind(queries, top, "-top10");
-    search(queries, "and", snippets, "-snippets");
-    search(queries, "prefix", top, "-top10");
-    for (int engine = 0; engine < ENGINES; engine++) small[engine] = add(engine, corpus, SMALL_TRANSACTIONS, "", "");
-    report("small", "", small, 1e6 / SMALL_TRANSACTIONS);
-    search_each_kind(queries, top, "-top10-later");
-    search_each_kind(queries, "SELECT sum(rowid) FROM t WHERE t MATCH ?", "-all");
-    for (int engine = 0; engine < ENGINES; engine++) sqlite3_close(db[engine]);
+}
+
+static void measure_small_transactions(Lines corpus) {
+    double seconds[ENGINES];
+    for (int engine = 0; engine < ENGINES; engine++) seconds[engine] = add(engine, corpus, SMALL_TRANSACTIONS, "", "");
+    report("small", "", seconds, 1e6 / SMALL_TRANSACTIONS);
+}
+
+/* One transaction gives rows that are evenly spaced the bodies of others. The time includes its commit. */
+static void measure_updates(Lines corpus) {
+    size_t count = corpus.count < UPDATES ? corpus.count : UPDATES;
+    double seconds[ENGINES];
+    for (int engine = 0; engine < ENGINES; engine++) {
+        double start = now();
+        run(engine, "BEGIN");
+        sqlite3_stmt *update = prepare(engine, "UPDATE t SET body = ? WHERE rowid = ?");
+        for (size_t i = 0; i < count; i++) {
+            size_t row = i * corpus.count / count;
+            sqlite3_bind_text(update, 1, corpus.items[corpus.count - 1 - row], -1, SQLITE_STATIC);
+            sqlite3_bind_int64(update, 2, (sqlite3_int64)row + 1);
+            total(engine, update);
+            if (sqlite3_changes(db[engine]) != 1) fprintf(stderr, "%s missed a row\n", MODULES[engine]), exit(1);
+        }
+        sqlite3_finalize(update);
+        run(engine, "COMMIT");
+        seconds[engine] = now() - start;
+    }
+    report("update", "", seconds, 1e6 / count);
+}
+
+/* The letter that starts the most English words, and one that starts the commonest. */
+static void search_letters(const char *suffix) {
+    search((Lines){(char *[]){"prefix\ts*", "prefix\tt*"}, 2}, "prefix", TOP, suffix);
+}
+
+static int is_chosen(Lines groups, const char *group) {
+    for (size_t i = 0; i < groups.count; i++)
+        if (!strcmp(groups.items[i], group)) return 1;
+    return !groups.count;
+}
+
+int main(int count, char **arguments) {
+    if (count < 5) return fputs("usage: run EXTENSION CORPUS QUERIES FOLDER [GROUP...]\n", stderr), 2;
+    extension = arguments[1], folder = arguments[4];
+    Lines corpus = read_lines(arguments[2]), queries = read_lines(arguments[3]), groups = {arguments + 5, count - 5};
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    if (is_chosen(groups, "letter")) {
+        for (int engine = 0; engine < ENGINES; engine++) load(engine, corpus, corpus.count / 10);
+        search_letters("-letter-tenth");
+    }
+    measure_load(corpus);
+    measure_first_query();
+    if (is_chosen(groups, "letter")) search_letters("-letter");
+    if (is_chosen(groups, "top10")) {
+        search_each_kind(queries, TOP, "-top10");
+        search(queries, "prefix", TOP, "-top10");
+    }
+    if (is_chosen(groups, "snippets")) search(queries, "and", SNIPPETS, "-snippets");
+    measure_small_transactions(corpus);
+    if (is_chosen(groups, "later")) search_each_kind(queries, TOP, "-top10-later");
+    if (is_chosen(groups, "all")) search_each_kind(queries, ALL, "-all");
+    if (is_chosen(groups, "update")) measure_updates(corpus);
+    for (int engine = 0; engine < ENGINES; engine++) disconnect(engine);
     return 0;
 }
