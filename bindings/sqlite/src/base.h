@@ -62,6 +62,13 @@ static inline uint64_t mix(uint64_t seed, uint64_t word) {
     return product ^ product >> 32;
 }
 
+/* Never 0, which stands for no name. */
+static inline uint64_t random_name(void) {
+    uint64_t name = 0;
+    while (!name) sqlite3_randomness(sizeof name, &name);
+    return name;
+}
+
 /* Finds accidents, not forgeries. It is part of what the database stores, and cannot change. */
 static inline uint64_t checksum(uint64_t seed, const char *bytes, size_t size) {
     uint64_t sum = mix(seed, size), word;

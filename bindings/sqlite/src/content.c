@@ -45,6 +45,14 @@ void content_close(Table *table, sqlite3_stmt *rows) {
     }
 }
 
+int content_has_row(Table *table, int64_t rowid, bool *has_row) {
+    sqlite3_stmt *rows;
+    TRY(content_open(table, rowid, rowid, false, &rows));
+    int code = content_next(table, rows, has_row);
+    content_close(table, rows);
+    return code;
+}
+
 static char *write_sql(const Table *table, const char *verb) {
     sqlite3_str *sql = sqlite3_str_new(table->db);
     sqlite3_str_appendf(sql, "%s INTO \"%w\".\"%w_content\" VALUES(?", verb, table->schema, table->name);
@@ -59,12 +67,14 @@ int content_write(Table *table, sqlite3_value *rowid, sqlite3_value **values, bo
     sqlite3_stmt *statement = table->statements[which];
     TRY(sqlite3_bind_value(statement, 1, rowid));
     for (int i = 0; i < (int)table->columns.count; i++) TRY(sqlite3_bind_value(statement, i + 2, values[i]));
+    /* SQLite sets it after an INSERT, and an UPDATE must leave it alone. */
+    sqlite3_int64 users_rowid = sqlite3_last_insert_rowid(table->db);
     int code = complete(table, statement);
+    *written = sqlite3_last_insert_rowid(table->db);
+    sqlite3_set_last_insert_rowid(table->db, users_rowid);
     if (code != SQLITE_OK && sqlite3_extended_errcode(table->db) == SQLITE_CONSTRAINT_PRIMARYKEY)
         return fail(table, code, "UNIQUE constraint failed: %s.rowid", table->name);
-    TRY(from_shadow(table, code));
-    *written = sqlite3_last_insert_rowid(table->db);
-    return SQLITE_OK;
+    return from_shadow(table, code);
 }
 
 int content_delete(Table *table, int64_t rowid) {
@@ -77,6 +87,7 @@ int content_delete(Table *table, int64_t rowid) {
 int content_tokens(Table *table, sqlite3_value *value, Tokens *tokens) {
     tokens_clear(tokens);
     if (sqlite3_value_type(value) == SQLITE_NULL) return SQLITE_OK;
+    TRY(refuse_locale(table, value));
     /* Reading a BLOB as text would change its type. */
     sqlite3_value *blob = NULL;
     if (sqlite3_value_type(value) == SQLITE_BLOB) value = blob = sqlite3_value_dup(value);

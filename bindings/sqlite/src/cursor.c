@@ -46,7 +46,11 @@ int table_best_index(sqlite3_vtab *base, sqlite3_index_info *info) {
     /* In a join, one search should lead rather than be repeated for each rowid of another table. */
     if (has_rowid) info->estimatedCost = queries ? 1000 : 10;
     else info->estimatedCost = (queries ? 1e4 / queries : 1e6) / (1 + bounds);
-    if (has_rowid) info->estimatedRows = 1;
+    if (has_rowid) {
+        info->estimatedRows = 1;
+        /* This spares an UPDATE or a DELETE its savepoint, at which the index would be saved. */
+        info->idxFlags |= SQLITE_INDEX_SCAN_UNIQUE;
+    }
     return code == SQLITE_OK && !is_possible ? SQLITE_CONSTRAINT : code;
 }
 
@@ -75,13 +79,14 @@ int cursor_close(sqlite3_vtab_cursor *base) {
     return SQLITE_OK;
 }
 
-/* The range may stay too wide, but never becomes too narrow. */
+/* The range may stay too wide, but never becomes too narrow. An equality leaves one rowid, as the plan promises. */
 static void bound_rowids(Search *search, char role, sqlite3_value *value) {
     int type = sqlite3_value_numeric_type(value);
     int64_t rowid = sqlite3_value_int64(value);
     if (type == SQLITE_NULL) search->least_rowid = INT64_MAX, search->greatest_rowid = INT64_MIN;
     /* A fraction is cut toward zero, which keeps every whole number on its side. Large ones are left alone. */
-    if (type != SQLITE_INTEGER && (type != SQLITE_FLOAT || rowid != (int32_t)rowid)) return;
+    bool is_bound = type == SQLITE_INTEGER || (type == SQLITE_FLOAT && rowid == (int32_t)rowid);
+    if (role != ROWID && !is_bound) return;
     if (role != GREATEST_ROWID && rowid > search->least_rowid) search->least_rowid = rowid;
     if (role != LEAST_ROWID && rowid < search->greatest_rowid) search->greatest_rowid = rowid;
 }
@@ -91,6 +96,7 @@ static int apply_constraint(Search *search, char role, long column, sqlite3_valu
         bound_rowids(search, role, value);
         return SQLITE_OK;
     }
+    TRY(refuse_locale(search->table, value));
     const char *text = sqlite3_value_type(value) == SQLITE_NULL ? "" : (const char *)sqlite3_value_text(value);
     if (!text) return SQLITE_NOMEM;
     if (role == QUERY) return expression_add(search->table, &search->expression, text, (size_t)column);

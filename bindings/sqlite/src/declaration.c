@@ -52,26 +52,15 @@ static void words_free(Words *words) {
     free(words->items);
 }
 
-/* FTS5 lends its tokenizers, the host's own among them. */
 static int make_tokenizer(Table *table, const Words *words) {
-    fts5_api *api = NULL;
-    sqlite3_stmt *statement;
-    int code = sqlite3_prepare_v2(table->db, "SELECT fts5(?)", -1, &statement, NULL);
-    if (code == SQLITE_OK) {
-        sqlite3_bind_pointer(statement, 1, &api, "fts5_api_ptr", NULL);
-        sqlite3_step(statement);
-        code = sqlite3_finalize(statement);
-    }
-    if (!api) {
-        const char *cause = sqlite3_errmsg(table->db);
-        return fail(table, code ? code : SQLITE_ERROR, "qsi: cannot borrow the tokenizers of FTS5: %s", cause);
-    }
+    fts5_api *api = table->fts5.api;
     const char *name = words->count ? words->items[0] : "unicode61";
     const char **arguments = words->count ? (const char **)words->items + 1 : NULL;
     void *context;
     if (api->xFindTokenizer(api, name, &context, &table->tokenizer) != SQLITE_OK)
         return fail(table, SQLITE_ERROR, "qsi: no such tokenizer: %s", name);
-    code = table->tokenizer.xCreate(context, arguments, arguments ? (int)words->count - 1 : 0, &table->tokenizer_state);
+    int count = arguments ? (int)words->count - 1 : 0;
+    int code = table->tokenizer.xCreate(context, arguments, count, &table->tokenizer_state);
     if (code == SQLITE_OK) return code;
     table->tokenizer_state = NULL;
     return fail(table, code, "qsi: the tokenizer %s refused its arguments", name);

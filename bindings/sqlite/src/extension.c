@@ -39,28 +39,35 @@ static int create_shadow_tables(Table *table) {
         sqlite3_str_appendall(sql, ")");
         TRY(execute(table, sqlite3_str_finish(sql)));
     }
-    index_clear(table);
+    table->index->is_new = true;
+    table->index->manifest.rank.count = 0;
+    TRY(index_start_afresh(table));
     return index_save(table);
 }
 
 /* The arguments are the module, the schema, the table, and then the user's. */
-static int set_up(Table *table, Index **indices, bool is_new, int count, const char *const *arguments) {
+static int set_up(Table *table, Fts5 *fts5, bool is_new, int count, const char *const *arguments) {
     table->schema = sqlite3_mprintf("%s", arguments[1]);
     table->name = sqlite3_mprintf("%s", arguments[2]);
     if (!table->schema || !table->name) return SQLITE_NOMEM;
+    int code = fts5_find(table->db, fts5);
+    if (code != SQLITE_OK)
+        return fail(table, code, "qsi: cannot borrow the tokenizers of FTS5: %s", sqlite3_errmsg(table->db));
+    /* A copy, since SQLite may free the module's own before it disconnects the table. */
+    table->fts5 = *fts5;
     TRY(declare_table(table, count - 3, arguments + 3));
     TRY(sqlite3_vtab_config(table->db, SQLITE_VTAB_CONSTRAINT_SUPPORT, 1));
     TRY(sqlite3_vtab_config(table->db, SQLITE_VTAB_INNOCUOUS));
-    TRY(index_open(table, indices, is_new, count, arguments));
+    TRY(index_open(table, count, arguments));
     return is_new ? create_shadow_tables(table) : SQLITE_OK;
 }
 
-static int open_table(sqlite3 *db, Index **indices, bool is_new, int count, const char *const *arguments,
+static int open_table(sqlite3 *db, Fts5 *fts5, bool is_new, int count, const char *const *arguments,
                       sqlite3_vtab **base, char **error) {
     Table *table = calloc(1, sizeof *table);
     if (!table) return SQLITE_NOMEM;
     table->db = db;
-    int code = set_up(table, indices, is_new, count, arguments);
+    int code = set_up(table, fts5, is_new, count, arguments);
     if (code == SQLITE_OK) {
         *base = &table->base;
     } else {
@@ -70,14 +77,14 @@ static int open_table(sqlite3 *db, Index **indices, bool is_new, int count, cons
     return code;
 }
 
-static int table_create(sqlite3 *db, void *indices, int count, const char *const *arguments, sqlite3_vtab **base,
+static int table_create(sqlite3 *db, void *fts5, int count, const char *const *arguments, sqlite3_vtab **base,
                         char **error) {
-    return open_table(db, indices, true, count, arguments, base, error);
+    return open_table(db, fts5, true, count, arguments, base, error);
 }
 
-static int table_connect(sqlite3 *db, void *indices, int count, const char *const *arguments, sqlite3_vtab **base,
+static int table_connect(sqlite3 *db, void *fts5, int count, const char *const *arguments, sqlite3_vtab **base,
                          char **error) {
-    return open_table(db, indices, false, count, arguments, base, error);
+    return open_table(db, fts5, false, count, arguments, base, error);
 }
 
 static int table_destroy(sqlite3_vtab *base) {
@@ -86,6 +93,8 @@ static int table_destroy(sqlite3_vtab *base) {
         const char *format = "DROP TABLE IF EXISTS \"%w\".\"%w_%s\"";
         TRY(execute(table, sqlite3_mprintf(format, table->schema, table->name, SHADOW_TABLES[i])));
     }
+    /* Another Table may share the index, and must not save it. */
+    index_suspect_rollback(table);
     return table_disconnect(base);
 }
 
@@ -115,22 +124,22 @@ static int table_commit(sqlite3_vtab *base) {
 }
 
 static int table_rollback(sqlite3_vtab *base) {
-    ((Table *)base)->index->rolled_back = true;
+    index_suspect_rollback((Table *)base);
+    ((Table *)base)->index->is_new = false;
     return SQLITE_OK;
 }
 
 /* The table's own statements may open savepoints too. Those hold no change to the index in memory. */
 static int table_savepoint(sqlite3_vtab *base, int savepoint) {
+    (void)savepoint;
     Table *table = (Table *)base;
-    int code = *table->nested ? SQLITE_OK : index_save(table);
-    if (code != SQLITE_OK && savepoint < table->index->failed_savepoint) table->index->failed_savepoint = savepoint;
-    return code;
+    return *table->nested ? SQLITE_OK : index_save(table);
 }
 
-/* Going back to a savepoint that could not be kept would drop changes from before it. */
 static int table_rollback_to(sqlite3_vtab *base, int savepoint) {
-    Table *table = (Table *)base;
-    return *table->nested || savepoint >= table->index->failed_savepoint ? SQLITE_OK : table_rollback(base);
+    (void)savepoint;
+    index_suspect_rollback((Table *)base);
+    return SQLITE_OK;
 }
 
 static const sqlite3_module MODULE = {
@@ -152,6 +161,12 @@ __attribute__((visibility("default"))) int sqlite3_qsisqlite_init(sqlite3 *db, c
         *error = sqlite3_mprintf("qsi needs SQLite 3.31 or later, not %s", sqlite3_libversion());
         return SQLITE_ERROR;
     }
-    Index **indices = calloc(1, sizeof *indices);
-    return indices ? sqlite3_create_module_v2(db, "qsi", &MODULE, indices, free) : SQLITE_NOMEM;
+    Fts5 *fts5 = calloc(1, sizeof *fts5);
+    if (!fts5) return SQLITE_NOMEM;
+    /*
+     * It is found now, before the host may set an authorizer that denies its functions. After a failure each table tries
+     * again and reports the cause; the empty statement clears the error, which would fail an sqlite3_open.
+     */
+    if (fts5_find(db, fts5) != SQLITE_OK) sqlite3_exec(db, "", NULL, NULL, NULL);
+    return sqlite3_create_module_v2(db, "qsi", &MODULE, fts5, free);
 }

@@ -7,6 +7,7 @@
 #ifndef INDEX_H
 #define INDEX_H
 
+#include "replacements.h"
 #include "segment.h"
 
 /* The index at one moment. A cursor keeps it while the table goes on changing. */
@@ -18,12 +19,9 @@ typedef struct {
     Segment *segments[];
 } Snapshot;
 
-/*
- * After a change of schema SQLite connects to a table anew, while a transaction or a cursor may still use the old
- * Table. The two then share their index, which they find in a list by their declaration.
- */
 typedef struct Index {
-    struct Index *next, **list;
+    struct Index *next; /* in the list of sharing.c, which finds it by the two fields that follow */
+    const sqlite3 *db;
     Bytes declaration; /* the schema, the table's name and its arguments, each with a NUL */
     int references;
     int nested; /* what each Table's `nested` points to */
@@ -31,7 +29,6 @@ typedef struct Index {
     Manifest manifest;
     VECTOR(Segment *) segments;
     size_t saved_segments; /* so many of the first are in the database */
-    bool has_unsaved_changes;
     Snapshot *snapshot; /* null unless it is current */
 
     /* The last segment is still taking rows while there are writers: one for each indexed column. */
@@ -41,36 +38,59 @@ typedef struct Index {
 
     bool knows_last_rowid;
     int64_t last_rowid;
+    Replacements replacements;
 
-    bool is_new;      /* it was created in this transaction */
-    bool rolled_back; /* SQLite may say so in the middle of a change, so it is acted on later */
-    int failure;      /* why a change was left half done. Only a rollback mends that. */
-    int failed_savepoint; /* the first that could not be kept, or INT_MAX */
+    uint64_t marker;         /* the random name of the unsaved changes; 0 if there are none */
+    uint64_t saved_marker;   /* that of the changes which were saved last */
+    bool is_new;             /* it was created in this transaction */
+    bool may_be_rolled_back; /* SQLite may say so in the middle of a change, so it is acted on later */
+    int failure;             /* why a change was left half done. Only a rollback mends that. */
 } Index;
 
-/* index.c */
+/* sharing.c */
 
-/* The arguments are those of xConnect. A table that is being created shares with none. */
-int index_open(Table *table, Index **list, bool is_new, int count, const char *const *arguments);
+/* The arguments are those of xConnect. */
+int index_open(Table *table, int count, const char *const *arguments);
 void index_close(Table *table);
+
+/* transaction.c */
+
 /* Catches up with other connections and with rollbacks. It comes before any other use in each call from SQLite. */
 int index_refresh(Table *table);
-/* Returns `code`. If that is a failure, the transaction can only be rolled back. */
+/* Refreshes, and comes before any change to the index or the content. */
+int index_begin_change(Table *table);
+/* Begins a change with an empty index, whatever the database has. */
+int index_start_afresh(Table *table);
+/* Returns `code`. If that is a failure, the change can only be rolled back. */
 int index_poison(Table *table, int code);
+void index_suspect_rollback(Table *table);
+int index_save(Table *table);
+/* Saves, and reads everything afresh. */
+int index_reload(Table *table);
+
+/* index.c: the segments in memory. */
+
+/* Makes the segments those of the manifest, and keeps what is in memory of those that were there before. */
+int index_follow_manifest(Table *table);
 /* The place of the segment with this row, and its document there; that is QS_END if there is no such row. */
 int index_find(Table *table, int64_t rowid, size_t *place, uint32_t *doc);
 int index_next_rowid(Table *table, int64_t *rowid);
 /* Adds the tokens in `row`. */
 int index_add(Table *table, int64_t rowid);
-/* Does nothing if there is no such row. */
-int index_remove(Table *table, int64_t rowid);
+/* Does nothing if there is no such row. `was_there` may be null. */
+int index_remove(Table *table, int64_t rowid, bool *was_there);
 void index_clear(Table *table);
+/* Leaves every row in a finished segment, and none that is small beside those after it, or is mostly deleted. */
+int index_finish_and_merge(Table *table);
 int index_optimize(Table *table);
-int index_save(Table *table);
-/* Saves, and reads everything afresh. */
-int index_reload(Table *table);
+
+/* snapshot.c */
+
 int index_snapshot(Table *table, Snapshot **snapshot);
+void outdate_snapshot(Index *index);
 void snapshot_release(Snapshot *snapshot);
+/* Gives the segment that has a document, and changes `doc` to its number there. */
+const Segment *snapshot_locate(const Snapshot *snapshot, uint32_t *doc);
 int64_t snapshot_rowid(const Snapshot *snapshot, uint32_t doc);
 
 /* integrity.c */

@@ -177,6 +177,65 @@ static const Row *first_in(const Queue *queue) {
     return queue->taken < queue->count ? &queue->items[queue->taken] : NULL;
 }
 
+static int compare_documents(const void *first, const void *second) {
+    const qs_hit *a = first, *b = second;
+    return (a->doc > b->doc) - (a->doc < b->doc);
+}
+
+static const qs_hit *hit_of(const Hits *hits, uint32_t doc) {
+    qs_hit key = {doc, 0};
+    return hits->count ? bsearch(&key, hits->items, hits->count, sizeof key, compare_documents) : NULL;
+}
+
+/* Deleted rows are among them, since a rollback may bring those back. */
+static int find_matches_in_segment(Search *search, const Segment *segment, Hits *hits) {
+    qs_segments *set;
+    TRY(segment_make_set(search->table, segment, DELETED_ROWS_TOO, &set));
+    Target target = {search->table, set, search->cancel, NULL};
+    const Node *root = search->expression.root;
+    qs_query *query = NULL;
+    int code = translate(&target, root, &query);
+    if (code == SQLITE_OK) code = find_matches(search, query, false, 0, segment->summary.documents, hits);
+    if (code == SQLITE_OK && !is_exact(root)) code = confirm(&target, &search->expression, hits);
+    qs_query_free(query);
+    qs_segments_free(set);
+    return code;
+}
+
+static int matches_in_later_segment(Search *search, size_t place, uint32_t doc, bool *matches) {
+    Segment *segment = search->table->index->segments.items[place];
+    while (search->later_matches.count <= place) TRY(PUSH(search->later_matches, (LaterMatches){0}));
+    LaterMatches *later = &search->later_matches.items[place];
+    if (later->segment_name != segment->summary.name) {
+        later->segment_name = 0;
+        TRY(storage_read_fields(search->table, place, segment));
+        TRY(find_matches_in_segment(search, segment, &later->hits));
+        later->segment_name = segment->summary.name;
+    }
+    *matches = hit_of(&later->hits, doc);
+    return SQLITE_OK;
+}
+
+/* The table has changed under the search. A row that has moved to another segment may have other words now. */
+static int still_matches(Search *search, const Row *row, bool *matches) {
+    Table *table = search->table;
+    const Index *index = table->index;
+    size_t place;
+    uint32_t doc, old_doc = row->hit.doc;
+    TRY(index_refresh(table));
+    TRY(index_find(table, row->rowid, &place, &doc));
+    bool is_unfinished = doc != QS_END && index->writers && place == index->segments.count - 1;
+    if (is_unfinished) {
+        TRY(index_finish_and_merge(table));
+        TRY(index_find(table, row->rowid, &place, &doc));
+    }
+    *matches = doc != QS_END;
+    const Segment *old_segment = snapshot_locate(search->snapshot, &old_doc);
+    if (!*matches || (index->segments.items[place]->summary.name == old_segment->summary.name && doc == old_doc))
+        return SQLITE_OK;
+    return matches_in_later_segment(search, place, doc, matches);
+}
+
 int search_next(Search *search, const Row **row) {
     for (;;) {
         while (!first_in(&search->fetched) && search->query) TRY(fetch(search));
@@ -186,14 +245,9 @@ int search_next(Search *search, const Row **row) {
                            : &search->fetched;
         if (!(*row = first_in(queue))) return SQLITE_OK;
         queue->taken++;
-        const Index *index = search->table->index;
-        if (search->snapshot == index->snapshot && !index->rolled_back) return SQLITE_OK;
-        /* The table has changed under the search, so the row may be gone. */
-        size_t place;
-        uint32_t doc;
-        TRY(index_refresh(search->table));
-        TRY(index_find(search->table, (*row)->rowid, &place, &doc));
-        if (doc != QS_END) return SQLITE_OK;
+        bool matches = true;
+        if (search->snapshot != search->table->index->snapshot) TRY(still_matches(search, *row, &matches));
+        if (matches) return SQLITE_OK;
     }
 }
 
@@ -204,11 +258,6 @@ static int score_matches(Search *search, const float *weights, uint32_t first, u
     int code = find_matches(search, query, true, first, end, hits);
     qs_query_free(query);
     return code;
-}
-
-static int compare_documents(const void *first, const void *second) {
-    const qs_hit *a = first, *b = second;
-    return (a->doc > b->doc) - (a->doc < b->doc);
 }
 
 /* A statement that wants one row's score usually wants them all, and libqsi scores far faster in one pass. */
@@ -239,7 +288,7 @@ int search_score(Search *search, const Row *row, const float *weights, float *sc
         memcmp(weights, search->rank_weights, search->table->columns.count * sizeof *weights)) {
         const Hits *hits;
         TRY(scores_by(search, weights, row, &hits));
-        hit = hits->count ? bsearch(hit, hits->items, hits->count, sizeof *hit, compare_documents) : NULL;
+        hit = hit_of(hits, hit->doc);
     }
     *score = hit ? hit->score : 0;
     return SQLITE_OK;
@@ -255,6 +304,8 @@ void search_free(Search *search) {
         free(search->scorings.items[i].hits.items);
     }
     free(search->scorings.items);
+    for (size_t i = 0; i < search->later_matches.count; i++) free(search->later_matches.items[i].hits.items);
+    free(search->later_matches.items);
     free(search->rank_weights);
     free(search->confirmed);
     free(search->hits.items);

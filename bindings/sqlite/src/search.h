@@ -23,6 +23,12 @@ typedef struct {
     Hits hits;
 } Scoring;
 
+/* The matches, deleted or not, of a segment that has taken rows from the snapshot since the search began. */
+typedef struct {
+    uint64_t segment_name;
+    Hits hits;
+} LaterMatches;
+
 /* The caller sets the first group of fields before `search_begin`, and zeroes the rest. */
 typedef struct {
     Table *table;
@@ -45,6 +51,7 @@ typedef struct {
     Queue stragglers;
 
     VECTOR(Scoring) scorings;
+    VECTOR(LaterMatches) later_matches; /* by the place of their segment */
 } Search;
 
 int search_begin(Search *search);

@@ -97,7 +97,7 @@ static int take_bytes(void *context, const void *bytes, size_t length) {
 }
 
 qs_build_options field_build_options(Field *field, const qs_cancel *cancel) {
-    /* The index bounds its pending rows itself, so a writer need not spill them. */
+    /* With no bound on memory, libqsi makes no temporary file. The index bounds its pending rows itself. */
     return (qs_build_options){
         .size = sizeof(qs_build_options),
         .memory = SIZE_MAX,
@@ -122,6 +122,22 @@ int field_open(Table *table, Field *field, uint32_t documents) {
     }
     *field = (Field){bytes, index};
     return SQLITE_OK;
+}
+
+int segment_make_set(Table *table, const Segment *segment, RowsOfSet rows, qs_segments **set) {
+    VECTOR(qs_field) fields = {0};
+    TRY(RESERVE(fields, table->columns.count));
+    for (size_t i = 0; i < table->columns.count; i++) {
+        const Column *column = &table->columns.items[i];
+        if (column->indexed)
+            fields.items[fields.count++] = (qs_field){column->field, strlen(column->field), segment->fields[i].index};
+    }
+    const uint8_t *live = rows == LIVE_ROWS && segment->summary.deleted ? segment->live.items : NULL;
+    int code = SQLITE_OK;
+    if (fields.count)
+        code = QSI(table, qs_segments_new, fields.items, fields.count, live, live ? segment->live.count : 0, set);
+    free(fields.items);
+    return code;
 }
 
 static int merge_into(Table *table, Segment *const *segments, qs_merge_input *inputs, size_t count,

@@ -37,12 +37,6 @@ static inline int64_t segment_rowid(const Segment *segment, uint32_t doc) {
     return ((const int64_t *)segment->rowids.items)[doc];
 }
 
-static inline uint64_t random_name(void) {
-    uint64_t name;
-    sqlite3_randomness(sizeof name, &name);
-    return name;
-}
-
 /* segment.c */
 
 int segment_new(const Table *table, Segment **segment);
@@ -60,6 +54,9 @@ void segment_forget_deletions(Segment *segment);
 qs_build_options field_build_options(Field *field, const qs_cancel *cancel);
 /* Opens the bytes of a field. */
 int field_open(Table *table, Field *field, uint32_t documents);
+typedef enum { LIVE_ROWS, DELETED_ROWS_TOO } RowsOfSet;
+/* A set of its fields, which are in memory. It leaves `set` alone if no column is indexed. */
+int segment_make_set(Table *table, const Segment *segment, RowsOfSet rows, qs_segments **set);
 /* Makes one segment of the live rows of several, which are in memory. */
 int segment_merge(Table *table, Segment *const *inputs, size_t count, Segment **merged);
 
@@ -73,6 +70,10 @@ typedef struct {
 
 int storage_read_manifest(Table *table, Manifest *manifest);
 int storage_write_manifest(Table *table, Manifest *manifest);
+/* The marker of unsaved changes, which transaction.c explains. */
+int storage_write_marker(Table *table, uint64_t marker);
+int storage_has_marker(Table *table, uint64_t marker, bool *is_there);
+int storage_delete_marker(Table *table);
 /* The first reads its rowids and live bits, and the second its fields too. Neither reads what is in memory already. */
 int storage_read_rows(Table *table, size_t place, Segment *segment);
 int storage_read_fields(Table *table, size_t place, Segment *segment);

@@ -11,6 +11,8 @@
 #endif
 
 enum { FORMAT_VERSION = 1, MANIFEST_ID = 0 };
+/* The marker is an empty piece, whose checksum has its name. It is never committed. */
+static const int64_t MARKER_ID = INT64_MIN;
 /* The parts of a segment. A piece of DELETIONS is empty, and has the number of a deleted document. */
 enum { ROWIDS, DELETIONS, FIRST_COLUMN };
 /* A piece wastes about half a page, and SQLite holds it in memory while it is copied. */
@@ -40,7 +42,10 @@ static int write_piece(Table *table, uint64_t name, int64_t id, const char *bloc
     TRY(bind_two(table, WRITE_DATA, "REPLACE INTO \"%w\".\"%w_data\"(id, checksum, block) VALUES(?, ?, ?)", id, sum));
     sqlite3_stmt *statement = table->statements[WRITE_DATA];
     TRY(sqlite3_bind_blob64(statement, 3, block, size, SQLITE_STATIC));
-    return from_shadow(table, complete(table, statement));
+    sqlite3_int64 users_rowid = sqlite3_last_insert_rowid(table->db);
+    int code = complete(table, statement);
+    sqlite3_set_last_insert_rowid(table->db, users_rowid);
+    return from_shadow(table, code);
 }
 
 static int delete_pieces(Table *table, int64_t first, int64_t last) {
@@ -133,6 +138,26 @@ int storage_write_manifest(Table *table, Manifest *manifest) {
     return code;
 }
 
+int storage_write_marker(Table *table, uint64_t marker) { return write_piece(table, marker, MARKER_ID, NULL, 0); }
+
+int storage_delete_marker(Table *table) { return delete_pieces(table, MARKER_ID, MARKER_ID); }
+
+static int note_piece(Table *table, uint32_t piece, const char *block, size_t size, void *is_there) {
+    (void)table, (void)piece, (void)block, (void)size;
+    *(bool *)is_there = true;
+    return SQLITE_OK;
+}
+
+int storage_has_marker(Table *table, uint64_t marker, bool *is_there) {
+    *is_there = false;
+    int code = read_pieces(table, marker, MARKER_ID, note_piece, is_there);
+    if (code != SQLITE_CORRUPT_VTAB) return code;
+    /* The shadow table is gone, or has another's marker. */
+    sqlite3_free(table->base.zErrMsg);
+    table->base.zErrMsg = NULL;
+    return SQLITE_OK;
+}
+
 static int mark_deleted(Table *table, uint32_t doc, const char *block, size_t size, void *context) {
     (void)block, (void)size;
     Segment *segment = context;
@@ -177,7 +202,7 @@ int storage_read_fields(Table *table, size_t place, Segment *segment) {
 
 int storage_delete_from(Table *table, size_t place) {
     /* With the first segment goes whatever else damage has left. */
-    return delete_pieces(table, place ? id_of(place, 0, 0) : INT64_MIN, INT64_MAX);
+    return delete_pieces(table, place ? id_of(place, 0, 0) : MARKER_ID + 1, INT64_MAX);
 }
 
 int storage_write_segment(Table *table, size_t place, const Segment *segment) {

@@ -93,6 +93,11 @@ int refuse_recursion(Table *table) {
     return fail(table, SQLITE_ERROR, "qsi: the content or the shadow tables of %s lead back to it", table->name);
 }
 
+int refuse_locale(Table *table, sqlite3_value *value) {
+    if (!is_locale_value(&table->fts5, value)) return SQLITE_OK;
+    return fail(table, SQLITE_MISMATCH, "qsi: fts5_locale() is not supported");
+}
+
 static int add_token(void *context, int flags, const char *term, int length, int start, int end) {
     Tokens *tokens = context;
     /* FTS5 too keeps only the start of a huge token. */

@@ -2,7 +2,7 @@
 #ifndef TABLE_H
 #define TABLE_H
 
-#include "base.h"
+#include "fts5.h"
 
 typedef struct {
     char *name;
@@ -28,6 +28,7 @@ typedef struct {
     char *schema, *name;
     VECTOR(Column) columns;
     char *content, *content_rowid; /* null unless the content is external */
+    Fts5 fts5;
     fts5_tokenizer tokenizer;
     Fts5Tokenizer *tokenizer_state;
     sqlite3_stmt *statements[STATEMENTS];
@@ -71,6 +72,8 @@ int step(Table *table, sqlite3_stmt *statement, bool *has_row);
 int complete(Table *table, sqlite3_stmt *statement);
 /* Fails if one of the table's own statements has led back to it. */
 int refuse_recursion(Table *table);
+/* Fails on a value of fts5_locale(), whose bytes are not its text. */
+int refuse_locale(Table *table, sqlite3_value *value);
 
 /* Adds the tokens of a text after those that are there. `purpose` is made of FTS5_TOKENIZE_ flags. */
 int tokenise(Table *table, int purpose, const char *text, int length, Tokens *tokens);
@@ -94,6 +97,7 @@ char *unquoted(const char *text, size_t length);
 int content_open(Table *table, int64_t least, int64_t greatest, bool falling, sqlite3_stmt **rows);
 int content_next(Table *table, sqlite3_stmt *rows, bool *has_row);
 void content_close(Table *table, sqlite3_stmt *rows);
+int content_has_row(Table *table, int64_t rowid, bool *has_row);
 /* A null `rowid` value takes a new one. Unless `replace`, one that is in use fails and changes nothing. */
 int content_write(Table *table, sqlite3_value *rowid, sqlite3_value **values, bool replace, int64_t *written);
 int content_delete(Table *table, int64_t rowid);
