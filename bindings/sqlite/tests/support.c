@@ -1,13 +1,30 @@
 #include "support.h"
 
-sqlite3 *connect_to(const char *path) {
-    sqlite3 *db;
+__attribute__((constructor)) static void name_the_sqlite(void) {
+    printf("SQLite %s\n", sqlite3_libversion());
+    fflush(stdout);
+}
+
+void load_extension(sqlite3 *db) {
     char *message = NULL;
-    CHECK(sqlite3_open_v2(path, &db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_URI, NULL) == SQLITE_OK &&
-          getenv("QSI_SQLITE"));
-    sqlite3_extended_result_codes(db, true);
+    CHECK(getenv("QSI_SQLITE"));
     sqlite3_enable_load_extension(db, true);
     if (sqlite3_load_extension(db, getenv("QSI_SQLITE"), NULL, &message)) fail(__FILE__, __LINE__, "%s", message);
+}
+
+sqlite3 *connect_to(const char *path) {
+    sqlite3 *db;
+    EQUAL(sqlite3_open_v2(path, &db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_URI, NULL), SQLITE_OK);
+    sqlite3_extended_result_codes(db, true);
+    load_extension(db);
+    return db;
+}
+
+sqlite3 *wines(const char *path) {
+    sqlite3 *db = connect_to(path);
+    RUN(db, "CREATE VIRTUAL TABLE t USING qsi(title, body);"
+            "INSERT INTO t VALUES('red wine', 'a dry red from the south'), ('white wine', 'goes with red mullet'),"
+            "('cider', 'not wine at all, nor is it red wine')");
     return db;
 }
 
@@ -41,6 +58,17 @@ int64_t number(sqlite3 *db, const char *sql) {
     int64_t value = strtoll(outcome.text, NULL, 10);
     expect(__FILE__, __LINE__, outcome, SQLITE_OK, NULL);
     return value;
+}
+
+static char *usual_temporary_folder;
+
+void set_temporary_folder(const char *path) {
+    if (!usual_temporary_folder && getenv("TMPDIR")) usual_temporary_folder = strdup(getenv("TMPDIR"));
+    CHECK(setenv("TMPDIR", path, true) == 0);
+}
+
+void restore_temporary_folder(void) {
+    CHECK((usual_temporary_folder ? setenv("TMPDIR", usual_temporary_folder, true) : unsetenv("TMPDIR")) == 0);
 }
 
 void expect(const char *file, int line, Outcome outcome, int code, const char *text) {

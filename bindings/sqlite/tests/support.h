@@ -13,10 +13,16 @@ typedef struct {
 
 /* A connection with the extension that the variable QSI_SQLITE names. */
 sqlite3 *connect_to(const char *path);
+void load_extension(sqlite3 *db);
+/* A connection with a new table t(title, body) of three rows, each of which has `red` and `wine`. */
+sqlite3 *wines(const char *path);
 void disconnect(sqlite3 *db);
 /* The caller frees the text with sqlite3_free. */
 Outcome attempt(sqlite3 *db, const char *format, ...);
 int64_t number(sqlite3 *db, const char *sql);
+/* Sets TMPDIR, until it is restored. */
+void set_temporary_folder(const char *path);
+void restore_temporary_folder(void);
 
 #define RUN(db, ...) expect(__FILE__, __LINE__, attempt(db, __VA_ARGS__), SQLITE_OK, NULL)
 #define ROWS(db, rows, ...) expect(__FILE__, __LINE__, attempt(db, __VA_ARGS__), SQLITE_OK, rows)
@@ -27,5 +33,7 @@ void expect(const char *file, int line, Outcome outcome, int code, const char *t
 
 /* A table of the numbers from 1 to n, for FROM. */
 #define NUMBERS(n) "(WITH RECURSIVE s(n) AS (VALUES(1) UNION ALL SELECT n + 1 FROM s WHERE n < " #n ") SELECT n FROM s)"
+/* The rest of a SELECT that gives a text of n different words of about 125 bytes. */
+#define LONG_WORDS(n) "group_concat(n || 'z' || hex(zeroblob(60)), ' ') FROM " NUMBERS(n)
 
 #endif

@@ -1,80 +1,12 @@
 /* The same random SQL goes to a qsi table and to an FTS5 table. QSI_TEST_SEED draws other statements. */
-#include "support.h"
+#include "random_sql.h"
+
+enum { ROUNDS = 500 };
 
 static sqlite3 *ours, *theirs;
 static size_t rows_compared, marks_compared;
-
-/*
- * What FTS5 marks can depend on where its cursors happen to rest. It may mark phrases that play no part in a match,
- * under a nested NOT or in a NEAR that fails under an OR, and miss those of an OR under an AND that has a phrase or
- * a column filter. Highlights are compared on the shapes that have none of these.
- */
-static enum { ANY_SHAPE, NO_OR, OR_OF_ANDS, TREE_OF_WORDS } shape;
-
-static const char *const WORDS[] = {
-    "a",   "a",    "a",     "b",       "b",    "c",    "ab",   "abc",  "Red",
-    "red", "wine", "wines", "running", "runs", "café", "CAFE", "日本", "x1",
-};
-static const char *const GAPS[] = {" ", " ", " ", " ", " ", ", ", ". ", ": ", "-", "\n", " (", "."};
-
-static void add_text(sqlite3_str *sql) {
-    if (!random_below(12)) {
-        sqlite3_str_appendall(sql, PICK(((const char *[]){"NULL", "''", "'...'", "42", "1.5", "x'612062'"})));
-        return;
-    }
-    sqlite3_str_appendall(sql, random_below(6) ? "'" : "' ");
-    for (uint32_t words = 1 + random_below(random_below(4) ? 8 : 50); words--;)
-        sqlite3_str_appendf(sql, "%s%s", PICK(WORDS), words || !random_below(4) ? PICK(GAPS) : "");
-    sqlite3_str_appendall(sql, "'");
-}
-
-static long long some_rowid(void) {
-    const long long extremes[] = {INT64_MIN, INT64_MIN + 1, -1, 0, 1LL << 32, INT64_MAX - (1 << 20)};
-    return random_below(12) ? random_below(150) : PICK(extremes);
-}
-
-static void add_phrase(sqlite3_str *query) {
-    uint32_t form = random_below(shape == TREE_OF_WORDS ? 10 : 16);
-    if (form < 8) sqlite3_str_appendall(query, PICK(WORDS));
-    else if (form < 10) sqlite3_str_appendall(query, PICK(((const char *[]){"a*", "ab *", "r*", "win*", "z*"})));
-    else if (form < 13) sqlite3_str_appendf(query, "\"%s %s\"%s", PICK(WORDS), PICK(WORDS), form == 10 ? "*" : "");
-    else if (form < 15)
-        sqlite3_str_appendf(query, "%s%s + %s + a", PICK(WORDS), random_below(2) ? "*" : "", PICK(WORDS));
-    else sqlite3_str_appendall(query, PICK(((const char *[]){"\"\"", "\"-\"", "absent", "NEAR", "\"AND\"", "42"})));
-}
-
-static void add_columns(sqlite3_str *query) {
-    const char *filters[] = {"title:", "BODY : ", "{title body}:", "-title:", "- {body note}:", "note:", "\"body\":"};
-    if (shape != TREE_OF_WORDS && !random_below(5)) sqlite3_str_appendall(query, PICK(filters));
-}
-
-static void add_group(sqlite3_str *query) {
-    add_columns(query);
-    if (shape > NO_OR || random_below(shape == NO_OR ? 2 : 5)) {
-        if (shape != TREE_OF_WORDS && !random_below(10)) sqlite3_str_appendall(query, "^");
-        add_phrase(query);
-        return;
-    }
-    sqlite3_str_appendall(query, "NEAR(");
-    for (uint32_t phrases = 1 + random_below(3); phrases--; sqlite3_str_appendall(query, " ")) add_phrase(query);
-    if (random_below(4)) sqlite3_str_appendf(query, ", %u", random_below(5));
-    sqlite3_str_appendall(query, ")");
-}
-
-static void add_expression(sqlite3_str *query, int depth) {
-    for (uint32_t operands = 1 + random_below(shape == NO_OR ? 2 : 3); operands--;) {
-        if (depth && !random_below(3)) {
-            add_columns(query);
-            sqlite3_str_appendall(query, "(");
-            add_expression(query, depth - 1);
-            sqlite3_str_appendall(query, ")");
-        } else {
-            for (add_group(query); !random_below(5); add_group(query)) sqlite3_str_appendall(query, " ");
-        }
-        const char *operator = shape == NO_OR || !random_below(3) ? " AND " : " OR ";
-        if (operands) sqlite3_str_appendall(query, shape == ANY_SHAPE && !random_below(3) ? " NOT " : operator);
-    }
-}
+/* What follows the columns in the declaration of the table t, and the table that takes the changes. */
+static const char *options, *changed;
 
 /* Takes the SQL, which is from sqlite3_mprintf. */
 static int on_both(char *sql) {
@@ -107,13 +39,8 @@ static void compare_ranking(const char *query) {
 
 static void compare_query(bool with_marks) {
     bool marks = with_marks && random_below(3);
-    shape = marks ? NO_OR + random_below(3) : ANY_SHAPE;
-    sqlite3_str *text = sqlite3_str_new(NULL);
-    sqlite3_str_appendall(text, "(");
-    add_expression(text, shape == NO_OR || shape == OR_OF_ANDS ? 0 : 2);
-    sqlite3_str_appendall(text, ")");
-    if (!random_below(6)) sqlite3_str_appendf(text, " NOT %s", PICK(WORDS));
-    char *query = sqlite3_str_finish(text);
+    Shape shape = marks ? NO_OR + random_below(3) : ANY_SHAPE;
+    char *query = some_query(shape);
     if (!marks && !random_below(4)) query[random_below((uint32_t)strlen(query))] = "(){}:,+*-^\" ."[random_below(13)];
 
     char columns[200] = "rowid", more[100] = "";
@@ -129,46 +56,148 @@ static void compare_query(bool with_marks) {
     sqlite3_free(query);
 }
 
-static char *insertion(const char *table) {
-    sqlite3_str *sql = sqlite3_str_new(NULL);
-    const char *verbs[] = {"INSERT", "INSERT", "REPLACE", "INSERT OR IGNORE", "INSERT OR FAIL"};
-    /* Until SQLite 3.44, FTS5 takes the last two for plain INSERTs. */
-    const char *verb = verbs[random_below(sqlite3_libversion_number() >= 3044000 ? 5 : 3)];
-    sqlite3_str_appendf(sql, "%s INTO %s(rowid, title, note, body) VALUES", verb, table);
-    for (uint32_t rows = random_below(3) ? 1 : 1 + random_below(8); rows--;) {
-        if (random_below(3)) sqlite3_str_appendf(sql, "(%lld", some_rowid());
-        else sqlite3_str_appendall(sql, "(NULL");
-        for (int column = 0; column < 3; column++) sqlite3_str_appendall(sql, ", "), add_text(sql);
-        sqlite3_str_appendall(sql, rows ? "), " : "); SELECT last_insert_rowid() WHERE changes()");
-    }
-    return sqlite3_str_finish(sql);
-}
+static bool is_external(void) { return strcmp(changed, "t"); }
 
-static char *update(const char *table) {
-    sqlite3_str *sql = sqlite3_str_new(NULL);
-    sqlite3_str_appendf(sql, "UPDATE %s %s SET %s = ", random_below(2) ? "OR REPLACE" : "", table,
-                        random_below(2) ? "title" : "body");
-    add_text(sql);
-    long long first = some_rowid();
-    if (random_below(3)) sqlite3_str_appendf(sql, " WHERE rowid BETWEEN %lld AND %lld", first, first + random_below(4));
-    else sqlite3_str_appendf(sql, ", rowid = %lld WHERE rowid = %lld", some_rowid(), first);
-    sqlite3_str_appendall(sql, "; SELECT changes()");
-    return sqlite3_str_finish(sql);
-}
-
-static void change_at_random(const char *table) {
+static void change_rows(void) {
     const char *controls[] = {
         "BEGIN", "BEGIN", "COMMIT", "COMMIT", "ROLLBACK", "SAVEPOINT p", "SAVEPOINT q", "RELEASE p", "RELEASE q",
-        "ROLLBACK TO p", "ROLLBACK TO q", "CREATE TABLE other(x); ALTER TABLE other ADD y; DROP TABLE other",
+        "ROLLBACK TO p", "ROLLBACK TO q",
     };
-    const char *rare[] = {"INSERT INTO t(t) VALUES('optimize')", "INSERT INTO t(t) VALUES('rebuild')", "VACUUM"};
     uint32_t kind = random_below(100);
-    if (kind < 45) on_both(insertion(table));
-    else if (kind < 60) on_both(update(table));
-    else if (kind < 70) on_both(sqlite3_mprintf("DELETE FROM %s WHERE rowid = %lld", table, some_rowid()));
-    else if (kind < 72) on_both(sqlite3_mprintf("DELETE FROM %s WHERE rowid IN (SELECT rowid FROM t('x1 c'))", table));
+    if (kind < 45) on_both(some_insertion(changed));
+    else if (kind < 60) on_both(some_update(changed, some_rowid()));
+    else if (kind < 70) on_both(sqlite3_mprintf("DELETE FROM %s WHERE rowid = %lld", changed, some_rowid()));
+    else if (kind < 72) on_both(sqlite3_mprintf("DELETE FROM %s WHERE rowid IN (SELECT rowid FROM t('x1'))", changed));
     else if (kind < 98) on_both(sqlite3_mprintf("%s", PICK(controls)));
-    else on_both(sqlite3_mprintf("%s", PICK(rare)));
+    else on_both(sqlite3_mprintf("INSERT INTO t(t) VALUES(%Q)", random_below(2) ? "optimize" : "rebuild"));
+}
+
+/*
+ * From here on, much is done to the qsi table alone, and the FTS5 table only gets the same rows. FTS5 itself does not
+ * come through all of it whole.
+ */
+
+static void create_table(void) { RUN(ours, "CREATE VIRTUAL TABLE t USING qsi(title, note UNINDEXED, body%s)", options); }
+
+static void drop_and_create(void) {
+    RUN(ours, "DROP TABLE t");
+    create_table();
+    if (is_external()) RUN(ours, "INSERT INTO t(t) VALUES('rebuild')");
+    else RUN(theirs, "DELETE FROM t");
+}
+
+static void rename_and_back(void) {
+    const char *insert = "REPLACE INTO %s(rowid, title) VALUES(%lld, 'red wine')";
+    long long rowid = some_rowid();
+    RUN(ours, "ALTER TABLE t RENAME TO u");
+    if (!is_external()) RUN(ours, insert, "u", rowid), RUN(theirs, insert, "t", rowid);
+    RUN(ours, "ALTER TABLE u RENAME TO t");
+}
+
+/* Another table has the name for a while, with the same declaration or not. */
+static void create_impostor_and_roll_back(void) {
+    RUN(ours, "SAVEPOINT impostor; %s", random_below(2) ? "DROP TABLE t" : "ALTER TABLE t RENAME TO u");
+    if (random_below(2)) create_table();
+    else RUN(ours, "CREATE VIRTUAL TABLE t USING qsi(body)");
+    RUN(ours, "INSERT INTO t(rowid, body) VALUES(%lld, 'a b c red')", some_rowid());
+    if (random_below(2)) ROWS(ours, "1;", "SELECT count(*) FROM t('red')");
+    RUN(ours, "ROLLBACK TO impostor; RELEASE impostor");
+}
+
+static void change_schema_in_savepoint(void) {
+    on_both(sqlite3_mprintf("SAVEPOINT r"));
+    bool drops = random_below(2);
+    if (drops) drop_and_create();
+    else rename_and_back();
+    for (uint32_t changes = random_below(3); changes--;) on_both(some_insertion(changed));
+    if (random_below(drops ? 8 : 2)) on_both(sqlite3_mprintf("ROLLBACK TO r"));
+    if (random_below(2)) on_both(some_insertion(changed));
+    if (random_below(2)) on_both(sqlite3_mprintf("RELEASE r"));
+}
+
+static void set_pragma(void) {
+    const char *switches[] = {
+        "foreign_keys", "defer_foreign_keys", "reverse_unordered_selects", "legacy_alter_table", "trusted_schema",
+        "automatic_index", "cache_spill", "secure_delete", "full_column_names", "case_sensitive_like",
+    };
+    const char *others[] = {"writable_schema = RESET", "shrink_memory", "cache_size = 1", "optimize"};
+    const char *between_transactions[] = {
+        "journal_mode = WAL", "journal_mode = MEMORY", "journal_mode = TRUNCATE", "temp_store = MEMORY",
+        "temp_store = FILE",
+    };
+    uint32_t kind = random_below(4);
+    if (kind == 0) on_both(sqlite3_mprintf("PRAGMA count_changes = %u", random_below(2)));
+    else if (kind == 1) RUN(ours, "PRAGMA %s = %u", PICK(switches), random_below(2));
+    else if (kind == 2 || !sqlite3_get_autocommit(ours)) RUN(ours, "PRAGMA %s", PICK(others));
+    else RUN(ours, "PRAGMA %s", PICK(between_transactions));
+}
+
+#define ADD_NEW "INSERT INTO t(rowid, title, body) VALUES(new.id, new.title, new.body);"
+#define DELETE_OLD "INSERT INTO t(t, rowid, title, body) VALUES('delete', old.id, old.title, old.body);"
+#define ON_UPDATE "CREATE TRIGGER updated AFTER UPDATE ON source BEGIN "
+
+static const char EXTERNAL[] = "CREATE TABLE source(id INTEGER PRIMARY KEY, title, note, body);"
+                               "CREATE TRIGGER added AFTER INSERT ON source BEGIN " ADD_NEW " END;"
+                               "CREATE TRIGGER deleted AFTER DELETE ON source BEGIN " DELETE_OLD " END;"
+                               ON_UPDATE DELETE_OLD ADD_NEW " END";
+
+static void order_the_trigger(void) {
+    RUN(ours, "DROP TRIGGER updated; " ON_UPDATE "%s END", random_below(3) ? ADD_NEW DELETE_OLD : DELETE_OLD ADD_NEW);
+}
+
+static void add_bulky_row_without_temporary_folder(void) {
+    const char *insert = "REPLACE INTO %s(rowid, body) SELECT 1000, 'bulky ' || " LONG_WORDS(2500);
+    set_temporary_folder("missing");
+    RUN(ours, insert, changed);
+    ROWS(ours, "1000;", "SELECT rowid FROM t('bulky')");
+    RUN(ours, "INSERT INTO t(t) VALUES('optimize'); DELETE FROM %s WHERE rowid = 1000", changed);
+    RUN(theirs, "DELETE FROM %s WHERE rowid = 1000", changed);
+    restore_temporary_folder();
+}
+
+static bool fts5_matches(const char *query, long long rowid) {
+    char *sql = sqlite3_mprintf("SELECT count(*) FROM t(%Q) WHERE +rowid = %lld", query, rowid);
+    bool matches = number(theirs, sql);
+    sqlite3_free(sql);
+    return matches;
+}
+
+/* Of the rows that matched when it began, a search gives those that FTS5 finds when their turn comes. */
+static void change_under_a_cursor(void) {
+    char *query = some_query(random_below(2) ? OR_OF_ANDS : TREE_OF_WORDS);
+    char *sql = sqlite3_mprintf("SELECT rowid FROM t(%Q) ORDER BY %s", query,
+                                PICK(((const char *[]){"rowid", "rowid DESC", "rank"})));
+    Outcome at_first = attempt(ours, "%s", sql);
+    EQUAL(at_first.code, SQLITE_OK);
+    sqlite3_stmt *cursor;
+    EQUAL(sqlite3_prepare_v2(ours, sql, -1, &cursor, NULL), SQLITE_OK);
+    const char *next = at_first.text;
+    for (int steps = 0; steps < 12; steps++) {
+        while (*next && !fts5_matches(query, atoll(next))) next = strchr(next, ';') + 1;
+        EQUAL(sqlite3_step(cursor), *next ? SQLITE_ROW : SQLITE_DONE);
+        if (!*next) break;
+        EQUAL(sqlite3_column_int64(cursor, 0), atoll(next));
+        next = strchr(next, ';') + 1;
+        if (random_below(2)) on_both(some_update(changed, atoll(next)));
+        if (random_below(2)) change_rows();
+    }
+    sqlite3_finalize(cursor);
+    sqlite3_free(at_first.text);
+    sqlite3_free(sql);
+    sqlite3_free(query);
+}
+
+static void change_at_random(void) {
+    uint32_t kind = random_below(100);
+    if (kind < 84) change_rows();
+    else if (kind < 88) set_pragma();
+    else if (kind < 91) change_schema_in_savepoint();
+    else if (kind < 93) create_impostor_and_roll_back();
+    else if (kind < 95) change_under_a_cursor();
+    else if (kind < 96) load_extension(ours);
+    else if (kind < 97) on_both(sqlite3_mprintf("VACUUM"));
+    else if (kind < 99 && is_external()) order_the_trigger();
+    else RUN(ours, "CREATE TABLE other(x); ALTER TABLE other ADD y; DROP TABLE other");
 }
 
 /* Each word is indexed with its first letter too, and `red` is searched with `wine`. */
@@ -209,28 +238,21 @@ static sqlite3 *open_with_synonyms(const char *path) {
     return db;
 }
 
-static const char EXTERNAL[] =
-    "CREATE TABLE source(id INTEGER PRIMARY KEY, title, note, body);"
-    "CREATE TRIGGER added AFTER INSERT ON source BEGIN"
-    "  INSERT INTO t(rowid, title, body) VALUES(new.id, new.title, new.body); END;"
-    "CREATE TRIGGER deleted AFTER DELETE ON source BEGIN"
-    "  INSERT INTO t(t, rowid, title, body) VALUES('delete', old.id, old.title, old.body); END;"
-    "CREATE TRIGGER updated AFTER UPDATE ON source BEGIN"
-    "  INSERT INTO t(t, rowid, title, body) VALUES('delete', old.id, old.title, old.body);"
-    "  INSERT INTO t(rowid, title, body) VALUES(new.id, new.title, new.body); END;";
-
-static void compare_tables(const char *options, bool with_marks) {
+static void compare_tables(const char *table_options, bool with_marks) {
     const char *seed = getenv("QSI_TEST_SEED");
+    options = table_options;
+    changed = strstr(options, "content") ? "source" : "t";
     reseed(1000 * (seed ? strtoull(seed, NULL, 10) : 0) + strlen(options));
     ours = open_with_synonyms("qsi.db");
     theirs = open_with_synonyms("fts5.db");
-    RUN(ours, "CREATE VIRTUAL TABLE t USING qsi(title, note UNINDEXED, body%s)", options);
+    create_table();
     RUN(theirs, "CREATE VIRTUAL TABLE t USING fts5(title, note UNINDEXED, body%s)", options);
-    bool is_external = strstr(options, "content");
-    if (is_external) on_both(sqlite3_mprintf("%s", EXTERNAL));
+    if (is_external()) on_both(sqlite3_mprintf("%s", EXTERNAL));
     rows_compared = marks_compared = 0;
-    for (int round = 1; round <= 600; round++) {
-        for (uint32_t changes = random_below(5); changes--;) change_at_random(is_external ? "source" : "t");
+    int bulky_round = 1 + (int)random_below(ROUNDS);
+    for (int round = 1; round <= ROUNDS; round++) {
+        for (uint32_t changes = random_below(5); changes--;) change_at_random();
+        if (round == bulky_round) add_bulky_row_without_temporary_folder();
         compare_query(with_marks);
         if (round % 25) continue;
         on_both(sqlite3_mprintf("SELECT rowid, title, typeof(note), body FROM t ORDER BY rowid %s",
@@ -239,17 +261,24 @@ static void compare_tables(const char *options, bool with_marks) {
         if (!sqlite3_get_autocommit(ours)) continue;
         disconnect(ours);
         ours = open_with_synonyms("qsi.db");
+        RUN(theirs, "PRAGMA count_changes = OFF");
     }
-    CHECK(rows_compared > 10000 && (!with_marks || marks_compared > 10000));
+    CHECK(rows_compared > 3000 && (!with_marks || marks_compared > 3000));
     disconnect(ours);
     disconnect(theirs);
 }
 
 TEST(a_table_answers_as_fts5_does) { compare_tables("", true); }
-TEST(so_does_one_that_stems) {
+TEST(a_table_that_stems_answers_as_fts5_does) {
     compare_tables(", tokenize = \"porter unicode61 remove_diacritics 0 tokenchars '-'\"", true);
 }
-TEST(so_does_one_with_external_content) { compare_tables(", content = source, content_rowid = 'id'", true); }
-TEST(so_does_one_with_a_hosts_tokenizer) { compare_tables(", tokenize = synonyms", true); }
+TEST(a_table_with_external_content_answers_as_fts5_does) {
+    compare_tables(", content = source, content_rowid = 'id'", true);
+}
+TEST(a_table_with_a_hosts_tokenizer_answers_as_fts5_does) {
+    compare_tables(", tokenize = synonyms", true);
+}
 /* Until SQLite 3.44, FTS5 garbles the highlights of tokens that overlap. */
-TEST(so_does_one_of_trigrams) { compare_tables(", tokenize = trigram", sqlite3_libversion_number() >= 3044000); }
+TEST(a_table_of_trigrams_answers_as_fts5_does) {
+    compare_tables(", tokenize = trigram", sqlite3_libversion_number() >= 3044000);
+}

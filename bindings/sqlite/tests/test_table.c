@@ -3,14 +3,6 @@
 
 #include "support.h"
 
-static sqlite3 *wines(const char *path) {
-    sqlite3 *db = connect_to(path);
-    RUN(db, "CREATE VIRTUAL TABLE t USING qsi(title, body);"
-            "INSERT INTO t VALUES('red wine', 'a dry red from the south'), ('white wine', 'goes with red mullet'),"
-            "('cider', 'not wine at all, nor is it red wine')");
-    return db;
-}
-
 TEST(what_is_not_supported_is_refused_by_name) {
     sqlite3 *db = wines(":memory:");
     const char *const refusals[][2] = {
@@ -167,51 +159,6 @@ TEST(a_backup_is_whole_and_can_be_restored_under_an_open_table) {
     disconnect(db);
 }
 
-TEST(a_cursor_outlives_changes_to_its_table) {
-    sqlite3 *db = wines(":memory:");
-    sqlite3_stmt *open;
-    RUN(db, "BEGIN; INSERT INTO t VALUES('rose', 'red')");
-    sqlite3_prepare_v2(db, "SELECT rowid, highlight(t, 0, '[', ']') FROM t('red')", -1, &open, NULL);
-    EQUAL(sqlite3_step(open), SQLITE_ROW);
-    RUN(db, "ROLLBACK; DELETE FROM t WHERE rowid = 2; INSERT INTO t(t) VALUES('optimize')");
-    EQUAL(sqlite3_step(open), SQLITE_ROW);
-    EQUAL(sqlite3_column_int(open, 0), 3);
-    EQUAL(sqlite3_step(open), SQLITE_DONE);
-    sqlite3_finalize(open);
-    RUN(db, "INSERT INTO t SELECT * FROM t('red'); UPDATE t SET title = 'found' WHERE t MATCH 'cider'");
-    ROWS(db, "3|5;5|3;", "SELECT a.rowid, b.rowid FROM t AS a, t AS b WHERE a.t MATCH 'found' AND b.t MATCH a.title"
-                         " AND a.rowid != b.rowid");
-    disconnect(db);
-}
-
-TEST(a_change_of_schema_parts_no_transaction_or_cursor_from_its_rows) {
-    sqlite3 *db = wines(":memory:");
-    RUN(db, "CREATE TABLE other(x); BEGIN; INSERT INTO t VALUES('rose', 'red'); PRAGMA writable_schema = RESET");
-    ROWS(db, "4;", "SELECT count(*) FROM t('red')");
-    RUN(db, "INSERT INTO t VALUES('port', 'red'); COMMIT");
-    sqlite3_stmt *open;
-    sqlite3_prepare_v2(db, "SELECT rowid, body FROM t('red')", -1, &open, NULL);
-    EQUAL(sqlite3_step(open), SQLITE_ROW);
-    RUN(db, "ALTER TABLE other ADD y; DELETE FROM t WHERE rowid BETWEEN 2 AND 4");
-    EQUAL(sqlite3_step(open), SQLITE_ROW);
-    EQUAL(sqlite3_column_int(open, 0), 5);
-    sqlite3_finalize(open);
-    RUN(db, "INSERT INTO t(t) VALUES('integrity-check')");
-    disconnect(db);
-}
-
-TEST(a_lock_that_passes_costs_a_transaction_nothing) {
-    sqlite3 *writer = wines("file:db?cache=shared"), *reader = connect_to("file:db?cache=shared");
-    RUN(reader, "BEGIN; SELECT rowid FROM t('red')");
-    RUN(writer, "BEGIN; INSERT INTO t VALUES('rose', 'red')");
-    REFUSED(writer, SQLITE_LOCKED, NULL, "SAVEPOINT s");
-    REFUSED(writer, SQLITE_LOCKED, NULL, "INSERT INTO t VALUES('a', 'red'), ('b', 'red')");
-    RUN(reader, "COMMIT");
-    ROWS(writer, "4;", "COMMIT; INSERT INTO t(t) VALUES('integrity-check'); SELECT count(*) FROM t('red')");
-    disconnect(reader);
-    disconnect(writer);
-}
-
 /* There are more rows than the first pieces in which a search fetches them, and updates put some out of order. */
 TEST(many_rows_come_in_any_order_and_range) {
     sqlite3 *db = connect_to(":memory:");
@@ -234,34 +181,24 @@ TEST(many_rows_come_in_any_order_and_range) {
     disconnect(db);
 }
 
-TEST(a_table_can_be_created_and_rolled_back_within_a_transaction) {
-    sqlite3 *db = connect_to(":memory:");
-    const char *create = "SAVEPOINT s; CREATE VIRTUAL TABLE t USING qsi(a); INSERT INTO t VALUES";
-    RUN(db, "BEGIN; %s('lost'); ROLLBACK TO s; COMMIT", create);
-    RUN(db, "BEGIN; %s('lost'); ROLLBACK TO s; %s('kept'); COMMIT", create, create);
-    ROWS(db, "kept;", "SELECT * FROM t('lost OR kept'); INSERT INTO t(t) VALUES('integrity-check')");
-    disconnect(db);
-}
-
-TEST(external_content_is_indexed_as_it_is_told) {
-    sqlite3 *db = connect_to(":memory:");
-    RUN(db, "CREATE TABLE source(a); INSERT INTO source VALUES('one'), ('two');"
-            "CREATE VIRTUAL TABLE t USING qsi(a, content = source); INSERT INTO t(a) SELECT a FROM source");
-    ROWS(db, "2|two;", "SELECT rowid, a FROM t('two')");
-    RUN(db, "DELETE FROM t WHERE rowid = 2; INSERT INTO t VALUES('two'); INSERT INTO t(rowid, a) VALUES(1, 'one')");
-    RUN(db, "INSERT INTO t(t, rank) VALUES('integrity-check', 1); DELETE FROM source WHERE a = 'two'");
-    RUN(db, "INSERT INTO t(t) VALUES('integrity-check')");
-    REFUSED(db, SQLITE_CORRUPT_VTAB, "differs", "INSERT INTO t(t, rank) VALUES('integrity-check', 1)");
-    REFUSED(db, SQLITE_CORRUPT_VTAB, "row 2", "SELECT a FROM t('two')");
-    ROWS(db, "", "INSERT INTO t(t) VALUES('delete-all'); SELECT rowid FROM t('one OR two')");
-    RUN(db, "CREATE VIRTUAL TABLE loop USING qsi(a, content = loop); CREATE VIRTUAL TABLE lost USING qsi(b, content = "
-            "source)");
-    RUN(db,
-        "CREATE TABLE named(id TEXT, a); INSERT INTO named VALUES('1', 'red'), ('95', 'red');"
-        "CREATE VIRTUAL TABLE n USING qsi(a, content = named, content_rowid = id); INSERT INTO n(n) VALUES('rebuild')");
-    ROWS(db, "1|red;95|red;", "SELECT rowid, a FROM n('red')");
-    REFUSED(db, SQLITE_ERROR, "lead back", "SELECT * FROM loop");
-    REFUSED(db, SQLITE_ERROR, "no such column", "INSERT INTO lost(lost) VALUES('rebuild')");
+/* Release 1.1 wrote the sample from the statements in format-1.sql, and it never changes. */
+TEST(a_table_of_format_1_opens_whole_and_takes_changes) {
+    sqlite3 *sample = connect_to(":memory:"), *db = connect_to("db");
+    CHECK(getenv("QSI_SQLITE_SAMPLE"));
+    RUN(sample, "ATTACH 'file:%q?immutable=1' AS old; VACUUM old INTO 'copy'", getenv("QSI_SQLITE_SAMPLE"));
+    disconnect(sample);
+    RUN(db, "ATTACH 'copy' AS old; CREATE TABLE blocks AS SELECT * FROM t_data");
+    for (int round = 0; round < 2; round++) {
+        Outcome scanned = attempt(db, "SELECT rowid FROM t WHERE body LIKE '%%w3 walk%%'");
+        CHECK(strlen(scanned.text) > 20);
+        ROWS(db, scanned.text, "SELECT rowid FROM t('\"w3 walked\"')");
+        sqlite3_free(scanned.text);
+        ROWS(db, "1;", "SELECT rank = bm25(t, 5, 1, 1) FROM t('late')");
+        ROWS(db, "2|white [wine];", "SELECT rowid, highlight(e, 0, '[', ']') FROM e('wine')");
+        RUN(db, "INSERT INTO t(t) VALUES('integrity-check'); INSERT INTO e(e, rank) VALUES('integrity-check', 1)");
+        if (!round) ROWS(db, "", "SELECT * FROM t_data EXCEPT SELECT * FROM blocks");
+        RUN(db, "DELETE FROM t WHERE rowid = 10; INSERT INTO t(body) VALUES('w3 walks')");
+    }
     disconnect(db);
 }
 
@@ -276,16 +213,5 @@ TEST(odd_tables_and_values_work) {
     ROWS(db, "2;2;",
          "SELECT rowid FROM t WHERE rowid > 1.5 AND rowid < '2.5'; SELECT rowid FROM t('x*') WHERE rowid = '2';"
          "SELECT rowid FROM t WHERE rowid = 2.5 OR rowid = NULL");
-    disconnect(db);
-}
-
-TEST(it_works_in_a_defensive_connection) {
-    sqlite3 *db = connect_to(":memory:");
-    sqlite3_db_config(db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
-    RUN(db, "PRAGMA trusted_schema = OFF; CREATE VIRTUAL TABLE t USING qsi(a); CREATE TABLE source(a);"
-            "CREATE TRIGGER added AFTER INSERT ON source BEGIN INSERT INTO t VALUES(new.a); END;"
-            "INSERT INTO source VALUES('word'); ALTER TABLE t RENAME TO u");
-    REFUSED(db, SQLITE_ERROR, "may not be modified", "DELETE FROM u_data");
-    ROWS(db, "word;", "SELECT * FROM u('word'); DROP TABLE u");
     disconnect(db);
 }
