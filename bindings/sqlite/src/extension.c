@@ -164,8 +164,8 @@ __attribute__((visibility("default"))) int sqlite3_qsisqlite_init(sqlite3 *db, c
     Fts5 *fts5 = calloc(1, sizeof *fts5);
     if (!fts5) return SQLITE_NOMEM;
     /*
-     * It is found now, before the host may set an authorizer that denies its functions. After a failure each table tries
-     * again and reports the cause; the empty statement clears the error, which would fail an sqlite3_open.
+     * It is found now, before the host may set an authorizer that denies its functions. After a failure each table
+     * tries again and reports the cause; the empty statement clears the error, which would fail an sqlite3_open.
      */
     if (fts5_find(db, fts5) != SQLITE_OK) sqlite3_exec(db, "", NULL, NULL, NULL);
     return sqlite3_create_module_v2(db, "qsi", &MODULE, fts5, free);

@@ -61,7 +61,7 @@ typedef struct {
     const float *weights; /* for each column; null if nothing will be scored */
 } Target;
 
-/* Gives null if nothing can match. Unless the node is exact, more may match than should. */
+/* Unless the node is exact, more may match than should. */
 int translate(const Target *target, const Node *node, qs_query **query);
 /* A group is a phrase or a NEAR. */
 int translate_in_column(const Target *target, const Node *group, size_t column, qs_query **query);

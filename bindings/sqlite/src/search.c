@@ -27,7 +27,7 @@ static int find_matches(Search *search, const qs_query *query, bool scored, uint
     qs_search_options options = {.size = sizeof options, .first_doc = first, .end_doc = end, .cancel = search->cancel};
     qs_matches *matches;
     hits->count = 0;
-    if (!query || first >= end) return SQLITE_OK;
+    if (first >= end) return SQLITE_OK;
     TRY(QSI(search->table, qs_matches_open, query, &options, &matches));
     int code = read_matches(search->table, matches, scored, hits);
     qs_matches_free(matches);

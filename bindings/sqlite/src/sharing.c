@@ -1,9 +1,9 @@
 /*
  * One Index for each table of a connection.
  *
- * After a change of schema SQLite connects to a table anew, while a transaction or a cursor may still use the old Table.
- * The two must see the same unsaved changes, so they find their Index in a list. That list belongs to the process, since
- * a module does not last: loading the extension again replaces it.
+ * After a change of schema SQLite connects to a table anew, while a transaction or a cursor may still use the old
+ * Table. The two must see the same unsaved changes, so they find their Index in a list. That list belongs to the
+ * process, since a module does not last: loading the extension again replaces it.
  */
 #include <pthread.h>
 

@@ -13,9 +13,7 @@ typedef struct {
     VECTOR(float) weights;
 } Parts;
 
-/* A query that matches nothing is null, and is left out. */
 static int add_part(Parts *parts, qs_query *query, qs_occur occur, float weight) {
-    if (!query) return SQLITE_OK;
     if (PUSH(parts->queries, query) != SQLITE_OK) {
         qs_query_free(query);
         return SQLITE_NOMEM;
@@ -35,16 +33,29 @@ static int finish(Parts *parts, int code) {
     return code;
 }
 
-/* For fewer than two parts, no operator is needed. */
+static int nothing(const Target *target, qs_query **query) {
+    qs_pattern pattern = {.size = sizeof pattern, .kind = QS_PATTERN_NONE};
+    return QSI(target->table, qs_segments_select, target->set, &pattern, NULL, query);
+}
+
+/* For one part, no operator is needed. */
 static int take_lone(Parts *parts, qs_query **query) {
-    *query = parts->queries.count ? parts->queries.items[--parts->queries.count] : NULL;
+    *query = parts->queries.items[--parts->queries.count];
     return SQLITE_OK;
 }
 
 static int boolean(const Target *target, Parts *parts, qs_query **query) {
-    if (parts->queries.count < 2) return take_lone(parts, query);
+    if (parts->queries.count == 1) return take_lone(parts, query);
     return QSI(target->table, qs_query_boolean, queries_of(parts), parts->occurs.items, parts->queries.count, 0, query);
 }
+
+static int combine(const Target *target, const Parts *parts, qs_combination combination, qs_query **query) {
+    return QSI(target->table, qs_query_combine, queries_of(parts), parts->weights.items, parts->queries.count,
+               combination, 0, query);
+}
+
+/* The same target, for parts that the operator above them scores. */
+static Target unscored(const Target *target) { return (Target){target->table, target->set, target->cancel, NULL}; }
 
 /* The synonyms at one position of a phrase. They start at token `*i`, whose bytes are at `*term`. */
 static int slot_of(const Target *target, const Node *phrase, const char *field, size_t *i, const char **term,
@@ -64,11 +75,9 @@ static int slot_of(const Target *target, const Node *phrase, const char *field, 
         TRY(QSI(target->table, qs_segments_select, target->set, &pattern, &options, &synonym));
         TRY(add_part(synonyms, synonym, QS_OCCUR_SHOULD, 1));
     }
-    return boolean(target, synonyms, slot);
-}
-
-static bool is_one_term(const Node *node) {
-    return node->kind == PHRASE && node->tokens.lengths.count == 1 && !node->is_prefix.items[0];
+    /* By itself a prefix would score a constant, and an OR would count each synonym as a word of its own. */
+    bool scores_alone = target->weights && phrase_length(phrase) == 1;
+    return scores_alone ? combine(target, synonyms, QS_COMBINE_SYNONYMS, slot) : boolean(target, synonyms, slot);
 }
 
 static int phrase_of(const Target *target, const Node *phrase, size_t column, Parts *slots, qs_query **query) {
@@ -79,9 +88,8 @@ static int phrase_of(const Target *target, const Node *phrase, size_t column, Pa
         TRY(finish(&synonyms, slot_of(target, phrase, field, &i, &term, &synonyms, &slot)));
         TRY(add_part(slots, slot, QS_OCCUR_MUST, 1));
     }
-    /* A prefix alone scores a constant. As a phrase of one slot, it scores by how often it occurs. */
-    if (!slots->queries.count || (slots->queries.count == 1 && (!target->weights || is_one_term(phrase))))
-        return take_lone(slots, query);
+    if (!slots->queries.count) return nothing(target, query);
+    if (slots->queries.count == 1) return take_lone(slots, query);
     return QSI(target->table, qs_query_phrase, queries_of(slots), NULL, slots->queries.count, 0, query);
 }
 
@@ -120,12 +128,14 @@ bool is_exact(const Node *node) {
 }
 
 static int near_of(const Target *target, const Node *near, size_t column, Parts *phrases, qs_query **query) {
+    bool as_window = is_window(near);
+    Target of_phrases = as_window ? unscored(target) : *target;
     for (size_t i = 0; i < near->children.count; i++) {
         qs_query *phrase;
-        TRY(translate_in_column(target, near->children.items[i], column, &phrase));
+        TRY(translate_in_column(&of_phrases, near->children.items[i], column, &phrase));
         TRY(add_part(phrases, phrase, QS_OCCUR_MUST, 1));
     }
-    if (!is_window(near)) return boolean(target, phrases, query);
+    if (!as_window) return boolean(target, phrases, query);
     uint32_t width =
         phrase_length(near->children.items[0]) + phrase_length(near->children.items[1]) + (uint32_t)near->distance;
     return QSI(target->table, qs_query_within, queries_of(phrases), phrases->queries.count, width, query);
@@ -137,19 +147,21 @@ int translate_in_column(const Target *target, const Node *group, size_t column, 
     return finish(&parts, near_of(target, group, column, &parts, query));
 }
 
-/* A word scores by BM25F. For anything else the best column counts. */
+/* A word or a prefix scores by BM25F. For anything else the best column counts. */
 static int across_columns(const Target *target, const Node *group, Parts *columns, qs_query **query) {
+    bool is_one_token = group->kind == PHRASE && group->tokens.lengths.count == 1;
+    Target of_columns = is_one_token ? unscored(target) : *target;
     for (size_t column = 0; column < target->table->columns.count; column++) {
-        qs_query *part = NULL;
-        if (group->columns[column]) TRY(translate_in_column(target, group, column, &part));
+        if (!group->columns[column]) continue;
+        qs_query *part;
+        TRY(translate_in_column(&of_columns, group, column, &part));
         TRY(add_part(columns, part, QS_OCCUR_SHOULD, target->weights ? target->weights[column] : 1));
     }
-    size_t count = columns->queries.count;
-    if (!target->weights || !count || (count == 1 && columns->weights.items[0] == 1))
-        return boolean(target, columns, query);
-    qs_combination combination = is_one_term(group) ? QS_COMBINE_BM25F : QS_COMBINE_DIS_MAX;
-    return QSI(target->table, qs_query_combine, queries_of(columns), columns->weights.items, count, combination, 0,
-               query);
+    if (!columns->queries.count) return nothing(target, query);
+    if (!target->weights) return boolean(target, columns, query);
+    bool is_prefix = is_one_token && group->is_prefix.items[0];
+    if (columns->queries.count == 1 && columns->weights.items[0] == 1 && !is_prefix) return take_lone(columns, query);
+    return combine(target, columns, is_one_token ? QS_COMBINE_BM25F : QS_COMBINE_DIS_MAX, query);
 }
 
 /* A node is `excluded` under an odd number of NOTs. */
@@ -162,7 +174,6 @@ static int operator_of(const Target *target, const Node *node, bool excluded, Pa
                                                   : QS_OCCUR_MUST;
         qs_query *clause;
         TRY(translate_node(target, node->children.items[i], excluded != (occur == QS_OCCUR_MUST_NOT), &clause));
-        if (!clause && occur == QS_OCCUR_MUST) return SQLITE_OK;
         TRY(add_part(clauses, clause, occur, 1));
     }
     return boolean(target, clauses, query);
@@ -170,10 +181,10 @@ static int operator_of(const Target *target, const Node *node, bool excluded, Pa
 
 static int translate_node(const Target *target, const Node *node, bool excluded, qs_query **query) {
     Parts parts = {0};
-    *query = NULL;
     if (node->kind != PHRASE && node->kind != NEAR)
         return finish(&parts, operator_of(target, node, excluded, &parts, query));
-    return excluded && !is_exact(node) ? SQLITE_OK : finish(&parts, across_columns(target, node, &parts, query));
+    if (excluded && !is_exact(node)) return nothing(target, query);
+    return finish(&parts, across_columns(target, node, &parts, query));
 }
 
 int translate(const Target *target, const Node *node, qs_query **query) {

@@ -52,8 +52,8 @@ static int write_row(Table *table, sqlite3_value *old, sqlite3_value *new, sqlit
     TRY(index_poison(table, index_remove(table, *rowid, &was_there)));
     TRY(index_poison(table, index_add(table, *rowid)));
     if (!table->content || !is_null(old) || !was_there) return SQLITE_OK;
-    Index *index = table->index;
-    return index_poison(table, replacements_add(&index->replacements, *rowid, fingerprint_of_row(table), index->marker));
+    int code = replacements_add(&table->index->replacements, *rowid, fingerprint_of_row(table), table->index->marker);
+    return index_poison(table, code);
 }
 
 /*

@@ -72,9 +72,45 @@ TEST(a_word_ranks_by_bm25f) {
     RUN(db, "INSERT INTO t(t, rank) VALUES('rank', 'bm25(0, 1)'); INSERT INTO t(t) VALUES('rebuild')");
     ROWS(db, "3;", "SELECT rowid FROM t('wine') ORDER BY rank LIMIT 1");
     ROWS(db, "3;", "SELECT rowid FROM t('wine') WHERE rank MATCH 'bm25(1, 0)' ORDER BY rank DESC LIMIT 1");
-    /* A prefix counts its occurrences too. */
-    RUN(db, "INSERT INTO t(rowid, body) VALUES(4, 'port and more and more'), (5, 'port and porter and ports')");
-    ROWS(db, "5;4;", "SELECT rowid FROM t('port*') ORDER BY rank");
+    disconnect(db);
+}
+
+/* No row has two different words with the prefix in one column, so the sum of their frequencies is the word's. */
+TEST(a_prefix_ranks_as_one_word_in_place_of_all_its_words_would) {
+    sqlite3 *db = connect_to(":memory:");
+    const char *fill = "CREATE VIRTUAL TABLE %s USING qsi(a, b); INSERT INTO %s SELECT iif(n %% 4, 'x', word),"
+                       "iif(n %% 3, 'x y', replace(printf('%%.*c', n %% 5 + 1, '#'), '#', word || ' x '))"
+                       "FROM (SELECT n, %s AS word FROM " NUMBERS(60) ")";
+    RUN(db, fill, "t", "t", "'port' || (n % 7)");
+    RUN(db, fill, "u", "u", "'port'");
+    const char *ranking = "SELECT rowid, round(rank, 4) FROM %s('%sport%s', 'bm25(%s)') ORDER BY rank";
+    const char *const filters[] = {"", "b:", "y OR "}, *const weights[] = {"", "3, 0.5"};
+    for (size_t i = 0; i < COUNT(filters) * COUNT(weights); i++) {
+        Outcome of_word = attempt(db, ranking, "u", filters[i / 2], "", weights[i % 2]);
+        CHECK(of_word.code == SQLITE_OK && strlen(of_word.text) > 100);
+        ROWS(db, of_word.text, ranking, "t", filters[i / 2], "*", weights[i % 2]);
+        sqlite3_free(of_word.text);
+    }
+    disconnect(db);
+}
+
+TEST(a_rare_prefix_outranks_a_common_one_as_in_fts5) {
+    sqlite3 *db = connect_to(":memory:");
+    for (const char *const *module = (const char *[]){"fts5", "qsi", NULL}; *module; module++) {
+        RUN(db, "CREATE VIRTUAL TABLE t USING %s(a, b)", *module);
+        RUN(db, "INSERT INTO t SELECT 'the', 'the then there' FROM " NUMBERS(20) ";"
+                "INSERT INTO t VALUES('at a zoo', 'some zebras stood about')");
+        ROWS(db, "21;", "SELECT rowid FROM t('the* OR zebra*') ORDER BY rank LIMIT 1; DROP TABLE t");
+    }
+    disconnect(db);
+}
+
+TEST(a_prefix_may_stand_for_over_a_million_words) {
+    sqlite3 *db = connect_to(":memory:");
+    RUN(db, "CREATE VIRTUAL TABLE t USING qsi(a);"
+            "INSERT INTO t SELECT (SELECT group_concat('id' || (1000 * row.n + n), ' ') FROM " NUMBERS(1000) ") FROM "
+            NUMBERS(1100) " AS row");
+    ROWS(db, "1100;1;", "SELECT count(*) FROM t('id*'); SELECT rank < 0 FROM t('id*') ORDER BY rank LIMIT 1");
     disconnect(db);
 }
 
