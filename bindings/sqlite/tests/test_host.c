@@ -43,7 +43,8 @@ TEST(text_never_goes_to_the_temporary_folder) {
     for (const char *const *folder = (const char *[]){"temporary", "missing", NULL}; *folder; folder++) {
         set_temporary_folder(*folder);
         sqlite3 *db = connect_to(":memory:");
-        RUN(db, "PRAGMA temp_store = MEMORY; CREATE VIRTUAL TABLE t USING qsi(a); INSERT INTO t SELECT " LONG_WORDS(5000));
+        RUN(db, "PRAGMA temp_store = MEMORY; CREATE VIRTUAL TABLE t USING qsi(a);"
+                "INSERT INTO t SELECT " LONG_WORDS(5000));
         RUN(db, "INSERT INTO t VALUES(replace(hex(zeroblob(200000)), '0', 'a ')); INSERT INTO t(t) VALUES('optimize')");
         ROWS(db, "1;2;", "SELECT rowid FROM t('4321z* OR a'); INSERT INTO t(t) VALUES('integrity-check')");
         disconnect(db);
