@@ -1,5 +1,8 @@
 #include "fts5.h"
 
+/* The first release of SQLite with fts5_locale(). Before it, asking would put an error in the host's log. */
+enum { FIRST_WITH_LOCALES = 3047000 };
+
 static void find_locale_header(sqlite3 *db, Fts5 *fts5) {
     sqlite3_stmt *statement;
     if (sqlite3_prepare_v2(db, "SELECT fts5_locale('x', '')", -1, &statement, NULL) != SQLITE_OK) return;
@@ -15,7 +18,7 @@ static void find_locale_header(sqlite3 *db, Fts5 *fts5) {
 
 int fts5_find(sqlite3 *db, Fts5 *fts5) {
     if (fts5->api) return SQLITE_OK;
-    find_locale_header(db, fts5);
+    if (sqlite3_libversion_number() >= FIRST_WITH_LOCALES) find_locale_header(db, fts5);
     sqlite3_stmt *statement;
     TRY(sqlite3_prepare_v2(db, "SELECT fts5(?)", -1, &statement, NULL));
     sqlite3_bind_pointer(statement, 1, &fts5->api, "fts5_api_ptr", NULL);
