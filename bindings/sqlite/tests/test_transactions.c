@@ -32,8 +32,9 @@ TEST(a_rename_or_a_creation_that_fails_half_way_changes_nothing) {
     sqlite3 *db = wines(":memory:");
     RUN(db, "CREATE TABLE u_content(x); BEGIN; INSERT INTO t VALUES('rose', 'red')");
     REFUSED(db, SQLITE_ERROR, "u_content", "ALTER TABLE t RENAME TO u");
+    RUN(db, "INSERT INTO t VALUES('port', 'red')");
     REFUSED(db, SQLITE_ERROR, "u_content", "CREATE VIRTUAL TABLE u USING qsi(a)");
-    RUN(db, "INSERT INTO t VALUES('port', 'red'); COMMIT; %s", CHECK_INTEGRITY);
+    RUN(db, "COMMIT; %s", CHECK_INTEGRITY);
     ROWS(db, "5;u_content;", "SELECT count(*) FROM t('red'); SELECT name FROM sqlite_master WHERE name LIKE 'u%%'");
     disconnect(db);
 }
