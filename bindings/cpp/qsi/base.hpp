@@ -109,7 +109,6 @@ enum class Phase : qs_phase {
 };
 
 using Hit = qs_hit;
-using Interval = qs_interval;
 using Impact = qs_impact;
 using Bound = qs_bound;
 using IndexStats = qs_index_stats;

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "index.hpp"
@@ -25,6 +26,7 @@ inline uint64_t nanos(std::chrono::nanoseconds timeout) noexcept {
 /// The figures of a whole collection, so that its shards score as one. What is not set comes from the index.
 class Statistics : public detail::Owner<qs_statistics, qs_statistics_free> {
 public:
+    using Owner::Owner;
     Statistics() : Owner(detail::result<qs_statistics *>(qs_statistics_new)) {}
     void set_collection(const Index &index, uint64_t documents_with_tokens, uint64_t total_length) {
         detail::call(qs_statistics_set_collection, get(), index.get(), documents_with_tokens, total_length);
@@ -50,6 +52,24 @@ struct SearchOptions {
 struct Page {
     std::vector<Hit> hits;
     uint64_t total = 0;  ///< of all pages; exact, unless it has reached the count limit
+};
+
+/// A field, as a set or a match cursor lends it. Indices without a name are told apart by `in`, as leaves are.
+struct FieldView {
+    explicit FieldView(const qs_field &field) noexcept : name(field.name, field.name_length), index(field.index) {}
+    bool in(const Index &other) const noexcept { return qs_index_same(index, other.get()); }
+    std::string_view name;
+    const qs_index *index;
+};
+
+/// The positions of a field from `first` to `last`, both included. It unpacks as `[first, last]`.
+struct Interval {
+    uint32_t first, last;
+    FieldView field;
+    template <size_t End>
+    uint32_t get() const noexcept {
+        return End == 0 ? first : last;
+    }
 };
 
 /// The documents that match a query. It starts before the first, and throws if it is cancelled or meets damage.
@@ -79,11 +99,16 @@ public:
     void set_min_score(float least) noexcept { qs_matches_set_min_score(get(), least); }
     /// Stores the current document's count of each of the query's leaves.
     void term_counts(Span<uint32_t> counts) { detail::call(qs_matches_counts, get(), counts.data(), counts.size()); }
-    /// The stretches of the current document that match. The view is good until the next call.
+    /// The stretches of the current document that match, sorted by first, last and then field. A field without
+    /// positions has none. The view is good until the next call.
     Span<const Interval> intervals() & {
-        const Interval *lent = nullptr;
-        auto count = detail::result<size_t>(qs_matches_intervals, get(), &lent);
-        return {lent, count};
+        const qs_interval *spans = nullptr;
+        const qs_field *fields = nullptr;
+        auto count = detail::result<size_t>(qs_matches_intervals, get(), &spans);
+        detail::call(qs_matches_interval_fields, get(), &fields, &count);
+        intervals_.clear();
+        for (size_t i = 0; i < count; i++) intervals_.push_back({spans[i].first, spans[i].last, FieldView(fields[i])});
+        return intervals_;
     }
 
 private:
@@ -91,6 +116,7 @@ private:
     Value checked(Value value, Value end) const {
         return detail::checked(value, end, qs_matches_status, get());
     }
+    std::vector<Interval> intervals_;
 };
 
 /// A term of a query, good while the query lives.
@@ -99,6 +125,9 @@ struct Leaf {
     const qs_index *index;
     bool in(const Index &other) const noexcept { return qs_index_same(index, other.get()); }
 };
+
+class Pattern;
+struct QueryOptions;
 
 /// A tree of terms and operators. Many threads may use it at once. Constructors share their parts and do not take them.
 class Query : public detail::Owner<qs_query, qs_query_free> {
@@ -121,6 +150,10 @@ public:
     static Query parse(const Index &index, std::string_view text) {
         return make(qs_query_parse, index.get(), text.data(), text.size());
     }
+    /// These three are Segments::parse and Segments::select for the set of one index, whose field has no name.
+    static Query parse(const Index &index, std::string_view text, const QueryOptions &options);
+    static Query select(const Index &index, const Pattern &pattern);
+    static Query select(const Index &index, const Pattern &pattern, const QueryOptions &options);
     static Query term(const Index &index, std::string_view text) {
         return make(qs_query_term, index.get(), text.data(), text.size());
     }
@@ -139,6 +172,7 @@ public:
         return make(qs_query_boolean, parts.data(), occurs.data(), parts.size(), minimum_should_match);
     }
     /// Matches what any part does. Without weights, all are 1. The tie-breaker is for Combination::dis_max.
+    /// In BM25F and synonyms a pattern scores by the counts of its terms, so the synonyms of one prefix rank it.
     static Query combine(const std::vector<Part> &parts, Combination combination, Span<const float> weights = {},
                          float tie_breaker = 0) {
         return make(qs_query_combine, natives(parts).data(), detail::beside(weights, parts.size(), "weights"),
@@ -232,5 +266,12 @@ private:
 };
 
 }  // namespace qsi
+
+template <>
+struct std::tuple_size<qsi::Interval> : std::integral_constant<size_t, 2> {};
+template <size_t End>
+struct std::tuple_element<End, qsi::Interval> {
+    using type = uint32_t;
+};
 
 #endif

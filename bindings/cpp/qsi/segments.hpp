@@ -17,6 +17,7 @@ namespace qsi {
 class Pattern {
 public:
     static Pattern all() { return {QS_PATTERN_ALL, {}}; }
+    static Pattern none() { return {QS_PATTERN_NONE, {}}; }
     static Pattern term(std::string_view text) { return {QS_PATTERN_TERM, {text}}; }
     static Pattern prefix(std::string_view start) { return {QS_PATTERN_PREFIX, {start}}; }
     static Pattern wildcard(std::string_view form) { return {QS_PATTERN_WILDCARD, {form}}; }
@@ -157,11 +158,17 @@ public:
     }
     /// The segments of all the sets, in order. It shares them and does not take them.
     static Segments join(const std::vector<Part> &sets) {
-        std::vector<const qs_segments *> handles;
-        for (const Part &part : sets) handles.push_back(part.set_);
-        return Segments(detail::result<qs_segments *>(qs_segments_join, handles.data(), handles.size()));
+        return Segments(detail::result<qs_segments *>(qs_segments_join, natives(sets).data(), sets.size()));
     }
 
+    /// In all the segments, deleted ones included.
+    uint32_t documents() const { return describe().documents; }
+    size_t segment_count() const { return describe().segments; }
+    /// In the order of their first appearance, each with the first index that has it; good while this object lives.
+    std::vector<FieldView> fields() const {
+        auto info = describe();
+        return std::vector<FieldView>(info.fields, info.fields + info.field_count);
+    }
     Location locate(uint32_t doc) const {
         Location found{};
         detail::call(qs_segments_locate, get(), doc, &found.segment, &found.doc);
@@ -182,7 +189,31 @@ public:
         auto given = pattern.native(field);
         return detail::QueryMaker(options).make(qs_segments_select, get(), &given);
     }
+
+private:
+    friend Statistics sum_statistics(const Query &query, const std::vector<Part> &others);
+    qs_segments_info describe() const { return detail::result<qs_segments_info>(qs_segments_describe, get()); }
+    static std::vector<const qs_segments *> natives(const std::vector<Part> &sets) {
+        std::vector<const qs_segments *> handles;
+        for (const Part &part : sets) handles.push_back(part.set_);
+        return handles;
+    }
 };
+
+/// The statistics that a query needs, summed over what it searches and the other shards of its collection. Fields are
+/// matched by name.
+inline Statistics sum_statistics(const Query &query, const std::vector<Segments::Part> &others) {
+    auto shards = Segments::natives(others);
+    return Statistics(detail::result<qs_statistics *>(qs_statistics_sum, query.get(), shards.data(), shards.size()));
+}
+
+inline Query Query::parse(const Index &index, std::string_view text, const QueryOptions &options) {
+    return Segments::of({{"", index}}).parse(text, options);
+}
+inline Query Query::select(const Index &index, const Pattern &pattern) { return select(index, pattern, {}); }
+inline Query Query::select(const Index &index, const Pattern &pattern, const QueryOptions &options) {
+    return Segments::of({{"", index}}).select("", pattern, options);
+}
 
 }  // namespace qsi
 

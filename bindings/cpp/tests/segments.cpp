@@ -30,6 +30,9 @@ TEST(sets_number_their_documents_through) {
     CHECK(all(set.parse("title:pier").matches()) == Numbers{2});
     auto [segment, doc] = set.locate(3);
     CHECK(segment == 1 && doc == 0 && Segments::join({set, set}).locate(9).segment == 3);
+    auto fields = set.fields();
+    CHECK(set.documents() == 5 && set.segment_count() == 2);
+    CHECK(fields.size() == 2 && fields[0].name == "title" && fields[1].name == "body");
     CHECK_FAILS(argument, set.locate(5));
     CHECK_FAILS(syntax, set.parse("author:ferry"));
     CHECK_FAILS(argument, Segments::of({}));
@@ -42,7 +45,7 @@ TEST(sets_number_their_documents_through) {
 TEST(patterns) {
     auto set = harbour();
     auto found = [&](const Pattern &pattern) { return all(set.select("body", pattern).matches()); };
-    CHECK(found(Pattern::all()) == Numbers{0, 2, 3, 4});
+    CHECK(found(Pattern::all()) == Numbers{0, 2, 3, 4} && found(Pattern::none()).empty());
     CHECK(found(Pattern::term("boat")) == Numbers{0} && found(Pattern::term("Boat")).empty());
     CHECK(found(Pattern::prefix("boat")) == Numbers{0, 2});
     CHECK(found(Pattern::wildcard("?oat")) == Numbers{0, 3});
@@ -74,6 +77,61 @@ TEST(combinations_and_default_fields) {
     CHECK(scores(set.parse("ferry", options)) == Scores{8, 2, 1});
     options.combination = Combination::constant;
     CHECK(scores(set.parse("ferry", options)) == Scores{8, 1, 1});
+}
+
+TEST(a_lone_index_takes_options_and_patterns) {
+    auto index = index_of({"old pier", "pier", "old tier"});
+    qsi::QueryOptions typed;
+    typed.syntax = qsi::Syntax::lenient;
+    typed.all_words = true;
+    CHECK(all(Query::parse(index, "(old pier", typed).matches()) == Numbers{0});
+    CHECK(all(Query::select(index, Pattern::wildcard("t?er")).matches()) == Numbers{2});
+    typed.timeout = std::chrono::seconds(0);
+    CHECK_FAILS(cancelled, Query::select(index, Pattern::wildcard("*r"), typed));
+}
+
+TEST(summed_statistics_rank_a_shard_as_the_whole) {
+    auto query = Query::parse(index_of({"a b", "b"}), "a");
+    auto sums = qsi::sum_statistics(query, {Segments::of({{"", index_of({"a a c", "a"})}})});
+    qsi::SearchOptions summed, first_two;
+    summed.statistics = &sums;
+    first_two.end_doc = 2;
+    auto whole = Query::parse(index_of({"a b", "b", "a a c", "a"}), "a");
+    CHECK(query.top(1, summed).at(0).score == whole.top(1, first_two).at(0).score);
+}
+
+/// Those of the first match, as "field:first-last ...".
+static std::string intervals(const Query &query) {
+    auto matches = query.matches();
+    std::string found;
+    matches.next();
+    for (const qsi::Interval &interval : matches.intervals()) {
+        auto [first, last] = interval;
+        found += std::string(interval.field.name) + ':' + std::to_string(first) + '-' + std::to_string(last) + ' ';
+    }
+    return found;
+}
+
+TEST(intervals_have_their_fields) {
+    qsi::BuildOptions no_positions;
+    no_positions.detail = qsi::Detail::counts;
+    auto mail = Segments::of({{"subject", index_of({"your invoice"})},
+                              {"body", index_of({"the invoice is due friday"})},
+                              {"tag", index_of({"invoice"}, no_positions)}});
+    CHECK(intervals(mail.parse("subject:invoice body:friday")) == "subject:1-1 body:4-4 ");
+    CHECK(intervals(mail.parse("invoice")) == "subject:1-1 body:1-1 ");
+    CHECK(intervals(mail.parse("tag:invoice body:\"due friday\"")) == "body:3-4 ");
+    CHECK_FAILS(missing_detail, intervals(mail.parse("tag:invoice")));
+}
+
+TEST(intervals_tell_unnamed_indices_apart) {
+    auto words = index_of({"time flies"}), tags = index_of({"noun verb"});
+    auto query = Query::combine({Query::term(words, "flies"), Query::prefix(tags, "n")}, Combination::dis_max);
+    auto matches = query.matches();
+    matches.next();
+    auto found = matches.intervals();
+    CHECK(found.size() == 2 && found[0].field.name.empty());
+    CHECK(found[0].field.in(tags) && !found[0].field.in(words) && found[1].field.in(words));
 }
 
 TEST(pages_follow_one_another) {
