@@ -64,12 +64,9 @@ typedef struct {
 
 enum { QSGO_COUNT, QSGO_TOP, QSGO_PAGE };
 
-/*
- * Runs `query`, or if that is null parses `text` for `index`. qs_query_parse cannot be cancelled, so with a flag the
- * parse goes through `set`, which holds just that index.
- */
-static inline qsgo_answer qsgo_search(int goal, const qs_query *query, const qs_index *index, const qs_segments *set,
-                                      const char *text, size_t length, qsgo_settings settings, const uint8_t *filter,
+/* Runs `query`, or if that is null the one that `set` parses from `text`. */
+static inline qsgo_answer qsgo_search(int goal, const qs_query *query, const qs_segments *set, const char *text,
+                                      size_t length, qsgo_settings settings, const uint8_t *filter,
                                       const qs_cancel *cancel, const qs_statistics *statistics, qs_hit *hits,
                                       size_t k) {
     qsgo_answer answer = {QS_OK, NULL, 0, 0};
@@ -77,8 +74,7 @@ static inline qsgo_answer qsgo_search(int goal, const qs_query *query, const qs_
     qs_query *parsed = NULL;
     if (!query) {
         qs_query_options stoppable = {.size = sizeof stoppable, .cancel = cancel};
-        answer.status = cancel ? qs_segments_parse(set, text, length, &stoppable, &parsed, &answer.error)
-                               : qs_query_parse(index, text, length, &parsed, &answer.error);
+        answer.status = qs_segments_parse(set, text, length, &stoppable, &parsed, &answer.error);
         if (answer.status != QS_OK) return answer;
         query = parsed;
     }
@@ -147,6 +143,12 @@ static inline qs_status qsgo_matches_open(qsgo_matches *matches, const qs_query 
 static inline void qsgo_matches_free(qsgo_matches *matches) {
     qs_matches_free(matches->cursor);
     free(matches);
+}
+
+static inline qs_status qsgo_matches_intervals(qsgo_matches *matches, const qs_interval **intervals,
+                                               const qs_field **fields, size_t *count, qs_error **error) {
+    qs_status status = qs_matches_intervals(matches->cursor, intervals, count, error);
+    return status == QS_OK ? qs_matches_interval_fields(matches->cursor, fields, count, error) : status;
 }
 
 /* Scores may be null. */

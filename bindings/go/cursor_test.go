@@ -147,7 +147,7 @@ func TestMatchesFollowAModel(t *testing.T) {
 				positions := list[m.at].positions
 				is(t, matches.TermCounts(counts[:]), nil)
 				equal(t, int(counts[0]), len(positions))
-				equal(t, must(matches.Intervals())[0], Interval{positions[0], positions[0]})
+				equal(t, must(matches.Intervals())[0], Interval{positions[0], positions[0], Field{"", index}})
 			default:
 				is(t, matches.TermCounts(counts[:]), ErrArgument)
 			}

@@ -60,14 +60,16 @@ func ExampleQuery_Matches() {
 	matches := must(query.Matches(context.Background(), nil))
 	defer matches.Close()
 	for doc := range matches.Docs() {
-		fmt.Println(doc, must(matches.Intervals()))
+		for _, interval := range must(matches.Intervals()) {
+			fmt.Println("document", doc, "from", interval.First, "to", interval.Last)
+		}
 	}
 	if err := matches.Err(); err != nil {
 		log.Fatal(err)
 	}
 	// Output:
-	// 0 [{4 5}]
-	// 1 [{0 5}]
+	// document 0 from 4 to 5
+	// document 1 from 0 to 5
 }
 
 func ExampleError() {

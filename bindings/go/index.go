@@ -48,11 +48,9 @@ func (o *OpenOptions) native() *C.qs_open_options {
 
 // An Index is an open index. It never changes.
 type Index struct {
-	handle    handle
-	native    *C.qs_index
-	set       *C.qs_segments // itself as a lone field, from which a parse can be stopped
-	documents uint32
-	alone     [1]*Index // itself, as a list that its queries share
+	handle      handle
+	native      *C.qs_index
+	querySource // itself, as the one field of a set
 }
 
 // Open opens the index in a file.
@@ -106,8 +104,8 @@ func newIndex(open func(**C.qs_index, **C.qs_error) C.qs_status) (*Index, error)
 		C.qs_close(native)
 		return nil, err
 	}
-	index := &Index{native: native, set: set}
-	index.alone[0] = index
+	index := &Index{native: native, querySource: querySource{set: set}}
+	index.indices = []*Index{index}
 	index.handle.own(func() {
 		C.qs_segments_free(set)
 		C.qs_close(native)

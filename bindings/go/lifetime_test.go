@@ -29,7 +29,7 @@ func TestCursorsAndQueriesOutliveTheIndex(t *testing.T) {
 	equal(t, slices.Collect(postings.Docs()), []uint32{0, 2})
 	equal(t, matches.Next() && matches.Next(), true)
 	equal(t, matches.Score(), best[0].Score)
-	equal(t, must(matches.Intervals()), []Interval{{0, 1}})
+	equal(t, must(matches.Intervals()), []Interval{{0, 1, Field{"", index}}})
 }
 
 func TestUseAfterClose(t *testing.T) {

@@ -20,6 +20,7 @@ import (
 type Matches struct {
 	cursor
 	native *C.qsgo_matches
+	scope  scope
 	ctx    context.Context
 	scored bool // the batch has scores
 	wanted bool // the caller has asked for a score
@@ -27,10 +28,11 @@ type Matches struct {
 	scores []float32
 }
 
-// An Interval is the positions from First to Last, both included.
+// An Interval is the positions of a field from First to Last, both included.
 type Interval struct {
 	First uint32
 	Last  uint32
+	Field Field // its Index is as in [Leaf], and tells apart the indices that have no name
 }
 
 // Matches opens a cursor on the query's matches. The context and the options' filter are in use until it is closed.
@@ -48,7 +50,7 @@ func (q *Query) Matches(ctx context.Context, options *SearchOptions) (*Matches, 
 	native := (*C.qsgo_matches)(C.malloc(C.sizeof_qsgo_matches))
 	var failure *C.qs_error
 	status := C.qsgo_matches_open(native, q.native, s.settings, s.filter, s.cancel, s.statistics, &failure)
-	m := &Matches{native: native, ctx: ctx}
+	m := &Matches{native: native, scope: q.scope, ctx: ctx}
 	m.source = m
 	// A first batch of one lets the loop's body ask for anything without a second search.
 	m.restart(1)
@@ -177,14 +179,27 @@ func (m *Matches) onMatch(do func(failure **C.qs_error) C.qs_status) error {
 	return explain(m.ctx, check(do(&failure), &failure))
 }
 
-// Intervals returns the stretches of the current document that match, to highlight them.
+// Intervals returns the stretches of the current document that match, to highlight them. They are sorted by First,
+// Last and then field. A field without positions has none.
 func (m *Matches) Intervals() (intervals []Interval, err error) {
 	err = m.onMatch(func(failure **C.qs_error) C.qs_status {
-		var lent *C.qs_interval
-		var count C.size_t
-		status := C.qs_matches_intervals(m.native.cursor, &lent, &count, failure)
-		if status == C.QS_OK && count > 0 {
-			intervals = append(intervals, unsafe.Slice((*Interval)(unsafe.Pointer(lent)), count)...)
+		var lent struct {
+			spans  *C.qs_interval
+			fields *C.qs_field
+			count  C.size_t
+		}
+		status := C.qsgo_matches_intervals(m.native, &lent.spans, &lent.fields, &lent.count, failure)
+		if status != C.QS_OK {
+			return status
+		}
+		fields, known := unsafe.Slice(lent.fields, lent.count), map[C.qs_field]Field{}
+		for i, span := range unsafe.Slice(lent.spans, lent.count) {
+			field, found := known[fields[i]]
+			if !found {
+				field = Field{goString(fields[i].name, fields[i].name_length), m.scope.indexOf(fields[i].index)}
+				known[fields[i]] = field
+			}
+			intervals = append(intervals, Interval{uint32(span.first), uint32(span.last), field})
 		}
 		return status
 	})

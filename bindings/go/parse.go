@@ -13,8 +13,8 @@ import (
 // Positions may leave gaps but not fall, and tokens at one position are synonyms. If the text is partial, it is a
 // prefix, a piece of a wildcard or an end of a range: normalise it, but do not stem or drop it.
 //
-// It runs inside [Segments.Parse], and must not use that set. Its error ends the parse with [ErrArgument], which
-// wraps it. Its panic goes on from Parse.
+// It runs inside [Segments.Parse] or [Index.ParseWith], and must not use that set or index. Its error ends the parse
+// with [ErrArgument], which wraps it. Its panic goes on from that call.
 type Tokeniser func(field, text string, partial bool) ([]Token, error)
 
 // A Syntax is a way to read query text.
@@ -44,6 +44,23 @@ type QueryOptions struct {
 
 // Parse reads query text, which may name fields, as in title:a or title:(a b).
 func (s *Segments) Parse(ctx context.Context, text string, options *QueryOptions) (*Query, error) {
+	if err := s.share(); err != nil {
+		return nil, err
+	}
+	defer s.handle.release()
+	return s.parse(ctx, text, options)
+}
+
+// ParseWith is [Segments.Parse] for the set of this one index, whose field has the name "".
+func (ix *Index) ParseWith(ctx context.Context, text string, options *QueryOptions) (*Query, error) {
+	if err := ix.share(); err != nil {
+		return nil, err
+	}
+	defer ix.handle.release()
+	return ix.parse(ctx, text, options)
+}
+
+func (s querySource) parse(ctx context.Context, text string, options *QueryOptions) (*Query, error) {
 	if options == nil {
 		options = &QueryOptions{}
 	}
@@ -73,8 +90,8 @@ func (s *Segments) Parse(ctx context.Context, text string, options *QueryOptions
 		defer freeContext(native.tokenise_context)
 		defer host.pinner.Unpin()
 	}
-	query, err := s.query(ctx, &native, func() (out *C.qs_query, status C.qs_status, failure *C.qs_error) {
-		status = C.qs_segments_parse(s.native, chars(text), C.size_t(len(text)), &native, &out, &failure)
+	query, err := s.makeQuery(ctx, &native, func() (out *C.qs_query, status C.qs_status, failure *C.qs_error) {
+		status = C.qs_segments_parse(s.set, chars(text), C.size_t(len(text)), &native, &out, &failure)
 		return
 	})
 	if host.panicked != nil {

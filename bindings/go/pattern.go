@@ -12,7 +12,8 @@ import (
 // A PatternKind says which documents a pattern finds.
 type PatternKind uint32
 
-// The kinds of pattern. Only TermPattern scores by counts: the matches of the others score 1.
+// The kinds of pattern. Only TermPattern scores by counts: the matches of the others score 1, unless [Combine] ranks
+// them.
 const (
 	AllPattern      PatternKind = C.QS_PATTERN_ALL      // every document; it needs no field and no term
 	TermPattern     PatternKind = C.QS_PATTERN_TERM     // those with the term
@@ -21,6 +22,7 @@ const (
 	FuzzyPattern    PatternKind = C.QS_PATTERN_FUZZY    // with a term at most Edits from it
 	RangePattern    PatternKind = C.QS_PATTERN_RANGE    // with a term from the first to the last, in byte order
 	SetPattern      PatternKind = C.QS_PATTERN_SET      // with any of the terms
+	NonePattern     PatternKind = C.QS_PATTERN_NONE     // no document; it needs no field and no term
 )
 
 // A Pattern is terms to look for in a field. They are taken as they are, without the analyser.
@@ -37,6 +39,23 @@ type Pattern struct {
 
 // Select matches the documents that a pattern finds.
 func (s *Segments) Select(ctx context.Context, pattern Pattern) (*Query, error) {
+	if err := s.share(); err != nil {
+		return nil, err
+	}
+	defer s.handle.release()
+	return s.selectPattern(ctx, pattern)
+}
+
+// Select is [Segments.Select] for the set of this one index, whose field has the name "".
+func (ix *Index) Select(ctx context.Context, pattern Pattern) (*Query, error) {
+	if err := ix.share(); err != nil {
+		return nil, err
+	}
+	defer ix.handle.release()
+	return ix.selectPattern(ctx, pattern)
+}
+
+func (s querySource) selectPattern(ctx context.Context, pattern Pattern) (*Query, error) {
 	switch pattern.Kind {
 	case TermPattern, PrefixPattern, WildcardPattern, FuzzyPattern:
 		if len(pattern.Terms) != 1 {
@@ -63,8 +82,8 @@ func (s *Segments) Select(ctx context.Context, pattern Pattern) (*Query, error) 
 		count:        size(lengths),
 	}
 	var options C.qs_query_options
-	return s.query(ctx, &options, func() (out *C.qs_query, status C.qs_status, failure *C.qs_error) {
-		status = C.qs_segments_select(s.native, &native, &options, &out, &failure)
+	return s.makeQuery(ctx, &options, func() (out *C.qs_query, status C.qs_status, failure *C.qs_error) {
+		status = C.qs_segments_select(s.set, &native, &options, &out, &failure)
 		return
 	})
 }

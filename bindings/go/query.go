@@ -25,9 +25,8 @@ type Query struct {
 
 // A scope is what a query searches.
 type scope struct {
-	indices   []*Index // of a set, those of its first segment
+	indices   []*Index // of a set, the first that has each field
 	documents uint32
-	ofSet     bool // whether any part was made from Segments
 }
 
 // Occur is the part that a clause plays in a Boolean query.
@@ -53,16 +52,15 @@ type Combination uint32
 // The combinations.
 const (
 	DisMax   Combination = C.QS_COMBINE_DIS_MAX  // the best weighted score, plus the tie-breaker times each other
-	BM25F    Combination = C.QS_COMBINE_BM25F    // terms of different fields, as one term of their weighted sum
-	Synonyms Combination = C.QS_COMBINE_SYNONYMS // terms of one field, as one term with their weighted counts
+	BM25F    Combination = C.QS_COMBINE_BM25F    // terms or patterns of different fields, as one term of them all
+	Synonyms Combination = C.QS_COMBINE_SYNONYMS // terms or patterns of one field, as one term with their counts
 	Constant Combination = C.QS_COMBINE_CONSTANT // the greatest weight among the parts that match
 )
 
 // A Leaf is a term of a query.
 type Leaf struct {
-	// Index is the term's index: for a query of [Segments], that of its field in the first segment, or nil if that
-	// segment lacks the field. Once closed it is nil too, unless the query was made from that one Index alone.
-	// [Segments.LeafFields] names the field in every case.
+	// Index is the term's index: for a query of [Segments], that of its field in [Segments.Fields]. Once closed it is
+	// nil, unless the query searches no other. [Segments.LeafFields] names the field in every case.
 	Index *Index
 	Term  string
 }
@@ -95,10 +93,10 @@ func (ix *Index) query(create maker) (*Query, error) {
 	}
 	defer ix.handle.release()
 	native, status, failure := create()
-	return newQuery(native, scope{indices: ix.alone[:], documents: ix.documents}, check(status, &failure))
+	return newQuery(native, ix.scope, check(status, &failure))
 }
 
-// Parse reads query text, and applies the index's analyser to its words.
+// Parse reads query text, and applies the index's analyser to its words. [Index.ParseWith] takes options.
 func (ix *Index) Parse(text string) (*Query, error) {
 	return ix.query(func() (out *C.qs_query, status C.qs_status, failure *C.qs_error) {
 		status = C.qs_query_parse(ix.native, chars(text), C.size_t(len(text)), &out, &failure)
@@ -143,8 +141,8 @@ func compose(parts []*Query, create func(parts, out **C.qs_query, failure **C.qs
 			return nil, err
 		}
 		natives = append(natives, part.native)
-		// The library refuses parts that differ in their number of documents.
-		over.documents, over.ofSet = part.documents, over.ofSet || part.ofSet
+		// Beside a part from a set, a part from one of its indices stands for that field of the whole set.
+		over.documents = max(over.documents, part.documents)
 		for _, index := range part.indices {
 			if !slices.Contains(over.indices, index) {
 				over.indices = append(over.indices, index)
@@ -179,7 +177,7 @@ func Boolean(clauses []Clause, minimumShouldMatch uint32) (*Query, error) {
 
 // Combine matches the documents that any of the parts does, and scores them by the combination. A weight is like a
 // boost, but from 1e-6 to 1e6 for BM25F and Synonyms; nil weights are all 1. The tie-breaker, from 0 to 1, is for
-// DisMax.
+// DisMax. In BM25F and Synonyms a pattern scores by the counts of its terms, so Synonyms of one prefix ranks it.
 func Combine(parts []*Query, weights []float32, combination Combination, tieBreaker float32) (*Query, error) {
 	if weights != nil && len(weights) != len(parts) {
 		return nil, invalid("a combination of %d parts has %d weights", len(parts), len(weights))
@@ -235,11 +233,12 @@ func (q *Query) lentLeaves() ([]C.qs_leaf, error) {
 	})
 }
 
-func (q *Query) indexOf(native *C.qs_index) *Index {
-	if len(q.indices) == 1 && !q.ofSet {
-		return q.indices[0]
+// indexOf finds the caller's Index for one that the library has lent.
+func (s scope) indexOf(native *C.qs_index) *Index {
+	if len(s.indices) == 1 {
+		return s.indices[0]
 	}
-	for _, index := range q.indices {
+	for _, index := range s.indices {
 		if index.share() == nil {
 			same := C.qs_index_same(index.native, native)
 			index.handle.release()

@@ -106,10 +106,9 @@ func (s *search) end() {
 	}
 }
 
-// A subject is what a search runs: a query, or else text to parse for an index.
+// A subject is what a search runs: a query, or else text for a set to parse.
 type subject struct {
 	query     *C.qs_query
-	index     *C.qs_index
 	set       *C.qs_segments
 	text      string
 	documents uint32
@@ -124,7 +123,7 @@ func (what subject) run(ctx context.Context, goal C.int, k int, options *SearchO
 	if err := s.begin(ctx, options); err != nil {
 		return Page{}, err
 	}
-	answer := C.qsgo_search(goal, what.query, what.index, what.set, chars(what.text), C.size_t(len(what.text)),
+	answer := C.qsgo_search(goal, what.query, what.set, chars(what.text), C.size_t(len(what.text)),
 		s.settings, s.filter, s.cancel, s.statistics, view[C.qs_hit](hits), size(hits))
 	s.end()
 	if err := check(answer.status, &answer.error); err != nil {
@@ -163,7 +162,7 @@ func (ix *Index) search(ctx context.Context, goal C.int, text string, k int, opt
 		return Page{}, err
 	}
 	defer ix.handle.release()
-	return subject{index: ix.native, set: ix.set, text: text, documents: ix.documents}.run(ctx, goal, k, options)
+	return subject{set: ix.set, text: text, documents: ix.documents}.run(ctx, goal, k, options)
 }
 
 // Count is [Index.Parse] and [Query.Count] in one call, with nothing to close. The context stops the parse too.

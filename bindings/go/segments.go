@@ -6,6 +6,8 @@ import "C"
 import (
 	"context"
 	"runtime"
+	"slices"
+	"unsafe"
 )
 
 // Segments is a set of segments, each with named fields and its live documents. It never changes. A query made from
@@ -13,8 +15,16 @@ import (
 // segments in order, deleted ones included.
 type Segments struct {
 	handle handle
-	native *C.qs_segments
-	scope  scope
+	querySource
+	fields       []Field
+	segmentCount int
+}
+
+// A querySource is a set of the library's, from which queries are made. The Segments or Index that has it must be
+// shared during each call.
+type querySource struct {
+	set *C.qs_segments
+	scope
 }
 
 // A Field is what the documents of a segment have under one name.
@@ -29,7 +39,7 @@ type Field struct {
 func NewSegments(fields []Field, live []byte) (*Segments, error) {
 	var pinner runtime.Pinner
 	defer pinner.Unpin()
-	natives, whole := make([]C.qs_field, len(fields)), scope{ofSet: true}
+	natives := make([]C.qs_field, len(fields))
 	for i, field := range fields {
 		if err := field.Index.share(); err != nil {
 			return nil, err
@@ -38,9 +48,8 @@ func NewSegments(fields []Field, live []byte) (*Segments, error) {
 		natives[i] = C.qs_field{
 			name: pin(&pinner, chars(field.Name)), name_length: C.size_t(len(field.Name)), index: field.Index.native,
 		}
-		whole.indices, whole.documents = append(whole.indices, field.Index), field.Index.documents
 	}
-	return newSegments(whole, func(out **C.qs_segments, failure **C.qs_error) C.qs_status {
+	return newSegments(fields, func(out **C.qs_segments, failure **C.qs_error) C.qs_status {
 		return C.qs_segments_new(view[C.qs_field](natives), size(natives), view[C.uint8_t](live), size(live), out,
 			failure)
 	})
@@ -49,29 +58,43 @@ func NewSegments(fields []Field, live []byte) (*Segments, error) {
 // JoinSegments makes a set of the segments of others, in order. It shares them, and takes no time for their
 // documents. A field must have the same analyser and detail wherever it is, and is empty in a segment that lacks it.
 func JoinSegments(sets ...*Segments) (*Segments, error) {
-	natives, whole := make([]*C.qs_segments, len(sets)), scope{ofSet: true}
+	natives := make([]*C.qs_segments, len(sets))
+	var fields []Field
 	for i, set := range sets {
 		if err := set.share(); err != nil {
 			return nil, err
 		}
 		defer set.handle.release()
-		natives[i] = set.native
-		whole.indices = sets[0].scope.indices
-		whole.documents += set.scope.documents
+		natives[i], fields = set.set, append(fields, set.fields...)
 	}
-	return newSegments(whole, func(out **C.qs_segments, failure **C.qs_error) C.qs_status {
+	return newSegments(fields, func(out **C.qs_segments, failure **C.qs_error) C.qs_status {
 		return C.qs_segments_join(view[*C.qs_segments](natives), size(natives), out, failure)
 	})
 }
 
-func newSegments(whole scope, create func(**C.qs_segments, **C.qs_error) C.qs_status) (*Segments, error) {
-	var native *C.qs_segments
+// newSegments takes the fields that went into the set, in the order of their segments.
+func newSegments(given []Field, create func(**C.qs_segments, **C.qs_error) C.qs_status) (*Segments, error) {
+	var set *C.qs_segments
 	var failure *C.qs_error
-	if err := check(create(&native, &failure), &failure); err != nil {
+	if err := check(create(&set, &failure), &failure); err != nil {
 		return nil, err
 	}
-	s := &Segments{native: native, scope: whole}
-	s.handle.own(func() { C.qs_segments_free(native) })
+	info := C.qs_segments_info{size: C.sizeof_qs_segments_info}
+	if err := check(C.qs_segments_describe(set, &info, &failure), &failure); err != nil {
+		C.qs_segments_free(set)
+		return nil, err
+	}
+	// The caller's indices may be closed by now, so they are found by name and not by asking the library.
+	first := make(map[string]*Index, info.field_count)
+	for _, field := range slices.Backward(given) {
+		first[field.Name] = field.Index
+	}
+	s := &Segments{querySource: querySource{set, scope{documents: uint32(info.documents)}}, segmentCount: int(info.segments)}
+	for _, field := range unsafe.Slice(info.fields, info.field_count) {
+		name := goString(field.name, field.name_length)
+		s.fields, s.indices = append(s.fields, Field{name, first[name]}), append(s.indices, first[name])
+	}
+	s.handle.own(func() { C.qs_segments_free(set) })
 	return s, nil
 }
 
@@ -86,7 +109,13 @@ func (s *Segments) share() error {
 }
 
 // Documents returns the number of documents in all the segments, deleted ones included.
-func (s *Segments) Documents() uint32 { return s.scope.documents }
+func (s *Segments) Documents() uint32 { return s.documents }
+
+// SegmentCount returns the number of segments.
+func (s *Segments) SegmentCount() int { return s.segmentCount }
+
+// Fields returns the fields in the order of their first appearance, each with the first index that has it.
+func (s *Segments) Fields() []Field { return slices.Clone(s.fields) }
 
 // Locate returns the place in the set of the segment that has doc, and the document's number there.
 func (s *Segments) Locate(doc uint32) (segment int, docInSegment uint32, err error) {
@@ -97,7 +126,7 @@ func (s *Segments) Locate(doc uint32) (segment int, docInSegment uint32, err err
 	var place C.size_t
 	var own C.uint32_t
 	var failure *C.qs_error
-	err = check(C.qs_segments_locate(s.native, C.uint32_t(doc), &place, &own, &failure), &failure)
+	err = check(C.qs_segments_locate(s.set, C.uint32_t(doc), &place, &own, &failure), &failure)
 	return int(place), uint32(own), err
 }
 
@@ -115,18 +144,14 @@ func (s *Segments) LeafFields(query *Query) ([]string, error) {
 	var names []string
 	for _, leaf := range lent {
 		var length C.size_t
-		name := C.qs_segments_field(s.native, leaf.index, &length)
+		name := C.qs_segments_field(s.set, leaf.index, &length)
 		names = append(names, goString(name, length))
 	}
 	return names, err
 }
 
-// query completes the options that create will use, with a flag that is set when the context ends.
-func (s *Segments) query(ctx context.Context, options *C.qs_query_options, create maker) (*Query, error) {
-	if err := s.share(); err != nil {
-		return nil, err
-	}
-	defer s.handle.release()
+// makeQuery completes the options that create will use, with a flag that is set when the context ends.
+func (s querySource) makeQuery(ctx context.Context, options *C.qs_query_options, create maker) (*Query, error) {
 	var watched search
 	if err := watched.begin(ctx, nil); err != nil {
 		return nil, err

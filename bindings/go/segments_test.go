@@ -37,6 +37,7 @@ func TestSegmentsRankAsOneIndex(t *testing.T) {
 	equal(t, best(query, nil), must(want.Top(background, "a c", 4, nil)))
 	equal(t, len(best(must(Boost(query, 2)), nil)), 4)
 	equal(t, set.Documents(), 4)
+	equal(t, set.SegmentCount(), 3)
 	equal(t, fmt.Sprint(set.Locate(0)), "0 0 <nil>")
 	equal(t, fmt.Sprint(set.Locate(2)), "2 1 <nil>")
 	_, _, err := set.Locate(4)
@@ -76,7 +77,8 @@ func TestPatterns(t *testing.T) {
 		{Kind: RangePattern, Terms: ends, ExcludeLast: true}:    {1, 4},
 		{Kind: RangePattern, Terms: ends, Endless: true}:        {0, 1, 2, 4},
 		{Kind: SetPattern, Terms: []string{"old", "", "boat"}}:  {0, 4},
-		{Kind: SetPattern}: nil,
+		{Kind: SetPattern}:  nil,
+		{Kind: NonePattern}: nil,
 	} {
 		pattern.Field = "body"
 		if got := matching(must(set.Select(background, *pattern)), nil); !slices.Equal(got, want) {
@@ -123,15 +125,50 @@ func TestPages(t *testing.T) {
 }
 
 func TestLeavesOfASet(t *testing.T) {
-	body := indexOf(t, "a")
+	title, body := indexOf(t, "a"), indexOf(t, "a")
 	set := must(JoinSegments(segmentOf(nil, Field{"body", body}),
-		segmentOf(nil, Field{"title", indexOf(t, "a")}, Field{"body", indexOf(t, "a a")})))
+		segmentOf(nil, Field{"title", title}, Field{"body", indexOf(t, "a a")})))
+	equal(t, slices.Equal(set.Fields(), []Field{{"body", body}, {"title", title}}), true)
 	query := must(Boost(must(set.Parse(background, "+title:a +body:a", nil)), 2))
-	equal(t, slices.Equal(must(query.Leaves()), []Leaf{{nil, "a"}, {body, "a"}}), true)
+	equal(t, slices.Equal(must(query.Leaves()), []Leaf{{title, "a"}, {body, "a"}}), true)
 	matches, counts := must(query.Matches(background, nil)), make([]uint32, 2)
 	equal(t, matches.Next(), true)
 	is(t, matches.TermCounts(counts), nil)
 	equal(t, counts, []uint32{1, 2})
+}
+
+func TestALoneIndexTakesOptionsAndPatterns(t *testing.T) {
+	index := indexOf(t, "old pier", "pier", "old tier")
+	typed := &QueryOptions{Syntax: LenientSyntax, AllWords: true}
+	equal(t, matching(must(index.ParseWith(background, "(old pier", typed)), nil), []uint32{0})
+	wildcard := Pattern{Kind: WildcardPattern, Terms: []string{"t?er"}}
+	equal(t, matching(must(index.Select(background, wildcard)), nil), []uint32{2})
+	index.Close()
+	is(t, errorOf(index.ParseWith(background, "old", nil)), ErrClosed)
+	is(t, errorOf(index.Select(background, wildcard)), ErrClosed)
+}
+
+func TestATermOfALoneIndexStandsForItsFieldInASet(t *testing.T) {
+	later := indexOf(t, "a a a", "a")
+	set := must(JoinSegments(segmentOf(nil, Field{"body", indexOf(t, "a", "b", "a a")}),
+		segmentOf([]byte{0b01}, Field{"body", later})))
+	lone, other := Clause{Should, must(later.TermQuery("a"))}, Clause{Should, must(set.Parse(background, "b", nil))}
+	for _, clauses := range [][]Clause{{lone, other}, {other, lone}} {
+		equal(t, best(must(Boolean(clauses, 0)), dotProduct), []Hit{{3, 3}, {2, 2}, {0, 1}, {1, 1}})
+	}
+}
+
+func TestSummedStatisticsRankAShardAsTheWhole(t *testing.T) {
+	shard, whole := indexOf(t, "a b", "b"), indexOf(t, "a b", "b", "a a c", "a")
+	others := []*Segments{segmentOf(nil, Field{"", indexOf(t, "a a c")}), segmentOf(nil, Field{"", indexOf(t, "a")})}
+	query := must(shard.Parse("a b"))
+	want := must(whole.Top(background, "a b", 4, &SearchOptions{Range: &Range{0, 2}}))
+	equal(t, best(query, &SearchOptions{Statistics: must(SumStatistics(query, others...))}), want)
+	equal(t, best(query, &SearchOptions{Statistics: must(SumStatistics(query))}), best(query, nil))
+	is(t, errorOf(SumStatistics(nil)), ErrArgument)
+	is(t, errorOf(SumStatistics(query, nil)), ErrArgument)
+	others[1].Close()
+	is(t, errorOf(SumStatistics(query, others...)), ErrClosed)
 }
 
 func TestTokeniser(t *testing.T) {

@@ -31,9 +31,37 @@ func NewStatistics(collections ...Collection) (*Statistics, error) {
 			return nil, err
 		}
 	}
+	return ownStatistics(native), nil
+}
+
+// SumStatistics returns the statistics that a query needs, summed over what it searches and the other shards of its
+// collection. Fields are matched by name, and that of a lone index has the name "".
+func SumStatistics(query *Query, others ...*Segments) (*Statistics, error) {
+	if err := query.share(); err != nil {
+		return nil, err
+	}
+	defer query.handle.release()
+	shards := make([]*C.qs_segments, len(others))
+	for i, shard := range others {
+		if err := shard.share(); err != nil {
+			return nil, err
+		}
+		defer shard.handle.release()
+		shards[i] = shard.set
+	}
+	var native *C.qs_statistics
+	var failure *C.qs_error
+	status := C.qs_statistics_sum(query.native, view[*C.qs_segments](shards), size(shards), &native, &failure)
+	if err := check(status, &failure); err != nil {
+		return nil, err
+	}
+	return ownStatistics(native), nil
+}
+
+func ownStatistics(native *C.qs_statistics) *Statistics {
 	s := &Statistics{native: native}
 	s.handle.own(func() { C.qs_statistics_free(native) })
-	return s, nil
+	return s
 }
 
 func (c Collection) addTo(native *C.qs_statistics) error {
