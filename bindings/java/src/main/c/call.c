@@ -145,6 +145,35 @@ void put_docs(call *c, jintArray array, uint32_t *docs, size_t count) {
     (*c->env)->SetIntArrayRegion(c->env, array, 0, (jsize)count + qsi_DocCursor_PADDING, (const jint *)docs);
 }
 
+void *in_handles(call *c, jlongArray array, size_t count) {
+    const jlong *addresses = in_longs(c, array, count);
+    void **objects = scratch(c, count, sizeof *objects);
+    for (size_t i = 0; objects && i < count; i++) objects[i] = pointer(addresses[i]);
+    return objects;
+}
+
+uint32_t place_of(const qs_index *index, const qs_index **indices, size_t count) {
+    uint32_t place = 0;
+    while (place < count && !qs_index_same(indices[place], index)) place++;
+    return place;
+}
+
+jbyteArray put_fields(call *c, const qs_field *fields, size_t count, jlongArray indices_in, jintArray table_out) {
+    size_t index_count = length_of(c, indices_in), length = 0;
+    const qs_index **indices = in_handles(c, indices_in, index_count);
+    uint32_t *table = scratch(c, count, 2 * sizeof *table);
+    for (size_t i = 0; table && i < count; i++) {
+        table[2 * i] = (uint32_t)fields[i].name_length;
+        table[2 * i + 1] = place_of(fields[i].index, indices, index_count);
+        length += fields[i].name_length;
+    }
+    put_ints(c, table_out, table, 2 * count);
+    char *names = scratch(c, length, 1);
+    for (size_t i = 0, at = 0; names && i < count; at += fields[i++].name_length)
+        if (fields[i].name_length) memcpy(names + at, fields[i].name, fields[i].name_length);
+    return new_bytes(c, names, length);
+}
+
 qs_list_options list_options(call *c, jobject options) {
     return (qs_list_options){
         .size = sizeof(qs_list_options),

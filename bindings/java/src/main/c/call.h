@@ -80,6 +80,15 @@ void check_fits_java(call *c, uint32_t value, const char *message);
 /* Hands a batch of documents to a DocCursor. `docs` has room for the padding. */
 void put_docs(call *c, jintArray array, uint32_t *docs, size_t count);
 
+/* An array of pointers to the native objects whose `count` addresses are in a Java array. */
+void *in_handles(call *c, jlongArray array, size_t count);
+
+/* Where an index that the library has lent stands among `count` others, or `count` if it is not there. */
+uint32_t place_of(const qs_index *index, const qs_index **indices, size_t count);
+
+/* Returns the names of fields end to end, and fills the table that qsi.Sources.fields reads. */
+jbyteArray put_fields(call *c, const qs_field *fields, size_t count, jlongArray indices, jintArray table);
+
 /* Reads a qsi.ListOptions. */
 qs_list_options list_options(call *c, jobject options);
 

@@ -35,13 +35,6 @@ METHOD(jlong, queryBoost, jlong part, jfloat boost) {
     return address_of(query);
 }
 
-static const qs_query **in_queries(call *c, jlongArray array, size_t count) {
-    const jlong *addresses = in_longs(c, array, count);
-    const qs_query **parts = scratch(c, count, sizeof *parts);
-    for (size_t i = 0; parts && i < count; i++) parts[i] = pointer(addresses[i]);
-    return parts;
-}
-
 typedef qs_status (*compound_fn)(const qs_query *const *, const uint32_t *, size_t, uint32_t, qs_query **, qs_error **);
 
 /* A Boolean query and a phrase both take a number for each part and one for the whole. */
@@ -49,7 +42,7 @@ static jlong compound(JNIEnv *env, compound_fn make, jlongArray parts_in, jintAr
     BEGIN_CALL;
     qs_query *query = NULL;
     size_t count = length_of(&c, parts_in);
-    const qs_query **parts = in_queries(&c, parts_in, count);
+    const qs_query **parts = in_handles(&c, parts_in, count);
     const uint32_t *numbers = in_ints(&c, numbers_in, count);
     RUN(&c, make, parts, numbers, count, number, &query);
     return address_of(query);
@@ -67,7 +60,7 @@ METHOD(jlong, queryCombine, jlongArray parts_in, jfloatArray weights_in, jint co
     BEGIN_CALL;
     qs_query *query = NULL;
     size_t count = length_of(&c, parts_in);
-    const qs_query **parts = in_queries(&c, parts_in, count);
+    const qs_query **parts = in_handles(&c, parts_in, count);
     const float *weights = in_floats(&c, weights_in, count);
     RUN(&c, qs_query_combine, parts, weights, count, combination, tie_breaker, &query);
     return address_of(query);
@@ -77,7 +70,7 @@ METHOD(jlong, queryWindow, jlongArray parts_in, jint width, jboolean ordered) {
     BEGIN_CALL;
     qs_query *query = NULL;
     size_t count = length_of(&c, parts_in);
-    const qs_query **parts = in_queries(&c, parts_in, count);
+    const qs_query **parts = in_handles(&c, parts_in, count);
     RUN(&c, (ordered ? qs_query_ordered : qs_query_within), parts, count, width, &query);
     return address_of(query);
 }
@@ -92,7 +85,7 @@ METHOD(jint, queryTermCount, jlong query) {
 METHOD(jintArray, queryTerms, jlong query, jlongArray indices_in, jobjectArray terms) {
     BEGIN_CALL;
     size_t count = length_of(&c, terms), index_count = length_of(&c, indices_in);
-    const jlong *indices = in_longs(&c, indices_in, index_count);
+    const qs_index **indices = in_handles(&c, indices_in, index_count);
     qs_leaf *leaves = scratch(&c, count, sizeof *leaves);
     uint32_t *owners = scratch(&c, count, sizeof *owners);
     RUN(&c, qs_query_leaves, pointer(query), leaves, count, &count);
@@ -101,8 +94,7 @@ METHOD(jintArray, queryTerms, jlong query, jlongArray indices_in, jobjectArray t
         if (!term) break;
         (*env)->SetObjectArrayElement(env, terms, (jsize)i, term);
         (*env)->DeleteLocalRef(env, term);
-        owners[i] = 0;
-        while (owners[i] < index_count && !qs_index_same(pointer(indices[owners[i]]), leaves[i].index)) owners[i]++;
+        owners[i] = place_of(leaves[i].index, indices, index_count);
     }
     return new_ints(&c, owners, count);
 }

@@ -104,24 +104,18 @@ static uint64_t now_nanos(void) {
 }
 
 /* Parses under the search's flag and timeout, and leaves the search the rest of the time. */
-static qs_query *parse(call *c, jlong index, jbyteArray text, jint length, qs_search_options *how) {
+static qs_query *parse(call *c, jlong set, jbyteArray text, jint length, qs_search_options *how) {
     qs_query *query = NULL;
     const char *bytes = in_byte_range(c, text, 0, length);
     c->query_text = text;
-    if (!how || (!how->cancel && !how->timeout_nanos)) {
-        RUN(c, qs_query_parse, pointer(index), bytes, length, &query);
-        return query;
+    qs_query_options stop = {.size = sizeof stop};
+    if (how) stop.cancel = how->cancel, stop.timeout_nanos = how->timeout_nanos;
+    uint64_t start = stop.timeout_nanos ? now_nanos() : 0;
+    RUN(c, qs_segments_parse, pointer(set), bytes, length, &stop, &query);
+    if (stop.timeout_nanos) {
+        uint64_t spent = now_nanos() - start;
+        how->timeout_nanos = spent < stop.timeout_nanos ? stop.timeout_nanos - spent : 1;
     }
-    /* Only the parse of a set can be stopped. */
-    uint64_t start = now_nanos();
-    qs_segments *set = NULL;
-    qs_field field = {.index = pointer(index)};
-    qs_query_options stop = {.size = sizeof stop, .cancel = how->cancel, .timeout_nanos = how->timeout_nanos};
-    RUN(c, qs_segments_new, &field, 1, NULL, 0, &set);
-    RUN(c, qs_segments_parse, set, bytes, length, &stop, &query);
-    qs_segments_free(set);
-    uint64_t spent = now_nanos() - start;
-    if (how->timeout_nanos) how->timeout_nanos = spent < how->timeout_nanos ? how->timeout_nanos - spent : 1;
     return query;
 }
 
@@ -135,19 +129,19 @@ METHOD(jlongArray, queryTop, jlong query, jobject options, jint k, jlongArray to
     return top(&c, pointer(query), search_options(&c, options), k, total);
 }
 
-METHOD(jlong, indexCount, jlong index, jbyteArray text, jint length, jobject options) {
+METHOD(jlong, textCount, jlong set, jbyteArray text, jint length, jobject options) {
     BEGIN_CALL;
     qs_search_options *how = search_options(&c, options);
-    qs_query *query = parse(&c, index, text, length, how);
+    qs_query *query = parse(&c, set, text, length, how);
     jlong matches = count(&c, query, how);
     qs_query_free(query);
     return matches;
 }
 
-METHOD(jlongArray, indexTop, jlong index, jbyteArray text, jint length, jobject options, jint k) {
+METHOD(jlongArray, textTop, jlong set, jbyteArray text, jint length, jobject options, jint k) {
     BEGIN_CALL;
     qs_search_options *how = search_options(&c, options);
-    qs_query *query = parse(&c, index, text, length, how);
+    qs_query *query = parse(&c, set, text, length, how);
     jlongArray hits = top(&c, query, how, k, NULL);
     qs_query_free(query);
     return hits;
@@ -226,12 +220,29 @@ METHOD(jintArray, matchesIntervals, jlong matches) {
     return new_ints(&c, ends, 2 * found);
 }
 
+METHOD(jbyteArray, matchesIntervalFields, jlong matches, jlongArray indices, jintArray table) {
+    BEGIN_CALL;
+    const qs_field *fields = NULL;
+    size_t found = 0;
+    RUN(&c, qs_matches_interval_fields, pointer(matches), &fields, &found);
+    return put_fields(&c, fields, found, indices, table);
+}
+
 METHOD(void, matchesFree, jlong matches) { qs_matches_free(pointer(matches)); }
 
 METHOD(jlong, statisticsNew) {
     BEGIN_CALL;
     qs_statistics *statistics = NULL;
     RUN(&c, qs_statistics_new, &statistics);
+    return address_of(statistics);
+}
+
+METHOD(jlong, statisticsSum, jlong query, jlongArray shards_in) {
+    BEGIN_CALL;
+    qs_statistics *statistics = NULL;
+    size_t shard_count = length_of(&c, shards_in);
+    const qs_segments **shards = in_handles(&c, shards_in, shard_count);
+    RUN(&c, qs_statistics_sum, pointer(query), shards, shard_count, &statistics);
     return address_of(statistics);
 }
 

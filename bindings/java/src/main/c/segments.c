@@ -36,11 +36,27 @@ METHOD(jlong, segmentsJoin, jlongArray sets_in) {
     BEGIN_CALL;
     qs_segments *segments = NULL;
     size_t count = length_of(&c, sets_in);
-    const jlong *addresses = in_longs(&c, sets_in, count);
-    const qs_segments **sets = scratch(&c, count, sizeof *sets);
-    for (size_t i = 0; sets && i < count; i++) sets[i] = pointer(addresses[i]);
+    const qs_segments **sets = in_handles(&c, sets_in, count);
     RUN(&c, qs_segments_join, sets, count, &segments);
     return address_of(segments);
+}
+
+static qs_segments_info describe(call *c, jlong segments) {
+    qs_segments_info info = {.size = sizeof info};
+    RUN(c, qs_segments_describe, pointer(segments), &info);
+    return info;
+}
+
+METHOD(jlongArray, segmentsDescribe, jlong segments) {
+    BEGIN_CALL;
+    qs_segments_info info = describe(&c, segments);
+    return new_longs(&c, (jlong[]){info.documents, info.segments, info.field_count}, 3);
+}
+
+METHOD(jbyteArray, segmentsFields, jlong segments, jlongArray indices, jintArray table) {
+    BEGIN_CALL;
+    qs_segments_info info = describe(&c, segments);
+    return put_fields(&c, info.fields, info.field_count, indices, table);
 }
 
 METHOD(jlong, segmentsLocate, jlong segments, jint doc) {
@@ -51,7 +67,7 @@ METHOD(jlong, segmentsLocate, jlong segments, jint doc) {
     return (jlong)((uint64_t)segment << 32 | doc_in_segment);
 }
 
-METHOD(void, segmentsFields, jlong segments, jlong query, jobjectArray names) {
+METHOD(void, segmentsTermFields, jlong segments, jlong query, jobjectArray names) {
     BEGIN_CALL;
     size_t count = length_of(&c, names);
     qs_leaf *leaves = scratch(&c, count, sizeof *leaves);

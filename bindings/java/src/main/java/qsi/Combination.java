@@ -4,9 +4,15 @@ package qsi;
 public enum Combination {
     /** The best of the weighted scores, plus the tie-breaker times each of the others. */
     DIS_MAX,
-    /** Terms of different fields score as one term of one field, in which each stands as many times as its weight. */
+    /**
+     * Terms or patterns of different fields score as one term of one field, in which each field stands as many times
+     * as its weight.
+     */
     BM25F,
-    /** Terms of one field score as one term, whose count is the weighted sum of theirs. */
+    /**
+     * Terms or patterns of one field score as one term, whose count is the weighted sum of theirs. So the synonyms of
+     * one prefix rank it by its occurrences.
+     */
     SYNONYMS,
     /** The greatest weight among the parts that match, whatever they score. */
     CONSTANT;

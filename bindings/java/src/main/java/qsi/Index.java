@@ -30,10 +30,14 @@ public final class Index implements AutoCloseable {
     /** What a query on this index alone reads. */
     final Sources sources;
 
+    /** Has the set of this one index, which is made once so that no query pays for it. */
+    final QueryMaker queries;
+
     private final long[] facts;
 
     private Index(long address, Object borrowed) {
-        handle = new Handle("index", address, Index::free, borrowed);
+        long set = setOf(address);
+        handle = new Handle("index", address, index -> free(index, set), borrowed);
         facts = handle.read(Native::indexDescribe);
         if (fact(Fact.DOCUMENTS) > END) {
             handle.close();
@@ -41,6 +45,7 @@ public final class Index implements AutoCloseable {
                     "the index has " + fact(Fact.DOCUMENTS) + " documents, and Java can number " + END);
         }
         sources = new Sources(documents(), this);
+        queries = new QueryMaker(handle, set, sources);
     }
 
     /** {@return the index in a file, opened with the default options} */
@@ -287,9 +292,9 @@ public final class Index implements AutoCloseable {
      */
     public long count(String query, SearchOptions options) {
         byte[] text = Utf8.encode(query);
-        long index = options.acquire(handle);
+        options.acquire(handle);
         try {
-            return Native.indexCount(index, text, text.length, options.unlessDefault());
+            return Native.textCount(queries.set(), text, text.length, options.unlessDefault());
         } finally {
             options.release(handle);
         }
@@ -307,9 +312,9 @@ public final class Index implements AutoCloseable {
     public List<Hit> top(String query, int k, SearchOptions options) {
         byte[] text = Utf8.encode(query);
         int wanted = sources.hitsWanted(k);
-        long index = options.acquire(handle);
+        options.acquire(handle);
         try {
-            return Hit.unpack(Native.indexTop(index, text, text.length, options.unlessDefault(), wanted));
+            return Hit.unpack(Native.textTop(queries.set(), text, text.length, options.unlessDefault(), wanted));
         } finally {
             options.release(handle);
         }
@@ -325,8 +330,19 @@ public final class Index implements AutoCloseable {
         return facts[fact.ordinal()];
     }
 
-    private static void free(long index) {
+    /** A failure closes the index, which has no handle yet. */
+    private static long setOf(long index) {
+        try {
+            return Native.segmentsNew(Packed.of(new byte[0]), new long[] {index}, null);
+        } catch (Throwable e) {
+            Native.indexClose(index);
+            throw e;
+        }
+    }
+
+    private static void free(long index, long set) {
         Slot.evict(index);
+        Native.segmentsFree(set);
         Native.indexClose(index);
     }
 }

@@ -25,7 +25,7 @@ public final class Matches extends DocCursor {
 
     private final Handle handle;
     private final Mode mode;
-    private final int documents;
+    private final Sources sources;
     private final int terms;
     private final long cost;
     private final float maxScore;
@@ -36,7 +36,7 @@ public final class Matches extends DocCursor {
     /** The caller holds the query, which keeps its indices open. */
     Matches(long query, Sources sources, Mode mode, SearchOptions options) {
         this.mode = Objects.requireNonNull(mode);
-        documents = sources.documents();
+        this.sources = sources;
         terms = mode == Mode.OCCURRENCES ? Native.queryTermCount(query) : 0;
         long address = Native.matchesOpen(query, options.unlessDefault());
         // The native cursor borrows the options' filter.
@@ -158,18 +158,24 @@ public final class Matches extends DocCursor {
         }
     }
 
-    /** {@return the stretches of the current document that match, in order} It needs {@link Mode#OCCURRENCES}. */
+    /**
+     * {@return the stretches of the current document that match} They are sorted by first position, last position and
+     * then field. A field without positions has none. It needs {@link Mode#OCCURRENCES}.
+     */
     public List<Interval> intervals() {
         int[] ends;
+        List<Segments.Field> fields;
         long matches = lockOnMatch();
         try {
             ends = Native.matchesIntervals(matches);
+            fields = sources.fields(
+                    ends.length / 2, (indices, table) -> Native.matchesIntervalFields(matches, indices, table));
         } finally {
             handle.unlock();
         }
-        List<Interval> intervals = new ArrayList<>(ends.length / 2);
-        for (int i = 0; i < ends.length; i += 2) {
-            intervals.add(new Interval(ends[i], ends[i + 1]));
+        List<Interval> intervals = new ArrayList<>(fields.size());
+        for (int i = 0; i < fields.size(); i++) {
+            intervals.add(new Interval(ends[2 * i], ends[2 * i + 1], fields.get(i)));
         }
         return intervals;
     }
@@ -207,7 +213,7 @@ public final class Matches extends DocCursor {
     @Override
     long distance(int target) {
         // Finding a match can cost as much as a native call, so passing over even a few is far.
-        return (long) (((float) target - doc) * cost / Math.max(documents, 1) * (NEAR / 2));
+        return (long) (((float) target - doc) * cost / Math.max(sources.documents(), 1) * (NEAR / 2));
     }
 
     @Override

@@ -96,13 +96,17 @@ final class Native {
 
     static native long segmentsNew(Packed names, long[] indices, byte[] live);
     static native long segmentsJoin(long[] sets);
+    /** Returns the numbers of documents, segments and fields. */
+    static native long[] segmentsDescribe(long segments);
+    /** Returns the names, and fills the table, that {@link Sources#fields} reads. */
+    static native byte[] segmentsFields(long segments, long[] indices, int[] table);
     /** Returns (the segment, the document in it). */
     static native long segmentsLocate(long segments, int doc);
     static native long segmentsParse(
             long segments, byte[] text, QueryOptions.Values options, Tokenising tokenising);
     static native long segmentsSelect(long segments, byte[] field, TermPattern pattern, QueryOptions.Values options);
     /** Fills {@code names} for the query's terms, and leaves null those of an index that the set lacks. */
-    static native void segmentsFields(long segments, long query, byte[][] names);
+    static native void segmentsTermFields(long segments, long query, byte[][] names);
     static native void segmentsFree(long segments);
 
     // search.c. Null options are the defaults. A hit is (its document, the bits of its score).
@@ -110,8 +114,8 @@ final class Native {
     static native long queryCount(long query, SearchOptions.Values options);
     /** Unless {@code total} is null, it also counts the matches. */
     static native long[] queryTop(long query, SearchOptions.Values options, int k, long[] total);
-    static native long indexCount(long index, byte[] text, int length, SearchOptions.Values options);
-    static native long[] indexTop(long index, byte[] text, int length, SearchOptions.Values options, int k);
+    static native long textCount(long segments, byte[] text, int length, SearchOptions.Values options);
+    static native long[] textTop(long segments, byte[] text, int length, SearchOptions.Values options, int k);
     static native long matchesOpen(long query, SearchOptions.Values options);
     static native long matchesCost(long matches);
     static native float matchesMaxScore(long matches);
@@ -119,8 +123,11 @@ final class Native {
     static native int matchesReadCounts(long matches, float minScore, int[] docs, int[][] counts, int[] lengths);
     static native int[] matchesCounts(long matches, int terms);
     static native int[] matchesIntervals(long matches);
+    /** As {@link #segmentsFields}, with the field of each interval. */
+    static native byte[] matchesIntervalFields(long matches, long[] indices, int[] table);
     static native void matchesFree(long matches);
     static native long statisticsNew();
+    static native long statisticsSum(long query, long[] shards);
     static native void statisticsSetCollection(long statistics, long index, long documents, long totalLength);
     static native void statisticsSetFrequency(
             long statistics, long index, byte[] term, int offset, int length, long frequency);

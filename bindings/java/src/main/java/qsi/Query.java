@@ -13,8 +13,9 @@ import java.util.stream.IntStream;
  * as soon as the match cursors and larger queries that need it have been made.
  *
  * <p>The parts of one query may come from several indices that number their documents alike, or from one set of
- * {@link Segments}. The parts of a phrase or a window are terms, patterns, phrases, windows, or Boolean queries of
- * {@link Occur#SHOULD} clauses alone.
+ * {@link Segments}. Beside a part from a set, a part from one of its indices stands for that field of the whole set.
+ * The parts of a phrase or a window are terms, patterns, phrases, windows, or Boolean queries of {@link Occur#SHOULD}
+ * clauses alone.
  */
 public final class Query implements AutoCloseable {
     final Handle handle;
@@ -36,6 +37,21 @@ public final class Query implements AutoCloseable {
     public static Query parse(Index index, String text) {
         byte[] bytes = Utf8.encode(text);
         return leaf(index, address -> Native.queryParse(address, bytes, bytes.length));
+    }
+
+    /** As {@link Segments#parse(String, QueryOptions)}, for the set of one index, whose field has the empty name. */
+    public static Query parse(Index index, String text, QueryOptions options) {
+        return index.queries.parse(text, options);
+    }
+
+    /** {@return a query for the documents that a pattern finds in an index} */
+    public static Query select(Index index, TermPattern pattern) {
+        return select(index, pattern, QueryOptions.DEFAULT);
+    }
+
+    /** As {@link #select(Index, TermPattern)}. Of the options, only the flag and the timeout apply. */
+    public static Query select(Index index, TermPattern pattern, QueryOptions options) {
+        return index.queries.select("", pattern, options);
     }
 
     /** {@return a query for the documents that hold a term} The term is not analysed. */
@@ -221,7 +237,7 @@ public final class Query implements AutoCloseable {
             byte[][] bytes = new byte[Native.queryTermCount(query)][];
             int[] owners = Native.queryTerms(query, indices, bytes);
             return IntStream.range(0, bytes.length)
-                    .mapToObj(i -> new Term(owners[i] < indices.length ? sources.indices[owners[i]] : null, bytes[i]))
+                    .mapToObj(i -> new Term(sources.indexAt(owners[i]), bytes[i]))
                     .toList();
         }));
     }

@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.Consumer;
 
-/** How to make a query from {@link Segments}. Immutable: each method returns a changed copy. */
+/** How to make a query from text or a pattern. Immutable: each method returns a changed copy. */
 public final class QueryOptions {
     static final QueryOptions DEFAULT = new QueryOptions();
 

@@ -1,6 +1,6 @@
 package qsi;
 
-/** How {@link Segments#parse} reads query text. */
+/** How query text is read, as {@link QueryOptions#syntax} sets it. */
 public enum QuerySyntax {
     /** With all its operators. Anything malformed is refused. */
     STRICT,

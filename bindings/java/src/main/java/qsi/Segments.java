@@ -34,12 +34,25 @@ public final class Segments implements AutoCloseable {
      */
     public record Location(int segment, int doc) {}
 
-    private final Handle handle;
+    final Handle handle;
     private final Sources sources;
+    private final QueryMaker queries;
+    private final int segmentCount;
+    private final int fieldCount;
 
-    private Segments(long address, Sources sources) {
-        this.sources = sources;
-        handle = new Handle("set of segments", address, Native::segmentsFree, null, sources.handles);
+    /** The caller holds the indices. */
+    private Segments(long address, Index[] indices) {
+        handle = new Handle("set of segments", address, Native::segmentsFree, null, Sources.handlesOf(indices));
+        long[] sizes = handle.read(Native::segmentsDescribe);
+        if (sizes[0] > END) {
+            handle.close();
+            throw new QsiException(
+                    Status.LIMIT, "the segments have " + sizes[0] + " documents, and Java can number " + END);
+        }
+        sources = new Sources((int) sizes[0], indices);
+        queries = new QueryMaker(handle, address, sources);
+        segmentCount = (int) sizes[1];
+        fieldCount = (int) sizes[2];
     }
 
     /** {@return a set of one segment} Its fields are distinct indices of the same documents, under distinct names. */
@@ -68,20 +81,26 @@ public final class Segments implements AutoCloseable {
      */
     public static Segments join(List<Segments> sets) {
         List<Segments> fixed = List.copyOf(sets);
-        long documents = fixed.stream().mapToLong(Segments::documents).sum();
-        if (documents > END) {
-            throw new QsiException(
-                    Status.LIMIT, "the segments have " + documents + " documents, and Java can number " + END);
-        }
-        Sources sources = new Sources((int) documents,
-                fixed.stream().flatMap(set -> Stream.of(set.sources.indices)).distinct().toArray(Index[]::new));
+        Index[] indices =
+                fixed.stream().flatMap(set -> Stream.of(set.sources.indices)).distinct().toArray(Index[]::new);
         Handle[] handles = fixed.stream().map(set -> set.handle).toArray(Handle[]::new);
-        return Handle.readAll(handles, addresses -> new Segments(Native.segmentsJoin(addresses), sources));
+        return Handle.readAll(handles, addresses -> new Segments(Native.segmentsJoin(addresses), indices));
     }
 
     /** {@return the number of documents in all the segments, deleted ones included} */
     public int documents() {
         return sources.documents();
+    }
+
+    /** {@return the number of segments} */
+    public int segmentCount() {
+        return segmentCount;
+    }
+
+    /** {@return the fields in the order of their first appearance, each with the first index that has it} */
+    public List<Field> fields() {
+        return handle.read(segments ->
+                sources.fields(fieldCount, (indices, table) -> Native.segmentsFields(segments, indices, table)));
     }
 
     /** {@return the segment that has a document of the set, and its number there} */
@@ -98,14 +117,7 @@ public final class Segments implements AutoCloseable {
 
     /** As {@link Query#parse}, where the text may also name fields: {@code title:a} or {@code title:(a b)}. */
     public Query parse(String text, QueryOptions options) {
-        byte[] bytes = options.encode(text);
-        QueryOptions.Values how = options.values;
-        Tokenising host = how.tokeniser == null ? null : new Tokenising(how.tokeniser);
-        try {
-            return handle.read(segments -> new Query(Native.segmentsParse(segments, bytes, how, host), sources));
-        } catch (QsiException e) {
-            throw host == null ? e : host.withCause(e);
-        }
+        return queries.parse(text, options);
     }
 
     /** {@return a query for the documents that a pattern finds in a field} */
@@ -115,10 +127,7 @@ public final class Segments implements AutoCloseable {
 
     /** As {@link #select(String, TermPattern)}. Of the options, only the flag and the timeout apply. */
     public Query select(String field, TermPattern pattern, QueryOptions options) {
-        byte[] name = Utf8.encode(field);
-        Objects.requireNonNull(pattern);
-        QueryOptions.Values how = options.values;
-        return handle.read(segments -> new Query(Native.segmentsSelect(segments, name, pattern, how), sources));
+        return queries.select(field, pattern, options);
     }
 
     /**
@@ -128,7 +137,7 @@ public final class Segments implements AutoCloseable {
     public List<String> fieldsOf(Query query) {
         return handle.read(segments -> query.handle.read(address -> {
             byte[][] names = new byte[Native.queryTermCount(address)][];
-            Native.segmentsFields(segments, address, names);
+            Native.segmentsTermFields(segments, address, names);
             return Stream.of(names).map(name -> name == null ? null : new String(name, UTF_8)).toList();
         }));
     }
@@ -143,7 +152,7 @@ public final class Segments implements AutoCloseable {
         List<Field> fixed = List.copyOf(fields);
         Packed names = Packed.of(fixed.stream().map(field -> Utf8.encode(field.name())).toArray(byte[][]::new));
         Index[] indices = fixed.stream().map(Field::index).toArray(Index[]::new);
-        Sources sources = new Sources(indices.length == 0 ? 0 : indices[0].documents(), indices);
-        return Handle.readAll(sources.handles, all -> new Segments(Native.segmentsNew(names, all, live), sources));
+        return Handle.readAll(
+                Sources.handlesOf(indices), all -> new Segments(Native.segmentsNew(names, all, live), indices));
     }
 }

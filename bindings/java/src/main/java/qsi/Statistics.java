@@ -1,5 +1,6 @@
 package qsi;
 
+import java.util.List;
 import java.util.Objects;
 import java.util.function.LongConsumer;
 
@@ -8,10 +9,26 @@ import java.util.function.LongConsumer;
  * Many searches may use it at once, while nothing is being set; each takes a snapshot as it starts.
  */
 public final class Statistics implements AutoCloseable {
-    final Handle handle = new Handle("statistics", Native.statisticsNew(), Native::statisticsFree, null);
+    final Handle handle;
 
     /** Makes statistics with nothing set. */
-    public Statistics() {}
+    public Statistics() {
+        this(Native.statisticsNew());
+    }
+
+    private Statistics(long address) {
+        handle = new Handle("statistics", address, Native::statisticsFree, null);
+    }
+
+    /**
+     * {@return the statistics that a query needs, summed over what it searches and the other shards of its collection}
+     * Fields are matched by name, and that of a lone index has the empty name.
+     */
+    public static Statistics sum(Query query, List<Segments> others) {
+        Handle[] handles = others.stream().map(shard -> shard.handle).toArray(Handle[]::new);
+        return query.handle.read(
+                address -> Handle.readAll(handles, shards -> new Statistics(Native.statisticsSum(address, shards))));
+    }
 
     /**
      * Sets the size of the collection.

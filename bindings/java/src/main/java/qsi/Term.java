@@ -15,8 +15,8 @@ public final class Term {
     }
 
     /**
-     * {@return the index} Of {@link Segments}, it is the field's in the first segment, or null if that lacks it.
-     * {@link Segments#fieldsOf} names the field in either case.
+     * {@return the index} Of {@link Segments}, it is that of the term's field in {@link Segments#fields}, and
+     * {@link Segments#fieldsOf} names the field.
      */
     public Index index() {
         return index;

@@ -3,11 +3,12 @@ package qsi;
 import java.util.Collection;
 
 /**
- * Terms to look for with {@link Segments#select}. They are not analysed. Only {@link #term} scores by counts: the
- * matches of the others score 1. A pattern is immutable, and copies the arrays that it is given.
+ * Terms to look for with {@link Segments#select} or {@link Query#select}. They are not analysed. Only {@link #term}
+ * scores by counts: the matches of the others score 1, unless a {@link Combination} ranks them. A pattern is immutable,
+ * and copies the arrays that it is given.
  */
 public final class TermPattern {
-    enum Kind { ALL, TERM, PREFIX, WILDCARD, FUZZY, RANGE, SET }
+    enum Kind { ALL, TERM, PREFIX, WILDCARD, FUZZY, RANGE, SET, NONE }
 
     static final int EXCLUDE_FIRST = 1;
     static final int EXCLUDE_LAST = 2;
@@ -29,6 +30,11 @@ public final class TermPattern {
     /** {@return a pattern for every document, whatever the field} */
     public static TermPattern all() {
         return new TermPattern(Kind.ALL, 0, 0);
+    }
+
+    /** {@return a pattern for no document, whatever the field} */
+    public static TermPattern none() {
+        return new TermPattern(Kind.NONE, 0, 0);
     }
 
     /** {@return a pattern for one term} */

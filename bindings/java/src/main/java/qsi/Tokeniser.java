@@ -4,8 +4,8 @@ import java.io.IOException;
 import java.util.List;
 
 /**
- * Turns the words of query text into terms, in place of the analysers. It runs inside {@link Segments#parse}, on its
- * thread. An exception that it throws becomes the cause of a {@link QsiException} with {@link Status#INVALID_ARGUMENT}.
+ * Turns the words of query text into terms, in place of the analysers. It runs inside the parse, on its thread. An
+ * exception that it throws becomes the cause of a {@link QsiException} with {@link Status#INVALID_ARGUMENT}.
  */
 @FunctionalInterface
 public interface Tokeniser {

@@ -121,10 +121,11 @@ class QueryTest {
         Matches matches = Query.parse(index, "ORDERED/9(a b c)").matches(Matches.Mode.OCCURRENCES);
         assertThrows(IllegalStateException.class, matches::intervals);
         assertEquals(1, matches.nextDoc());
-        assertEquals(List.of(new Interval(0, 3), new Interval(4, 6)), matches.intervals());
+        Segments.Field field = new Segments.Field("", index);
+        assertEquals(List.of(new Interval(0, 3, field), new Interval(4, 6, field)), matches.intervals());
         assertArrayEquals(new int[] {3, 2, 2}, matches.termCounts());
         assertEquals(2, matches.nextDoc());
-        assertEquals(List.of(new Interval(0, 2)), matches.intervals());
+        assertEquals(List.of(new Interval(0, 2, field)), matches.intervals());
         assertThrows(IllegalStateException.class, Query.all(index).matches(Matches.Mode.DOCUMENTS)::score);
     }
 

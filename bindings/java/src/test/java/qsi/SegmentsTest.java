@@ -51,6 +51,8 @@ class SegmentsTest {
     @Test
     void documentsAreNumberedThroughTheSegments() {
         assertEquals(5, set.documents());
+        assertEquals(2, set.segmentCount());
+        assertEquals(List.of(title, body), set.fields());
         assertEquals(List.of(1, 4), docsOf(set.parse("ferry")));
         assertEquals(List.of(1), docsOf(set.parse("títle:ferry")));
         assertEquals(5, set.parse("*:*").top(Integer.MAX_VALUE).size());
@@ -112,15 +114,52 @@ class SegmentsTest {
         assertSelects(TermPattern.range("the", false, null, false), 4);
         assertSelects(TermPattern.set(List.of("the", "coat", "none")), 1, 3);
         assertSelects(TermPattern.set());
+        assertSelects(TermPattern.none());
         assertRefused(Status.INVALID_ARGUMENT, () -> set.select("body", TermPattern.fuzzy("boat", 3)));
         assertRefused(Status.LIMIT, () -> set.select("body", TermPattern.fuzzy("a".repeat(65), 1)));
     }
 
     @Test
-    void aTermKnowsItsIndexInTheFirstSegment() {
+    void aTermKnowsTheFirstIndexOfItsField() {
         assertEquals(List.of(title.index(), body.index()), set.parse("sea").terms().stream().map(Term::index).toList());
         Segments titleLater = Segments.join(List.of(Segments.of(List.of(laterBody)), set));
-        assertNull(titleLater.parse("títle:sea").terms().get(0).index());
+        assertEquals(List.of(laterBody, title), titleLater.fields());
+        assertSame(title.index(), titleLater.parse("títle:sea").terms().get(0).index());
+    }
+
+    @Test
+    void aLoneIndexTakesOptionsAndPatterns() {
+        Index index = laterBody.index();
+        QueryOptions typed = new QueryOptions().syntax(QuerySyntax.LENIENT).allWords(true);
+        assertEquals(List.of(0), docsOf(Query.parse(index, "(boat sea", typed)));
+        assertEquals(List.of(0, 1), docsOf(Query.select(index, TermPattern.wildcard("?oat"))));
+        assertRefused(
+                Status.CANCELLED, () -> Query.select(index, TermPattern.wildcard("*a"), typed.timeout(Duration.ZERO)));
+        index.close();
+        assertThrows(IllegalStateException.class, () -> Query.parse(index, "sea", typed));
+        assertThrows(IllegalStateException.class, () -> Query.select(index, TermPattern.all()));
+    }
+
+    @Test
+    void aTermOfALoneIndexStandsForItsFieldInASet() {
+        Query lone = Query.term(body.index(), "sea");
+        Query other = set.parse("body:coat");
+        for (List<Query> parts : List.of(List.of(lone, other), List.of(other, lone))) {
+            List<Hit> hits = Query.combine(parts, Combination.CONSTANT).top(Integer.MAX_VALUE);
+            assertEquals(List.of(1, 2, 3, 4), hits.stream().map(Hit::doc).toList());
+        }
+    }
+
+    @Test
+    void summedStatisticsRankAShardAsTheWhole() {
+        Query query = Segments.of(List.of(body)).parse("boat");
+        Segments other = Segments.of(List.of(laterBody));
+        try (Statistics sums = Statistics.sum(query, List.of(other))) {
+            Hit best = query.top(1, new SearchOptions().statistics(sums)).get(0);
+            assertEquals(bm25(5, 2, 2, 3 / 2.4), best.score(), 1e-6);
+        }
+        other.close();
+        assertThrows(IllegalStateException.class, () -> Statistics.sum(query, List.of(other)));
     }
 
     @Test
@@ -143,7 +182,7 @@ class SegmentsTest {
         assertEquals(15, assertRefused(Status.SYNTAX, () -> set.parse("títle:boat none:a")).offset());
         assertRefused(Status.INVALID_ARGUMENT, () -> set.parse("a", new QueryOptions().field("none", 1)));
         assertRefused(Status.INVALID_ARGUMENT, () -> set.select("none", TermPattern.term("a")));
-        List<Query> strangers = List.of(set.parse("a"), Query.term(body.index(), "a"));
+        List<Query> strangers = List.of(set.parse("a"), Query.term(indexOf("a", "a"), "a"));
         assertRefused(Status.INVALID_ARGUMENT, () -> Query.combine(strangers, Combination.DIS_MAX));
         assertThrows(NullPointerException.class, () -> set.parse("a", null));
         assertThrows(NullPointerException.class, () -> set.select("body", null));
