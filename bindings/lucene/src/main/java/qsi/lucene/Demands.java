@@ -33,6 +33,10 @@ final class Demands {
         add(plan, scored);
     }
 
+    Set<String> fields() {
+        return fields.keySet();
+    }
+
     /** Returns null if libqsi can evaluate the plan in this segment. */
     Obstacle obstacleIn(LeafReader reader) throws IOException {
         for (var demand : fields.entrySet()) {

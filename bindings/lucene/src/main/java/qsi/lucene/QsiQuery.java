@@ -76,8 +76,8 @@ public final class QsiQuery extends Query {
         }
         Weight inParts = obstacleInAnySegment(demands, searcher) ? inParts(searcher, scoreMode, boost) : null;
         Plan boosted = boost == 1 ? plan : new Plan.Boost(plan, boost);
-        var search =
-                new Search(boosted, scoring, searcher.getTimeout() != null, conversion.trace(), conversion.scope());
+        boolean hasTimeout = searcher.getTimeout() != null;
+        var search = new Search(boosted, demands.fields(), scoring, hasTimeout, conversion.trace(), conversion.scope());
         return new QsiWeight(this, search, demands, inParts, () -> original.createWeight(searcher, scoreMode, boost));
     }
 

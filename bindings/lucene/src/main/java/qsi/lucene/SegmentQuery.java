@@ -20,6 +20,7 @@ import qsi.Query;
 import qsi.SearchOptions;
 import qsi.Statistics;
 import qsi.Status;
+import qsi.TermPattern;
 
 /**
  * A plan in one segment that meets its demands. It makes native handles when it needs them, and holds them until
@@ -33,8 +34,11 @@ final class SegmentQuery {
     private Statistics statistics;
     private boolean isBound;
 
-    /** Null if nothing can match. */
+    /** Null if the segment has none of the plan's fields, and so no index to make a query from. */
     private Query root;
+
+    /** Stands for each part that cannot match here, such as one on a field that the segment lacks. */
+    private Query nothing;
 
     SegmentQuery(Search search, LeafReaderContext segment) {
         this.search = search;
@@ -59,7 +63,7 @@ final class SegmentQuery {
         return root == null ? 0 : Math.toIntExact(root.count(new SearchOptions().range(from, to)));
     }
 
-    /** Returns null if nothing can match. The caller closes the cursor. */
+    /** Returns null if the segment has none of the plan's fields. The caller closes the cursor. */
     Matches matches(int from, int to) throws IOException {
         bind();
         if (root == null) return null;
@@ -74,58 +78,49 @@ final class SegmentQuery {
         fields.clear();
         if (statistics != null) statistics.close();
         statistics = null;
+        nothing = null;
         isBound = false;
     }
 
     private void bind() throws IOException {
-        if (!isBound) root = build(search.plan(), search.isScored());
+        if (!isBound) root = anyField() == null ? null : build(search.plan(), search.isScored());
         isBound = true;
     }
 
-    /** Returns null for a part that cannot match here, such as one on a field that the segment lacks. */
     private Query build(Plan plan, boolean scored) throws IOException {
         return switch (plan) {
             case Plan.Word word -> {
                 TermStates states = word.statesFor(ReaderUtil.getTopLevelContext(segment));
                 if (states == null && scored) states = search.scoring().lookedUp.get(word.term());
-                yield states != null && states.get(segment) == null ? null : term(word.term(), scored);
+                yield states != null && states.get(segment) == null ? nothing() : term(word.term(), scored);
             }
             case Plan.Bool bool -> bool(bool, scored);
             case Plan.Boost boost -> {
                 Query inner = build(boost.inner(), scored);
-                yield inner == null || !scored ? inner : keep(Query.boost(inner, boost.boost()));
+                yield scored ? keep(Query.boost(inner, boost.boost())) : inner;
             }
             case Plan.Constant constant -> {
                 Query inner = build(constant.inner(), false);
-                yield inner == null || !scored ? inner : keep(Query.combine(List.of(inner), Combination.CONSTANT));
+                yield scored ? keep(Query.combine(List.of(inner), Combination.CONSTANT)) : inner;
             }
             case Plan.DisMax best -> {
                 var parts = new ArrayList<Query>();
-                for (Plan part : best.parts()) {
-                    if (build(part, scored) instanceof Query built) parts.add(built);
-                }
-                if (parts.size() < 2) yield parts.isEmpty() ? null : parts.getFirst();
-                yield keep(Query.combine(parts, null, Combination.DIS_MAX, best.tieBreaker()));
+                for (Plan part : best.parts()) parts.add(build(part, scored));
+                yield parts.isEmpty()
+                        ? nothing()
+                        : keep(Query.combine(parts, null, Combination.DIS_MAX, best.tieBreaker()));
             }
-            case Plan.Synonyms synonyms -> {
-                List<Query> words = terms(synonyms.terms(), scored);
-                yield words == null ? null : keep(Query.combine(words, Combination.SYNONYMS));
-            }
-            case Plan.Phrase phrase -> phrase(phrase, scored);
-            case Plan.Window window -> {
-                List<Query> words = terms(window.terms(), scored);
-                if (words == null) yield null;
-                int width = window.width();
-                yield keep(window.ordered() ? Query.ordered(words, width) : Query.within(words, width));
-            }
-            case Plan.Nothing nothing -> null;
+            case Plan.Synonyms synonyms -> lacksFieldOf(synonyms.terms())
+                    ? nothing()
+                    : keep(Query.combine(terms(synonyms.terms(), scored), Combination.SYNONYMS));
+            case Plan.Phrase phrase -> lacksFieldOf(phrase.slots().getFirst()) ? nothing() : phrase(phrase, scored);
+            case Plan.Window window -> lacksFieldOf(window.terms()) ? nothing() : window(window, scored);
+            case Plan.Nothing unused -> nothing();
         };
     }
 
     private Query bool(Plan.Bool bool, boolean scored) throws IOException {
         var clauses = new ArrayList<Clause>();
-        boolean hasRequired = false;
-        int optional = 0;
         for (Plan.Clause clause : bool.clauses()) {
             Occur occur = switch (clause.occur()) {
                 case MUST -> Occur.MUST;
@@ -133,15 +128,11 @@ final class SegmentQuery {
                 case SHOULD -> Occur.SHOULD;
                 case MUST_NOT -> Occur.MUST_NOT;
             };
-            boolean required = occur == Occur.MUST || occur == Occur.FILTER;
             Query part = build(clause.plan(), scored && clause.isScored());
-            if (part == null && required) return null;
-            if (part == null) continue;
-            hasRequired |= required;
-            if (occur == Occur.SHOULD) optional++;
+            // Most segments lack a rare word, and then the other clauses are not worth their native calls.
+            if (part == nothing && (occur == Occur.MUST || occur == Occur.FILTER)) return nothing;
             clauses.add(new Clause(occur, part));
         }
-        if (optional < Math.max(bool.minimumShouldMatch(), hasRequired ? 0 : 1)) return null;
         return keep(Query.bool(clauses, bool.minimumShouldMatch()));
     }
 
@@ -149,10 +140,14 @@ final class SegmentQuery {
         var slots = new ArrayList<Query>();
         for (List<Term> slot : phrase.slots()) {
             List<Query> words = terms(slot, scored);
-            if (words == null) return null;
             slots.add(words.size() == 1 ? words.getFirst() : anyOf(words));
         }
         return keep(Query.phrase(slots, phrase.offsets(), phrase.slop()));
+    }
+
+    private Query window(Plan.Window window, boolean scored) throws IOException {
+        List<Query> words = terms(window.terms(), scored);
+        return keep(window.ordered() ? Query.ordered(words, window.width()) : Query.within(words, window.width()));
     }
 
     private Query anyOf(List<Query> words) {
@@ -160,8 +155,11 @@ final class SegmentQuery {
     }
 
     /** The terms are of one field. */
+    private boolean lacksFieldOf(List<Term> terms) throws IOException {
+        return field(terms.getFirst().field()) == null;
+    }
+
     private List<Query> terms(List<Term> terms, boolean scored) throws IOException {
-        if (field(terms.getFirst().field()) == null) return null;
         var words = new ArrayList<Query>(terms.size());
         for (Term term : terms) words.add(term(term, scored));
         return words;
@@ -169,12 +167,25 @@ final class SegmentQuery {
 
     private Query term(Term term, boolean scored) throws IOException {
         QsiTerms field = field(term.field());
-        if (field == null) return null;
+        if (field == null) return nothing();
         BytesRef text = term.bytes();
         if (scored && search.scoring().frequencies.get(term) instanceof Long frequency) {
             statistics().setFrequency(field.index, text.bytes, text.offset, text.length, frequency);
         }
         return keep(Query.term(field.index, text.bytes, text.offset, text.length));
+    }
+
+    private Query nothing() throws IOException {
+        if (nothing == null) nothing = keep(Query.select(anyField().index, TermPattern.none()));
+        return nothing;
+    }
+
+    /** Returns null if the segment has none of the plan's fields. */
+    private QsiTerms anyField() throws IOException {
+        for (String name : search.fields()) {
+            if (field(name) instanceof QsiTerms field) return field;
+        }
+        return null;
     }
 
     private QsiTerms field(String name) throws IOException {
