@@ -126,6 +126,11 @@ qs_index_stats describe(const qs_index *index) {
     return stats;
 }
 
+bool is_field(qs_field field, const char *name, const qs_index *index) {
+    return field.name_length == strlen(name) && (!*name || !memcmp(field.name, name, field.name_length)) &&
+           qs_index_same(field.index, index);
+}
+
 qs_postings *postings_of(const qs_index *index, int word) {
     qs_postings *postings;
     OK(qs_postings_open(index, LETTER(word), &postings, &error));

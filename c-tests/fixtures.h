@@ -48,6 +48,7 @@ void build_lines(const char *path, const char *lines, const qs_build_options *op
 qs_index *open_lines(const char *lines, const qs_build_options *options);
 
 qs_index_stats describe(const qs_index *index);
+bool is_field(qs_field field, const char *name, const qs_index *index);
 qs_postings *postings_of(const qs_index *index, int word);
 qs_query *parse(const qs_index *index, const char *text);
 /* Frees the query. */

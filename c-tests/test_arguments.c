@@ -98,6 +98,7 @@ TEST(a_null_cursor_or_sequence_is_refused) {
     NULL_IS_REFUSED(qs_postings_encode(1, NULL, NULL, NULL, 1, NULL, 0, NULL, NULL, 0, &size, &error));
     NULL_IS_REFUSED(qs_matches_counts(NULL, small, 1, &error));
     NULL_IS_REFUSED(qs_matches_intervals(NULL, &intervals, &size, &error));
+    NULL_IS_REFUSED(qs_matches_interval_fields(NULL, &(const qs_field *){NULL}, &size, &error));
     NULL_IS_REFUSED(qs_matches_status(NULL, &error));
     NULL_IS_REFUSED(qs_statistics_set_collection(NULL, index, 1, 1, &error));
     NULL_IS_REFUSED(qs_statistics_set_frequency(NULL, index, TEXT("a"), 1, &error));
@@ -128,6 +129,7 @@ TEST(a_null_query_is_refused) {
     NULL_IS_REFUSED(qs_query_top(NULL, NULL, &(qs_hit){0}, 1, &size, &error));
     NULL_IS_REFUSED(qs_query_page(NULL, NULL, &(qs_hit){0}, 1, &size, &large, &error));
     NULL_IS_REFUSED(qs_matches_open(NULL, NULL, &matches, &error));
+    NULL_IS_REFUSED(qs_statistics_sum(NULL, NULL, 0, &(qs_statistics *){NULL}, &error));
 }
 
 TEST(a_null_set_field_or_pattern_is_refused) {
@@ -143,11 +145,20 @@ TEST(a_null_set_field_or_pattern_is_refused) {
     NULL_IS_REFUSED(qs_segments_join(NULL, 1, &set, &error));
     NULL_IS_REFUSED(qs_segments_join((const qs_segments *[]){NULL}, 1, &set, &error));
     NULL_IS_REFUSED(qs_segments_locate(NULL, 0, &size, small, &error));
+    NULL_IS_REFUSED(qs_segments_describe(NULL, WITH(qs_segments_info), &error));
     NULL_IS_REFUSED(qs_segments_parse(NULL, TEXT("a"), NULL, &query, &error));
     NULL_IS_REFUSED(qs_segments_select(NULL, WITH(qs_pattern, .kind = QS_PATTERN_ALL), NULL, &query, &error));
     OK(qs_segments_new(&field, 1, NULL, 0, &set, &error));
     NULL_IS_REFUSED(qs_segments_parse(set, NULL, 1, NULL, &query, &error));
     NULL_IS_REFUSED(qs_segments_select(set, NULL, NULL, &query, &error));
+    NULL_IS_REFUSED(qs_segments_describe(set, NULL, &error));
+    REFUSED(qs_segments_describe(set, &(qs_segments_info){0}, &error), "sizeof(qs_segments_info)");
+    qs_statistics *sums;
+    query = parse(index, "a");
+    NULL_IS_REFUSED(qs_statistics_sum(query, NULL, 1, &sums, &error));
+    NULL_IS_REFUSED(qs_statistics_sum(query, (const qs_segments *[]){set, NULL}, 2, &sums, &error));
+    NULL_IS_REFUSED(qs_statistics_sum(query, NULL, 0, NULL, &error));
+    qs_query_free(query);
     qs_segments_free(set);
     qs_close(index);
 }

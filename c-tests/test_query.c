@@ -219,22 +219,6 @@ TEST(a_shard_with_shared_statistics_scores_as_the_whole) {
     qs_close(whole);
 }
 
-TEST(the_intervals_of_a_match_are_the_minimal_ones) {
-    qs_index *index = open_lines("x\na b a c a b c", NULL);
-    qs_query *query = parse(index, "ORDERED/9(a b c)");
-    qs_matches *matches;
-    const qs_interval *intervals;
-    size_t count;
-    OK(qs_matches_open(query, NULL, &matches, &error));
-    EQUAL(qs_matches_next(matches), 1);
-    OK(qs_matches_intervals(matches, &intervals, &count, &error));
-    CHECK(count == 2 && !memcmp(intervals, (qs_interval[]){{0, 3}, {4, 6}}, 2 * sizeof *intervals));
-    FAILS(qs_matches_counts(matches, (uint32_t[2]){0}, 2, &error), QS_ERROR_ARGUMENT, "3");
-    qs_matches_free(matches);
-    qs_query_free(query);
-    qs_close(index);
-}
-
 TEST(a_phrase_takes_its_parts_from_parallel_indices) {
     qs_index *words = open_lines("time flies\nfruit flies", NULL), *tags = open_lines("noun verb\nnoun noun", NULL);
     qs_query *parts[] = {parse(tags, "noun"), parse(words, "flies")}, *query;

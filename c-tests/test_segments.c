@@ -80,6 +80,51 @@ TEST(a_set_numbers_its_documents_through_its_segments) {
     qs_segments_free(set);
 }
 
+TEST(a_set_reports_its_size_and_the_first_index_of_each_field) {
+    qs_index *body = open_lines("a\nb", NULL), *title = open_lines("c", NULL), *later_body = open_lines("d", NULL);
+    qs_segments *first, *second;
+    OK(qs_segments_new(&(qs_field){TEXT("body"), body}, 1, &(uint8_t){1}, 1, &first, &error));
+    OK(qs_segments_new((qs_field[]){{TEXT("title"), title}, {TEXT("body"), later_body}}, 2, NULL, 0, &second, &error));
+    qs_segments *set = joined(first, second);
+    qs_segments_info info = {.size = sizeof info};
+    OK(qs_segments_describe(set, &info, &error));
+    CHECK(info.documents == 3 && info.segments == 2 && info.field_count == 2);
+    CHECK(is_field(info.fields[0], "body", body) && is_field(info.fields[1], "title", title));
+    qs_close(body), qs_close(title), qs_close(later_body);
+    EQUAL(describe(info.fields[0].index).documents, 2);
+    qs_segments_free(set);
+}
+
+TEST(a_term_of_a_lone_index_stands_for_its_field_in_a_set) {
+    qs_index *later = open_lines("a a a\na", NULL);
+    qs_segments *second;
+    OK(qs_segments_new(&(qs_field){TEXT("body"), later}, 1, &(uint8_t){1}, 1, &second, &error));
+    qs_segments *set = joined(segment_of(NULL, "a\nb\na a", &(uint8_t){6}), second);
+    qs_query *parts[] = {NULL, parsed(set, "b", NULL)};
+    OK(qs_query_term(later, TEXT("a"), &parts[0], &error));
+    FINDS(combined(parts, NULL, QS_COMBINE_DIS_MAX, 0), "1:1 2:2 3:3");
+    FINDS(parts[0], "0:3 1:1");
+    qs_query_free(parts[1]);
+    qs_segments_free(set);
+    qs_close(later);
+}
+
+TEST(summed_statistics_rank_a_shard_as_the_whole) {
+    qs_segments *shard = segment_of(NULL, "coat\nferry at pier", NULL);
+    qs_segments *other = segment_of("pier\npier\npier", "boat\npier\nferry ferry boats", NULL);
+    qs_query *query = parsed(shard, "pier", NULL);
+    qs_statistics *sums;
+    qs_hit hit;
+    size_t found;
+    OK(qs_statistics_sum(query, (const qs_segments *[]){other}, 1, &sums, &error));
+    qs_segments_free(shard), qs_segments_free(other);
+    OK(qs_query_top(query, WITH(qs_search_options, .statistics = sums), &hit, 1, &found, &error));
+    /* Of 5 bodies with 9 words, 2 have it. The titles do not count. */
+    CHECK(found == 1 && fabs(hit.score - log(1 + 3.5 / 2.5) / (1 + 1.2 * (0.25 + 0.75 * 3 / 1.8))) < 1e-6);
+    qs_statistics_free(sums);
+    qs_query_free(query);
+}
+
 TEST(a_set_scores_as_one_index_that_still_has_the_deleted_documents) {
     qs_segments *set = harbour();
     qs_query *query = parsed(set, "body:pier", NULL);
@@ -178,6 +223,7 @@ TEST(default_fields_take_weights_and_a_combination) {
 TEST(each_kind_of_pattern_selects_its_documents) {
     qs_segments *set = harbour();
     FINDS(selected(set, WITH(qs_pattern, .kind = QS_PATTERN_ALL)), "0:1 2:1 3:1 4:1");
+    FINDS(selected(set, WITH(qs_pattern, .kind = QS_PATTERN_NONE)), "");
     FINDS(selected(set, IN_BODY(.kind = QS_PATTERN_TERM, TERMS("ferry"))), "2:2 4:1");
     FINDS(selected(set, IN_BODY(.kind = QS_PATTERN_TERM, TERMS("Ferry"))), "");
     FINDS(selected(set, IN_BODY(.kind = QS_PATTERN_PREFIX, TERMS("boat"))), "0:1 2:1");
@@ -203,7 +249,7 @@ TEST(wrong_patterns_and_options_are_refused) {
         {&(qs_pattern){.kind = QS_PATTERN_ALL}, "sizeof(qs_pattern)"},
         {&(qs_pattern){.size = sizeof(qs_pattern) - 1, .kind = QS_PATTERN_ALL}, "sizeof(qs_pattern)"},
         {IN_BODY(.kind = 0), "known"},
-        {IN_BODY(.kind = QS_PATTERN_SET + 1), "known"},
+        {IN_BODY(.kind = QS_PATTERN_NONE + 1), "known"},
         {IN_BODY(.kind = QS_PATTERN_ALL, .flags = 2 * QS_RANGE_ENDLESS), "known"},
         {WITH(qs_pattern, .kind = QS_PATTERN_TERM, TERMS("a")), "no field"},
         {IN_BODY(.kind = QS_PATTERN_TERM, .terms_length = 1), "is null"},
@@ -243,7 +289,8 @@ TEST(wrong_patterns_and_options_are_refused) {
 TEST(each_combination_gives_its_score) {
     qs_segments *set = harbour();
     qs_query *parts[] = {parsed(set, "title:ferry", NULL), parsed(set, "body:ferry", NULL),
-                         parsed(set, "body:pier", NULL), parsed(set, "title:p*", NULL)}, *query;
+                         parsed(set, "body:pier", NULL), parsed(set, "title:p*", NULL),
+                         parsed(set, "body:\"at pier\"", NULL)}, *query;
     const qs_query *const *first = (const qs_query *const *)parts;
     const float weights[] = {4, 3};
     FINDS(combined(parts, NULL, QS_COMBINE_DIS_MAX, 0), "0:1 2:2 4:1");
@@ -251,6 +298,7 @@ TEST(each_combination_gives_its_score) {
     FINDS(combined(parts, weights, QS_COMBINE_BM25F, 0), "0:4 2:10 4:3");
     FINDS(combined(parts, weights, QS_COMBINE_CONSTANT, 0), "0:4 2:4 4:3");
     FINDS(combined(parts + 1, weights, QS_COMBINE_SYNONYMS, 0), "2:8 4:7");
+    FINDS(combined(parts + 2, weights, QS_COMBINE_BM25F, 0), "2:3 4:4");
     REFUSED(qs_query_combine(first, NULL, 2, 0, 0, &query, &error), "known");
     REFUSED(qs_query_combine(first, NULL, 2, QS_COMBINE_CONSTANT + 1, 0, &query, &error), "known");
     REFUSED(qs_query_combine(first, NULL, 0, QS_COMBINE_DIS_MAX, 0, &query, &error), "at least one");
@@ -258,8 +306,23 @@ TEST(each_combination_gives_its_score) {
     REFUSED(qs_query_combine(first, (float[]){1, 0}, 2, QS_COMBINE_BM25F, 0, &query, &error), "weight");
     REFUSED(qs_query_combine(first, NULL, 2, QS_COMBINE_SYNONYMS, 0, &query, &error), "one field");
     REFUSED(qs_query_combine(first + 1, NULL, 2, QS_COMBINE_BM25F, 0, &query, &error), "different field");
-    REFUSED(qs_query_combine(first + 2, NULL, 2, QS_COMBINE_BM25F, 0, &query, &error), "must be terms");
+    REFUSED(qs_query_combine(first + 3, NULL, 2, QS_COMBINE_BM25F, 0, &query, &error), "must be terms");
     for (size_t i = 0; i < COUNT(parts); i++) qs_query_free(parts[i]);
+    qs_segments_free(set);
+}
+
+TEST(the_synonyms_of_one_prefix_rank_it_by_its_occurrences) {
+    qs_segments *set = joined(segment_of(NULL, "boat boats boat\npier", NULL), segment_of(NULL, "boats\nfog", NULL));
+    qs_query *prefix = parsed(set, "boat*", NULL), *ranked;
+    qs_hit hit;
+    size_t found;
+    OK(qs_query_combine((const qs_query *[]){prefix}, NULL, 1, QS_COMBINE_SYNONYMS, 0, &ranked, &error));
+    OK(qs_query_top(ranked, NULL, &hit, 1, &found, &error));
+    /* Of 4 documents with 6 words, 1 has the one term and 2 the other. The first has 3 words, which all count. */
+    double expected = log(1 + 1.5 / 3.5) * 3 / (3 + 1.2 * (0.25 + 0.75 * 3 / 1.5));
+    CHECK(found == 1 && hit.doc == 0 && fabs(hit.score - expected) < 1e-6);
+    FINDS(ranked, "0:3 2:1");
+    FINDS(prefix, "0:1 2:1");
     qs_segments_free(set);
 }
 

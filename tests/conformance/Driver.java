@@ -28,6 +28,7 @@ public class Driver {
     private boolean dotProduct;
     private long countLimit;
     private Segments segments;
+    private final List<Segments> shards = new ArrayList<>();
     private QueryOptions defaults = new QueryOptions();
     private boolean tokenises;
     private QuerySyntax syntax = QuerySyntax.STRICT;
@@ -68,7 +69,7 @@ public class Driver {
         switch (operation) {
             case "create" -> writer = IndexWriter.create(Path.of(text));
             case "add_text" -> say(writer.addText(text));
-            case "create_with" -> createWith(Path.of(text), numbers[0], id(numbers[1]));
+            case "create_with" -> createWith(Path.of(text), numbers[0], id(numbers[1]), id(numbers[2]));
             case "add_values" -> say(writer.addValues(List.of(text.split(";", -1))));
             case "add_tokens" -> {
                 List<Token> tokens = new ArrayList<>();
@@ -135,7 +136,7 @@ public class Driver {
             case "matches" -> walk(parse(text));
             case "intervals" -> search(text, Matches.Mode.OCCURRENCES, matches -> {
                 matches.skipTo(id(numbers[0]));
-                matches.intervals().forEach(interval -> say(interval.first(), interval.last()));
+                matches.intervals().forEach(each -> say(each.field().name() + ":", each.first(), each.last()));
             });
             case "term_counts" -> search(text, Matches.Mode.OCCURRENCES, matches -> {
                 matches.skipTo(id(numbers[0]));
@@ -148,6 +149,14 @@ public class Driver {
                 }
             }
             case "segment" -> addSegment(words(text), numbers);
+            case "shard" -> {
+                shards.add(segments);
+                segments = null;
+            }
+            case "describe" -> {
+                say(segments.documents(), segments.segmentCount());
+                segments.fields().forEach(field -> say(field.name() + ":"));
+            }
             case "locate" -> {
                 Segments.Location location = segments.locate(id(numbers[0]));
                 say(location.segment(), location.doc());
@@ -173,7 +182,8 @@ public class Driver {
             case "pages" -> pages(text, id(numbers[0]));
             case "select" -> {
                 List<String> words = text.isEmpty() ? List.of("") : List.of(text.split(" ", -1));
-                walk(segments.select(words.get(0), pattern(words.subList(1, words.size()), numbers)));
+                TermPattern pattern = pattern(words.subList(1, words.size()), numbers);
+                walk(segments == null ? Query.select(index, pattern) : segments.select(words.get(0), pattern));
             }
             case "combine" -> {
                 List<Query> parts = Arrays.stream(text.split(";")).map(this::parse).toList();
@@ -184,7 +194,7 @@ public class Driver {
             case "cancelled" -> {
                 Cancel flag = new Cancel();
                 flag.cancel();
-                segments.parse(text, queryOptions().cancel(flag)).close();
+                parse(text, queryOptions().cancel(flag)).close();
             }
             case "list" -> {
                 Inverted list = Inverted.at(numbers, 1);
@@ -198,11 +208,12 @@ public class Driver {
     }
 
     /** Java's analysers are constants of an enum, in the order of {@code codes}, which are their numbers in C. */
-    private void createWith(Path path, long code, int pairs) {
+    private void createWith(Path path, long code, int pairs, int detail) {
         List<Long> codes = new ArrayList<>(List.of(1L, 2L, 3L));
         LongStream.rangeClosed(0, 18).forEach(stem -> codes.addAll(List.of(stem << 16 | 4, stem << 16 | 256 | 4)));
         Analyser analyser = Analyser.values()[codes.indexOf(code == 0 ? 2 : code)];
-        writer = IndexWriter.create(path, new BuildOptions().analyser(analyser).pairs(pairs));
+        BuildOptions options = new BuildOptions().analyser(analyser).pairs(pairs).detail(Detail.values()[detail - 1]);
+        writer = IndexWriter.create(path, options);
     }
 
     private void intersect(Postings postings, int[] docs) {
@@ -250,6 +261,8 @@ public class Driver {
         syntax = QuerySyntax.STRICT;
         allWords = false;
         replaceSegments(null);
+        shards.forEach(Segments::close);
+        shards.clear();
         fieldIndices.forEach(Index::close);
         fieldIndices.clear();
     }
@@ -257,9 +270,13 @@ public class Driver {
     private void addSegment(List<String> namesAndPaths, long[] live) {
         List<Segments.Field> fields = new ArrayList<>();
         for (int i = 0; i < namesAndPaths.size(); i += 2) {
-            Index opened = Index.open(Path.of(namesAndPaths.get(i + 1)));
-            fieldIndices.add(opened);
-            fields.add(new Segments.Field(namesAndPaths.get(i), opened));
+            String path = namesAndPaths.get(i + 1);
+            Index field = index;
+            if (!path.equals(".")) {
+                field = Index.open(Path.of(path));
+                fieldIndices.add(field);
+            }
+            fields.add(new Segments.Field(namesAndPaths.get(i), field));
         }
         try (Segments added = live.length == 0 ? Segments.of(fields) : Segments.of(fields, bytes(live, 0))) {
             replaceSegments(Segments.join(segments == null ? List.of(added) : List.of(segments, added)));
@@ -285,7 +302,14 @@ public class Driver {
     }
 
     private Query parse(String text) {
-        return segments == null ? Query.parse(index, text) : segments.parse(text, queryOptions());
+        return parse(text, queryOptions());
+    }
+
+    private Query parse(String text, QueryOptions options) {
+        if (text.startsWith("=")) {
+            return Query.term(index, text.substring(1));
+        }
+        return segments == null ? Query.parse(index, text, options) : segments.parse(text, options);
     }
 
     private <T> T ask(String text, Function<Query, T> question) {
@@ -304,7 +328,10 @@ public class Driver {
     }
 
     private void walk(Query query) {
-        try (query; Matches matches = query.matches(Matches.Mode.SCORES, options())) {
+        try (query;
+                Statistics sums = shards.isEmpty() ? null : Statistics.sum(query, shards);
+                Matches matches =
+                        query.matches(Matches.Mode.SCORES, sums == null ? options() : options().statistics(sums))) {
             while (matches.nextDoc() != END) {
                 sayHit(matches.doc(), matches.score());
             }
@@ -390,6 +417,7 @@ public class Driver {
             case 6 -> TermPattern.range(
                     first, (flags & 1) == 0, (flags & 4) == 0 ? terms.get(1) : null, (flags & 2) == 0);
             case 7 -> TermPattern.set(terms);
+            case 8 -> TermPattern.none();
             default -> throw new IllegalArgumentException("unknown pattern: " + numbers[0]);
         };
     }

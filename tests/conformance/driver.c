@@ -18,13 +18,15 @@ static struct opened {
     qs_index *fields[MOST];
     qs_segments *segment;
     qs_cancel *cancel;
+    qs_statistics *sums;
 } opened;
 
 static qs_writer *writer;
 static qs_term_writer *term_writer;
 static qs_index *current, *previous;
 static qs_statistics *statistics;
-static qs_segments *set;
+static qs_segments *set, *lone, *shards[MOST];
+static size_t shard_count;
 static qs_query_options query_options;
 static qs_search_options options;
 static uint8_t filter[MOST], encoded[MOST_BYTES];
@@ -49,7 +51,8 @@ static qs_status add_document(void) {
 }
 
 static qs_status create(void) {
-    qs_build_options with = {.size = sizeof with, .analyser = request.numbers[0], .pairs = request.numbers[1]};
+    qs_build_options with = {
+        .size = sizeof with, .analyser = request.numbers[0], .pairs = request.numbers[1], .detail = request.numbers[2]};
     qs_writer_free(writer);
     return qs_writer_new(request.text, is("create_with") ? &with : NULL, &writer, NULL);
 }
@@ -75,11 +78,12 @@ static qs_status open_index(void) {
     qs_close(previous);
     previous = current;
     current = index;
-    qs_segments_free(set);
+    qs_segments_free(set), qs_segments_free(lone);
     set = NULL;
+    while (shard_count) qs_segments_free(shards[--shard_count]);
     query_options = (qs_query_options){.size = sizeof query_options};
     options = (qs_search_options){.size = sizeof options};
-    return QS_OK;
+    return qs_segments_new(&(qs_field){.index = current}, 1, NULL, 0, &lone, NULL);
 }
 
 static qs_status merge(void) {
@@ -186,8 +190,9 @@ static qs_status add_segment(void) {
     for (size_t i = 0; i < count; i++) {
         char path[MOST];
         snprintf(path, sizeof path, "%.*s", (int)words[2 * i + 1].length, words[2 * i + 1].start);
-        TRY(qs_open(path, NULL, &opened.fields[i], NULL));
-        fields[i] = (qs_field){words[2 * i].start, words[2 * i].length, opened.fields[i]};
+        bool is_current = equals(words[2 * i + 1], ".");
+        if (!is_current) TRY(qs_open(path, NULL, &opened.fields[i], NULL));
+        fields[i] = (qs_field){words[2 * i].start, words[2 * i].length, is_current ? current : opened.fields[i]};
     }
     TRY(qs_segments_new(fields, count, request.count ? request.bytes : NULL, request.count, &opened.segment, NULL));
     const qs_segments *both[] = {set, opened.segment};
@@ -195,6 +200,20 @@ static qs_status add_segment(void) {
     TRY(qs_segments_join(set ? both : both + 1, set ? 2 : 1, &joined, NULL));
     qs_segments_free(set);
     set = joined;
+    return QS_OK;
+}
+
+static qs_status end_shard(void) {
+    shards[shard_count++] = set;
+    set = NULL;
+    return QS_OK;
+}
+
+static qs_status describe_set(void) {
+    qs_segments_info info = {.size = sizeof info};
+    TRY(qs_segments_describe(set, &info, NULL));
+    put(info.documents), put(info.segments);
+    for (size_t i = 0; i < info.field_count; i++) put_field(info.fields[i]);
     return QS_OK;
 }
 
@@ -248,8 +267,8 @@ static qs_status set_syntax(void) {
 }
 
 static qs_status parse_into(piece text, qs_query **out) {
-    return set ? qs_segments_parse(set, text.start, text.length, &query_options, out, NULL)
-               : qs_query_parse(current, text.start, text.length, out, NULL);
+    if (text.length && *text.start == '=') return qs_query_term(current, text.start + 1, text.length - 1, out, NULL);
+    return qs_segments_parse(set ? set : lone, text.start, text.length, &query_options, out, NULL);
 }
 
 static qs_status parse(void) { return parse_into((piece){request.text, request.length}, &opened.query); }
@@ -270,7 +289,7 @@ static qs_status cancelled(void) {
     qs_query_options stopped = query_options;
     TRY(qs_cancel_new(&opened.cancel, NULL));
     qs_cancel_set(stopped.cancel = opened.cancel);
-    return qs_segments_parse(set, request.text, request.length, &stopped, &opened.query, NULL);
+    return qs_segments_parse(set ? set : lone, request.text, request.length, &stopped, &opened.query, NULL);
 }
 
 static qs_status make_selection(void) {
@@ -279,10 +298,10 @@ static qs_status make_selection(void) {
     for (size_t i = 1, count = split(request.text, request.length, ' ', words); i < count; i++) pack(&all, words[i], 0);
     qs_pattern pattern = {
         .size = sizeof pattern, .kind = request.numbers[0], .flags = request.numbers[1], .edits = request.numbers[2],
-        .field = words[0].start, .field_length = words[0].length,
+        .field = words[0].start, .field_length = set ? words[0].length : 0,
         .terms = all.terms, .terms_length = all.used, .lengths = all.lengths, .count = all.count,
     };
-    return qs_segments_select(set, &pattern, NULL, &opened.query, NULL);
+    return qs_segments_select(set ? set : lone, &pattern, NULL, &opened.query, NULL);
 }
 
 static qs_status make_combination(void) {
@@ -342,12 +361,19 @@ static qs_status pages(void) {
 static qs_status matches(void) {
     size_t found;
     TRY(is("select") ? make_selection() : is("combine") ? make_combination() : parse());
-    TRY(qs_matches_open(opened.query, &options, &opened.matches, NULL));
+    qs_search_options across_shards = options;
+    if (shard_count) {
+        TRY(qs_statistics_sum(opened.query, (const qs_segments *const *)shards, shard_count, &opened.sums, NULL));
+        across_shards.statistics = opened.sums;
+    }
+    TRY(qs_matches_open(opened.query, &across_shards, &opened.matches, NULL));
     if (is("intervals") || is("term_counts")) qs_matches_skip_to(opened.matches, request.numbers[0]);
     if (is("intervals")) {
         const qs_interval *intervals;
+        const qs_field *fields;
         TRY(qs_matches_intervals(opened.matches, &intervals, &found, NULL));
-        for (size_t i = 0; i < found; i++) put(intervals[i].first), put(intervals[i].last);
+        TRY(qs_matches_interval_fields(opened.matches, &fields, &found, NULL));
+        for (size_t i = 0; i < found; i++) put_field(fields[i]), put(intervals[i].first), put(intervals[i].last);
     } else if (is("read_counts")) {
         uint32_t docs[MOST], counts[MOST], lengths[MOST], capacity = request.numbers[0];
         size_t leaves;
@@ -426,7 +452,7 @@ static const struct {
     {"pages", pages},         {"scoring", set_scoring},        {"select", matches},
     {"combine", matches},     {"cancelled", cancelled},        {"create_with", create},
     {"analyse", analyse},     {"add_values", add_document},    {"syntax", set_syntax},
-    {"fields", leaf_fields},
+    {"fields", leaf_fields},  {"describe", describe_set},      {"shard", end_shard},
 };
 
 static void close_opened(void) {
@@ -438,6 +464,7 @@ static void close_opened(void) {
     qs_sequence_free(opened.sequence);
     qs_segments_free(opened.segment);
     qs_cancel_free(opened.cancel);
+    qs_statistics_free(opened.sums);
     opened = (struct opened){0};
 }
 

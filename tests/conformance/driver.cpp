@@ -1,4 +1,5 @@
 // The C++ driver of the cross-language check (see README.md).
+#include <deque>
 #include <iomanip>
 #include <iostream>
 #include <qsi.hpp>
@@ -19,15 +20,13 @@ void put(const Items &...items) {
 
 void put_doc(uint32_t doc) { doc == qsi::END ? put("end") : put(doc); }
 
+void put_field(const qsi::FieldView &field) { put(std::string(field.name) + ':'); }
+
 void walk(qsi::Postings postings) {
     for (uint32_t doc : postings) {
         put(doc, postings.count());
         for (uint32_t position : postings.positions()) put(position);
     }
-}
-
-void walk(qsi::Matches matches) {
-    for (uint32_t doc : matches) put(doc, matches.score());
 }
 
 void tokenise(std::string_view, std::string_view text, bool partial, qsi::Tokens &tokens) {
@@ -43,6 +42,7 @@ void tokenise(std::string_view, std::string_view text, bool partial, qsi::Tokens
 qsi::Pattern pattern(const std::vector<std::string_view> &terms, uint32_t kind, uint32_t flags, uint32_t edits) {
     switch (kind) {
     case QS_PATTERN_ALL: return qsi::Pattern::all();
+    case QS_PATTERN_NONE: return qsi::Pattern::none();
     case QS_PATTERN_TERM: return qsi::Pattern::term(terms.at(0));
     case QS_PATTERN_PREFIX: return qsi::Pattern::prefix(terms.at(0));
     case QS_PATTERN_WILDCARD: return qsi::Pattern::wildcard(terms.at(0));
@@ -74,8 +74,21 @@ public:
     }
 
 private:
-    qsi::Query parse(const std::string &text) const {
-        return set_ ? set_->parse(text, query_options_) : qsi::Query::parse(index_, text);
+    qsi::Query parse(const std::string &text) const { return parse(text, query_options_); }
+    qsi::Query parse(const std::string &text, const qsi::QueryOptions &options) const {
+        if (text[0] == '=') return qsi::Query::term(index_, text.substr(1));
+        return set_ ? set_->parse(text, options) : qsi::Query::parse(index_, text, options);
+    }
+
+    void walk_matches(const qsi::Query &query) const {
+        auto across_shards = options_;
+        std::optional<qsi::Statistics> sums;
+        if (!shards_.empty()) {
+            sums = qsi::sum_statistics(query, {shards_.begin(), shards_.end()});
+            across_shards.statistics = &*sums;
+        }
+        auto matches = query.matches(across_shards);
+        for (uint32_t doc : matches) put(doc, matches.score());
     }
 
     bool write(const Request &request) {
@@ -88,6 +101,7 @@ private:
             qsi::BuildOptions with;
             with.analyser = qsi::Analyser(numbers[0]);
             with.pairs = numbers[1];
+            with.detail = qsi::Detail(numbers[2]);
             writer_.emplace(text, with);
         } else if (op == "add_values") {
             std::vector<std::string> values;
@@ -124,7 +138,7 @@ private:
         const auto &[op, text, wide, numbers] = request;
         if (op == "open") {
             previous_ = std::exchange(index_, qsi::Index::open(text));
-            set_.reset(), query_options_ = {}, options_ = {};
+            set_.reset(), shards_.clear(), query_options_ = {}, options_ = {};
         } else if (op == "stats") {
             auto s = index_.stats();
             put(s.documents, s.documents_with_tokens, s.total_length, s.terms, s.postings, s.occurrences);
@@ -194,7 +208,7 @@ private:
                 paged.after = hits.back();
             }
         } else if (op == "matches") {
-            walk(parse(text).matches(options_));
+            walk_matches(parse(text));
         } else if (op == "combine") {
             std::vector<qsi::Query> parts;
             std::vector<float> weights;
@@ -203,11 +217,12 @@ private:
                 weights.push_back(request.hundredths(2 + parts.size()));
             auto query = qsi::Query::combine({parts.begin(), parts.end()}, qsi::Combination(numbers[0]), weights,
                                              request.hundredths(1));
-            walk(query.matches(options_));
+            walk_matches(query);
         } else if (op == "intervals") {
             auto matches = parse(text).matches(options_);
             matches.skip_to(numbers[0]);
-            for (auto [first, last] : matches.intervals()) put(first, last);
+            for (const auto &interval : matches.intervals())
+                put_field(interval.field), put(interval.first, interval.last);
         } else if (op == "read_counts") {
             auto query = parse(text);
             auto matches = query.matches(options_);
@@ -235,13 +250,20 @@ private:
         const auto &[op, text, wide, numbers] = request;
         auto words = split<std::string>(text);
         if (op == "segment") {
-            std::vector<qsi::Index> indices;
+            std::deque<qsi::Index> opened;
             std::vector<qsi::Field> fields;
-            for (size_t i = 1; i < words.size(); i += 2) indices.push_back(qsi::Index::open(words[i]));
-            for (size_t i = 0; i < indices.size(); i++) fields.push_back({words[2 * i], indices[i]});
+            for (size_t i = 0; i < words.size(); i += 2) {
+                const auto &path = words[i + 1];
+                fields.push_back({words[i], path == "." ? index_ : opened.emplace_back(qsi::Index::open(path))});
+            }
             std::vector<uint8_t> live(numbers.begin(), numbers.end());
             auto segment = qsi::Segments::of(fields, live.empty() ? qsi::Bitmap() : qsi::Bitmap(live));
             set_ = set_ ? qsi::Segments::join({*set_, segment}) : std::move(segment);
+        } else if (op == "shard") {
+            shards_.push_back(*std::exchange(set_, std::nullopt));
+        } else if (op == "describe") {
+            put(set_->documents(), set_->segment_count());
+            for (const auto &field : set_->fields()) put_field(field);
         } else if (op == "locate") {
             auto [segment, doc] = set_->locate(numbers[0]);
             put(segment, doc);
@@ -260,13 +282,13 @@ private:
             for (const qsi::Leaf &leaf : query.leaves()) put(set_->field(leaf).value());
         } else if (op == "select") {
             auto sought = pattern({words.begin() + 1, words.end()}, numbers[0], numbers[1], numbers[2]);
-            walk(set_->select(words[0], sought).matches(options_));
+            walk_matches(set_ ? set_->select(words[0], sought) : qsi::Query::select(index_, sought));
         } else if (op == "cancelled") {
             qsi::Cancel cancel;
             cancel.set();
             auto stopped = query_options_;
             stopped.cancel = &cancel;
-            set_->parse(text, stopped);
+            parse(text, stopped);
         } else {
             return false;
         }
@@ -295,6 +317,7 @@ private:
     std::optional<qsi::TermWriter> term_writer_;
     qsi::Index index_{nullptr}, previous_{nullptr};
     std::optional<qsi::Segments> set_;
+    std::vector<qsi::Segments> shards_;
     qsi::QueryOptions query_options_;
     qsi::Statistics statistics_;
     std::vector<uint8_t> filter_;

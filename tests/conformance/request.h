@@ -34,6 +34,7 @@ static int is(const char *op) { return strcmp(request.op, op) == 0; }
 static void put(uint64_t number) { printf("%" PRIu64 " ", number); }
 static void put_doc(uint32_t doc) { doc == QS_END ? (void)printf("end ") : put(doc); }
 static void put_hit(uint32_t doc, float score) { printf("%" PRIu32 " %.7f ", doc, score); }
+static void put_field(qs_field field) { printf("%.*s: ", (int)field.name_length, field.name_length ? field.name : ""); }
 static float hundredths(size_t place) { return (float)request.numbers[place] / 100; }
 static int equals(piece word, const char *text) {
     return word.length == strlen(text) && memcmp(word.start, text, word.length) == 0;

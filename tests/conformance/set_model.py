@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from functools import cache
 
 from model import Document, Query, Statistics, rounded_length
@@ -37,15 +38,22 @@ class Collection:
         total_length = sum(int(weight * self.statistics[field].total_length) for field, _, weight in terms)
         return self.as_one_term(terms, Statistics(documents, total_length, {}), length)
 
+    def count(self, field: str, form: str, doc: int) -> int:
+        """A form is a word, which may have wildcards."""
+        return sum(fnmatchcase(word, form) for word in self.fields[field][doc])
+
+    def frequency(self, field: str, form: str) -> int:
+        """The sum over the words of that form, but no more than the documents with tokens."""
+        statistics = self.statistics[field]
+        total = sum(frequency for word, frequency in statistics.frequencies.items() if fnmatchcase(word, form))
+        return min(total, statistics.documents)
+
     def as_one_term(
         self, terms: list[tuple[str, str, float]], totals: Statistics, length: Callable[[int], int]
     ) -> Scores:
-        """Each term has a field, a word and a weight. Counts add up, and the most frequent term gives the idf."""
-        frequency = max(self.statistics[field].frequencies.get(word, 0) for field, word, _ in terms)
-        merged = replace(totals, frequencies={"": frequency})
-        counts = {
-            doc: sum(weight * self.fields[field][doc].count(word) for field, word, weight in terms) for doc in self.live
-        }
+        """Each term has a field, a form and a weight. Counts add up, and the most frequent term gives the idf."""
+        merged = replace(totals, frequencies={"": max(self.frequency(field, form) for field, form, _ in terms)})
+        counts = {doc: sum(weight * self.count(field, form, doc) for field, form, weight in terms) for doc in self.live}
         return {doc: merged.bm25([""], count, length(doc)) for doc, count in counts.items() if count}
 
 

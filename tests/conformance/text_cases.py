@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from model import Boolean, Document, Phrase, Query, Statistics, Term, phrase_spans, positions, read_corpus, window_spans
-from rows import ARGUMENT_ERROR, DIS_MAX, END, SYNTAX_ERROR, case, flat
+from fixtures import CORPUS
+from model import Boolean, Document, Phrase, Query, Statistics, Term, phrase_spans, positions, window_spans
+from rows import ARGUMENT_ERROR, DIS_MAX, END, POSITIONS, SYNTAX_ERROR, case, flat, in_field
 
 VERBATIM, WORDS, STEMMED, UNICODE = range(1, 5)
 KEEP_ACCENTS, ENGLISH, FRENCH, GERMAN, RUSSIAN = 256, 4 << 16, 6 << 16, 7 << 16, 14 << 16
 STRICT, LENIENT, WORDS_ONLY = range(1, 4)
 VALUE_GAP = 100
-CORPUS = read_corpus()
 # Texts and their terms, written out from Unicode's tables and the rules of the Snowball stemmers.
 ANALYSED = {
     VERBATIM: {"Cafés, C++": "Cafés, C++"},
@@ -39,7 +39,7 @@ def scored(text: object, query: Query, corpus: list[Document]) -> str:
 
 def analysers() -> Iterator[str]:
     for analyser, terms in ANALYSED.items():
-        yield case("create_with", f"analyser{analyser}.part", [analyser, 0])
+        yield case("create_with", f"analyser{analyser}.part", [analyser, 0, POSITIONS])
         for doc, text in enumerate(terms):
             yield case("add_text", text, answer=[doc])
         yield case("finish")
@@ -70,8 +70,8 @@ def several_values() -> Iterator[str]:
         "north " + "fog " * VALUE_GAP + "pier",
     ]
     documents = [[value.strip("!").split() for value in text.split(";")] for text in texts]
-    yield case("create_with", "values.part", [UNICODE, 257], answer=ARGUMENT_ERROR)
-    yield case("create_with", "values.part", [UNICODE, 3])
+    yield case("create_with", "values.part", [UNICODE, 257, POSITIONS], answer=ARGUMENT_ERROR)
+    yield case("create_with", "values.part", [UNICODE, 3, POSITIONS])
     for doc, text in enumerate(texts):
         yield case("add_values", text, answer=[doc])
     yield case("finish")
@@ -99,7 +99,7 @@ def several_values() -> Iterator[str]:
                     spans += [(start + a, start + b) for a, b in window_spans(value, "north pier", width, ordered)]
                 if spans:
                     count += 1
-                    yield case("intervals", query, [doc], flat(spans))
+                    yield case("intervals", query, [doc], in_field("", spans))
             yield case("count", query, answer=[count])
 
 
@@ -129,11 +129,15 @@ def syntaxes() -> Iterator[str]:
         ("north pier", 1): [all_of("north pier")] * 3,
     }
     yield case("open", "text.qsi")
-    yield case("segment", "body text.qsi")
-    for (text, all_words), queries in meanings.items():
-        for syntax, query in zip([STRICT, LENIENT, WORDS_ONLY], queries, strict=True):
-            yield case("syntax", numbers=[syntax, all_words])
-            yield scored(text, query, CORPUS) if query else case("matches", text, answer=SYNTAX_ERROR)
+    for is_lone in [True, False]:
+        if not is_lone:
+            yield case("segment", "body text.qsi")
+        for (text, all_words), queries in meanings.items():
+            if is_lone and text.startswith("body:"):
+                continue
+            for syntax, query in zip([STRICT, LENIENT, WORDS_ONLY], queries, strict=True):
+                yield case("syntax", numbers=[syntax, all_words])
+                yield scored(text, query, CORPUS) if query else case("matches", text, answer=SYNTAX_ERROR)
     # This puts back the strict syntax, and OR.
     yield case("open", "text.qsi")
     yield case("segment", "body text.qsi")
@@ -146,6 +150,7 @@ def leaf_fields() -> Iterator[str]:
     yield case("open", "text.qsi")
     yield case("segment", "body first.part")
     yield case("segment", "title second.part tag second.part")
+    yield case("describe", answer=[len(CORPUS) + 1, 2, "body:", "title:", "tag:"])
     yield case("fields", 'tag:fog title:fog body:"north pier" title:fog', answer=["tag", "title", "body", "body"])
     yield case("fields", "tag:absent body:pi*", answer=["tag"])
     yield case("fields", "author:fog", answer=SYNTAX_ERROR)

@@ -22,6 +22,7 @@ var (
 	index, previous *qsi.Index
 	options         qsi.SearchOptions
 	set             *qsi.Segments
+	shards          []*qsi.Segments
 	queryOptions    qsi.QueryOptions
 )
 
@@ -88,7 +89,7 @@ func write(op, text string, wide []uint64) bool {
 	case "add_text":
 		put(must(writer.AddText(text, "")))
 	case "create_with":
-		with := qsi.BuildOptions{Analyser: qsi.Analyser(wide[0]), Pairs: numbers[1]}
+		with := qsi.BuildOptions{Analyser: qsi.Analyser(wide[0]), Pairs: numbers[1], Detail: qsi.Detail(wide[2])}
 		writer = must(qsi.NewWriter(ctx, qsi.ToFile(text), &with))
 	case "add_values":
 		put(must(writer.AddValues(strings.Split(text, ";"), "")))
@@ -130,7 +131,10 @@ func read(op, text string, wide []uint64) bool {
 		}
 		previous, index, options = index, opened, qsi.SearchOptions{}
 		replaceSet(nil)
-		queryOptions = qsi.QueryOptions{}
+		for _, shard := range shards {
+			shard.Close()
+		}
+		shards, queryOptions = nil, qsi.QueryOptions{}
 	case "stats":
 		s := must(index.Stats())
 		put(s.Documents, s.DocumentsWithTokens, s.TotalLength, s.Terms, s.Postings, s.Occurrences)
@@ -238,7 +242,12 @@ func search(op, text string, wide []uint64) bool {
 // inspect closes the query.
 func inspect(op string, query *qsi.Query, numbers []uint32) {
 	defer query.Close()
-	matches := must(query.Matches(ctx, &options))
+	acrossShards := options
+	if shards != nil {
+		acrossShards.Statistics = must(qsi.SumStatistics(query, shards...))
+		defer acrossShards.Statistics.Close()
+	}
+	matches := must(query.Matches(ctx, &acrossShards))
 	defer matches.Close()
 	switch op {
 	case "matches":
@@ -248,7 +257,7 @@ func inspect(op string, query *qsi.Query, numbers []uint32) {
 	case "intervals":
 		matches.SkipTo(numbers[0])
 		for _, interval := range must(matches.Intervals()) {
-			put(interval.First, interval.Last)
+			put(interval.Field.Name+":", interval.First, interval.Last)
 		}
 	case "read_counts":
 		docs, lengths := make([]uint32, numbers[0]), make([]uint32, numbers[0])

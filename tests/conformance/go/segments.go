@@ -17,11 +17,24 @@ func replaceSet(next *qsi.Segments) {
 	set = next
 }
 
-func parse(text string) *qsi.Query {
+func parse(text string) *qsi.Query { return parseUntil(ctx, text) }
+
+func parseUntil(ctx context.Context, text string) *qsi.Query {
+	if term, isTerm := strings.CutPrefix(text, "="); isTerm {
+		return must(index.TermQuery(term))
+	}
 	if set == nil {
-		return must(index.Parse(text))
+		return must(index.ParseWith(ctx, text, &queryOptions))
 	}
 	return must(set.Parse(ctx, text, &queryOptions))
+}
+
+func selection(field string, pattern qsi.Pattern) *qsi.Query {
+	if set == nil {
+		return must(index.Select(ctx, pattern))
+	}
+	pattern.Field = field
+	return must(set.Select(ctx, pattern))
 }
 
 func weighting(wide []uint64) (combination qsi.Combination, tieBreaker float32, weights []float32) {
@@ -49,9 +62,12 @@ func tokenise(_, text string, partial bool) (tokens []qsi.Token, err error) {
 func addSegment(words []string, live []byte) {
 	var fields []qsi.Field
 	for ; len(words) > 0; words = words[2:] {
-		opened := must(qsi.Open(words[1], nil))
-		defer opened.Close()
-		fields = append(fields, qsi.Field{Name: words[0], Index: opened})
+		field := qsi.Field{Name: words[0], Index: index}
+		if words[1] != "." {
+			field.Index = must(qsi.Open(words[1], nil))
+			defer field.Index.Close()
+		}
+		fields = append(fields, field)
 	}
 	next := must(qsi.NewSegments(fields, live))
 	if set != nil {
@@ -65,6 +81,13 @@ func segments(op, text string, wide []uint64) bool {
 	switch op {
 	case "segment":
 		addSegment(strings.Fields(text), narrow[byte](wide))
+	case "shard":
+		shards, set = append(shards, set), nil
+	case "describe":
+		put(set.Documents(), set.SegmentCount())
+		for _, field := range set.Fields() {
+			put(field.Name + ":")
+		}
 	case "locate":
 		segment, doc, err := set.Locate(uint32(wide[0]))
 		check(err)
@@ -82,10 +105,10 @@ func segments(op, text string, wide []uint64) bool {
 		putAll(must(set.LeafFields(query)))
 	case "select":
 		words := strings.Split(text, " ")
-		inspect("matches", must(set.Select(ctx, qsi.Pattern{
-			Kind: qsi.PatternKind(wide[0]), Field: words[0], Terms: words[1:], Edits: uint32(wide[2]),
+		inspect("matches", selection(words[0], qsi.Pattern{
+			Kind: qsi.PatternKind(wide[0]), Terms: words[1:], Edits: uint32(wide[2]),
 			ExcludeFirst: wide[1]&1 != 0, ExcludeLast: wide[1]&2 != 0, Endless: wide[1]&4 != 0,
-		})), nil)
+		}), nil)
 	case "combine":
 		var parts []*qsi.Query
 		for piece := range strings.SplitSeq(text, ";") {
@@ -98,7 +121,7 @@ func segments(op, text string, wide []uint64) bool {
 	case "cancelled":
 		ended, cancel := context.WithCancel(ctx)
 		cancel()
-		must(set.Parse(ended, text, &queryOptions)).Close()
+		parseUntil(ended, text).Close()
 	default:
 		return false
 	}
