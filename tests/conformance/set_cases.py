@@ -254,6 +254,10 @@ def lone_terms_beside_a_set() -> Iterator[str]:
     yield case("combine", "=the;title:pier", [DIS_MAX, 0, 100, 100], ARGUMENT_ERROR)
 
 
+def of_shard(docs: range, scores: Scores) -> Scores:
+    return {doc - docs.start: score for doc, score in scores.items() if doc in docs}
+
+
 def shards() -> Iterator[str]:
     """Each segment in turn is searched as a shard, and scores as it does in the whole."""
     for searched_number, (docs, names) in enumerate(SEGMENTS):
@@ -265,13 +269,12 @@ def shards() -> Iterator[str]:
                 yield add_segment(number)
                 yield case("shard")
         yield add_segment(searched_number)
-        requests = [("matches", f"body:{query}", [], HARBOUR.scores("body", query)) for query in SCORED]
-        requests.append(("combine", "body:b*", [SYNONYMS, 0, 100], HARBOUR.synonyms("body", {"b*": 1})))
+        for query in SCORED:
+            yield walked("matches", f"body:{query}", [], of_shard(docs, HARBOUR.scores("body", query)))
+        yield walked("combine", "body:b*", [SYNONYMS, 0, 100], of_shard(docs, HARBOUR.synonyms("body", {"b*": 1})))
         if "title" in names:
             scores = HARBOUR.bm25f([("title", "pier", 2), ("body", "pier", 1)])
-            requests.append(("combine", "title:pier;body:pier", [BM25F, 0, 200, 100], scores))
-        for op, text, numbers, scores in requests:
-            yield walked(op, text, numbers, {doc - docs.start: score for doc, score in scores.items() if doc in docs})
+            yield walked("combine", "title:pier;body:pier", [BM25F, 0, 200, 100], of_shard(docs, scores))
 
 
 def interval_fields() -> Iterator[str]:

@@ -46,7 +46,7 @@ struct Host {
     postings: [Slot<qs_postings, cursors::List>; SLOTS],
     queries: [Slot<qs_query, queries::Asked>; SLOTS],
     matches: [Slot<qs_matches, (queries::Asked, cursors::Walk)>; SLOTS],
-    sets: [Slot<qs_segments, segments::Set>; SLOTS],
+    sets: [Slot<qs_segments, Rc<segments::Set>>; SLOTS],
     sequences: [Slot<qs_sequence, Vec<u64>>; SLOTS],
     /// With whether each is set.
     flags: [Slot<qs_cancel, bool>; SLOTS],
@@ -71,7 +71,7 @@ impl Call {
 type Action = fn(&mut Host, Call);
 
 /// Calls that go together, each after those that make its handles.
-const GROUPS: [&[Action]; 9] = [
+const GROUPS: [&[Action]; 10] = [
     &[Host::new_writer, Host::add_documents, Host::add_text, Host::finish_writer],
     &[Host::merge, Host::write_terms],
     &[Host::open_file, Host::inspect_index, Host::ask_library, Host::free],
@@ -87,7 +87,8 @@ const GROUPS: [&[Action]; 9] = [
         Host::move_matches,
         Host::count_terms,
     ],
-    &[Host::new_set, Host::join_sets, Host::select, Host::parse_with_tokeniser, Host::search],
+    &[Host::new_set, Host::join_sets, Host::select, Host::parse_with_tokeniser, Host::search, Host::search_as_shard],
+    &[Host::new_set, Host::join_sets, Host::leaf_query, Host::select, Host::operator_query, Host::search],
 ];
 
 static CALLS: LazyLock<Vec<Action>> = LazyLock::new(|| GROUPS.concat());

@@ -7,6 +7,7 @@ use qsi::ffi::*;
 use qsi::{Combination, Occur, SearchOptions};
 
 use super::cursors::Walk;
+use super::segments::Set;
 use super::{Call, Host, create, exclusive, expect, expect_status, fetch, lent, pointer, shared, sized};
 use crate::oracle::corpus::Field;
 use crate::oracle::model::{Model, Scores};
@@ -20,17 +21,21 @@ const WEIGHTS: [f32; 2] = [1.0, 0.5];
 /// The model of a query.
 #[derive(Clone)]
 pub struct Asked {
-    field: Rc<Field>,
-    deleted: Vec<u32>,
+    set: Rc<Set>,
     tree: Tree,
     scores: Scores,
 }
 
 impl Asked {
-    pub fn new(field: &Rc<Field>, deleted: &[u32], tree: Tree) -> Self {
-        let mut scores = model(field).scores(&tree);
-        scores.retain(|doc, _| deleted.binary_search(doc).is_err());
-        Self { field: field.clone(), deleted: deleted.to_vec(), tree, scores }
+    pub fn new(set: &Rc<Set>, tree: Tree) -> Self {
+        Self::among(&set.field, set, tree)
+    }
+
+    /// Scores by the statistics of `whole`, which starts with the documents of the set.
+    fn among(whole: &Field, set: &Rc<Set>, tree: Tree) -> Self {
+        let mut scores = model(whole).scores(&tree);
+        scores.retain(|doc, _| (*doc as usize) < set.field.documents.len() && set.deleted.binary_search(doc).is_err());
+        Self { set: set.clone(), tree, scores }
     }
 
     fn check_score(&self, doc: u32, score: f32) {
@@ -70,7 +75,7 @@ impl Host {
             _ => Tree::word(word),
         };
         // SAFETY: the word has its length.
-        self.queries[call.slot] = create(field.map(|field| Asked::new(field, &[], tree)), |out, error| unsafe {
+        self.queries[call.slot] = create(field.map(|field| Asked::new(&Set::lone(field), tree)), |out, error| unsafe {
             match kind {
                 0 => qs_query_all(index, out, error),
                 1 => qs_query_prefix(index, word.as_ptr().cast(), word.len(), out, error),
@@ -93,22 +98,25 @@ impl Host {
             ];
             choices[usize::from(choice)]
         });
-        let mut tree = None;
+        let (mut tree, mut set) = (None, one.map(|one| &one.set));
         if kind == 4 {
             tree = one.map(|one| Tree::Boost(Box::new(one.tree.clone()), number as f32));
-        } else if let (Some(one), Some(another)) = (one, another)
-            && one.field.documents.len() == another.field.documents.len()
-        {
-            if !Rc::ptr_eq(&one.field, &another.field) || one.deleted != another.deleted {
+        } else if let (Some(one), Some(another)) = (one, another) {
+            set = [(&one.set, &another.set), (&another.set, &one.set)]
+                .into_iter()
+                .find(|(set, other)| set.takes_in(other))
+                .map(|(set, _)| set);
+            if set.is_none() && one.set.field.documents.len() == another.set.field.documents.len() {
                 return; // Parallel indices are valid, but this model holds one.
             }
             let trees = [one.tree.clone(), another.tree.clone()];
             let positional = trees.iter().all(|tree| has_positions(tree, kind == 1 && number > 0));
-            let are_terms = trees.iter().all(|tree| matches!(tree, Tree::Term(..)));
+            let are_words =
+                trees.iter().all(|tree| matches!(tree, Tree::Term(..) | Tree::Prefix(..) | Tree::Select(..)));
             let weighted = trees.clone().into_iter().zip(WEIGHTS).collect();
             tree = match kind {
                 5 if number < 3 => Some(Tree::Combined(weighted, Combination::DisMax(number as f32 / 2.0))),
-                6 if are_terms => Some(Tree::Combined(weighted, Combination::Synonyms)),
+                6 if are_words => Some(Tree::Combined(weighted, Combination::Synonyms)),
                 0 => Some(Tree::Boolean(occurs.iter().map(|occur| occur.1).zip(trees).collect(), number / 2)),
                 1 if positional => Some(Tree::Phrase(trees.into_iter().zip(0..).collect(), number)),
                 2 if positional && number > 0 => Some(Tree::Within(trees.into(), 2 * number)),
@@ -120,35 +128,19 @@ impl Host {
             return;
         }
         // SAFETY: each array has two elements.
-        let made =
-            create(one.zip(tree).map(|(one, tree)| Asked::new(&one.field, &one.deleted, tree)), |out, error| unsafe {
-                match kind {
-                    0 => qs_query_boolean(
-                        parts.as_ptr(),
-                        occurs.map(|occur| occur.0).as_ptr(),
-                        2,
-                        number / 2,
-                        out,
-                        error,
-                    ),
-                    1 => qs_query_phrase(parts.as_ptr(), [0, 1].as_ptr(), 2, number, out, error),
-                    2 => qs_query_within(parts.as_ptr(), 2, 2 * number, out, error),
-                    3 => qs_query_ordered(parts.as_ptr(), 2, 2 * number, out, error),
-                    4 => qs_query_boost(first, number as f32, out, error),
-                    _ => {
-                        let combination = if kind == 5 { QS_COMBINE_DIS_MAX } else { QS_COMBINE_SYNONYMS };
-                        qs_query_combine(
-                            parts.as_ptr(),
-                            WEIGHTS.as_ptr(),
-                            2,
-                            combination,
-                            number as f32 / 2.0,
-                            out,
-                            error,
-                        )
-                    }
+        let made = create(set.zip(tree).map(|(set, tree)| Asked::new(set, tree)), |out, error| unsafe {
+            match kind {
+                0 => qs_query_boolean(parts.as_ptr(), occurs.map(|occur| occur.0).as_ptr(), 2, number / 2, out, error),
+                1 => qs_query_phrase(parts.as_ptr(), [0, 1].as_ptr(), 2, number, out, error),
+                2 => qs_query_within(parts.as_ptr(), 2, 2 * number, out, error),
+                3 => qs_query_ordered(parts.as_ptr(), 2, 2 * number, out, error),
+                4 => qs_query_boost(first, number as f32, out, error),
+                _ => {
+                    let combination = if kind == 5 { QS_COMBINE_DIS_MAX } else { QS_COMBINE_SYNONYMS };
+                    qs_query_combine(parts.as_ptr(), WEIGHTS.as_ptr(), 2, combination, number as f32 / 2.0, out, error)
                 }
-            });
+            }
+        });
         if made.is_some() {
             self.queries[slot] = made;
         }
@@ -156,7 +148,10 @@ impl Host {
 
     pub(super) fn search(&mut self, Call { slot, other, value }: Call) {
         let ((query, asked), mut options) = (shared(&self.queries[slot]), starting_at(other as u32));
-        options.statistics = pointer(shared(&self.statistics[other]).0);
+        // The figures of one index would replace those of all the segments.
+        if asked.is_none_or(|asked| asked.set.segments.len() == 1) {
+            options.statistics = pointer(shared(&self.statistics[other]).0);
+        }
         let (flag, is_set) = shared(&self.flags[other]);
         options.cancel = pointer(flag);
         if query.is_some() && is_set == Some(&true) {
@@ -182,6 +177,25 @@ impl Host {
             asked.check_score(hit.doc, hit.score);
             asked.check_score(*best, hit.score);
         }
+    }
+
+    /// Ranks a query by statistics that are summed over its own set and another.
+    pub(super) fn search_as_shard(&mut self, Call { slot, other, .. }: Call) {
+        let ((query, asked), (shard, rest)) = (shared(&self.queries[slot]), shared(&self.sets[other]));
+        let model = asked.zip(rest).map(|(Asked { set, tree, .. }, rest)| {
+            let later = if set.name() == rest.name() { &rest.field.documents[..] } else { &[] };
+            Asked::among(&Field::new([&set.field.documents[..], later].concat()), set, tree.clone())
+        });
+        // SAFETY: the array has one element.
+        let sums = create(model, |out, error| unsafe { qs_statistics_sum(query, [shard].as_ptr(), 1, out, error) });
+        let Some((sums, asked)) = sums else { return };
+        let options = qs_search_options { statistics: &*sums, ..starting_at(0) };
+        let (mut best, mut found) = (qs_hit { doc: QS_END, score: 0.0 }, 0);
+        // SAFETY: the options have their size, and there is room for one hit.
+        expect(true, |error| unsafe { qs_query_top(query, &options, &mut best, 1, Some(&mut found), error) });
+        assert_eq!(found, asked.scores.len().min(1), "{:?}", asked.tree);
+        asked.check_score(best.doc, best.score);
+        qs_statistics_free(Some(sums));
     }
 
     pub(super) fn inspect_query(&mut self, Call { slot, value, .. }: Call) {
@@ -237,7 +251,7 @@ impl Host {
         expect(true, |error| unsafe { qs_matches_counts(matches, last.as_mut_ptr(), leaves, error) });
         for (leaf, (_, term)) in asked.tree.terms().into_iter().enumerate() {
             let expected: Vec<u32> =
-                docs[..found].iter().map(|&doc| asked.field.positions(term, doc).len() as u32).collect();
+                docs[..found].iter().map(|&doc| asked.set.field.positions(term, doc).len() as u32).collect();
             assert_eq!((&counts[leaf * capacity..][..found], last[leaf]), (&expected[..], expected[found - 1]));
         }
     }
@@ -273,12 +287,18 @@ impl Host {
         let Some(asked) = asked else { return };
         asked.check_score(doc, qs_matches_score(matches.as_deref_mut()));
         if doc != QS_END && value >= 128 {
-            let (mut intervals, mut count) = (null(), 0);
-            expect(true, |error| qs_matches_intervals(matches, Some(&mut intervals), Some(&mut count), error));
-            // SAFETY: the cursor lends that many intervals until its next call.
+            let (mut intervals, mut fields, mut count, mut field_count) = (null(), null(), 0, 0);
+            expect(true, |error| {
+                qs_matches_intervals(matches.as_deref_mut(), Some(&mut intervals), Some(&mut count), error)
+            });
+            expect(true, |error| qs_matches_interval_fields(matches, Some(&mut fields), Some(&mut field_count), error));
+            assert_eq!(field_count, count);
+            // SAFETY: the cursor lends that many fields until it moves.
+            (0..count).for_each(|at| asked.set.check_field(unsafe { &*fields.add(at) }));
+            // SAFETY: and as many intervals.
             let found =
                 (0..count).map(|at| unsafe { &*intervals.add(at) }).map(|span| (span.first.into(), span.last.into()));
-            assert!(found.eq(model(&asked.field).highlights(&asked.tree, doc).unwrap()), "{:?}", asked.tree);
+            assert!(found.eq(model(&asked.set.field).highlights(&asked.tree, doc).unwrap()), "{:?}", asked.tree);
         }
     }
 }
