@@ -89,7 +89,8 @@ func newSegments(given []Field, create func(**C.qs_segments, **C.qs_error) C.qs_
 	for _, field := range slices.Backward(given) {
 		first[field.Name] = field.Index
 	}
-	s := &Segments{querySource: querySource{set, scope{documents: uint32(info.documents)}}, segmentCount: int(info.segments)}
+	s := &Segments{querySource: querySource{set: set}, segmentCount: int(info.segments)}
+	s.documents = uint32(info.documents)
 	for _, field := range unsafe.Slice(info.fields, info.field_count) {
 		name := goString(field.name, field.name_length)
 		s.fields, s.indices = append(s.fields, Field{name, first[name]}), append(s.indices, first[name])
