@@ -296,8 +296,8 @@ impl Host {
             // SAFETY: the cursor lends that many fields until it moves.
             (0..count).for_each(|at| asked.set.check_field(unsafe { &*fields.add(at) }));
             // SAFETY: and as many intervals.
-            let found =
-                (0..count).map(|at| unsafe { &*intervals.add(at) }).map(|span| (span.first.into(), span.last.into()));
+            let spans = (0..count).map(|at| unsafe { &*intervals.add(at) });
+            let found = spans.map(|span| ((span.first.into(), span.last.into()), 0));
             assert!(found.eq(model(&asked.set.field).highlights(&asked.tree, doc).unwrap()), "{:?}", asked.tree);
         }
     }
