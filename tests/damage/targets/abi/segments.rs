@@ -6,7 +6,7 @@ use std::ptr::null;
 use std::rc::Rc;
 
 use qsi::ffi::*;
-use qsi::{Combination, Pattern};
+use qsi::{Combination, Occur, Pattern};
 
 use super::building::MAX_DOCUMENTS;
 use super::queries::Asked;
@@ -164,7 +164,8 @@ impl Host {
                 select(Pattern::Range(first.map(Vec::from), last.map(Vec::from)))
             }
             QS_PATTERN_SET => select(Pattern::Set(vec![word.into(), "c".into()])),
-            QS_PATTERN_NONE => select(Pattern::None),
+            // Like QS_PATTERN_ALL it has no field, so no phrase, window or synonyms take it.
+            QS_PATTERN_NONE => Some(Tree::Boolean(vec![(Occur::MustNot, Tree::All), (Occur::Must, Tree::All)], 0)),
             _ => None,
         };
         (pattern.terms, pattern.terms_length) = (terms.as_ptr().cast(), terms.len());
