@@ -617,7 +617,7 @@ typedef struct qs_build_options {
     uint32_t quantum;
     /** A list is a bitmap if its term is in at least one of this many documents. Default: 16. */
     uint32_t bitmap_density;
-    /** Bytes to use before spilling to temporary files. Default: 256 MiB. */
+    /** Bytes to use before spilling to temporary files. With SIZE_MAX only `pairs` need one. Default: 256 MiB. */
     size_t memory;
     /** The folder for those files, NUL-terminated. Default: the index's own, or the system's with `write`. */
     const char *temp_dir;

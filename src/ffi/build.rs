@@ -48,7 +48,7 @@ pub struct qs_build_options {
     pub quantum: u32,
     /// A list is a bitmap if its term is in at least one of this many documents. Default: 16.
     pub bitmap_density: u32,
-    /// Bytes to use before spilling to temporary files. Default: 256 MiB.
+    /// Bytes to use before spilling to temporary files. With SIZE_MAX only `pairs` need one. Default: 256 MiB.
     pub memory: usize,
     /// The folder for those files, NUL-terminated. Default: the index's own, or the system's with `write`.
     pub temp_dir: *const c_char,

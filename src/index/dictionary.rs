@@ -252,8 +252,8 @@ pub(crate) struct DictionaryWriter {
 }
 
 impl DictionaryWriter {
-    pub fn new(spill: &Arc<Path>) -> Self {
-        let spool = || Spool::new(Some(spill.clone()));
+    pub fn new(spill: &Option<Arc<Path>>) -> Self {
+        let spool = || Spool::new(spill.clone());
         Self { keys: spool(), text: spool(), terms: 0, previous: Vec::new() }
     }
 

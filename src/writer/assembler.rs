@@ -24,7 +24,9 @@ pub(super) struct Build {
     pub detail: Detail,
     pub analyser: Analyser,
     /// The folder for temporary files.
-    pub spill: Arc<Path>,
+    pub temp_dir: Arc<Path>,
+    /// The same folder, unless what overflows its buffer is to stay in memory.
+    pub spill: Option<Arc<Path>>,
     pub monitor: Monitor,
     pub lengths: Lengths,
     pub names: Strings,
@@ -51,7 +53,7 @@ impl Build {
         host_data.try_reserve_exact(options.host_data.len())?;
         host_data.extend_from_slice(&options.host_data);
         let destination = Destination::open(output)?;
-        let spill: Arc<Path> = match &options.temp_dir {
+        let temp_dir: Arc<Path> = match &options.temp_dir {
             // Tried now, so that a wrong folder does not show only after hours of input.
             Some(folder) => tempfile::tempfile_in(folder)
                 .and_then(|_| std::path::absolute(folder))
@@ -59,6 +61,7 @@ impl Build {
             None => destination.default_temp_dir(),
         }
         .into();
+        let spill = (options.memory < usize::MAX).then(|| temp_dir.clone());
         Ok(Self {
             detail: options.detail,
             analyser: options.analyser,
@@ -67,6 +70,7 @@ impl Build {
             names: Strings::new(&spill),
             value_starts: Strings::new(&spill),
             common_words: (options.pairs > 0).then(|| CommonWords::new(options.clone(), Scratch::new(&spill))),
+            temp_dir,
             spill,
             quantum,
             bitmap_density: options.bitmap_density,
@@ -93,7 +97,7 @@ impl Assembler {
         let encoding = Encoding { documents: build.lengths.documents(), detail, quantum, bitmap_density };
         Self {
             list: ListBuffer::new(detail, &build.spill),
-            lists: ListsWriter::new(encoding, Some(build.spill.clone())),
+            lists: ListsWriter::new(encoding, build.spill.clone()),
             dictionary: DictionaryWriter::new(&build.spill),
             header: Header { encoding, analyser, terms: 0, postings: 0, occurrences: 0, lengths: build.lengths.totals },
             common_words: build.common_words.take(),

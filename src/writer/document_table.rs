@@ -14,7 +14,7 @@ use crate::sequence::Encoder;
 /// One size a document, to be stored as prefix sums. Documents at the end that were not given one have size zero.
 pub(super) struct Sizes {
     values: Values,
-    spill: Arc<Path>,
+    spill: Option<Arc<Path>>,
     /// The sizes in `values`: those given, less the zeros at the end.
     stored: u32,
     given: u32,
@@ -22,7 +22,7 @@ pub(super) struct Sizes {
 }
 
 impl Sizes {
-    fn new(spill: &Arc<Path>) -> Self {
+    fn new(spill: &Option<Arc<Path>>) -> Self {
         Self { values: Values::new(spill), spill: spill.clone(), stored: 0, given: 0, total: 0 }
     }
 
@@ -39,11 +39,11 @@ impl Sizes {
     }
 
     pub fn encode(&self, documents: u32, monitor: &Monitor) -> Result<Spool> {
-        let mut section = Spool::new(Some(self.spill.clone()));
+        let mut section = Spool::new(self.spill.clone());
         if self.total == 0 {
             return Ok(section);
         }
-        let mut encoder = Encoder::new(Some(self.spill.clone()));
+        let mut encoder = Encoder::new(self.spill.clone());
         encoder.begin(sums_layout(documents, self.total));
         encoder.push(0);
         let (mut sizes, mut sum) = (self.values.reader(), 0);
@@ -68,7 +68,7 @@ pub(super) struct Lengths {
 }
 
 impl Lengths {
-    pub fn new(spill: &Arc<Path>) -> Self {
+    pub fn new(spill: &Option<Arc<Path>>) -> Self {
         Self { codes: Vec::new(), residuals: Sizes::new(spill), totals: LengthTotals::default() }
     }
 
@@ -97,8 +97,8 @@ pub(super) struct Strings {
 }
 
 impl Strings {
-    pub fn new(spill: &Arc<Path>) -> Self {
-        Self { text: Spool::new(Some(spill.clone())), sizes: Sizes::new(spill) }
+    pub fn new(spill: &Option<Arc<Path>>) -> Self {
+        Self { text: Spool::new(spill.clone()), sizes: Sizes::new(spill) }
     }
 
     pub fn documents(&self) -> u32 {

@@ -116,10 +116,10 @@ impl Inversion {
 
 /// The index of the pairs of the common `words` of `build`, in a temporary file.
 pub(super) fn index_pairs(words: CommonWords, build: &Build) -> Result<File> {
-    let failed = |cause| temporary_file_error("create", &build.spill, cause);
-    let file = tempfile::tempfile_in(&build.spill).map_err(failed)?;
+    let failed = |cause| temporary_file_error("create", &build.temp_dir, cause);
+    let file = tempfile::tempfile_in(&build.temp_dir).map_err(failed)?;
     let output = Output::Stream(Box::new(file.try_clone().map_err(failed)?));
-    let mut pairs = Inversion::new(output, &words.options_for_pairs(&build.spill))?;
+    let mut pairs = Inversion::new(output, &words.options_for_pairs(&build.temp_dir))?;
     pairs.other_bytes = build.lengths.codes.len();
     // Score bounds need only the codes of the lengths.
     build.lengths.codes.iter().try_for_each(|&code| pairs.build.lengths.push(coded_length(code)))?;

@@ -23,7 +23,7 @@ pub(super) struct ListBuffer {
 }
 
 impl ListBuffer {
-    pub fn new(detail: Detail, spill: &Arc<Path>) -> Self {
+    pub fn new(detail: Detail, spill: &Option<Arc<Path>>) -> Self {
         let (postings, positions) = (Values::new(spill), Values::new(spill));
         Self { detail, postings, positions, summary: Summary::default(), doc: END, count: 0, last_position: END }
     }

@@ -27,6 +27,7 @@ pub struct BuildOptions {
     /// themselves. At most [`MAX_PAIR_WORDS`](crate::MAX_PAIR_WORDS), and it needs positions. Default: 0.
     pub pairs: u32,
     /// The bytes in which postings are gathered before they spill to a temporary file. Default: 256 MiB.
+    /// With `usize::MAX` the whole build stays in memory, and only `pairs` need a temporary file.
     pub memory: usize,
     /// Where temporary files go. Default: beside the index, or the system's temporary folder for a stream.
     pub temp_dir: Option<PathBuf>,

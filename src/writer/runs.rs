@@ -22,14 +22,14 @@ const BUFFER_BYTES: usize = 1 << 16;
 const _: () = assert!(MAX_TERM_LENGTH < BUFFER_BYTES && LARGEST_BLOCK < BUFFER_BYTES);
 
 pub(super) struct Runs {
-    spill: Arc<Path>,
+    spill: Option<Arc<Path>>,
     file: Scratch,
     ranges: Vec<Range<u64>>,
     lists: u64,
 }
 
 impl Runs {
-    pub fn new(spill: &Arc<Path>) -> Self {
+    pub fn new(spill: &Option<Arc<Path>>) -> Self {
         Self { spill: spill.clone(), file: Scratch::new(spill), ranges: Vec::new(), lists: 0 }
     }
 

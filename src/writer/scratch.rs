@@ -9,15 +9,17 @@ use std::sync::Arc;
 use crate::error::{Error, ErrorKind, Result};
 
 /// A file without a name, which vanishes when it is closed or its process dies. It is created by the first write.
+/// Without a folder, its bytes stay in memory.
 pub(super) struct Scratch {
-    folder: Arc<Path>,
+    folder: Option<Arc<Path>>,
     file: Option<File>,
+    held: Vec<u8>,
     length: u64,
 }
 
 impl Scratch {
-    pub fn new(folder: &Arc<Path>) -> Self {
-        Self { folder: folder.clone(), file: None, length: 0 }
+    pub fn new(folder: &Option<Arc<Path>>) -> Self {
+        Self { folder: folder.clone(), file: None, held: Vec::new(), length: 0 }
     }
 
     pub fn len(&self) -> u64 {
@@ -25,32 +27,40 @@ impl Scratch {
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        let file = match self.file.take() {
-            Some(file) => file,
-            None => tempfile::tempfile_in(&self.folder).map_err(|cause| self.failed("create", cause))?,
-        };
-        self.file.insert(file).write_all_at(bytes, self.length).map_err(|cause| self.failed("write", cause))?;
+        if let Some(folder) = &self.folder {
+            let failed = |verb, cause| temporary_file_error(verb, folder, cause);
+            let file = match &mut self.file {
+                Some(file) => file,
+                none => none.insert(tempfile::tempfile_in(folder).map_err(|cause| failed("create", cause))?),
+            };
+            file.write_all_at(bytes, self.length).map_err(|cause| failed("write", cause))?;
+        } else {
+            self.held.try_reserve(bytes.len())?;
+            self.held.extend_from_slice(bytes);
+        }
         self.length += bytes.len() as u64;
         Ok(())
     }
 
     pub fn read(&self, offset: u64, into: &mut [u8]) -> Result<()> {
+        let Some(folder) = &self.folder else {
+            into.copy_from_slice(&self.held[offset as usize..][..into.len()]);
+            return Ok(());
+        };
         let file = self.file.as_ref().ok_or(io::ErrorKind::UnexpectedEof.into());
-        file.and_then(|file| file.read_exact_at(into, offset)).map_err(|cause| self.failed("read", cause))
+        file.and_then(|file| file.read_exact_at(into, offset))
+            .map_err(|cause| temporary_file_error("read", folder, cause))
     }
 
     /// Forgets the content. The file stays, to be written over.
     pub fn clear(&mut self) {
+        self.held.clear();
         self.length = 0;
     }
 
     /// The error for content that cannot be what was appended.
     pub fn changed() -> Error {
         Error::new(ErrorKind::Io, "a temporary file did not give back what was written to it")
-    }
-
-    fn failed(&self, verb: &str, cause: io::Error) -> Error {
-        temporary_file_error(verb, &self.folder, cause)
     }
 }
 

@@ -18,7 +18,7 @@ pub(super) struct Values {
 }
 
 impl Values {
-    pub fn new(folder: &Arc<Path>) -> Self {
+    pub fn new(folder: &Option<Arc<Path>>) -> Self {
         Self { held: Vec::new(), overflow: Scratch::new(folder) }
     }
 
