@@ -247,6 +247,25 @@ TEST(unknown_enums_and_flags_are_refused) {
     qs_close(index);
 }
 
+TEST(structs_of_the_first_header_leave_the_later_fields_alone) {
+    /* What lies past each size would be refused, or overwritten, if it were taken for a field. */
+    qs_build_options build = {.size = offsetof(qs_build_options, pairs), .pairs = UINT32_MAX};
+    qs_index_stats stats = {.size = offsetof(qs_index_stats, pairs), .pairs = 7};
+    qs_search_options search = {.size = offsetof(qs_search_options, timeout_nanos), .timeout_nanos = 1};
+    qs_index *index;
+    qs_query *query;
+    uint64_t count;
+    build_lines("a.qsi", "a\nb a", &build);
+    OK(qs_open("a.qsi", NULL, &index, &error));
+    OK(qs_index_describe(index, &stats, &error));
+    CHECK(stats.documents == 2 && stats.pairs == 7);
+    OK(qs_query_term(index, "a", 1, &query, &error));
+    OK(qs_query_count(query, &search, &count, &error));
+    EQUAL(count, 2);
+    qs_query_free(query);
+    qs_close(index);
+}
+
 TEST(structs_of_a_later_header_work_while_their_new_fields_are_zero) {
     struct {
         qs_open_options known;

@@ -19,9 +19,12 @@ NAME_FLAGS := $(NAME_FLAGS),-compatibility_version,$(basename $(VERSION)),-curre
 else
 SHARED := libqsi.so
 NAME_FLAGS := -Wl,-soname,libqsi.so.$(MAJOR)
-# Weak runtime symbols let libqsi.a link beside other Rust archives.
+# Weak runtime symbols let libqsi.a link beside other Rust archives. Only a release has them all in one object: in any
+# other archive the references between objects would become weak too, and the linker would leave those null.
+ifeq ($(PROFILE),release)
 WEAKEN = $(OBJCOPY) --wildcard --weaken-symbol=rust_eh_personality --weaken-symbol='_R*3std*' \
     --weaken-symbol='_ZN3std*' $(ARCHIVE)
+endif
 endif
 
 # A target may end in a version of glibc, which is no part of its folder's name.

@@ -226,7 +226,8 @@ fn check_part(part: &Query, only_words: bool) -> Result<()> {
             clauses.iter().try_for_each(|(_, clause)| check_part(clause, only_words))
         }
         _ => Err(Error::invalid(
-            "a part of a phrase or window must be a term, a pattern, a phrase, a window or plain alternatives of these",
+            "a part of a phrase or window must be a term, a pattern of terms, a phrase, a window or plain alternatives \
+             of these",
         )),
     }
 }

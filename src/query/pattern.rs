@@ -11,7 +11,8 @@ use crate::text::check_term;
 
 /// Which documents [`Segments::select`](crate::Segments::select) matches. Bytes are taken as they are, without the
 /// analyser. Only a `Term` scores by its counts. The matches of the others score 1, unless they are
-/// [combined](crate::Query::combine) as synonyms or by BM25F.
+/// [combined](crate::Query::combine) as synonyms or by BM25F. `All` and `None` stand for documents and not for terms,
+/// so they cannot be parts of those, or of a phrase or window.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Pattern {
