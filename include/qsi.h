@@ -609,7 +609,7 @@ typedef struct qs_build_options {
     /** Default: QS_DETAIL_POSITIONS. */
     qs_detail detail;
     /**
-     * Default: QS_ANALYSER_WORDS. A qs_writer that gets only tokens records that as QS_ANALYSER_VERBATIM; give a
+     * Default: QS_ANALYSER_UNICODE, but a qs_writer that gets only tokens then records QS_ANALYSER_VERBATIM. Give a
      * qs_term_writer the analyser that suits its terms.
      */
     qs_analyser analyser;
@@ -731,12 +731,17 @@ typedef struct qs_list_options {
 #define QS_ANALYSER_STEMMED 3
 
 /**
- * qs_analyser: for text as people write it. It folds case, compatibility forms and accents, ignores invisible
+ * qs_analyser: the default, for text as people write it. It folds case, compatibility forms and accents, ignores invisible
  * characters, and makes a term of each emoji and of each letter in a script that has no spaces (docs/text.md).
  */
 #define QS_ANALYSER_UNICODE 4
 
-/** A setting of QS_ANALYSER_UNICODE: Latin and Greek letters keep their accents. */
+/**
+ * qs_analyser: QS_ANALYSER_UNICODE as release 1.1 had it, with the same settings. Indices of that release report it.
+ */
+#define QS_ANALYSER_UNICODE_1 5
+
+/** A setting of QS_ANALYSER_UNICODE: letters keep their accents and vowel marks. */
 #define QS_KEEP_ACCENTS 256
 
 /**

@@ -108,3 +108,9 @@ impl From<TryReserveError> for Error {
         Self::new(ErrorKind::OutOfMemory, format!("out of memory: {cause}"))
     }
 }
+
+/// An error in query text, at this byte.
+#[cold]
+pub(crate) fn syntax(offset: usize, message: &str) -> Error {
+    Error::new(ErrorKind::Syntax, message).at(offset)
+}

@@ -55,7 +55,7 @@ pub use rank::{Hit, Scoring, Statistics};
 pub use search::{Interval, Matches, Page, SearchOptions};
 pub use sequence::Sequence;
 pub use simd::InstructionSet;
-pub use text::{Analyser, Language, MAX_TERM_LENGTH, UnicodeOptions, VALUE_GAP};
+pub use text::{Analyser, Edition, Language, MAX_TERM_LENGTH, UnicodeOptions, VALUE_GAP};
 #[cfg(feature = "cli")]
 pub use writer::Replacement;
 pub use writer::{BuildOptions, MergeInput, Output, Phase, Progress, TermWriter, Token, Writer, merge};

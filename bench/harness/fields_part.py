@@ -15,6 +15,8 @@ def patterns(words: Sequence[str]) -> Iterator[Query]:
         start, end = word[:2], word[-4:]
         forms = [f"{start}?{word[3:]}", f"{start}*{end[2:]}", f"{word[0]}?{word[2]}*{end[3]}", f"*{end}"]
         yield from (Query("wildcard", forms[number % len(forms)]), Query("fuzzy1", word), Query("fuzzy2", word))
+        typo = word[0] + word[2] + word[1] + word[3:]
+        yield from (Query("fuzzy1-best10", word), Query("fuzzy2-best10", word), Query("typo-best10", typo))
 
 
 def queries_by_index(drawn: Sequence[Query]) -> dict[str, list[Query]]:

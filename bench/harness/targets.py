@@ -54,6 +54,9 @@ FIELDS_AND_PATTERNS = {  # over Lucene
     "wildcard": 1.5,
     "fuzzy1": 1.5,
     "fuzzy2": 1.5,
+    "fuzzy1-best10": 1.5,
+    "fuzzy2-best10": 1.5,
+    "typo-best10": 1.5,
 }
 TARGET_CORPORA = ("prose", "code")
 SIZE_OVER_LUCENE = 1.0

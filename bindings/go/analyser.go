@@ -11,13 +11,14 @@ const (
 	Verbatim Analyser = C.QS_ANALYSER_VERBATIM // for the host's own tokens: query words are taken as they are
 	Words    Analyser = C.QS_ANALYSER_WORDS    // runs of letters and digits, normalised and in lower case
 	Stemmed  Analyser = C.QS_ANALYSER_STEMMED  // words, then their English stems
-	Unicode  Analyser = C.QS_ANALYSER_UNICODE  // for text as people write it: folds case, forms and accents
+	Unicode  Analyser = C.QS_ANALYSER_UNICODE  // the default, for text as people write it: folds case, forms and accents
+	Unicode1 Analyser = C.QS_ANALYSER_UNICODE_1 // Unicode as release 1.1 had it, with the same settings
 )
 
 // The settings of Unicode, which are or-ed into it, as in Unicode | KeepAccents | StemFrench. Give at most one
 // language: two may make the number of a third.
 const (
-	KeepAccents Analyser = C.QS_KEEP_ACCENTS // Latin and Greek letters keep their accents
+	KeepAccents Analyser = C.QS_KEEP_ACCENTS // letters keep their accents and vowel marks
 	StemMask    Analyser = C.QS_STEM_MASK    // the bits of the language, for reading it back
 
 	StemArabic     Analyser = C.QS_STEM_ARABIC

@@ -41,7 +41,7 @@ type Progress struct {
 // BuildOptions says how to build an index.
 type BuildOptions struct {
 	Detail        Detail   // DetailPositions by default
-	Analyser      Analyser // Words by default; Unicode suits most text
+	Analyser      Analyser // Unicode by default, or Verbatim if a Writer gets only tokens
 	Quantum       uint32   // the distance between pointers: a power of two, 256 by default
 	BitmapDensity uint32   // a list with one document in this many is a bitmap; 16 by default
 	Compact       bool     // use a bitmap only where it is smaller; BitmapDensity must then be 0

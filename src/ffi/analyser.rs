@@ -5,7 +5,7 @@ use std::ffi::c_char;
 use super::arguments::{bytes, optional_mut, required, too_small, unknown, utf8};
 use super::error::{Outcome, qs_error, qs_status};
 use super::guard::call;
-use crate::{Analyser, ErrorKind, Language, UnicodeOptions};
+use crate::{Analyser, Edition, ErrorKind, Language, UnicodeOptions};
 
 /// How text becomes terms: one of QS_ANALYSER_, and with QS_ANALYSER_UNICODE any settings or-ed in. An index records it
 /// all, and qs_query_parse applies it.
@@ -17,10 +17,12 @@ pub const QS_ANALYSER_VERBATIM: qs_analyser = 1;
 pub const QS_ANALYSER_WORDS: qs_analyser = 2;
 /// qs_analyser: the same, then stemmed as English by Porter2.
 pub const QS_ANALYSER_STEMMED: qs_analyser = 3;
-/// qs_analyser: for text as people write it. It folds case, compatibility forms and accents, ignores invisible
+/// qs_analyser: the default, for text as people write it. It folds case, compatibility forms and accents, ignores invisible
 /// characters, and makes a term of each emoji and of each letter in a script that has no spaces (docs/text.md).
 pub const QS_ANALYSER_UNICODE: qs_analyser = 4;
-/// A setting of QS_ANALYSER_UNICODE: Latin and Greek letters keep their accents.
+/// qs_analyser: QS_ANALYSER_UNICODE as release 1.1 had it, with the same settings. Indices of that release report it.
+pub const QS_ANALYSER_UNICODE_1: qs_analyser = 5;
+/// A setting of QS_ANALYSER_UNICODE: letters keep their accents and vowel marks.
 pub const QS_KEEP_ACCENTS: qs_analyser = 0x100;
 /// The bits of the setting of QS_ANALYSER_UNICODE that stems words: at most one of the QS_STEM_ below, which are
 /// numbers and not flags.
@@ -77,16 +79,16 @@ pub struct qs_token {
 }
 
 pub(super) fn known_analyser(analyser: qs_analyser) -> Outcome<Analyser> {
-    match analyser {
-        QS_ANALYSER_VERBATIM => Ok(Analyser::Verbatim),
-        QS_ANALYSER_WORDS => Ok(Analyser::Words),
-        QS_ANALYSER_STEMMED => Ok(Analyser::Stemmed),
-        _ if analyser & !(QS_KEEP_ACCENTS | QS_STEM_MASK) == QS_ANALYSER_UNICODE => {
-            let stem = Language::numbered(analyser >> STEM_SHIFT).ok_or_else(|| unknown("analyser", analyser))?;
-            Ok(Analyser::unicode(UnicodeOptions { keep_accents: analyser & QS_KEEP_ACCENTS != 0, stem }))
-        }
-        _ => Err(unknown("analyser", analyser)),
-    }
+    let edition = match (analyser, analyser & !(QS_KEEP_ACCENTS | QS_STEM_MASK)) {
+        (QS_ANALYSER_VERBATIM, _) => return Ok(Analyser::Verbatim),
+        (QS_ANALYSER_WORDS, _) => return Ok(Analyser::Words),
+        (QS_ANALYSER_STEMMED, _) => return Ok(Analyser::Stemmed),
+        (_, QS_ANALYSER_UNICODE) => Edition::Second,
+        (_, QS_ANALYSER_UNICODE_1) => Edition::First,
+        _ => return Err(unknown("analyser", analyser)),
+    };
+    let stem = Language::numbered(analyser >> STEM_SHIFT).ok_or_else(|| unknown("analyser", analyser))?;
+    Ok(Analyser::unicode(UnicodeOptions { keep_accents: analyser & QS_KEEP_ACCENTS != 0, stem, edition }))
 }
 
 pub(super) fn analyser_number(analyser: Analyser) -> qs_analyser {
@@ -94,9 +96,10 @@ pub(super) fn analyser_number(analyser: Analyser) -> qs_analyser {
         (Analyser::Verbatim, _) => QS_ANALYSER_VERBATIM,
         (Analyser::Stemmed, _) => QS_ANALYSER_STEMMED,
         (_, None) => QS_ANALYSER_WORDS,
-        (_, Some(UnicodeOptions { keep_accents, stem })) => {
+        (_, Some(UnicodeOptions { keep_accents, stem, edition })) => {
+            let name = if edition == Edition::First { QS_ANALYSER_UNICODE_1 } else { QS_ANALYSER_UNICODE };
             let accents = if keep_accents { QS_KEEP_ACCENTS } else { 0 };
-            QS_ANALYSER_UNICODE | accents | u32::from(Language::number(stem)) << STEM_SHIFT
+            name | accents | u32::from(Language::number(stem)) << STEM_SHIFT
         }
     }
 }

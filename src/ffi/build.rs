@@ -41,7 +41,7 @@ pub struct qs_build_options {
     pub flags: u32,
     /// Default: QS_DETAIL_POSITIONS.
     pub detail: qs_detail,
-    /// Default: QS_ANALYSER_WORDS. A qs_writer that gets only tokens records that as QS_ANALYSER_VERBATIM; give a
+    /// Default: QS_ANALYSER_UNICODE, but a qs_writer that gets only tokens then records QS_ANALYSER_VERBATIM. Give a
     /// qs_term_writer the analyser that suits its terms.
     pub analyser: qs_analyser,
     /// The quantum: a power of two from 2 to 65536. Default: 256.
@@ -136,6 +136,7 @@ pub(super) unsafe fn build_options(
     let options = BuildOptions {
         detail: lists.detail,
         analyser: if host.analyser == 0 { default.analyser } else { known_analyser(host.analyser)? },
+        tokens_are_analysed: host.analyser != 0,
         quantum: lists.quantum,
         bitmap_density: lists.bitmap_density,
         pairs: host.pairs.try_into().unwrap_or(u32::MAX),

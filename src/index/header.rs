@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::error::{Error, ErrorKind, Result};
 use crate::postings::{Detail, Encoding};
 use crate::sequence::Quantum;
-use crate::text::{Analyser, Language, Quoted, UnicodeOptions};
+use crate::text::{Analyser, Edition, Language, Quoted, UnicodeOptions};
 
 /// The high bit and the line ends show up a transfer that treated the file as text.
 pub(super) const MAGIC: [u8; 8] = *b"\x89QSI\r\n\x1a\n";
@@ -18,8 +18,9 @@ const MAX_HEADER_BYTES: usize = 1 << 16;
 
 /// In the order of their codes.
 const PLAIN_ANALYSERS: [Analyser; 3] = [Analyser::Verbatim, Analyser::Words, Analyser::Stemmed];
-/// The first code of the `unicode` analyser. Keeping accents adds 1, and a language twice its number.
-const UNICODE: u8 = 128;
+/// The first code of each edition of the `unicode` analyser. Keeping accents adds 1, and a language twice its number.
+const UNICODE_1: u8 = 128;
+const UNICODE_2: u8 = 192;
 
 /// The number that stands for a section in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -164,16 +165,24 @@ impl Header {
 }
 
 fn analyser_code(analyser: Analyser) -> u8 {
-    match analyser.unicode_options() {
-        Some(options) => UNICODE + 2 * Language::number(options.stem) + u8::from(options.keep_accents),
-        None => PLAIN_ANALYSERS.iter().take_while(|&&plain| plain != analyser).count() as u8,
-    }
+    let Some(UnicodeOptions { keep_accents, stem, edition }) = analyser.unicode_options() else {
+        return PLAIN_ANALYSERS.iter().take_while(|&&plain| plain != analyser).count() as u8;
+    };
+    let first = match edition {
+        Edition::First => UNICODE_1,
+        Edition::Second => UNICODE_2,
+    };
+    first + 2 * Language::number(stem) + u8::from(keep_accents)
 }
 
 fn coded_analyser(code: u8) -> Option<Analyser> {
-    let Some(settings) = code.checked_sub(UNICODE) else { return PLAIN_ANALYSERS.get(usize::from(code)).copied() };
+    let (edition, settings) = match code {
+        ..UNICODE_1 => return PLAIN_ANALYSERS.get(usize::from(code)).copied(),
+        UNICODE_1..UNICODE_2 => (Edition::First, code - UNICODE_1),
+        UNICODE_2.. => (Edition::Second, code - UNICODE_2),
+    };
     let stem = Language::numbered((settings / 2).into())?;
-    Some(Analyser::unicode(UnicodeOptions { keep_accents: settings % 2 == 1, stem }))
+    Some(Analyser::unicode(UnicodeOptions { keep_accents: settings % 2 == 1, stem, edition }))
 }
 
 /// The header without its checksum, once its magic number, version and checksum have passed.

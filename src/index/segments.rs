@@ -278,11 +278,13 @@ impl Set {
             indices.push((segment, index.clone()));
             return Ok(());
         }
+        let advice = if earlier.0 == own.0 { earlier.1.how_to_match() } else { earlier.0.how_to_match() };
         let [earlier, own] = [earlier, own]
             .map(|(analyser, detail)| format!("the analyser {analyser} and the detail {detail:?}").to_lowercase());
         let field = Quoted(name.as_bytes());
         Err(Error::invalid(format!(
-            "the segments disagree on the field {field}: it has {own} in segment {segment}, and {earlier} before"
+            "the segments disagree on the field {field}: it has {own} in segment {segment}, and {earlier} before; \
+             {advice}"
         )))
     }
 }

@@ -4,8 +4,8 @@
 //! only the rest. Where it gives up on a byte, so it would on every term that shares that byte: those are passed over
 //! inside a block, and whole blocks are passed over by their keys. For `w?r*`, `wab` leads straight to `war`.
 
+use super::Index;
 use super::dictionary::{BLOCK_TERMS, shares_too_much};
-use super::{Index, Ordinals};
 use crate::cancel::Stop;
 use crate::error::Result;
 
@@ -29,9 +29,14 @@ pub(crate) trait Sieve {
 }
 
 impl Index {
-    /// The terms that `sieve` accepts.
-    pub(crate) fn sift(&self, sieve: &impl Sieve, stop: &Stop) -> Result<Ordinals> {
-        let (dictionary, mut found, mut block) = (self.dictionary(), Ordinals::default(), 0);
+    /// Calls `found` with the ordinal of each term that `sieve` accepts, and with the state in which it does.
+    pub(crate) fn sift(
+        &self,
+        sieve: &impl Sieve,
+        stop: &Stop,
+        mut found: impl FnMut(u64, u32) -> Result<()>,
+    ) -> Result<()> {
+        let (dictionary, mut block) = (self.dictionary(), 0);
         let mut path = Path { bytes: vec![0; 64], states: vec![sieve.start(); 64], read: 0, settled_at: usize::MAX };
         while block * BLOCK_TERMS < self.term_count() {
             let (key, first_offset) = dictionary.block(block);
@@ -47,8 +52,10 @@ impl Index {
                 let state =
                     path.follow(sieve, entry.shared, entry.suffix, dictionary.text_from(offset - entry.suffix.len()));
                 is_refused = state.is_none();
-                if state.map_or(Ok(false), |state| sieve.accepts(state, &path.bytes[..path.read], stop))? {
-                    found.push(ordinal..ordinal + 1)?;
+                if let Some(state) = state
+                    && sieve.accepts(state, &path.bytes[..path.read], stop)?
+                {
+                    found(ordinal, state)?;
                 }
             }
             stop.spend(200 + 2 * (offset - first_offset))?;
@@ -58,7 +65,7 @@ impl Index {
                 block = dictionary.block_reaching(next, block);
             }
         }
-        Ok(found)
+        Ok(())
     }
 }
 

@@ -21,6 +21,14 @@ impl Detail {
     pub(crate) fn from_code(code: u32) -> Option<Self> {
         [Self::Documents, Self::Counts, Self::Positions].get(code as usize).copied()
     }
+
+    /// Advice for a message that refuses an index for having another detail than this.
+    pub(crate) fn how_to_match(self) -> String {
+        let name = format!("{self:?}").to_lowercase();
+        format!(
+            "to build an index that matches, give the writer the detail {name}, or pass `--detail {name}` to `qsi build`"
+        )
+    }
 }
 
 /// What all lists of one index have in common.

@@ -112,18 +112,24 @@ impl Printer<'_, '_> {
 
     fn phrase(&mut self, slots: &[(Query, u32)], slop: u32) -> fmt::Result {
         let field = slots[0].0.field();
-        let is_word = |slot: &Query| match slot.node() {
-            Node::Term(term) => !term.bytes.is_empty() && term.field.name() == field.name(),
-            _ => false,
+        let last = slots.len() - 1;
+        let word = |place: usize| match slots[place].0.node() {
+            _ if slots[place].1 as usize != place || slots[place].0.field().name() != field.name() => None,
+            Node::Term(term) => Some(&term.bytes[..]),
+            Node::Expansion(all) if place == last && place > 0 => match &all.pattern {
+                Pattern::Prefix(prefix) => Some(&prefix[..]),
+                _ => None,
+            },
+            _ => None,
         };
-        if slots.iter().zip(0..).all(|((slot, offset), place)| *offset == place && is_word(slot)) {
+        if let Some(words) =
+            (0..=last).map(|place| word(place).filter(|word| !word.is_empty())).collect::<Option<Vec<_>>>()
+        {
             self.field(field)?;
             self.out.write_char('"')?;
-            self.spaced(slots, |this, (slot, _)| match slot.node() {
-                Node::Term(term) => write_word(&term.bytes, this.out),
-                _ => Ok(()),
-            })?;
-            return if slop > 0 { write!(self.out, "\"~{slop}") } else { self.out.write_char('"') };
+            self.spaced(&words, |this, word| write_word(word, this.out))?;
+            self.out.write_str(if slots[last].0.is_term() { "\"" } else { "\"*" })?;
+            return if slop > 0 { write!(self.out, "~{slop}") } else { Ok(()) };
         }
         write!(self.out, "PHRASE/{slop}(")?;
         self.spaced(slots, |this, (slot, offset)| this.operand(slot).and_then(|()| write!(this.out, "@{offset}")))?;

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::lexer::syntax;
-use crate::error::Result;
+use crate::error::{Result, syntax};
 
 /// `text` without its escapes, which must leave it UTF-8.
 #[inline]
@@ -51,6 +50,14 @@ pub(super) fn unescape(text: &str, start: usize) -> Result<Cow<'_, [u8]>> {
     Ok(Cow::Owned(bytes))
 }
 
+pub(super) fn is_unicode_escape(text: &str) -> bool {
+    text.strip_prefix("\\u").is_some_and(|digits| hexadecimal(digits.as_bytes(), 4).is_some())
+}
+
+pub(super) fn is_byte_escape(text: &str) -> bool {
+    text.strip_prefix("\\x").is_some_and(|digits| hexadecimal(digits.as_bytes(), 2).is_some())
+}
+
 fn unicode_escape(text: &[u8]) -> Option<(char, &[u8])> {
     let (unit, rest) = hexadecimal(text.strip_prefix(b"\\u")?, 4)?;
     if let Some(character) = char::from_u32(unit.into()) {
@@ -64,4 +71,14 @@ fn hexadecimal(text: &[u8], digits: usize) -> Option<(u16, &[u8])> {
     let (digits, rest) = text.split_at_checked(digits)?;
     let value = digits.iter().try_fold(0, |value, &digit| Some(value * 16 + char::from(digit).to_digit(16)? as u16))?;
     Some((value, rest))
+}
+
+/// Like `test`, but false for a character that a backslash escapes. It must be given every character, in order.
+pub(super) fn unescaped(test: impl Fn(char) -> bool) -> impl FnMut(char) -> bool {
+    let mut is_escaped = false;
+    move |character| {
+        let passes = !is_escaped && test(character);
+        is_escaped = !is_escaped && character == '\\';
+        passes
+    }
 }

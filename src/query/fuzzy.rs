@@ -9,10 +9,10 @@ use levenshtein_automata::{DFA, Distance, LevenshteinAutomatonBuilder, SINK_STAT
 use super::limits::MAX_FUZZY_LENGTH;
 use crate::cancel::Stop;
 use crate::error::{Error, Result};
-use crate::index::Sieve;
+use crate::index::{Index, Ordinals, Sieve};
 use crate::text::Quoted;
 
-pub(super) const MOST_EDITS: u32 = 2;
+pub(crate) const MOST_EDITS: u32 = 2;
 
 pub(super) struct Fuzzy(DFA);
 
@@ -29,6 +29,16 @@ impl Fuzzy {
             return Err(Error::limit(format!("the fuzzy word {word} has more than {MAX_FUZZY_LENGTH} characters")));
         }
         Ok(Self(builder.get_or_init(|| LevenshteinAutomatonBuilder::new(edits as u8, true)).build_dfa(word)))
+    }
+
+    /// For each number of edits from none to `edits`, the terms of `index` that are at most so far from the word.
+    pub fn terms(&self, index: &Index, edits: u32, stop: &Stop) -> Result<Vec<Ordinals>> {
+        let mut within = vec![Ordinals::default(); edits as usize + 1];
+        index.sift(self, stop, |ordinal, state| {
+            let mut wide_enough = within.iter_mut().skip(self.0.distance(state).to_u8().into());
+            wide_enough.try_for_each(|found| found.push(ordinal..ordinal + 1))
+        })?;
+        Ok(within)
     }
 }
 

@@ -1,7 +1,10 @@
 //! Making the leaves of a query: a term or a pattern, looked up in a field of every segment.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
+use super::fuzzy::Fuzzy;
 use super::limits::{MAX_PREFIX_TERMS, Size};
 use super::options::QueryOptions;
 use super::pattern::Pattern;
@@ -67,25 +70,64 @@ impl Query {
             Pattern::Set(terms) if terms.len() > MAX_PREFIX_TERMS => {
                 Err(Error::limit(format!("the set has more than {MAX_PREFIX_TERMS} terms")))
             }
-            _ => Self::expand(field, pattern, None, stop),
+            Pattern::Fuzzy(word, edits) => Self::fuzzy(field, word, *edits, stop),
+            _ => Self::expand(field, pattern, Vec::new(), stop),
         }
     }
 
-    /// A pattern that also stands for `stem`, if one is given.
-    pub(super) fn expand(field: Field, pattern: Pattern, stem: Option<Vec<u8>>, stop: &Stop) -> Result<Self> {
+    /// A pattern that also stands for `stems`.
+    pub(super) fn expand(field: Field, pattern: Pattern, stems: Vec<String>, stop: &Stop) -> Result<Self> {
         let segments = field.segments().segment_count();
         stop.allocate(2 * BYTES_PER_LEAF + segments * size_of::<Ordinals>())?;
         let (matcher, mut ordinals) = (pattern.matcher()?, SmallVec::with_capacity(segments));
         for index in field.indices() {
             let mut found = matcher.terms(index, stop)?;
-            if let Some(ordinal) = stem.as_deref().map(|stem| index.ordinal(stem)).transpose()?.flatten() {
-                found.insert(ordinal)?;
+            for stem in &stems {
+                index.ordinal(stem.as_bytes())?.map_or(Ok(()), |ordinal| found.insert(ordinal))?;
             }
             stop.allocate(2 * size_of_val(found.runs()))?;
             ordinals.push(found);
         }
-        let has_terms = ordinals.iter().any(|found: &Ordinals| found.len() > 0);
-        Self::leaf(Node::Expansion(Box::new(Expansion { field, pattern, stem, ordinals, has_terms })))
+        Self::leaf(Node::Expansion(Box::new(Expansion { stems, ..Expansion::new(field, pattern, ordinals) })))
+    }
+
+    /// One pass through each dictionary finds the terms for every number of edits.
+    fn fuzzy(field: Field, word: &str, edits: u32, stop: &Stop) -> Result<Self> {
+        let (fuzzy, segments) = (Fuzzy::new(word, edits)?, field.segments().segment_count());
+        let mut by_edits = Vec::new();
+        for _ in 0..=edits {
+            stop.allocate(2 * BYTES_PER_LEAF + segments * size_of::<Ordinals>())?;
+            by_edits.push(SmallVec::with_capacity(segments));
+        }
+        for index in field.indices() {
+            stop.spend(500)?;
+            for (ordinals, found) in by_edits.iter_mut().zip(fuzzy.terms(index, edits, stop)?) {
+                stop.allocate(2 * size_of_val(found.runs()))?;
+                ordinals.push(found);
+            }
+        }
+        let mut leaves = Vec::new();
+        for (ordinals, edits) in by_edits.into_iter().zip(0..) {
+            let own = Expansion::new(field.clone(), Pattern::Fuzzy(word.to_owned(), edits), ordinals);
+            leaves.push(Self::leaf(Node::Expansion(Box::new(Expansion { nearer: leaves.clone(), ..own })))?);
+        }
+        Ok(leaves.swap_remove(edits as usize))
+    }
+
+    /// Gives one idf to `parts` if they are a fuzzy word, each in another field. With its own idf, a rare misspelling
+    /// in one field would outrank the word itself in the next.
+    pub(super) fn share_idf_if_fuzzy(parts: &mut [(Self, f32)], stop: &Stop) -> Result<()> {
+        if !parts.iter().all(|(part, _)| part.node().as_fuzzy().is_some()) {
+            return Ok(());
+        }
+        let all: Arc<[Self]> = parts.iter().map(|(part, _)| part.clone()).collect();
+        for ((part, _), own) in parts.iter_mut().zip(all.iter().filter_map(|part| part.node().as_fuzzy())) {
+            let runs = own.ordinals.iter().map(|found| size_of::<Ordinals>() + size_of_val(found.runs()));
+            stop.allocate(2 * BYTES_PER_LEAF + runs.sum::<usize>())?;
+            *part =
+                Self::leaf(Node::Expansion(Box::new(Expansion { in_all_fields: Some(all.clone()), ..own.clone() })))?;
+        }
+        Ok(())
     }
 
     /// The same leaf in another field.
@@ -95,7 +137,10 @@ impl Query {
             Node::Term(term) => Self::of_term(field, &term.bytes, stop),
             Node::Expansion(own) => {
                 stop.allocate(own.pattern.heap_bytes())?;
-                Self::expand(field, own.pattern.clone(), own.stem.clone(), stop)
+                match &own.stems[..] {
+                    [] => Self::of_pattern(field, own.pattern.clone(), stop),
+                    stems => Self::expand(field, own.pattern.clone(), stems.to_vec(), stop),
+                }
             }
             Node::All(_) => Self::leaf(Node::All(field)),
             _ => Self::leaf(Node::Nothing(field)),

@@ -14,10 +14,12 @@ mod pattern;
 mod precedence;
 mod row;
 mod tree;
+mod typed;
 mod wildcard;
 mod words;
 
 pub(crate) use construct::{has_positions, lacks_positions};
+pub(crate) use fuzzy::MOST_EDITS;
 pub use limits::{
     MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_FUZZY_LENGTH, MAX_OVERLAPPING_PARTS, MAX_PREFIX_TERMS, MAX_QUERY_LENGTH,
     MAX_SEGMENT_CLAUSES,

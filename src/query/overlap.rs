@@ -62,9 +62,10 @@ impl<'a> Word<'a> {
             Node::Term(Term { field, bytes, .. }) => Some(Self { field: field.identity(), bytes, whole: true }),
             // Going by its form and not by its terms, so that every segment groups the parts alike.
             Node::Expansion(expansion) => {
-                let Expansion { field, pattern, stem, .. } = &**expansion;
+                let Expansion { field, pattern, stems, .. } = &**expansion;
                 let start = pattern.start();
-                let shared = start.iter().zip(stem.as_deref().unwrap_or(start)).take_while(|(a, b)| a == b).count();
+                let shared_with = |stem: &String| start.iter().zip(stem.as_bytes()).take_while(|(a, b)| a == b).count();
+                let shared = stems.iter().map(shared_with).min().unwrap_or(start.len());
                 Some(Self { field: field.identity(), bytes: &start[..shared], whole: false })
             }
             _ => None,

@@ -4,7 +4,7 @@
 //! group   = clause { [ "AND" | "OR" ] clause }
 //! clause  = [ "+" | "-" | "NOT" ] operand [ "^" number ]
 //! operand = [ field ":" ] ( leaf | "*:*" | "(" group ")" | window "(" operand { operand } ")" )
-//! leaf    = word | word "*" | wildcard | word "~" [ edits ] | range | phrase [ "~" slop ]
+//! leaf    = word | word "*" | wildcard | word "~" [ edits ] | range | comparison | phrase [ "*" ] [ "~" slop ]
 //! ```
 //!
 //! The other syntaxes use the same grammar. In `words` the lexer finds no operator. In `lenient`, an operand that fails
@@ -17,15 +17,16 @@ use smallvec::SmallVec;
 
 use super::construct::are_of_different_fields;
 use super::escapes::unescape_text;
-use super::lexer::{Lexer, Token, syntax};
+use super::lexer::{Lexer, Token};
 use super::limits::{MAX_DEPTH, MAX_QUERY_LENGTH, Size, too_deep};
 use super::options::{QueryOptions, Syntax};
 use super::precedence::{Clause, Link, fold};
 use super::row::Usage;
 use super::tree::{Combination, Node, Occur, Query};
+use super::typed::Breaks;
 use super::words::Words;
 use crate::cancel::Stop;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, syntax};
 use crate::index::{Field, Index, Segments};
 use crate::memory::{ensure_room, push};
 use crate::text::{Analyser, Quoted};
@@ -89,6 +90,8 @@ struct Parser<'a> {
     /// The clauses of all the groups that are open, outermost first.
     clauses: Vec<Clause>,
     depth: usize,
+    /// Whether a sign stands before the operand that is being read.
+    is_signed: bool,
     /// The words and phrases so far, so that a long text is refused where it passes a limit.
     used: Size,
 }
@@ -110,6 +113,7 @@ impl<'a> Parser<'a> {
             },
             clauses: Vec::new(),
             depth: 0,
+            is_signed: false,
             used: Size { clauses: 0, ..Size::LEAF },
         }
     }
@@ -143,6 +147,7 @@ impl<'a> Parser<'a> {
             Some(field) => drops_punctuation(field),
             None => self.default_fields.iter().any(|(field, _)| drops_punctuation(field)),
         };
+        self.lexer.is_in_named_field = matches!(self.field, Some(Cow::Owned(_)));
         self.stop.spend(20)?;
         self.lexer.advance()?;
         while self.lexer.token == Token::Close && self.depth == 0 && !self.is_strict() {
@@ -212,7 +217,8 @@ impl<'a> Parser<'a> {
             Token::Not if !in_window => Occur::MustNot,
             _ => Occur::Should,
         };
-        if occur != Occur::Should {
+        self.is_signed = occur != Occur::Should;
+        if self.is_signed {
             self.advance()?;
         }
         let mut query = self.operand(in_window)?;
@@ -293,6 +299,9 @@ impl<'a> Parser<'a> {
             (self.lexer, self.field) = (before.clone(), Some(Cow::Borrowed(field)));
             parts.extend(self.in_its_fields(false)?.map(|part| (part, *weight)));
         }
+        if parts.len() > 1 {
+            Query::share_idf_if_fuzzy(&mut parts, &self.stop)?;
+        }
         // Even terms may not suit it: each reading of `WITHIN/5(title:a)` gives the same one.
         let suit_bm25f = || {
             parts.iter().all(|(part, _)| part.is_term()) && are_of_different_fields(parts.iter().map(|(part, _)| part))
@@ -339,7 +348,11 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     fn leaf(&mut self, in_window: bool) -> Parsed {
         let field = self.field.as_deref().unwrap_or(&self.default_fields[0].0);
-        let has_escapes = self.options.syntax != Syntax::Words && !matches!(self.lexer.token, Token::Plain(_));
+        let has_escapes = match self.lexer.token {
+            Token::Plain(_) => false,
+            Token::Phrase { text, .. } | Token::Prefix(text) if self.lexer.is_path(text) => false,
+            _ => self.options.syntax != Syntax::Words,
+        };
         let usage = match in_window {
             true => Usage::InWindow,
             false if self.is_strict() => Usage::Strict,
@@ -347,9 +360,12 @@ impl<'a> Parser<'a> {
         };
         let words = Words { query: self.text, field, options: self.options, stop: &self.stop, usage, has_escapes };
         let query = match self.lexer.token {
-            Token::Word(text) => words.phrase(text, 0)?,
-            Token::Plain(text) => words.plain(text)?,
-            Token::Phrase { text, slop } => words.phrase(text, slop)?,
+            Token::Word(text) => words.word(text)?,
+            // `-a/b` is not meant to exclude every document that has `a`.
+            Token::Plain(text) if self.is_signed => words.plain(text, Breaks::AtDashes)?,
+            Token::Plain(text) => words.plain(text, Breaks::AtPunctuation)?,
+            Token::Phrase { text, slop, is_prefix: false } => words.phrase(text, slop)?,
+            Token::Phrase { text, slop, is_prefix: true } => words.phrase_with_prefix(text, slop)?,
             Token::Prefix(text) => words.prefix(text)?,
             Token::Wildcard(text) => Some(words.wildcard(text)?),
             Token::Fuzzy { text, edits } => Some(words.fuzzy(text, edits)?),

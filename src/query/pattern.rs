@@ -2,7 +2,6 @@
 
 use std::ops::Bound;
 
-use super::fuzzy::Fuzzy;
 use super::wildcard::Wildcard;
 use crate::cancel::Stop;
 use crate::error::Result;
@@ -10,9 +9,9 @@ use crate::index::{Index, Ordinals};
 use crate::text::check_term;
 
 /// Which documents [`Segments::select`](crate::Segments::select) matches. Bytes are taken as they are, without the
-/// analyser. Only a `Term` scores by its counts. The matches of the others score 1, unless they are
-/// [combined](crate::Query::combine) as synonyms or by BM25F. `All` and `None` stand for documents and not for terms,
-/// so they cannot be parts of those, or of a phrase or window.
+/// analyser. A `Term` scores by its counts, and a `Fuzzy` word by its edits and counts. The matches of the others
+/// score 1, unless they are [combined](crate::Query::combine) as synonyms or by BM25F. `All` and `None` stand for
+/// documents and not for terms, so they cannot be parts of those, or of a phrase or window.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Pattern {
@@ -28,7 +27,7 @@ pub enum Pattern {
     /// makes the next byte ordinary.
     Wildcard(Vec<u8>),
     /// Those that have a term at most so many edits, up to 2, from this word. An edit inserts, deletes or replaces a
-    /// character, or swaps two neighbours.
+    /// character, or swaps two neighbours. A document with fewer edits always ranks higher.
     Fuzzy(String, u32),
     /// Those that have a term between these, in the order of bytes.
     Range(Bound<Vec<u8>>, Bound<Vec<u8>>),
@@ -40,7 +39,6 @@ pub enum Pattern {
 pub(super) enum Matcher<'a> {
     Prefix(&'a [u8]),
     Wildcard(Wildcard),
-    Fuzzy(Fuzzy),
     Range(&'a Bound<Vec<u8>>, &'a Bound<Vec<u8>>),
     Set(&'a [Vec<u8>]),
 }
@@ -68,7 +66,7 @@ impl Pattern {
             Self::Term(term) => Matcher::Set(std::slice::from_ref(term)),
             Self::Prefix(prefix) => check_term(prefix).map(|()| Matcher::Prefix(prefix))?,
             Self::Wildcard(form) => Matcher::Wildcard(Wildcard::new(form)?),
-            Self::Fuzzy(word, edits) => Matcher::Fuzzy(Fuzzy::new(word, *edits)?),
+            Self::Fuzzy(..) => unreachable!("a fuzzy word has a leaf for each number of edits"),
             Self::Range(first, last) => Matcher::Range(first, last),
             Self::Set(terms) => Matcher::Set(terms),
         })
@@ -82,8 +80,7 @@ impl Matcher<'_> {
         stop.spend(500)?;
         match self {
             Self::Prefix(prefix) => found.push(index.prefix_ordinals(prefix)?)?,
-            Self::Wildcard(wildcard) => return index.sift(wildcard, stop),
-            Self::Fuzzy(fuzzy) => return index.sift(fuzzy, stop),
+            Self::Wildcard(wildcard) => index.sift(wildcard, stop, |ordinal, _| found.push(ordinal..ordinal + 1))?,
             Self::Range(first, last) => {
                 let place = |bound: &Bound<Vec<u8>>, is_end, open| match bound {
                     Bound::Included(term) => index.terms_before(term, is_end),

@@ -3,9 +3,8 @@
 //! AND binds tighter than OR, and a space means OR. An exclusion applies to its conjunction if it is in one, and
 //! otherwise to the whole group.
 
-use super::lexer::syntax;
 use super::tree::{Node, Occur, Query};
-use crate::error::Result;
+use crate::error::{Result, syntax};
 
 /// What stands between a clause and the one before it.
 #[derive(Clone, Copy, PartialEq)]

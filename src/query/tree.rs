@@ -78,17 +78,26 @@ pub(crate) struct Term {
 pub(crate) struct Expansion {
     pub field: Field,
     pub pattern: Pattern,
-    /// For a prefix that was typed as a whole word, the stem of that word, if the prefix does not cover it.
-    pub stem: Option<Vec<u8>>,
+    /// For a typed prefix, the stems of the words that start so, where the prefix does not cover them.
+    pub stems: Vec<String>,
+    /// For a fuzzy word, the same word with each lesser number of edits, from none.
+    pub nearer: Vec<Query>,
+    /// For a fuzzy word that is searched in several default fields, its leaves in them all. They share one idf.
+    pub in_all_fields: Option<Arc<[Query]>>,
     pub ordinals: SmallVec<[Ordinals; 1]>,
     /// Whether any segment has one.
     pub has_terms: bool,
 }
 
 impl Expansion {
+    pub(super) fn new(field: Field, pattern: Pattern, ordinals: SmallVec<[Ordinals; 1]>) -> Self {
+        let has_terms = ordinals.iter().any(|found| found.len() > 0);
+        Self { field, pattern, stems: Vec::new(), nearer: Vec::new(), in_all_fields: None, ordinals, has_terms }
+    }
+
     /// Whether the two would stand for the same terms in any index.
     pub(crate) fn has_form_of(&self, other: &Self) -> bool {
-        (&self.pattern, &self.stem) == (&other.pattern, &other.stem)
+        (&self.pattern, &self.stems) == (&other.pattern, &other.stems)
     }
 }
 
@@ -190,6 +199,11 @@ impl Node {
         matches!(self, Self::Combined(_, Combination::Bm25f | Combination::Synonyms))
     }
 
+    pub(crate) fn as_fuzzy(&self) -> Option<&Expansion> {
+        let Self::Expansion(expansion) = self else { return None };
+        matches!(expansion.pattern, Pattern::Fuzzy(..)).then_some(expansion)
+    }
+
     /// Whether it is a term or a pattern.
     pub(crate) fn is_word(&self) -> bool {
         matches!(self, Self::Term(_) | Self::Expansion(_))
@@ -249,6 +263,11 @@ impl Query {
     #[inline]
     pub(crate) fn node(&self) -> &Node {
         &self.0.node
+    }
+
+    /// A fuzzy word with no edit, with one, and so on up to itself. It is empty for any other query.
+    pub(crate) fn by_edits(&self) -> impl Iterator<Item = &Self> {
+        self.node().as_fuzzy().into_iter().flat_map(move |fuzzy| fuzzy.nearer.iter().chain([self]))
     }
 
     pub(crate) fn is_term(&self) -> bool {

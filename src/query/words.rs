@@ -3,18 +3,17 @@
 use std::borrow::Cow;
 use std::ops::Bound;
 
-use super::escapes::{unescape, unescape_text};
-use super::lexer::{syntax, unescaped};
+use super::escapes::{unescape, unescape_text, unescaped};
 use super::limits::{MAX_CLAUSES, too_many_clauses};
 use super::options::QueryOptions;
 use super::pattern::Pattern;
 use super::row::{Row, Usage};
 use super::tree::Query;
 use crate::cancel::Stop;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, syntax};
 use crate::index::Field;
 use crate::memory::push;
-use crate::text::{Analyser, MAX_TERM_LENGTH, Quoted};
+use crate::text::{Analyser, MAX_TERM_LENGTH, Quoted, clitics, is_digit};
 
 /// Reads pieces of query text for one field.
 #[derive(Clone, Copy)]
@@ -35,9 +34,9 @@ impl Words<'_> {
         self.row(text, |row| row.finish(slop, self.usage))
     }
 
-    /// Text between two spaces, where the syntax found no operator.
-    pub fn plain(self, text: &str) -> Result<Option<Query>> {
-        if self.usage == Usage::InWindow || self.options.all_words || self.options.tokeniser.is_some() {
+    /// Text that may be a whole sentence in a script without spaces.
+    pub fn unspaced(self, text: &str) -> Result<Option<Query>> {
+        if self.options.all_words {
             return self.phrase(text, 0);
         }
         self.row(text, |row| row.finish_as_any_words(self.analyser()))
@@ -59,51 +58,109 @@ impl Words<'_> {
         if text.is_empty() {
             return self.select(Pattern::Prefix(Vec::new())).map(Some);
         }
-        let (tokens, mut row) = (self.all_tokens(text, true)?, Row::default());
-        // Half a word has no stem, so the prefix is only normalised. But it may be whole, and indexed as its stem.
-        let (mut unstemmed, mut reaches_the_star) = (None, true);
-        if let Some(analyser) = self.folding_analyser() {
-            let word = self.text_of(text)?;
-            analyser.unstemmed().tokens(&word, |token, range| {
-                (unstemmed, reaches_the_star) = (Some(token.as_bytes().to_vec()), range.end == word.len());
-            });
-        }
-        let Some(&(_, last)) = tokens.last().filter(|_| reaches_the_star) else {
+        let text = self.without_clitics(text);
+        let last = self.last_unstemmed(text)?;
+        let tokens = self.all_tokens(text, true)?;
+        if tokens.is_empty() || last.as_ref().is_some_and(|(_, reaches_the_star)| !reaches_the_star) {
             return Err(syntax(self.start_of(text) + text.len(), "a * must follow a letter or a digit"));
-        };
+        }
+        self.ending_in_prefix(tokens, last.map(|(prefix, _)| prefix), 0)
+    }
+
+    /// A quoted phrase whose last word is a prefix.
+    pub fn phrase_with_prefix(self, text: &str, slop: u32) -> Result<Option<Query>> {
+        let mut tokens = self.all_tokens(text, true)?;
+        if self.options.tokeniser.is_some() {
+            // The words before the last are whole, so the host is to stem or drop them as usual.
+            let whole = text.trim_end().trim_end_matches(|last: char| !last.is_whitespace()).trim_end();
+            let end = self.all_tokens(whole, true)?.last().map(|&(_, position)| position);
+            tokens.retain(|&(_, position)| Some(position) > end);
+            let earlier = self.all_tokens(whole, false)?.into_iter().filter(|&(_, position)| Some(position) <= end);
+            tokens.splice(..0, earlier);
+        }
+        self.ending_in_prefix(tokens, self.last_unstemmed(text)?.map(|(prefix, _)| prefix), slop)
+    }
+
+    /// If the field's analyser folds text, its last term without stemming, and whether that reaches the end.
+    fn last_unstemmed(self, text: &str) -> Result<Option<(String, bool)>> {
+        let Some(analyser) = self.folding_analyser() else { return Ok(None) };
+        let (text, mut last) = (self.text_of(text)?, None);
+        analyser.unstemmed().tokens(&text, |term, range| {
+            let is_half_number =
+                &text[range.end..] == "." && term.ends_with(is_digit) && analyser.keeps_numbers_whole();
+            last = Some(if is_half_number {
+                (format!("{term}."), true)
+            } else {
+                (term.to_owned(), range.end == text.len())
+            });
+        });
+        Ok(last)
+    }
+
+    /// The row of `tokens`, of which those at the last position are prefixes. Half a word has no stem, so `unstemmed`
+    /// takes their place if it is given.
+    fn ending_in_prefix(
+        self,
+        tokens: Vec<(Vec<u8>, u32)>,
+        mut unstemmed: Option<String>,
+        slop: u32,
+    ) -> Result<Option<Query>> {
+        let (last, mut row) = (tokens.last().map_or(0, |&(_, position)| position), Row::default());
         for (term, position) in tokens {
             let query = match unstemmed.take_if(|_| position == last) {
                 _ if position < last => self.term(&term),
-                Some(prefix) if !term.starts_with(&prefix) => {
-                    Query::expand(self.field.clone(), Pattern::Prefix(prefix), Some(term), self.stop)
+                Some(prefix) => {
+                    self.stop.spend(100 * prefix.len())?;
+                    let stems = self.analyser().stems_beyond(&prefix);
+                    Query::expand(self.field.clone(), Pattern::Prefix(prefix.into()), stems, self.stop)
                 }
-                prefix => self.select(Pattern::Prefix(prefix.unwrap_or(term))),
+                None => self.select(Pattern::Prefix(term)),
             };
             row.push(query?, position)?;
         }
-        row.finish(0, self.usage)
+        row.finish(slop, self.usage)
+    }
+
+    /// `word` without the clitics of the language by which the field is stemmed. A backslash keeps them.
+    pub fn without_clitics(self, word: &str) -> &str {
+        let language = self.folding_analyser().and_then(Analyser::language).filter(|_| !self.is_escaped(word));
+        language.map_or(word, |language| clitics::strip(word, language))
+    }
+
+    pub fn is_escaped(self, text: &str) -> bool {
+        self.has_escapes && text.contains('\\')
     }
 
     pub fn wildcard(self, text: &str) -> Result<Query> {
         let mut form = Vec::new();
         for literal in text.split(unescaped(|character| matches!(character, '*' | '?'))) {
-            let normalised = if literal.is_empty() { Vec::new() } else { self.one_term(literal, true)? };
-            for byte in normalised {
+            // The `*` or `?` that ends the literal, unless the text does.
+            let end = text.as_bytes().get(self.start_of(literal) - self.start_of(text) + literal.len());
+            for byte in self.literal(literal, !form.is_empty(), end.is_some())? {
                 if b"*?\\".contains(&byte) {
                     form.push(b'\\');
                 }
                 form.push(byte);
             }
-            // The `*` or `?` that ended the literal, unless the text did.
-            let end = self.start_of(literal) - self.start_of(text) + literal.len();
-            form.extend(text.as_bytes().get(end));
+            form.extend(end);
         }
         self.select(Pattern::Wildcard(form))
     }
 
+    /// A piece of a wildcard, normalised. Beside a `*` or `?` it may have the point of a number, as in `1.*.2`.
+    fn literal(self, text: &str, follows_wild: bool, precedes_wild: bool) -> Result<Vec<u8>> {
+        let has_numbers = self.folding_analyser().is_some_and(Analyser::keeps_numbers_whole);
+        let starts_number = |rest: &&str| has_numbers && follows_wild && rest.chars().next().is_none_or(is_digit);
+        let (first, text) = text.strip_prefix('.').filter(starts_number).map_or(("", text), |rest| (".", rest));
+        let ends_number = |rest: &&str| has_numbers && precedes_wild && rest.ends_with(is_digit);
+        let (text, last) = text.strip_suffix('.').filter(ends_number).map_or((text, ""), |rest| (rest, "."));
+        let word = if text.is_empty() { Vec::new() } else { self.one_term(text, true)? };
+        Ok([first.as_bytes(), &word, last.as_bytes()].concat())
+    }
+
     /// The word is whole, so it is stemmed as the terms were.
     pub fn fuzzy(self, text: &str, edits: u32) -> Result<Query> {
-        let word = String::from_utf8(self.one_term(text, false)?);
+        let word = String::from_utf8(self.one_term(self.without_clitics(text), false)?);
         let word = word.map_err(|_| syntax(self.start_of(text), "a fuzzy word must be UTF-8"))?;
         self.select(Pattern::Fuzzy(word, edits))
     }
@@ -185,12 +242,12 @@ impl Words<'_> {
         Query::of_pattern(self.field.clone(), pattern, self.stop)
     }
 
-    fn analyser(self) -> Analyser {
+    pub fn analyser(self) -> Analyser {
         self.field.first_index().analyser()
     }
 
     /// The field's analyser, unless it changes nothing or the host's tokeniser replaces it.
-    fn folding_analyser(self) -> Option<Analyser> {
+    pub fn folding_analyser(self) -> Option<Analyser> {
         Some(self.analyser()).filter(|&analyser| analyser != Analyser::Verbatim && self.options.tokeniser.is_none())
     }
 

@@ -85,9 +85,12 @@ impl Statistics {
         Ok(statistics)
     }
 
-    /// A pattern has a frequency only where it `scores_as_term`.
+    /// A pattern other than a fuzzy word has a frequency only where it `scores_as_term`.
     fn add(&mut self, query: &Query, scores_as_term: bool, shards: &[Segments], stop: &Stop) -> Result<()> {
         let node = query.node();
+        if node.as_fuzzy().is_some() {
+            return query.by_edits().try_for_each(|within| self.add_word(within, true, shards, stop));
+        }
         if node.is_word() {
             return self.add_word(query, scores_as_term, shards, stop);
         }

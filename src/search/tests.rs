@@ -283,3 +283,11 @@ fn a_count_stops_soon_after_its_limit() {
     };
     assert!(compared(100) < compared(u64::MAX) / 5);
 }
+
+#[test]
+fn a_fuzzy_word_reads_other_terms_only_if_it_needs_more_hits() {
+    assert_eq!(ranking(&parse("w25~2")).on(Route::CountsSummed), 0);
+    let one_edit = ranking(&parse("x25~2")).on(Route::CountsSummed);
+    assert!(one_edit < count(&parse("x25~2")) as usize / 10, "{one_edit}");
+    assert!(ranking(&parse("w49999~2")).on(Route::CountsSummed) > 0);
+}

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use frostem::Algorithm;
 use unicode_normalization::UnicodeNormalization;
 
-use super::unicode::fold_accents;
-use super::{Analyser, Language, MAX_TERM_LENGTH};
+use super::folding::{HEH, TEH_MARBUTA, fold_spelling};
+use super::{Analyser, Edition, Language, MAX_TERM_LENGTH, UnicodeOptions};
 
 /// No real word is longer, in bytes. The Turkish stemmer recurses once for each suffix.
 const LONGEST_STEMMED: usize = 256;
@@ -17,20 +17,17 @@ pub(super) enum Stemmer {
     Other {
         algorithm: Algorithm,
         language: Language,
-        keep_accents: bool,
+        options: UnicodeOptions,
     },
 }
 
 impl Stemmer {
     pub fn of(analyser: Analyser) -> Option<Self> {
-        let english = || Some(Self::English(rust_stemmers::Stemmer::create(rust_stemmers::Algorithm::English)));
-        if analyser == Analyser::Stemmed {
-            return english();
-        }
-        let options = analyser.unicode_options()?;
-        let language = options.stem?;
+        let language = analyser.language()?;
         let algorithm = match language {
-            Language::English => return english(),
+            Language::English => {
+                return Some(Self::English(rust_stemmers::Stemmer::create(rust_stemmers::Algorithm::English)));
+            }
             Language::Arabic => Algorithm::Arabic,
             Language::Danish => Algorithm::Danish,
             Language::Dutch => Algorithm::Dutch,
@@ -49,17 +46,17 @@ impl Stemmer {
             Language::Tamil => Algorithm::Tamil,
             Language::Turkish => Algorithm::Turkish,
         };
-        Some(Self::Other { algorithm, language, keep_accents: options.keep_accents })
+        Some(Self::Other { algorithm, language, options: analyser.unicode_options()? })
     }
 
     pub fn stem<'a>(&self, word: &'a str) -> Cow<'a, str> {
         match *self {
             Self::English(ref stemmer) if word.len() <= MAX_TERM_LENGTH => stemmer.stem(word),
-            Self::Other { algorithm, language, keep_accents } if word.len() <= LONGEST_STEMMED => {
+            Self::Other { algorithm, language, options } if word.len() <= LONGEST_STEMMED => {
                 let stemmer = frostem::Stemmer::new(algorithm);
-                let Some(unfolded) = unfold(word, language, keep_accents) else { return stemmer.stem(word) };
+                let Some(unfolded) = unfold(word, language, options) else { return stemmer.stem(word) };
                 let mut folded = String::new();
-                fold_accents(&stemmer.stem(&unfolded).nfd().collect::<String>(), keep_accents, true, &mut folded);
+                fold_spelling(&stemmer.stem(&unfolded).nfd().collect::<String>(), options, true, &mut folded);
                 folded.nfc().collect::<String>().into()
             }
             _ => word.into(),
@@ -69,10 +66,13 @@ impl Stemmer {
 
 /// Gives a folded word back the accents by which its stemmer knows the commonest endings. They are guessed from the
 /// folded word alone, so a word still finds the same with or without its accents.
-fn unfold(word: &str, language: Language, keep_accents: bool) -> Option<String> {
+fn unfold(word: &str, language: Language, options: UnicodeOptions) -> Option<String> {
     let endings = match language {
-        Language::Turkish => return Some(with_vowel_harmony(word, keep_accents)),
-        _ if keep_accents => return None,
+        Language::Turkish => return Some(with_vowel_harmony(word, options.keep_accents)),
+        _ if options.keep_accents => return None,
+        Language::Arabic if options.edition != Edition::First => {
+            return word.strip_suffix(HEH).map(|start| format!("{start}{TEH_MARBUTA}"));
+        }
         Language::French => "ée ées ité ités ière ières",
         Language::Hungarian => "ból ből tól től ról ről nál nél ért ként höz",
         Language::Portuguese => "ção ções ência ências ância âncias ável ível",

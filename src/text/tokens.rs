@@ -3,9 +3,12 @@
 use std::convert::Infallible;
 use std::ops::Range;
 
+use icu_properties::props::HangulSyllableType;
+
+use super::characters::{hangul_type, is_letter, usual_word_length};
 use super::stemmer::Stemmer;
 use super::words::Words;
-use super::{Analyser, MAX_TERM_LENGTH, UnicodeOptions, unicode};
+use super::{Analyser, Edition, MAX_TERM_LENGTH, UnicodeOptions};
 
 impl Analyser {
     /// Calls `each` with every term of `text` in order, and with the bytes of `text` that it came from.
@@ -27,10 +30,13 @@ impl Analyser {
         }
     }
 
-    /// If one of its terms is a single letter of a script that has no spaces, about how many such terms make a word.
+    /// If one of its terms is a single letter or syllable, of which its script's words have several, about how many.
     pub(crate) fn letters_per_word(self, term: &[u8]) -> Option<usize> {
-        let first = term.utf8_chunks().next()?.valid().chars().next()?;
-        unicode::usual_word_length(first).filter(|_| self.unicode_options().is_some() && unicode::is_letter(first))
+        let first = term.utf8_chunks().next()?.valid().chars().next().filter(|&first| is_letter(first))?;
+        match self.unicode_options()?.edition {
+            Edition::Second if hangul_type(first) != HangulSyllableType::NotApplicable => Some(2),
+            _ => usual_word_length(first),
+        }
     }
 
     /// As [`tokens`](Self::tokens), stopping at the first error.

@@ -1,30 +1,30 @@
 //! The words of the `unicode` analyser.
 //!
-//! Text is cut into words *after* each character is replaced by its compatibility decomposition, so equivalent forms
-//! cannot be cut differently. Each word is then folded, and composed again:
+//! Text is cut into words *after* each character is replaced by the pieces of its compatibility decomposition, so
+//! equivalent forms cannot be cut differently. Each word is then folded, and composed again:
 //!
 //! ```text
 //! ＣＡＦÉで🍕    C A F E ´ | て ゛ | 🍕    cafe で 🍕
 //! ```
 //!
-//! Nothing here asks the standard library about a character, since its tables change with the compiler. A character
-//! that the pinned tables do not know is a separator.
+//! A character that the pinned tables do not know is a separator.
 
 use std::ops::Range;
 
 use icu_casemap::CaseMapper;
+use icu_properties::CodePointSetData;
 use icu_properties::props::{
-    DefaultIgnorableCodePoint, EmojiModifier, ExtendedPictographic, GeneralCategory, GeneralCategoryGroup, LineBreak,
-    RegionalIndicator, Script,
+    DefaultIgnorableCodePoint, EmojiModifier, ExtendedPictographic, HangulSyllableType, RegionalIndicator,
 };
-use icu_properties::{CodePointMapData, CodePointSetData};
-use smallvec::SmallVec;
-use unicode_normalization::char::decompose_compatible;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
+use super::characters::{decomposed, hangul_type, is_letter, is_mark, usual_word_length, with_ascii_digits};
+use super::folding::fold_spelling;
+use super::numbers::{self, LONGEST_NUMBER};
 use super::term::LONGEST_FOLDED;
+use super::{Edition, UnicodeOptions};
 
-/// The part that a decomposed character plays in a word.
+/// The part that a piece plays in a word.
 #[derive(Clone, Copy, PartialEq)]
 enum Class {
     Separator,
@@ -38,58 +38,39 @@ enum Class {
     Alone,
     /// Two of them are a flag.
     HalfFlag,
+    /// The three parts of a Korean syllable, which is a word by itself.
+    LeadingJamo,
+    VowelJamo,
+    TrailingJamo,
 }
 
-fn category_of(character: char) -> GeneralCategory {
-    CodePointMapData::<GeneralCategory>::new().get(character)
-}
-
-/// Digits count too.
-pub(super) fn is_letter(character: char) -> bool {
-    GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Number).contains(category_of(character))
-}
-
-fn class_of(character: char) -> Class {
-    match character {
-        // A zero-width space, and the letters that people type for an apostrophe.
-        '\u{200b}' | '\u{2b9}'..='\u{2bf}' | '©' | '®' => Class::Separator,
+#[inline]
+fn class_of(piece: char, edition: Edition) -> Class {
+    match piece {
+        _ if piece.is_ascii_alphanumeric() => Class::Letter,
+        // With ASCII: a zero-width space, and the letters that people type for an apostrophe.
+        '\0'..='\x7f' | '\u{200b}' | '\u{2b9}'..='\u{2bf}' | '©' | '®' => Class::Separator,
         // The tatweel only stretches an Arabic word.
         '\u{640}' => Class::Invisible,
-        _ if CodePointSetData::new::<DefaultIgnorableCodePoint>().contains(character) => Class::Invisible,
-        _ if GeneralCategoryGroup::Mark.contains(category_of(character)) => Class::Mark,
-        _ if is_letter(character) => {
-            if usual_word_length(character).is_some() {
-                Class::Alone
-            } else {
-                Class::Letter
-            }
-        }
-        _ if CodePointSetData::new::<EmojiModifier>().contains(character) => Class::Invisible,
-        _ if CodePointSetData::new::<ExtendedPictographic>().contains(character) => Class::Alone,
-        _ if CodePointSetData::new::<RegionalIndicator>().contains(character) => Class::HalfFlag,
+        _ if CodePointSetData::new::<DefaultIgnorableCodePoint>().contains(piece) => Class::Invisible,
+        _ if is_mark(piece) => Class::Mark,
+        _ if is_letter(piece) => class_of_letter(piece, edition),
+        _ if CodePointSetData::new::<EmojiModifier>().contains(piece) => Class::Invisible,
+        _ if CodePointSetData::new::<ExtendedPictographic>().contains(piece) => Class::Alone,
+        _ if CodePointSetData::new::<RegionalIndicator>().contains(piece) => Class::HalfFlag,
         _ => Class::Separator,
     }
 }
 
-/// For a letter of a script that has no spaces, about how many make a word. Such a script is one whose lines may break
-/// between letters, or need a dictionary to break.
-pub(super) fn usual_word_length(letter: char) -> Option<usize> {
-    match CodePointMapData::<LineBreak>::new().get(letter) {
-        LineBreak::Ideographic | LineBreak::ConditionalJapaneseStarter | LineBreak::Nonstarter => Some(2),
-        LineBreak::ComplexContext | LineBreak::Aksara | LineBreak::AksaraStart => Some(4),
-        _ => None,
+fn class_of_letter(letter: char, edition: Edition) -> Class {
+    match hangul_type(letter) {
+        _ if usual_word_length(letter).is_some() => Class::Alone,
+        _ if edition == Edition::First => Class::Letter,
+        HangulSyllableType::LeadingJamo => Class::LeadingJamo,
+        HangulSyllableType::VowelJamo => Class::VowelJamo,
+        HangulSyllableType::TrailingJamo => Class::TrailingJamo,
+        _ => Class::Letter,
     }
-}
-
-fn decomposed(character: char) -> SmallVec<[char; 4]> {
-    let mut pieces = SmallVec::new();
-    match character {
-        // These would add their letters to the word before them.
-        '™' | '℠' | '🅪' | '🅫' | '🅬' => pieces.push(' '),
-        _ if category_of(character) == GeneralCategory::Unassigned => pieces.push(character),
-        _ => decompose_compatible(character, |piece| pieces.push(piece)),
-    }
-    pieces
 }
 
 /// Takes words from a text. One character may give several, as `½` does.
@@ -108,13 +89,14 @@ impl UnicodeWords {
         &mut self,
         text: &str,
         at: &mut usize,
-        keep_accents: bool,
+        options: UnicodeOptions,
         folded: &mut String,
     ) -> Option<Range<usize>> {
-        let (range, has_marks) = self.cut(text, at)?;
+        let (range, has_marks) = self.cut(text, at, options.edition)?;
         folded.clear();
-        if self.word.len() > LONGEST_FOLDED {
+        if self.word.len() > LONGEST_FOLDED || self.word.is_ascii() {
             folded.push_str(&self.word);
+            folded.make_ascii_lowercase();
             return Some(range);
         }
         if has_marks {
@@ -122,7 +104,7 @@ impl UnicodeWords {
             self.reordered.extend(self.word.nfd());
             std::mem::swap(&mut self.word, &mut self.reordered);
         }
-        fold_accents(&CaseMapper::new().fold_string(&self.word), keep_accents, has_marks, folded);
+        fold_spelling(&CaseMapper::new().fold_string(&self.word), options, has_marks, folded);
         if is_nfc_quick(folded.chars()) != IsNormalized::Yes {
             std::mem::swap(&mut self.word, folded);
             folded.clear();
@@ -132,20 +114,27 @@ impl UnicodeWords {
     }
 
     /// Fills `word`, and returns its bytes in the text and whether it has marks.
-    fn cut(&mut self, text: &str, at: &mut usize) -> Option<(Range<usize>, bool)> {
+    fn cut(&mut self, text: &str, at: &mut usize, edition: Edition) -> Option<(Range<usize>, bool)> {
         // `open` is the class of the word that has begun, or `Separator` until one has.
         let (mut range, mut has_marks, mut open) = (0..0, false, Class::Separator);
         self.word.clear();
         while let Some(character) = text[*at..].chars().next() {
             for &piece in &decomposed(character)[self.pieces_taken..] {
-                let class = class_of(piece);
+                let piece = if edition == Edition::First { piece } else { with_ascii_digits(piece) };
+                let is_of_number =
+                    matches!(piece, '.' | ',') && edition != Edition::First && self.is_of_number(text, *at);
+                let class = if is_of_number { Class::Letter } else { class_of(piece, edition) };
                 match (open, class) {
                     (Class::Separator, Class::Separator | Class::Invisible | Class::Mark) => {}
                     (Class::Separator, _) => (open, range.start) = (class, *at),
                     (_, Class::Invisible) | (Class::Letter, Class::Letter) => {}
                     (_, Class::Mark) => has_marks = true,
                     (Class::HalfFlag, Class::HalfFlag) => open = Class::Alone,
+                    (Class::LeadingJamo, Class::VowelJamo) | (Class::VowelJamo, Class::TrailingJamo) => open = class,
                     _ => return Some((range, has_marks)),
+                }
+                if is_of_number && self.word.is_empty() {
+                    self.word.push('0');
                 }
                 if open != Class::Separator && class != Class::Invisible && self.word.len() <= LONGEST_FOLDED {
                     self.word.push(piece);
@@ -156,32 +145,19 @@ impl UnicodeWords {
         }
         (open != Class::Separator).then_some((range, has_marks))
     }
-}
 
-/// Appends `word`, which is decomposed and in lower case, without the accents of its Latin and Greek letters.
-pub(super) fn fold_accents(word: &str, keep_accents: bool, has_marks: bool, out: &mut String) {
-    let mut base = ' ';
-    for character in word.chars() {
-        if has_marks && class_of(character) == Class::Mark {
-            let is_accent = matches!(CodePointMapData::<Script>::new().get(base), Script::Latin | Script::Greek);
-            // The dot is what is left of a capital İ.
-            let is_dropped = is_accent && (!keep_accents || (base, character) == ('i', '\u{307}'));
-            out.extend((!is_dropped).then_some(character));
-            continue;
+    /// Whether the next piece, which is a point or a comma, goes on with the word or starts one as in `.5`.
+    fn is_of_number(&self, text: &str, at: usize) -> bool {
+        let mut ahead = text[at..].chars().flat_map(decomposed).map(with_ascii_digits);
+        let taken: Vec<char> = ahead.by_ref().take(self.pieces_taken).collect();
+        let behind = text[..at].chars().rev().flat_map(|earlier| decomposed(earlier).into_iter().rev());
+        let mut before = taken.into_iter().rev().chain(behind.map(with_ascii_digits));
+        let Some(mark) = ahead.next() else { return false };
+        if !self.word.is_empty() {
+            return self.word.len() < LONGEST_NUMBER && numbers::is_inside(mark, before, ahead);
         }
-        // Both small letters have the capital I.
-        base = if character == 'ı' { 'i' } else { character };
-        // These have no decomposition.
-        match base {
-            _ if keep_accents => out.push(base),
-            'ø' => out.push('o'),
-            'ł' => out.push('l'),
-            'đ' => out.push('d'),
-            'ħ' => out.push('h'),
-            'ŧ' => out.push('t'),
-            'æ' => out.push_str("ae"),
-            'œ' => out.push_str("oe"),
-            _ => out.push(base),
-        }
+        mark == '.'
+            && ahead.next().is_some_and(|next| next.is_ascii_digit())
+            && before.next().is_none_or(|last| last != '.' && class_of(last, Edition::Second) == Class::Separator)
     }
 }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use unicode_normalization::char::is_combining_mark;
+use icu_casemap::CaseMapper;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::Analyser;
+use super::characters::{is_alphanumeric_in_unicode_17, is_mark, is_space};
 use super::term::LONGEST_FOLDED;
 use super::unicode::UnicodeWords;
 
@@ -25,12 +26,12 @@ impl<'a> Words<'a> {
 
     /// The next run of anything but white space.
     pub fn next_verbatim(&mut self) -> Option<(&str, Range<usize>)> {
-        let start = self.at + self.text[self.at..].find(|c: char| !c.is_whitespace())?;
-        self.at = self.text[start..].find(char::is_whitespace).map_or(self.text.len(), |length| start + length);
+        let start = self.at + self.text[self.at..].find(|next| !is_space(next))?;
+        self.at = self.text[start..].find(is_space).map_or(self.text.len(), |length| start + length);
         Some((&self.text[start..self.at], start..self.at))
     }
 
-    /// The next word, folded. On ASCII all the analysers that fold agree: it is a run of letters and digits.
+    /// The next word, folded. In ASCII, apart from numbers, it is a run of letters and digits for every analyser.
     #[inline(always)]
     pub fn next_word(&mut self) -> Option<(&str, Range<usize>)> {
         let bytes = self.text.as_bytes();
@@ -38,7 +39,8 @@ impl<'a> Words<'a> {
             let start = self.at;
             let end = end_of_folded_ascii(bytes, start);
             match bytes.get(end) {
-                Some(stop) if stop.is_ascii_uppercase() || !stop.is_ascii() => return self.next_to_fold(),
+                Some(b' ') => self.at = end + 1,
+                Some(stop) if stop.is_ascii_uppercase() || self.may_go_on(end) => return self.next_to_fold(),
                 None if end == start => return None,
                 stop => self.at = end + usize::from(stop.is_some()),
             }
@@ -48,23 +50,33 @@ impl<'a> Words<'a> {
         }
     }
 
-    /// The next word, where a capital or a character outside ASCII has stopped [`next_word`](Self::next_word).
+    /// Whether more than ASCII's letters and digits must be known to tell that no word has byte `at`.
+    #[inline(always)]
+    fn may_go_on(&self, at: usize) -> bool {
+        match self.text.as_bytes()[at..] {
+            [b'.' | b',', b'0'..=b'9' | 0x80.., ..] => self.analyser.keeps_numbers_whole(),
+            [byte, ..] => !byte.is_ascii(),
+            [] => false,
+        }
+    }
+
+    /// The next word, where a capital, a number or a character outside ASCII has stopped [`next_word`](Self::next_word).
     #[inline(never)]
     fn next_to_fold(&mut self) -> Option<(&str, Range<usize>)> {
         let (start, bytes) = (self.at, self.text.as_bytes());
         let end = start + bytes[start..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
-        if bytes.get(end).is_none_or(u8::is_ascii) && end - start <= LONGEST_FOLDED {
+        if !self.may_go_on(end) && end - start <= LONGEST_FOLDED {
             self.at = end;
             self.text[start..end].clone_into(&mut self.folded);
             self.folded.make_ascii_lowercase();
             return Some((&self.folded, start..end));
         }
         if let Some(options) = self.analyser.unicode_options() {
-            let range = self.unicode.next(self.text, &mut self.at, options.keep_accents, &mut self.folded)?;
+            let range = self.unicode.next(self.text, &mut self.at, options, &mut self.folded)?;
             return Some((&self.folded, range));
         }
-        let starts = |c: char| c.is_alphanumeric() && (c.is_ascii() || !is_combining_mark(c));
-        let ends = |c: char| !c.is_alphanumeric() && (c.is_ascii() || !is_combining_mark(c));
+        let starts = |next| is_alphanumeric_in_unicode_17(next) && !is_mark(next);
+        let ends = |next| !is_alphanumeric_in_unicode_17(next) && !is_mark(next);
         let start = self.at + self.text[self.at..].find(starts)?;
         self.at = self.text[start..].find(ends).map_or(self.text.len(), |length| start + length);
         let word = &self.text[start..self.at];
@@ -81,9 +93,12 @@ impl<'a> Words<'a> {
     }
 }
 
-/// Greek has two small sigmas for one capital; with one of them, a word matches itself in capitals.
 fn lower_case(word: &str) -> impl Iterator<Item = char> {
-    word.chars().flat_map(char::to_lowercase).map(|c| if c == 'ς' { 'σ' } else { c })
+    word.chars().flat_map(|letter| {
+        // Greek has two small sigmas for one capital; with one of them, a word matches itself in capitals.
+        let small = if letter == 'ς' { 'σ' } else { CaseMapper::new().simple_lowercase(letter) };
+        std::iter::once(small).chain((letter == 'İ').then_some('\u{307}'))
+    })
 }
 
 /// The end of the run of `a`-`z` and `0`-`9` that starts at `at`, found eight bytes at a time.

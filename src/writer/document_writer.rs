@@ -26,13 +26,14 @@ pub struct Token<'a> {
 /// Nothing is written to the output before [`finish`](Self::finish), and dropping the writer abandons the build.
 pub struct Writer {
     inversion: Inversion,
-    has_text: bool,
+    /// Whether the index is to record its analyser even if that is the default.
+    is_analysed: bool,
 }
 
 impl Writer {
     /// Starts a build. It fails now if the options are wrong or a file cannot be made at the output's path.
     pub fn new(output: impl Into<Output>, options: &BuildOptions) -> Result<Self> {
-        Ok(Self { inversion: Inversion::new(output.into(), options)?, has_text: false })
+        Ok(Self { inversion: Inversion::new(output.into(), options)?, is_analysed: options.tokens_are_analysed })
     }
 
     /// Adds a document through the analyser of the options, and returns its id. An empty name is no name.
@@ -47,7 +48,7 @@ impl Writer {
         let analyser = self.inversion.build.analyser;
         let doc =
             self.add(name, || check_values(analyser, values), |inversion, doc| invert_values(inversion, doc, values))?;
-        self.has_text = true;
+        self.is_analysed = true;
         Ok(doc)
     }
 
@@ -83,10 +84,10 @@ impl Writer {
     /// Writes the index. On an error, a file at the output's path is as it was.
     ///
     /// If every document came as the host's tokens, the default analyser is recorded as [`Analyser::Verbatim`]: queries
-    /// could not otherwise name a token such as `C++`.
+    /// could not otherwise name a token such as `C++`. [`BuildOptions::tokens_are_analysed`] prevents that.
     pub fn finish(mut self) -> Result<()> {
         let build = &mut self.inversion.build;
-        if !self.has_text && build.lengths.documents() > 0 && build.analyser == Analyser::default() {
+        if !self.is_analysed && build.lengths.documents() > 0 && build.analyser == Analyser::default() {
             build.analyser = Analyser::Verbatim;
         }
         self.inversion.finish()

@@ -63,13 +63,15 @@ fn check_inputs<'a>(inputs: &[MergeInput<'a>], map: Option<&[u32]>) -> Result<&'
     for (number, MergeInput { index, .. }) in inputs.iter().enumerate().filter(|(_, input)| input.index.documents() > 0)
     {
         let differs = |what, own: String, first: String| {
-            Err(Error::invalid(format!("input {number} has the {what} {own}, but input {model} has {first}")))
+            Error::invalid(format!("input {number} has the {what} {own}, but input {model} has {first}"))
         };
         if index.detail() != first.detail() {
-            return differs("detail", format!("{:?}", index.detail()), format!("{:?}", first.detail()));
+            let error = differs("detail", format!("{:?}", index.detail()), format!("{:?}", first.detail()));
+            return Err(error.hint(&first.detail().how_to_match()));
         }
         if index.analyser() != first.analyser() {
-            return differs("analyser", index.analyser().to_string(), first.analyser().to_string());
+            let error = differs("analyser", index.analyser().to_string(), first.analyser().to_string());
+            return Err(error.hint(&first.analyser().how_to_match()));
         }
     }
     let documents: u64 = inputs.iter().map(|input| u64::from(input.index.documents())).sum();

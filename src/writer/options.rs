@@ -16,8 +16,11 @@ use crate::text::Analyser;
 pub struct BuildOptions {
     /// How much the lists hold. Default: positions.
     pub detail: Detail,
-    /// What turns text into terms, now and in queries. Default: words.
+    /// What turns text into terms, now and in queries. Default: [`Analyser::Unicode`].
     pub analyser: Analyser,
+    /// Whether the host's own tokens are terms of the default analyser. Unless they are, a [`Writer`](crate::Writer)
+    /// that has that analyser and gets only tokens records [`Analyser::Verbatim`]. Default: false.
+    pub tokens_are_analysed: bool,
     /// The distance between skip pointers and between forward pointers: a power of two from 2 to 65536. Default: 256.
     pub quantum: u32,
     /// A list is a bitmap if it has one document in this many. 0 is the compact setting: only where a bitmap is
@@ -43,7 +46,8 @@ impl Default for BuildOptions {
     fn default() -> Self {
         Self {
             detail: Detail::Positions,
-            analyser: Analyser::Words,
+            analyser: Analyser::default(),
+            tokens_are_analysed: false,
             quantum: Quantum::DEFAULT.get(),
             bitmap_density: Encoding::DEFAULT_BITMAP_DENSITY,
             pairs: 0,
@@ -61,6 +65,7 @@ impl fmt::Debug for BuildOptions {
         out.debug_struct("BuildOptions")
             .field("detail", &self.detail)
             .field("analyser", &self.analyser)
+            .field("tokens_are_analysed", &self.tokens_are_analysed)
             .field("quantum", &self.quantum)
             .field("bitmap_density", &self.bitmap_density)
             .field("pairs", &self.pairs)

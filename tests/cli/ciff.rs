@@ -160,7 +160,7 @@ fn a_list_of_megabytes_goes_in_and_out_unchanged() {
 #[test]
 fn an_export_has_the_bytes_that_the_specification_gives() {
     let folder = Folder::with_index("a.txt", "b a b\nb\n", "");
-    let description = string(8, "Exported by qsi. Terms are lower-cased runs of letters and digits.");
+    let description = string(8, "Exported by qsi. Terms are those of the analyser unicode.");
     let lists = [list("a", &[(0, 1)]), list("b", &[(0, 2), (1, 1)])].concat();
     let expected =
         [delimited(&[counts(2, 2, 2, 4), description].concat()), lists, record(0, "0", 3), record(1, "1", 1)];
@@ -175,7 +175,7 @@ fn a_round_trip_gives_the_index_without_positions() {
     for name in ["a.ciff", "a.ciff.gz"] {
         folder.run(&format!("export full.qsi -o {name}")).succeeds();
         assert_eq!(folder.read(name).starts_with(b"\x1f\x8b"), name.ends_with(".gz"));
-        folder.run(&format!("build {name} -o back.qsi --analyser words")).succeeds();
+        folder.run(&format!("build {name} -o back.qsi --analyser unicode")).succeeds();
         assert!(folder.read("back.qsi") == folder.read("i.qsi"));
     }
 }

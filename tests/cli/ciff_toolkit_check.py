@@ -78,7 +78,7 @@ def main(folder: Path) -> None:
         qsi("export", ours, "-o", folder / name, "--quiet")
         check_export(folder / name, documents, lists)
         write_ciff(folder / name, documents, lists)
-        qsi("build", folder / name, "-o", imported, "--analyser", "words", "--quiet")
+        qsi("build", folder / name, "-o", imported, "--analyser", "unicode", "--quiet")
         assert imported.read_bytes() == ours.read_bytes()
     print(f"ciff-toolkit and qsi agree both ways on {len(documents)} documents and {len(lists)} terms")
 

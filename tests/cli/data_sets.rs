@@ -146,9 +146,10 @@ fn a_table_without_a_text_column_says_so() {
 fn the_options_choose_the_analyser_and_the_index_keeps_it() {
     let folder = Folder::new();
     for (options, analyser, ids) in [
-        ("", "words", ""),
-        ("--stem", "stemmed", ""),
-        ("--analyser unicode", "unicode", "0"),
+        ("", "unicode", "0"),
+        ("--stem", "unicode (stemmed as english)", "0"),
+        ("--analyser words", "words", ""),
+        ("--analyser unicode-1 --stem", "unicode-1 (stemmed as english)", "0"),
         ("--keep-accents", "unicode (keeping accents)", ""),
         ("--analyser unicode --stem", "unicode (stemmed as english)", "0"),
         ("--analyser unicode --stem --language German", "unicode (stemmed as german)", "0 1"),
@@ -158,10 +159,33 @@ fn the_options_choose_the_analyser_and_the_index_keeps_it() {
         assert_eq!(folder.run("stats i.qsi --json").json()["analyser"], analyser);
         assert_eq!(folder.matches("hauser", ""), ids, "{options}");
     }
-    folder.run("build a.txt -o other.qsi --analyser unicode").succeeds();
+    folder.run("build a.txt -o other.qsi").succeeds();
     folder.run("merge i.qsi other.qsi -o merged.qsi").fails(&["stemmed as german"]);
     folder.run("build a.txt -o i.qsi --analyser words --keep-accents").rejects_usage(&["unicode"]);
     folder.run("build a.txt -o i.qsi --language klingon").rejects_usage(&["turkish"]);
+}
+
+#[test]
+fn a_refusal_says_how_to_build_what_matches_an_index_of_an_earlier_release() {
+    for sample in ["words", "stemmed", "unicode", "french"] {
+        let folder = Folder::with_index("a.txt", "new\n", "");
+        folder.write(
+            "old.qsi",
+            std::fs::read(format!("{}/tests/format/v1/{sample}.qsi", env!("CARGO_MANIFEST_DIR"))).unwrap(),
+        );
+        for command in ["merge old.qsi i.qsi -o merged.qsi", "search old.qsi --segment i.qsi new"] {
+            folder.build("a.txt", "new\n", "").succeeds();
+            let message = folder.run(command).stderr;
+            folder.build("a.txt", "new\n", message.split('`').nth(1).expect(&message)).succeeds();
+            folder.run(command).succeeds();
+        }
+    }
+}
+
+#[test]
+fn a_number_survives_a_comma_that_is_not_quoted() {
+    let folder = Folder::with_index("a.csv", "id,text\na,pay 1,000 now\nb,\"pay 1,000\"\nc,pay 1, 000\n", "");
+    assert_eq!(folder.matches("1,000", ""), "a b");
 }
 
 #[test]

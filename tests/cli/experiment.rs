@@ -41,9 +41,46 @@ fn topics_in_any_form_give_the_run_of_their_single_searches() {
         ("q.tsv", b"7\t\x1b[31mwhite\x1b[0m wine\nq2\tcar\n".to_vec()),
         ("q.jsonl", jsonl.join("\n").into_bytes()),
         ("q", br#"[{"qid":7,"title":"white wine"},{"id":"q2","question":"car"}]"#.to_vec()),
+        ("q.csv", b"Query ID;Query\r\n;\r\n7;white; wine\r\nq2;\"car\"\r\n".to_vec()),
+        ("q.csv", b"7,\"white, wine\"\nq2,car,,\n".to_vec()),
+        ("q.txt", b"7,white, wine\n\nq2,car\n".to_vec()),
+        ("q.txt", b"TEXT,QID\nwhite wine,7\ncar,q2".to_vec()),
+        ("q", b"<top>\n<num> Number: 007\n<dom> Domain: red\n<title> Topic: white\nwine\n\n<desc> Description:\nred\n</top>\n\n<top>\n<num> Number: q2\n<title> car\n</top>".to_vec()),
+        ("q", b"<TOP>\r<NUM> Number: 7\r<TITLE> white wine\r<TOP>\r<NUM>q2\r<TITLE>car".to_vec()),
+        ("q.txt", b"Topics\n<top><num>Number: 7 </num><title>\nwhite <i>wine</i>\n</title><desc>red</desc></top><top><num>q2</num><title>car</title></top>".to_vec()),
+        ("q.xml", b"<?xml version='1.0'?>\n<topics>\n<!-- <topic> -->\n<topic type='red' number='7'><query>white &amp; wine</query><subtopic number=\"1\">red</subtopic></topic>\n<topic><number>q2</number><query><![CDATA[car]]></query></topic></topics>".to_vec()),
     ] {
         folder.write(name, topics);
         assert_eq!(folder.run(&format!("search i.qsi --queries {name} --trec")).text(), run, "{name}");
+    }
+}
+
+#[test]
+fn queries_without_ids_are_numbered_and_prose_has_no_operators() {
+    let folder = wines();
+    let ids = |name: &str, topics: &str, options: &str| {
+        folder.write(name, topics);
+        folder.run(&format!("search i.qsi --queries {name} --ids --all {options}")).text()
+    };
+    let expected = "1\tb\n2\tc\n";
+    for (name, topics) in [
+        ("q.txt", "white, dry\n\n10,000 car"),
+        ("q.txt", "query\r\nwhite\r\n,,\r\ncar\r\n"),
+        ("q.csv", "Query\n\"white, dry\"\ncar\n"),
+        ("q.tsv", "white\ncar\n"),
+        ("q", "1:white\n2:4:car\n"),
+        ("q", "1\twhite AND dry -white\n2\t\"old car\" OR w* *\n"),
+    ] {
+        assert_eq!(ids(name, topics, ""), expected, "{topics}");
+    }
+    assert_eq!(ids("q", "1984 white\n2001 car\n", "--queries-format lines"), expected);
+    assert_eq!(ids("q", "1\twine -red\n", "--syntax lenient"), "1\tb\n");
+    for (name, topics) in [
+        ("q", "<top><num>1<title>white<desc>Description: car<narr>red</top>"),
+        ("q.csv", "id,title,desc,narr\n1,white,car,red"),
+        ("q", r#"{"id": 1, "title": "white", "desc": "car", "narr": "red"}"#),
+    ] {
+        assert_eq!(ids(name, topics, "--query-fields title,desc"), "1\tb\n1\tc\n", "{topics}");
     }
 }
 
@@ -69,6 +106,11 @@ fn topics_and_runs_that_would_mislead_are_refused() {
         ("red wine\t1\n", "", &["line 1", "one word"]),
         ("{\"qid\":1,\"blurb\":\"red\"}\n", "", &["line 1", "\"query\""]),
         ("{\"qid\":1,\"query\":\"red\"}\n// end\n", "", &["line 2", "invalid JSON"]),
+        ("1 red\n2 white wine\n", "", &["id or a word", "--queries-format lines"]),
+        ("query,qid\nred, white,1\n", "", &["line 2", "3 columns"]),
+        ("\n<top>\n<num>1\n<desc>red\n</top>", "", &["line 2", "\"desc\"", "--query-fields"]),
+        ("<top><title>red</top>", "", &["<num>"]),
+        ("<DOC>red</DOC>", "", &["no <top>"]),
         ("\n", "", &["no queries"]),
         ("1\tred\n2\t(wine\n", "--syntax strict", &["line 2: query 2", "never closed"]),
     ] {

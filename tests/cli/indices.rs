@@ -17,7 +17,7 @@ fn build_parameters_reach_the_index() {
         ("--detail documents", "detail", json!("documents")),
         ("--detail counts", "detail", json!("counts")),
         ("--analyser verbatim", "analyser", json!("verbatim")),
-        ("--stem", "analyser", json!("stemmed")),
+        ("--stem", "analyser", json!("unicode (stemmed as english)")),
     ];
     for (options, key, value) in cases {
         assert_eq!(Folder::with_index("a.txt", "a b", options).run("stats i.qsi --json").json()[key], value);

@@ -115,11 +115,11 @@ fn colour_codes_do_not_stick_to_words() {
 
 #[test]
 fn an_over_long_word_is_refused_or_cut() {
-    let text = format!("a\nbefore {} after\n", "é".repeat(qsi::MAX_TERM_LENGTH));
+    let text = format!("a\nbefore {} after\n", "ж".repeat(qsi::MAX_TERM_LENGTH));
     let folder = Folder::new();
     folder.build("a.txt", &text, "").fails(&["line 2", "too long", "--lossy"]);
     folder.build("a.txt", &text, "--lossy").notes(&["1 over-long word cut"]);
-    assert_eq!(folder.matches(&format!("\"before {} after\"", "é".repeat(127)), ""), "1");
+    assert_eq!(folder.matches(&format!("\"before {} after\"", "ж".repeat(127)), ""), "1");
 }
 
 #[test]

@@ -23,7 +23,7 @@ from rows import (
     flat,
     in_field,
 )
-from set_model import Collection, Scores, constant, dis_max, edit_distance, summed
+from set_model import Collection, Scores, constant, dis_max, summed
 from text_cases import WORDS
 
 ALL, TERM, PREFIX, WILDCARD, FUZZY, RANGE, SET, NONE = range(1, 9)
@@ -125,9 +125,6 @@ def patterns(collection: Collection) -> Iterator[str]:
         ("b", [PREFIX, 0, 0], lambda word: word.startswith("b")),
         ("*i?e", [WILDCARD, 0, 0], lambda word: fnmatchcase(word, "*i?e")),
         ("caf?", [WILDCARD, 0, 0], lambda word: fnmatchcase(word, "caf?")),
-        ("tdie", [FUZZY, 0, 1], lambda word: edit_distance(word, "tdie") <= 1),
-        ("tdie", [FUZZY, 0, 0], lambda word: word == "tdie"),
-        ("rivet", [FUZZY, 0, 2], lambda word: edit_distance(word, "rivet") <= 2),
         ("ferry fog", [RANGE, 0, 0], lambda word: "ferry" <= word <= "fog"),
         ("ferry fog", [RANGE, EXCLUDE_FIRST, 0], lambda word: "ferry" < word <= "fog"),
         ("ferry fog", [RANGE, EXCLUDE_LAST, 0], lambda word: "ferry" <= word < "fog"),
@@ -142,7 +139,10 @@ def patterns(collection: Collection) -> Iterator[str]:
             yield walked("select", f"{name} {word}", [TERM, 0, 0], collection.scores(name, Term(word)))
         for terms, numbers, accepts in kinds:
             yield walked("select", f"{name} {terms}", numbers, collection.having(name, accepts))
-    for text, (_, _, accepts) in [("*I?e", kinds[1]), ("Tdie~1", kinds[3]), ("{Ferry TO fog]", kinds[7])]:
+        for word, edits in [("tdie", 1), ("tdie", 0), ("rivet", 2), ("fog", 2)]:
+            yield walked("select", f"{name} {word}", [FUZZY, 0, edits], collection.fuzzy(name, word, edits))
+    yield from searched(in_body(collection, "Tdie~1"), collection.fuzzy("body", "tdie", 1))
+    for text, (_, _, accepts) in [("*I?e", kinds[1]), ("{Ferry TO fog]", kinds[4])]:
         yield from searched(in_body(collection, text), collection.having("body", accepts))
     yield case("select", "body ferry", [FUZZY, 0, 3], ARGUMENT_ERROR)
     yield case("select", "body " + "a" * 65, [FUZZY, 0, 1], LIMIT_ERROR)

@@ -1,5 +1,6 @@
 """What the answers should be for documents with fields. It knows nothing of segments, which must change no score."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -25,6 +26,21 @@ class Collection:
 
     def having(self, field: str, accepts: Callable[[str], bool]) -> Scores:
         return {doc: 1.0 for doc in self.live if any(map(accepts, self.fields[field][doc]))}
+
+    def fuzzy(self, field: str, word: str, most_edits: int) -> Scores:
+        """A document scores by its nearest words, with the idf of the nearest in the collection."""
+        statistics, scores = self.statistics[field], {}
+        edits_of = {term: edit_distance(term, word) for term in statistics.frequencies}
+        least = min(edits_of.values())
+        frequency = sum(own for term, own in statistics.frequencies.items() if edits_of[term] == least)
+        frequency = min(frequency, statistics.documents)
+        merged = replace(statistics, frequencies={"": frequency})
+        idf = math.log(1 + (statistics.documents - frequency + 0.5) / (frequency + 0.5))
+        for doc in self.live:
+            edits = [edits_of[term] for term in self.fields[field][doc]]
+            if edits and (nearest := min(edits)) <= most_edits:
+                scores[doc] = (idf * (2 - nearest) + merged.bm25([""], edits.count(nearest), len(edits))) / 3
+        return scores
 
     def synonyms(self, field: str, weights: dict[str, float]) -> Scores:
         terms = [(field, word, weight) for word, weight in weights.items()]

@@ -6,7 +6,7 @@ from fixtures import CORPUS
 from model import Boolean, Document, Phrase, Query, Statistics, Term, phrase_spans, positions, window_spans
 from rows import ARGUMENT_ERROR, DIS_MAX, END, POSITIONS, SYNTAX_ERROR, case, flat, in_field
 
-VERBATIM, WORDS, STEMMED, UNICODE = range(1, 5)
+VERBATIM, WORDS, STEMMED, UNICODE, UNICODE_1 = range(1, 6)
 KEEP_ACCENTS, ENGLISH, FRENCH, GERMAN, RUSSIAN = 256, 4 << 16, 6 << 16, 7 << 16, 14 << 16
 STRICT, LENIENT, WORDS_ONLY = range(1, 4)
 VALUE_GAP = 100
@@ -21,8 +21,11 @@ ANALYSED = {
         "soft\u00adware": "software",
         "ΟΔΌΣ йод": "οδοσ йод",
         "東京で🍕🍕": "東 京 で 🍕 🍕",
+        "Ёж ۱۴ 2.5 한국": "еж 14 2.5 한 국",
         "?!": "",
     },
+    UNICODE_1: {"Ёж ۱۴ 2.5 한국": "ёж ۱۴ 2 5 한국"},
+    UNICODE_1 | KEEP_ACCENTS | FRENCH: {"Chevaux 2.5": "cheval 2 5"},
     UNICODE | KEEP_ACCENTS: {"CAFÉ cafe\u0301 Łódź": "café café łódź", "Cafe": "cafe"},
     UNICODE | ENGLISH: {"Running CAFÉS": "run cafe", "chevaux": "chevaux"},
     UNICODE | GERMAN: {"Häuser Katzen": "haus katz"},
@@ -112,6 +115,9 @@ def syntaxes() -> Iterator[str]:
 
     phrase, either = Phrase("north pier"), any_of("north pier")
     without = Boolean(must=[Term("north")], must_not=[Term("pier")])
+    def best_in_a_row(text: str) -> Query:
+        return Boolean(should=[*map(Term, text.split()), Phrase(text)])
+
     # What a text means in the strict, lenient and words syntaxes. None is an error.
     meanings: dict[tuple[str, int], list[Query | None]] = {
         ("north pier", 0): [either] * 3,
@@ -122,8 +128,9 @@ def syntaxes() -> Iterator[str]:
         ("(north -pier", 0): [None, without, either],
         ("north) pier", 0): [None, either, either],
         ("north AND pier", 0): [all_of("north pier"), all_of("north pier"), any_of("north and pier")],
-        ("body:pier", 0): [Term("pier"), Term("pier"), Phrase("body pier")],
-        ("north:pier", 0): [None, phrase, phrase],
+        ("body:pier", 0): [Term("pier"), Term("pier"), best_in_a_row("body pier")],
+        ("north:pier", 0): [None, *[best_in_a_row("north pier")] * 2],
+        ("north—pier", 0): [phrase, *[best_in_a_row("north pier")] * 2],
         ("", 0): [None, any_of(""), any_of("")],
         ("north OR pier", 1): [either, either, all_of("north or pier")],
         ("north pier", 1): [all_of("north pier")] * 3,

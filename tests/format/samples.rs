@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use qsi::{
-    Analyser, BuildOptions, Detail, Language, ListOptions, Sequence, Token, UnicodeOptions, Writer, encode_list,
+    Analyser, BuildOptions, Detail, Edition, Language, ListOptions, Sequence, Token, UnicodeOptions, Writer,
+    encode_list,
 };
 
 const DOCUMENTS: u32 = 1500;
@@ -46,15 +47,25 @@ pub fn indices() -> Vec<IndexSample> {
         of_text("stemmed.qsi", 2, STEMMED, |options| options.analyser = Analyser::Stemmed),
         sample("empty.qsi", 0, false, |_| ()),
         // From release 1.1.
-        of_text("unicode.qsi", 128, UNICODE, |options| options.analyser = Analyser::Unicode),
+        of_text("unicode.qsi", 128, UNICODE, |options| options.analyser = unicode(Edition::First, None)),
         of_text("french.qsi", 141, FRENCH, |options| {
-            let mut settings = UnicodeOptions::default();
-            (settings.keep_accents, settings.stem) = (true, Some(Language::French));
-            options.analyser = Analyser::unicode(settings);
+            options.analyser = unicode(Edition::First, Some(Language::French))
         }),
         of_text("values.qsi", 1, VALUES, |options| options.analyser = Analyser::Words),
         of_text("pairs.qsi", 1, VALUES, |options| (options.analyser, options.pairs) = (Analyser::Words, 2)),
+        // From release 1.2.
+        of_text("unicode2.qsi", 192, UNICODE_2, |options| options.analyser = unicode(Edition::Second, None)),
+        of_text("french2.qsi", 205, FRENCH, |options| {
+            options.analyser = unicode(Edition::Second, Some(Language::French))
+        }),
     ]
+}
+
+/// It keeps accents if it stems.
+fn unicode(edition: Edition, stem: Option<Language>) -> Analyser {
+    let mut settings = UnicodeOptions::default();
+    (settings.edition, settings.stem, settings.keep_accents) = (edition, stem, stem.is_some());
+    Analyser::unicode(settings)
 }
 
 const WORDS: &[[&str; 2]] = &[
@@ -66,6 +77,7 @@ const WORDS: &[[&str; 2]] = &[
 const STEMMED: &[[&str; 2]] =
     &[[WORDS[0][0], "skip list generous"], WORDS[1], WORDS[2], [WORDS[3][0], "it s a list of sky"]];
 const UNICODE: &[[&str; 2]] = &[["Straße ＣＡＦÉS soft\u{ad}ware", "strasse cafes software"], ["東京🍕", "東 京 🍕"]];
+const UNICODE_2: &[[&str; 2]] = &[UNICODE[0], ["Ёж סֵפֶר ۱۴ v2.5 한국", "еж ספר 14 v2.5 한 국"]];
 const FRENCH: &[[&str; 2]] = &[["Chevaux, THÉ", "cheval thé"]];
 const VALUES: &[[&str; 2]] = &[["To be or not to be", "to be or not to be"], ["Be;To be, to;be", "be;to be to;be"]];
 

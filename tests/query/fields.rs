@@ -124,6 +124,7 @@ fn the_host_can_lend_its_tokeniser() {
         &[
             ("wi-fi the title:caf\\u00e9", "body:WI\\-FI title:CAFÉ"),
             ("WITHIN/3(wine wine*)", "WITHIN/3((body:VINO body:WINE) (body:VINO* body:WINE*))"),
+            ("\"red the the\"*", "PHRASE/0(body:RED@0 body:THE*@2)"),
             ("wine", "SYNONYMS[body:VINO body:WINE]"),
             ("\"red the wine\"~1", "PHRASE/1(body:RED@0 (body:VINO body:WINE)@2)"),
             (

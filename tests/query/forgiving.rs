@@ -38,7 +38,7 @@ fn ordinary_writing_is_searched_for_its_words() {
         ("wine!", "wine"),
         ("red!wine", "red wine"),
         ("note: wine", "note wine"),
-        ("red/wine", "\"red wine\""),
+        ("red/wine", "red wine \"red wine\""),
         ("5\" wine", "5 wine"),
         ("5\" x 7\" frame", "5 x 7 frame"),
         ("(wine", "wine"),
@@ -46,7 +46,7 @@ fn ordinary_writing_is_searched_for_its_words() {
         ("red - wine", "red wine"),
         ("5 * 3 ??", "5 3"),
         ("--force c++* [sic] a\\", "force c sic a"),
-        ("https://a.test/red?wine=1", "\"https a test red\" \"wine 1\""),
+        ("https://a.test/red?wine/1", "(https \"a test\" red \"https a test red\") (wine 1 \"wine 1\")"),
         ("", "*:* -*:*"),
         (" ?! ", "*:* -*:*"),
     ];
@@ -67,8 +67,8 @@ fn the_strict_syntax_points_to_the_others() {
 #[test]
 fn the_syntax_of_words_has_no_operators() {
     let table = [
-        ("+red -wine AND \"a b\"~2 c* \\u0041", "red wine and a \"b 2\" c u0041"),
-        ("red,white (1,000) wi-fi", "red white \"1 000\" \"wi fi\""),
+        ("+red -wine AND \"a b\"~2 c* \\u0041", "red wine and a (b 2 \"b 2\") c u0041"),
+        ("red,white (1,000) wi-fi", "red white 1,000 (wi fi \"wi fi\")"),
         ("图书馆，看书", "\"图 书 馆\" \"看 书\""),
         ("去图书馆买iPhone", "\"去 图\" \"图 书\" \"书 馆\" \"馆 买\" iphone"),
     ];
@@ -81,7 +81,7 @@ fn the_syntax_of_words_has_no_operators() {
 fn a_space_can_mean_and() {
     assert_eq!(
         parse(&usual(), Syntax::Words, true, "red, wi-fi OR 图书馆看书").to_string(),
-        "+red +\"wi fi\" +or +\"图 书 馆 看 书\""
+        "+red +(+wi +fi \"wi fi\") +or +\"图 书 馆 看 书\""
     );
     for syntax in [Syntax::Strict, Syntax::Lenient] {
         let query = parse(&usual(), syntax, true, "a b -c OR d WITHIN/3(e (f g))");
@@ -97,8 +97,8 @@ fn the_lenient_syntax_honours_what_is_well_formed() {
         ("-car \"red wine", "-car red wine"),
         ("AND red OR", "and red"),
         ("red AND wine) -", "+red +wine"),
-        ("\"a b\"~x a^y +c~9", "\"a b\" x a y +\"c 9\""),
-        ("-a WITHIN/3(b -c) +wi-f?x", "-a \"within 3\" (b -c) +\"wi f\" x"),
+        ("\"a b\"~x a^y +c~9", "\"a b\" x a y +c~2"),
+        ("-a WITHIN/3(b -c) +wi-f?x", "-a (within 3 \"within 3\") (b -c) +\"wi f\" x"),
         ("-wine", "*:* -wine"),
         ("& -wine ?", "*:* -wine"),
         ("-wine AND ?", "*:* -wine"),
@@ -107,7 +107,11 @@ fn the_lenient_syntax_honours_what_is_well_formed() {
     assert_reads(&usual(), &[Syntax::Lenient], &table);
     let [title, body] = [(); 2].map(|()| index(Analyser::Words, Detail::Positions));
     let fields = Segments::new(&[("t", &title), ("b", &body)], None).unwrap();
-    assert_reads(&fields, &[Syntax::Lenient], &[("t:a? x:y t:* b:", "t:a DISMAX[t:\"x y\" b:\"x y\"] t:*")]);
+    assert_reads(
+        &fields,
+        &[Syntax::Lenient],
+        &[("t:a? x:y t:* b:", "t:a DISMAX[(t:x t:y t:\"x y\") (b:x b:y b:\"x y\")] t:*")],
+    );
     let too_deep = format!("{}-a", "(".repeat(500));
     assert_reads(&usual(), &[Syntax::Lenient], &[(&too_deep, "a")]);
 }
@@ -133,7 +137,7 @@ fn well_formed_text_means_the_same_to_the_lenient_syntax() {
 #[test]
 fn without_positions_a_phrase_asks_for_its_words() {
     let set = (&index(Analyser::Unicode, Detail::Counts)).into();
-    assert_reads(&set, &FORGIVING, &[("wi-fi “red wine” 图书", "(+wi +fi) (+red +wine) (+图 +书)")]);
+    assert_reads(&set, &FORGIVING, &[("wi_fi “red wine” 图书", "(+wi +fi) (+red +wine) (+图 +书)")]);
     assert_reads(&set, &[Syntax::Lenient], &[("a -\"red car\" wi-f*", "a -(+red +car) (+wi +f*)")]);
 }
 
@@ -144,7 +148,7 @@ fn a_field_has_no_phrases_if_any_segment_lacks_positions() {
         [&[("t", &title)][..], &[("t", &title), ("g", &tags)]].map(|of| Segments::new(of, None).unwrap());
     for sets in [[without.clone(), with.clone()], [with, without]] {
         let set = Segments::join(&sets).unwrap();
-        assert_reads(&set, &FORGIVING, &[("wi-fi", "DISMAX[t:\"wi fi\" (+g:wi +g:fi)]")]);
+        assert_reads(&set, &FORGIVING, &[("wi_fi", "DISMAX[t:\"wi fi\" (+g:wi +g:fi)]")]);
     }
 }
 
@@ -156,9 +160,9 @@ fn a_typographic_quote_needs_no_space_before_it() {
         ("a,“red wine”b—«c d»", "a \"red wine\" b \"c d\""),
         ("5“red wine”", "5 \"red wine\""),
         ("a“b 5” c”", "a \"b 5\" c"),
-        ("a«b 5” x 7”", "\"a b\" 5 x 7"),
     ];
     assert_reads(&usual(), &EVERY, &table);
+    assert_reads(&usual(), &EVERY[1..], &[("a«b 5” x 7”", "\"a b\" 5 x 7")]);
 }
 
 /// In quadratic time, each of these would take hours.
@@ -174,7 +178,7 @@ fn text_that_is_refused_is_not_read_again_and_again() {
 fn any_text_at_all_parses() {
     let pieces: Vec<&str> =
         "a|b|red|t:|x:| | | |(|)|\"|“|”|„|«|»|+|-|!|*|?|~|^|2|:|/|\\|\\u|\\xff|[|]|{|}| TO | AND | OR | NOT |&&|*:*|\
-                             WITHIN/3(|ORDERED/|图书|½|\u{301}|\0|，|^99999999999999999999"
+                             WITHIN/3(|ORDERED/|'|'s|l’|—|.|,|<|>=|에|图书|½|\u{301}|\0|，|^99999999999999999999"
             .split('|')
             .collect();
     let kinds = [

@@ -155,9 +155,9 @@ fn a_pattern_may_stand_for_any_number_of_terms_but_a_set_and_a_fuzzy_word_have_l
     assert_eq!(phrase.count(&options).unwrap(), 1);
     let set = Pattern::Set(words.into_iter().map(String::into_bytes).collect());
     assert_refused(Segments::from(&index).select("", set, &QueryOptions::default()), "the set has more");
-    let fuzzy = |length| Query::parse(&index, &format!("w0 {}~2", "語".repeat(length)));
+    let fuzzy = |length| Query::parse(&index, &format!("w0 {}~2", "ж".repeat(length)));
     exercise(&fuzzy(MAX_FUZZY_LENGTH).unwrap());
-    assert_refused(fuzzy(MAX_FUZZY_LENGTH + 1), "the fuzzy word \"語");
+    assert_refused(fuzzy(MAX_FUZZY_LENGTH + 1), "the fuzzy word \"ж");
 }
 
 #[test]

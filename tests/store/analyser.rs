@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use qsi::{Analyser, BuildOptions, ErrorKind, Index, MAX_TERM_LENGTH, Writer};
+use qsi::{Analyser, ErrorKind, Index, MAX_TERM_LENGTH, Writer};
 use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
@@ -116,6 +116,22 @@ fn every_character_gives_the_terms_of_its_decomposition() {
     }
 }
 
+/// The checksum is that of release 1.1 as Rust 1.95 built it, with the standard library's tables of Unicode 17.
+#[test]
+fn the_older_analysers_give_the_same_terms_with_any_compiler() {
+    let (mut found, mut by_std) = (crc32fast::Hasher::new(), crc32fast::Hasher::new());
+    for text in ('\0'..=char::MAX).map(|c| format!("{c} a{c}b")) {
+        found.update(
+            [Analyser::Words, Analyser::Verbatim].map(|analyser| terms(analyser, &text).join("|")).concat().as_bytes(),
+        );
+        let words: Vec<_> = naive_words(&text).into_iter().map(|word| word.0).collect();
+        by_std.update((words.join("|") + &text.split_whitespace().collect::<Vec<_>>().join("|")).as_bytes());
+    }
+    let found = found.finalize();
+    assert_eq!(found == by_std.finalize(), char::UNICODE_VERSION.0 == 17);
+    assert_eq!(found, 3_296_275_323);
+}
+
 #[test]
 fn stemming_takes_words_of_any_script() {
     let pieces =
@@ -145,7 +161,7 @@ fn a_long_word_is_refused_by_its_folded_length() {
     let fits = ["x".repeat(MAX_TERM_LENGTH), "\u{212a}".repeat(MAX_TERM_LENGTH)];
     let too_long = ["x".repeat(MAX_TERM_LENGTH + 1), "İ".repeat(MAX_TERM_LENGTH / 3 + 1), "X".repeat(1 << 20)];
     let index = open(capture(|output| {
-        let mut writer = Writer::new(output, &BuildOptions::default())?;
+        let mut writer = Writer::new(output, &options(|options| options.analyser = Analyser::Words))?;
         for word in &too_long {
             assert_fails(writer.add_text(&format!("before {word} after"), None), ErrorKind::Limit, "...\" is too long");
         }

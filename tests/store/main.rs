@@ -13,6 +13,7 @@ mod model;
 mod output;
 mod pairs;
 mod progress;
+mod spellings;
 mod storage;
 mod term_writer;
 mod threads;

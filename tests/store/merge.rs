@@ -62,6 +62,8 @@ fn inputs_that_do_not_fit_are_refused() {
     assert_fails(try_merge(&[], None), ErrorKind::InvalidArgument, "at least one input");
     assert_fails(try_merge(&[&plain, &counts], None), ErrorKind::InvalidArgument, "input 1 has the detail Counts");
     assert_fails(try_merge(&[&plain, &stemmed], None), ErrorKind::InvalidArgument, "analyser stemmed");
+    assert_fails(try_merge(&[&counts, &plain], None), ErrorKind::InvalidArgument, "`--detail counts`");
+    assert_fails(try_merge(&[&stemmed, &plain], None), ErrorKind::InvalidArgument, "`--analyser stemmed`");
     assert_fails(try_merge(&[&plain], Some(&mut short_map)), ErrorKind::InvalidArgument, "49 entries");
 
     let mut bytes = build(&documents, &options(|_| ()));

@@ -1,112 +1,32 @@
-//! The `unicode` analyser: each spelling finds the others, and its terms never change.
+//! The `unicode` analyser: equivalent forms give the same terms, and those never change.
 
-use qsi::{Analyser, BuildOptions, ErrorKind, Language, MAX_TERM_LENGTH, Query, SearchOptions, UnicodeOptions, Writer};
+use qsi::{Analyser, BuildOptions, Edition, ErrorKind, Language, MAX_TERM_LENGTH, UnicodeOptions, Writer};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::analyser::{terms, text_index};
 use crate::model::{Document, assert_fails, assert_holds, capture, open};
 
-fn unicode(keep_accents: bool, stem: Option<Language>) -> Analyser {
+const EDITIONS: [Edition; 2] = [Edition::First, Edition::Second];
+
+fn of_edition(edition: Edition, keep_accents: bool, stem: Option<Language>) -> Analyser {
     let mut options = UnicodeOptions::default();
-    (options.keep_accents, options.stem) = (keep_accents, stem);
+    (options.keep_accents, options.stem, options.edition) = (keep_accents, stem, edition);
     Analyser::unicode(options)
 }
 
-fn finds(analyser: Analyser, text: &str, query: &str) -> bool {
-    Query::parse(&text_index(analyser, &[text]), query).unwrap().count(&SearchOptions::default()).unwrap() == 1
-}
-
-#[test]
-fn each_spelling_finds_the_others() {
-    let alike: [&[&str]; 22] = [
-        &["Hauptstraße", "HAUPTSTRASSE", "HAUPTSTRAẞE"],
-        &["İzmir", "izmir", "IZMIR", "ızmır"],
-        &["ΟΔΟΣ", "οδός"],
-        &["eﬃcient", "efficient"],
-        &["ＵＳＢ３", "usb3", "𝐔𝐒𝐁𝟑"],
-        &["ｶﾒﾗ", "カメラ"],
-        &["ｶﾞｽ", "ガス", "カ\u{3099}ス"],
-        &["CO₂", "co2"],
-        &["\u{b5}m", "\u{3bc}m", "㎛"],
-        &["Bundes\u{ad}verwaltung", "bundesverwaltung", "Bundes\u{2060}ver\u{200d}wal\u{200e}tung"],
-        &["كتـــاب", "كتاب"],
-        &["می\u{200c}خواهم", "میخواهم"],
-        &["葛\u{e0100}城", "葛城"],
-        &["don't", "don’t", "donʼt", "don´t"],
-        &["café", "cafe", "CAFE\u{301}"],
-        &["Łódź", "lodz"],
-        &["Tiếng", "tieng"],
-        &["cœur", "coeur"],
-        &["❤\u{fe0f}", "❤"],
-        &["👍🏽", "👍"],
-        &["Widget™", "Widget®", "widget"],
-        &["한국어", "\u{1112}\u{1161}\u{11ab}국어"],
-    ];
-    for (spellings, analyser) in
-        alike.iter().flat_map(|all| [(all, Analyser::Unicode), (all, unicode(false, Some(Language::English)))])
-    {
-        for (text, query) in spellings.iter().flat_map(|text| spellings.iter().map(move |query| (text, query))) {
-            assert!(finds(analyser, &format!("x {text}."), query), "{query} does not find {text}");
-        }
-    }
-}
-
-#[test]
-fn a_word_is_found_inside_its_text_and_nothing_else_is() {
-    for (text, found, not_found) in [
-        ("İzmir", "iz*", "zmir"),
-        ("Bundes\u{ad}verwaltung", "bundes*", "verwaltung"),
-        ("two\u{200b}words", "words", "twowords"),
-        ("我们今天去图书馆看书", "图书馆", "书图馆"),
-        ("東京でiPhoneを買いました", "iphone", "京東"),
-        ("コーヒーショップ", "コーヒー", "ヒーコー"),
-        ("ฉันชอบกินข้าวผัด", "ข้าวผัด", "ผัดข้าว"),
-        ("ฉันชอบกินข้าวผัด", "ข้าว", "ขาว"),
-        ("ຂ້ອຍມັກກິນເຂົ້າ", "ກິນ", "ນກິ"),
-        ("good pizza🍕🍺", "🍕", "🍔"),
-        ("🇩🇪🇸🇪", "🇸🇪", "🇪🇸"),
-        ("Acme® Widget™ Pro", "\"acme widget pro\"", "widgettm"),
-        ("мой", "МОЙ", "мои"),
-        ("がき", "がき", "かき"),
-        ("किताब", "किताब", "कताब"),
-    ] {
-        assert!(finds(Analyser::Unicode, text, found), "{found} does not find {text}");
-        assert!(!finds(Analyser::Unicode, text, not_found), "{not_found} finds {text}");
-    }
-}
-
-#[test]
-fn accents_can_be_kept_and_words_stemmed() {
-    assert_eq!(
-        terms(unicode(true, None), "CAFE\u{301} cafe Ølß İzmir Οδός"),
-        ["café", "cafe", "ølss", "izmir", "οδόσ"]
-    );
-    for (language, one, other) in [
-        (Language::English, "Running", "runs"),
-        (Language::German, "Häuser", "HAUS"),
-        (Language::Spanish, "canción", "canciones"),
-        (Language::French, "universités", "universite"),
-        (Language::Spanish, "informacion", "informaciones"),
-        (Language::Spanish, "organización", "organizaciones"),
-        (Language::Portuguese, "informação", "informacoes"),
-        (Language::French, "aimé", "aimées"),
-        (Language::French, "premier", "première"),
-        (Language::Hungarian, "ház", "házból"),
-        (Language::Romanian, "informație", "informațiilor"),
-        (Language::Greek, "άνθρωπος", "ΑΝΘΡΩΠΩΝ"),
-        (Language::Turkish, "kitapları", "kitap"),
-        (Language::Turkish, "gözler", "göz"),
-        (Language::Russian, "книгами", "Книга"),
-        (Language::Turkish, "KİTAPLAR", "kitap"),
-    ] {
-        assert!(finds(unicode(false, Some(language)), one, other), "{other} does not find {one}");
-        assert!(!finds(Analyser::Unicode, one, other));
-    }
+pub fn unicode(keep_accents: bool, stem: Option<Language>) -> Analyser {
+    of_edition(Edition::default(), keep_accents, stem)
 }
 
 /// Characters of many scripts and kinds, and now and then any at all.
 fn random_text(rng: &mut fastrand::Rng) -> String {
-    const BLOCKS: [(u32, u32); 16] = [
+    const BLOCKS: [(u32, u32); 22] = [
+        (0x2c, 0x33),
+        (0x2c, 0x33),
+        (0xff0c, 0xff13),
+        (0x2024, 0x2027),
+        (0x2480, 0x24a0),
+        (0x5b0, 0x700),
         (0x20, 0x7f),
         (0x20, 0x7f),
         (0xa0, 0x250),
@@ -150,9 +70,9 @@ fn equivalent_forms_of_random_text_give_the_same_terms() {
     let mut rng = fastrand::Rng::with_seed(14);
     for _ in 0..30_000 {
         let (text, language) = (random_text(&mut rng), Language::ALL[rng.usize(..Language::ALL.len())]);
-        let keep_accents = rng.bool();
-        assert_equivalent_forms_agree(unicode(keep_accents, rng.bool().then_some(language)), &text);
-        let (analyser, text) = (unicode(keep_accents, None), text.nfkd().collect::<String>());
+        let (keep_accents, edition) = (rng.bool(), EDITIONS[usize::from(rng.u8(..) > 50)]);
+        assert_equivalent_forms_agree(of_edition(edition, keep_accents, rng.bool().then_some(language)), &text);
+        let (analyser, text) = (of_edition(edition, keep_accents, None), text.nfkd().collect::<String>());
         // That mark is a letter in capitals, and so may start a word.
         if !text.contains('\u{345}') {
             assert_eq!(terms(analyser, &text.to_uppercase()), terms(analyser, &text), "{text:?} in capitals");
@@ -179,11 +99,15 @@ fn each_term_comes_from_the_bytes_that_it_names() {
 /// Indices depend on these terms for ever. If a new version of a crate changes the checksum, do not take that version.
 #[test]
 fn every_character_gives_the_terms_that_it_always_has() {
-    let mut checksum = crc32fast::Hasher::new();
+    assert_eq!(EDITIONS.map(checksum_of_every_character), [2_476_398_956, 3_885_574_766]);
+}
+
+fn checksum_of_every_character(edition: Edition) -> u32 {
+    let (mut checksum, [folding, keeping]) =
+        (crc32fast::Hasher::new(), [false, true].map(|keep| of_edition(edition, keep, None)));
     for character in '\0'..=char::MAX {
         let (text, alone) = (format!("a{character}\u{301}b"), character.to_string());
-        for (analyser, text) in [(Analyser::Unicode, &text), (unicode(true, None), &text), (Analyser::Unicode, &alone)]
-        {
+        for (analyser, text) in [(folding, &text), (keeping, &text), (folding, &alone)] {
             let found = terms(analyser, text);
             checksum.update((found.join(" ") + "\n").as_bytes());
             // The writer's checks rely on these two limits.
@@ -191,10 +115,10 @@ fn every_character_gives_the_terms_that_it_always_has() {
             assert!(found.iter().all(|term| is_nfc(term)), "{text:?}");
         }
         if text.nfkd().ne(text.chars()) && !is_trade_mark(character) {
-            assert_equivalent_forms_agree(unicode(true, None), &text);
+            assert_equivalent_forms_agree(keeping, &text);
         }
     }
-    assert_eq!(checksum.finalize(), 2_476_398_956);
+    checksum.finalize()
 }
 
 /// Words of endings alone are the ones that make stemmers stumble. Like the terms above, the stems are for ever.
@@ -205,15 +129,18 @@ fn no_word_upsets_a_stemmer_and_stems_never_change() {
         ся ость ني ال ات ون ها கள் ஐ இல் உம் க்கு"
         .split_whitespace()
         .collect();
-    let (mut rng, mut checksum) = (fastrand::Rng::with_seed(18), crc32fast::Hasher::new());
+    let (mut rng, mut checksums) = (fastrand::Rng::with_seed(18), EDITIONS.map(|_| crc32fast::Hasher::new()));
     for _ in 0..20_000 {
         let near = rng.usize(..endings.len());
         let word: String = (0..rng.usize(1..5)).map(|_| endings[(near + rng.usize(..12)) % endings.len()]).collect();
         for &language in Language::ALL {
-            checksum.update(terms(unicode(rng.bool(), Some(language)), &word).join(" ").as_bytes());
+            let keep_accents = rng.bool();
+            for (edition, checksum) in EDITIONS.into_iter().zip(&mut checksums) {
+                checksum.update(terms(of_edition(edition, keep_accents, Some(language)), &word).join(" ").as_bytes());
+            }
         }
     }
-    assert_eq!(checksum.finalize(), 3_108_212_273);
+    assert_eq!(checksums.map(crc32fast::Hasher::finalize), [3_108_212_273; 2]);
     assert_eq!(terms(unicode(false, Some(Language::Greek)), "αντίθετε ίσαίσα").len(), 2);
 
     let suffixes = format!("ev{}", "ninki".repeat(6400));
@@ -223,12 +150,18 @@ fn no_word_upsets_a_stemmer_and_stems_never_change() {
 }
 
 #[test]
-fn on_ascii_it_is_the_analyser_words() {
+fn on_ascii_its_first_edition_is_the_analyser_words() {
     let mut rng = fastrand::Rng::with_seed(16);
     for _ in 0..5000 {
         let text: String = (0..rng.usize(..40)).map(|_| char::from(rng.u8(..128))).collect();
-        assert_eq!(terms(Analyser::Unicode, &text), terms(Analyser::Words, &text));
-        assert_eq!(terms(unicode(false, Some(Language::English)), &text), terms(Analyser::Stemmed, &text));
+        assert_eq!(terms(of_edition(Edition::First, false, None), &text), terms(Analyser::Words, &text));
+        assert_eq!(
+            terms(of_edition(Edition::First, false, Some(Language::English)), &text),
+            terms(Analyser::Stemmed, &text)
+        );
+        if !text.contains(['.', ',']) {
+            assert_eq!(terms(Analyser::Unicode, &text), terms(Analyser::Words, &text));
+        }
     }
 }
 
@@ -237,7 +170,8 @@ fn an_index_records_every_setting() {
     let mut rng = fastrand::Rng::with_seed(17);
     let texts: Vec<_> = (0..30).map(|_| random_text(&mut rng) + " Naïvement").collect();
     let languages = Language::ALL.iter().copied().map(Some).chain([None]);
-    for analyser in languages.flat_map(|language| [unicode(false, language), unicode(true, language)]) {
+    let settings = languages.flat_map(|language| [(false, language), (true, language)]);
+    for analyser in settings.flat_map(|(keep, stem)| EDITIONS.map(|edition| of_edition(edition, keep, stem))) {
         let index = text_index(analyser, &texts);
         assert_eq!(index.analyser(), analyser);
         assert_holds(&index, &texts.iter().map(|text| Document::of(terms(analyser, text))).collect::<Vec<_>>());

@@ -75,6 +75,9 @@ fn host_tokens_are_queried_as_they_are_by_default() {
     assert_eq!(open(build(&documents, &BuildOptions::default())).analyser(), Analyser::Verbatim);
     let stemmed = options(|options| options.analyser = Analyser::Stemmed);
     assert_eq!(open(build(&documents, &stemmed)).analyser(), Analyser::Stemmed);
+    let mut analysed = BuildOptions::default();
+    analysed.tokens_are_analysed = true;
+    assert_eq!(open(build(&documents, &analysed)).analyser(), Analyser::Unicode);
 }
 
 #[test]

@@ -50,7 +50,8 @@ enum class Analyser : qs_analyser {
     verbatim = QS_ANALYSER_VERBATIM,
     words = QS_ANALYSER_WORDS,
     stemmed = QS_ANALYSER_STEMMED,
-    unicode = QS_ANALYSER_UNICODE,  ///< for text as people write it; unicode() gives it settings
+    unicode = QS_ANALYSER_UNICODE,      ///< for text as people write it; unicode() gives it settings
+    unicode_1 = QS_ANALYSER_UNICODE_1,  ///< the same as release 1.1 had it
 };
 enum class Language : qs_analyser {
     none = 0,
@@ -368,9 +369,9 @@ private:
     explicit Cancel(qs_cancel *handle) noexcept : Owner(handle) {}
 };
 
-/// Analyser::unicode with settings: the language by which it stems, and whether Latin and Greek letters keep accents.
-constexpr Analyser unicode(Language stem, bool keep_accents = false) noexcept {
-    return Analyser(QS_ANALYSER_UNICODE | qs_analyser(stem) | (keep_accents ? QS_KEEP_ACCENTS : 0));
+/// Analyser::unicode or unicode_1 with settings: the language by which it stems, and whether letters keep accents.
+constexpr Analyser unicode(Language stem, bool keep_accents = false, Analyser edition = Analyser::unicode) noexcept {
+    return Analyser(qs_analyser(edition) | qs_analyser(stem) | (keep_accents ? QS_KEEP_ACCENTS : 0));
 }
 /// These two read back what unicode() was given.
 constexpr Language language(Analyser analyser) noexcept { return Language(qs_analyser(analyser) & QS_STEM_MASK); }

@@ -30,7 +30,7 @@ struct Progress {
 };
 
 struct BuildOptions : ListOptions {
-    Analyser analyser = Analyser::words;
+    Analyser analyser{};  ///< unless set, unicode; or verbatim if a Writer gets only tokens
     size_t memory = 0;
     std::filesystem::path temp_dir;
     std::string host_data;

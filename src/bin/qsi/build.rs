@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use qsi::{Analyser, BuildOptions, Detail, Language, Output, UnicodeOptions, Writer};
+use qsi::{Analyser, BuildOptions, Detail, Edition, Language, Output, UnicodeOptions, Writer};
 
 use crate::failure::{Failure, Result};
 use crate::input::{self, Reader, Source};
@@ -21,16 +21,16 @@ pub struct Arguments {
     /// What to store of each occurrence [default: positions; for CIFF, counts]
     #[arg(long, value_name = "LEVEL")]
     detail: Option<DetailName>,
-    /// How text and query words become terms; unicode suits most text [default: words; for CIFF, verbatim]
+    /// How text and query words become terms [default: unicode; for CIFF, verbatim]
     #[arg(long, value_name = "NAME")]
     analyser: Option<AnalyserName>,
-    /// Reduce words to their English stems; alone, it is short for --analyser stemmed
+    /// Reduce words to their English stems
     #[arg(long)]
     stem: bool,
-    /// Reduce words to their stems in this language, with the unicode analyser
+    /// Reduce words to their stems in this language
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = language_parser())]
     language: Option<Language>,
-    /// Keep the accents of Latin and Greek letters, with the unicode analyser
+    /// Keep the accents and vowel marks of letters
     #[arg(long)]
     keep_accents: bool,
     #[command(flatten, next_help_heading = "Input")]
@@ -47,6 +47,8 @@ enum DetailName {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum AnalyserName {
     Unicode,
+    #[value(name = "unicode-1")]
+    Unicode1,
     Verbatim,
     Words,
     Stemmed,
@@ -65,13 +67,17 @@ impl Arguments {
         let mut unicode = UnicodeOptions::default();
         unicode.keep_accents = self.keep_accents;
         unicode.stem = self.language.or(self.stem.then_some(Language::English));
-        let needs_unicode = self.keep_accents || self.language.is_some();
-        Ok(Some(match self.analyser.or(needs_unicode.then_some(AnalyserName::Unicode)) {
-            None => return Ok(self.stem.then_some(Analyser::Stemmed)),
-            Some(AnalyserName::Unicode) => Analyser::unicode(unicode),
-            Some(_) if needs_unicode || self.stem => {
+        let has_settings = unicode != UnicodeOptions::default();
+        Ok(Some(match self.analyser {
+            None if !has_settings => return Ok(None),
+            None | Some(AnalyserName::Unicode) => Analyser::unicode(unicode),
+            Some(AnalyserName::Unicode1) => {
+                unicode.edition = Edition::First;
+                Analyser::unicode(unicode)
+            }
+            Some(_) if has_settings => {
                 return Err(Failure::usage(
-                    "--stem, --language and --keep-accents go with no other --analyser than unicode",
+                    "--stem, --language and --keep-accents go with no other --analyser than unicode or unicode-1",
                 ));
             }
             Some(AnalyserName::Verbatim) => Analyser::Verbatim,
@@ -112,7 +118,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let documents = match lone {
         Some(source) if input.is_ciff(&source) => import(source, arguments, options)?,
         lone => {
-            options.analyser = analyser.unwrap_or(Analyser::Words);
+            options.analyser = analyser.unwrap_or_default();
             let mut writer = Writer::new(writing.output(), &options)?;
             let mut reader = Reader::new(input, &mut writer, options.analyser, &report);
             match lone {

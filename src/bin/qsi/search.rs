@@ -10,7 +10,6 @@ use qsi::{Combination, END, Hit, Query, QueryOptions, Scoring, SearchOptions, Sy
 
 use crate::failure::{Failure, Result};
 use crate::hits::{self, Printer};
-use crate::input::Decoding;
 use crate::input::topics::{self, Topic};
 use crate::query_tree;
 use crate::searched::{self, Searched};
@@ -22,6 +21,7 @@ Queries (for text as people type it, pass --syntax words or lenient):
   +a b -c  a NOT c        a and not c; b adds to the score
   ( )  a*  a^2  \\\"        grouping, prefix, boost, escape
   \"a b c\"  \"a b c\"~2      a phrase; a phrase with slop
+  \"a b\"*                  a phrase that ends in a prefix
   title:a  title:(a b)    in one field
   w?r*d  word~1  [a TO b] a wildcard; a word with one edit; a range of terms
   WITHIN/16(a b c)        in any order, inside 16 positions
@@ -37,12 +37,12 @@ pub struct Arguments {
     /// The query, quoted for the shell
     #[arg(allow_hyphen_values = true, required_unless_present = "queries")]
     query: Option<OsString>,
-    /// Run each query of this file: TSV with an id and a query on each line, or JSON Lines
+    /// Run each query of this file: TREC's topics, TSV, CSV, JSON, or one query a line
     #[arg(long, value_name = "FILE", conflicts_with_all = ["query", "after"])]
     queries: Option<PathBuf>,
     #[command(flatten)]
-    decoding: Decoding,
-    /// How a query is read [default: strict; for --queries, lenient]
+    topics: topics::Arguments,
+    /// How a query is read [default: strict; for --queries, words]
     #[arg(long)]
     syntax: Option<SyntaxName>,
     /// A space between words means AND, not OR
@@ -117,7 +117,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
         return answer_in_time(arguments, &searched, None, &text.to_string_lossy());
     };
-    topics::read(path, &arguments.decoding)?.iter().try_for_each(|Topic { id, text, line }| {
+    topics::read(path, &arguments.topics)?.iter().try_for_each(|Topic { id, text, line }| {
         let answered = answer_in_time(arguments, &searched, Some(id), text);
         answered.map_err(|failure| failure.within(format_args!("{}: line {line}: query {id}", path.display())))
     })
@@ -140,8 +140,14 @@ impl Arguments {
         match self.syntax {
             Some(SyntaxName::Words) => Syntax::Words,
             Some(SyntaxName::Lenient) => Syntax::Lenient,
-            // Topics are mostly questions, and in the strict syntax their last word would be a wildcard.
-            None if self.queries.is_some() => Syntax::Lenient,
+            // Topics are prose, in which AND, a star or a quote is no operator. A tree holds query text.
+            None if self.queries.is_some() => {
+                if self.tree {
+                    Syntax::Lenient
+                } else {
+                    Syntax::Words
+                }
+            }
             Some(SyntaxName::Strict) | None => Syntax::Strict,
         }
     }

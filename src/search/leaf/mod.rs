@@ -2,6 +2,7 @@
 
 pub(crate) mod block_max;
 pub(crate) mod constant;
+pub(crate) mod fuzzy;
 mod merged;
 pub(crate) mod pattern;
 pub(crate) mod ranked_patterns;

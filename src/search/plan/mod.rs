@@ -1,5 +1,6 @@
 //! From a query to a tree of operators for each segment.
 
+mod fuzzy;
 mod pairs;
 mod phrases;
 mod planner;

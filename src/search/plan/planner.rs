@@ -153,6 +153,11 @@ impl Planner<'_> {
         let (node, constant) = (query.node(), boost.unwrap_or(0.0).abs());
         Ok(match node {
             Node::Term(term) => self.term(query, term, boost)?,
+            Node::Expansion(_)
+                if boost.is_some() && node.as_fuzzy().is_some() && self.scorers.scoring() == Scoring::Bm25 =>
+            {
+                self.fuzzy(query, constant)?
+            }
             Node::Expansion(_) => self.pattern(query, constant)?,
             Node::Combined(parts, combination) if !node.children().all(Query::is_term) => {
                 self.ranked_patterns(parts, *combination, constant)?

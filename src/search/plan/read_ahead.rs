@@ -152,7 +152,9 @@ fn for_each_word(
     let detail = match node {
         Node::Term(_) => return visit(node, detail),
         // It scores a constant.
-        Node::Expansion(_) if detail == Detail::Counts => return visit(node, Detail::Documents),
+        Node::Expansion(_) if detail == Detail::Counts && node.as_fuzzy().is_none() => {
+            return visit(node, Detail::Documents);
+        }
         Node::Expansion(_) => return visit(node, detail),
         Node::Phrase { .. } | Node::Window { .. } => Detail::Positions,
         _ => detail,

@@ -272,7 +272,7 @@ impl<'a> Clause<'a> {
         match query.node() {
             Node::Term(term) => Some(Key::Term { field: term.field.identity(), id: term.id? }),
             Node::Expansion(expansion) => match &expansion.pattern {
-                Pattern::Prefix(bytes) if expansion.stem.is_none() => {
+                Pattern::Prefix(bytes) if expansion.stems.is_empty() => {
                     Some(Key::Prefix { field: expansion.field.identity(), bytes })
                 }
                 _ => None,

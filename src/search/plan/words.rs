@@ -35,7 +35,7 @@ impl Planner<'_> {
     }
 
     /// Tells the read-ahead of the last list of each run of terms. It has requested the others in finding that one.
-    fn note_runs(&mut self, word: &Node) -> Result<()> {
+    pub(super) fn note_runs(&mut self, word: &Node) -> Result<()> {
         let (Some(read_ahead), segment) = (&mut self.read_ahead, self.search.segment) else { return Ok(()) };
         let index = word.field().index(segment);
         word.lists(segment).try_for_each(|run| {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use qsi::{Analyser, Language, UnicodeOptions};
+use qsi::{Analyser, Edition, Language, UnicodeOptions};
 
 use super::{Target, split_choice, with_choice};
 
@@ -11,9 +11,9 @@ pub const TARGET: Target = Target { run, seeds };
 static ANALYSERS: LazyLock<Vec<Analyser>> = LazyLock::new(|| {
     let mut analysers = vec![Analyser::Verbatim, Analyser::Words, Analyser::Stemmed];
     for stem in Language::ALL.iter().copied().map(Some).chain([None]) {
-        for keep_accents in [false, true] {
+        for (keep_accents, edition) in [(false, Edition::First), (false, Edition::Second), (true, Edition::Second)] {
             let mut options = UnicodeOptions::default();
-            (options.stem, options.keep_accents) = (stem, keep_accents);
+            (options.stem, options.keep_accents, options.edition) = (stem, keep_accents, edition);
             analysers.push(Analyser::unicode(options));
         }
     }
@@ -22,7 +22,7 @@ static ANALYSERS: LazyLock<Vec<Analyser>> = LazyLock::new(|| {
 
 fn seeds() -> Vec<Vec<u8>> {
     let texts = [
-        "Running dogs' cafe\u{301}s, Straße İstanbul'da häuser co\u{ad}op 3.14 ﬁn ½ Ǆ",
+        "Running dogs' cafe\u{301}s, Straße İstanbul'da häuser co\u{ad}op 3.14 .5 1,٠٠٠ ﬁn ½ Ǆ",
         "Ελληνικές книгами والكتابات புத்தகங்கள்",
         "图书馆 ｶﾞタ 한국어 \u{1112}\u{1161} ภาษา 👩\u{200d}🔬 🇫🇷 1\u{fe0f}\u{20e3} ㌀ ﷺ",
     ];

@@ -35,6 +35,7 @@ fn seeds() -> Vec<Vec<u8>> {
         "\"a b a\"~2^1.5 (*:* -a*)^0",
         "WITHIN/16(a \"b c\" (a OR ab*) ORDERED/3(a b-c))",
         "a?c* *b r?nning~1 ab~ [a TO \"b c\"} {* TO b] text:a WITHIN/3(a? b~1)",
+        "\"a b\"*^2 ~1 a ^2~0.5 text : (>=a <b) Peru's l’a a—b -70 a\\b 1.*.2 runni* 학교에",
         "“a b”~1 -„c a“ «a 我们今天去图书馆看书? (5\" a, b! ½*",
         "caf\\u00e9 \\x61 \"Café\\\" running\" run* \\ud83d\\ude00",
         "title:a -body:(b \"c a\"~1)^2 text:[a TO b] title:ca* WITHIN/4(body:a body:b) *:*",

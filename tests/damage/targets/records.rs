@@ -11,7 +11,7 @@ use qsi::{BuildOptions, Writer};
 
 use super::sink::Sink;
 use super::{Target, split_choice, with_choice};
-use crate::input::{Arguments, Decoding, Reader, Source, topics};
+use crate::input::{Arguments, Reader, Source, topics};
 use crate::report::Report;
 
 pub const TARGET: Target = Target { run, seeds };
@@ -24,7 +24,7 @@ const CSV: &str = "id,text\r\n1,\"a, \"\"b\"\"\nc\"\r\n2,d\r\n";
 const TSV: &str = "1\ta b\n2\t\"c\" d\n";
 
 /// The name of a file, the options for it, and a seed.
-const WAYS: [(&str, &str, &str); 22] = [
+const WAYS: [(&str, &str, &str); 26] = [
     ("a.txt", "", "a b\n\n\x1b[31mc\x1b[0m\rd\r\n"),
     ("a.txt", "--lossy --keep-blank --skip 1", "\u{feff}a\n\nb"),
     ("a.txt", "--encoding shift_jis --lossy", "a\nb"),
@@ -46,6 +46,10 @@ const WAYS: [(&str, &str, &str); 22] = [
     ("topics", "", TSV),
     ("topics", "", "\"query\"\t\"qid\"\n\"a\"\t\"1\"\n"),
     ("topics", "", "{\"qid\": 1, \"query\": \"a\"}\n{\"qid\": \"2\", \"query\": \"\"}\n"),
+    ("topics", "", "<top>\n<num> Number: 01\n<title> Topic: a\n</top><topic number='2'><query>b</query></topic>"),
+    ("topics", "", "qid,query\n1,\"a\",1,000\n,\n"),
+    ("topics", "", "1:2:a\n2:b\n"),
+    ("topics", "", "a b\n\nc\n"),
     // This one is refused, because the object has no key that usually holds text.
     ("a.jsonl", "", "{\"id\": 1, \"text\": [\"b\", {\"c\": 2}]}\n"),
 ];
@@ -74,7 +78,7 @@ fn run(input: &[u8]) {
     let Ok(source) = Source::of_reader(Path::new(name), Box::new(Cursor::new(bytes.to_vec()))) else { return };
     if name == "topics" {
         // The id is one column of a run file.
-        let topics = topics::read_source(source, &Decoding::default(), &report);
+        let topics = topics::read_source(source, &topics::Arguments::default(), &report);
         return assert!(topics.iter().flatten().all(|topic| topic.id.split_whitespace().eq([&topic.id])));
     }
     let (sink, options) = (Sink::default(), BuildOptions::default());

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use qsi::{Combination, Occur, Pattern, Scoring, SearchOptions};
 
 use super::corpus::Field;
-use super::patterns::stands_for;
+use super::patterns::{edits_between, stands_for};
 use super::tree::Tree;
 
 /// First and last position, or least and greatest drift.
@@ -37,6 +37,22 @@ impl<'a> Model<'a> {
                     .into_iter()
                     .map(|doc| (doc, self.fields[*field].positions(term, doc).len() as f64));
                 self.bm25(tree, counts)
+            }
+            Tree::Select(field, Pattern::Fuzzy(word, most)) if self.scoring == Scoring::Bm25 => {
+                // For each document, the count of the terms with each number of edits.
+                let mut counts = BTreeMap::<u32, BTreeMap<u32, f64>>::new();
+                for (term, list) in &self.fields[*field].inverted {
+                    let Some(edits) = edits_between(word, term, *most) else { continue };
+                    for (doc, positions) in list {
+                        *counts.entry(*doc).or_default().entry(edits).or_default() += positions.len() as f64;
+                    }
+                }
+                let nearest = |doc: &u32| counts[doc].first_key_value().unwrap();
+                let (weight, bm25) =
+                    (self.weight(tree), self.bm25(tree, counts.keys().map(|doc| (*doc, *nearest(doc).1))));
+                bm25.into_iter()
+                    .map(|(doc, bm25)| (doc, (weight * f64::from(2 - nearest(&doc).0) + bm25) / 3.0))
+                    .collect()
             }
             Tree::Prefix(..) | Tree::Select(..) | Tree::All => {
                 self.documents(tree).into_iter().map(|doc| (doc, 1.0)).collect()
@@ -136,7 +152,18 @@ impl<'a> Model<'a> {
                 if frequency == 0.0 { 0.0 } else { (1.0 + (documents - frequency + 0.5) / (frequency + 0.5)).ln() }
             }
             Tree::Combined(parts, _) => parts.iter().map(|(part, weight)| self.weight(part) * f64::from(*weight)).sum(),
+            Tree::Select(field, Pattern::Fuzzy(word, most)) if self.scoring == Scoring::Bm25 => {
+                let within = |edits| vec![(Tree::Select(*field, Pattern::Fuzzy(word.clone(), edits)), 1.0)];
+                let mut idfs =
+                    (0..=*most).map(|edits| self.weight(&Tree::Combined(within(edits), Combination::Synonyms)));
+                idfs.find(|idf| *idf > 0.0).unwrap_or(0.0)
+            }
             Tree::Prefix(..) | Tree::Select(..) | Tree::All => 1.0,
+            Tree::Phrase(..) | Tree::Within(..) | Tree::Ordered(..) => tree
+                .leaves()
+                .into_iter()
+                .map(|leaf| if let Tree::Term(..) = leaf { self.weight(leaf) } else { 1.0 })
+                .sum(),
             Tree::Boost(inner, boost) => self.weight(inner) * f64::from(*boost),
             _ => tree.children().into_iter().map(|child| self.weight(child)).sum(),
         }

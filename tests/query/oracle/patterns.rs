@@ -15,6 +15,11 @@ pub fn stands_for(pattern: &Pattern, term: &str) -> bool {
     }
 }
 
+/// The fewest edits that make `term` of `word`, if they are at most `most`.
+pub fn edits_between(word: &str, term: &str, most: u32) -> Option<u32> {
+    (0..=most).find(|&edits| stands_for(&Pattern::Fuzzy(word.to_owned(), edits), term))
+}
+
 fn fits(form: &[char], term: &[char]) -> bool {
     match (form, term) {
         (['*', rest @ ..], _) => (0..=term.len()).any(|skipped| fits(rest, &term[skipped..])),

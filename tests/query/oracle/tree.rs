@@ -98,6 +98,7 @@ impl Tree {
             Self::Combined(parts, Combination::Bm25f | Combination::Synonyms) => {
                 parts.iter().any(|(part, _)| !matches!(part, Self::Term(..)))
             }
+            Self::Select(_, Pattern::Fuzzy(..)) => true,
             _ => self.children().into_iter().any(Self::ranks_a_pattern),
         }
     }

@@ -11,6 +11,7 @@ mod json_object;
 mod json_stream;
 mod jsonl;
 mod lines;
+mod markup;
 mod reader;
 mod repairs;
 mod rows;

@@ -22,9 +22,21 @@ pub struct Row {
     /// The line on which the row starts.
     pub line: u64,
     pub cells: Vec<String>,
+    /// The places of the cells that only a comma between two digits parts from the cell before, as in `1,000`.
+    within_numbers: Vec<usize>,
 }
 
 impl Row {
+    /// The cells from `first` on, as the one text that they were before its separators cut it.
+    pub fn rest(&self, first: usize) -> String {
+        let mut text = self.cells[first].clone();
+        for (place, cell) in self.cells.iter().enumerate().skip(first + 1) {
+            text.push(if self.within_numbers.binary_search(&place).is_ok() { ',' } else { '\n' });
+            text.push_str(cell);
+        }
+        text
+    }
+
     pub fn texts(&self) -> Vec<&str> {
         self.cells.iter().map(String::as_str).collect()
     }
@@ -55,7 +67,8 @@ impl<'a> Rows<'a> {
     pub fn next_row(&mut self) -> Result<Option<Row>> {
         while self.lines.advance_to_content()? {
             self.settle_doubt()?;
-            let row = Row { line: self.lines.number(), cells: self.read_cells()? };
+            let (line, Draft { cells, within_numbers, .. }) = (self.lines.number(), self.read_cells()?);
+            let row = Row { line, cells, within_numbers };
             if row.cells.len() > MAX_COLUMNS {
                 return Err(self.lines.fault(format!("more than the limit of {MAX_COLUMNS} columns")));
             }
@@ -67,7 +80,7 @@ impl<'a> Rows<'a> {
         Ok(None)
     }
 
-    fn read_cells(&mut self) -> Result<Vec<String>> {
+    fn read_cells(&mut self) -> Result<Draft> {
         let opened = self.lines.number();
         let mut row = Draft::begin(&mut self.paired, self.lines.piece());
         let quotes = self.quotes;
@@ -80,7 +93,7 @@ impl<'a> Rows<'a> {
             None => row.has_stray_quote,
         };
         if is_literal {
-            return Ok(Draft::begin(&mut self.literal, self.lines.piece()).cells);
+            return Ok(Draft::begin(&mut self.literal, self.lines.piece()));
         }
         while row.is_open && row.length <= MAX_TEXT && self.lines.advance()? {
             row.extend(&mut self.paired, self.lines.piece());
@@ -90,7 +103,7 @@ impl<'a> Rows<'a> {
                 "a quote opens a cell, and no quote closes it; if it is part of the text, pass --quotes literal";
             return Err(self.lines.fault_at(opened, cause));
         }
-        Ok(row.cells)
+        Ok(row)
     }
 
     /// Whether the current line and the next are whole rows of TSV if their quotes are text.
@@ -124,6 +137,7 @@ impl<'a> Rows<'a> {
 #[derive(Default)]
 struct Draft {
     cells: Vec<String>,
+    within_numbers: Vec<usize>,
     /// The cell that has not ended yet, as it is written and as it is read.
     written: Vec<u8>,
     read: Vec<u8>,
@@ -156,6 +170,9 @@ impl Draft {
             rest = &rest[taken..];
             self.is_open = !matches!(outcome, ReadFieldResult::Field { .. });
             if !self.is_open {
+                if matches!((&self.written[..], rest), ([.., b'0'..=b'9', b','], [b'0'..=b'9', ..])) {
+                    self.within_numbers.push(self.cells.len() + 1);
+                }
                 self.end_cell();
             }
         }

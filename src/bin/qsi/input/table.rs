@@ -176,7 +176,7 @@ impl Columns {
             ));
         }
         let text = |&at: &usize| match at + 1 == self.width && row.cells.len() > self.width {
-            true => row.cells[at..].join("\n").into(),
+            true => row.rest(at).into(),
             false => row.cells[at].as_str().into(),
         };
         match self.id.map(|at| (at + 1, row.cells[at].as_str())) {

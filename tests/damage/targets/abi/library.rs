@@ -13,8 +13,8 @@ impl Host {
         let set = u32::from(call.value % 8);
         assert_eq!(qs_instruction_set_name(set).is_null(), !(1..=QS_INSTRUCTION_SET_NEON).contains(&set));
 
-        let (analyser, text) = (u32::from(call.value / 8 % 6), format!("b {} c", call.word()));
-        let valid = (1..=QS_ANALYSER_UNICODE).contains(&analyser);
+        let (analyser, text) = (u32::from(call.value / 8 % 7), format!("b {} c", call.word()));
+        let valid = (1..=QS_ANALYSER_UNICODE_1).contains(&analyser);
         // SAFETY: each array has the length that goes with it.
         let tokens = fetch(valid, qs_token { length: 0, start: 0, end: 0 }, |tokens, capacity, count, error| unsafe {
             let (bytes, length) = (text.as_ptr().cast(), text.len());

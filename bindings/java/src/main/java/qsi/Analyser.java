@@ -20,11 +20,11 @@ public enum Analyser {
     /** The same, then stemmed as English. */
     STEMMED,
     /**
-     * For text as people write it. It folds case, compatibility forms and accents, ignores invisible characters, and
-     * makes a term of each emoji and of each letter in a script that has no spaces.
+     * The default, for text as people write it. It folds case, compatibility forms and accents, ignores invisible
+     * characters, and makes a term of each emoji and of each letter in a script that has no spaces.
      */
     UNICODE,
-    /** The same, but Latin and Greek letters keep their accents. */
+    /** The same, but letters keep their accents and vowel marks. */
     UNICODE_ACCENTED,
     UNICODE_ARABIC, UNICODE_ARABIC_ACCENTED,
     UNICODE_DANISH, UNICODE_DANISH_ACCENTED,
@@ -43,8 +43,30 @@ public enum Analyser {
     UNICODE_SPANISH, UNICODE_SPANISH_ACCENTED,
     UNICODE_SWEDISH, UNICODE_SWEDISH_ACCENTED,
     UNICODE_TAMIL, UNICODE_TAMIL_ACCENTED,
-    UNICODE_TURKISH, UNICODE_TURKISH_ACCENTED;
+    UNICODE_TURKISH, UNICODE_TURKISH_ACCENTED,
+    /** {@link #UNICODE} as release 1.1 had it. Indices of that release report it, or one of those after it. */
+    UNICODE_1, UNICODE_1_ACCENTED,
+    UNICODE_1_ARABIC, UNICODE_1_ARABIC_ACCENTED,
+    UNICODE_1_DANISH, UNICODE_1_DANISH_ACCENTED,
+    UNICODE_1_DUTCH, UNICODE_1_DUTCH_ACCENTED,
+    UNICODE_1_ENGLISH, UNICODE_1_ENGLISH_ACCENTED,
+    UNICODE_1_FINNISH, UNICODE_1_FINNISH_ACCENTED,
+    UNICODE_1_FRENCH, UNICODE_1_FRENCH_ACCENTED,
+    UNICODE_1_GERMAN, UNICODE_1_GERMAN_ACCENTED,
+    UNICODE_1_GREEK, UNICODE_1_GREEK_ACCENTED,
+    UNICODE_1_HUNGARIAN, UNICODE_1_HUNGARIAN_ACCENTED,
+    UNICODE_1_ITALIAN, UNICODE_1_ITALIAN_ACCENTED,
+    UNICODE_1_NORWEGIAN, UNICODE_1_NORWEGIAN_ACCENTED,
+    UNICODE_1_PORTUGUESE, UNICODE_1_PORTUGUESE_ACCENTED,
+    UNICODE_1_ROMANIAN, UNICODE_1_ROMANIAN_ACCENTED,
+    UNICODE_1_RUSSIAN, UNICODE_1_RUSSIAN_ACCENTED,
+    UNICODE_1_SPANISH, UNICODE_1_SPANISH_ACCENTED,
+    UNICODE_1_SWEDISH, UNICODE_1_SWEDISH_ACCENTED,
+    UNICODE_1_TAMIL, UNICODE_1_TAMIL_ACCENTED,
+    UNICODE_1_TURKISH, UNICODE_1_TURKISH_ACCENTED;
 
+    private static final int UNICODE_CODE = 4;
+    private static final int UNICODE_1_CODE = 5;
     private static final int KEEP_ACCENTS = 1 << 8;
     private static final int FIRST_LANGUAGE = 1 << 16;
 
@@ -77,11 +99,11 @@ public enum Analyser {
     }
 
     int code() {
-        // From UNICODE on, the constants come in pairs, in the header's order of languages.
-        int place = ordinal() - UNICODE.ordinal();
-        return place < 0
-                ? ordinal() + 1
-                : UNICODE.ordinal() + 1 + place % 2 * KEEP_ACCENTS + place / 2 * FIRST_LANGUAGE;
+        if (compareTo(UNICODE) < 0) return ordinal() + 1;
+        // The constants of each edition come in pairs, in the header's order of languages.
+        boolean isFirstEdition = compareTo(UNICODE_1) >= 0;
+        int place = ordinal() - (isFirstEdition ? UNICODE_1 : UNICODE).ordinal();
+        return (isFirstEdition ? UNICODE_1_CODE : UNICODE_CODE) + place % 2 * KEEP_ACCENTS + place / 2 * FIRST_LANGUAGE;
     }
 
     static Analyser of(int code) {

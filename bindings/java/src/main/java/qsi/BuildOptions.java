@@ -19,7 +19,7 @@ public final class BuildOptions {
     private Handle cancel;
     private Consumer<Progress> progress;
 
-    /** Makes the defaults: positions, {@link Analyser#WORDS}, and 256 MiB of memory. */
+    /** Makes the defaults: positions, {@link Analyser#UNICODE}, and 256 MiB of memory. */
     public BuildOptions() {}
 
     /** {@return options that keep this much of each posting} A merge takes it from its inputs. */

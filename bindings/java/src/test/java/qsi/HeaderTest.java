@@ -18,7 +18,7 @@ class HeaderTest {
 
     /** Each part of the name stands for one of the header's numbers. */
     private static void assertAnalyser(String header, Analyser analyser) {
-        String[] parts = analyser.name().split("_");
+        String[] parts = analyser.name().split("_(?!1)");
         int code = number(header, "ANALYSER_" + parts[0]);
         for (int i = 1; i < parts.length; i++) {
             code |= number(header, parts[i].equals("ACCENTED") ? "KEEP_ACCENTS" : "STEM_" + parts[i]);
@@ -50,7 +50,7 @@ class HeaderTest {
         assertDefined(header, "RANGE_EXCLUDE_LAST", TermPattern.EXCLUDE_LAST);
         assertDefined(header, "RANGE_ENDLESS", TermPattern.ENDLESS);
         long languages = header.lines().filter(line -> line.matches("#define QS_STEM_(?!MASK).*")).count();
-        assertEquals(3 + 2 * (1 + languages), Analyser.values().length);
+        assertEquals(3 + 2 * 2 * (1 + languages), Analyser.values().length);
     }
 
     @Test
