@@ -14,11 +14,10 @@ static void check(qs_status status, const char *doing) {
 
 /* Each line is also its document's name, so that a hit can be shown from the index alone. */
 static void build(const char *path) {
-    qs_build_options options = {.size = sizeof options, .analyser = QS_ANALYSER_UNICODE};
     qs_writer *writer;
     char *line = NULL, place[32];
     size_t room = 0, number = 0;
-    check(qs_writer_new(path, &options, &writer, &error), path);
+    check(qs_writer_new(path, NULL, &writer, &error), path);
     for (ssize_t length; (length = getline(&line, &room, stdin)) >= 0;) {
         size_t shown = strcspn(line, "\r\n");
         if (shown > 110) shown = 110;

@@ -15,9 +15,8 @@ int main(void) {
     const char *texts[] = {"The quick brown fox", "A brown dog, a quick fox", "Quick brown bread"};
     const char *phrase = "\"quick brown\"";
 
-    qs_build_options options = {.size = sizeof options, .analyser = QS_ANALYSER_UNICODE};
     qs_writer *writer;
-    check(qs_writer_new("example.qsi", &options, &writer, &error));
+    check(qs_writer_new("example.qsi", NULL, &writer, &error));
     for (int i = 0; i < 3; i++) check(qs_writer_add_text(writer, texts[i], strlen(texts[i]), NULL, 0, NULL, &error));
     check(qs_writer_finish(writer, &error));
     qs_writer_free(writer);

@@ -1,13 +1,11 @@
 //! Builds a small index and runs a phrase query.
 
-use qsi::{Analyser, BuildOptions, Index, OpenOptions, Query, SearchOptions, Writer};
+use qsi::{BuildOptions, Index, OpenOptions, Query, SearchOptions, Writer};
 
 fn main() -> qsi::Result<()> {
     let texts = ["The quick brown fox", "A brown dog, a quick fox", "Quick brown bread"];
 
-    let mut options = BuildOptions::default();
-    options.analyser = Analyser::Unicode;
-    let mut writer = Writer::new("example.qsi", &options)?;
+    let mut writer = Writer::new("example.qsi", &BuildOptions::default())?;
     for text in texts {
         writer.add_text(text, None)?;
     }

@@ -23,11 +23,10 @@ static void check(qs_status status) {
 /* Each field of each segment is an index of its own. */
 static qs_index *build(const char *field, int segment, const char **texts) {
     char path[32];
-    qs_build_options options = {.size = sizeof options, .analyser = QS_ANALYSER_UNICODE};
     qs_writer *writer;
     qs_index *index;
     snprintf(path, sizeof path, "%s-%d.qsi", field, segment);
-    check(qs_writer_new(path, &options, &writer, &error));
+    check(qs_writer_new(path, NULL, &writer, &error));
     for (int i = 0; i < DOCUMENTS; i++)
         check(qs_writer_add_text(writer, texts[i], strlen(texts[i]), NULL, 0, NULL, &error));
     check(qs_writer_finish(writer, &error));

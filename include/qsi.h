@@ -731,8 +731,8 @@ typedef struct qs_list_options {
 #define QS_ANALYSER_STEMMED 3
 
 /**
- * qs_analyser: the default, for text as people write it. It folds case, compatibility forms and accents, ignores invisible
- * characters, and makes a term of each emoji and of each letter in a script that has no spaces (docs/text.md).
+ * qs_analyser: the default, for text as people write it. It folds case, compatibility forms and accents, ignores
+ * invisible characters, and makes a term of each emoji and of each letter in a script without spaces (docs/text.md).
  */
 #define QS_ANALYSER_UNICODE 4
 
@@ -860,7 +860,7 @@ typedef struct qs_list_options {
 #define QS_PATTERN_ALL 1
 
 /**
- * qs_pattern_kind: those with the term. Only this kind scores by counts. The matches of the others score 1,
+ * qs_pattern_kind: those with the term. It and QS_PATTERN_FUZZY score by counts. The others score 1,
  * unless qs_query_combine takes them as synonyms or for BM25F.
  */
 #define QS_PATTERN_TERM 2

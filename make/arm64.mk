@@ -44,8 +44,8 @@ test-arm64-rust: arm64-suite
 ARM64_SKIPPED := budget::resident cold:: faults:: under_a_cap_on_memory
 test-arm64: test-arm64-short $(COMMAND) ## Those and all the Rust tests, on NEON and portable (slow)
 	$(call on-neon-and-portable,$(ARM64_CARGO) test --quiet --profile quick --tests -- $(ARM64_SKIPPED:%=--skip %))
-	$(COMMAND) build docs --analyser unicode --quiet -o $(ARM64_OUT)/local.qsi
-	$(ARM64_RUN) $(ARM64_QUICK)/qsi build docs --analyser unicode --quiet -o $(ARM64_OUT)/emulated.qsi
+	$(COMMAND) build docs --quiet -o $(ARM64_OUT)/local.qsi
+	$(ARM64_RUN) $(ARM64_QUICK)/qsi build docs --quiet -o $(ARM64_OUT)/emulated.qsi
 	cmp $(ARM64_OUT)/local.qsi $(ARM64_OUT)/emulated.qsi
 
 # The benchmark's driver, and what counts its instructions.

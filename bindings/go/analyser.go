@@ -8,10 +8,10 @@ type Analyser uint32
 
 // The analysers.
 const (
-	Verbatim Analyser = C.QS_ANALYSER_VERBATIM // for the host's own tokens: query words are taken as they are
-	Words    Analyser = C.QS_ANALYSER_WORDS    // runs of letters and digits, normalised and in lower case
-	Stemmed  Analyser = C.QS_ANALYSER_STEMMED  // words, then their English stems
-	Unicode  Analyser = C.QS_ANALYSER_UNICODE  // the default, for text as people write it: folds case, forms and accents
+	Verbatim Analyser = C.QS_ANALYSER_VERBATIM  // for the host's own tokens: query words are taken as they are
+	Words    Analyser = C.QS_ANALYSER_WORDS     // runs of letters and digits, normalised and in lower case
+	Stemmed  Analyser = C.QS_ANALYSER_STEMMED   // words, then their English stems
+	Unicode  Analyser = C.QS_ANALYSER_UNICODE   // the default, for text as people write it: folds case, forms and accents
 	Unicode1 Analyser = C.QS_ANALYSER_UNICODE_1 // Unicode as release 1.1 had it, with the same settings
 )
 

@@ -12,8 +12,8 @@ import (
 // A PatternKind says which documents a pattern finds.
 type PatternKind uint32
 
-// The kinds of pattern. Only TermPattern scores by counts: the matches of the others score 1, unless [Combine] ranks
-// them.
+// The kinds of pattern. TermPattern and FuzzyPattern score by counts. The matches of the others score 1, unless
+// [Combine] ranks them.
 const (
 	AllPattern      PatternKind = C.QS_PATTERN_ALL      // every document; it needs no field and no term
 	TermPattern     PatternKind = C.QS_PATTERN_TERM     // those with the term

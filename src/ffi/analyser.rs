@@ -17,8 +17,8 @@ pub const QS_ANALYSER_VERBATIM: qs_analyser = 1;
 pub const QS_ANALYSER_WORDS: qs_analyser = 2;
 /// qs_analyser: the same, then stemmed as English by Porter2.
 pub const QS_ANALYSER_STEMMED: qs_analyser = 3;
-/// qs_analyser: the default, for text as people write it. It folds case, compatibility forms and accents, ignores invisible
-/// characters, and makes a term of each emoji and of each letter in a script that has no spaces (docs/text.md).
+/// qs_analyser: the default, for text as people write it. It folds case, compatibility forms and accents, ignores
+/// invisible characters, and makes a term of each emoji and of each letter in a script without spaces (docs/text.md).
 pub const QS_ANALYSER_UNICODE: qs_analyser = 4;
 /// qs_analyser: QS_ANALYSER_UNICODE as release 1.1 had it, with the same settings. Indices of that release report it.
 pub const QS_ANALYSER_UNICODE_1: qs_analyser = 5;

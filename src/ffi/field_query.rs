@@ -78,7 +78,7 @@ pub type qs_pattern_kind = u32;
 
 /// qs_pattern_kind: every document. It needs no field and no term.
 pub const QS_PATTERN_ALL: qs_pattern_kind = 1;
-/// qs_pattern_kind: those with the term. Only this kind scores by counts. The matches of the others score 1,
+/// qs_pattern_kind: those with the term. It and QS_PATTERN_FUZZY score by counts. The others score 1,
 /// unless qs_query_combine takes them as synonyms or for BM25F.
 pub const QS_PATTERN_TERM: qs_pattern_kind = 2;
 /// qs_pattern_kind: those with a term that starts with these bytes.

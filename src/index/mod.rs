@@ -292,9 +292,14 @@ impl Index {
     /// The same in each of several indices. All the blocks are found first, so that their cache misses overlap.
     #[inline]
     pub(crate) fn ordinal_in_each<'a>(
-        indices: impl ExactSizeIterator<Item = &'a Self> + Clone,
+        mut indices: impl ExactSizeIterator<Item = &'a Self> + Clone,
         term: &[u8],
     ) -> Result<SmallVec<[Option<u64>; 1]>> {
+        if indices.len() == 1
+            && let Some(only) = indices.next()
+        {
+            return Ok(SmallVec::from_buf([only.ordinal(term)?]));
+        }
         let mut places = SmallVec::with_capacity(indices.len());
         for index in indices.clone() {
             places.push(index.block_of(term)?);

@@ -26,7 +26,8 @@ impl Detail {
     pub(crate) fn how_to_match(self) -> String {
         let name = format!("{self:?}").to_lowercase();
         format!(
-            "to build an index that matches, give the writer the detail {name}, or pass `--detail {name}` to `qsi build`"
+            "to build an index that matches, give the writer the detail {name}, or pass `--detail {name}` to \
+             `qsi build`"
         )
     }
 }

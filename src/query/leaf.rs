@@ -39,7 +39,8 @@ impl Query {
 
     #[inline]
     pub(super) fn leaf(node: Node) -> Result<Self> {
-        let size = Size { segments: node.field().segments().segment_count(), ..Size::LEAF };
+        let segments = node.field().segments().segment_count().try_into().unwrap_or(u32::MAX);
+        let size = Size { segments, ..Size::LEAF };
         Ok(Self::new(node, size.checked()?, 0))
     }
 

@@ -26,12 +26,12 @@ pub const MAX_QUERY_LENGTH: usize = 1 << 20;
 /// The greatest boost, and the greatest product of nested boosts. It keeps every score finite.
 pub const MAX_BOOST: f32 = 1e20;
 
-/// What a tree uses of each limit.
+/// What a tree uses of each limit. It is small, so that a node is moved without a call.
 #[derive(Clone, Copy)]
 pub(super) struct Size {
-    pub depth: usize,
-    pub clauses: usize,
-    pub segments: usize,
+    pub depth: u32,
+    pub clauses: u32,
+    pub segments: u32,
     /// The greatest product of boosts from the root down to any node.
     pub boost: f32,
 }
@@ -52,11 +52,11 @@ impl Size {
 
     #[inline]
     pub fn checked(self) -> Result<Self> {
-        if self.depth > MAX_DEPTH {
+        if self.depth as usize > MAX_DEPTH {
             Err(too_deep())
-        } else if self.clauses > MAX_CLAUSES {
+        } else if self.clauses as usize > MAX_CLAUSES {
             Err(too_many_clauses())
-        } else if self.clauses.saturating_mul(self.segments) > MAX_SEGMENT_CLAUSES {
+        } else if self.clauses.saturating_mul(self.segments) as usize > MAX_SEGMENT_CLAUSES {
             let segments = self.segments;
             Err(Error::limit(format!("the query's clauses times its {segments} segments pass {MAX_SEGMENT_CLAUSES}")))
         } else if self.boost > MAX_BOOST {

@@ -150,7 +150,7 @@ impl<'a> Parser<'a> {
         self.lexer.is_in_named_field = matches!(self.field, Some(Cow::Owned(_)));
         self.stop.spend(20)?;
         self.lexer.advance()?;
-        while self.lexer.token == Token::Close && self.depth == 0 && !self.is_strict() {
+        while matches!(self.lexer.token, Token::Close) && self.depth == 0 && !self.is_strict() {
             self.stop.spend(20)?;
             self.lexer.advance()?;
         }
@@ -162,11 +162,11 @@ impl<'a> Parser<'a> {
             return Err(Error::limit(format!("the query is longer than {MAX_QUERY_LENGTH} bytes")).at(MAX_QUERY_LENGTH));
         }
         self.advance()?;
-        if self.lexer.token == Token::End && self.is_strict() {
+        if matches!(self.lexer.token, Token::End) && self.is_strict() {
             return Err(syntax(0, "the query is empty"));
         }
         let query = self.group(false)?;
-        if self.lexer.token == Token::Close {
+        if matches!(self.lexer.token, Token::Close) {
             return Err(self.unexpected("this parenthesis closes nothing"));
         }
         Ok(query)
@@ -234,7 +234,7 @@ impl<'a> Parser<'a> {
         if let Token::Field(name) = self.lexer.token {
             self.enter_field(name).or_else(|error| self.forgive(error, forgives, self.lexer.start))?;
         }
-        let (start, is_group) = (self.lexer.start, self.lexer.token == Token::Open);
+        let (start, is_group) = (self.lexer.start, matches!(self.lexer.token, Token::Open));
         if forgives && matches!(self.lexer.token, Token::End | Token::Close) {
             self.field = outer;
             return Ok(None);
@@ -337,7 +337,7 @@ impl<'a> Parser<'a> {
 
     fn leave(&mut self, start: usize, query: Option<Query>) -> Parsed {
         self.depth -= 1;
-        if self.lexer.token == Token::Close || !self.is_strict() {
+        if matches!(self.lexer.token, Token::Close) || !self.is_strict() {
             Ok(query)
         } else {
             Err(syntax(start, "this parenthesis is never closed"))

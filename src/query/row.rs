@@ -30,7 +30,7 @@ impl Row {
     pub fn push(&mut self, term: Query, position: u32) -> Result<()> {
         if let Some(last) = self.last.replace((term, position)) {
             // A row that is too long is refused before it has all been looked up.
-            Size { clauses: self.earlier.len(), ..last.0.size() }.checked()?;
+            Size { clauses: self.earlier.len() as u32, ..last.0.size() }.checked()?;
             push(&mut self.earlier, last)?;
         }
         Ok(())

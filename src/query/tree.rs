@@ -54,7 +54,7 @@ pub enum Combination {
     /// stands as many times as its weight.
     Bm25f,
     /// The parts are terms or patterns, of one field. They score as one term, whose count is the weighted sum of
-    /// theirs. A pattern has the counts and the frequencies of all its terms, so a lone prefix ranks by its occurrences.
+    /// theirs. A pattern has the counts and frequencies of all its terms, so a lone prefix ranks by its occurrences.
     Synonyms,
     /// The greatest weight among the parts that match, whatever they score.
     Constant,
@@ -257,7 +257,7 @@ impl Query {
 
     /// Fails unless there is memory for a table of its leaves, such as the calls above make.
     pub(crate) fn ensure_room_for_leaves(&self) -> Result<()> {
-        ensure_room(self.size().clauses * BYTES_PER_LISTED_LEAF)
+        ensure_room(self.size().clauses as usize * BYTES_PER_LISTED_LEAF)
     }
 
     #[inline]

@@ -41,6 +41,9 @@ impl Words<'_> {
     /// A word of a syntax that has operators.
     #[inline]
     pub fn word(self, text: &str) -> Result<Option<Query>> {
+        if self.is_term_as_typed(text) {
+            return self.term(text.as_bytes()).map(Some);
+        }
         if self.is_one_term_or_literal(text) {
             return self.phrase(text, 0);
         }

@@ -34,6 +34,15 @@ impl Words<'_> {
         self.row(text, |row| row.finish(slop, self.usage))
     }
 
+    /// A word that is its own term under any of our analysers but a stemmer, as most words are.
+    #[inline]
+    pub fn is_term_as_typed(self, text: &str) -> bool {
+        text.len() <= MAX_TERM_LENGTH
+            && text.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit())
+            && self.options.tokeniser.is_none()
+            && self.analyser().language().is_none()
+    }
+
     /// Text that may be a whole sentence in a script without spaces.
     pub fn unspaced(self, text: &str) -> Result<Option<Query>> {
         if self.options.all_words {
@@ -234,7 +243,7 @@ impl Words<'_> {
         }
     }
 
-    fn term(self, term: &[u8]) -> Result<Query> {
+    pub fn term(self, term: &[u8]) -> Result<Query> {
         Query::of_term(self.field.clone(), term, self.stop)
     }
 

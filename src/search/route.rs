@@ -12,6 +12,7 @@ pub(super) enum Route {
     CountedByWords,
     DenseSums,
     SparseSums,
+    SortedSums,
     TinyListMerged,
     CountedByBits,
     // Those above note 1 each time they are taken. Those below note how many documents took them.

@@ -285,6 +285,11 @@ fn a_count_stops_soon_after_its_limit() {
 }
 
 #[test]
+fn a_few_postings_far_apart_are_sorted_rather_than_summed_in_a_table() {
+    assert!(ranking(&parse(&words(49_000..49_018))).on(Route::SortedSums) > 0);
+}
+
+#[test]
 fn a_fuzzy_word_reads_other_terms_only_if_it_needs_more_hits() {
     assert_eq!(ranking(&parse("w25~2")).on(Route::CountsSummed), 0);
     let one_edit = ranking(&parse("x25~2")).on(Route::CountsSummed);

@@ -60,7 +60,7 @@ impl<'a> Words<'a> {
         }
     }
 
-    /// The next word, where a capital, a number or a character outside ASCII has stopped [`next_word`](Self::next_word).
+    /// The next word, where a capital, a number or a character outside ASCII has stopped `next_word`.
     #[inline(never)]
     fn next_to_fold(&mut self) -> Option<(&str, Range<usize>)> {
         let (start, bytes) = (self.at, self.text.as_bytes());

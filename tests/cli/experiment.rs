@@ -45,10 +45,27 @@ fn topics_in_any_form_give_the_run_of_their_single_searches() {
         ("q.csv", b"7,\"white, wine\"\nq2,car,,\n".to_vec()),
         ("q.txt", b"7,white, wine\n\nq2,car\n".to_vec()),
         ("q.txt", b"TEXT,QID\nwhite wine,7\ncar,q2".to_vec()),
-        ("q", b"<top>\n<num> Number: 007\n<dom> Domain: red\n<title> Topic: white\nwine\n\n<desc> Description:\nred\n</top>\n\n<top>\n<num> Number: q2\n<title> car\n</top>".to_vec()),
+        (
+            "q",
+            b"<top>\n<num> Number: 007\n<dom> Domain: red\n<title> Topic: white\nwine\n\n\
+              <desc> Description:\nred\n</top>\n\n<top>\n<num> Number: q2\n<title> car\n</top>"
+                .to_vec(),
+        ),
         ("q", b"<TOP>\r<NUM> Number: 7\r<TITLE> white wine\r<TOP>\r<NUM>q2\r<TITLE>car".to_vec()),
-        ("q.txt", b"Topics\n<top><num>Number: 7 </num><title>\nwhite <i>wine</i>\n</title><desc>red</desc></top><top><num>q2</num><title>car</title></top>".to_vec()),
-        ("q.xml", b"<?xml version='1.0'?>\n<topics>\n<!-- <topic> -->\n<topic type='red' number='7'><query>white &amp; wine</query><subtopic number=\"1\">red</subtopic></topic>\n<topic><number>q2</number><query><![CDATA[car]]></query></topic></topics>".to_vec()),
+        (
+            "q.txt",
+            b"Topics\n<top><num>Number: 7 </num><title>\nwhite <i>wine</i>\n</title><desc>red</desc></top>\
+              <top><num>q2</num><title>car</title></top>"
+                .to_vec(),
+        ),
+        (
+            "q.xml",
+            b"<?xml version='1.0'?>\n<topics>\n<!-- <topic> -->\n\
+              <topic type='red' number='7'><query>white &amp; wine</query>\
+              <subtopic number=\"1\">red</subtopic></topic>\n\
+              <topic><number>q2</number><query><![CDATA[car]]></query></topic></topics>"
+                .to_vec(),
+        ),
     ] {
         folder.write(name, topics);
         assert_eq!(folder.run(&format!("search i.qsi --queries {name} --trec")).text(), run, "{name}");

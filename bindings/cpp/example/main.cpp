@@ -3,9 +3,7 @@
 #include <qsi.hpp>
 
 int main() try {
-    qsi::BuildOptions options;
-    options.analyser = qsi::Analyser::unicode;
-    qsi::Writer writer("harbour.qsi", options);
+    qsi::Writer writer("harbour.qsi");
     for (auto text : {"The ferry leaves the north pier.", "North wind, old pier.", "North pier"}) writer.add_text(text);
     writer.finish();
 

@@ -16,7 +16,7 @@ func main() {
 }
 
 func run(ctx context.Context) error {
-	writer, err := qsi.NewWriter(ctx, qsi.ToFile("harbour.qsi"), &qsi.BuildOptions{Analyser: qsi.Unicode})
+	writer, err := qsi.NewWriter(ctx, qsi.ToFile("harbour.qsi"), nil)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,4 @@
 import java.nio.file.Path;
-import qsi.Analyser;
-import qsi.BuildOptions;
 import qsi.Hit;
 import qsi.Index;
 import qsi.IndexWriter;
@@ -10,7 +8,7 @@ import qsi.Qsi;
 public class Example {
     public static void main(String[] args) {
         Path path = Path.of("example.qsi");
-        try (IndexWriter writer = IndexWriter.create(path, new BuildOptions().analyser(Analyser.UNICODE))) {
+        try (IndexWriter writer = IndexWriter.create(path)) {
             writer.addText("An inverted index maps each term to its documents.");
             writer.addText("A quasi-succinct index is an inverted index.");
             writer.addText("The index of this book is inverted.");

@@ -11,7 +11,7 @@ use super::options::Syntax;
 use crate::error::{Result, syntax};
 use phrase::QUOTES;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) enum Token<'a> {
     /// The text of a token still has its escapes.
     Word(&'a str),
@@ -162,7 +162,7 @@ impl<'a> Lexer<'a> {
                 }
             },
         };
-        if token == Token::All && !self.at_boundary() {
+        if matches!(token, Token::All) && !self.at_boundary() {
             return Err(syntax(self.cursor, "expected a space after *:*"));
         }
         Ok(token)
@@ -172,8 +172,19 @@ impl<'a> Lexer<'a> {
         &self.text[self.cursor..]
     }
 
+    #[inline]
     fn skip_space(&mut self) {
-        self.cursor = self.text.len() - self.rest().trim_start().len();
+        self.cursor = self.after_space();
+    }
+
+    /// Where the next character that is not a space starts.
+    #[inline]
+    fn after_space(&self) -> usize {
+        match self.text.as_bytes()[self.cursor..] {
+            [] | [b'!'..=b'~', ..] => self.cursor,
+            [b' ', b'!'..=b'~', ..] => self.cursor + 1,
+            _ => self.text.len() - self.rest().trim_start().len(),
+        }
     }
 
     fn take(&mut self, bytes: usize, token: Token<'a>) -> Token<'a> {
@@ -238,7 +249,7 @@ impl<'a> Lexer<'a> {
         boost.map(Token::Boost).ok_or_else(|| syntax(self.start + 1, "expected a boost such as 2 or 0.5 after ^"))
     }
 
-    /// Takes a `~` that belongs to the word or phrase before it. A boost or, if `may_be_spaced`, a space may come first.
+    /// Takes a `~` that belongs to the word or phrase before. A boost or, if `may_be_spaced`, a space may come first.
     fn eat_tilde(&mut self, may_be_spaced: bool) -> bool {
         let (before, mut boost) = (self.cursor, None);
         let skip_space = |lexer: &mut Self| {

@@ -51,7 +51,9 @@ impl<'a> Lexer<'a> {
     fn whole_word(&mut self, word: &'a str) -> Result<Token<'a>> {
         match keyword(word) {
             Some(operator) => Ok(operator),
-            None if !self.rest().trim_start().starts_with([':', '~', '^']) => Ok(Token::Word(word)),
+            None if !matches!(self.text.as_bytes().get(self.after_space()), Some(b':' | b'~' | b'^')) => {
+                Ok(Token::Word(word))
+            }
             None if self.eat_after_space(':') => Ok(Token::Field(word)),
             // In ordinary writing, as in `takes ~2 hours`, a tilde after a space means "about".
             None if self.eat_tilde(self.syntax == Syntax::Strict) => self.fuzzy(word),

@@ -1,7 +1,7 @@
 //! Adding up the scores of many clauses over a window of documents, a clause at a time.
 //!
 //! Where postings are dense, each document of the window has a sum. Elsewhere they are collected as they come, a bitmap
-//! then numbers the documents that have any, and the sums go by that number.
+//! then numbers the documents that have any, and the sums go by that number. A very few are sorted instead.
 
 use std::ops::Range;
 
@@ -25,6 +25,9 @@ pub(crate) const MOST_DENSE_DOCUMENTS: usize = 1 << 15;
 
 /// Reading and clearing this many sums costs about what numbering the document of one posting does.
 pub(crate) const DOCUMENTS_PER_DENSE_POSTING: u64 = 16;
+
+/// Clearing and counting this many bits costs about what sorting one posting does.
+const DOCUMENTS_PER_SORTED_POSTING: usize = 1024;
 
 /// The sum of a document that no clause matches. Adding any score, even zero, clears its sign.
 const NO_MATCH: f64 = -0.0;
@@ -101,7 +104,11 @@ impl Accumulator {
         if std::mem::take(&mut self.is_dense) {
             self.collect_dense(isa, least_bits);
         } else {
-            self.add_up_postings(isa)?;
+            if self.posting_docs.len() <= self.window.len() / DOCUMENTS_PER_SORTED_POSTING {
+                self.sort_postings();
+            } else {
+                self.add_up_postings(isa)?;
+            }
             if least_bits > 0 {
                 self.prune(least_bits);
             }
@@ -131,6 +138,17 @@ impl Accumulator {
                 *chunk = NO_MATCHES;
             }
         });
+    }
+
+    fn sort_postings(&mut self) {
+        Route::SortedSums.note(1);
+        let mut postings: Vec<_> = self.posting_docs.iter().zip(&self.posting_scores).collect();
+        postings.sort_unstable_by_key(|&(&doc, _)| doc);
+        // Only damage puts a document outside the window.
+        for run in postings.chunk_by(|one, other| one.0 == other.0).filter(|run| self.window.contains(run[0].0)) {
+            self.docs.push(*run[0].0);
+            self.sums.push(run.iter().map(|&(_, &score)| f64::from(score)).sum());
+        }
     }
 
     #[inline(never)]

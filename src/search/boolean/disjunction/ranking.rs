@@ -44,7 +44,8 @@ impl Disjunction {
         })
     }
 
-    /// As [`Operator::propose_scored`](crate::search::operator::Operator::propose_scored), but it leaves the scores in `sums`, where they are not yet rounded.
+    /// As [`Operator::propose_scored`](crate::search::operator::Operator::propose_scored), but it leaves the
+    /// scores in `sums`, where they are not yet rounded.
     pub(crate) fn propose_sums(
         &mut self,
         scan: &mut Scan,

@@ -4,8 +4,8 @@ import java.util.Collection;
 
 /**
  * Terms to look for with {@link Segments#select} or {@link Query#select}. They are not analysed. Only {@link #term}
- * scores by counts: the matches of the others score 1, unless a {@link Combination} ranks them. A pattern is immutable,
- * and copies the arrays that it is given.
+ * and {@link #fuzzy} score by counts: the matches of the others score 1, unless a {@link Combination} ranks them. A
+ * pattern is immutable, and copies the arrays that it is given.
  */
 public final class TermPattern {
     enum Kind { ALL, TERM, PREFIX, WILDCARD, FUZZY, RANGE, SET, NONE }
