@@ -38,7 +38,10 @@ def queries_by_index(drawn: Sequence[Query]) -> dict[str, list[Query]]:
 def fields(bench: Bench) -> None:
     rows = []
     for corpus in (corpus for corpus in bench.corpora if corpus != "titles"):
-        for index, queries in queries_by_index(read_queries(bench.query_file(corpus))).items():
+        for index, drawn in queries_by_index(read_queries(bench.query_file(corpus))).items():
+            queries = [query for query in drawn if not bench.kinds or query.kind in bench.kinds]
+            if not queries:
+                continue
             announce(f"{corpus}: {', '.join(kinds_of(queries))}")
             names = (LIBQSI, LIBQSI_AVX2, LUCENE)
             engines = [bench.engine(name, corpus, bench.file(corpus, index + ENGINES[name][2])) for name in names]

@@ -85,6 +85,7 @@ fn queries_without_ids_are_numbered_and_prose_has_no_operators() {
         ("q.txt", "query\r\nwhite\r\n,,\r\ncar\r\n"),
         ("q.csv", "Query\n\"white, dry\"\ncar\n"),
         ("q.tsv", "white\ncar\n"),
+        ("q.tsv", "1;white\n2;car\n"),
         ("q", "1:white\n2:4:car\n"),
         ("q", "1\twhite AND dry -white\n2\t\"old car\" OR w* *\n"),
     ] {

@@ -18,15 +18,28 @@ pub fn for_each_record(
     mut each: impl FnMut(&Object, u64) -> Result<(), String>,
 ) -> Result<()> {
     let has_arrays = lines.preview()?.trim_start().starts_with('[');
-    let feed = RefCell::new(Feed { given: lines.piece().len(), lines, record_length: 0, last_record_end: None });
-    let mut records = 0u64;
+    let (mut records, mut last_record_end) = (0u64, None);
+    let mut add_ending_here = |record: &RawValue, lines: &Lines| {
+        let line = lines.number() - line_ends(record.get());
+        records += 1;
+        let added = Object::parse(record).and_then(|object| each(&object, line));
+        added.map_err(|cause| lines.fault_at(line, format!("record {records}: {cause}")))
+    };
+    // The parser takes a whole line much faster than a stream, which it reads a byte at a time.
+    let mut given = lines.piece().len();
+    if !has_arrays {
+        while advance_to_short_line(lines)? {
+            let Ok(record) = serde_json::from_str(lines.piece()) else { break };
+            add_ending_here(record, lines)?;
+            last_record_end = Some(lines.number());
+        }
+        given = 0;
+    }
+    let feed = RefCell::new(Feed { given, lines, record_length: 0, last_record_end });
     let mut add = |record: Box<RawValue>| {
         let Feed { lines, record_length, last_record_end, .. } = &mut *feed.borrow_mut();
         (*record_length, *last_record_end) = (0, Some(lines.number()));
-        let line = lines.number() - line_ends(record.get());
-        records += 1;
-        let added = Object::parse(&record).and_then(|object| each(&object, line));
-        added.map_err(|cause| lines.fault_at(line, format!("record {records}: {cause}")))
+        add_ending_here(&record, lines)
     };
     let invalid = |cause| feed.borrow().explain(cause, advice);
     let mut parser = serde_json::Deserializer::from_reader(BufReader::new(SharedFeed(&feed)));
@@ -40,6 +53,16 @@ pub fn for_each_record(
             end => return end.map_err(invalid),
         }
     }
+}
+
+/// Moves to the next line, or to the start of it if it is long. Says whether that is all of it.
+fn advance_to_short_line(lines: &mut Lines) -> Result<bool> {
+    let mut seen = 0;
+    lines.advance_to("a record", |text| {
+        seen += text.len();
+        memchr::memchr(b'\n', text).map(|at| at + 1).or((seen > MAX_TEXT / 16).then_some(text.len()))
+    })?;
+    Ok(lines.piece().ends_with('\n'))
 }
 
 /// Gives the parser at most one line at a time, so that the current line is the one that it has reached.

@@ -1,5 +1,7 @@
 //! Documents from JSON records: which keys hold the id and the text.
 
+use std::borrow::Cow;
+
 use super::fields::{self, TEXT_NAMES, TITLE};
 use super::json_object::Object;
 use super::json_stream::for_each_record;
@@ -21,7 +23,7 @@ pub fn read(reader: &mut Reader, lines: &mut Lines) -> Result<()> {
             textless.add(line);
         }
         // Half a surrogate pair, which a cut tweet leaves, is no letter: replacing it loses no word.
-        reader.add(&texts.iter().map(|text| String::from_utf8_lossy(text)).collect::<Vec<_>>(), id.as_deref())
+        reader.add(&texts.iter().map(|text| as_text(text)).collect::<Vec<_>>(), id.as_deref())
     })?;
     let Some(keys) = chosen else { return Ok(()) };
     if let Some((key, _)) = keys.text.iter().find(|(_, seen)| !seen) {
@@ -87,4 +89,9 @@ impl Keys {
         let missing = || format!("no id under the key {}; choose a key with --id, or pass --no-id", quoted(key));
         record.scalar(key).filter(|id| !id.is_empty()).ok_or_else(missing).map(Some)
     }
+}
+
+/// Only half a surrogate pair is not UTF-8. Checking for it is many times as fast as replacing it.
+fn as_text(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
 }

@@ -46,7 +46,7 @@ pub struct Rows<'a> {
     pub lines: &'a mut Lines,
     quotes: Option<Quotes>,
     paired: csv_core::Reader,
-    literal: csv_core::Reader,
+    separator: u8,
     /// The cells in the first row.
     width: Option<usize>,
     /// The line of an unclosed quote that was read as text, while a later line could yet close it.
@@ -59,8 +59,8 @@ impl<'a> Rows<'a> {
             Format::Csv => (first_separator(lines.preview()?), quotes.or(Some(Quotes::Paired))),
             _ => (b'\t', quotes),
         };
-        let parser = |quoting| ReaderBuilder::new().delimiter(separator).quoting(quoting).build();
-        Ok(Self { lines, quotes, paired: parser(true), literal: parser(false), width: None, doubt: None })
+        let paired = ReaderBuilder::new().delimiter(separator).build();
+        Ok(Self { lines, quotes, paired, separator, width: None, doubt: None })
     }
 
     /// The next row that is not empty.
@@ -81,6 +81,9 @@ impl<'a> Rows<'a> {
     }
 
     fn read_cells(&mut self) -> Result<Draft> {
+        if !self.lines.piece().contains('"') {
+            return Ok(Draft::literal(self.lines.line(), self.separator));
+        }
         let opened = self.lines.number();
         let mut row = Draft::begin(&mut self.paired, self.lines.piece());
         let quotes = self.quotes;
@@ -93,7 +96,7 @@ impl<'a> Rows<'a> {
             None => row.has_stray_quote,
         };
         if is_literal {
-            return Ok(Draft::begin(&mut self.literal, self.lines.piece()));
+            return Ok(Draft::literal(self.lines.line(), self.separator));
         }
         while row.is_open && row.length <= MAX_TEXT && self.lines.advance()? {
             row.extend(&mut self.paired, self.lines.piece());
@@ -149,6 +152,19 @@ struct Draft {
 }
 
 impl Draft {
+    /// A line whose quotes, if it has any, are text.
+    fn literal(line: &str, separator: u8) -> Self {
+        let (mut row, mut start) = (Self::default(), 0);
+        for end in memchr::memchr_iter(separator, line.as_bytes()).chain([line.len()]).take(MAX_COLUMNS + 1) {
+            if is_within_number(line.as_bytes().split_at(start)) {
+                row.within_numbers.push(row.cells.len());
+            }
+            row.cells.push(line[start..end].trim().to_owned());
+            start = end + 1;
+        }
+        row
+    }
+
     fn begin(parser: &mut csv_core::Reader, line: &str) -> Self {
         let mut row = Self::default();
         parser.reset();
@@ -170,7 +186,7 @@ impl Draft {
             rest = &rest[taken..];
             self.is_open = !matches!(outcome, ReadFieldResult::Field { .. });
             if !self.is_open {
-                if matches!((&self.written[..], rest), ([.., b'0'..=b'9', b','], [b'0'..=b'9', ..])) {
+                if is_within_number((&self.written, rest)) {
                     self.within_numbers.push(self.cells.len() + 1);
                 }
                 self.end_cell();
@@ -185,10 +201,16 @@ impl Draft {
         let is_quoted_well =
             || without_separator.ends_with(b"\"") && quotes(&self.written) == 2 + 2 * quotes(&self.read);
         self.has_stray_quote |= self.written.starts_with(b"\"") && !is_quoted_well();
-        self.cells.push(String::from_utf8_lossy(&self.read).trim().to_owned());
+        // The parser has removed only ASCII from text.
+        self.cells.push(str::from_utf8(&self.read).unwrap_or_default().trim().to_owned());
         self.written.clear();
         self.read.clear();
     }
+}
+
+/// Whether a cell that starts between these two texts is parted from the last only by the comma of a number.
+fn is_within_number(before_and_after: (&[u8], &[u8])) -> bool {
+    matches!(before_and_after, ([.., b'0'..=b'9', b','], [b'0'..=b'9', ..]))
 }
 
 /// Spreadsheets save "CSV" with the list separator of their locale.

@@ -1,7 +1,7 @@
 //! The frequency of a sloppy phrase or a window in one candidate: the sum of 1 / (1 + slack) over its minimal matches.
 //!
-//! This is what [`intervals`](crate::search::positional::intervals) defines, for slots that share no term and whose positions are at
-//! hand.
+//! This is what [`intervals`](crate::search::positional::intervals) defines, for slots that share no term and
+//! whose positions are at hand.
 
 use super::kernels::Spans;
 use super::shape::{MOST_SLOTS, Rule};

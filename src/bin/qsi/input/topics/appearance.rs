@@ -21,7 +21,6 @@ pub fn choose(lines: &mut Lines, report: &Report) -> Result<Format> {
         _ if starts_like_json(text) => return Ok(Format::Jsonl),
         _ if rows.iter().any(|row| starts_topic(row)) || text.starts_with('<') => return Ok(Format::Trec),
         Some(format::Format::Csv) => return Ok(Format::Csv),
-        Some(format::Format::Tsv) => return Ok(Format::Tsv),
         _ if rows.iter().any(|row| row.trim().contains('\t')) => return Ok(Format::Tsv),
         _ if rows.iter().any(|row| is_header(row)) => return Ok(Format::Csv),
         _ if have_ids(colon_splits) => (Format::Colon, "an id, a colon and a query on each line"),
@@ -42,7 +41,7 @@ pub fn is_empty_row(line: &str) -> bool {
 
 /// Why `queries` cannot simply be numbered, if each starts with what may be its id.
 pub fn doubt_about_ids(queries: &[&str]) -> Option<String> {
-    let splits = queries.iter().map(|query| query.trim().split_once([' ', '|', '\u{a0}']));
+    let splits = queries.iter().map(|query| query.trim().split_once([' ', '|', ':', '\u{a0}']));
     (queries.len() > 1 && have_ids(splits)).then(|| {
         "each line starts with what may be an id or a word of the query; put a tab or a comma after an id, or pass \
          --queries-format lines"
