@@ -23,7 +23,7 @@ def qsi(*arguments: object) -> str:
 
 def make_documents() -> Documents:
     chance = random.Random(1)
-    words = ["café", "語", *(f"w{rank}" for rank in range(2000))]
+    words = ["мир", "語", *(f"w{rank}" for rank in range(2000))]
     weights = [1 / rank for rank in range(1, len(words) + 1)]
     return [(f"dóc-{doc}", chance.choices(words, weights, k=chance.randrange(60))) for doc in range(3000)]
 
