@@ -210,8 +210,11 @@ public class Driver {
     /** Java's analysers are constants of an enum, in the order of {@code codes}, which are their numbers in C. */
     private void createWith(Path path, long code, int pairs, int detail) {
         List<Long> codes = new ArrayList<>(List.of(1L, 2L, 3L));
-        LongStream.rangeClosed(0, 18).forEach(stem -> codes.addAll(List.of(stem << 16 | 4, stem << 16 | 256 | 4)));
-        Analyser analyser = Analyser.values()[codes.indexOf(code == 0 ? 2 : code)];
+        for (long edition : new long[] {4, 5}) {
+            LongStream.rangeClosed(0, 18).map(stem -> stem << 16 | edition)
+                    .forEach(plain -> codes.addAll(List.of(plain, plain | 256)));
+        }
+        Analyser analyser = Analyser.values()[codes.indexOf(code == 0 ? 4 : code)];
         BuildOptions options = new BuildOptions().analyser(analyser).pairs(pairs).detail(Detail.values()[detail - 1]);
         writer = IndexWriter.create(path, options);
     }

@@ -12,7 +12,7 @@ from set_cases import sets
 from text_cases import analysers, leaf_fields, several_values, syntaxes
 
 VOCABULARY = sorted({word for document in CORPUS for word in document}, key=str.encode)
-WORDS = ["the", "tide", "ferry", "café", "海", "fog", "absent"]
+WORDS = ["the", "tide", "ferry", "кафе", "海", "fog", "absent"]
 
 
 def postings(word: str) -> dict[int, list[int]]:
@@ -140,7 +140,7 @@ def searches() -> Iterator[str]:
 
 def standalone() -> Iterator[str]:
     yield case("open", "no-such-file", answer=IO_ERROR)
-    for word in ["the", "café"]:
+    for word in ["the", "кафе"]:
         yield case("list", numbers=[len(CORPUS), *columns(word)], answer=walk(word))
     yield case("list", numbers=[9, 2, 4, 3, 1, 1, 0, 0], answer=ARGUMENT_ERROR)
     large = list(accumulate(len(document) << 33 for document in CORPUS))

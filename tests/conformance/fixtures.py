@@ -8,7 +8,7 @@ from rows import case
 CORPUS = read_corpus()
 SCORED: list[Query] = [
     Term("ferry"),
-    Term("café"),
+    Term("кафе"),
     Term("absent"),
     Prefix("boat"),
     Phrase("north pier"),

@@ -124,7 +124,7 @@ def patterns(collection: Collection) -> Iterator[str]:
     kinds: list[tuple[str, list[int], Callable[[str], bool]]] = [
         ("b", [PREFIX, 0, 0], lambda word: word.startswith("b")),
         ("*i?e", [WILDCARD, 0, 0], lambda word: fnmatchcase(word, "*i?e")),
-        ("caf?", [WILDCARD, 0, 0], lambda word: fnmatchcase(word, "caf?")),
+        ("каф?", [WILDCARD, 0, 0], lambda word: fnmatchcase(word, "каф?")),
         ("ferry fog", [RANGE, 0, 0], lambda word: "ferry" <= word <= "fog"),
         ("ferry fog", [RANGE, EXCLUDE_FIRST, 0], lambda word: "ferry" < word <= "fog"),
         ("ferry fog", [RANGE, EXCLUDE_LAST, 0], lambda word: "ferry" <= word < "fog"),

@@ -115,6 +115,7 @@ def syntaxes() -> Iterator[str]:
 
     phrase, either = Phrase("north pier"), any_of("north pier")
     without = Boolean(must=[Term("north")], must_not=[Term("pier")])
+
     def best_in_a_row(text: str) -> Query:
         return Boolean(should=[*map(Term, text.split()), Phrase(text)])
 
