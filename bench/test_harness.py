@@ -22,6 +22,7 @@ from harness.tables import without_targets
 QUERIES = "and\ta b\nand\ta c\nnear16\ta b\nor-top10\ta b\n"
 LUCENE = "5\t8000\n7\t16000\n3\t9000\n1000000\t4000\n"
 TANTIVY = "5\t2000\n7\t18000\n-\t-\n1000000\t6000\n"
+LUCENE_RS = "5\t9000\n7\t15000\n-\t-\n1000000\t3000\n"
 LIBQSI = "5\t2000\n7\t2000\n3\t9000\n1000050\t1000\n"
 
 
@@ -35,10 +36,11 @@ class InFolder(unittest.TestCase):
 class Harness(InFolder):
     def bench(self, part: str, libqsi: str, tantivy: str = TANTIVY) -> tuple[int, str]:
         (self.data / "prose.1.tsv").write_text(QUERIES)
-        for suffix, size in {"txt": 9000, "lucene": 2000, "tantivy": 3000, "qsi": 2500}.items():
+        for suffix, size in {"txt": 9000, "lucene": 2000, "tantivy": 3000, "lucene-rs": 3000, "qsi": 2500}.items():
             (self.data / f"prose.{suffix}").write_bytes(bytes(size))
         arguments = [part, "--data", str(self.data), "--corpora", "prose"]
-        for name, output in {"c": libqsi, "lucene": LUCENE, "tantivy": tantivy, "probe": "scripted"}.items():
+        peers = {"lucene": LUCENE, "tantivy": tantivy, "lucene-rs": LUCENE_RS}
+        for name, output in {"c": libqsi, **peers, "probe": "scripted"}.items():
             arguments += ["--program", f"{name}={shlex.join([sys.executable, '-Sc', f'print(end={output!r})'])}"]
         printed = io.StringIO()
         with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
@@ -48,14 +50,15 @@ class Harness(InFolder):
     def test_ratios_are_against_the_peer_with_the_least_total_time(self) -> None:
         status, printed = self.bench("queries", LIBQSI)
         self.assertEqual(status, 0)
-        self.assertIn("| and | 12.0 | 10.0 | 2.00 | 5.00× (≥ 6.5 **missed**) | 3.00× (≥ 2.5 met) |", printed)
-        self.assertIn("| near16 | 9.00 | missing | 9.00 | 1.00× (≥ 6.5 **missed**) |", printed)
+        self.assertIn("| and | 12.0 | 10.0 | 12.0 | 2.00 | 5.00× (≥ 6.5 **missed**) | 3.00× (≥ 2.5 met) |", printed)
+        self.assertIn("| or-top10 | 4.00 | 6.00 | 3.00 | 1.00 | 3.00× (≥ 3.5 **missed**) |", printed)
+        self.assertIn("| near16 | 9.00 | missing | missing | 9.00 | 1.00× (≥ 6.5 **missed**) |", printed)
         self.assertIn("125% (≤ 100 **missed**)", printed)
 
     def test_a_kind_that_libqsi_lacks_shows_as_missing(self) -> None:
         status, printed = self.bench("queries", LIBQSI.replace("3\t9000", "-\t-"))
         self.assertEqual(status, 0)
-        self.assertIn("| near16 | 9.00 | missing | missing | missing |", printed)
+        self.assertIn("| near16 | 9.00 | missing | missing | missing | missing |", printed)
 
     def test_a_wrong_answer_fails_the_run_and_leaves_no_table_to_publish(self) -> None:
         for right, wrong in (("7\t", "8\t"), ("1000050", "1000200"), ("7\t2000", "-\t-")):

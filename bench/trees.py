@@ -7,6 +7,7 @@
 A tree is written in tokens that are split by spaces:
 
     word  wor*  *            a term, a prefix, every document
+    title:word  title:wor*   the same in the title, which is a document's first five words
     (bool:M ... )            clauses, M of whose optional ones must match; a clause
                              may start with + (must), - (must not) or # (filter)
     (boost:F tree )          scores times the whole number F
@@ -14,6 +15,10 @@ A tree is written in tokens that are split by spaces:
                              alternatives: (bool:0 a b )
     (within:W ... )          such parts, or exact phrases, within W positions
     (ordered:W ... )         likewise, in order
+    (dismax:T ... )          the best of some trees, plus T tenths of the others
+    (bm25f:0 title:a a )     one word in both fields, by BM25F
+    (synonyms:0 ... )        words of one field that score as one
+    (constant:0 tree )       its matches, each with a score of 1
 
     tree                     how many documents match
     tree-top10               the sum of the ten best scores, in millionths
@@ -22,11 +27,13 @@ A tree is written in tokens that are split by spaces:
 """
 
 import random
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
 RANDOM_TREES = 1000
+TITLE_WORDS = 5
 FREQUENCY_SAMPLE = 100_000
 
 
@@ -42,12 +49,22 @@ def all_of(clauses: Iterable[str]) -> str:
     return any_of(f"+{clause}" for clause in clauses)
 
 
+def in_title(tree: str) -> str:
+    """The same words and prefixes in the other field."""
+    return re.sub(r"(?<!\S)([-+#]?)(?!title:)(?=\w)", r"\1title:", tree)
+
+
+def best_field(tree: str, tenths: int = 0) -> str:
+    return node("dismax", tenths, [node("boost", 2, [in_title(tree)]), tree])
+
+
 def cliffs(documents: list[str]) -> Iterator[tuple[str, str, str]]:
     frequency = Counter(word for document in documents[:FREQUENCY_SAMPLE] for word in set(document.split()))
     ranked = sorted(frequency, key=lambda word: (-frequency[word], word))
     first, second, third = ranked[:3]
     eight = [ranked[rank] for rank in (4, 20, 60, 150, 400, 1000, 2500, 6000)]
     pairs = [any_of(eight[start : start + 2]) for start in range(0, 8, 2)]
+    slots = [any_of([second, ranked[5]]), any_of([first, third])]
     rare = [word for word in ranked if frequency[word] <= 10]
     letter = Counter(word[0] for word in ranked if word[0].isalpha()).most_common(1)[0][0]
     yield "eight words", "tree-top10", any_of(eight)
@@ -58,6 +75,10 @@ def cliffs(documents: list[str]) -> Iterator[tuple[str, str, str]]:
     yield "a sloppy phrase of the commonest words", "tree", node("phrase", 3, [second, first])
     yield "the same, ranked", "tree-best10", node("phrase", 3, [second, first])
     yield "a phrase of those with alternatives", "tree-top10", node("phrase", 0, [any_of([second, third]), first])
+    yield "a phrase of two slots with alternatives", "tree", node("phrase", 0, slots)
+    yield "the same as an ordered window", "tree", node("ordered", 2, slots)
+    yield "the better of two fields for eight words", "tree-top10", best_field(any_of(eight))
+    yield "the same with a tie-breaker of 0.3", "tree-top10", best_field(any_of(eight), 3)
     yield "a rare word and a one-letter prefix", "tree", all_of([rare[0], f"{letter}*"])
     yield "an absent word and that prefix", "tree", all_of(["n0such0word", f"{letter}*"])
     yield "the commonest word and that prefix", "tree", all_of([first, f"{letter}*"])
@@ -80,7 +101,8 @@ class RandomTrees:
         self.words, self.scores_differ = [], False
         while len(set(self.words)) < 12:
             self.words = self.rng.choice(self.documents).split()
-        tree = self.boolean(self.rng.randint(1, 3))
+        depth = self.rng.randint(1, 3)
+        tree = self.combination(depth) if self.rng.random() < 0.2 else self.boolean(depth)
         ranked = "tree-best10" if self.scores_differ else "tree-top10"
         return f"{self.rng.choice(['tree', ranked])}\t{tree}"
 
@@ -118,11 +140,33 @@ class RandomTrees:
             return node("phrase", 0, slots)
         return node(self.rng.choice(["phrase", "within", "ordered"]), self.rng.randint(4, 12), slots)
 
+    def combination(self, depth: int) -> str:
+        """Each way to give one score, over a word that may be in the title, or over trees."""
+        word, tenths = self.rng.choice(self.words[: 2 * TITLE_WORDS]), self.rng.choice([0, 0, 1, 3])
+        kind = self.rng.choice(["word", "bm25f", "synonyms", "constant", "fields", "fields", "trees"])
+        if kind == "word":
+            return best_field(word, tenths)
+        if kind == "bm25f":
+            return node("bm25f", 0, [in_title(word), word])
+        if kind == "synonyms":
+            return node("synonyms", 0, self.run(self.rng.randint(2, 4)))
+        if kind == "constant":
+            return node("constant", 0, [self.clause(depth)])
+        if kind == "fields":
+            return best_field(self.boolean(1) if self.rng.random() < 0.8 else self.leaf(), tenths)
+        return node("dismax", tenths, [self.clause(depth) for _ in range(self.rng.randint(2, 3))])
+
+    def clause(self, depth: int) -> str:
+        choice = self.rng.random()
+        if depth > 1 and choice < 0.5:
+            return self.boolean(depth - 1) if choice < 0.35 else self.combination(depth - 1)
+        return in_title(self.leaf()) if choice > 0.9 else self.leaf()
+
     def boolean(self, depth: int) -> str:
         roles = self.rng.choice([[""], [""], ["+"], ["", "", "+"], ["", "", "+", "+", "-", "#"]])
         clauses = []
         for _ in range(self.rng.choice([2, 2, 3, 3, 4, 6, 10])):
-            clause = self.boolean(depth - 1) if depth > 1 and self.rng.random() < 0.4 else self.leaf()
+            clause = self.clause(depth)
             if self.rng.random() < 0.1:
                 clause = node("boost", self.rng.randint(2, 5), [clause])
             clauses.append(self.rng.choice(roles) + clause)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from . import (
     arm64_part,
+    baseline_part,
     build_parts,
     cold_part,
     fields_part,
@@ -39,6 +40,7 @@ SEPARATE_PARTS: dict[str, Callable[[Bench], None]] = {
     "arm64": arm64_part.arm64,
     "answers": query_parts.answers,
     "again": query_parts.again,
+    "against": baseline_part.against_baseline,
     "slowest": query_parts.slowest,
     "docs": lambda bench: publish(bench.results, PAGE),
 }

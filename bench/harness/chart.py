@@ -23,7 +23,9 @@ def draw(bars: Sequence[Mapping[str, Any]]) -> str:
     width, bottom = LEFT + max(len(corpora), 2) * (PANEL + GUTTER), TOP + len(kinds) * ROW
     shapes = [
         rectangle(0, 0, width, bottom + 24, "white"),
-        text(10, 20, "Times as fast as the faster of Lucene and Tantivy", 'font-size="15" font-weight="bold"'),
+        text(
+            10, 20, "Times as fast as the fastest of Lucene, Tantivy and lucene-rs", 'font-size="15" font-weight="bold"'
+        ),
     ]
     for place, (_, name, colour) in enumerate(SERIES):
         shapes += [rectangle(10 + 110 * place, 32, BAR, BAR, colour), text(26 + 110 * place, 42, name)]

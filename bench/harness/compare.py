@@ -5,7 +5,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -137,8 +137,9 @@ class Comparison:
             sum(theirs) / sum(ours), statistics.geometric_mean(b / a for a, b in zip(ours, theirs, strict=True))
         )
 
-    def wrong_answers(self, referee: str) -> list[str]:
-        """One line for each engine and kind with answers that are not the referee's."""
+    def wrong_answers(self, referee: str, may_lack: Collection[str] = ()) -> list[str]:
+        """One line for each engine and kind with answers that are not the referee's. An engine has all the queries of
+        a kind or none, unless it may lack some."""
         lines = []
         expected = self.runs[referee]
         for kind in kinds_of(self.queries):
@@ -152,7 +153,9 @@ class Comparison:
                     f"'{query.words}' gave {run[query].answer if query in run else 'nothing'}, "
                     f"{referee} {expected[query].answer}"
                     for query in queries
-                    if query not in run or not agree(kind, run[query].answer, expected[query].answer)
+                    if not (
+                        agree(kind, run[query].answer, expected[query].answer) if query in run else name in may_lack
+                    )
                 ]
                 if wrong:
                     lines.append(

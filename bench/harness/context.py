@@ -12,11 +12,13 @@ from pathlib import Path
 from .compare import BenchError, Comparison, Engine, Query, Run, kinds_of, output_of, read_queries
 from .saved import save_runs
 
-LIBQSI, LIBQSI_AVX2, LUCENE, TANTIVY = "libqsi", "libqsi-avx2", "Lucene", "Tantivy"
+LIBQSI, LIBQSI_AVX2, BASELINE = "libqsi", "libqsi-avx2", "baseline"
+LUCENE, TANTIVY, LUCENE_RS = "Lucene", "Tantivy", "lucene-rs"
 JAVA, GO = "Java", "Go"
 # These three run on the binding's version of Lucene, which is older than the peer.
 STOCK, LUCENE_QSI, QSI_QUERY = "Lucene-stock", "Lucene-Qsi", "QsiQuery"
-PEERS = (LUCENE, TANTIVY)
+PEERS = (LUCENE, TANTIVY, LUCENE_RS)
+TIMES_HEADER = [f"{name} µs" for name in (*PEERS, LIBQSI)]
 
 # Lucene searches on one thread too, but its JIT needs twice as long if it must share that thread's processor.
 UNPINNED = ("lucene", "lucene-qsi")
@@ -27,6 +29,8 @@ ENGINES: dict[str, tuple[str, list[str], str, dict[str, str]]] = {
     LIBQSI_AVX2: ("c", [], "qsi", {"QSI_SIMD": "avx2"}),
     LUCENE: ("lucene", ["run"], "lucene", {}),
     TANTIVY: ("tantivy", ["run"], "tantivy", {}),
+    LUCENE_RS: ("lucene-rs", ["run"], "lucene-rs", {}),
+    BASELINE: ("baseline", [], "qsi", {}),
     JAVA: ("java", [], "qsi", {}),
     GO: ("go", [], "qsi", {}),
     STOCK: ("lucene-qsi", ["lucene"], "lucene-stock", {}),
@@ -83,12 +87,15 @@ class Bench:
         command = self.command(program, *arguments, index or self.file(corpus, suffix))
         return Engine(name, command, environment, pinned=program not in UNPINNED)
 
-    def engines(self, names: Iterable[str], corpus: str) -> list[Engine]:
-        return [self.engine(name, corpus) for name in dict.fromkeys(names)]
+    def engines(self, names: Iterable[str], corpus: str, layout: str = "") -> list[Engine]:
+        """`layout` stands before the suffix of each engine's index, and is "fields." or "segments." if it is given."""
+        return [
+            self.engine(name, corpus, self.file(corpus, layout + ENGINES[name][2])) for name in dict.fromkeys(names)
+        ]
 
     def check(self, corpus: str, comparison: Comparison) -> None:
         referee = LUCENE if LUCENE in comparison.runs else STOCK
-        self.failures += [f"{corpus}: {line}" for line in comparison.wrong_answers(referee)]
+        self.failures += [f"{corpus}: {line}" for line in comparison.wrong_answers(referee, may_lack=PEERS)]
 
     def keep(self, folder: Path, runs: Mapping[str, Run]) -> None:
         """A trial's times would mislead whoever tunes against them later."""

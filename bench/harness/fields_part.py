@@ -1,11 +1,13 @@
-"""The part for what engines ask besides words in one index: fields, segments, totals and patterns, beside Lucene."""
+"""The part for what engines ask besides words in one index: fields, segments, totals and patterns."""
 
 from collections.abc import Iterator, Sequence
 
+from trees import best_field, in_title, node
+
 from .compare import Comparison, Query, kinds_of, measure, read_queries
-from .context import ENGINES, LIBQSI, LIBQSI_AVX2, LUCENE, Bench, announce
+from .context import LIBQSI, LIBQSI_AVX2, PEERS, TIMES_HEADER, Bench, announce
 from .tables import against, figure, table, times
-from .targets import FIELDS_AND_PATTERNS
+from .targets import BEST_FIELD_OVER_ITS_PARTS, FIELDS_AND_PATTERNS
 
 SHORTEST_PATTERN_WORD = 4
 
@@ -28,31 +30,48 @@ def queries_by_index(drawn: Sequence[Query]) -> dict[str, list[Query]]:
     def runs_as(*kinds: str) -> list[Query]:
         return [Query(kind, run) for kind in kinds for run in words_of("or-top10")]
 
+    questions = words_of("question-top10")
+    by_field = [
+        *(Query("titles-top10", node("boost", 2, [in_title(question)])) for question in questions),
+        *(Query("texts-top10", question) for question in questions),
+        *(Query("fields-top10", best_field(question)) for question in questions),
+    ]
     return {
-        "fields.": runs_as("dismax-top10", "bm25f-top10"),
+        "fields.": runs_as("dismax-top10", "bm25f-top10") + by_field,
         "segments.": runs_as("segments-top10"),
         "": runs_as("or-page10") + sorted(patterns(words_of("term-top10")), key=lambda query: query.kind),
     }
 
 
+def row(corpus: str, kind: str, runs: Comparison) -> list[str]:
+    ours, avx2 = (runs.ratio(engine, PEERS) for engine in (LIBQSI, LIBQSI_AVX2))
+    return [
+        corpus,
+        kind,
+        *(figure(runs.mean_micros(engine)) for engine in (*PEERS, LIBQSI)),
+        against(ours.total if ours else None, "≥", FIELDS_AND_PATTERNS[kind]),
+        times(ours.typical if ours else None),
+        times(avx2.total if avx2 else None),
+    ]
+
+
 def fields(bench: Bench) -> None:
-    rows = []
+    rows, over_parts = [], []
     for corpus in (corpus for corpus in bench.corpora if corpus != "titles"):
-        for index, drawn in queries_by_index(read_queries(bench.query_file(corpus))).items():
+        for layout, drawn in queries_by_index(read_queries(bench.query_file(corpus))).items():
             queries = [query for query in drawn if not bench.kinds or query.kind in bench.kinds]
             if not queries:
                 continue
             announce(f"{corpus}: {', '.join(kinds_of(queries))}")
-            names = (LIBQSI, LIBQSI_AVX2, LUCENE)
-            engines = [bench.engine(name, corpus, bench.file(corpus, index + ENGINES[name][2])) for name in names]
+            engines = bench.engines([LIBQSI, LIBQSI_AVX2, *PEERS], corpus, layout)
             whole = Comparison(queries, measure(engines, queries, bench.rounds))
             bench.check(corpus, whole)
-            for kind in kinds_of(queries):
-                of_kind = whole.only(kind)
-                ours, avx2 = (of_kind.ratio(engine, [LUCENE]) for engine in (LIBQSI, LIBQSI_AVX2))
-                if ours and avx2:
-                    micros = (figure(of_kind.mean_micros(engine)) for engine in (LUCENE, LIBQSI))
-                    total = against(ours.total, "≥", FIELDS_AND_PATTERNS[kind])
-                    rows.append([corpus, kind, *micros, total, times(ours.typical), times(avx2.total)])
-    header = ["Corpus", "Query", "Lucene µs", "libqsi µs", "Total", "Typical", "Total, AVX2"]
-    bench.report("fields", "Fields, segments and patterns", table(header, rows))
+            rows += [row(corpus, kind, whole.only(kind)) for kind in kinds_of(queries)]
+            titles, texts, both = (sum(whole.only(f"{k}-top10").nanos(LIBQSI)) for k in ("titles", "texts", "fields"))
+            if titles and texts and both:
+                over_parts.append([corpus, against(both / (titles + texts), "≤", BEST_FIELD_OVER_ITS_PARTS)])
+    tables = [
+        table(["Corpus", "Query", *TIMES_HEADER, "Total", "Typical", "Total, AVX2"], rows),
+        table(["Corpus", "libqsi's time for fields-top10 over that for its two parts"], over_parts, labels=1),
+    ]
+    bench.report("fields", "Fields, segments and patterns", "\n\n".join(tables))

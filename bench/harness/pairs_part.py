@@ -29,4 +29,4 @@ def pairs(bench: Bench) -> None:
             micros = (figure(runs.mean_micros(engine)) for engine in (LIBQSI, PAIRS))
             rows.append([corpus, kind, *micros, ratio, times(total(runs.ratio(PAIRS_AVX2, PEERS))), size])
     header = ["Corpus", "Query", "Without µs", "With µs", "Total", "Total, AVX2", "Size over that without"]
-    bench.report("pairs", "Phrases with pairs: the faster peer's time over libqsi's", table(header, rows))
+    bench.report("pairs", "Phrases with pairs: the fastest peer's time over libqsi's", table(header, rows))

@@ -1,7 +1,7 @@
 """The paper's experiments: bits beside gap codes, speed beside other codecs, counts read, and the hard cases."""
 
 from .compare import Comparison, Query, measure, output_of, read_queries
-from .context import LIBQSI, PEERS, Bench, announce
+from .context import LIBQSI, PEERS, TIMES_HEADER, Bench, announce
 from .query_parts import by_kind, total
 from .tables import figure, table, times
 
@@ -70,6 +70,6 @@ def paper(bench: Bench) -> None:
             counts_rows.append([corpus, kind, *timing_cells(of_kind)])
         for case, query in hard:
             hard_rows.append([corpus, case, f"`{query.words}`", query.kind, *timing_cells(Comparison([query], runs))])
-    figures = ["Lucene µs", "Tantivy µs", "libqsi µs", "Ratio"]
+    figures = [*TIMES_HEADER, "Ratio"]
     bench.report("counts", "With counts read", table(["Corpus", "Query", *figures], counts_rows))
     bench.report("hard", "Hard cases", table(["Corpus", "Case", "Words", "Query", *figures], hard_rows, labels=4))

@@ -7,7 +7,21 @@ from pathlib import Path
 
 from . import targets
 from .compare import BenchError, Comparison, Ratio, kinds_of, measure, output_of, query_file
-from .context import GO, JAVA, LIBQSI, LIBQSI_AVX2, LUCENE, LUCENE_QSI, PEERS, QSI_QUERY, STOCK, Bench, announce
+from .context import (
+    ENGINES,
+    GO,
+    JAVA,
+    LIBQSI,
+    LIBQSI_AVX2,
+    LUCENE,
+    LUCENE_QSI,
+    PEERS,
+    QSI_QUERY,
+    STOCK,
+    TIMES_HEADER,
+    Bench,
+    announce,
+)
 from .saved import load_runs
 from .tables import against, figure, quotient, table, times
 
@@ -64,7 +78,7 @@ def speed_table(comparisons: Comparisons, kinds: Collection[str] = ()) -> str:
                 against(total(runs.ratio(LIBQSI_AVX2, PEERS)), "≥", aim.total_avx2),
             ]
         )
-    return table(["Corpus", "Query", "Lucene µs", "Tantivy µs", "libqsi µs", "Total", "Typical", "Total, AVX2"], rows)
+    return table(["Corpus", "Query", *TIMES_HEADER, "Total", "Typical", "Total, AVX2"], rows)
 
 
 def chart_data(comparisons: Comparisons) -> str:
@@ -87,10 +101,13 @@ def megabytes(path: Path) -> float:
 def size_table(bench: Bench) -> str:
     rows = []
     for corpus in bench.corpora:
-        text, lucene, tantivy, ours = (megabytes(bench.file(corpus, s)) for s in ("txt", "lucene", "tantivy", "qsi"))
-        share = against(100 * ours / lucene, "≤", 100 * targets.SIZE_OVER_LUCENE, "%")
-        rows.append([corpus, *(f"{size:.2f}" for size in (text, lucene, tantivy, ours)), share])
-    return table(["Corpus", "Text MB", "Lucene MB", "Tantivy MB", "libqsi MB", "libqsi over Lucene"], rows, labels=1)
+        sizes = {name: megabytes(bench.file(corpus, ENGINES[name][2])) for name in (*PEERS, LIBQSI)}
+        share = against(100 * sizes[LIBQSI] / sizes[LUCENE], "≤", 100 * targets.SIZE_OVER_LUCENE, "%")
+        rows.append(
+            [corpus, *(f"{size:.2f}" for size in (megabytes(bench.file(corpus, "txt")), *sizes.values())), share]
+        )
+    header = ["Corpus", *(f"{name} MB" for name in ("Text", *PEERS, LIBQSI)), "libqsi over Lucene"]
+    return table(header, rows, labels=1)
 
 
 def bindings_table(comparisons: Comparisons) -> str:
@@ -156,7 +173,7 @@ def run_parts(bench: Bench, parts: Collection[str]) -> None:
     if "queries" in parts:
         for name, (title, kinds) in SPEED_TABLES.items():
             if any(by_kind(comparisons, kinds)):
-                bench.report(name, f"{title}: the faster peer's time over libqsi's", speed_table(comparisons, kinds))
+                bench.report(name, f"{title}: the fastest peer's time over libqsi's", speed_table(comparisons, kinds))
         if any(by_kind(comparisons, targets.PAPER)):
             bench.save("ratios.json", chart_data(comparisons))
         bench.report("sizes", "Index sizes", size_table(bench))

@@ -1,4 +1,4 @@
-"""What the project aims at. Speeds are the faster peer's time over ours."""
+"""What the project aims at. Speeds are the fastest peer's time over ours."""
 
 from typing import NamedTuple
 
@@ -16,9 +16,9 @@ PAPER = {
     "or": Speed(6.5, 2.5, 1.25),
     "phrase": Speed(4.5, 2.5, 1.25),
     "near16": Speed(6.5, 2.5, 1.25),
-    "and-top10": Speed(2.5, 2.5, 1.25),
-    "or-top10": Speed(4.0, 2.5, 1.25),
-    "phrase-top10": Speed(4.5, 2.5, 1.25),
+    "and-top10": Speed(3.0, 2.0, 1.25),
+    "or-top10": Speed(3.5, 2.0, 1.25),
+    "phrase-top10": Speed(3.3, 2.0, 1.25),
 }
 LOOSE_PHRASES = {"slop3": Speed(), "ordered16": Speed()}
 WALKS = {
@@ -34,11 +34,11 @@ BATCHES_AND_SKIPS = {
     "phrase-skips": Speed(1.0, 1.0, 1.0),
 }
 SHAPES = {
-    "term-top10": Speed(2.0, 2.0, 1.0),
+    "term-top10": Speed(4.0, 2.0, 1.0),
     "prefix": Speed(3.0, 2.0, 1.0),
     "synonyms": Speed(3.0, 2.0, 1.0),
     "question": Speed(4.0, 2.0, 1.0),
-    "question-top10": Speed(3.0, 2.0, 1.0),
+    "question-top10": Speed(3.2, 2.0, 1.0),
     "question-top1000": Speed(3.0, 2.0, 1.0),
     "passage-top10": Speed(2.5, 2.0, 1.0),
     "optional-top10": Speed(3.0, 2.0, 1.0),
@@ -46,7 +46,10 @@ SHAPES = {
     "groups-top10": Speed(5.0, 2.0, 1.0),
 }
 SPEED = PAPER | LOOSE_PHRASES | WALKS | BATCHES_AND_SKIPS | SHAPES
-FIELDS_AND_PATTERNS = {  # over Lucene
+FIELDS_AND_PATTERNS = {
+    "titles-top10": None,
+    "texts-top10": None,
+    "fields-top10": 3.0,
     "dismax-top10": 3.0,
     "bm25f-top10": 3.0,
     "segments-top10": 2.5,
@@ -58,6 +61,8 @@ FIELDS_AND_PATTERNS = {  # over Lucene
     "fuzzy2-best10": 1.5,
     "typo-best10": 1.5,
 }
+BEST_FIELD_OVER_ITS_PARTS = 1.2
+TIME_OVER_BASELINE = 1.05
 TARGET_CORPORA = ("prose", "code")
 SIZE_OVER_LUCENE = 1.0
 PAIRS_PHRASE = 7.0
@@ -73,7 +78,7 @@ CONVERTED_OVER_STOCK = 1.0
 COLD_MEGABYTES = 4.0
 COLD_WAITS = 50
 
-BUILD_OVER_TANTIVY = {"prose": 1.0}
+BUILD_OVER_TANTIVY = {"prose": 1.6, "code": 1.6}
 DEFAULT_BUDGET_MIB = 256
 SMALL_BUDGET_MIB = 64
 MIB_OVER_BUDGET = 64

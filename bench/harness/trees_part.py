@@ -1,9 +1,9 @@
-"""The part that looks for slow shapes of query: known cliffs and random trees, beside Lucene."""
+"""The part that looks for slow shapes of query: known cliffs and random trees, beside the peers."""
 
 import statistics
 
 from .compare import Comparison, Query, measure, read_queries
-from .context import LIBQSI, LUCENE, Bench, announce
+from .context import LIBQSI, LIBQSI_AVX2, PEERS, Bench, announce
 from .tables import against, figure, table, times
 
 WORST_SHOWN = 10
@@ -17,18 +17,22 @@ def trees(bench: Bench) -> None:
     drawn = read_queries(bench.file(corpus, f"{bench.seed}.trees"))
     # Together, so that the random trees get Lucene's code for the cliffs compiled.
     queries = [*drawn, *cliffs.values()]
-    runs = measure(bench.engines([LIBQSI, LUCENE], corpus), queries, bench.rounds)
+    runs = measure(bench.engines([LIBQSI, LIBQSI_AVX2, *PEERS], corpus, "fields."), queries, bench.rounds)
     bench.check(corpus, Comparison(queries, runs))
 
-    def ratio(query: Query) -> float:
-        return runs[LUCENE][query].nanos / runs[LIBQSI][query].nanos
+    def fastest_peer(query: Query) -> str:
+        return min((peer for peer in PEERS if query in runs[peer]), key=lambda peer: runs[peer][query].nanos)
+
+    def ratio(query: Query, engine: str = LIBQSI) -> float:
+        return runs[fastest_peer(query)][query].nanos / runs[engine][query].nanos
 
     def cells(query: Query) -> list[str]:
-        micros = (figure(runs[engine][query].nanos / 1e3) for engine in (LUCENE, LIBQSI))
-        return [query.kind, *micros, against(ratio(query), "≥", 1)]
+        micros = (figure(runs[engine][query].nanos / 1e3) for engine in (fastest_peer(query), LIBQSI))
+        ratios = (against(ratio(query, engine), "≥", 1) for engine in (LIBQSI, LIBQSI_AVX2))
+        return [query.kind, fastest_peer(query), *micros, *ratios]
 
-    header = ["Query", "Lucene µs", "libqsi µs", "Ratio"]
-    bench.report("cliffs", "Cliffs", table(["Case", *header], ([case, *cells(q)] for case, q in cliffs.items())))
+    header = ["Case", "Query", "Fastest peer", "Its µs", "libqsi µs", "Ratio", "Ratio, AVX2"]
+    bench.report("cliffs", "Cliffs", table(header, ([case, *cells(q)] for case, q in cliffs.items()), labels=3))
     ratios = sorted(map(ratio, drawn))
     summary = [
         str(len(ratios)),
@@ -37,7 +41,7 @@ def trees(bench: Bench) -> None:
         times(ratios[len(ratios) // 10]),
         times(statistics.median(ratios)),
     ]
-    columns = ["Trees", "Slower than Lucene", "Worst ratio", "Tenth percentile", "Median"]
+    columns = ["Trees", "Slower than a peer", "Worst ratio", "Tenth percentile", "Median"]
     bench.report("trees", "Random trees", table(columns, [summary], labels=0))
     for query in sorted(drawn, key=ratio)[:WORST_SHOWN]:
         print(*cells(query), query.words, sep="  ")

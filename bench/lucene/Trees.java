@@ -15,18 +15,24 @@ final class Trees {
         IndexSearcher.setMaxClauseCount(Integer.MAX_VALUE);
     }
 
+    private static final String IN_TITLE = "title:";
+
     private final IndexReader reader;
     private final String[] tokens;
     private int next;
 
-    /** A leaf has no children, and its name is its word. */
-    private record Node(char role, String name, int number, List<Node> children) {
+    /** A leaf has no children, and its name is its word. An operator has the field of its first leaf. */
+    private record Node(char role, String field, String name, int number, List<Node> children) {
         boolean isPrefix() {
             return name.endsWith("*");
         }
 
         BytesRef bytes() {
             return new BytesRef(isPrefix() ? name.substring(0, name.length() - 1) : name);
+        }
+
+        Term term() {
+            return new Term(field, bytes());
         }
     }
 
@@ -44,12 +50,15 @@ final class Trees {
         String token = tokens[next++];
         char role = token.charAt(0);
         if (role == '+' || role == '-' || role == '#') token = token.substring(1);
-        if (token.charAt(0) != '(') return new Node(role, token, 0, List.of());
+        if (token.startsWith(IN_TITLE)) {
+            return new Node(role, LucenePeer.TITLE, token.substring(IN_TITLE.length()), 0, List.of());
+        }
+        if (token.charAt(0) != '(') return new Node(role, LucenePeer.FIELD, token, 0, List.of());
         var children = new ArrayList<Node>();
         while (!tokens[next].equals(")")) children.add(read());
         next++;
-        int colon = token.indexOf(':');
-        return new Node(role, token.substring(0, colon), Integer.parseInt(token.substring(colon + 1)), children);
+        int colon = token.indexOf(':'), number = Integer.parseInt(token.substring(colon + 1));
+        return new Node(role, children.get(0).field, token.substring(0, colon), number, children);
     }
 
     @SuppressWarnings("deprecation") // Lucene 10.3, which also compiles this, has no MatchAllDocsQuery.INSTANCE.
@@ -58,18 +67,30 @@ final class Trees {
             case "*" -> new MatchAllDocsQuery();
             case "(boost" -> new BoostQuery(query(node.children.get(0)), node.number);
             case "(phrase" -> phrase(node);
-            case "(within", "(ordered" -> new IntervalQuery(LucenePeer.FIELD, intervals(node));
+            case "(within", "(ordered" -> new IntervalQuery(node.field, intervals(node));
             case "(bool" -> {
                 var clauses = new BooleanQuery.Builder().setMinimumNumberShouldMatch(node.number);
                 for (Node child : node.children) clauses.add(query(child), occur(child.role));
                 yield clauses.build();
             }
-            default -> node.isPrefix() ? new PrefixQuery(term(node.bytes())) : new TermQuery(term(node.bytes()));
+            case "(dismax" -> {
+                var parts = new ArrayList<Query>();
+                for (Node child : node.children) parts.add(query(child));
+                yield new DisjunctionMaxQuery(parts, node.number / 10f);
+            }
+            case "(bm25f" -> {
+                var fields = new CombinedFieldQuery.Builder(node.children.get(0).bytes());
+                for (Node child : node.children) fields.addField(child.field);
+                yield fields.build();
+            }
+            case "(synonyms" -> {
+                var words = new SynonymQuery.Builder(node.field);
+                for (Node child : node.children) words.addTerm(child.term());
+                yield words.build();
+            }
+            case "(constant" -> new ConstantScoreQuery(query(node.children.get(0)));
+            default -> node.isPrefix() ? new PrefixQuery(node.term()) : new TermQuery(node.term());
         };
-    }
-
-    private static Term term(BytesRef bytes) {
-        return new Term(LucenePeer.FIELD, bytes);
     }
 
     private static BooleanClause.Occur occur(char role) {
@@ -84,7 +105,7 @@ final class Trees {
     private Query phrase(Node node) throws IOException {
         if (node.children.stream().allMatch(slot -> slot.children.isEmpty() && !slot.isPrefix())) {
             var words = node.children.stream().map(Node::bytes).toArray(BytesRef[]::new);
-            return new PhraseQuery(node.number, LucenePeer.FIELD, words);
+            return new PhraseQuery(node.number, node.field, words);
         }
         var phrase = new MultiPhraseQuery.Builder().setSlop(node.number);
         for (Node slot : node.children) {
@@ -98,12 +119,14 @@ final class Trees {
     private void expand(Node word, List<Term> into) throws IOException {
         BytesRef start = word.bytes();
         if (!word.isPrefix()) {
-            into.add(term(start));
+            into.add(word.term());
             return;
         }
-        TermsEnum terms = reader.leaves().get(0).reader().terms(LucenePeer.FIELD).iterator();
+        TermsEnum terms = reader.leaves().get(0).reader().terms(word.field).iterator();
         BytesRef found = terms.seekCeil(start) == TermsEnum.SeekStatus.END ? null : terms.term();
-        for (; found != null && StringHelper.startsWith(found, start); found = terms.next()) into.add(term(found));
+        for (; found != null && StringHelper.startsWith(found, start); found = terms.next()) {
+            into.add(new Term(word.field, found));
+        }
     }
 
     private static IntervalsSource intervals(Node node) {

@@ -7,7 +7,7 @@
   <version>1</version>
   <packaging>pom</packaging>
   <properties>
-    <lucene.version>10.5.0</lucene.version>
+    <lucene.version>10.6.1</lucene.version>
   </properties>
   <dependencies>
     <dependency>

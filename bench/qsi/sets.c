@@ -8,6 +8,7 @@
 #include "workload.h"
 
 static qs_segments *set;
+qs_index *title_index;
 
 /* As in the peer: about one document in ten, with no period that a list could fall in with. */
 static bool is_deleted(uint32_t doc) { return (doc * 2654435761u >> 16) % 10 == 0; }
@@ -40,7 +41,7 @@ static void append_with_deletions(qs_index *index, uint32_t *first_doc) {
 }
 
 qs_index *open_set(const char *path) {
-    qs_index *title = open_in(path, "title"), *index;
+    qs_index *title = title_index = open_in(path, "title"), *index;
     char name[16] = "00";
     uint32_t documents = 0;
     for (unsigned next = 1; (index = open_in(path, name)); snprintf(name, sizeof name, "%02u", next++))
@@ -48,16 +49,15 @@ qs_index *open_set(const char *path) {
     if (set) return NULL;
     index = title ? open_in(path, "text") : open_index(path);
     append((qs_field[]){{"text", 4, index}, {"title", 5, title}}, title ? 2 : 1, NULL, 0);
-    qs_close(title);
     return index;
 }
 
-void close_set(void) { qs_segments_free(set); }
+void close_set(void) { qs_segments_free(set), qs_close(title_index); }
 
 static uint64_t top(const job *j, const qs_query_options *options) {
     qs_query *query;
     check(qs_segments_parse(set, j->text, strlen(j->text), options, &query, &last_error), j->text);
-    return sum_of_best(query, (qs_hit[10]){{0}}, 10);
+    return sum_of_best(query, 10);
 }
 
 static uint64_t top_of_two_fields(const job *j, qs_combination combination) {

@@ -6,6 +6,14 @@
 
 static qs_query *read_tree(const qs_index *index, const char **text);
 
+static qs_status combine(const char *name, const qs_query *const *parts, size_t count, uint32_t tenths, qs_query **out) {
+    qs_combination how = *name == 'd'   ? QS_COMBINE_DIS_MAX
+                         : *name == 'b' ? QS_COMBINE_BM25F
+                         : *name == 's' ? QS_COMBINE_SYNONYMS
+                                        : QS_COMBINE_CONSTANT;
+    return qs_query_combine(parts, NULL, count, how, (float)tenths / 10, out, &last_error);
+}
+
 static qs_query *read_operator(const qs_index *index, const char **text) {
     const char *name = *text + 1;
     uint32_t number = (uint32_t)strtoul(strchr(name, ':') + 1, (char **)text, 10);
@@ -30,7 +38,8 @@ static qs_query *read_operator(const qs_index *index, const char **text) {
           : !strncmp(name, "boost", 5) ? qs_query_boost(parts[0], (float)number, &query, &last_error)
           : *name == 'p'               ? qs_query_phrase(given, NULL, count, number, &query, &last_error)
           : *name == 'w'               ? qs_query_within(given, count, number, &query, &last_error)
-                                       : qs_query_ordered(given, count, number, &query, &last_error),
+          : *name == 'o'               ? qs_query_ordered(given, count, number, &query, &last_error)
+                                       : combine(name, given, count, number, &query),
           name);
     while (count) qs_query_free(parts[--count]);
     free(parts);
@@ -40,6 +49,7 @@ static qs_query *read_operator(const qs_index *index, const char **text) {
 
 static qs_query *read_tree(const qs_index *index, const char **text) {
     if (**text == '(') return read_operator(index, text);
+    if (!strncmp(*text, "title:", 6)) index = title_index, *text += 6;
     const char *word = *text;
     size_t length = strcspn(word, " ");
     qs_query *query;

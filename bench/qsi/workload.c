@@ -86,26 +86,45 @@ static uint64_t match_counts(const qs_index *index, const job *j) {
     return sum;
 }
 
+enum { MOST_HITS = 1000, FILTER_BYTES = 1 << 20 };
+static qs_search_options ranking = {.size = sizeof ranking};
+static size_t k_of_all;
+
+static double setting(const char *name) { return getenv(name) ? atof(getenv(name)) : 0; }
+
+void read_ranking_settings(void) {
+    static uint8_t filter[FILTER_BYTES];
+    ranking.k1 = (float)setting("BENCH_K1"), ranking.b = (float)setting("BENCH_B");
+    k_of_all = (size_t)fmin(setting("BENCH_TOP"), MOST_HITS);
+    uint32_t one_in = (uint32_t)setting("BENCH_FILTER");
+    if (!one_in) return;
+    for (uint32_t doc = 0; doc < 8 * FILTER_BYTES; doc++)
+        filter[doc / 8] |= ((doc * 2246822519u >> 16) % one_in == 0) << doc % 8;
+    ranking.filter = filter, ranking.filter_length = FILTER_BYTES;
+}
+
 static size_t find_best(qs_query *query, qs_hit *hits, size_t k) {
     size_t found;
-    check(qs_query_top(query, NULL, hits, k, &found, &last_error), "the best hits");
+    check(qs_query_top(query, &ranking, hits, k_of_all ? k_of_all : k, &found, &last_error), "the best hits");
     qs_query_free(query);
     return found;
 }
 
-uint64_t sum_of_best(qs_query *query, qs_hit *hits, size_t k) {
+uint64_t sum_of_best(qs_query *query, size_t k) {
+    qs_hit hits[MOST_HITS];
     double sum = 0;
     for (size_t i = 0, found = find_best(query, hits, k); i < found; i++) sum += hits[i].score;
     return (uint64_t)llround(sum * 1e6);
 }
 
-static uint64_t top(const qs_index *index, const job *j) { return sum_of_best(parse(index, j), (qs_hit[10]){{0}}, 10); }
+static uint64_t top(const qs_index *index, const job *j) { return sum_of_best(parse(index, j), 10); }
 
-static uint64_t top1000(const qs_index *index, const job *j) {
-    return sum_of_best(parse(index, j), (qs_hit[1000]){{0}}, 1000);
+static uint64_t top1000(const qs_index *index, const job *j) { return sum_of_best(parse(index, j), 1000); }
+
+static uint64_t best(const qs_index *index, const job *j) {
+    qs_hit hits[MOST_HITS];
+    return find_best(parse(index, j), hits, 10);
 }
-
-static uint64_t best(const qs_index *index, const job *j) { return find_best(parse(index, j), (qs_hit[10]){{0}}, 10); }
 
 static uint64_t page(const qs_index *index, const job *j) {
     qs_query *query = parse(index, j);
@@ -160,6 +179,9 @@ static const struct kind {
     {"optional-top10", .answer = top},
     {"not", .answer = count},
     {"groups-top10", .answer = top},
+    {"titles-top10", .answer = top},
+    {"texts-top10", .answer = top},
+    {"fields-top10", .answer = top},
     {"tree", .answer = count},
     {"tree-top10", .answer = top},
     {"tree-best10", .answer = best},

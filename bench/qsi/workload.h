@@ -24,7 +24,9 @@ void free_workload(workload all);
 qs_index *open_index(const char *path);
 qs_query *parse(const qs_index *index, const job *j);
 /* The sum of the k best scores, in millionths. It frees the query. */
-uint64_t sum_of_best(qs_query *query, qs_hit *hits, size_t k);
+uint64_t sum_of_best(qs_query *query, size_t k);
+/* Makes every ranking follow BENCH_K1, BENCH_B, BENCH_TOP, and BENCH_FILTER, which keeps one document in so many. */
+void read_ranking_settings(void);
 qs_query *build_tree(const qs_index *index, const char *text);
 
 /* The answers of cursors.c. */
@@ -38,6 +40,7 @@ uint64_t skip_matches(const qs_index *index, const job *j);
    a tenth is then deleted. It returns the index of the text, if that is one. */
 qs_index *open_set(const char *path);
 void close_set(void);
+extern qs_index *title_index;
 uint64_t dis_max_top(const qs_index *index, const job *j);
 uint64_t bm25f_top(const qs_index *index, const job *j);
 uint64_t segments_top(const qs_index *index, const job *j);
