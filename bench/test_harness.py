@@ -71,6 +71,11 @@ class Harness(InFolder):
     def test_agreeing_with_tantivy_is_not_enough(self) -> None:
         self.assertEqual(self.bench("queries", LIBQSI.replace("7\t", "8\t"), TANTIVY.replace("7\t", "8\t"))[0], 1)
 
+    def test_a_peer_that_is_often_wrong_fails_the_run(self) -> None:
+        status, printed = self.bench("queries", LIBQSI, TANTIVY.replace("7\t", "8\t"))
+        self.assertEqual(status, 1)
+        self.assertIn("WRONG prose: Tantivy and, 1 of 2", printed)
+
     def test_running_again_uses_the_saved_peers_and_publishes_nothing(self) -> None:
         self.assertEqual(self.bench("again", LIBQSI)[0], 1)
         self.bench("queries", LIBQSI)

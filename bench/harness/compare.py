@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 SCORE_TOLERANCE = 1e-4
+PEERS_OWN_FAULTS = 0.01
 WRONG_ANSWERS_SHOWN = 3
 
 
@@ -137,9 +138,11 @@ class Comparison:
             sum(theirs) / sum(ours), statistics.geometric_mean(b / a for a, b in zip(ours, theirs, strict=True))
         )
 
-    def wrong_answers(self, referee: str, may_lack: Collection[str] = ()) -> list[str]:
-        """One line for each engine and kind with answers that are not the referee's. An engine has all the queries of
-        a kind or none, unless it may lack some."""
+    def wrong_answers(self, referee: str, peers: Collection[str] = ()) -> list[str]:
+        """One line for each engine and kind with answers that are not the referee's.
+
+        One of `peers` may lack some queries, and may be wrong on a few. More would point to a fault in its driver.
+        """
         lines = []
         expected = self.runs[referee]
         for kind in kinds_of(self.queries):
@@ -154,10 +157,10 @@ class Comparison:
                     f"{referee} {expected[query].answer}"
                     for query in queries
                     if not (
-                        agree(kind, run[query].answer, expected[query].answer) if query in run else name in may_lack
+                        agree(kind, run[query].answer, expected[query].answer) if query in run else name in peers
                     )
                 ]
-                if wrong:
+                if len(wrong) > (PEERS_OWN_FAULTS * len(queries) if name in peers else 0):
                     lines.append(
                         f"{name} {kind}, {len(wrong)} of {len(queries)}: {'; '.join(wrong[:WRONG_ANSWERS_SHOWN])}"
                     )

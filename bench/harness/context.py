@@ -95,7 +95,7 @@ class Bench:
 
     def check(self, corpus: str, comparison: Comparison) -> None:
         referee = LUCENE if LUCENE in comparison.runs else STOCK
-        self.failures += [f"{corpus}: {line}" for line in comparison.wrong_answers(referee, may_lack=PEERS)]
+        self.failures += [f"{corpus}: {line}" for line in comparison.wrong_answers(referee, peers=PEERS)]
 
     def keep(self, folder: Path, runs: Mapping[str, Run]) -> None:
         """A trial's times would mislead whoever tunes against them later."""
