@@ -120,6 +120,7 @@ fn gather<S: Simd>(decoder: &Decoder<S>, starts: &Batch, lengths: &Batch, out: &
             first += S::LANES;
         }
         let numbers = starts[last] + lengths[last] - start;
+        prefetch(data, bits::byte_of(sequence.low_start(index + u64::from(numbers))).wrapping_add(31));
         runs.push(Run { place, start, numbers });
         (first, total) = (last + 1, total + u64::from(numbers) + 1);
     }

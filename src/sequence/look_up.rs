@@ -36,7 +36,7 @@ impl Sums {
 #[inline(always)]
 fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u32]) -> Result<()> {
     let Decoder { simd, data, sequence, .. } = *decoder;
-    let (mut sums, mut at, len) = ([0; STRETCH + 4 * MAX_LANES], 0, indices.len());
+    let (mut sums, mut at, len) = (None, 0, indices.len());
     let widest_gap = gap_per_select::<S>();
     sequence.prefetch_values(data, indices);
     let indices = indices.room_for(len);
@@ -55,8 +55,13 @@ fn look_up<S: Simd>(decoder: &Decoder<S>, indices: &mut Batch, numbers: &mut [u3
                 return Err(out_of_range());
             }
             let place = sequence.place_of(simd, data, first.saturating_sub(1).into());
-            read_run(decoder, place, first == 0, &mut sums, 0, indices[end - 1].wrapping_sub(first) as usize + 2)?;
-            pick(simd, &sums, first, &mut indices[at..end], &mut numbers[at..end])?;
+            let sums = match &mut sums {
+                Some(sums) => sums,
+                // Clearing it would be most of the work for a few indices that lie apart.
+                none => none.insert([0; STRETCH + 4 * MAX_LANES]),
+            };
+            read_run(decoder, place, first == 0, sums, 0, indices[end - 1].wrapping_sub(first) as usize + 2)?;
+            pick(simd, sums, first, &mut indices[at..end], &mut numbers[at..end])?;
             at = end;
             continue;
         }

@@ -2,20 +2,26 @@
 
 use super::decode::Decoder;
 use super::{EliasFano, Place};
+use crate::bits;
 use crate::error::Result;
-use crate::simd::{BATCH, Batch, MAX_LANES, Mask, Simd, Vector};
+use crate::simd::{BATCH, Batch, MAX_LANES, Mask, OnesBuffer, Simd, Vector};
 
-/// With more values than this for each candidate, skipping to each beats decoding them all.
-const fn values_per_skip<S: Simd>() -> usize {
-    if S::LANES > 1 { 64 } else { 8 }
+/// With more values than this for each candidate, finding the bucket of each beats decoding them all.
+const fn values_per_candidate<S: Simd>() -> usize {
+    if S::LANES > 1 { 3 * S::LANES / 2 } else { 8 }
 }
+
+/// Listing the next buckets pays if more than this many candidates lie in them.
+const CLUSTER: usize = 3;
 
 impl EliasFano {
     /// The candidates that are values. With `RANKS`, each one's index goes to its own place in `ranks`.
     ///
     /// ```text
     /// if few values lie between the first candidate and the last: decode those, and merge
-    /// else for each candidate: follow a skip pointer to its bucket, and compare the lower bits there
+    /// else while candidates are left:
+    ///     if the next few lie close: list the buckets from there on, and compare the lower bits in each one's own
+    ///     else follow a skip pointer to the bucket of the next, and compare the lower bits there
     /// ```
     #[inline(always)]
     pub(super) fn probe<S: Simd, const RANKS: bool>(
@@ -28,22 +34,80 @@ impl EliasFano {
         if let [first, _, _, .., last] = *candidates {
             let start = self.bucket(simd, data, u64::from(first) >> self.low_width);
             let end = self.bucket(simd, data, (u64::from(last) >> self.low_width) + 1).index;
-            if end.saturating_sub(start.index) <= (candidates.len() * values_per_skip::<S>()) as u64 {
+            if end.saturating_sub(start.index) <= (candidates.len() * values_per_candidate::<S>()) as u64 {
                 return self.merge::<S, RANKS>(simd, data, start, end, candidates, ranks);
             }
         }
-        let unpacker = simd.unpacker(self.low_width);
-        Ok(Mask::from_fn(
-            candidates.len(),
-            #[inline(always)]
-            |at| {
-                let (place, found) = self.seek(simd, &unpacker, data, candidates[at]);
-                if RANKS {
-                    ranks[at] = place.index as u32;
+        let (unpacker, mut found, mut at) = (simd.unpacker(self.low_width), Mask::default(), 0);
+        while let Some(&candidate) = candidates.get(at) {
+            let are_close = candidates
+                .get(at + CLUSTER)
+                .is_some_and(|later| later.wrapping_sub(candidate) >> self.low_width < BATCH as u32);
+            if S::LANES > 1 && are_close {
+                let next = self.probe_buckets::<S, RANKS>(simd, data, candidates, at, &mut found, ranks);
+                if std::mem::replace(&mut at, next) < next {
+                    continue;
                 }
-                found
-            },
-        ))
+            }
+            let (place, is_found) = self.seek(simd, &unpacker, data, candidate);
+            if RANKS {
+                ranks[at] = place.index as u32;
+            }
+            found.insert_lanes(at, is_found.into());
+            at += 1;
+        }
+        Ok(found)
+    }
+
+    /// Decides the candidates from `at` on that lie in the next few hundred buckets, and returns the place after them.
+    /// It lists the zeros of the upper bits, between which the buckets lie, and so reads the lower bits of no others.
+    #[inline(always)]
+    fn probe_buckets<S: Simd, const RANKS: bool>(
+        &self,
+        simd: S,
+        data: &[u8],
+        candidates: &[u32],
+        mut at: usize,
+        found: &mut Mask,
+        ranks: &mut [u32],
+    ) -> usize {
+        let Self { low_width, lower_start, upper_start, .. } = *self;
+        let [first_high, last_high] = [at, candidates.len() - 1].map(|at| candidates[at] >> low_width);
+        let mut upper = (upper_start + self.bucket(simd, data, first_high.into()).bit).wrapping_sub(1)..self.end();
+        // No zero comes before the first bucket.
+        if first_high == 0 || upper.is_empty() {
+            return at;
+        }
+        let (mut buffer, wanted) = (OnesBuffer::new(), last_high.wrapping_sub(first_high) as usize + 2);
+        let zeros = buffer.find(simd, |number| !bits::word_at(data, number * 8), &mut upper, wanted, false);
+        let (origin, zeros) = ((zeros.origin + 1).wrapping_sub(upper_start) as u32, zeros.offsets());
+        let (unpacker, mut hits) = (simd.unpacker(low_width), 0u64);
+        while let Some(&candidate) = candidates.get(at)
+            && let number = (candidate >> low_width).wrapping_sub(first_high) as usize
+            && let Some(&[before, after]) = zeros.get(number..number + 2)
+        {
+            let mut index = origin.wrapping_add(before.into()).wrapping_sub(candidate >> low_width);
+            let (low, mut left) =
+                (simd.splat(candidate & bits::low_mask(low_width) as u32), usize::from(after - before - 1));
+            let equal = loop {
+                let lows = simd.unpack(&unpacker, data, lower_start + u64::from(index) * u64::from(low_width));
+                let equal = lows.equal(low) & simd.first_lanes(left);
+                if left <= S::LANES || equal != 0 {
+                    break equal;
+                }
+                (index, left) = (index.wrapping_add(S::LANES as u32), left - S::LANES);
+            };
+            if RANKS {
+                ranks[at] = index.wrapping_add(equal.trailing_zeros());
+            }
+            hits |= u64::from(equal != 0) << (at % 64);
+            at += 1;
+            if at.is_multiple_of(64) {
+                found.insert_word(at - 1, std::mem::take(&mut hits));
+            }
+        }
+        found.insert_word(at, hits);
+        at
     }
 
     /// Walks a vector of candidates and two vectors of values side by side; each lane does its own binary search.
@@ -99,5 +163,38 @@ impl EliasFano {
             }
         }
         Ok(found & Mask::first(candidates.len()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::bits::Spool;
+    use crate::sequence::{EliasFano, Encoder, Pointers, Quantum};
+    use crate::simd::{Isa, Mask, dispatch};
+
+    #[test]
+    fn close_candidates_are_decided_by_one_listing_of_buckets_however_full() {
+        let values: Vec<u32> = (0..40_000).filter(|value| value % 61 == 0 || (9000..9200).contains(value)).collect();
+        let sequence = EliasFano::new(0, values.len() as u64, 39_999, Quantum::DEFAULT, Pointers::Skip);
+        let (mut encoder, mut bits) = (Encoder::new(None), Spool::new(None));
+        encoder.begin(sequence);
+        values.iter().for_each(|&value| encoder.push(value.into()));
+        encoder.finish(&mut bits).unwrap();
+        let (data, candidates) = (bits.into_bytes().unwrap(), (5000..13_000).step_by(47).collect::<Vec<u32>>());
+        let expected: Vec<_> = candidates.iter().map(|candidate| values.binary_search(candidate).ok()).collect();
+        for isa in Isa::all() {
+            let (mut found, mut ranks) = (Mask::default(), vec![0; candidates.len()]);
+            let decided = dispatch!(isa, |simd| sequence.probe_buckets::<_, true>(
+                simd,
+                &data,
+                &candidates,
+                0,
+                &mut found,
+                &mut ranks
+            ));
+            let mut answers = vec![None; decided];
+            found.places().for_each(|place| answers[place] = Some(ranks[place] as usize));
+            assert_eq!(answers, expected, "{isa:?}");
+        }
     }
 }

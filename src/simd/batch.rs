@@ -15,12 +15,14 @@ const ROOM: usize = BATCH + 4 * MAX_LANES;
 pub(crate) struct Batch {
     items: [u32; ROOM],
     len: usize,
+    /// Without it the compiler would clear a new batch in one place, and then copy it to its own.
+    _padding: [u8; 64 - size_of::<usize>()],
 }
 
 impl Default for Batch {
     #[inline(always)]
     fn default() -> Self {
-        Self { items: [0; ROOM], len: 0 }
+        Self { items: [0; ROOM], len: 0, _padding: [0; _] }
     }
 }
 
@@ -116,13 +118,20 @@ impl Batch {
     /// Keeps, in each of several batches of one length, the places where the first has at least `least`.
     #[inline]
     pub(crate) fn retain_at_least<const N: usize>(isa: Isa, least: u32, batches: [&mut Self; N]) {
+        Self::retain_between(isa, [least, u32::MAX], batches);
+    }
+
+    /// The same for the places where the first has from `least` to `most`, which is no less.
+    #[inline]
+    pub(crate) fn retain_between<const N: usize>(isa: Isa, [least, most]: [u32; 2], batches: [&mut Self; N]) {
         let len = batches[0].len();
         if len > 0 {
             dispatch!(isa, |simd| Self::compress(
                 simd,
                 batches,
                 #[inline(always)]
-                |numbers, at| simd.splat(least).at_most(numbers) & simd.first_lanes(len - at)
+                |numbers, at| (numbers - simd.splat(least)).at_most(simd.splat(most - least))
+                    & simd.first_lanes(len - at)
             ));
         }
     }
@@ -266,6 +275,12 @@ impl Mask {
     #[inline(always)]
     pub(crate) fn insert_lanes(&mut self, at: usize, lanes: u32) {
         self.0[at / 64 % WORDS] |= u64::from(lanes) << (at % 64);
+    }
+
+    /// Adds places of the 64 that `at` is among.
+    #[inline(always)]
+    pub(crate) fn insert_word(&mut self, at: usize, places: u64) {
+        self.0[at / 64 % WORDS] |= places;
     }
 
     #[inline(always)]

@@ -75,6 +75,11 @@ impl OnesBuffer {
 }
 
 impl Ones<'_> {
+    #[inline(always)]
+    pub(crate) fn offsets(&self) -> &[u16] {
+        &self.offsets[..self.len]
+    }
+
     /// Gives `each` the offsets a vector at a time, with the rank of lane 0. Lanes past the last are unspecified.
     #[inline(always)]
     pub(crate) fn for_vectors<S: Simd>(&self, simd: S, mut each: impl FnMut(S::Vector, usize)) {
