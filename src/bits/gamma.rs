@@ -37,8 +37,10 @@ impl<'a> GammaReader<'a> {
         Ok(self.positive()? - 1)
     }
 
-    pub(crate) fn flag(&mut self) -> bool {
-        self.bit += 1;
-        field(self.data, self.bit - 1, 1) == 1
+    /// A field of at most 57 bits.
+    #[inline]
+    pub(crate) fn field(&mut self, width: u32) -> u64 {
+        self.bit += u64::from(width);
+        field(self.data, self.bit - u64::from(width), width)
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::postings::{Detail, Encoding};
+use crate::postings::{Detail, Encoding, Grading};
 use crate::sequence::Quantum;
 use crate::text::{Analyser, Edition, Language, Quoted, UnicodeOptions};
 
@@ -42,6 +42,8 @@ impl SectionKind {
     pub const VALUE_OFFSETS: Self = Self(13);
     pub const VALUE_STARTS: Self = Self(14);
     pub const PAIRS: Self = Self(15);
+    pub const TIER_OFFSETS: Self = Self(16);
+    pub const TIERS: Self = Self(17);
 
     pub fn name(self) -> &'static str {
         match self {
@@ -60,6 +62,8 @@ impl SectionKind {
             Self::VALUE_OFFSETS => "value offsets",
             Self::VALUE_STARTS => "value starts",
             Self::PAIRS => "pairs",
+            Self::TIER_OFFSETS => "tier offsets",
+            Self::TIERS => "tiers",
             _ => "unknown",
         }
     }
@@ -92,6 +96,10 @@ pub(crate) struct LengthTotals {
 }
 
 impl LengthTotals {
+    pub fn grading(&self) -> Grading {
+        Grading::new(self.length, self.documents_with_tokens)
+    }
+
     pub fn add(&mut self, length: u32, residual: u32) {
         self.documents_with_tokens += u32::from(length > 0);
         self.length += u64::from(length);

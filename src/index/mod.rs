@@ -23,7 +23,7 @@ use bytes::Bytes;
 use smallvec::SmallVec;
 
 use crate::error::{Error, Result};
-use crate::postings::{Detail, List, ListSections, ListSizes, Lists, Postings};
+use crate::postings::{Detail, List, ListSections, ListSizes, Lists, Postings, TierSections};
 use crate::simd::{BATCH, Isa};
 use crate::text::{Analyser, VALUE_GAP};
 use dictionary::Dictionary;
@@ -131,7 +131,10 @@ impl Index {
         let isa = Isa::select(options.instruction_set);
         let pairs = Some(layout.range(SectionKind::PAIRS)).filter(|bytes| with_pairs && !bytes.is_empty());
         let pairs = pairs.map(|bytes| Pairs::open(storage.part(bytes), &header, options)).transpose()?;
-        let lists = Lists::open(file.clone(), sections, header.encoding, header.terms, isa, storage.pager.take())?;
+        let [offsets, tiers] = [SectionKind::TIER_OFFSETS, SectionKind::TIERS].map(|kind| layout.range(kind));
+        let tiers = TierSections::new(offsets, tiers, header.terms, header.lengths.grading())?;
+        let lists =
+            Lists::open(file.clone(), sections, tiers, header.encoding, header.terms, isa, storage.pager.take())?;
         Ok(Self(Arc::new(Parts { storage, header, layout, dictionary, documents, lists, pairs, isa })))
     }
 

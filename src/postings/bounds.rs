@@ -113,14 +113,6 @@ impl Bounds {
         (records.len() <= most).then(|| records.iter().map(|&bytes| Record(bytes)))
     }
 
-    /// No fewer than the blocks that meet `range`.
-    pub(crate) fn count_in(&self, range: &Range<u32>) -> usize {
-        match *self {
-            Self::Derived { .. } => 1,
-            Self::Stored { shift, .. } => (range.len() as u64 >> shift) as usize + 2,
-        }
-    }
-
     /// The record of the block of `doc`, and the document after that block.
     #[inline(always)]
     pub(crate) fn block(&self, data: &[u8], doc: u32) -> (Record, u32) {

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::sequence::{EliasFano, Set, Sums};
 use crate::simd::{Batch, Isa, Mask};
 
-/// The space that one term's list takes, metadata and pointers included.
+/// The space that one term's list takes, with its metadata and pointers but without its tiers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ListSizes {
@@ -146,7 +146,7 @@ impl List {
         let bits = self.lists.locate(Stream::Positions, self.ordinal)?;
         let mut metadata = GammaReader::new(self.data(), bits.start);
         let low_width = metadata.natural()?;
-        let repeats = self.occurrency > self.frequency().into() && metadata.flag();
+        let repeats = self.occurrency > self.frequency().into() && metadata.field(1) == 1;
         if low_width >= 32 {
             return Err(Error::damaged("positions have too many lower bits"));
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::metadata::Metadata;
-use super::{Bounds, Detail, Encoding, Pager};
+use super::{Bounds, Detail, Encoding, Pager, TierSections};
 use crate::bits;
 use crate::error::{Error, Result};
 use crate::sequence::{EliasFano, Pointers, Quantum, Set};
@@ -48,6 +48,7 @@ pub(crate) struct Lists {
     pub(super) isa: Isa,
     /// A standalone list has none: it starts where its streams do.
     pub(super) offsets: [Option<EliasFano>; 3],
+    pub(super) tiers: Option<TierSections>,
     /// Only a mapped file has one.
     pub(super) pager: Option<Pager>,
 }
@@ -56,6 +57,7 @@ impl Lists {
     pub(crate) fn open(
         data: Bytes,
         sections: ListSections<Range<usize>>,
+        tiers: Option<TierSections>,
         encoding: Encoding,
         terms: u64,
         isa: Isa,
@@ -65,7 +67,7 @@ impl Lists {
         if terms > (end - start).min(EliasFano::MAX_LENGTH) {
             return Err(Error::damaged("the offsets section is too short for the number of terms"));
         }
-        let mut lists = Self { data, sections, encoding, terms, isa, offsets: [None; 3], pager };
+        let mut lists = Self { data, sections, encoding, terms, isa, offsets: [None; 3], tiers, pager };
         let mut next = start;
         for &stream in Stream::of(encoding.detail) {
             let bits = lists.bits(stream);

@@ -19,7 +19,10 @@ mod request;
 mod standalone;
 #[cfg(test)]
 mod tests;
+mod tiers;
+mod tiers_writer;
 mod verify;
+mod verify_tiers;
 mod writer;
 
 pub use bounds::{BlockBound, Impact};
@@ -35,6 +38,8 @@ pub(crate) use lists::{ListSections, Lists};
 pub(crate) use pager::Pager;
 pub use positions::Positions;
 pub use standalone::{ListOptions, encode_list};
+pub(crate) use tiers::{Grading, Tier, TierHead, TierSections, Tiers};
+pub(crate) use tiers_writer::{Replay, TiersWriter};
 pub(crate) use verify::{ListTotals, verify_lists};
 pub(crate) use writer::ListsWriter;
 

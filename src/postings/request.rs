@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::{Bounds, Detail, List, Lists, Postings};
 use crate::bits::byte_of;
 use crate::error::Result;
+use crate::sequence::EliasFano;
 
 /// A disk reads about this many bytes in the time that it takes to begin.
 const BYTES_PER_WAIT: u64 = 64 << 10;
@@ -30,16 +31,22 @@ impl Lists {
         }
     }
 
+    /// Those of the streams that `detail` calls for, and of the tiers if it calls for counts.
+    fn all_offsets(&self, detail: Detail) -> impl Iterator<Item = EliasFano> {
+        let of_tiers = self.tiers.as_ref().filter(|_| detail >= Detail::Counts).map(|tiers| tiers.offsets);
+        self.streams(detail).filter_map(|stream| self.offsets[stream as usize]).chain(of_tiers)
+    }
+
     /// The first step towards the lists of `ordinals`.
     pub(crate) fn request_offset_pointers(&self, ordinals: &Range<u64>, detail: Detail) {
-        for offsets in self.streams(detail).filter_map(|stream| self.offsets[stream as usize]) {
+        for offsets in self.all_offsets(detail) {
             self.request_bits(offsets.forward_pointer_bits(ordinals), ALWAYS);
         }
     }
 
     /// The second.
     pub(crate) fn request_offsets(&self, ordinals: &Range<u64>, detail: Detail) {
-        for offsets in self.streams(detail).filter_map(|stream| self.offsets[stream as usize]) {
+        for offsets in self.all_offsets(detail) {
             offsets.value_bits(&self.data, ordinals).into_iter().for_each(|bits| self.request_bits(bits, ALWAYS));
         }
     }
@@ -55,6 +62,16 @@ impl Lists {
 }
 
 impl List {
+    /// Requests its tiers, where that is quicker than reading each of `candidates`.
+    pub(crate) fn request_tiers(&self, candidates: u64) -> Result<()> {
+        if let Some(sections) = self.lists.tiers.as_ref().filter(|_| self.has_tiers()) {
+            let (own, next) = (self.lists.locate_tiers(sections, self.ordinal)?, self.ordinal + 1);
+            let end = if next < self.lists.terms { self.lists.locate_tiers(sections, next)?.start } else { own.end };
+            self.lists.request_bits(own.start..end, candidates);
+        }
+        Ok(())
+    }
+
     /// Requests what `detail` takes of the postings in `range`, where that is quicker than reading each of
     /// `candidates`.
     pub(crate) fn request(&self, range: &Range<u32>, detail: Detail, candidates: u64) -> Result<()> {

@@ -146,7 +146,8 @@ impl List {
             return Ok(None);
         }
         let sections = ListSections { pointers, counts, positions, bounds, offsets: 0..0 };
-        let lists = Arc::new(Lists { data, sections, encoding, terms: 1, isa, offsets: [None; 3], pager: None });
+        let lists =
+            Arc::new(Lists { data, sections, encoding, terms: 1, isa, offsets: [None; 3], tiers: None, pager: None });
         Self::open(&lists, 0).map(Some)
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::lists::Stream;
+use super::verify_tiers::{TierSectionsAudit, TiersAudit};
 use super::{Bounds, Detail, END, List, Lists, Record};
 use crate::error::{Error, Result};
 use crate::sequence::{Audit, SetAudit, Sums, expect_zeros};
@@ -28,7 +29,7 @@ impl<T> Blame<T> for Result<T> {
     }
 }
 
-fn require(holds: bool, otherwise: &str) -> Result<()> {
+pub(super) fn require(holds: bool, otherwise: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::damaged(otherwise)) }
 }
 
@@ -37,7 +38,7 @@ pub(crate) fn verify_lists(lists: &Arc<Lists>, length_codes: &[u8]) -> Result<Li
     let streams = [Stream::Pointers, Stream::Counts, Stream::Positions].map(|stream| lists.bits(stream));
     let mut offsets: Vec<_> = lists.offsets.iter().flatten().map(|&layout| Audit::new(layout, &lists.data)).collect();
     let mut ends = Ends { streams: streams.clone().map(|bits| bits.start), bounds: lists.sections.bounds.start };
-    let mut totals = ListTotals::default();
+    let (mut totals, mut tier_sections) = (ListTotals::default(), TierSectionsAudit::new(lists));
     for ordinal in 0..lists.terms {
         let mut verify_list = || {
             for ((audit, bits), end) in offsets.iter_mut().zip(&streams).zip(ends.streams) {
@@ -45,7 +46,10 @@ pub(crate) fn verify_lists(lists: &Arc<Lists>, length_codes: &[u8]) -> Result<Li
                 require(follows, "a list does not start where the one before it ends").blame("offsets")?;
             }
             let list = List::open(lists, ordinal).blame("pointers")?;
-            ends.pass(&list, length_codes)?;
+            tier_sections.pass_offset().blame("tier offsets")?;
+            let mut tiers = TiersAudit::new(&list).blame("tiers")?;
+            ends.pass(&list, length_codes, &mut tiers)?;
+            tiers.map_or(Ok(()), |tiers| tier_sections.pass_list(tiers)).blame("tiers")?;
             totals.postings += u64::from(list.frequency());
             totals.occurrences = totals.occurrences.saturating_add(list.occurrency());
             Ok(())
@@ -60,6 +64,9 @@ pub(crate) fn verify_lists(lists: &Arc<Lists>, length_codes: &[u8]) -> Result<Li
         expect_end(&lists.data, end, bits.end).blame(name)?;
     }
     require(ends.bounds == lists.sections.bounds.end, "bytes follow the last bound").blame("bounds")?;
+    tier_sections.finish_tiers().blame("tiers")?;
+    let offsets_ends = tier_sections.finish_offsets();
+    offsets_ends.and_then(|[end, section_end]| expect_end(&lists.data, end, section_end)).blame("tier offsets")?;
     Ok(totals)
 }
 
@@ -77,7 +84,7 @@ struct Ends {
 
 impl Ends {
     /// Checks a list, and moves past it.
-    fn pass(&mut self, list: &List, length_codes: &[u8]) -> Result<()> {
+    fn pass(&mut self, list: &List, length_codes: &[u8], tiers: &mut Option<TiersAudit>) -> Result<()> {
         let (data, encoding) = (list.data(), list.lists.encoding);
         let mut docs = SetAudit::new(list.docs, data).blame("pointers")?;
         let mut counts = Numbers::new(*list.counts().blame("counts")?, data);
@@ -100,13 +107,16 @@ impl Ends {
             };
             let covered = covers(list.bounds.whole(data)) && covers(list.bounds.block(data, doc).0);
             require(covered, "a posting beats its score bound").blame("bounds")?;
+            if let Some(tiers) = tiers {
+                tiers.pass(doc, count, length_codes[doc as usize]).blame("tiers")?;
+            }
         }
         require(occurrency == list.occurrency(), "counts add up to less than the occurrency").blame("counts")?;
 
         self.streams[0] = docs.finish().blame("pointers")?;
         for (stream, numbers) in [(1, Some(counts)), (2, positions)] {
-            if let Some(audit) = numbers.and_then(|numbers| numbers.audit) {
-                self.streams[stream] = audit.finish().blame(STREAM_NAMES[stream])?;
+            if let Some(end) = numbers.map_or(Ok(None), Numbers::finish).blame(STREAM_NAMES[stream])? {
+                self.streams[stream] = end;
             }
         }
         if let Bounds::Stored { start, shift } = list.bounds {
@@ -118,14 +128,14 @@ impl Ends {
 }
 
 /// The numbers that prefix sums stand for.
-struct Numbers<'a> {
+pub(super) struct Numbers<'a> {
     audit: Option<Audit<'a>>,
     step: u32,
     stored_sum: u64,
 }
 
 impl<'a> Numbers<'a> {
-    fn new(sums: Sums, data: &'a [u8]) -> Self {
+    pub(super) fn new(sums: Sums, data: &'a [u8]) -> Self {
         let audit = match sums {
             Sums::Ones(_) => None,
             Sums::Stored { sequence, .. } => Some(Audit::new(sequence, data)),
@@ -134,12 +144,17 @@ impl<'a> Numbers<'a> {
     }
 
     /// The total of the next `count` numbers, which must be at most `most`.
-    fn take(&mut self, count: u32, most: u32) -> Result<u32> {
+    pub(super) fn take(&mut self, count: u32, most: u32) -> Result<u32> {
         let before = self.stored_sum;
         if let Some(audit) = &mut self.audit {
             self.stored_sum = (0..count).try_fold(before, |_, _| audit.next_value())?;
         }
         let total = (self.stored_sum - before).saturating_add(u64::from(count * self.step));
         require(total <= most.into(), "a value passes its limit").map(|()| total as u32)
+    }
+
+    /// Checks that all were taken, and returns the bit after them if they are stored.
+    pub(super) fn finish(self) -> Result<Option<u64>> {
+        self.audit.map(Audit::finish).transpose()
     }
 }

@@ -162,14 +162,25 @@ impl ListsWriter {
         let streams = &mut [&mut pointers, &mut counts, &mut positions][..Stream::of(encoding.detail).len()];
         for stream in streams {
             let (lists, bound) = (stream.starts.bit_len() / 64, stream.bits.byte_len() * 8);
-            stream.encoder.begin(EliasFano::new(0, lists, bound, OFFSETS_QUANTUM, Pointers::Forward));
-            stream.starts.drain(&mut |words| {
-                (0..words.len()).step_by(8).for_each(|byte| stream.encoder.push(bits::word_at(words, byte)));
-                Ok(())
-            })?;
-            stream.encoder.finish(&mut offsets)?;
+            let layout = EliasFano::new(0, lists, bound, OFFSETS_QUANTUM, Pointers::Forward);
+            encode_starts(&mut stream.starts, layout, &mut stream.encoder, &mut offsets)?;
         }
         bounds.check().and(offsets.check())?;
         Ok(ListSections { pointers: pointers.bits, counts: counts.bits, positions: positions.bits, bounds, offsets })
     }
+}
+
+/// Turns where each list starts, in 64 bits each, into a sequence at the end of `out`.
+pub(super) fn encode_starts(
+    starts: &mut Spool,
+    layout: EliasFano,
+    encoder: &mut Encoder,
+    out: &mut Spool,
+) -> Result<()> {
+    encoder.begin(layout);
+    starts.drain(&mut |words| {
+        (0..words.len()).step_by(8).for_each(|byte| encoder.push(bits::word_at(words, byte)));
+        Ok(())
+    })?;
+    encoder.finish(out)
 }

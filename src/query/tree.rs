@@ -274,6 +274,15 @@ impl Query {
         matches!(self.node(), Node::Term(_))
     }
 
+    /// Whether it is a term, a pattern, or alternatives of those.
+    pub(crate) fn is_one_word(&self) -> bool {
+        match self.node() {
+            Node::Term(_) | Node::Expansion(_) => true,
+            Node::Boolean { .. } => self.node().children().all(Self::is_one_word),
+            _ => false,
+        }
+    }
+
     /// The field of the first leaf.
     #[inline]
     pub(crate) fn field(&self) -> &Field {

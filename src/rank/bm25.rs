@@ -29,7 +29,7 @@ pub(super) struct Norms {
     pub index: Index,
     /// By the length code in that index, `1 / (k1 * (1 - b + b * dl / avgdl))`. If lengths are combined, it is the most
     /// that this can be, whatever the other fields hold.
-    pub inverses: [f32; 256],
+    pub inverses: Box<[f32; 256]>,
     pub combined: Option<Arc<CombinedLengths>>,
 }
 
@@ -37,12 +37,14 @@ pub(super) struct Norms {
 pub(super) struct CombinedLengths {
     pub fields: Vec<(Index, f32)>,
     /// By that code.
-    inverses: [f32; 256],
+    inverses: Box<[f32; 256]>,
 }
 
+/// A box of its own keeps each allocation small enough for the allocator's quick path.
 #[inline]
-fn inverses(isa: Isa, k1: f32, b: f32, totals: Totals) -> [f32; 256] {
-    let (average, mut inverses) = ((totals.length.max(1) as f64 / totals.documents.max(1) as f64) as f32, [0.0; 256]);
+fn inverses(isa: Isa, k1: f32, b: f32, totals: Totals) -> Box<[f32; 256]> {
+    let (average, mut inverses) =
+        ((totals.length.max(1) as f64 / totals.documents.max(1) as f64) as f32, Box::new(LENGTHS));
     dispatch!(isa, |_simd| {
         for (inverse, length) in inverses.iter_mut().zip(&LENGTHS) {
             *inverse = 1.0 / (k1 * ((1.0 - b) + b * length / average));
@@ -76,7 +78,7 @@ impl Norms {
     /// Those of one of the fields of `combined`.
     pub fn of_field(combined: &Arc<CombinedLengths>, field: usize) -> Self {
         let (index, weight) = &combined.fields[field];
-        let inverses = LENGTHS.map(|length| combined.inverses[rounded_code(weight * length)]);
+        let inverses = Box::new(LENGTHS.map(|length| combined.inverses[rounded_code(weight * length)]));
         Self { index: index.clone(), inverses, combined: Some(Arc::clone(combined)) }
     }
 
@@ -86,8 +88,8 @@ impl Norms {
         if let Some(combined) = &self.combined {
             return combined.look_up_inverses(docs, out);
         }
-        let codes = self.index.length_codes();
-        out.fill_from(docs.len(), docs.iter().map(|&doc| self.inverses[code_of(codes, doc)]));
+        let (codes, inverses) = (self.index.length_codes(), &*self.inverses);
+        out.fill_from(docs.len(), docs.iter().map(|&doc| inverses[code_of(codes, doc)]));
     }
 }
 

@@ -1,5 +1,6 @@
 //! Scores, the statistics behind them, and keeping the best hits.
 
+mod best;
 mod bm25;
 mod collection;
 mod scorer;

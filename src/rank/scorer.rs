@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::bm25::{Norms, saturate};
-use crate::postings::{Record, by_code};
+use crate::postings::{Record, TierHead, Tiers, by_code};
 use crate::simd::{Batch, Floats, dispatch};
 
 static COUNTS: [f32; 256] = by_code!(|code| Record::count(code) as f32);
@@ -77,11 +77,33 @@ impl Scorer {
         // An unused pair may give a NaN, which loses every comparison.
         let greater = |best: f32, next: f32| if next > best { next } else { best };
         let best = used.map(|record| record.pairs().map(relative).fold(0.0, greater)).reduce(greater);
-        best.map_or(f32::NEG_INFINITY, |best| match self.form {
+        best.map_or(f32::NEG_INFINITY, |best| self.of_relative_count(best))
+    }
+
+    /// For each of `tiers`, what no posting below it scores more than.
+    ///
+    /// Such a count is at most a ratio times the norm that grades go by. Ours is another line in the length, so the
+    /// quotient of the two is greatest at the shortest or the longest. Combined lengths are rounded, and are no line.
+    pub(crate) fn bounds_below(&self, tiers: &Tiers) -> impl Fn(&TierHead) -> f32 + use<'_> {
+        let quotient = |code: u8| tiers.grading.norm(code) * self.inverse_norms()[usize::from(code)];
+        let [shortest, longest] = tiers.length_codes;
+        let greatest = match &self.form {
+            Form::Bm25(norms) if norms.combined.is_some() => (shortest..=longest).map(quotient).fold(0.0, f32::max),
+            _ => quotient(shortest).max(quotient(longest)),
+        };
+        // The margin covers rounding.
+        let factor = greatest * self.count_factor * (1.0 + 1e-5);
+        move |head| self.of_relative_count(head.ratio_below() * factor).abs()
+    }
+
+    /// The score of a count that has been divided by its norm.
+    #[inline]
+    fn of_relative_count(&self, relative_count: f32) -> f32 {
+        match self.form {
             Form::Constant => self.weight,
-            Form::Product => self.weight * best,
-            Form::Bm25(_) => saturate(self.weight, best),
-        })
+            Form::Product => self.weight * relative_count,
+            Form::Bm25(_) => saturate(self.weight, relative_count),
+        }
     }
 
     /// The count that a posting under `record` needs at least, to score `threshold`. Some pair must score that.

@@ -13,6 +13,9 @@ use crate::error::{Error, Result};
 use crate::index::Field;
 use crate::query::{Node, Query};
 
+/// Twice the table of 256 floats.
+const BYTES_PER_NORMS: usize = 2 << 10;
+
 /// How a term's count becomes its score.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -79,7 +82,7 @@ impl<'a> Scorers<'a> {
         if let Some((_, norms)) = self.norms.iter().find(|(known, _)| *known == identity) {
             return Ok(Scorer::bm25(boost * idf, Arc::clone(norms)));
         }
-        stop.allocate(2 * size_of::<Norms>())?;
+        stop.allocate(BYTES_PER_NORMS)?;
         let norms = Arc::new(Norms::new(field.index(self.segment), self.k1, self.b, self.collection.totals(field)));
         self.norms.push((identity, Arc::clone(&norms)));
         Ok(Scorer::bm25(boost * idf, norms))
@@ -103,7 +106,7 @@ impl<'a> Scorers<'a> {
         let is_of_fields = |known: &Vec<(usize, f32, _)>| known.iter().map(|own| (own.0, own.1)).eq(fields.clone());
         let known = self.combined_norms.iter().position(is_of_fields);
         if known.is_none() {
-            stop.allocate((parts.len() + 1) * 2 * size_of::<Norms>())?;
+            stop.allocate((parts.len() + 1) * BYTES_PER_NORMS)?;
             let indices = parts.iter().map(|(part, weight)| (part.field().index(self.segment).clone(), *weight));
             let combined = Arc::new(CombinedLengths::new(indices.collect(), self.k1, self.b, totals));
             let norms = |(place, (field, weight))| (field, weight, Arc::new(Norms::of_field(&combined, place)));

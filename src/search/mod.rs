@@ -1,15 +1,15 @@
 //! Running a query: a tree of operators that hand each other batches of documents.
 //!
-//! [`mod@plan`] simplifies the query and gives each of its nodes an [`Operator`]. The cheapest operator of a
+//! [`mod@plan`] simplifies the query and gives each of its nodes an [`Operator`](operator::Operator). The cheapest operator of a
 //! conjunction proposes a batch of candidates and the others test it. No operator relies on its last place in a list,
 //! since a skip pointer finds one again once a batch; so a range can be searched twice, or backwards.
 //!
 //! For the best `k`, the score of the worst hit so far is the *threshold*. Every operator has *upper bounds* on its
-//! scores, and may leave out what cannot reach the threshold. Segments are searched one after another, by the same
-//! statistics and with the same threshold.
+//! scores, and may leave out what cannot reach the threshold. All segments are ranked by the same statistics and
+//! with the same threshold, in [turns](operator::turn) that read the best postings first.
 //!
 //! Each folder imports only from those before it: [`operator`], [`boolean`], [`leaf`], [`fields`], [`positional`],
-//! [`mod@plan`], [`cursor`].
+//! [`mod@plan`], [`cursor`]. [`ranking`] runs the turns.
 
 mod boolean;
 mod cursor;
@@ -19,6 +19,7 @@ mod operator;
 mod options;
 mod plan;
 mod positional;
+mod ranking;
 mod route;
 #[cfg(test)]
 mod tests;
@@ -26,15 +27,12 @@ mod tests;
 pub use cursor::{Interval, Matches};
 pub use options::SearchOptions;
 
-use std::ops::Range;
-
 use crate::error::Result;
 use crate::query::Query;
-use crate::rank::{Hit, TopHits};
+use crate::rank::Hit;
 use crate::simd::Batch;
-use operator::scan::{Scan, Search};
-use operator::{Operator, Scored};
-use plan::Plan;
+use operator::scan::Search;
+use plan::{Plan, Planned};
 
 /// The best matches, and how many there are in all.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,20 +50,25 @@ impl Query {
         // Damaged lists can repeat documents, and a host may size an array by the count.
         let (limit, mut count, mut scratch) =
             (options.count_limit.min(self.segments().documents().into()), 0, Batch::default());
-        self.search(options, false, |root, scan| {
-            root.count_up_to(limit.saturating_sub(count), scan, &mut scratch).map(|found| count += found)
-        })?;
+        let plan = Plan::new(self, options, false)?;
+        for segment in 0..self.segments().segment_count() {
+            let Some(search) = Search::begin(self.segments(), segment, options)? else { continue };
+            let Planned { mut root, read_ahead, .. } = plan.operator(&search, false)?;
+            let mut count_in = |range| {
+                let found = root.count_up_to(limit.saturating_sub(count), &mut search.scan(range), &mut scratch);
+                found.map(|found| count += found)
+            };
+            match read_ahead {
+                Some(read_ahead) => read_ahead.for_each_stretch(&search, false, count_in)?,
+                None => count_in(search.range.clone())?,
+            }
+        }
         Ok(count.min(limit))
     }
 
     /// The `k` best matches, best first: exactly what scoring every match would give. Ties go to the lower document.
     pub fn top(&self, k: usize, options: &SearchOptions) -> Result<Vec<Hit>> {
-        let (mut hits, mut scratch) = (TopHits::new(k, options.after)?, Scored::default());
-        self.search(options, true, |root, scan| {
-            hits.enter_segment(scan.search.base);
-            root.top(scan, &mut hits, &mut scratch)
-        })?;
-        hits.into_hits()
+        ranking::top(self, k, options)
     }
 
     /// The `k` best matches with the total.
@@ -82,38 +85,5 @@ impl Query {
     /// A cursor over the matches, in order of document.
     pub fn matches(&self, options: &SearchOptions) -> Result<Matches> {
         Matches::new(self, options)
-    }
-
-    /// Plans the query in each segment and hands `run` its documents: all at once, or as they are requested from the
-    /// disk.
-    fn search(
-        &self,
-        options: &SearchOptions,
-        scored: bool,
-        mut run: impl FnMut(&mut dyn Operator, &mut Scan) -> Result<()>,
-    ) -> Result<()> {
-        let (segments, plan) = (self.segments(), Plan::new(self, options, scored)?);
-        for segment in 0..segments.segment_count() {
-            let search = Search::new(segments, segment, options)?;
-            search.stop.spend_batch()?;
-            if search.range.is_empty() {
-                continue;
-            }
-            let (mut parts, read_ahead) = plan.in_any_order(&search)?;
-            let mut run_parts = |range: Range<u32>| {
-                parts.iter_mut().try_for_each(|part| run(part.as_mut(), &mut search.scan(range.clone())))
-            };
-            let Some(read_ahead) = read_ahead else {
-                run_parts(search.range.clone())?;
-                continue;
-            };
-            let mut scan = search.scan(search.range.clone());
-            while scan.proceed()? {
-                let stretch = read_ahead.request_stretch(&scan.range, scored, &search.stop)?;
-                scan.range.start = stretch.end;
-                run_parts(stretch)?;
-            }
-        }
-        Ok(())
     }
 }

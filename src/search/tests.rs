@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use super::route::{Route, STEPS};
 use crate::{
-    BuildOptions, Combination, END, Filter, Hit, Index, Occur, OpenOptions, Output, Query, QueryOptions, Scoring,
+    BuildOptions, Combination, END, Filter, Index, Occur, OpenOptions, Output, Query, QueryOptions, Scoring,
     SearchOptions, Segments, Writer,
 };
 
@@ -18,6 +18,12 @@ fn zipf_documents() -> impl Iterator<Item = String> {
     let mut rng = fastrand::Rng::with_seed(3);
     (0..DOCUMENTS)
         .map(move |_| (0..rng.usize(1..40)).map(|_| format!("w{} ", 50_000f64.powf(rng.f64()) as u32)).collect())
+}
+
+/// Each document has the words of the next for its title.
+fn two_fields() -> Segments {
+    static TITLES: LazyLock<Index> = LazyLock::new(|| index_of(zipf_documents().skip(1).chain([String::new()])));
+    Segments::new(&[("title", &TITLES), ("body", &ZIPF)], None).unwrap()
 }
 
 fn index_of(documents: impl Iterator<Item = String>) -> Index {
@@ -84,9 +90,104 @@ fn equivalent_trees_do_the_same_work() {
 }
 
 #[test]
-fn one_term_is_ranked_from_a_few_of_its_blocks() {
-    let query = parse("w1");
-    assert!(ranking(&query).on(Route::PostingsScored) < count(&query) as usize / 10);
+fn common_words_are_ranked_from_their_tiers_alone_or_in_any_query() {
+    let (word, fields) = (ranking(&parse("w1")), two_fields());
+    assert_eq!(word.on(Route::TierTaken), 1);
+    assert!(word.on(Route::PostingsScored) < 64);
+    let segments = Segments::join(&vec![Segments::from(&*ZIPF); 3]).unwrap();
+    let in_set = |set: &Segments, text| set.parse(text, &QueryOptions::default()).unwrap();
+    let texts = ["w1 w2", "+w1 +w2", "+w1 w2 -w9", "w1~1"];
+    for query in texts.map(parse).into_iter().chain([in_set(&fields, "w1"), in_set(&segments, "w1 w2")]) {
+        let steps = ranking(&query);
+        assert!(steps.on(Route::TierTaken) > 0, "{query}");
+        assert!(
+            steps.on(Route::PostingsScored) < count(&query) as usize / 2,
+            "{query}: {}",
+            steps.on(Route::PostingsScored)
+        );
+    }
+}
+
+#[test]
+fn a_common_phrase_is_ranked_from_the_tiers_of_a_word() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let index = index_of((0..DOCUMENTS).map(|_| "a b ".repeat(rng.usize(1..9)) + &"x ".repeat(rng.usize(..60))));
+    let steps = ranking(&Query::parse(&index, "\"a b\"").unwrap());
+    assert!(steps.on(Route::TierTaken) > 0 && steps.on(Route::PostingsScored) < DOCUMENTS / 16);
+}
+
+#[test]
+fn tiers_serve_other_parameters_filters_and_later_pages() {
+    let (query, defaults) = (parse("w1"), SearchOptions::default);
+    let after = query.top(30, &defaults()).unwrap().pop();
+    let filter = Some(Filter::new(vec![0x11; DOCUMENTS / 8]));
+    for options in [
+        SearchOptions { k1: 0.9, b: 0.4, ..defaults() },
+        SearchOptions { filter, ..defaults() },
+        SearchOptions { after, ..defaults() },
+    ] {
+        let steps = Steps::of(|| _ = query.top(10, &options).unwrap());
+        assert!(
+            steps.on(Route::TierTaken) > 0 && steps.on(Route::PostingsScored) < count(&query) as usize / 10,
+            "{options:?}"
+        );
+    }
+}
+
+#[test]
+fn the_better_of_two_fields_takes_about_the_work_of_each_alone() {
+    let (set, words) = (two_fields(), words([2, 3, 7, 20, 50, 130, 400, 1000].into_iter()));
+    let parts = ["title", "body"]
+        .map(|field| (set.parse(&format!("{field}:({words})"), &QueryOptions::default()).unwrap(), 1.0));
+    let work = |steps: Steps| steps.on(Route::PostingsScored) + steps.on(Route::CandidatesAsked);
+    let alone: usize = parts.iter().map(|(part, _)| work(ranking(part))).sum();
+    for (tie_breaker, most) in [(0.0, alone + alone / 5), (0.1, 2 * alone)] {
+        let steps = ranking(&Query::combine(&parts, Combination::DisMax(tie_breaker)).unwrap());
+        assert_eq!(steps.on(Route::RankedByShares) > 0, tie_breaker > 0.0);
+        let together = work(steps);
+        assert!(together <= most, "{tie_breaker}: {together} against {alone}");
+    }
+}
+
+#[test]
+fn a_query_with_more_clauses_than_turns_is_finished_in_order() {
+    let group = |number: usize| (parse(&words(100 + 9 * number..109 + 9 * number)), 1.0);
+    let best_of = |first: usize| {
+        (Query::combine(&(first..first + 8).map(group).collect::<Vec<_>>(), Combination::DisMax(0.2)).unwrap(), 1.0)
+    };
+    let query = Query::combine(&(0..64).step_by(8).map(best_of).collect::<Vec<_>>(), Combination::DisMax(0.0)).unwrap();
+    let (options, mut hits) = (SearchOptions::default(), Vec::new());
+    assert_eq!(Steps::of(|| hits = query.top(5000, &options).unwrap()).on(Route::TurnsCutShort), 1);
+    let mut all = query.matches(&options).unwrap();
+    let mut scores: Vec<f32> = std::iter::from_fn(|| (all.next_doc() != END).then(|| all.score())).collect();
+    scores.sort_by(|one, other| other.total_cmp(one));
+    assert_eq!(hits.iter().map(|hit| hit.score).collect::<Vec<_>>(), scores[..5000]);
+}
+
+#[test]
+fn a_thousand_optional_words_lead_rather_than_start_again_in_each_batch() {
+    let steps = ranking(&parse(&format!("+w3 {}", words(100..1100))));
+    assert!(steps.on(Route::DenseSums) + steps.on(Route::SparseSums) < 20);
+}
+
+#[test]
+fn words_of_like_frequency_are_added_up_rather_than_asked_about_each_other() {
+    let steps = ranking(&parse(&words(30..46)));
+    assert!(steps.on(Route::DenseSums) > 0);
+}
+
+#[test]
+fn a_window_as_narrow_as_its_parts_does_the_work_of_the_equal_phrase() {
+    let equals =
+        [("ORDERED/2((w1 w2) (w3 w4))", &["w1 w2", "w3 w4"][..]), ("ORDERED/3(\"w1 w2\" w1)", &["w1", "w2", "w1"])];
+    for ((window, slots), search) in
+        equals.into_iter().flat_map(|equal| [(equal, counting as fn(&Query) -> Steps), (equal, ranking)])
+    {
+        let mut steps = search(&parse(window));
+        steps.0.retain(|(route, _)| *route != Route::WindowAsPhrase);
+        assert_eq!(steps, search(&phrase(slots, 0)), "{window}");
+    }
+    assert_eq!(counting(&parse("ORDERED/3(w1 w2)")).on(Route::WindowAsPhrase), 0);
 }
 
 #[test]
@@ -184,8 +285,7 @@ fn a_prefix_is_not_expanded_until_a_candidate_reaches_it() {
 
 #[test]
 fn a_pattern_in_two_fields_reads_each_posting_about_once() {
-    let titles = index_of(zipf_documents().skip(1).chain([String::new()]));
-    let set = Segments::new(&[("title", &titles), ("body", &ZIPF)], None).unwrap();
+    let set = two_fields();
     let in_both = |make: &dyn Fn(Query) -> Query, how| {
         let part = |text| (make(set.parse(text, &QueryOptions::default()).unwrap()), 1.0);
         ranking(&Query::combine(&[part("title:w3*"), part("body:w3*")], how).unwrap())
@@ -210,18 +310,9 @@ fn only_a_sparse_filter_leads() {
 }
 
 #[test]
-fn the_rare_words_of_groups_are_ranked_first() {
-    let query = parse("+(w1 w900) +(w2 w3 w700)");
-    let steps = ranking(&query);
-    assert_eq!(steps.on(Route::RareFirst), 1);
-    let mut all = query.matches(&SearchOptions::default()).unwrap();
-    let mut hits = Vec::new();
-    while all.next_doc() != END {
-        hits.extend(all.doc().map(|doc| Hit { doc, score: all.score() }));
-    }
-    hits.sort_by(|one, other| other.score.total_cmp(&one.score));
-    assert_eq!(query.top(DOCUMENTS, &SearchOptions::default()).unwrap(), hits);
-    assert_eq!(query.top(10, &SearchOptions::default()).unwrap(), hits[..10]);
+fn the_rare_words_of_groups_go_first_and_leave_the_common_ones_unread() {
+    let steps = ranking(&parse("+(w1 w900) +(w2 w3 w700)"));
+    assert!(steps.on(Route::PostingsScored) <= (count(&parse("w900")) + count(&parse("w700"))) as usize);
 }
 
 #[test]

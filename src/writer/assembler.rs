@@ -15,7 +15,7 @@ use super::scratch::{Scratch, temporary_file_error};
 use crate::bits::Spool;
 use crate::error::{Error, Result};
 use crate::index::{DictionaryWriter, Header, MAX_PAIR_WORDS, SectionKind};
-use crate::postings::{Detail, Encoding, ListsWriter};
+use crate::postings::{Detail, Encoding, ListsWriter, TiersWriter};
 use crate::sequence::Quantum;
 use crate::text::Analyser;
 
@@ -86,6 +86,7 @@ pub(super) struct Assembler {
     /// The postings of the next term.
     pub list: ListBuffer,
     lists: ListsWriter,
+    tiers: TiersWriter,
     dictionary: DictionaryWriter,
     header: Header,
     common_words: Option<CommonWords>,
@@ -98,6 +99,7 @@ impl Assembler {
         Self {
             list: ListBuffer::new(detail, &build.spill),
             lists: ListsWriter::new(encoding, build.spill.clone()),
+            tiers: TiersWriter::new(encoding, build.lengths.totals.grading(), build.spill.clone()),
             dictionary: DictionaryWriter::new(&build.spill),
             header: Header { encoding, analyser, terms: 0, postings: 0, occurrences: 0, lengths: build.lengths.totals },
             common_words: build.common_words.take(),
@@ -115,7 +117,8 @@ impl Assembler {
         if let Some(common_words) = &mut self.common_words {
             common_words.offer(self.header.terms, &self.list, &self.build.monitor)?;
         }
-        let summary = self.list.encode(&mut self.lists, &self.build.lengths.codes, &self.build.monitor)?;
+        let summary =
+            self.list.encode(&mut self.lists, &mut self.tiers, &self.build.lengths.codes, &self.build.monitor)?;
         self.header.terms += 1;
         self.header.postings += u64::from(summary.frequency);
         self.header.occurrences = (self.header.occurrences.checked_add(summary.occurrency))
@@ -125,7 +128,7 @@ impl Assembler {
 
     /// Writes the file. The pairs, if any were asked for, are a whole build of their own, which `index_pairs` runs.
     pub fn finish(self, index_pairs: fn(CommonWords, &Build) -> Result<File>) -> Result<()> {
-        let Self { build, list, lists, dictionary, header, common_words } = self;
+        let Self { build, list, lists, tiers, dictionary, header, common_words } = self;
         drop(list);
         let pairs = common_words.map(|words| index_pairs(words, &build).and_then(Content::of_file)).transpose()?;
         let Build { mut monitor, lengths, names, value_starts, host_data, mut destination, .. } = build;
@@ -148,6 +151,9 @@ impl Assembler {
             (SectionKind::VALUE_STARTS, Content::Spooled(value_starts.text)),
         ];
         sections.extend(pairs.map(|pairs| (SectionKind::PAIRS, pairs)));
+        sections.extend(
+            [SectionKind::TIER_OFFSETS, SectionKind::TIERS].into_iter().zip(tiers.finish()?.map(Content::Spooled)),
+        );
         sections.retain(|(_, content)| content.len() > 0);
         let table: Vec<_> = sections.iter().map(|(kind, content)| (*kind, content.len())).collect();
         let header = header.encode(&table);

@@ -7,7 +7,7 @@ use super::progress::Monitor;
 use super::scratch::Scratch;
 use super::values::Values;
 use crate::error::Result;
-use crate::postings::{Detail, END, ListsWriter, Summary};
+use crate::postings::{Detail, END, ListsWriter, Replay, Summary, TiersWriter};
 
 /// Holds a list of any length in bounded memory. Callers keep documents and positions in order.
 pub(super) struct ListBuffer {
@@ -90,7 +90,13 @@ impl ListBuffer {
     }
 
     /// Encodes the list, and makes room for the next.
-    pub fn encode(&mut self, lists: &mut ListsWriter, length_codes: &[u8], monitor: &Monitor) -> Result<Summary> {
+    pub fn encode(
+        &mut self,
+        lists: &mut ListsWriter,
+        tiers: &mut TiersWriter,
+        length_codes: &[u8],
+        monitor: &Monitor,
+    ) -> Result<Summary> {
         let summary = std::mem::take(&mut self.summary);
         lists.begin(summary)?;
         self.replay(
@@ -105,6 +111,7 @@ impl ListBuffer {
             },
         )?;
         lists.end()?;
+        tiers.add(summary.frequency, &WithLengths { postings: &self.postings, length_codes, monitor })?;
         self.postings.clear();
         self.positions.clear();
         Ok(summary)
@@ -125,6 +132,27 @@ impl ListBuffer {
                     each(doc, None, some)?;
                     wanted -= some.len();
                 }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The postings of a list without their positions, and with the lengths of their documents.
+struct WithLengths<'a> {
+    postings: &'a Values,
+    length_codes: &'a [u8],
+    monitor: &'a Monitor,
+}
+
+impl Replay for WithLengths<'_> {
+    #[inline(always)]
+    fn for_each(&self, mut each: impl FnMut(u32, u32, u8)) -> Result<()> {
+        let mut postings = self.postings.reader();
+        while let batch @ [_, ..] = postings.take(1 << 14)?.as_chunks().0 {
+            self.monitor.poll()?;
+            for &[doc, count] in batch {
+                each(doc, count, *self.length_codes.get(doc as usize).ok_or_else(Scratch::changed)?);
             }
         }
         Ok(())

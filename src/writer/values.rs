@@ -11,7 +11,7 @@ const HELD: usize = 1 << 18;
 /// How many values go to or from the file at once.
 const TRANSFER: usize = 1 << 14;
 
-/// Values that are appended, then read once in order, then cleared.
+/// Values that are appended, then read in order, then cleared.
 pub(super) struct Values {
     held: Vec<u32>,
     overflow: Scratch,

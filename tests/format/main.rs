@@ -2,6 +2,7 @@
 //!
 //! `QSI_WRITE_SAMPLES=1 cargo test --test format` writes them again. That is right only before a version is released.
 
+mod older;
 mod samples;
 
 use std::fs;
@@ -9,7 +10,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
-use qsi::{Detail, END, Index, InstructionSet, OpenOptions, Postings, Query, SearchOptions, Sequence};
+use qsi::{
+    Detail, END, Index, InstructionSet, MergeInput, OpenOptions, Postings, Query, SearchOptions, Sequence, merge,
+};
 use samples::{IndexSample, Posting};
 
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
@@ -100,6 +103,23 @@ fn the_writers_still_give_these_bytes() {
     }
 }
 
+#[test]
+fn a_merge_adds_tiers_to_an_older_index_and_changes_no_hit() {
+    let (folder, sample) = (tempfile::tempdir().unwrap(), samples::indices().swap_remove(2));
+    let [built, merged] = ["built", "merged"].map(|name| folder.path().join(name));
+    let older = Index::open(FOLDER.join(sample.file), &OpenOptions::default()).unwrap();
+    sample.write(&built).unwrap();
+    merge(&[MergeInput { index: &older, live: None }], merged.as_path(), &sample.options, None).unwrap();
+    assert!(fs::read(built).unwrap() == fs::read(&merged).unwrap());
+    let newer = Index::open(merged, &OpenOptions::default()).unwrap();
+    let has_tiers = |index: &Index| index.sections().iter().any(|section| section.name == "tiers");
+    assert_eq!([&older, &newer].map(has_tiers), [false, true]);
+    for text in ["half", "half third", "+half +third eleventh", "\"half third\""] {
+        let top = |index| Query::parse(index, text).unwrap().top(10, &SearchOptions::default()).unwrap();
+        assert_eq!((top(&older).len(), top(&older)), (10, top(&newer)), "{text}");
+    }
+}
+
 fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
@@ -133,7 +153,10 @@ fn printed_index(sample: &IndexSample) -> Vec<String> {
         let starts: String = sample.values(doc)[1..].iter().map(|value| format!(" {}", value[0].1)).collect();
         lines.extend((!starts.is_empty()).then(|| format!("values of {doc}{starts}")));
     }
-    lines.extend(lists.iter().map(|(term, list)| format!("term {}{}", hex(term), printed_list(detail, list))));
+    for (term, list) in &lists {
+        let tiers = samples::PRINTED_TIERS.iter().find(|(own, _)| sample.has_tiers && own.as_bytes() == term);
+        lines.push(format!("term {}{}{}", hex(term), printed_list(detail, list), tiers.map_or("", |(_, sizes)| sizes)));
+    }
     if options.pairs > 0 {
         lines.extend(samples::PRINTED_PAIRS.map(String::from));
     }

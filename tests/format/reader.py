@@ -4,7 +4,7 @@
     reader.py FILE
 
 prints all that an index, a standalone list or a standalone sequence holds, and fails on any
-checksum, pointer, rank, offset or bound that is not as the page says.
+checksum, pointer, rank, offset, bound or tier that is not as the page says.
 """
 
 import struct
@@ -18,6 +18,7 @@ from pathlib import Path
 MAGIC = bytes.fromhex("895153490d0a1a0a")
 HOST_DATA, TERM_BLOCKS, TERM_TEXT, OFFSETS, POINTERS, COUNTS, POSITIONS, BOUNDS = range(1, 9)
 LENGTH_CODES, LENGTH_RESIDUALS, NAME_OFFSETS, NAME_TEXT, VALUE_OFFSETS, VALUE_STARTS, PAIRS = range(9, 16)
+TIER_OFFSETS, TIERS = range(16, 18)
 
 
 def expect(holds: bool, what: str) -> None:
@@ -93,6 +94,37 @@ def differences(sums: list[int]) -> list[int]:
     return [after - before for before, after in pairwise(sums)]
 
 
+def single(number: float) -> float:
+    """Rounded to single precision."""
+    return float(struct.unpack("<f", struct.pack("<f", number))[0])
+
+
+@dataclass
+class Tiers:
+    bits: Bits
+    length_codes: bytes
+    mean_length: float
+
+    def grade(self, doc: int, count: int) -> int:
+        norm = single(self.mean_length + single(3 * single(coded_length(self.length_codes[doc]))))
+        return int.from_bytes(struct.pack("<f", single(count) / norm)[2:], "little")
+
+    def check_next(self, docs: list[int], counts: list[int]) -> list[int]:
+        """The sizes of the tiers of a list."""
+        shortest, longest = self.bits.field(8), self.bits.field(8)
+        expect(all(shortest <= self.length_codes[doc] <= longest for doc in docs), "the lengths of a tiered list")
+        heads = [(self.bits.gamma(), self.bits.nat(), self.bits.field(16)) for _ in range(self.bits.field(4))]
+        left = list(zip(docs, counts, strict=True))
+        for n, extra, grade_below in heads:
+            own = self.bits.sequence(n, len(self.length_codes) - 1, 256, forward=False, skip=True)
+            excess = self.bits.sequence(n, extra, 256) if extra else [0] * n
+            tier = [(doc, more + 1) for doc, more in zip(own, differences([0, *excess]), strict=True)]
+            expect(tier == [posting for posting in left if self.grade(*posting) > grade_below], "a tier")
+            left = [posting for posting in left if self.grade(*posting) <= grade_below]
+        expect(self.bits.field(-self.bits.at % 64) == 0, "the padding of tiers")
+        return [n for n, _, _ in heads]
+
+
 @dataclass
 class Lists:
     documents: int
@@ -104,6 +136,7 @@ class Lists:
     positions: Bits
     bounds: bytes
     length_codes: bytes | None
+    tiers: Tiers | None = None
 
     def next_list(self) -> str:
         g = self.pointers.gamma()
@@ -116,7 +149,8 @@ class Lists:
         if bounds:
             self.check_bounds(*bounds, docs, counts)
         postings = zip(docs, counts, positions, strict=True)
-        return "".join(f" {doc}x{count}{own}" for doc, count, own in postings)
+        tiers = f" tiers {self.tiers.check_next(docs, counts)}" if self.tiers and f >= 256 else ""
+        return "".join(f" {doc}x{count}{own}" for doc, count, own in postings) + tiers
 
     def read_documents(self, f: int) -> list[int]:
         n, bits = self.documents, self.pointers
@@ -183,7 +217,7 @@ def read_sections(data: bytes) -> list[bytes]:
 
     version, size, required, count = struct.unpack_from("<3I6xH", data, 8)
     expect((version, required) == (1, 0), "the version and the features")
-    sections, at = [b""] * (PAIRS + 1), size + 4
+    sections, at = [b""] * (TIERS + 1), size + 4
     for kind, length in struct.iter_unpack("<IQ", checked(0, size)[84 : 84 + 12 * count]):
         sections[kind] = checked(at, length)
         at += length + 4
@@ -212,12 +246,16 @@ def index_lines(data: bytes) -> Iterator[str]:
 
     pointers, counts, positions = (Bits(section[kind]) for kind in (POINTERS, COUNTS, POSITIONS))
     lists = Lists(n, detail, quantum, density, pointers, counts, positions, section[BOUNDS], codes)
+    tiers = Tiers(Bits(section[TIERS]), codes, max(single(total_length / max(with_tokens, 1)), 1))
+    tier_starts = Bits(section[TIER_OFFSETS]).sequence(terms, len(section[TIERS]) // 8, 64) if section[TIERS] else []
+    lists.tiers = tiers if section[TIERS] else None
     streams, offsets = lists.streams()[: detail + 1], Bits(section[OFFSETS])
     starts = [offsets.sequence(terms, 8 * len(stream.data), 64) for stream in streams]
     for ordinal, term in enumerate(read_terms(section[TERM_BLOCKS], section[TERM_TEXT], terms)):
         expect([own[ordinal] for own in starts] == [stream.at for stream in streams], "offsets")
+        expect(not lists.tiers or 64 * tier_starts[ordinal] == tiers.bits.at, "tier offsets")
         yield f"term {term.hex()}{lists.next_list()}"
-    for stream in [offsets, *lists.streams()]:
+    for stream in [offsets, *lists.streams(), tiers.bits]:
         stream.end()
 
     if section[PAIRS]:

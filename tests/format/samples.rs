@@ -8,6 +8,8 @@ use qsi::{
     encode_list,
 };
 
+use crate::older::without_tiers;
+
 const DOCUMENTS: u32 = 1500;
 
 /// A document with its positions.
@@ -20,6 +22,8 @@ pub struct IndexSample {
     pub analyser_code: u8,
     documents: u32,
     named: bool,
+    /// Whether the committed file was written with tiers.
+    pub has_tiers: bool,
     /// Each document's text and its terms, with `;` between values. Without any, it has [`host_tokens`].
     texts: &'static [[&'static str; 2]],
 }
@@ -30,7 +34,7 @@ pub fn indices() -> Vec<IndexSample> {
         (options.detail, options.analyser, options.quantum, options.bitmap_density) =
             (Detail::Positions, Analyser::Verbatim, 256, 16);
         change(&mut options);
-        IndexSample { file, options, analyser_code: 0, documents, named, texts: &[] }
+        IndexSample { file, options, analyser_code: 0, documents, named, has_tiers: false, texts: &[] }
     };
     let of_text = |file, analyser_code, texts: &'static [_], change| IndexSample {
         analyser_code,
@@ -58,6 +62,7 @@ pub fn indices() -> Vec<IndexSample> {
         of_text("french2.qsi", 205, FRENCH, |options| {
             options.analyser = unicode(Edition::Second, Some(Language::French))
         }),
+        IndexSample { has_tiers: true, ..sample("tiers.qsi", 6000, false, |options| options.detail = Detail::Counts) },
     ]
 }
 
@@ -87,6 +92,10 @@ pub const PRINTED_PAIRS: [&str; 3] = [
     "pair 0001 1x1[102]",
     "pair 0100 0x2[0, 4] 1x1[101]",
 ];
+
+/// What it prints after each long list of `tiers.qsi`. The best postings of two are too many to tell apart.
+pub const PRINTED_TIERS: [(&str, &str); 3] =
+    [("eleventh", " tiers []"), ("half", " tiers [39, 90]"), ("third", " tiers []")];
 
 impl IndexSample {
     /// The tokens of each value. A hundred positions are left empty between two.
@@ -127,8 +136,9 @@ impl IndexSample {
         lists
     }
 
-    fn write(&self, folder: &Path) -> qsi::Result<()> {
-        let mut writer = Writer::new(folder.join(self.file), &self.options)?;
+    /// As this release writes it.
+    pub fn write(&self, path: &Path) -> qsi::Result<()> {
+        let mut writer = Writer::new(path, &self.options)?;
         for doc in self.documents() {
             let (tokens, name) = (self.tokens(doc), self.name(doc));
             let tokens: Vec<_> = tokens.iter().map(|(term, position)| Token { term, position: *position }).collect();
@@ -175,5 +185,12 @@ pub fn write_all(folder: &Path) -> qsi::Result<()> {
     let encoded = encode_list(100_000, &docs, &counts, &positions, Some(&docs), &ListOptions::default())?;
     std::fs::write(folder.join("list.bin"), encoded).unwrap();
     std::fs::write(folder.join("sequence.bin"), Sequence::encode(&sequence())?).unwrap();
-    indices().iter().try_for_each(|sample| sample.write(folder))
+    for sample in indices() {
+        let path = folder.join(sample.file);
+        sample.write(&path)?;
+        if !sample.has_tiers {
+            std::fs::write(&path, without_tiers(&std::fs::read(&path).unwrap())).unwrap();
+        }
+    }
+    Ok(())
 }

@@ -11,6 +11,7 @@ mod limits;
 mod options;
 mod oracle;
 mod random;
+mod ranking;
 mod segments;
 mod stopping;
 mod syntax;

@@ -8,8 +8,7 @@ use crate::model::*;
 use crate::verify::{parts, repair_checksum, verified};
 
 fn section(bytes: &[u8]) -> Vec<u8> {
-    let (name, range) = parts(bytes).pop().unwrap();
-    assert_eq!(name, "pairs");
+    let (_, range) = parts(bytes).into_iter().find(|(name, _)| *name == "pairs").unwrap();
     bytes[range.start..range.end - 4].to_vec()
 }
 

@@ -1,16 +1,16 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use qsi::{END, ErrorKind, Index, MergeInput, OpenOptions, merge};
+use qsi::{END, ErrorKind, Index, MergeInput, OpenOptions, Query, SearchOptions, merge};
 
 use crate::model::*;
 
-/// A small index that has every section, bitmaps, sparse lists with bounds, and pointers of both kinds.
+/// A small index that has every section, bitmaps, sparse lists with bounds, a tier, and pointers of both kinds.
 fn specimen() -> Vec<u8> {
     let mut documents = vec![Document::default(); 900];
     for (doc, document) in documents.iter_mut().enumerate() {
         let rare = format!("rare-{doc}");
-        let terms = [("dense", 2), ("dense", 18), ("sparse", 7), (&rare, 25)];
+        let terms = [("dense", 2), ("dense", 18), ("dense", 54), ("sparse", 7), (&rare, 25)];
         *document = Document::of(terms.iter().filter(|(_, every)| doc % every == 0).map(|(term, _)| term));
     }
     documents[3] = Document::of(vec!["long"; 45]);
@@ -43,7 +43,7 @@ pub fn repair_checksum(part: &mut [u8]) {
 #[test]
 fn any_changed_byte_is_found_and_its_section_named() {
     let bytes = specimen();
-    assert_eq!(parts(&bytes).len(), 13);
+    assert_eq!(parts(&bytes).len(), 15);
     for (name, range) in parts(&bytes) {
         for at in range {
             let mut changed = bytes.clone();
@@ -73,7 +73,10 @@ fn any_truncation_is_found_by_opening() {
 fn assert_consistent(index: &Index) {
     let mut terms = index.terms();
     for ordinal in 0..index.term_count() {
-        assert_eq!(index.ordinal(terms.next_term().unwrap().unwrap()).unwrap(), Some(ordinal));
+        let term = terms.next_term().unwrap().unwrap();
+        assert_eq!(index.ordinal(term).unwrap(), Some(ordinal));
+        let top = |k| Query::term(index, term).unwrap().top(k, &SearchOptions::default()).unwrap();
+        assert!(top(usize::MAX).starts_with(&top(3)));
         let mut postings = index.postings_at(ordinal).unwrap();
         let docs = docs_of(&mut postings);
         assert!(docs.is_sorted_by(|left, right| left < right) && docs.len() == postings.frequency() as usize);
@@ -145,6 +148,9 @@ fn what_passes_under_repaired_checksums_is_consistent() {
         ("counts", "forward pointer"),
         ("positions", "forward pointer"),
         ("bounds", "beats its score bound"),
+        ("tiers", "differs from the postings of its grades"),
+        ("tiers", "a length is outside"),
+        ("tier offsets", "do not start where"),
         ("length codes", "do not sum"),
         ("length residuals", "forward pointer"),
         ("name offsets", "damaged"),

@@ -13,12 +13,19 @@ use crate::search::operator::bitmaps;
 use crate::search::operator::doc_bits::{CACHED_DOCUMENTS, DocBits, Merge};
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::threshold::{Siblings, Threshold, add_upwards, share_of_one, share_of_sum};
-use crate::search::operator::{BoxedOperator, Operator, Scored, count_proposed, total_bound};
+use crate::search::operator::turn::{Aim, Left, Turn, best_turn};
+use crate::search::operator::{BoxedOperator, Operator, Propose, Scored, count_proposed, total_bound, with_first};
 use crate::search::route::Route;
 use crate::simd::{Batch, Floats, Mask};
 
 /// The density from which lists are stored as bitmaps by default.
 const DOCUMENTS_PER_DENSE_MATCH: u64 = 16;
+
+/// Starting on this many optional clauses in each batch costs as much as one more posting for each of the lead's.
+const CLAUSES_PER_POSTING: u64 = 16;
+
+/// With a shorter lead it is over in one turn before its clauses have chosen theirs.
+const LEAST_EFFORT_IN_TURNS: f32 = 3000.0;
 
 pub(crate) struct Conjunction {
     /// At least one. The cheapest is first, and proposes. The others test by rising cost, those that read positions
@@ -29,6 +36,8 @@ pub(crate) struct Conjunction {
     required_bound: f64,
     upper_bound: f64,
     reads_positions: bool,
+    /// Whose turn is chosen, unless all that is left takes it together.
+    turn: Option<Ranking>,
     sums: Option<Box<ScoreSums>>,
     survivors: Option<Box<Batch>>,
 }
@@ -42,6 +51,7 @@ enum Counting {
 }
 
 /// How a batch is found and scored.
+#[derive(Clone, Copy)]
 enum Ranking {
     /// The required clauses cannot reach the threshold alone, so a hit needs an optional one. Those propose.
     OptionalLead,
@@ -49,6 +59,10 @@ enum Ranking {
     IntersectThenScore,
     /// The lead proposes what can reach its share of the threshold, and the others add their scores in turn.
     RequiredLead,
+    /// The same, for a turn of the required clause at this place.
+    RequiredTurn(usize),
+    /// A turn of the optional clauses.
+    OptionalTurn,
 }
 
 /// Every choice of strategy.
@@ -69,13 +83,15 @@ impl Conjunction {
         let lead = &self.required[0];
         let optional_are_rarer = self.optional.as_ref().is_some_and(|optional| {
             let share = share_of_sum(threshold, self.required_bound);
-            share > 0.0 && optional.cost_above(share) < lead.cost()
+            share > 0.0
+                && optional.cost_above(share) / (1 + optional.clauses().len() as u64 / CLAUSES_PER_POSTING)
+                    < lead.cost()
         });
         if optional_are_rarer {
             Ranking::OptionalLead
         } else if self.required.len() > 1
             && lead.list().is_some()
-            && share_of_one(threshold, self.bound_after_lead()) <= 0.0
+            && share_of_one(threshold, self.bound_beside(0)) <= 0.0
         {
             Ranking::IntersectThenScore
         } else {
@@ -83,31 +99,57 @@ impl Conjunction {
         }
     }
 
-    fn bound_after_lead(&self) -> f64 {
-        add_upwards(self.upper_bound, -f64::from(self.required[0].upper_bound()))
+    /// The turn of a clause, if one gains more than reading all that is left.
+    fn turn_of_a_clause(&mut self, search: &Search, aim: Aim, last: Turn) -> Result<Option<(Ranking, Turn)>> {
+        if !aim.is_worth_tiers(last.effort, LEAST_EFFORT_IN_TURNS) {
+            return Ok(None);
+        }
+        let aim = aim.among(self.required.len() + optional_clauses(&self.optional).len());
+        let required = best_turn(search, &mut self.required, |_| Some(aim))?.filter(|(_, turn)| !turn.is_last);
+        let mut best = required.map(|(place, turn)| (Ranking::RequiredTurn(place), turn));
+        if let Some(optional) = &mut self.optional {
+            let turn = optional.choose_turn(search, aim.of_optional(optional.upper_bound()))?;
+            if best.is_none_or(|(_, best)| turn.gain > best.gain) {
+                best = Some((Ranking::OptionalTurn, Turn { is_last: false, ..turn }));
+            }
+        }
+        Ok(best.filter(|(_, turn)| turn.gain > last.gain))
+    }
+
+    /// The most that all but one required clause can add.
+    fn bound_beside(&self, place: usize) -> f64 {
+        add_upwards(self.upper_bound, -f64::from(self.required[place].upper_bound()))
     }
 }
 
 impl Conjunction {
     pub(crate) fn new(
-        mut required: Vec<BoxedOperator>,
+        required: Vec<BoxedOperator>,
         optional: Vec<BoxedOperator>,
         mut excluded: Vec<BoxedOperator>,
     ) -> Self {
-        required.sort_by_key(|clause| (clause.cost(), clause.reads_positions()));
-        required[1..].sort_by_key(|clause| clause.reads_positions());
         excluded.sort_by_key(|clause| (clause.reads_positions(), std::cmp::Reverse(clause.cost())));
-        let required_bound = total_bound(&required);
-        Self {
-            required_bound,
-            upper_bound: add_upwards(required_bound, total_bound(&optional)),
+        let mut conjunction = Self {
+            required_bound: 0.0,
+            upper_bound: 0.0,
             reads_positions: required.iter().chain(&excluded).any(|clause| clause.reads_positions()),
             required,
             optional: (!optional.is_empty()).then(|| Box::new(Disjunction::new(optional, 1))),
             excluded,
+            turn: None,
             sums: None,
             survivors: None,
-        }
+        };
+        conjunction.order_and_bound();
+        conjunction
+    }
+
+    /// Goes by the costs and the bounds that the clauses have now.
+    fn order_and_bound(&mut self) {
+        self.required.sort_by_key(|clause| (clause.cost(), clause.reads_positions()));
+        self.required[1..].sort_by_key(|clause| clause.reads_positions());
+        self.required_bound = total_bound(&self.required);
+        self.upper_bound = add_upwards(self.required_bound, total_bound(optional_clauses(&self.optional)));
     }
 
     /// Keeps the matches among `docs`, which have the required clauses before `first`. `each` learns which were kept.
@@ -135,19 +177,63 @@ impl Conjunction {
         test_those(|clause| clause.reads_positions())
     }
 
-    fn propose_by_required(&mut self, scan: &mut Scan, threshold: f32, out: &mut Scored) -> Result<()> {
-        let (to_come, sums) = (self.bound_after_lead(), scratch(&mut self.sums));
-        let [lead, others @ ..] = &mut self.required[..] else { return Ok(()) };
-        let siblings = OtherClauses::bounded_by(to_come, others, optional_clauses(&self.optional));
-        lead.propose_scored(scan, Threshold::beside(threshold, &siblings), out)?;
-        sums.start_from(&out.scores);
-        sums.add_in_turn(scan.search, Goal { threshold, to_come }, (Role::Required, others), &mut out.docs)
+    fn propose_by(&mut self, ranking: Ranking, scan: &mut Scan, threshold: f32, out: &mut Scored) -> Result<()> {
+        match ranking {
+            Ranking::OptionalLead => self.propose_by_optional(Disjunction::propose_sums, scan, threshold, out)?,
+            Ranking::OptionalTurn => self.propose_by_optional(Disjunction::propose_turn_sums, scan, threshold, out)?,
+            Ranking::IntersectThenScore => {
+                intersect_then_score(&mut self.required, scan, &mut out.docs, scratch(&mut self.sums))?
+            }
+            Ranking::RequiredLead => self.propose_by_required(0, Operator::propose_scored, scan, threshold, out)?,
+            Ranking::RequiredTurn(lead) => {
+                self.propose_by_required(lead, Operator::propose_turn, scan, threshold, out)?
+            }
+        }
+        let (search, sums) = (scan.search, scratch(&mut self.sums));
+        let have_optional_led = matches!(ranking, Ranking::OptionalLead | Ranking::OptionalTurn);
+        if let Some(optional) = self.optional.as_mut().filter(|_| !have_optional_led) {
+            let optional_bound = add_upwards(self.upper_bound, -self.required_bound);
+            sums.prune(search.isa, share_of_sum(threshold, optional_bound), &mut out.docs);
+            optional.add_to(search, sums, threshold, &mut out.docs)?;
+        }
+        if !self.excluded.is_empty() {
+            sums.prune(search.isa, threshold, &mut out.docs);
+        }
+        for clause in &mut self.excluded {
+            sums.exclude(search, clause, &mut out.docs)?;
+        }
+        sums.finish(&mut out.scores);
+        Ok(())
     }
 
-    fn propose_by_optional(&mut self, scan: &mut Scan, threshold: f32, out: &mut Scored) -> Result<()> {
+    fn propose_by_required(
+        &mut self,
+        lead: usize,
+        propose: Propose,
+        scan: &mut Scan,
+        threshold: f32,
+        out: &mut Scored,
+    ) -> Result<()> {
+        let (to_come, sums) = (self.bound_beside(lead), scratch(&mut self.sums));
+        with_first(&mut self.required, lead, |required| {
+            let [lead, others @ ..] = required else { return Ok(()) };
+            let siblings = OtherClauses::bounded_by(to_come, others, optional_clauses(&self.optional));
+            propose(lead.as_mut(), scan, Threshold::beside(threshold, &siblings), out)?;
+            sums.start_from(&out.scores);
+            sums.add_in_turn(scan.search, Goal { threshold, to_come }, (Role::Required, others), &mut out.docs)
+        })
+    }
+
+    fn propose_by_optional(
+        &mut self,
+        propose: fn(&mut Disjunction, &mut Scan, Threshold, &mut Scored, &mut ScoreSums) -> Result<()>,
+        scan: &mut Scan,
+        threshold: f32,
+        out: &mut Scored,
+    ) -> Result<()> {
         let (Some(optional), sums) = (&mut self.optional, scratch(&mut self.sums)) else { return Ok(()) };
         let siblings = OtherClauses::bounded_by(self.required_bound, &self.required, &[]);
-        optional.propose_sums(scan, Threshold::beside(threshold, &siblings), out, sums)?;
+        propose(optional, scan, Threshold::beside(threshold, &siblings), out, sums)?;
         let goal = Goal { threshold, to_come: self.required_bound };
         sums.add_in_turn(scan.search, goal, (Role::Required, &mut self.required), &mut out.docs)
     }
@@ -274,32 +360,28 @@ impl Operator for Conjunction {
     }
 
     fn propose_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
-        let (search, threshold) = (scan.search, threshold.least);
-        let ranking = self.ranking(threshold);
-        match ranking {
-            Ranking::OptionalLead => self.propose_by_optional(scan, threshold, out)?,
-            Ranking::IntersectThenScore => {
-                intersect_then_score(&mut self.required, scan, &mut out.docs, scratch(&mut self.sums))?
-            }
-            Ranking::RequiredLead => self.propose_by_required(scan, threshold, out)?,
+        self.propose_by(self.ranking(threshold.least), scan, threshold.least, out)
+    }
+
+    fn choose_turn(&mut self, search: &Search, aim: Aim) -> Result<Turn> {
+        let last = Turn::last(self.required[0].as_ref(), aim);
+        let chosen = self.turn_of_a_clause(search, aim, last)?;
+        self.turn = chosen.map(|(ranking, _)| ranking);
+        Ok(chosen.map_or(last, |(_, turn)| turn))
+    }
+
+    fn propose_turn(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        self.propose_by(self.turn.unwrap_or_else(|| self.ranking(threshold.least)), scan, threshold.least, out)
+    }
+
+    fn end_turn(&mut self) -> Left {
+        match self.turn {
+            Some(Ranking::RequiredTurn(lead)) if self.required[lead].end_turn() == Left::Something => {}
+            Some(Ranking::OptionalTurn) => drop(self.optional.take_if(|optional| optional.end_turn() == Left::Nothing)),
+            _ => return Left::Nothing,
         }
-        let sums = scratch(&mut self.sums);
-        if let Some(optional) = self.optional.as_mut().filter(|_| !matches!(ranking, Ranking::OptionalLead)) {
-            sums.prune(
-                search.isa,
-                share_of_sum(threshold, add_upwards(self.upper_bound, -self.required_bound)),
-                &mut out.docs,
-            );
-            optional.add_to(search, sums, threshold, &mut out.docs)?;
-        }
-        if !self.excluded.is_empty() {
-            sums.prune(search.isa, threshold, &mut out.docs);
-        }
-        for clause in &mut self.excluded {
-            sums.exclude(search, clause, &mut out.docs)?;
-        }
-        sums.finish(&mut out.scores);
-        Ok(())
+        self.order_and_bound();
+        Left::Something
     }
 
     fn count(&mut self, scan: &mut Scan, scratch: &mut Batch) -> Result<u64> {

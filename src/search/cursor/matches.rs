@@ -13,7 +13,7 @@ use crate::search::operator::scan::Search;
 use crate::search::operator::threshold::Threshold;
 use crate::search::operator::{BoxedOperator, Scored};
 use crate::search::options::SearchOptions;
-use crate::search::plan::{Plan, ReadAhead};
+use crate::search::plan::{Plan, Planned, ReadAhead};
 use crate::simd::BATCH;
 
 /// How much larger each batch is than the last, while the host reads on after a skip.
@@ -64,7 +64,7 @@ impl Matches {
         let (segments, plan, stop) = (query.segments(), Plan::new(query, options, true)?, options.stop());
         let plan_segment = |segment| -> Result<_> {
             let search = Box::new(Search::new(segments, segment, options)?);
-            let (root, read_ahead) = plan.in_order(&search)?;
+            let Planned { root, read_ahead, .. } = plan.operator(&search, false)?;
             // Each search checks only its own allocations, but the cursor holds them all.
             stop.allocate(size_of::<Search>() + search.stop.unchecked_bytes())?;
             Ok(SegmentMatches { root, search, read_ahead })

@@ -4,13 +4,16 @@
 //! only that clause has just its score. So it proposes with the full threshold, and skips its blocks as it would alone.
 //! The *minor* clauses then propose what they have in the same range, if the formula lets it reach the threshold beside
 //! the others' bounds there. Only those documents are scored by asking every clause.
+//!
+//! That is for matches in order. For the best hits the clauses take [turns](crate::search::operator::turn).
 
 use std::ops::Range;
 
 use crate::error::Result;
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::threshold::Threshold;
-use crate::search::operator::{BoxedOperator, Operator, Scored, total_cost};
+use crate::search::operator::turn::{Aim, Left, Turn, best_turn};
+use crate::search::operator::{BoxedOperator, MOST_BOUNDS_ASKED, Operator, Scored, total_cost};
 use crate::search::route::Route;
 use crate::simd::{Batch, Floats, Mask};
 
@@ -25,7 +28,7 @@ pub(crate) trait Formula: Send + 'static {
     /// What no score exceeds, if only those clauses match.
     fn upper_bound(&self, bounds: Self::Bounds) -> f32;
 
-    /// What one more clause must score beside them, for a document to reach `threshold`.
+    /// What one more clause must score beside them, to have any part in a score that reaches `threshold`.
     fn least_beside(&self, bounds: Self::Bounds, threshold: f32) -> f32;
 
     /// As [`Operator::score`].
@@ -39,12 +42,14 @@ pub(crate) trait Formula: Send + 'static {
 }
 
 pub(crate) struct Combined<F> {
-    /// At least two, by falling cost. The first is the main one.
+    /// By falling cost. The first is the main one, and only turns can leave it alone.
     clauses: Vec<BoxedOperator>,
     formula: F,
     minor_cost: u64,
     upper_bound: f32,
     reads_positions: bool,
+    /// The clause whose turn is chosen, unless all that are left take it together.
+    lead: Option<usize>,
     /// The documents that the minor clauses proposed.
     candidates: Vec<u32>,
     minor: Option<Box<Scored>>,
@@ -56,16 +61,18 @@ pub(crate) fn combined<F: Formula>(mut clauses: Vec<BoxedOperator>, formula: F) 
     if clauses.len() < 2 {
         return clauses.pop().unwrap_or_else(crate::search::leaf::constant::nothing);
     }
-    clauses.sort_by_key(|clause| std::cmp::Reverse(clause.cost()));
-    Box::new(Combined {
-        minor_cost: total_cost(&clauses[1..]),
-        upper_bound: bound_of(&formula, clauses.iter().map(|clause| clause.upper_bound())),
+    let mut combined = Box::new(Combined {
+        minor_cost: 0,
+        upper_bound: 0.0,
         reads_positions: clauses.iter().any(|clause| clause.reads_positions()),
         clauses,
         formula,
+        lead: None,
         candidates: Vec::new(),
         minor: None,
-    })
+    });
+    combined.order_and_bound();
+    combined
 }
 
 /// Minus infinity if all of `bounds` are.
@@ -75,6 +82,13 @@ fn bound_of<F: Formula>(formula: &F, bounds: impl Iterator<Item = f32>) -> f32 {
 }
 
 impl<F: Formula> Combined<F> {
+    /// Goes by the costs and the bounds that the clauses have now.
+    fn order_and_bound(&mut self) {
+        self.clauses.sort_by_key(|clause| std::cmp::Reverse(clause.cost()));
+        self.minor_cost = total_cost(&self.clauses[1..]);
+        self.upper_bound = bound_of(&self.formula, self.clauses.iter().map(|clause| clause.upper_bound()));
+    }
+
     /// The part of the scan that the main clause starts on: in it, the clauses are unlikely to overfill a batch.
     fn main_scan<'a>(&self, scan: &Scan<'a>) -> Scan<'a> {
         let main_share = scan.limit as u64 * self.clauses[0].cost() / self.cost();
@@ -138,7 +152,7 @@ impl<F: Formula> Operator for Combined<F> {
     }
 
     fn upper_bound_in(&self, range: &Range<u32>) -> f32 {
-        if self.clauses.len() > crate::search::operator::MOST_BOUNDS_ASKED {
+        if self.clauses.len() > MOST_BOUNDS_ASKED {
             return self.upper_bound;
         }
         bound_of(&self.formula, self.clauses.iter().map(|clause| clause.upper_bound_in(range)))
@@ -167,10 +181,57 @@ impl<F: Formula> Operator for Combined<F> {
     }
 
     fn score(&mut self, search: &Search, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
-        self.formula.score(search, &mut self.clauses, docs, scores)
+        match &mut self.clauses[..] {
+            [only] => only.score(search, docs, scores),
+            clauses => self.formula.score(search, clauses, docs, scores),
+        }
+    }
+
+    fn choose_turn(&mut self, search: &Search, aim: Aim) -> Result<Turn> {
+        // A clause whose own bound is above the goal must fall in any case. If none is, they share the work.
+        let goal = self.upper_bound - aim.fall;
+        let is_any_above = self.clauses.iter().any(|clause| clause.upper_bound() >= goal);
+        let aim_of = |clause: &dyn Operator| match is_any_above {
+            true => aim.down_to(goal, clause.upper_bound()),
+            false => Some(aim.of_optional(clause.upper_bound())),
+        };
+        let are_few = self.clauses.len() <= MOST_BOUNDS_ASKED;
+        let chosen = if are_few { best_turn(search, &mut self.clauses, aim_of)? } else { None };
+        self.lead = chosen.map(|(lead, _)| lead);
+        Ok(chosen.map_or(Turn::last(self, aim), |(_, turn)| turn.among(self.clauses.len())))
+    }
+
+    fn propose_turn(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        let Some(lead) = self.lead else { return self.propose_scored(scan, threshold, out) };
+        if let [only] = &mut self.clauses[..] {
+            return only.propose_turn(scan, threshold, out);
+        }
+        let others = self.clauses.iter().enumerate().filter(|&(place, _)| place != lead);
+        let bounds =
+            others.fold(F::Bounds::default(), |all, (_, clause)| self.formula.with_bound(all, clause.upper_bound()));
+        let (search, least) = (scan.search, self.formula.least_beside(bounds, threshold.least));
+        self.clauses[lead].propose_turn(scan, Threshold::alone(least), out)?;
+        out.retain_at_least(search.isa, least);
+        if !out.docs.is_empty() {
+            Route::ScoredByEveryClause.note(out.docs.len());
+            let matching = self.formula.score(search, &mut self.clauses, &out.docs, &mut out.scores)?;
+            out.docs.retain(search.isa, &matching);
+        }
+        Ok(())
+    }
+
+    fn end_turn(&mut self) -> Left {
+        let left = self.lead.map_or(Left::Nothing, |lead| Left::after_turn(&mut self.clauses, lead));
+        if left == Left::Something {
+            self.order_and_bound();
+        }
+        left
     }
 
     fn propose_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        if let [only] = &mut self.clauses[..] {
+            return only.propose_scored(scan, threshold, out);
+        }
         let (search, mut main_scan) = (scan.search, self.main_scan(scan));
         if self.clauses[0].upper_bound() < threshold.least {
             out.clear();
@@ -190,9 +251,7 @@ impl<F: Formula> Operator for Combined<F> {
         }
         scan.range.start = merge([&mut out.docs, &mut out.scores.0], [docs, &scores.0], range, scan.limit);
         // The main clause may have proposed a document that a minor one left out, and so lacks that one's share.
-        if least > 0.0 {
-            Batch::retain_at_least(search.isa, least.to_bits(), [&mut out.scores.0, &mut out.docs]);
-        }
+        out.retain_at_least(search.isa, least);
         Ok(())
     }
 }

@@ -53,6 +53,9 @@ impl Formula for DisMax {
 
     fn least_beside(&self, bounds: Scores, threshold: f32) -> f32 {
         let (needed, tie_breaker) = (f64::from(threshold) * (1.0 - 1e-6), self.tie_breaker);
+        if tie_breaker == 0.0 {
+            return threshold;
+        }
         if bounds.total(tie_breaker) >= needed {
             return 0.0;
         }

@@ -2,4 +2,5 @@
 
 pub(crate) mod combined;
 pub(crate) mod dis_max;
+pub(crate) mod shares;
 pub(crate) mod summed_counts;

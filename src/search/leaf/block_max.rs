@@ -3,12 +3,11 @@
 //! After Ding and Suel, *Faster top-k document retrieval using block-max indexes* (SIGIR 2011). A bound here is a few
 //! pairs of count and length, so it also gives the least count that a posting of the block needs.
 
-use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::postings::List;
-use crate::rank::{Hit, Scorer, TopHits};
+use crate::postings::{List, Tier};
+use crate::rank::Scorer;
 use crate::search::operator::Scored;
 use crate::search::operator::bitmaps;
 use crate::search::operator::scan::Scan;
@@ -31,6 +30,18 @@ pub(crate) fn upper_bound_in(list: &List, scorer: &Scorer, range: &Range<u32>) -
     list.bounds.blocks(list.data(), range, MOST_BLOCKS_ASKED).map(|records| scorer.bound(records))
 }
 
+/// A list that proposes.
+pub(crate) struct Lead<'a> {
+    pub(crate) list: &'a List,
+    pub(crate) scorer: &'a Scorer,
+    /// If it has one, only that is read.
+    pub(crate) tier: Option<&'a Tier>,
+    /// On the postings that have not had their turn.
+    pub(crate) upper_bound: f32,
+    /// Whether those that have had it may be met, and score more.
+    pub(crate) has_postings_above: bool,
+}
+
 /// Blocks in a row that may reach the threshold, and what that takes of a posting in them.
 struct Competitive {
     docs: Range<u32>,
@@ -39,15 +50,10 @@ struct Competitive {
     upper_bound: f32,
 }
 
-fn next_competitive(list: &List, scorer: &Scorer, scan: &Scan, threshold: Threshold) -> Result<Competitive> {
-    let range = &scan.range;
-    if threshold.least <= 0.0 {
-        return Ok(Competitive {
-            docs: range.clone(),
-            least_score: 0.0,
-            least_count: 0,
-            upper_bound: upper_bound(list, scorer),
-        });
+fn next_competitive(lead: &Lead, scan: &Scan, threshold: Threshold) -> Result<Competitive> {
+    let (&Lead { list, scorer, upper_bound, .. }, range) = (lead, &scan.range);
+    if threshold.least <= 0.0 || lead.tier.is_some() {
+        return Ok(Competitive { docs: range.clone(), least_score: threshold.least, least_count: 0, upper_bound });
     }
     let mut found = Competitive {
         docs: range.start..range.start,
@@ -58,7 +64,7 @@ fn next_competitive(list: &List, scorer: &Scorer, scan: &Scan, threshold: Thresh
     let mut taken = 0;
     while found.docs.end < range.end && taken < BLOCKS_PER_BATCH {
         let (record, next) = list.bounds.block(list.data(), found.docs.end);
-        let (block, bound) = (found.docs.end..next.min(range.end), scorer.bound([record]));
+        let (block, bound) = (found.docs.end..next.min(range.end), scorer.bound([record]).min(upper_bound));
         let needed = if bound < threshold.least {
             threshold.least
         } else {
@@ -86,8 +92,7 @@ fn next_competitive(list: &List, scorer: &Scorer, scan: &Scan, threshold: Thresh
 /// A run of blocks often leaves only a handful. Whoever tests them pays more for a batch than for a handful, so it goes
 /// on until it has a good part of one.
 pub(crate) fn propose(
-    list: &List,
-    scorer: &Scorer,
+    lead: &Lead,
     scan: &mut Scan,
     threshold: Threshold,
     out: &mut Scored,
@@ -95,14 +100,14 @@ pub(crate) fn propose(
 ) -> Result<()> {
     let (search, limit) = (scan.search, scan.limit);
     let columns = Columns { docs: &mut out.docs, ranks: ranks.as_deref_mut() };
-    propose_run(list, scorer, scan, threshold, columns, &mut out.scores)?;
+    propose_run(lead, scan, threshold, columns, &mut out.scores)?;
     // Siblings test the batch next, as do the other slots of a phrase, which is who wants ranks.
     let is_tested = threshold.siblings.is_some() || ranks.is_some();
     while is_tested && out.docs.len() < limit / 4 && scan.proceed()? {
         let more = &mut *search.kept_postings();
         let columns = Columns { docs: &mut more.docs, ranks: ranks.is_some().then_some(&mut more.ranks) };
         scan.limit = limit - out.docs.len();
-        propose_run(list, scorer, scan, threshold, columns, &mut more.scores)?;
+        propose_run(lead, scan, threshold, columns, &mut more.scores)?;
         scan.limit = limit;
         if !more.docs.is_empty() {
             out.docs.extend_from(&more.docs);
@@ -117,30 +122,32 @@ pub(crate) fn propose(
 
 /// The same for the next run of competitive blocks.
 fn propose_run(
-    list: &List,
-    scorer: &Scorer,
+    lead: &Lead,
     scan: &mut Scan,
     threshold: Threshold,
     mut out: Columns,
     scores: &mut Floats,
 ) -> Result<()> {
     let Competitive { docs: mut range, least_score, least_count, upper_bound } =
-        next_competitive(list, scorer, scan, threshold)?;
+        next_competitive(lead, scan, threshold)?;
     let (isa, counts) = (scan.search.isa, &mut scan.search.postings().counts);
-    let first_rank = list.docs.fill(isa, list.data(), &mut range, scan.limit, out.docs)?;
+    let Lead { list, scorer, tier, .. } = *lead;
+    let first_rank =
+        tier.map_or(&list.docs, |tier| &tier.docs).fill(isa, list.data(), &mut range, scan.limit, out.docs)?;
     scan.range.start = range.start;
     let len = out.docs.len();
     Route::PostingsScored.note(len);
     let room = counts.room_for(len);
     if len > 0 && scorer.uses_counts() {
-        list.counts()?.read_numbers(isa, list.data(), first_rank.into(), room, len)?;
+        let sums = tier.map_or_else(|| list.counts(), |tier| Ok(&tier.counts))?;
+        sums.read_numbers(isa, list.data(), first_rank.into(), room, len)?;
     }
     if let Some(ranks) = &mut out.ranks {
         ranks.count_from(first_rank, len);
     }
     // Counts and bits are at hand, and most postings fail here; lengths are a cache miss away.
     if least_count > 1 {
-        out.retain_at_least(isa, least_count, counts);
+        out.retain_between(isa, [least_count, u32::MAX], counts);
     }
     if let Some(siblings) = threshold.siblings {
         siblings.for_each_needed_bitmap(threshold.share_of_siblings(upper_bound), &mut |bitmap| {
@@ -152,8 +159,10 @@ fn propose_run(
     }
     Route::LengthsFetched.note(out.docs.len());
     scorer.score_counts(out.docs, counts, scores);
-    if least_score > 0.0 {
-        out.retain_at_least(isa, least_score.to_bits(), &mut scores.0);
+    if least_score > 0.0 || lead.has_postings_above {
+        let least = if least_score > 0.0 { least_score.to_bits() } else { 0 };
+        let most = if lead.has_postings_above { lead.upper_bound.to_bits() } else { u32::MAX };
+        out.retain_between(isa, [least, most.max(least)], &mut scores.0);
     }
     Ok(())
 }
@@ -172,44 +181,10 @@ impl Columns<'_> {
         }
     }
 
-    fn retain_at_least(&mut self, isa: Isa, least: u32, beside: &mut Batch) {
+    fn retain_between(&mut self, isa: Isa, ends: [u32; 2], beside: &mut Batch) {
         match &mut self.ranks {
-            Some(ranks) => Batch::retain_at_least(isa, least, [beside, self.docs, ranks]),
-            None => Batch::retain_at_least(isa, least, [beside, self.docs]),
+            Some(ranks) => Batch::retain_between(isa, ends, [beside, self.docs, ranks]),
+            None => Batch::retain_between(isa, ends, [beside, self.docs]),
         }
     }
-}
-
-/// Offers `hits` the blocks of the scan by falling bound, so that the threshold is final after a few of them. In order
-/// of document it would rise slowly, and many more would be read.
-pub(crate) fn top_best_first(
-    list: &List,
-    scorer: &Scorer,
-    scan: &Scan,
-    hits: &mut TopHits,
-    scored: &mut Scored,
-) -> Result<()> {
-    let (search, mut blocks, mut doc) = (scan.search, Vec::new(), scan.range.start);
-    blocks.try_reserve_exact(list.bounds.count_in(&scan.range))?;
-    search.stop.spend(5 * blocks.capacity())?;
-    while doc < scan.range.end {
-        let (record, next) = list.bounds.block(list.data(), doc);
-        let bound = scorer.bound([record]);
-        if bound >= 0.0 {
-            // A block ranks as would a hit that had its first document and scored its bound.
-            blocks.push(Hit::key(doc, bound.to_bits()));
-        }
-        doc = next;
-    }
-    let mut blocks = BinaryHeap::from(blocks);
-    while let Some(Hit { doc, score: bound }) = blocks.pop().map(Hit::from_key)
-        && bound >= hits.threshold(doc)
-    {
-        let mut block = search.scan(doc..list.bounds.block(list.data(), doc).1.min(scan.range.end));
-        while block.proceed()? {
-            propose(list, scorer, &mut block, Threshold::alone(hits.threshold(doc)), scored, None)?;
-            hits.offer(search.isa, &scored.docs, &scored.scores)?;
-        }
-    }
-    Ok(())
 }

@@ -5,10 +5,10 @@
 //! hits are sought ring by ring, and the wide rings are seldom read.
 
 use crate::error::Result;
-use crate::rank::TopHits;
 use crate::search::operator::doc_bits::DocBits;
 use crate::search::operator::scan::{Scan, Search};
 use crate::search::operator::threshold::{Threshold, share_of_one};
+use crate::search::operator::turn::{Aim, Left, Turn};
 use crate::search::operator::{BoxedOperator, Operator, Scored};
 use crate::simd::{Batch, Floats, Mask};
 
@@ -22,12 +22,13 @@ impl Ring {
         self.floor + self.terms.upper_bound()
     }
 
-    /// The scores are too low for the documents that a nearer ring has too.
-    fn propose_scored(&mut self, scan: &mut Scan, least: f32, out: &mut Scored) -> Result<()> {
-        self.terms.propose_scored(scan, Threshold::alone(share_of_one(least, self.floor.into()).max(0.0)), out)?;
-        let len = out.scores.len();
-        out.scores.0[..len].iter_mut().for_each(|bits| *bits = (self.floor + f32::from_bits(*bits)).to_bits());
-        Ok(())
+    /// What its terms must score for the ring to reach `threshold`.
+    fn share_of(&self, threshold: Threshold) -> Threshold<'static> {
+        Threshold::alone(share_of_one(threshold.least, self.floor.into()).max(0.0))
+    }
+
+    fn add_floor(&self, scores: &mut Floats) {
+        scores.0.iter_mut().for_each(|bits| *bits = (self.floor + f32::from_bits(*bits)).to_bits());
     }
 }
 
@@ -97,7 +98,11 @@ impl Operator for Fuzzy {
         out.clear();
         match self.rings.iter().rposition(|ring| ring.upper_bound() >= threshold.least) {
             None => scan.finish(),
-            Some(0) => self.rings[0].propose_scored(scan, threshold.least, out)?,
+            Some(0) => {
+                let share = self.rings[0].share_of(threshold);
+                self.rings[0].terms.propose_scored(scan, share, out)?;
+                self.rings[0].add_floor(&mut out.scores);
+            }
             Some(widest) => {
                 self.rings[widest].terms.propose(scan, &mut out.docs)?;
                 if !out.docs.is_empty() {
@@ -110,21 +115,20 @@ impl Operator for Fuzzy {
         Ok(())
     }
 
-    fn top(&mut self, whole: &mut Scan, hits: &mut TopHits, scored: &mut Scored) -> Result<()> {
-        for place in 0..self.rings.len() {
-            let (mut scan, search) = (whole.clone(), whole.search);
-            while scan.proceed()? && self.rings[place].upper_bound() >= hits.threshold(scan.range.start) {
-                scan.limit = hits.batch_limit();
-                let least = hits.threshold(scan.range.start);
-                self.rings[place].propose_scored(&mut scan, least, scored)?;
-                if let Some(nearer) = self.rings[..place].last_mut() {
-                    let kept = nearer.terms.retain_where(false, search, &mut scored.docs)?;
-                    scored.scores.0.retain(search.isa, &kept);
-                }
-                hits.offer(search.isa, &scored.docs, &scored.scores)?;
-            }
+    fn choose_turn(&mut self, search: &Search, aim: Aim) -> Result<Turn> {
+        let turn = self.rings[0].terms.choose_turn(search, aim)?;
+        Ok(turn.among(self.rings.len()))
+    }
+
+    fn propose_turn(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        let nearest = &mut self.rings[0];
+        nearest.terms.propose_turn(scan, nearest.share_of(threshold), out).map(|()| nearest.add_floor(&mut out.scores))
+    }
+
+    fn end_turn(&mut self) -> Left {
+        if self.rings[0].terms.end_turn() == Left::Nothing {
+            self.rings.remove(0);
         }
-        whole.finish();
-        Ok(())
+        if self.rings.is_empty() { Left::Nothing } else { Left::Something }
     }
 }

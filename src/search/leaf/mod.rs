@@ -7,3 +7,4 @@ mod merged;
 pub(crate) mod pattern;
 pub(crate) mod ranked_patterns;
 pub(crate) mod term;
+pub(crate) mod tiered;

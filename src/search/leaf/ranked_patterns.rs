@@ -134,9 +134,7 @@ impl Operator for RankedPatterns {
     fn propose_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
         self.propose(scan, &mut out.docs)?;
         self.score_matches(scan.search, &out.docs, &mut out.scores)?;
-        if threshold.least > 0.0 {
-            Batch::retain_at_least(scan.search.isa, threshold.least.to_bits(), [&mut out.scores.0, &mut out.docs]);
-        }
+        out.retain_at_least(scan.search.isa, threshold.least);
         Ok(())
     }
 }

@@ -3,14 +3,16 @@
 use std::ops::Range;
 
 use super::block_max;
+use super::tiered::Tiered;
 use crate::error::Result;
 use crate::postings::List;
-use crate::rank::{Scorer, TopHits};
+use crate::rank::Scorer;
 use crate::search::operator::bitmaps;
 use crate::search::operator::doc_bits::{DocBits, Merge};
 use crate::search::operator::scan::{RanksAndCounts, Scan, Search};
 use crate::search::operator::threshold::Threshold;
-use crate::search::operator::{Operator, Scored, count_proposed, top_in_order};
+use crate::search::operator::turn::{Aim, Left, Turn};
+use crate::search::operator::{Operator, Scored, count_proposed};
 use crate::search::route::Route;
 use crate::simd::{Batch, Floats, Mask};
 
@@ -19,14 +21,15 @@ pub(crate) struct Term {
     gap: Option<Range<u32>>,
     list: List,
     scorer: Scorer,
-    upper_bound: f32,
+    tiered: Tiered,
+    is_turn_of_tier: bool,
     /// The indices in the list of the last batch that it proposed, unless a filter thinned that.
     proposed: Option<Range<u32>>,
 }
 
 impl Term {
     pub(crate) fn new(list: List, scorer: Scorer) -> Self {
-        Self { gap: None, upper_bound: block_max::upper_bound(&list, &scorer), list, scorer, proposed: None }
+        Self { gap: None, tiered: Tiered::new(&list, &scorer), is_turn_of_tier: false, list, scorer, proposed: None }
     }
 
     /// Whether the list may have a document from `first` to `last`. A rare term among thousands seldom does, and then
@@ -53,11 +56,11 @@ impl Operator for Term {
     }
 
     fn upper_bound(&self) -> f32 {
-        self.upper_bound
+        self.tiered.upper_bound()
     }
 
     fn upper_bound_in(&self, range: &Range<u32>) -> f32 {
-        block_max::upper_bound_in(&self.list, &self.scorer, range).unwrap_or(self.upper_bound)
+        block_max::upper_bound_in(&self.list, &self.scorer, range).unwrap_or(f32::INFINITY).min(self.upper_bound())
     }
 
     fn next_candidate(&mut self, search: &Search, doc: u32) -> u32 {
@@ -86,7 +89,7 @@ impl Operator for Term {
 
     fn score(&mut self, search: &Search, docs: &Batch, scores: &mut Floats) -> Result<Mask> {
         if !self.scorer.uses_counts() {
-            return self.test(search, docs).inspect(|found| scores.fill_with_copies(self.upper_bound, found.len()));
+            return self.test(search, docs).inspect(|found| scores.fill_with_copies(self.upper_bound(), found.len()));
         }
         scores.clear();
         if !self.may_match(search, docs)? {
@@ -120,7 +123,7 @@ impl Operator for Term {
     }
 
     fn propose_scored(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
-        block_max::propose(&self.list, &self.scorer, scan, threshold, out, None)
+        block_max::propose(&self.tiered.lead(&self.list, &self.scorer, false)?, scan, threshold, out, None)
     }
 
     fn mark(&mut self, search: &Search, bits: &mut DocBits, scratch: &mut Batch) -> Result<()> {
@@ -139,12 +142,28 @@ impl Operator for Term {
         }
     }
 
-    fn top(&mut self, scan: &mut Scan, hits: &mut TopHits, scratch: &mut Scored) -> Result<()> {
-        // Each hit may take a block of its own, so sorting the blocks pays only if they are more than the hits.
-        if self.scorer.uses_counts() && self.list.bounds.count_in(&scan.range) / 2 > hits.k() {
-            block_max::top_best_first(&self.list, &self.scorer, scan, hits, scratch)
-        } else {
-            top_in_order(self, scan, hits, scratch)
+    fn choose_turn(&mut self, search: &Search, aim: Aim) -> Result<Turn> {
+        let (last, upper_bound) = (Turn::last(self, aim), self.upper_bound());
+        let tier = self.tiered.tier_turn(search, (&self.list, &self.scorer), aim, upper_bound, last)?;
+        self.is_turn_of_tier = tier.is_some();
+        Ok(tier.unwrap_or(last))
+    }
+
+    fn propose_turn(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        block_max::propose(
+            &self.tiered.lead(&self.list, &self.scorer, self.is_turn_of_tier)?,
+            scan,
+            threshold,
+            out,
+            None,
+        )
+    }
+
+    fn end_turn(&mut self) -> Left {
+        if !self.is_turn_of_tier {
+            return Left::Nothing;
         }
+        self.tiered.end_tier();
+        Left::Something
     }
 }

@@ -4,16 +4,17 @@ pub(crate) mod bitmaps;
 pub(crate) mod doc_bits;
 pub(crate) mod scan;
 pub(crate) mod threshold;
+pub(crate) mod turn;
 
 use std::ops::Range;
 
 use crate::error::Result;
 use crate::postings::List;
-use crate::rank::TopHits;
-use crate::simd::{Batch, Floats, Mask};
+use crate::simd::{Batch, Floats, Isa, Mask};
 use doc_bits::DocBits;
 use scan::{Scan, Search};
 use threshold::{Threshold, sum_upwards};
+use turn::{Aim, Left, Turn};
 
 /// Counting a shorter stretch of documents would take no less time.
 const LEAST_COUNTED_SPAN: usize = 4096;
@@ -29,6 +30,12 @@ impl Scored {
     pub(crate) fn clear(&mut self) {
         self.docs.truncate(0);
         self.scores.clear();
+    }
+
+    pub(crate) fn retain_at_least(&mut self, isa: Isa, least: f32) {
+        if least > 0.0 {
+            Batch::retain_at_least(isa, least.to_bits(), [&mut self.scores.0, &mut self.docs]);
+        }
     }
 }
 
@@ -107,9 +114,19 @@ pub(crate) trait Operator: Send {
         count_proposed(self, scan, scratch)
     }
 
-    /// Offers `hits` every match of the scan that could enter them.
-    fn top(&mut self, scan: &mut Scan, hits: &mut TopHits, scratch: &mut Scored) -> Result<()> {
-        top_in_order(self, scan, hits, scratch)
+    /// Chooses what it would propose in the next [turn], should that be its own.
+    fn choose_turn(&mut self, _search: &Search, aim: Aim) -> Result<Turn> {
+        Ok(Turn::last(self, aim))
+    }
+
+    /// As [`Operator::propose_scored`], for the matches of the chosen turn.
+    fn propose_turn(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        self.propose_scored(scan, threshold, out)
+    }
+
+    /// Lowers its bounds to what the turn has left. If that is nothing, it is asked no more.
+    fn end_turn(&mut self) -> Left {
+        Left::Nothing
     }
 }
 
@@ -173,19 +190,20 @@ pub(crate) fn count_proposed<O: Operator + ?Sized>(operator: &mut O, scan: &mut 
     Ok(count)
 }
 
-pub(crate) fn top_in_order<O: Operator + ?Sized>(
-    operator: &mut O,
-    scan: &mut Scan,
-    hits: &mut TopHits,
-    scored: &mut Scored,
-) -> Result<()> {
-    while scan.proceed()? && operator.upper_bound() >= hits.threshold(scan.range.start) {
-        scan.limit = hits.batch_limit();
-        operator.propose_scored(scan, Threshold::alone(hits.threshold(scan.range.start)), scored)?;
-        debug_assert!(scored.docs.len() == scored.scores.len());
-        hits.offer(scan.search.isa, &scored.docs, &scored.scores)?;
-    }
-    Ok(())
+/// [`Operator::propose_scored`] or [`Operator::propose_turn`].
+pub(crate) type Propose = fn(&mut (dyn Operator + 'static), &mut Scan, Threshold, &mut Scored) -> Result<()>;
+
+/// Lends `clauses` to `work`, with the one at `lead` moved to the front.
+#[inline]
+pub(crate) fn with_first<T>(
+    clauses: &mut [BoxedOperator],
+    lead: usize,
+    work: impl FnOnce(&mut [BoxedOperator]) -> T,
+) -> T {
+    (0..lead).rev().for_each(|place| clauses.swap(place, place + 1));
+    let result = work(clauses);
+    (0..lead).for_each(|place| clauses.swap(place, place + 1));
+    result
 }
 
 pub(crate) fn total_cost(clauses: &[BoxedOperator]) -> u64 {

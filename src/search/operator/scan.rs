@@ -24,8 +24,21 @@ pub(crate) struct Search {
     pub(crate) range: Range<u32>,
     filter: Option<Filter>,
     pub(crate) stop: Stop,
+    pub(crate) scratch: Scratch,
+}
+
+/// Batches that are lent to one list at a time, so that thousands of terms need none of their own.
+#[derive(Default)]
+pub(crate) struct Scratch {
     postings: RefCell<Option<Box<RanksAndCounts>>>,
     kept_postings: RefCell<Option<Box<KeptPostings>>>,
+}
+
+impl Scratch {
+    pub(crate) fn swap(&self, other: &Self) {
+        self.postings.swap(&other.postings);
+        self.kept_postings.swap(&other.kept_postings);
+    }
 }
 
 #[derive(Default)]
@@ -61,9 +74,16 @@ impl Search {
             range,
             filter,
             stop: options.stop(),
-            postings: RefCell::default(),
-            kept_postings: RefCell::default(),
+            scratch: Scratch::default(),
         })
+    }
+
+    /// The same, unless the search is over or the segment has no document in its range.
+    #[inline]
+    pub(crate) fn begin(segments: &Segments, segment: usize, options: &SearchOptions) -> Result<Option<Self>> {
+        let search = Self::new(segments, segment, options)?;
+        search.stop.spend_batch()?;
+        Ok((!search.range.is_empty()).then_some(search))
     }
 
     #[inline]
@@ -71,15 +91,15 @@ impl Search {
         self.filter.as_ref().map(Filter::bytes)
     }
 
-    /// Lent to one list at a time, so that thousands of terms need no batches of their own. Most counts never ask.
+    /// It is made when first asked for, which most counts never do.
     #[inline]
     pub(crate) fn postings(&self) -> RefMut<'_, RanksAndCounts> {
-        RefMut::map(self.postings.borrow_mut(), scratch)
+        RefMut::map(self.scratch.postings.borrow_mut(), scratch)
     }
 
     /// Likewise.
     pub(crate) fn kept_postings(&self) -> RefMut<'_, KeptPostings> {
-        RefMut::map(self.kept_postings.borrow_mut(), scratch)
+        RefMut::map(self.scratch.kept_postings.borrow_mut(), scratch)
     }
 
     pub(crate) fn scan(&self, range: Range<u32>) -> Scan<'_> {

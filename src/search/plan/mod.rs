@@ -4,22 +4,19 @@ mod fuzzy;
 mod pairs;
 mod phrases;
 mod planner;
-mod rare_first;
 mod read_ahead;
 mod rewrite;
 mod words;
 
 use std::cell::OnceCell;
 
-use smallvec::{SmallVec, smallvec};
-
 use crate::error::Result;
+use crate::memory::ensure_room;
 use crate::query::Query;
 use crate::rank::{Collection, Scorers};
 use crate::search::operator::BoxedOperator;
 use crate::search::operator::scan::Search;
 use crate::search::options::SearchOptions;
-use crate::search::route::Route;
 use planner::Planner;
 pub(crate) use read_ahead::ReadAhead;
 use rewrite::{Clause, rewrite};
@@ -35,6 +32,15 @@ pub(crate) struct Plan<'a> {
     rewritten: OnceCell<Option<Clause<'a>>>,
 }
 
+/// What runs in one segment.
+pub(crate) struct Planned {
+    pub(crate) root: BoxedOperator,
+    /// Only if the segment is on a disk.
+    pub(crate) read_ahead: Option<ReadAhead>,
+    /// About the most that the operators will allocate as they run.
+    pub(crate) scratch_bytes: usize,
+}
+
 impl<'a> Plan<'a> {
     #[inline]
     pub(crate) fn new(query: &'a Query, options: &'a SearchOptions, scored: bool) -> Result<Self> {
@@ -44,35 +50,21 @@ impl<'a> Plan<'a> {
         Ok(Self { query, options, scored, collection, rewritten: OnceCell::new() })
     }
 
-    /// The operator of one segment, for a search that takes matches in order.
-    pub(crate) fn in_order(&self, search: &Search) -> Result<(BoxedOperator, Option<ReadAhead>)> {
-        let mut planner = self.planner(search)?;
-        Ok((planner.root(self.rewritten())?, planner.finish()?))
-    }
-
-    /// Operators that together have each match of one segment once, to be run in turn.
-    pub(crate) fn in_any_order(&self, search: &Search) -> Result<(SmallVec<[BoxedOperator; 2]>, Option<ReadAhead>)> {
-        let (mut planner, root) = (self.planner(search)?, self.rewritten());
-        let parts = match root.filter(|_| self.scored).map(|root| rare_first::split(root, search)).transpose()? {
-            Some(Some([rare, rest])) => {
-                Route::RareFirst.note(1);
-                smallvec![planner.root(Some(&rare))?, planner.root(Some(&rest))?]
-            }
-            _ => smallvec![planner.root(root)?],
-        };
-        Ok((parts, planner.finish()?))
-    }
-
+    /// The operator of one segment, which will take turns or else give its matches in order.
     #[inline]
-    fn planner<'b>(&'b self, search: &'b Search) -> Result<Planner<'b>> {
+    pub(crate) fn operator(&self, search: &Search, takes_turns: bool) -> Result<Planned> {
         let SearchOptions { scoring, k1, b, .. } = *self.options;
-        Ok(Planner {
+        let mut planner = Planner {
             search,
             read_ahead: ReadAhead::begin(self.query, self.scored, search)?,
             scorers: Scorers::new(scoring, k1, b, &self.collection, search.segment),
             is_in_positional: false,
+            takes_turns,
             scratch_bytes: 0,
-        })
+        };
+        let (root, scratch_bytes) = (planner.root(self.rewritten())?, planner.scratch_bytes);
+        // The operators make their scratch space as they run, in ways that cannot fail.
+        ensure_room(scratch_bytes).map(|()| Planned { root, read_ahead: planner.read_ahead, scratch_bytes })
     }
 
     fn rewritten(&self) -> Option<&Clause<'a>> {

@@ -2,7 +2,7 @@
 
 use super::pairs::{Reading, with_pairs};
 use super::planner::{Planner, SCRATCH_BYTES};
-use super::rewrite::{Boost, candidates, plain_phrases, rewrite};
+use super::rewrite::{Boost, candidates, equal_phrase, plain_phrases, rewrite};
 use crate::error::Result;
 use crate::query::{Node, Query};
 use crate::rank::Scorer;
@@ -16,6 +16,10 @@ use crate::search::route::Route;
 impl Planner<'_> {
     /// The operator of a phrase or a window: on vectors if its parts are single words, and else a document at a time.
     pub(super) fn positional(&mut self, query: &Query, boost: Boost) -> Result<BoxedOperator> {
+        if let Some(phrase) = equal_phrase(query) {
+            Route::WindowAsPhrase.note(1);
+            return self.positional(&phrase, boost);
+        }
         if boost.is_none()
             && let Some(phrases) = plain_phrases(query)
         {

@@ -3,17 +3,18 @@
 use super::read_ahead::ReadAhead;
 use super::rewrite::{Boost, Clause, Role, weighted_sum, without_positions};
 use crate::error::Result;
-use crate::memory::{ensure_room, push};
+use crate::memory::push;
 use crate::query::{Node, Query};
 use crate::rank::{Scorers, Scoring};
 use crate::search::boolean::conjunction::Conjunction;
 use crate::search::boolean::disjunction::Disjunction;
 use crate::search::fields::combined::combined;
 use crate::search::fields::dis_max::DisMax;
+use crate::search::fields::shares::Shares;
 use crate::search::leaf::constant::{All, ConstantScore, nothing};
 use crate::search::leaf::term::Term;
-use crate::search::operator::BoxedOperator;
 use crate::search::operator::scan::Search;
+use crate::search::operator::{BoxedOperator, MOST_BOUNDS_ASKED};
 use crate::search::route::Route;
 
 /// Looking a document up in a list costs about what decoding and filtering this many postings does.
@@ -52,6 +53,8 @@ pub(super) struct Planner<'a> {
     pub read_ahead: Option<ReadAhead>,
     /// Whether the leaves are those of a phrase or a window, which will read their positions.
     pub is_in_positional: bool,
+    /// Whether the operators will be ranked in turns.
+    pub takes_turns: bool,
     pub scratch_bytes: usize,
 }
 
@@ -76,11 +79,6 @@ impl Planner<'_> {
         })
     }
 
-    /// The operators make their scratch space as they run, in ways that cannot fail.
-    pub(super) fn finish(self) -> Result<Option<ReadAhead>> {
-        ensure_room(self.scratch_bytes).map(|()| self.read_ahead)
-    }
-
     pub(super) fn operator_or_nothing(&mut self, clause: Option<Clause>) -> Result<BoxedOperator> {
         clause.map_or_else(|| Ok(nothing()), |clause| self.operator(&clause))
     }
@@ -102,12 +100,25 @@ impl Planner<'_> {
 
     #[inline(never)]
     fn dis_max(&mut self, clauses: &[Clause], tie_breaker: f32) -> Result<BoxedOperator> {
+        let has_group = clauses.iter().any(|clause| matches!(clause, Clause::Boolean { .. }));
+        let has_shares = self.takes_turns && tie_breaker > 0.0 && has_group && clauses.len() <= MOST_BOUNDS_ASKED;
+        let parts = if has_shares { self.alternatives(clauses)? } else { Vec::new() };
+        let outer = self.takes_turns;
+        self.takes_turns &= !has_shares;
+        let whole = combined(self.alternatives(clauses)?, DisMax::new(tie_breaker));
+        self.takes_turns = outer;
+        Ok(if parts.len() > 1 { Box::new(Shares::new(whole, parts, tie_breaker)) } else { whole })
+    }
+
+    /// The operators of those that the segment can match.
+    fn alternatives(&mut self, clauses: &[Clause]) -> Result<Vec<BoxedOperator>> {
         self.scratch_bytes += SCRATCH_BYTES;
         let mut operators = Vec::new();
         for clause in clauses {
             push(&mut operators, self.operator(clause)?)?;
         }
-        Ok(combined(operators, DisMax::new(tie_breaker)))
+        operators.retain(|operator| operator.cost() > 0);
+        Ok(operators)
     }
 
     fn boolean(&mut self, clauses: &[(Role, Clause)], minimum: usize) -> Result<BoxedOperator> {

@@ -86,6 +86,22 @@ impl ReadAhead {
         u64::from(self.documents).div_ceil(self.rough_bytes / STRETCH_BYTES + 1).max(1) as u32
     }
 
+    /// Gives `each` the documents of the search a stretch at a time, once that has been requested.
+    pub(crate) fn for_each_stretch(
+        &self,
+        search: &Search,
+        scored: bool,
+        mut each: impl FnMut(Range<u32>) -> Result<()>,
+    ) -> Result<()> {
+        let mut scan = search.scan(search.range.clone());
+        while scan.proceed()? {
+            let stretch = self.request_stretch(&scan.range, scored, &search.stop)?;
+            scan.range.start = stretch.end;
+            each(stretch)?;
+        }
+        Ok(())
+    }
+
     /// Requests what the first stretch of `range` takes, and returns that stretch.
     #[inline(never)]
     pub(crate) fn request_stretch(&self, range: &Range<u32>, scored: bool, stop: &Stop) -> Result<Range<u32>> {
@@ -100,6 +116,9 @@ impl ReadAhead {
                 (false, false) => Detail::Documents,
             };
             read.list.request(&stretch, detail, candidates)?;
+            if scored {
+                read.list.request_tiers(candidates)?;
+            }
             match indices.iter_mut().find(|(index, _)| index.same_as(&read.index)) {
                 Some((_, all_candidates)) => *all_candidates += candidates,
                 None => push(&mut indices, (&read.index, candidates))?,
@@ -195,9 +214,9 @@ mod tests {
                 let search = Search::new(query.segments(), 0, &options).unwrap();
                 let stretch = Plan::new(&query, &options, true)
                     .unwrap()
-                    .in_order(&search)
+                    .operator(&search, false)
                     .unwrap()
-                    .1
+                    .read_ahead
                     .map(|read_ahead| read_ahead.documents_in_stretch());
                 assert_eq!(stretch.is_some_and(|stretch| stretch < 2500), access == Access::Random);
                 let mut matches = query.matches(&options).unwrap();

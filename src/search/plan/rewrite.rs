@@ -12,7 +12,10 @@
 //! The shape decides where sums are rounded. So it depends on what the whole set of segments has, and not on what one
 //! does: a document scores the same to the last bit in whichever segment it lies.
 
+use smallvec::SmallVec;
+
 use crate::query::{Combination, Node, Occur, Pattern, Query};
+use crate::text::VALUE_GAP;
 
 /// Each plain phrase reads again the slots that it shares with the others. Past these, merging positions is cheaper.
 const MOST_PLAIN_PHRASES: usize = 4;
@@ -153,6 +156,26 @@ pub(super) fn plain_phrases(query: &Query) -> Option<Query> {
     }
     let clauses = phrases.iter().map(|slots| Some((Occur::Should, Query::phrase(slots, 0).ok()?)));
     Query::boolean(&clauses.collect::<Option<Vec<_>>>()?, 1).ok()
+}
+
+/// The exact phrase that an ordered window is, if it is no wider than its words.
+pub(super) fn equal_phrase(query: &Query) -> Option<Query> {
+    let Node::Window { parts, width: width @ ..=VALUE_GAP, ordered: true } = query.node() else { return None };
+    let is_plain = |slots: &[(Query, u32)]| {
+        slots.iter().zip(0..).all(|((slot, offset), place)| *offset == place && slot.is_one_word())
+    };
+    let mut words = SmallVec::<[&Query; 8]>::new();
+    for part in parts.iter().take(*width as usize + 1) {
+        match part.node() {
+            Node::Phrase { slots, slop: 0 } if slots.len() <= *width as usize && is_plain(slots) => {
+                words.extend(part.node().children())
+            }
+            _ if part.is_one_word() => words.push(part),
+            _ => return None,
+        }
+    }
+    let slots = (words.len() == *width as usize).then(|| words.into_iter().cloned().zip(0..).collect::<Vec<_>>())?;
+    Query::phrase(&slots, 0).ok()
 }
 
 fn can_match(part: &Query) -> bool {

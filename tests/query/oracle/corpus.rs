@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use qsi::{Analyser, BuildOptions, Index, InstructionSet, OpenOptions, Token, Writer};
 
+use super::older::without_tiers;
+
 /// The tokens of a document, each a term and its position.
 pub type Document = Vec<(String, u32)>;
 
@@ -92,12 +94,13 @@ pub struct Corpus {
 
 impl Corpus {
     /// Indexes the fields with each pair of quantum and bitmap density, and opens them on each instruction set.
-    /// Half of the quanta come with pairs of words.
+    /// Half of the quanta come with pairs of words, and a density of 0 comes without tiers.
     pub fn new(fields: Vec<Field>, encodings: &[(u32, u32)]) -> Self {
         let mut variants = Vec::new();
         for &(quantum, density) in encodings {
             let pairs = [0, 3, 0, 24][quantum.ilog2() as usize % 4];
-            let files: Vec<Vec<u8>> = fields.iter().map(|field| field.encode(quantum, density, pairs)).collect();
+            let files = fields.iter().map(|field| field.encode(quantum, density, pairs));
+            let files: Vec<_> = files.map(|file| if density == 0 { without_tiers(&file) } else { file }).collect();
             for set in InstructionSet::available() {
                 let mut options = OpenOptions::default();
                 options.instruction_set = Some(set);

@@ -200,6 +200,7 @@ impl<'a> Generator<'a> {
             6 => self.phrase(terms, 0),
             7 => self.phrase(terms, distance),
             8 => Tree::Within(terms, distance),
+            _ if self.rng.usize(..3) == 0 => Tree::Ordered(terms.clone(), terms.len() as u32),
             _ => Tree::Ordered(terms, distance),
         }
     }

@@ -3,5 +3,7 @@
 pub mod corpus;
 pub mod generate;
 pub mod model;
+#[path = "../../format/older.rs"]
+mod older;
 pub mod patterns;
 pub mod tree;

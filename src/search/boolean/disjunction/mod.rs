@@ -19,13 +19,16 @@ use crate::simd::Batch;
 const MOST_TAKING_TURNS: usize = 4;
 
 pub(crate) struct Disjunction {
-    /// By falling [`promise`], then by rising cost; at least `minimum` of them.
+    /// By falling [`promise`], then by rising cost, as those were at first; at least `minimum` of them.
     clauses: Vec<BoxedOperator>,
     /// At least 1.
     minimum: usize,
     cost: u64,
     upper_bound: f64,
     reads_positions: bool,
+    /// The clause whose turn is chosen, unless all that are left take it together.
+    lead: Option<usize>,
+    turns_taken: usize,
     union: Option<Box<Union>>,
     max_score: Option<Box<MaxScore>>,
     accumulator: Option<Box<Accumulator>>,
@@ -34,7 +37,7 @@ pub(crate) struct Disjunction {
     undecided: Option<Box<Batch>>,
 }
 
-/// How soon a clause should have its turn. A high bound counts for most, since the clauses after it cannot be passed
+/// How soon a clause should lead or be asked. A high bound counts for most, since the clauses after it cannot be passed
 /// over until it is done. But one that costs a tenth as much goes first if it can score half as high.
 fn promise(clause: &BoxedOperator) -> f64 {
     let effort = clause.cost().max(1) as f64 * if clause.reads_positions() { 10.0 } else { 1.0 };
@@ -59,6 +62,8 @@ impl Disjunction {
             reads_positions: clauses.iter().any(|clause| clause.reads_positions()),
             clauses,
             minimum,
+            lead: None,
+            turns_taken: 0,
             union: None,
             max_score: None,
             accumulator: None,

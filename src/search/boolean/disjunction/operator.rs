@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::Disjunction;
 use super::strategy::{Counting, Testing};
 use crate::error::Result;
-use crate::rank::TopHits;
 use crate::search::boolean::other_clauses::OtherClauses;
 use crate::search::operator::doc_bits::DocBits;
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::threshold::{Siblings, Threshold};
-use crate::search::operator::{Operator, Scored, count_proposed, mark_proposed, top_in_order};
+use crate::search::operator::turn::{Aim, Left, Turn};
+use crate::search::operator::{Operator, Scored, count_proposed, mark_proposed, total_bound, total_cost};
 use crate::simd::{Batch, Floats, Mask};
 
 impl Operator for Disjunction {
@@ -77,10 +77,27 @@ impl Operator for Disjunction {
         }
     }
 
-    fn top(&mut self, scan: &mut Scan, hits: &mut TopHits, scored: &mut Scored) -> Result<()> {
-        match self.minimum {
-            1 => self.top_in_turns(scan, hits, scored),
-            _ => top_in_order(self, scan, hits, scored),
+    fn choose_turn(&mut self, search: &Search, aim: Aim) -> Result<Turn> {
+        let chosen = self.turn_of_a_clause(search, aim)?;
+        self.lead = chosen.map(|(lead, _)| lead);
+        Ok(chosen.map_or(Turn::last(self, aim), |(_, turn)| turn.among(self.clauses.len())))
+    }
+
+    fn propose_turn(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        match (self.lead, &mut self.clauses[..]) {
+            (None, _) => self.propose_scored(scan, threshold, out),
+            (_, [only]) => only.propose_turn(scan, threshold, out),
+            _ => self.with_sums(|this, sums| {
+                this.propose_turn_sums(scan, threshold, out, sums).map(|()| sums.finish(&mut out.scores))
+            }),
         }
+    }
+
+    fn end_turn(&mut self) -> Left {
+        let Some(lead) = self.lead else { return Left::Nothing };
+        let left = Left::after_turn(&mut self.clauses, lead);
+        (self.cost, self.upper_bound) = (total_cost(&self.clauses), total_bound(&self.clauses));
+        (self.max_score, self.turns_taken) = (None, self.turns_taken + 1);
+        left
     }
 }

@@ -1,51 +1,34 @@
-//! The scores of a disjunction, and its best matches.
+//! The scores of a disjunction.
 
 use std::hint::select_unpredictable;
 
 use super::Disjunction;
 use super::strategy::{Adding, Ranking};
 use crate::error::Result;
-use crate::rank::TopHits;
 use crate::search::boolean::max_score::MaxScore;
 use crate::search::boolean::other_clauses::OtherClauses;
 use crate::search::boolean::score_sums::ScoreSums;
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::threshold::Threshold;
-use crate::search::operator::{BoxedOperator, Scored};
+use crate::search::operator::{BoxedOperator, Operator, Propose, Scored, with_first};
 use crate::simd::{Batch, Mask};
 
 impl Disjunction {
-    /// The rare clauses take turns first. They raise the threshold early, and the common ones then seldom
-    /// have to be read at all. If many are left, MaxScore ranks the documents that have none of the rare ones.
-    pub(super) fn top_in_turns(&mut self, scan: &mut Scan, hits: &mut TopHits, scored: &mut Scored) -> Result<()> {
-        let turns = self.ranked_turns();
-        self.with_sums(|this, sums| {
-            for lead in 0..this.clauses.len().min(turns + 1) {
-                let mut scan = scan.clone();
-                let mut max_score = (lead == turns).then(|| MaxScore::new(&this.clauses[turns..]));
-                while scan.proceed()? && lead < this.essential(hits.threshold(scan.range.start)) {
-                    let threshold = hits.threshold(scan.range.start);
-                    scan.limit = hits.batch_limit();
-                    let (earlier, rest) = this.clauses.split_at_mut(lead);
-                    match &mut max_score {
-                        None => propose_led_by_first(rest, &mut scan, threshold, scored, sums)?,
-                        Some(max_score) => {
-                            max_score.propose(rest, &mut scan, Threshold::alone(threshold), &mut scored.docs, sums)?
-                        }
-                    }
-                    for clause in earlier {
-                        sums.exclude(scan.search, clause, &mut scored.docs)?;
-                    }
-                    sums.finish(&mut scored.scores);
-                    hits.offer(scan.search.isa, &scored.docs, &scored.scores)?;
-                }
-            }
-            Ok(())
+    /// As [`Self::propose_sums`], for the chosen turn.
+    pub(crate) fn propose_turn_sums(
+        &mut self,
+        scan: &mut Scan,
+        threshold: Threshold,
+        out: &mut Scored,
+        sums: &mut ScoreSums,
+    ) -> Result<()> {
+        let Some(lead) = self.lead else { return self.propose_sums(scan, threshold, out, sums) };
+        with_first(&mut self.clauses, lead, |clauses| {
+            propose_led_by_first(clauses, Operator::propose_turn, scan, threshold.least_sum(), out, sums)
         })
     }
 
-    /// As [`Operator::propose_scored`](crate::search::operator::Operator::propose_scored), but it leaves the
-    /// scores in `sums`, where they are not yet rounded.
+    /// As [`Operator::propose_scored`], but it leaves the scores in `sums`, where they are not yet rounded.
     pub(crate) fn propose_sums(
         &mut self,
         scan: &mut Scan,
@@ -61,7 +44,9 @@ impl Disjunction {
                 sums.start_at_zero(0);
                 Ok(())
             }
-            Ranking::FirstLeads => propose_led_by_first(&mut self.clauses, scan, least, out, sums),
+            Ranking::FirstLeads => {
+                propose_led_by_first(&mut self.clauses, Operator::propose_scored, scan, least, out, sums)
+            }
             Ranking::MaxScore => {
                 let max_score = self.max_score.get_or_insert_with(|| MaxScore::new(&self.clauses));
                 max_score.propose(&mut self.clauses, scan, threshold, &mut out.docs, sums)
@@ -145,13 +130,14 @@ impl Disjunction {
 /// Proposes the matches of the first clause, scored by it and the others.
 fn propose_led_by_first(
     clauses: &mut [BoxedOperator],
+    propose: Propose,
     scan: &mut Scan,
     threshold: f32,
     out: &mut Scored,
     sums: &mut ScoreSums,
 ) -> Result<()> {
     let (lead, others) = clauses.split_at_mut(1);
-    lead[0].propose_scored(scan, Threshold::beside(threshold, &OtherClauses::new(&[], others)), out)?;
+    propose(lead[0].as_mut(), scan, Threshold::beside(threshold, &OtherClauses::new(&[], others)), out)?;
     sums.start_from(&out.scores);
     if out.docs.is_empty() { Ok(()) } else { sums.add_optional(scan.search, others, threshold, &mut out.docs) }
 }

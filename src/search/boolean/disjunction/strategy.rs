@@ -4,14 +4,18 @@
 //! the square of their number, so more of them are marked in a union, or ranked by MaxScore.
 
 use super::{Disjunction, MOST_TAKING_TURNS};
+use crate::error::Result;
 use crate::search::boolean::accumulator;
-use crate::search::operator::BoxedOperator;
 use crate::search::operator::doc_bits::CACHED_DOCUMENTS;
 use crate::search::operator::scan::{Scan, Search};
+use crate::search::operator::turn::{Aim, Turn, best_turn};
 use crate::simd::BATCH;
 
 /// Up to this many take turns in a ranking: more than in a count, since most never get theirs.
 const MOST_RANKED_IN_TURNS: usize = 16;
+
+/// Of those, this many may be essential once there is a threshold. If more are, they are too alike for turns to prune.
+const MOST_ESSENTIAL_IN_TURNS: usize = 10;
 
 /// Among more, the first few take turns if they are rare, to give MaxScore a threshold to start from. They are rare if
 /// asking every clause about their documents takes no more than one question for this many postings of the query.
@@ -107,17 +111,26 @@ impl Disjunction {
         }
     }
 
-    /// How many of the first clauses take turns at finding the best matches. MaxScore ranks the rest.
-    pub(super) fn ranked_turns(&self) -> usize {
-        let (clauses, mut asked) = (self.clauses.len(), 0);
-        let is_rare = |clause: &&BoxedOperator| {
-            asked += clause.cost() * clauses as u64;
-            asked <= self.cost / POSTINGS_PER_RARE_CANDIDATE
-        };
-        if clauses <= MOST_RANKED_IN_TURNS {
-            return clauses;
+    /// The clause whose turn gains most, unless all that are left should take one together, by MaxScore.
+    pub(super) fn turn_of_a_clause(&mut self, search: &Search, aim: Aim) -> Result<Option<(usize, Turn)>> {
+        if self.minimum > 1 || self.upper_bound == 0.0 {
+            return Ok(None);
         }
-        self.clauses.iter().take(MOST_RANKED_IN_TURNS / 2).take_while(is_rare).count()
+        let clauses = self.clauses.len();
+        let are_alike = || self.essential(self.upper_bound as f32 - aim.fall) > MOST_ESSENTIAL_IN_TURNS;
+        let are_many = clauses > MOST_RANKED_IN_TURNS
+            || (clauses > MOST_ESSENTIAL_IN_TURNS && aim.hits_lacking == 0 && are_alike());
+        if !are_many {
+            let aim = aim.among(clauses);
+            return best_turn(search, &mut self.clauses, |clause| Some(aim.of_optional(clause.upper_bound())));
+        }
+        let first = &mut self.clauses[0];
+        let is_rare = first.cost().saturating_mul((clauses * (self.turns_taken + 1)) as u64)
+            <= self.cost / POSTINGS_PER_RARE_CANDIDATE;
+        if !is_rare || self.turns_taken >= MOST_RANKED_IN_TURNS / 2 {
+            return Ok(None);
+        }
+        first.choose_turn(search, aim.of_optional(first.upper_bound()).without_tiers()).map(|turn| Some((0, turn)))
     }
 
     /// Whether reading every posting among `docs` is cheaper than asking every clause about every one of them. A

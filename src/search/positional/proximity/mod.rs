@@ -19,14 +19,14 @@ use smallvec::SmallVec;
 
 use super::nested::IntervalCheck;
 use crate::error::{Error, Result};
-use crate::index::Index;
-use crate::postings::List;
 use crate::query::Query;
 use crate::rank::Scorer;
 use crate::search::leaf::block_max;
+use crate::search::leaf::tiered::Tiered;
 use crate::search::operator::bitmaps;
 use crate::search::operator::scan::{Scan, Search};
 use crate::search::operator::threshold::Threshold;
+use crate::search::operator::turn::{Aim, Left, POSITIONS_EFFORT, Turn};
 use crate::search::operator::{Operator, Scored};
 use crate::search::route::Route;
 use crate::simd::{Batch, Floats, Mask};
@@ -34,16 +34,20 @@ pub(crate) use shape::Shape;
 pub(crate) use slot::Source;
 use slot::{Slot, Stage};
 
+/// The best matches of a rarer phrase are seldom among the best postings of its words.
+const LEAST_COST_IN_TURNS: f32 = 16_000.0;
+
 pub(crate) struct Proximity {
     /// Rarest first. A lone one is never a term.
     slots: Vec<Slot>,
     shape: Shape,
-    /// The index whose lengths it scores by.
-    index: Index,
     scorer: Scorer,
     /// Turns the count of any one slot in a document into an upper bound on the score there.
     count_bound: Scorer,
-    upper_bound: f32,
+    /// For the two rarest slots, if they are lists whose bounds go by the lengths that this operator scores with.
+    tiered: [Option<Tiered>; 2],
+    /// The slot whose tier has the chosen turn.
+    lead: Option<usize>,
     /// Whether every list has few enough positions to number in 32 bits.
     suits_kernels: bool,
     /// For what the kernels can only thin out, or cannot take at all.
@@ -80,42 +84,29 @@ impl Proximity {
         }
         // The factor gets a margin, since a frequency is rounded in another order than this product.
         let factor = shape.most_per_occurrence();
-        let mut proximity = Self {
-            slots,
-            count_bound: scorer.with_counts_times(if factor == 1.0 { factor } else { factor * (1.0 + 1e-6) }),
-            shape,
-            index: query.field().index(segment).clone(),
-            upper_bound: scorer.ceiling(),
-            scorer,
-            suits_kernels,
-            check: IntervalCheck::new(query),
-            common: None,
-        };
-        let bounds = proximity.bounding_lists().map(|list| block_max::upper_bound(list, &proximity.count_bound));
-        proximity.upper_bound = bounds.fold(proximity.upper_bound, f32::min);
-        Ok(proximity)
-    }
-
-    /// The lists of the two rarest slots, if their bounds go by the lengths that this operator scores with.
-    fn bounding_lists(&self) -> impl Iterator<Item = &List> {
-        self.slots.iter().take(2).filter_map(|slot| slot.source.list()).filter(|list| self.index.holds(list))
+        let count_bound = scorer.with_counts_times(if factor == 1.0 { factor } else { factor * (1.0 + 1e-6) });
+        let index = query.field().index(segment);
+        let tiered = [0, 1].map(|place| {
+            let list = slots.get(place)?.source.list().filter(|list| index.holds(list))?;
+            Some(Tiered::new(list, &count_bound))
+        });
+        let check = IntervalCheck::new(query);
+        Ok(Self { slots, shape, scorer, count_bound, tiered, lead: None, suits_kernels, check, common: None })
     }
 
     fn begin_batch(&mut self) {
         self.slots.iter_mut().for_each(|slot| slot.stage = Stage::Unread);
     }
 
-    /// Proposes the documents of the lead, or of the first two slots if both are bitmaps, and keeps the matches.
-    fn propose_matches(&mut self, scan: &mut Scan, docs: &mut Batch, wanted: Wanted) -> Result<()> {
-        self.begin_batch();
-        let known = match (self.slots[0].bitmap(), self.slots.get(1).and_then(Slot::bitmap)) {
+    /// Proposes the documents of the lead, or of the first two slots if both are bitmaps. Returns how many slots that is.
+    fn propose_candidates(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<usize> {
+        match (self.slots[0].bitmap(), self.slots.get(1).and_then(Slot::bitmap)) {
             (Some(first), Some(second)) => {
                 bitmaps::propose_both(scan, [first, second], docs);
-                2
+                Ok(2)
             }
-            _ => self.slots[0].propose(scan, docs).map(|()| 1)?,
-        };
-        self.retain_matches(scan.search, docs, known, wanted)
+            _ => self.slots[0].propose(scan, docs).map(|()| 1),
+        }
     }
 
     fn test_candidates(&mut self, search: &Search, docs: &Batch, wanted: Wanted) -> Result<Mask> {
@@ -186,12 +177,17 @@ impl Operator for Proximity {
     }
 
     fn upper_bound(&self) -> f32 {
-        self.upper_bound
+        self.tiered.iter().flatten().map(Tiered::upper_bound).fold(self.scorer.ceiling(), f32::min)
     }
 
     fn upper_bound_in(&self, range: &Range<u32>) -> f32 {
-        let bounds = self.bounding_lists().filter_map(|list| block_max::upper_bound_in(list, &self.count_bound, range));
-        bounds.fold(self.upper_bound, f32::min)
+        let lists = self
+            .slots
+            .iter()
+            .zip(&self.tiered)
+            .filter_map(|(slot, tiered)| slot.source.list().filter(|_| tiered.is_some()));
+        let bounds = lists.filter_map(|list| block_max::upper_bound_in(list, &self.count_bound, range));
+        bounds.fold(self.upper_bound(), f32::min)
     }
 
     fn next_candidate(&mut self, search: &Search, doc: u32) -> u32 {
@@ -206,7 +202,9 @@ impl Operator for Proximity {
     }
 
     fn propose(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<()> {
-        self.propose_matches(scan, docs, Wanted::Matches)
+        self.begin_batch();
+        let known = self.propose_candidates(scan, docs)?;
+        self.retain_matches(scan.search, docs, known, Wanted::Matches)
     }
 
     fn test(&mut self, search: &Search, docs: &Batch) -> Result<Mask> {
@@ -225,25 +223,48 @@ impl Operator for Proximity {
             return self.propose(scan, &mut out.docs).map(|()| out.scores.fill_with_copies(0.0, out.docs.len()));
         }
         self.begin_batch();
-        match &mut self.slots[0] {
-            Slot { source: Source::Term(list), places, stage, .. }
-                if threshold.least > 0.0 && self.index.holds(list) =>
-            {
-                block_max::propose(list, &self.count_bound, scan, threshold, out, Some(places))?;
+        let known = match (&mut self.slots[0], &mut self.tiered[0]) {
+            (Slot { source: Source::Term(list), places, stage, .. }, Some(tiered)) if threshold.least > 0.0 => {
+                block_max::propose(&tiered.lead(list, &self.count_bound, false)?, scan, threshold, out, Some(places))?;
                 *stage = Stage::Ranks;
-                self.retain_matches(
-                    scan.search,
-                    &mut out.docs,
-                    1,
-                    Wanted::Scores { scores: &mut out.scores, threshold: threshold.least },
-                )
+                1
             }
-            _ => self.propose_matches(
-                scan,
-                &mut out.docs,
-                Wanted::Scores { scores: &mut out.scores, threshold: threshold.least },
-            ),
+            _ => self.propose_candidates(scan, &mut out.docs)?,
+        };
+        let wanted = Wanted::Scores { scores: &mut out.scores, threshold: threshold.least };
+        self.retain_matches(scan.search, &mut out.docs, known, wanted)
+    }
+
+    fn choose_turn(&mut self, search: &Search, aim: Aim) -> Result<Turn> {
+        let (mut best, upper_bound) = (Turn::last(self, aim), self.upper_bound());
+        self.lead = None;
+        let aim = Aim { threshold_worth: 0.0, tier_effort: aim.tier_effort * POSITIONS_EFFORT, ..aim };
+        if !aim.is_worth_tiers(self.cost() as f32, LEAST_COST_IN_TURNS) {
+            return Ok(best);
         }
+        for (place, (slot, tiered)) in self.slots.iter().zip(&mut self.tiered).enumerate() {
+            if let (Some(list), Some(tiered)) = (slot.source.list(), tiered)
+                && let Some(turn) = tiered.tier_turn(search, (list, &self.count_bound), aim, upper_bound, best)?
+            {
+                (best, self.lead) = (turn, Some(place));
+            }
+        }
+        Ok(best)
+    }
+
+    fn propose_turn(&mut self, scan: &mut Scan, threshold: Threshold, out: &mut Scored) -> Result<()> {
+        let lead = self.lead.and_then(|lead| self.slots[lead].source.list().zip(self.tiered[lead].as_mut()));
+        let Some((list, tiered)) = lead else { return self.propose_scored(scan, threshold, out) };
+        block_max::propose(&tiered.lead(list, &self.count_bound, true)?, scan, threshold, out, None)?;
+        self.begin_batch();
+        let wanted = Wanted::Scores { scores: &mut out.scores, threshold: threshold.least };
+        self.retain_matches(scan.search, &mut out.docs, 0, wanted)
+    }
+
+    fn end_turn(&mut self) -> Left {
+        let Some(tiered) = self.lead.and_then(|lead| self.tiered[lead].as_mut()) else { return Left::Nothing };
+        tiered.end_tier();
+        Left::Something
     }
 }
 

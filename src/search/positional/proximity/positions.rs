@@ -103,7 +103,7 @@ impl Proximity {
             return Ok(false);
         }
         let (is_last, is_scored) = (turn + 1 == slots, matches!(wanted, Wanted::Scores { .. }));
-        let kept = if rule == Rule::Exact && (is_scored || !is_last) {
+        let kept = if rule == Rule::Exact && !is_scored && !is_last {
             self.keep_common_positions(isa, turn)?
         } else if rule == Rule::Exact || !is_last || slots == 2 {
             dispatch!(isa, |simd| kernels::any_pair(simd, lead.spans(), other.spans(), distances))
@@ -112,6 +112,11 @@ impl Proximity {
             dispatch!(isa, |simd| kernels::any_window(simd, &spans, rule, &search.stop))?
         };
         self.retain(isa, docs, &kept, None);
+        // Most candidates fail, and finding out is quicker than listing what they have in common.
+        if rule == Rule::Exact && is_scored && !docs.is_empty() {
+            let kept = self.keep_common_positions(isa, turn)?;
+            self.retain(isa, docs, &kept, None);
+        }
         Ok(true)
     }
 

@@ -86,7 +86,7 @@ impl Shape {
         };
         let is_flat = offsets.len() <= MOST_SLOTS
             && offsets.iter().all(|&offset| offset < NARROW)
-            && query.node().children().all(is_one_word)
+            && query.node().children().all(Query::is_one_word)
             && !can_span_values(query, segment);
         let can_share_an_occurrence = is_flat && matches!(rule, Rule::Near { .. }) && shares_a_term(query);
         is_flat.then_some(Self { offsets, rule, tight_spread, can_share_an_occurrence })
@@ -107,14 +107,6 @@ impl Shape {
             Rule::Near { .. } if self.tight_spread == 0 => slots / 2.0,
             Rule::Near { .. } => slots,
         }
-    }
-}
-
-fn is_one_word(part: &Query) -> bool {
-    match part.node() {
-        Node::Term(_) | Node::Expansion(_) => true,
-        Node::Boolean { .. } => part.node().children().all(is_one_word),
-        _ => false,
     }
 }
 
