@@ -156,9 +156,7 @@ class Comparison:
                     f"'{query.words}' gave {run[query].answer if query in run else 'nothing'}, "
                     f"{referee} {expected[query].answer}"
                     for query in queries
-                    if not (
-                        agree(kind, run[query].answer, expected[query].answer) if query in run else name in peers
-                    )
+                    if not (agree(kind, run[query].answer, expected[query].answer) if query in run else name in peers)
                 ]
                 if len(wrong) > (PEERS_OWN_FAULTS * len(queries) if name in peers else 0):
                     lines.append(

@@ -14,7 +14,9 @@ use crate::search::operator::doc_bits::{CACHED_DOCUMENTS, DocBits, Merge};
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::threshold::{Siblings, Threshold, add_upwards, share_of_one, share_of_sum};
 use crate::search::operator::turn::{Aim, Left, Turn, best_turn};
-use crate::search::operator::{BoxedOperator, Operator, Propose, Scored, count_proposed, total_bound, with_first};
+use crate::search::operator::{
+    BoxedOperator, Operator, Propose, Scored, count_proposed, sort_clauses, total_bound, with_first,
+};
 use crate::search::route::Route;
 use crate::simd::{Batch, Floats, Mask};
 
@@ -128,7 +130,7 @@ impl Conjunction {
         optional: Vec<BoxedOperator>,
         mut excluded: Vec<BoxedOperator>,
     ) -> Self {
-        excluded.sort_by_key(|clause| (clause.reads_positions(), std::cmp::Reverse(clause.cost())));
+        sort_clauses(&mut excluded, |clause| (clause.reads_positions().into(), u64::MAX - clause.cost()));
         let mut conjunction = Self {
             required_bound: 0.0,
             upper_bound: 0.0,
@@ -146,8 +148,10 @@ impl Conjunction {
 
     /// Goes by the costs and the bounds that the clauses have now.
     fn order_and_bound(&mut self) {
-        self.required.sort_by_key(|clause| (clause.cost(), clause.reads_positions()));
-        self.required[1..].sort_by_key(|clause| clause.reads_positions());
+        sort_clauses(&mut self.required, |clause| (clause.cost(), clause.reads_positions().into()));
+        if self.reads_positions {
+            sort_clauses(&mut self.required[1..], |clause| (clause.reads_positions().into(), 0));
+        }
         self.required_bound = total_bound(&self.required);
         self.upper_bound = add_upwards(self.required_bound, total_bound(optional_clauses(&self.optional)));
     }

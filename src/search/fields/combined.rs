@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::threshold::Threshold;
 use crate::search::operator::turn::{Aim, Left, Turn, best_turn};
-use crate::search::operator::{BoxedOperator, MOST_BOUNDS_ASKED, Operator, Scored, total_cost};
+use crate::search::operator::{BoxedOperator, MOST_BOUNDS_ASKED, Operator, Scored, sort_clauses, total_cost};
 use crate::search::route::Route;
 use crate::simd::{Batch, Floats, Mask};
 
@@ -84,7 +84,7 @@ fn bound_of<F: Formula>(formula: &F, bounds: impl Iterator<Item = f32>) -> f32 {
 impl<F: Formula> Combined<F> {
     /// Goes by the costs and the bounds that the clauses have now.
     fn order_and_bound(&mut self) {
-        self.clauses.sort_by_key(|clause| std::cmp::Reverse(clause.cost()));
+        sort_clauses(&mut self.clauses, |clause| (u64::MAX - clause.cost(), 0));
         self.minor_cost = total_cost(&self.clauses[1..]);
         self.upper_bound = bound_of(&self.formula, self.clauses.iter().map(|clause| clause.upper_bound()));
     }

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::search::operator::scan::{Scan, Search};
 use crate::search::operator::threshold::Threshold;
 use crate::search::operator::turn::{Aim, Left, Turn, best_turn};
-use crate::search::operator::{BoxedOperator, Operator, Scored};
+use crate::search::operator::{BoxedOperator, Operator, Scored, sort_clauses};
 use crate::search::route::Route;
 use crate::simd::{Batch, Floats, Mask};
 
@@ -21,7 +21,7 @@ pub(crate) struct Shares {
     whole: BoxedOperator,
     /// Those that have something left.
     parts: Vec<BoxedOperator>,
-    /// The bounds that all had at first, falling, without the lowest. No others of any one part pass these.
+    /// The bounds that all had at first, without the lowest. No others of any one part pass these.
     rival_bounds: Vec<f64>,
     tie_breaker: f64,
     lead: usize,
@@ -29,10 +29,9 @@ pub(crate) struct Shares {
 
 impl Shares {
     /// `whole` is the disjunction-max of other operators for the same `parts`, of which there are at least two.
-    pub(crate) fn new(whole: BoxedOperator, parts: Vec<BoxedOperator>, tie_breaker: f32) -> Self {
-        let mut rival_bounds: Vec<f64> = parts.iter().map(|part| part.upper_bound().into()).collect();
-        rival_bounds.sort_by(|one, other| other.total_cmp(one));
-        rival_bounds.pop();
+    pub(crate) fn new(whole: BoxedOperator, mut parts: Vec<BoxedOperator>, tie_breaker: f32) -> Self {
+        sort_clauses(&mut parts, |part| (part.upper_bound().to_bits().into(), 0));
+        let rival_bounds = parts[1..].iter().map(|part| part.upper_bound().into()).collect();
         Self { whole, parts, rival_bounds, tie_breaker: tie_breaker.into(), lead: 0 }
     }
 

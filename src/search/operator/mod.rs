@@ -206,6 +206,12 @@ pub(crate) fn with_first<T>(
     result
 }
 
+/// A stable sort by rising key. Each sort that is compiled for a key of its own adds 8 KB to the library.
+#[inline(never)]
+pub(crate) fn sort_clauses(clauses: &mut [BoxedOperator], key: fn(&BoxedOperator) -> (u64, u64)) {
+    clauses.sort_by_key(key);
+}
+
 pub(crate) fn total_cost(clauses: &[BoxedOperator]) -> u64 {
     clauses.iter().map(|clause| clause.cost()).sum()
 }

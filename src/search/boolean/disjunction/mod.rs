@@ -5,14 +5,12 @@ mod operator;
 mod ranking;
 mod strategy;
 
-use std::cmp::Reverse;
-
 use super::accumulator::Accumulator;
 use super::max_score::MaxScore;
 use super::score_sums::ScoreSums;
 use super::union::Union;
 use crate::search::operator::threshold::add_upwards;
-use crate::search::operator::{BoxedOperator, total_bound, total_cost};
+use crate::search::operator::{BoxedOperator, sort_clauses, total_bound, total_cost};
 use crate::simd::Batch;
 
 /// Up to this many clauses take turns in a count.
@@ -48,10 +46,10 @@ impl Disjunction {
     pub(crate) fn new(mut clauses: Vec<BoxedOperator>, minimum: usize) -> Self {
         debug_assert!((1..=clauses.len()).contains(&minimum));
         // The bits of floats that are not negative are in the same order as the floats.
-        let key = |clause: &BoxedOperator| (Reverse(promise(clause).to_bits()), clause.cost());
+        let key = |clause: &BoxedOperator| (u64::MAX - promise(clause).to_bits(), clause.cost());
         // Caching the keys takes an allocation, which a short query would notice.
         if clauses.len() <= MOST_TAKING_TURNS {
-            clauses.sort_by_key(key)
+            sort_clauses(&mut clauses, key)
         } else {
             clauses.sort_by_cached_key(key)
         }
