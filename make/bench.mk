@@ -172,7 +172,8 @@ bench_needs_sqlite := $(bench_core) sqlite $(bench_drivers)/sqlite
 bench_needs_trees := $(bench_programs_of_all) $(addprefix $(bench_first).,$(bench_seed).trees cliffs) \
     $(bench_engines:%=$(bench_first).fields.%)
 bench_in_large = $(filter-out $(bench_data)/titles.%,$(call bench_files,$(1)))
-bench_needs_fields := $(bench_needs_queries) $(call bench_in_large,$(bench_engines:%=fields.%) $(bench_engines:%=segments.%))
+bench_needs_fields := $(bench_needs_queries) \
+    $(call bench_in_large,$(bench_engines:%=fields.%) $(bench_engines:%=segments.%))
 bench_needs_against := $(bench_core) $(call bench_files,qsi) $(call bench_in_large,fields.qsi segments.qsi)
 bench_needs_paper := $(bench_needs_queries) $(call bench_files,hard.tsv)
 bench_needs_codecs := $(bench_core) $(bench_codecs) $(call bench_files,qsi compact.qsi)

@@ -6,7 +6,8 @@
 
 static qs_query *read_tree(const qs_index *index, const char **text);
 
-static qs_status combine(const char *name, const qs_query *const *parts, size_t count, uint32_t tenths, qs_query **out) {
+static qs_status combine(const char *name, const qs_query *const *parts, size_t count, uint32_t tenths,
+                         qs_query **out) {
     qs_combination how = *name == 'd'   ? QS_COMBINE_DIS_MAX
                          : *name == 'b' ? QS_COMBINE_BM25F
                          : *name == 's' ? QS_COMBINE_SYNONYMS

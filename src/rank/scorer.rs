@@ -29,6 +29,9 @@ impl Scorer {
     /// No count, and no frequency of a phrase, a window or a pattern, is greater.
     pub(crate) const MOST_FREQUENCY: f32 = (1u64 << 33) as f32;
 
+    /// A score so small that margins for rounding, which are shares of it, would underflow.
+    pub(crate) const TINY: f32 = 1e-30;
+
     pub(crate) fn constant(score: f32) -> Self {
         Self { weight: score.abs(), count_factor: 1.0, form: Form::Constant }
     }
@@ -55,10 +58,9 @@ impl Scorer {
         !matches!(self.form, Form::Constant)
     }
 
-    /// Whether the weight is so small that margins for rounding, which are shares of it, would underflow.
     #[inline]
     pub(crate) fn is_tiny(&self) -> bool {
-        self.weight <= 1e-30
+        self.weight <= Self::TINY
     }
 
     /// By length code, the most that a count is multiplied by.

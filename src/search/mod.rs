@@ -1,8 +1,8 @@
 //! Running a query: a tree of operators that hand each other batches of documents.
 //!
-//! [`mod@plan`] simplifies the query and gives each of its nodes an [`Operator`](operator::Operator). The cheapest operator of a
-//! conjunction proposes a batch of candidates and the others test it. No operator relies on its last place in a list,
-//! since a skip pointer finds one again once a batch; so a range can be searched twice, or backwards.
+//! [`mod@plan`] simplifies the query and gives each of its nodes an [`Operator`](operator::Operator). The cheapest
+//! operator of a conjunction proposes a batch of candidates and the others test it. No operator relies on its last
+//! place in a list, since a skip pointer finds one again once a batch; so a range can be searched twice, or backwards.
 //!
 //! For the best `k`, the score of the worst hit so far is the *threshold*. Every operator has *upper bounds* on its
 //! scores, and may leave out what cannot reach the threshold. All segments are ranked by the same statistics and

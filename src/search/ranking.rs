@@ -4,7 +4,6 @@
 //! reads a long list, and many are never read at all.
 
 use std::cmp::Reverse;
-use std::ops::Range;
 
 use smallvec::SmallVec;
 
@@ -20,8 +19,10 @@ use crate::memory::{UNCHECKED_BYTES, ensure_room};
 use crate::query::Query;
 use crate::rank::{Hit, TopHits};
 
-/// So many segments take turns together, unless their operators come to so many bytes. Then the next do.
+/// Segments take turns in groups of at most this many.
 const MOST_TOGETHER: usize = 32;
+
+/// A group also ends once its operators come to this much memory.
 const MOST_BYTES_TOGETHER: usize = 512 << 10;
 
 /// Every turn visits the whole query. After so many, the rest is read in order, lest the time grow as its square.
@@ -38,17 +39,18 @@ pub(super) fn top(query: &Query, k: usize, options: &SearchOptions) -> Result<Ve
         if let Some(read_ahead) = read_ahead {
             let mut planned = Some(root);
             read_ahead.for_each_stretch(&search, true, |stretch| {
-                // Turns use an operator up.
+                // Turns use an operator up, so each stretch is a search of its own.
+                let search = search.of_stretch(stretch, options);
                 let root = planned.take().map_or_else(|| plan.operator(&search, true).map(|again| again.root), Ok)?;
-                let mut turns = Turns { root, range: stretch, taken: 0 };
-                while ranking.take_turn(&search, &mut turns)? == Left::Something {}
+                let mut contender = Contender { search, root, turns_taken: 0 };
+                while ranking.take_turn(&mut contender)? == Left::Something {}
                 Ok(())
             })?;
             continue;
         }
         let before = bytes;
         bytes += scratch_bytes + search.stop.unchecked_bytes();
-        together.push(Contender { turns: Turns { root, range: search.range.clone(), taken: 0 }, search });
+        together.push(Contender { search, root, turns_taken: 0 });
         if together.len() == MOST_TOGETHER || bytes >= MOST_BYTES_TOGETHER {
             ranking.finish(&mut together)?;
             bytes = 0;
@@ -60,16 +62,11 @@ pub(super) fn top(query: &Query, k: usize, options: &SearchOptions) -> Result<Ve
     hits.into_hits()
 }
 
-/// An operator that takes turns over a range of documents.
-struct Turns {
-    root: BoxedOperator,
-    range: Range<u32>,
-    taken: usize,
-}
-
+/// A segment that takes turns.
 struct Contender {
     search: Search,
-    turns: Turns,
+    root: BoxedOperator,
+    turns_taken: usize,
 }
 
 struct Ranking<'a> {
@@ -82,13 +79,11 @@ struct Ranking<'a> {
 impl Ranking<'_> {
     /// Lets `contenders` take turns until none is left. Of equal bounds the earlier goes first, since it wins ties.
     fn finish(&mut self, contenders: &mut SmallVec<[Contender; 1]>) -> Result<()> {
-        let promise =
-            |Contender { search, turns }: &Contender| (turns.root.upper_bound().to_bits(), Reverse(search.base));
+        let promise = |contender: &Contender| (contender.root.upper_bound().to_bits(), Reverse(contender.search.base));
         while let Some(next) = (0..contenders.len()).max_by_key(|&place| promise(&contenders[place])) {
-            let Contender { search, turns } = &mut contenders[next];
-            search.scratch.swap(&self.scratch);
-            let left = self.take_turn(search, turns)?;
-            search.scratch.swap(&self.scratch);
+            contenders[next].search.scratch.swap(&self.scratch);
+            let left = self.take_turn(&mut contenders[next])?;
+            contenders[next].search.scratch.swap(&self.scratch);
             if left == Left::Nothing {
                 contenders.swap_remove(next);
             }
@@ -96,17 +91,17 @@ impl Ranking<'_> {
         Ok(())
     }
 
-    fn take_turn(&mut self, search: &Search, Turns { root, range, taken }: &mut Turns) -> Result<Left> {
+    fn take_turn(&mut self, Contender { search, root, turns_taken }: &mut Contender) -> Result<Left> {
         let Self { hits, scored, .. } = self;
         hits.enter_segment(search.base);
-        let (upper_bound, threshold) = (root.upper_bound(), hits.threshold(range.start));
+        let (upper_bound, threshold) = (root.upper_bound(), hits.threshold(search.range.start));
         let Some(aim) = Aim::of_query(upper_bound, threshold, hits.lacking()) else { return Ok(Left::Nothing) };
-        let must_end = *taken == MOST_TURNS;
-        hits.begin_turn(*taken == 0, must_end || root.choose_turn(search, aim)?.is_last);
+        let must_end = *turns_taken == MOST_TURNS;
+        hits.begin_turn(*turns_taken == 0, must_end || root.choose_turn(search, aim)?.is_last);
         Route::TurnsCutShort.note(must_end.into());
-        *taken += 1;
+        *turns_taken += 1;
         let propose: Propose = if must_end { Operator::propose_scored } else { Operator::propose_turn };
-        let mut scan = search.scan(range.clone());
+        let mut scan = search.scan(search.range.clone());
         while scan.proceed()? && upper_bound >= hits.threshold(scan.range.start) {
             scan.limit = hits.batch_limit();
             let threshold = Threshold::alone(hits.threshold(scan.range.start));

@@ -171,6 +171,13 @@ fn a_thousand_optional_words_lead_rather_than_start_again_in_each_batch() {
 }
 
 #[test]
+fn only_the_outermost_disjunction_max_plans_its_parts_twice() {
+    let wrap = |inner, _| Query::combine(&[(inner, 1.0), (parse("w901 w902"), 1.0)], Combination::DisMax(0.1)).unwrap();
+    let query = (0..30).fold(parse(&words(1000..1100)), wrap);
+    assert_eq!(ranking(&query).on(Route::LeafPlanned), 2 * query.leaves().len());
+}
+
+#[test]
 fn words_of_like_frequency_are_added_up_rather_than_asked_about_each_other() {
     let steps = ranking(&parse(&words(30..46)));
     assert!(steps.on(Route::DenseSums) > 0);

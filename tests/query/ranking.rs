@@ -113,3 +113,17 @@ fn more_segments_than_take_turns_together_share_one_ranking() {
         assert_eq!(pairs(&query.top(100, &options).unwrap()), best(&all_hits(&query, &options), 100));
     }
 }
+
+#[test]
+fn scores_too_small_for_their_margins_lose_no_hit() {
+    let (mut rng, options) = (seeded(92), SearchOptions::default());
+    let index = [zipf(&mut rng, 3000, 50, false).index()];
+    for round in 0..scaled(300) {
+        let mut word = || Tree::word(&format!("w{}", rng.usize(..30)));
+        let parts = vec![(word(), 1.0), (if round % 2 == 0 { word() } else { Tree::any([word(), word()]) }, 1.0)];
+        let best_part = Tree::Combined(parts, Combination::DisMax([0.1, 0.5][rng.usize(..2)]));
+        let query = Tree::Boost(Box::new(best_part), [1e-45, 1e-44, 1e-43, 1e-30][rng.usize(..4)]).query(&index);
+        let k = rng.usize(1..12);
+        assert_eq!(pairs(&query.top(k, &options).unwrap()), best(&all_hits(&query, &options), k), "{query}");
+    }
+}

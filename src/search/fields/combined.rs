@@ -42,7 +42,7 @@ pub(crate) trait Formula: Send + 'static {
 }
 
 pub(crate) struct Combined<F> {
-    /// By falling cost. The first is the main one, and only turns can leave it alone.
+    /// By falling cost, so the first is the main one. There are at least two, until turns drop some.
     clauses: Vec<BoxedOperator>,
     formula: F,
     minor_cost: u64,

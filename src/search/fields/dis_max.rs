@@ -2,6 +2,7 @@
 
 use super::combined::Formula;
 use crate::error::Result;
+use crate::rank::Scorer;
 use crate::search::operator::BoxedOperator;
 use crate::search::operator::scan::Search;
 use crate::simd::{Batch, Floats, Mask, dispatch};
@@ -53,10 +54,11 @@ impl Formula for DisMax {
 
     fn least_beside(&self, bounds: Scores, threshold: f32) -> f32 {
         let (needed, tie_breaker) = (f64::from(threshold) * (1.0 - 1e-6), self.tie_breaker);
+        // Only the best clause counts then, and it finds the document by itself.
         if tie_breaker == 0.0 {
             return threshold;
         }
-        if bounds.total(tie_breaker) >= needed {
+        if bounds.total(tie_breaker) >= needed || threshold <= Scorer::TINY {
             return 0.0;
         }
         let as_the_best = needed - tie_breaker * (f64::from(bounds.best) + bounds.others);

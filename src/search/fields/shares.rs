@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
+use crate::rank::Scorer;
 use crate::search::operator::scan::{Scan, Search};
 use crate::search::operator::threshold::Threshold;
 use crate::search::operator::turn::{Aim, Left, Turn, best_turn};
@@ -38,12 +39,13 @@ impl Shares {
     /// The most that a document scores if its best part scores `best`.
     fn total_of(&self, best: f32) -> f32 {
         let others: f64 = self.rival_bounds.iter().map(|bound| bound.min(best.into())).sum();
-        ((f64::from(best) + self.tie_breaker * others) * (1.0 + MARGIN)) as f32
+        ((f64::from(best) + self.tie_breaker * others) * (1.0 + MARGIN)) as f32 + Scorer::TINY
     }
 
     /// The reverse, or less.
     fn share_of(&self, total: f32) -> f32 {
-        let (total, rivals) = (f64::from(total) * (1.0 - MARGIN), self.rival_bounds.len() as f64);
+        let (total, rivals) =
+            (f64::from(total - Scorer::TINY).max(0.0) * (1.0 - MARGIN), self.rival_bounds.len() as f64);
         let beside_bounds = total - self.tie_breaker * self.rival_bounds.iter().sum::<f64>();
         (total / (1.0 + self.tie_breaker * rivals)).max(beside_bounds) as f32
     }

@@ -96,7 +96,7 @@ impl Tiered {
         Ok(Lead {
             list,
             scorer,
-            tier: opened.and_then(|opened| opened.current.as_ref()),
+            tier: opened.and_then(|opened| opened.current.as_ref()).filter(|_| by_tier),
             upper_bound: self.upper_bound,
             has_postings_above: opened.is_some_and(|opened| opened.has_ended_a_turn && !by_tier),
         })

@@ -86,6 +86,11 @@ impl Search {
         Ok((!search.range.is_empty()).then_some(search))
     }
 
+    /// The same search over a part of its range.
+    pub(crate) fn of_stretch(&self, range: Range<u32>, options: &SearchOptions) -> Self {
+        Self { range, filter: self.filter.clone(), stop: options.stop(), scratch: Scratch::default(), ..*self }
+    }
+
     #[inline]
     pub(crate) fn filter(&self) -> Option<&[u8]> {
         self.filter.as_ref().map(Filter::bytes)

@@ -14,6 +14,9 @@
 //!
 //! So while turns are taken, an operator's bounds and scores hold only for the documents that no turn has had. It may
 //! give the others too low a score, and [`TopHits`](crate::rank::TopHits) knows them again.
+//!
+//! A turn within a disjunction-max may leave out a hit whose best clause is another. That clause's bound still covers
+//! it.
 
 use super::scan::Search;
 use super::{BoxedOperator, Operator};
@@ -31,7 +34,8 @@ pub(crate) const POSITIONS_EFFORT: f32 = 10.0;
 /// Until there is a threshold, a tier of a lone word counts as lowering its bound by this share at least.
 const THRESHOLD_WORTH: f32 = 0.3;
 
-/// Tiers hold few of the matches of several words. So they can fill the hits only if reading all takes this for each.
+/// Tiers hold few of the documents that have several words. To be worth a look, the lists must be longer by this many
+/// postings for each hit that is lacking.
 const EFFORT_PER_HIT_LACKING: f32 = 100.0;
 
 /// A bound that only ties with the threshold must fall too: by this share of it, for the sake of choosing.

@@ -59,7 +59,7 @@ impl<'a> Plan<'a> {
             read_ahead: ReadAhead::begin(self.query, self.scored, search)?,
             scorers: Scorers::new(scoring, k1, b, &self.collection, search.segment),
             is_in_positional: false,
-            takes_turns,
+            may_use_shares: takes_turns,
             scratch_bytes: 0,
         };
         let (root, scratch_bytes) = (planner.root(self.rewritten())?, planner.scratch_bytes);

@@ -53,8 +53,8 @@ pub(super) struct Planner<'a> {
     pub read_ahead: Option<ReadAhead>,
     /// Whether the leaves are those of a phrase or a window, which will read their positions.
     pub is_in_positional: bool,
-    /// Whether the operators will be ranked in turns.
-    pub takes_turns: bool,
+    /// Only for turns, and not within other [`Shares`], each of which plans its parts twice.
+    pub may_use_shares: bool,
     pub scratch_bytes: usize,
 }
 
@@ -101,12 +101,12 @@ impl Planner<'_> {
     #[inline(never)]
     fn dis_max(&mut self, clauses: &[Clause], tie_breaker: f32) -> Result<BoxedOperator> {
         let has_group = clauses.iter().any(|clause| matches!(clause, Clause::Boolean { .. }));
-        let has_shares = self.takes_turns && tie_breaker > 0.0 && has_group && clauses.len() <= MOST_BOUNDS_ASKED;
+        let has_shares = self.may_use_shares && tie_breaker > 0.0 && has_group && clauses.len() <= MOST_BOUNDS_ASKED;
+        let outer = self.may_use_shares;
+        self.may_use_shares &= !has_shares;
         let parts = if has_shares { self.alternatives(clauses)? } else { Vec::new() };
-        let outer = self.takes_turns;
-        self.takes_turns &= !has_shares;
         let whole = combined(self.alternatives(clauses)?, DisMax::new(tie_breaker));
-        self.takes_turns = outer;
+        self.may_use_shares = outer;
         Ok(if parts.len() > 1 { Box::new(Shares::new(whole, parts, tie_breaker)) } else { whole })
     }
 
