@@ -14,34 +14,39 @@ pub(super) enum Best {
         keys: [u64; FEW],
         len: usize,
     },
+    /// Fewer than `k`, in no order. Making a heap of them all at once is quicker than a key at a time.
+    Filling(Vec<Reverse<u64>>),
     Many(BinaryHeap<Reverse<u64>>),
 }
 
 impl Best {
     pub(super) fn new(k: usize) -> Self {
-        if k <= FEW { Self::Few { keys: [0; FEW], len: 0 } } else { Self::Many(BinaryHeap::new()) }
+        if k <= FEW { Self::Few { keys: [0; FEW], len: 0 } } else { Self::Filling(Vec::new()) }
     }
 
     #[inline]
     pub(super) fn len(&self) -> usize {
         match self {
             Self::Few { len, .. } => *len,
+            Self::Filling(keys) => keys.len(),
             Self::Many(heap) => heap.len(),
         }
     }
 
+    /// It is known only once there are `k`.
     #[inline]
     pub(super) fn least(&self) -> Option<u64> {
         match self {
             Self::Few { keys, len } => keys.get(len.wrapping_sub(1)).copied(),
+            Self::Filling(_) => None,
             Self::Many(heap) => heap.peek().map(|least| least.0),
         }
     }
 
     /// Makes room for so many `more`.
     pub(super) fn reserve(&mut self, more: usize) -> Result<()> {
-        if let Self::Many(heap) = self {
-            heap.try_reserve(more)?;
+        if let Self::Filling(keys) = self {
+            keys.try_reserve(more)?;
         }
         Ok(())
     }
@@ -57,20 +62,24 @@ impl Best {
                 }
                 *len = k.min(*len + 1);
             }
-            Self::Many(heap) if heap.len() < k => heap.push(Reverse(key)),
+            Self::Filling(keys) => {
+                keys.push(Reverse(key));
+                if keys.len() == k {
+                    *self = Self::Many(std::mem::take(keys).into());
+                }
+            }
             Self::Many(heap) => heap.peek_mut().into_iter().for_each(|mut least| *least = Reverse(key)),
         }
     }
 
     /// Gives `each` the keys, the greatest first.
     pub(super) fn for_each_falling(self, each: impl FnMut(u64)) {
-        match self {
-            Self::Few { keys, len } => keys.into_iter().take(len).for_each(each),
-            Self::Many(heap) => {
-                let mut keys = heap.into_vec();
-                keys.sort_unstable();
-                keys.into_iter().map(|key| key.0).for_each(each);
-            }
-        }
+        let mut keys = match self {
+            Self::Few { keys, len } => return keys.into_iter().take(len).for_each(each),
+            Self::Filling(keys) => keys,
+            Self::Many(heap) => heap.into_vec(),
+        };
+        keys.sort_unstable();
+        keys.into_iter().map(|key| key.0).for_each(each);
     }
 }

@@ -57,7 +57,7 @@ impl Known {
     fn note(&mut self, doc: u32) -> bool {
         let (number, bit) = (doc / u64::BITS, 1 << (doc % u64::BITS));
         if self.is_last_turn {
-            return self.words.get(&number).is_none_or(|word| word & bit == 0);
+            return self.is_first_turn || self.words.get(&number).is_none_or(|word| word & bit == 0);
         }
         let word = self.words.entry(number).or_default();
         std::mem::replace(word, *word | bit) & bit == 0
@@ -116,9 +116,11 @@ impl TopHits {
             return Ok(());
         }
         // A few hits are searched for a document sooner than it is noted.
-        let is_noted = after < u64::MAX || matches!(self.best, Best::Many(_));
+        let is_noted = after < u64::MAX || self.k > FEW;
         if is_noted && !self.known.is_last_turn {
-            self.known.words.try_reserve(contenders.len())?;
+            // Room for the first few times as many as are wanted saves growing it step by step.
+            let likely = (self.k.min(BATCH * 2) * 3).saturating_sub(self.known.words.len());
+            self.known.words.try_reserve(contenders.len().max(likely))?;
         }
         self.best.reserve(self.lacking().min(docs.len()))?;
         for key in contenders.places().map(|at| Hit::key(base.wrapping_add(docs[at]), scores.0[at])) {
