@@ -19,8 +19,7 @@ pub fn for_each_record(
 ) -> Result<()> {
     let has_arrays = lines.preview()?.trim_start().starts_with('[');
     let (mut records, mut last_record_end) = (0u64, None);
-    let mut add_ending_here = |record: &RawValue, lines: &Lines| {
-        let line = lines.number() - line_ends(record.get());
+    let mut add_from = |line: u64, record: &RawValue, lines: &Lines| {
         records += 1;
         let added = Object::parse(record).and_then(|object| each(&object, line));
         added.map_err(|cause| lines.fault_at(line, format!("record {records}: {cause}")))
@@ -30,7 +29,7 @@ pub fn for_each_record(
     if !has_arrays {
         while advance_to_short_line(lines)? {
             let Ok(record) = serde_json::from_str(lines.piece()) else { break };
-            add_ending_here(record, lines)?;
+            add_from(lines.number(), record, lines)?;
             last_record_end = Some(lines.number());
         }
         given = 0;
@@ -39,7 +38,7 @@ pub fn for_each_record(
     let mut add = |record: Box<RawValue>| {
         let Feed { lines, record_length, last_record_end, .. } = &mut *feed.borrow_mut();
         (*record_length, *last_record_end) = (0, Some(lines.number()));
-        add_ending_here(&record, lines)
+        add_from(lines.number() - line_ends(record.get()), &record, lines)
     };
     let invalid = |cause| feed.borrow().explain(cause, advice);
     let mut parser = serde_json::Deserializer::from_reader(BufReader::new(SharedFeed(&feed)));
