@@ -172,6 +172,6 @@ impl Lists {
 }
 
 #[inline]
-fn bit_range(bytes: &Range<usize>) -> Range<u64> {
+pub(super) fn bit_range(bytes: &Range<usize>) -> Range<u64> {
     bytes.start as u64 * 8..bytes.end as u64 * 8
 }

@@ -64,7 +64,7 @@ impl Lists {
 impl List {
     /// Requests its tiers, where that is quicker than reading each of `candidates`.
     pub(crate) fn request_tiers(&self, candidates: u64) -> Result<()> {
-        if let Some(sections) = self.lists.tiers.as_ref().filter(|_| self.has_tiers()) {
+        if let Some(sections) = self.tier_sections() {
             let (own, next) = (self.lists.locate_tiers(sections, self.ordinal)?, self.ordinal + 1);
             let end = if next < self.lists.terms { self.lists.locate_tiers(sections, next)?.start } else { own.end };
             self.lists.request_bits(own.start..end, candidates);

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::lists::OFFSETS_QUANTUM;
+use super::lists::{OFFSETS_QUANTUM, bit_range};
 use super::{Detail, Encoding, List, Lists, coded_length};
 use crate::bits::{self, GammaReader};
 use crate::error::{Error, Result};
@@ -75,7 +75,7 @@ impl TierSections {
         if offset_bytes.is_empty() && bytes.is_empty() {
             return Ok(None);
         }
-        let (start, end) = (offset_bytes.start as u64 * 8, offset_bytes.end as u64 * 8);
+        let Range { start, end } = bit_range(&offset_bytes);
         let offsets = offsets_layout(start, terms.min(end), bytes.len() as u64).within(end);
         let offsets = offsets.map_err(|error| error.context("section \"tier offsets\""))?;
         Ok(Some(Self { offsets, offset_bytes, bytes, grading }))
@@ -170,14 +170,20 @@ impl Lists {
 }
 
 impl List {
+    /// Those of its index, if it has tiers there.
+    #[inline]
+    pub(super) fn tier_sections(&self) -> Option<&TierSections> {
+        self.lists.tiers.as_ref().filter(|_| self.lists.encoding.has_tiers(self.frequency()))
+    }
+
     #[inline]
     pub(crate) fn has_tiers(&self) -> bool {
-        self.lists.tiers.is_some() && self.lists.encoding.has_tiers(self.frequency())
+        self.tier_sections().is_some()
     }
 
     /// Nothing if it has none. A long list whose best postings are too many to tell apart has an empty set of tiers.
     pub(crate) fn tiers(&self) -> Result<Option<Tiers>> {
-        let Some(sections) = self.lists.tiers.as_ref().filter(|_| self.has_tiers()) else { return Ok(None) };
+        let Some(sections) = self.tier_sections() else { return Ok(None) };
         let (data, Range { start, end }) = (self.data(), self.lists.locate_tiers(sections, self.ordinal)?);
         let [shortest, longest, ..] = bits::word_at(data, bits::byte_of(start)).to_le_bytes();
         let (mut fields, mut heads) = (GammaReader::new(data, start + 2 * u64::from(u8::BITS)), SmallVec::new());

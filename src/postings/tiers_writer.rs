@@ -22,6 +22,9 @@ const POSTINGS_PER_TIERED: u32 = 16;
 /// Each tier, with those before it, may hold this many times as much as those do.
 const GROWTH: u32 = 4;
 
+/// The first tier has room for at least this many postings.
+const LEAST_ROOM: u32 = 16;
+
 /// A tier of fewer postings could not fill a first page of hits.
 const SHORTEST_TIER: u32 = 10;
 
@@ -148,7 +151,7 @@ impl TiersWriter {
 /// The tiers of a list that has these grades, the highest first. It reads them all.
 fn cut(frequency: u32, grades: impl Iterator<Item = (Grade, Tally)>) -> SmallVec<[TierHead; 16]> {
     let most = frequency / POSTINGS_PER_TIERED;
-    let ends = std::iter::successors(Some(most), |end| Some(end / GROWTH).filter(|&end| end >= POSTINGS_PER_TIERED));
+    let ends = std::iter::successors(Some(most), |end| Some(end / GROWTH).filter(|&end| end >= LEAST_ROOM));
     let mut ends: SmallVec<[u32; 16]> = ends.collect();
     let (mut heads, mut tier, mut passed) = (SmallVec::new(), TierHead::default(), 0);
     for (grade, Tally { postings, extra_occurrences }) in grades {

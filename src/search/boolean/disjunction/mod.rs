@@ -10,6 +10,7 @@ use super::max_score::MaxScore;
 use super::score_sums::ScoreSums;
 use super::union::Union;
 use crate::search::operator::threshold::add_upwards;
+use crate::search::operator::turn::POSITIONS_EFFORT;
 use crate::search::operator::{BoxedOperator, sort_clauses, total_bound, total_cost};
 use crate::simd::Batch;
 
@@ -38,7 +39,7 @@ pub(crate) struct Disjunction {
 /// How soon a clause should lead or be asked. A high bound counts for most, since the clauses after it cannot be passed
 /// over until it is done. But one that costs a tenth as much goes first if it can score half as high.
 fn promise(clause: &BoxedOperator) -> f64 {
-    let effort = clause.cost().max(1) as f64 * if clause.reads_positions() { 10.0 } else { 1.0 };
+    let effort = clause.cost().max(1) as f64 * if clause.reads_positions() { POSITIONS_EFFORT.into() } else { 1.0 };
     f64::from(clause.upper_bound()).powi(3) / effort
 }
 
