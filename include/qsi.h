@@ -291,7 +291,19 @@ typedef struct qs_open_options {
     qs_access access;
     /** The best set that this index may use. Default: no cap. */
     qs_instruction_set instruction_set;
+    /**
+     * For qs_open_reader: the size of the blocks that it asks for, a power of two from 4 KiB to 16 MiB. A slow store
+     * wants large ones. Default: 64 KiB.
+     */
+    uint32_t read_size;
 } qs_open_options;
+
+/**
+ * Fills `bytes` with the `length` bytes at `offset` of an index, which always lie within it. Returns 0, or else an
+ * errno value, which fails only the call that needed those bytes, with QS_ERROR_IO. It runs inside that call and on
+ * its thread, so several threads may be in it at once. It must not use the cursor that the call is moving.
+ */
+typedef int (*qs_read_fn)(void *context, uint64_t offset, void *bytes, size_t length);
 
 /** What a list holds: one of QS_DETAIL_. */
 typedef uint32_t qs_detail;
@@ -988,7 +1000,8 @@ void qs_cancel_free(qs_cancel *cancel);
 
 /**
  * Opens the index at `path`; the host closes it with qs_close. By default the file is mapped, and opening takes the
- * same time for any size. A new index may be built onto the path meanwhile: this handle keeps the old one. But if
+ * same time for any size. Each page is checked when a call first needs it, so any call that reads the index can fail
+ * with QS_ERROR_DAMAGED. A new index may be built onto the path meanwhile: this handle keeps the old one. But if
  * another process truncates a mapped file, reading it raises SIGBUS; QS_OPEN_LOAD avoids that.
  * Fails with QS_ERROR_IO, QS_ERROR_NOT_AN_INDEX, QS_ERROR_UNSUPPORTED or QS_ERROR_DAMAGED.
  */
@@ -1016,6 +1029,21 @@ qs_status qs_open_range(int fd,
  */
 qs_status qs_open_memory(const void *bytes,
                          size_t length,
+                         qs_release_fn release,
+                         void *context,
+                         const qs_open_options *options,
+                         qs_index **out,
+                         qs_error **error);
+
+/**
+ * As qs_open, for an index of `length` bytes in the host's own storage, such as a database or an object store.
+ * Opening reads the header and the host data. Every other page is read and checked when a call first needs it, so any
+ * call that reads the index can fail with QS_ERROR_IO. What has been read stays in memory, and counts in
+ * qs_index_stats.heap_bytes, until `release(context)`. That comes after the index and all the cursors, queries and
+ * statistics made from it have been freed. QS_OPEN_LOAD and QS_OPEN_PRELOAD read all the pages now.
+ */
+qs_status qs_open_reader(uint64_t length,
+                         qs_read_fn read,
                          qs_release_fn release,
                          void *context,
                          const qs_open_options *options,

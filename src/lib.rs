@@ -38,6 +38,8 @@ mod rank;
 mod search;
 mod sequence;
 mod simd;
+mod sorting;
+mod storage;
 mod text;
 mod writer;
 
@@ -55,6 +57,7 @@ pub use rank::{Hit, Scoring, Statistics};
 pub use search::{Interval, Matches, Page, SearchOptions};
 pub use sequence::Sequence;
 pub use simd::InstructionSet;
+pub use storage::{DEFAULT_READ_SIZE, MAX_READ_SIZE};
 pub use text::{Analyser, Edition, Language, MAX_TERM_LENGTH, UnicodeOptions, VALUE_GAP};
 #[cfg(feature = "cli")]
 pub use writer::Replacement;

@@ -14,6 +14,9 @@ impl<'a> GammaReader<'a> {
         Self { data, bit }
     }
 
+    /// No code that it accepts is longer.
+    pub(crate) const MOST_BITS: u64 = 2 * WINDOW as u64;
+
     /// The bit after the last one read.
     pub(crate) fn position(&self) -> u64 {
         self.bit

@@ -1,6 +1,7 @@
-//! Memory that stays the host's.
+//! Bytes that stay the host's: in its memory, or behind its callback.
 
-use std::ffi::c_void;
+use std::ffi::{c_int, c_void};
+use std::io;
 
 use super::arguments::array;
 use super::error::Outcome;
@@ -43,5 +44,30 @@ impl AsRef<[u8]> for HostBytes {
     fn as_ref(&self) -> &[u8] {
         // SAFETY: promised to `new`.
         unsafe { &*self.bytes }
+    }
+}
+
+type Read = unsafe extern "C" fn(*mut c_void, u64, *mut c_void, usize) -> c_int;
+
+/// The callback, and the release that has its context.
+pub(super) struct HostReader(Read, Release);
+
+// SAFETY: the host's contract: any thread may read, and any may release.
+unsafe impl Send for HostReader {}
+// SAFETY: the host's contract: several threads may read at once.
+unsafe impl Sync for HostReader {}
+
+impl HostReader {
+    /// Safety: `read` keeps the contract of `qs_read_fn` for that context, until the result is dropped.
+    pub(super) unsafe fn new(read: Read, release: Release) -> Self {
+        Self(read, release)
+    }
+
+    pub(super) fn read(&self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+        // SAFETY: promised to `new`.
+        match unsafe { self.0(self.1.1, offset, bytes.as_mut_ptr().cast(), bytes.len()) } {
+            0 => Ok(()),
+            errno => Err(io::Error::from_raw_os_error(errno)),
+        }
     }
 }

@@ -8,7 +8,7 @@ use std::os::fd::FromRawFd;
 use super::arguments::{c_path, check_flags, required, unknown};
 use super::error::{Outcome, invalid, qs_error, qs_status};
 use super::guard::{create, free};
-use super::host_bytes::{HostBytes, Release, qs_release_fn};
+use super::host_bytes::{HostBytes, HostReader, Release, qs_release_fn};
 use super::index::qs_index;
 use super::library::{instruction_set, qs_instruction_set};
 use super::sized::{self, Growing};
@@ -44,11 +44,15 @@ pub struct qs_open_options {
     pub access: qs_access,
     /// The best set that this index may use. Default: no cap.
     pub instruction_set: qs_instruction_set,
+    /// For qs_open_reader: the size of the blocks that it asks for, a power of two from 4 KiB to 16 MiB. A slow store
+    /// wants large ones. Default: 64 KiB.
+    pub read_size: u32,
 }
 
 // SAFETY: integers only, size first.
 unsafe impl Growing for qs_open_options {
     const NAME: &str = "qs_open_options";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, read_size);
 }
 
 /// Safety: the host's contract for `options`.
@@ -69,11 +73,13 @@ unsafe fn open_options(options: *const qs_open_options) -> Outcome<OpenOptions> 
         instruction_set: (options.instruction_set != 0)
             .then(|| instruction_set(options.instruction_set))
             .transpose()?,
+        read_size: (options.read_size != 0).then_some(options.read_size as usize),
     })
 }
 
 /// Opens the index at `path`; the host closes it with qs_close. By default the file is mapped, and opening takes the
-/// same time for any size. A new index may be built onto the path meanwhile: this handle keeps the old one. But if
+/// same time for any size. Each page is checked when a call first needs it, so any call that reads the index can fail
+/// with QS_ERROR_DAMAGED. A new index may be built onto the path meanwhile: this handle keeps the old one. But if
 /// another process truncates a mapped file, reading it raises SIGBUS; QS_OPEN_LOAD avoids that.
 /// Fails with QS_ERROR_IO, QS_ERROR_NOT_AN_INDEX, QS_ERROR_UNSUPPORTED or QS_ERROR_DAMAGED.
 #[unsafe(no_mangle)]
@@ -130,6 +136,35 @@ pub unsafe extern "C" fn qs_open_memory(
         // SAFETY: the host's contract.
         let (bytes, options) = unsafe { (HostBytes::new(bytes, length, release, "bytes")?, open_options(options)?) };
         Ok(qs_index(Index::from_bytes(bytes, &options)?))
+    })
+}
+
+/// Fills `bytes` with the `length` bytes at `offset` of an index, which always lie within it. Returns 0, or else an
+/// errno value, which fails only the call that needed those bytes, with QS_ERROR_IO. It runs inside that call and on
+/// its thread, so several threads may be in it at once. It must not use the cursor that the call is moving.
+pub type qs_read_fn =
+    Option<unsafe extern "C" fn(context: *mut c_void, offset: u64, bytes: *mut c_void, length: usize) -> c_int>;
+
+/// As qs_open, for an index of `length` bytes in the host's own storage, such as a database or an object store.
+/// Opening reads the header and the host data. Every other page is read and checked when a call first needs it, so any
+/// call that reads the index can fail with QS_ERROR_IO. What has been read stays in memory, and counts in
+/// qs_index_stats.heap_bytes, until `release(context)`. That comes after the index and all the cursors, queries and
+/// statistics made from it have been freed. QS_OPEN_LOAD and QS_OPEN_PRELOAD read all the pages now.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qs_open_reader(
+    length: u64,
+    read: qs_read_fn,
+    release: qs_release_fn,
+    context: *mut c_void,
+    options: *const qs_open_options,
+    out: Option<&mut *mut qs_index>,
+    error: Option<&mut *mut qs_error>,
+) -> qs_status {
+    let release = Release(release, context);
+    create(out, error, || {
+        // SAFETY: the host's contract.
+        let (reader, options) = unsafe { (HostReader::new(required(read, "read")?, release), open_options(options)?) };
+        Ok(qs_index(Index::open_reader(length, move |offset, bytes| reader.read(offset, bytes), &options)?))
     })
 }
 

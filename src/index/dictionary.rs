@@ -3,6 +3,8 @@
 //! A look-up is a search over one 16-byte key a block, then a scan of one block that compares the lengths of
 //! shared prefixes and rebuilds no term.
 
+use std::hint::select_unpredictable;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,6 +14,7 @@ use super::header::SectionKind;
 use crate::bits::Spool;
 use crate::error::{Error, Result};
 use crate::simd::prefetch;
+use crate::storage::{Pages, Region};
 use crate::text::MAX_TERM_LENGTH;
 
 pub(super) const BLOCK_TERMS: u64 = 32;
@@ -43,17 +46,22 @@ pub(super) struct Dictionary {
     keys: Bytes,
     text: Bytes,
     terms: u64,
+    pages: Pages,
+    key_region: Region,
+    text_region: Region,
 }
 
 impl Dictionary {
-    pub fn open(keys: Bytes, text: Bytes, terms: u64) -> Result<Self> {
+    pub fn open(pages: &Pages, keys: Range<usize>, text: Range<usize>, terms: u64) -> Result<Self> {
         if keys.len() as u64 != terms.div_ceil(BLOCK_TERMS) * KEY_BYTES as u64 {
             return Err(SectionKind::TERM_BLOCKS.damaged(format_args!("its size is not that of {terms} terms")));
         }
         if (text.len() as u64) < terms {
             return Err(SectionKind::TERM_TEXT.damaged(format_args!("it is too short for {terms} terms")));
         }
-        Ok(Self { keys, text, terms })
+        let [key_region, text_region] = [&keys, &text].map(|section| Region::new(section.clone()));
+        let [keys, text] = [keys, text].map(|section| pages.bytes().slice(section));
+        Ok(Self { keys, text, terms, pages: pages.clone(), key_region, text_region })
     }
 
     pub fn text_bytes(&self) -> usize {
@@ -64,12 +72,39 @@ impl Dictionary {
         self.keys.as_chunks().0
     }
 
-    /// The bytes on which the first entry of a block builds, and that entry's offset.
-    pub fn block(&self, block: u64) -> (&[u8], usize) {
-        let key = &self.keys()[block as usize];
-        (&key[..PREFIX_BYTES], offset_of(key))
+    /// The key of a block, once it is ready.
+    #[inline(always)]
+    fn key(&self, block: usize) -> Result<&Key> {
+        if !self.key_region.is_ready(&self.pages) {
+            let start = self.key_region.bytes.start + block * KEY_BYTES;
+            self.key_region.make_part_ready(&self.pages, start..start + KEY_BYTES)?;
+        }
+        Ok(&self.keys()[block])
     }
 
+    /// The same, and the entries of the block are ready too.
+    #[inline(always)]
+    fn open_block(&self, block: usize) -> Result<&Key> {
+        if !self.text_region.is_ready(&self.pages) {
+            self.make_entries_ready(block)?;
+        }
+        self.key(block)
+    }
+
+    #[inline(never)]
+    fn make_entries_ready(&self, block: usize) -> Result<()> {
+        let end = if block + 1 < self.keys().len() { offset_of(self.key(block + 1)?) } else { self.text.len() };
+        let text_start = self.text_region.bytes.start;
+        self.text_region.make_part_ready(&self.pages, text_start + offset_of(self.key(block)?)..text_start + end)
+    }
+
+    /// Makes the entries of a block ready. Returns the bytes on which the first builds, and its offset.
+    #[inline]
+    pub fn block(&self, block: u64) -> Result<(&[u8], usize)> {
+        self.open_block(block as usize).map(|key| (&key[..PREFIX_BYTES], offset_of(key)))
+    }
+
+    /// Its block must be ready.
     #[inline(always)]
     pub fn entry(&self, offset: usize) -> Result<Entry<'_>> {
         read_entry(&self.text, offset).ok_or_else(|| SectionKind::TERM_TEXT.damaged("an entry runs past its end"))
@@ -96,7 +131,7 @@ impl Dictionary {
     #[inline(always)]
     pub fn find_in(&self, block: Option<usize>, term: &[u8]) -> Result<Lookup> {
         let Some(block) = block else { return Ok(Lookup { ordinal: 0, found: false }) };
-        let (key, prefix) = (&self.keys()[block], prefix_of(term));
+        let (key, prefix) = (self.open_block(block)?, prefix_of(term));
         let mut entry = self.entry(offset_of(key))?;
         // How many bytes `term` shares with the last term that was found smaller.
         let mut matched = ((u128::from_be_bytes(*key) ^ prefix).leading_zeros() as usize / 8).min(entry.shared);
@@ -129,30 +164,41 @@ impl Dictionary {
     }
 
     /// The first block from `block` on that may have a term at or after `term`. The search is quicker the nearer it is.
-    pub fn block_reaching(&self, term: &[u8], block: u64) -> u64 {
-        let (later, prefix, mut reach) =
-            (self.keys().get(block as usize + 1..).unwrap_or_default(), prefix_of(term), 1);
-        let is_below = |key: &Key| u128::from_be_bytes(*key) < prefix;
-        while later.get(reach - 1).is_some_and(is_below) {
+    pub fn block_reaching(&self, term: &[u8], block: u64) -> Result<u64> {
+        let (block, blocks, prefix, mut reach) = (block as usize, self.keys().len(), prefix_of(term), 1);
+        while block + reach < blocks && u128::from_be_bytes(*self.key(block + reach)?) < prefix {
             reach *= 2;
         }
-        block + (reach / 2 + later[reach / 2..reach.min(later.len())].partition_point(is_below)) as u64
+        Ok(self.first_key_from(prefix, block + reach / 2 + 1..blocks.min(block + reach))? as u64 - 1)
+    }
+
+    /// The first of `blocks` whose key is at least `least`, or the block after them.
+    fn first_key_from(&self, least: u128, blocks: Range<usize>) -> Result<usize> {
+        let Range { start: mut low, end: mut high } = blocks;
+        while low < high {
+            let middle = low.midpoint(high);
+            let is_below = u128::from_be_bytes(*self.key(middle)?) < least;
+            (low, high) = select_unpredictable(is_below, (middle + 1, high), (low, middle));
+        }
+        Ok(low)
     }
 
     /// The number of blocks whose first term is at most `term`.
     #[inline(always)]
     fn blocks_up_to(&self, term: &[u8], prefix: u128) -> Result<usize> {
         let keys = self.keys();
-        let below = |key: &Key| u128::from_be_bytes(*key) < prefix;
-        let mut high = count_up_to(keys, prefix | OFFSET_MASK);
-        if keys[..high].last().is_none_or(below) {
+        let mut high = match self.key_region.is_ready(&self.pages) {
+            true => count_up_to(keys, prefix | OFFSET_MASK),
+            false => self.first_key_from((prefix | OFFSET_MASK).saturating_add(1), 0..keys.len())?,
+        };
+        if keys[..high].last().is_none_or(|key| u128::from_be_bytes(*key) < prefix) {
             return Ok(high);
         }
         // Some keys tie with the term, so their whole first terms decide.
-        let mut low = keys[..high].partition_point(below);
+        let mut low = self.first_key_from(prefix, 0..high)?;
         while low < high {
             let middle = low + (high - low) / 2;
-            let first = self.entry(offset_of(&keys[middle]))?;
+            let first = self.entry(offset_of(self.open_block(middle)?))?;
             let start = &keys[middle][..first.shared.min(PREFIX_BYTES)];
             if (start, first.suffix) <= term.split_at(start.len().min(term.len())) {
                 low = middle + 1;

@@ -1,18 +1,22 @@
 //! The header of an index file and its table of sections, as docs/format.md specifies them.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::postings::{Detail, Encoding, Grading};
 use crate::sequence::Quantum;
+use crate::storage::{PageChecksums, PageMap};
 use crate::text::{Analyser, Edition, Language, Quoted, UnicodeOptions};
 
 /// The high bit and the line ends show up a transfer that treated the file as text.
 pub(super) const MAGIC: [u8; 8] = *b"\x89QSI\r\n\x1a\n";
 pub(super) const FORMAT_VERSION: u32 = 1;
-const CHECKSUM_BYTES: usize = 4;
+pub(crate) const CHECKSUM_BYTES: usize = 4;
 const FIXED_BYTES: usize = 84;
 const TABLE_ENTRY_BYTES: usize = 12;
+/// So much is read at first, which is all of any header that we write.
+const USUAL_HEADER_BYTES: usize = 1024;
 /// Keeps the cost of opening constant, whatever the file claims.
 const MAX_HEADER_BYTES: usize = 1 << 16;
 
@@ -44,6 +48,8 @@ impl SectionKind {
     pub const PAIRS: Self = Self(15);
     pub const TIER_OFFSETS: Self = Self(16);
     pub const TIERS: Self = Self(17);
+    /// It covers all the others, so no later kind may follow it.
+    pub const PAGE_CHECKSUMS: Self = Self(u32::MAX);
 
     pub fn name(self) -> &'static str {
         match self {
@@ -64,6 +70,7 @@ impl SectionKind {
             Self::PAIRS => "pairs",
             Self::TIER_OFFSETS => "tier offsets",
             Self::TIERS => "tiers",
+            Self::PAGE_CHECKSUMS => "page checksums",
             _ => "unknown",
         }
     }
@@ -108,9 +115,14 @@ impl LengthTotals {
 }
 
 impl Header {
+    /// The bytes that it takes, with its checksum, if the file has so many `sections`.
+    pub fn stored_bytes(sections: usize) -> usize {
+        FIXED_BYTES + sections * TABLE_ENTRY_BYTES + CHECKSUM_BYTES
+    }
+
     /// The header and its checksum, for sections of the given sizes.
     pub fn encode(&self, sections: &[(SectionKind, u64)]) -> Vec<u8> {
-        let size = FIXED_BYTES + sections.len() * TABLE_ENTRY_BYTES;
+        let size = Self::stored_bytes(sections.len()) - CHECKSUM_BYTES;
         let Encoding { documents, detail, quantum, bitmap_density } = self.encoding;
         let (required_features, optional_features) = (0, 0);
         let mut out = MAGIC.to_vec();
@@ -128,9 +140,19 @@ impl Header {
         out
     }
 
-    /// Reads the header of `file` and checks that its sections fill the file exactly.
-    pub(super) fn decode(file: &[u8]) -> Result<(Self, Layout)> {
-        let header = checked_header(file)?;
+    /// Reads the header of the index that takes the bytes at `place`, and checks that its sections fill those exactly.
+    /// `read` gives some bytes of the file.
+    pub(super) fn read<'a>(
+        place: Range<usize>,
+        read: &dyn Fn(Range<usize>) -> Result<Cow<'a, [u8]>>,
+    ) -> Result<(Self, Layout)> {
+        let read_start = |bytes: usize| read(place.start..place.start + bytes.min(place.len()));
+        let mut start = read_start(USUAL_HEADER_BYTES)?;
+        let size = header_size(&start)?;
+        if start.len() < size + CHECKSUM_BYTES {
+            start = read_start(size + CHECKSUM_BYTES)?;
+        }
+        let header = checked_header(&start, size)?;
         // The version and the size, of four bytes each, have been read.
         let mut fields = Fields(&header[MAGIC.len() + 8..]);
         let (required_features, _optional_features) = (fields.u32()?, fields.u32()?);
@@ -157,7 +179,7 @@ impl Header {
             lengths: LengthTotals { documents_with_tokens, length: fields.u64()?, residual: fields.u64()? },
         };
         decoded.check_totals()?;
-        Ok((decoded, Layout::decode(table, header.len(), file.len())?))
+        Ok((decoded, Layout::decode(table, header.len(), place)?))
     }
 
     fn check_totals(&self) -> Result<()> {
@@ -193,8 +215,8 @@ fn coded_analyser(code: u8) -> Option<Analyser> {
     Some(Analyser::unicode(UnicodeOptions { keep_accents: settings % 2 == 1, stem, edition }))
 }
 
-/// The header without its checksum, once its magic number, version and checksum have passed.
-fn checked_header(file: &[u8]) -> Result<&[u8]> {
+/// The size of the header without its checksum, once its magic number and version have passed.
+fn header_size(file: &[u8]) -> Result<usize> {
     check_magic(file)?;
     let mut fields = Fields(file.get(MAGIC.len()..).unwrap_or_default());
     let version = fields.u32()?;
@@ -206,6 +228,10 @@ fn checked_header(file: &[u8]) -> Result<&[u8]> {
     if !(FIXED_BYTES..=MAX_HEADER_BYTES).contains(&size) {
         return Err(damaged(format_args!("it cannot have {size} bytes")));
     }
+    Ok(size)
+}
+
+fn checked_header(file: &[u8], size: usize) -> Result<&[u8]> {
     if file.len() < size + CHECKSUM_BYTES {
         return Err(truncated_header());
     }
@@ -227,15 +253,15 @@ pub(super) fn check_magic(start: &[u8]) -> Result<()> {
 
 /// Where the sections lie in the file. Each is followed by its checksum, and an empty one is left out.
 pub(super) struct Layout {
-    header_bytes: usize,
+    header: Range<usize>,
     sections: Vec<(SectionKind, Range<usize>)>,
 }
 
 impl Layout {
-    fn decode(table: &[u8], header_bytes: usize, file_bytes: usize) -> Result<Self> {
+    fn decode(table: &[u8], header_bytes: usize, place: Range<usize>) -> Result<Self> {
         let mut sections: Vec<(SectionKind, Range<usize>)> = Vec::new();
         let mut fields = Fields(table);
-        let mut start = header_bytes + CHECKSUM_BYTES;
+        let (mut start, file_bytes) = (header_bytes + CHECKSUM_BYTES, place.len());
         while !fields.0.is_empty() {
             let (kind, bytes) = (SectionKind(fields.u32()?), fields.u64()?);
             if sections.last().is_some_and(|(previous, _)| previous.0 >= kind.0) {
@@ -244,13 +270,16 @@ impl Layout {
             if bytes.saturating_add(CHECKSUM_BYTES as u64) > (file_bytes - start) as u64 {
                 return Err(kind.damaged(format_args!("the file is truncated within it, at {file_bytes} bytes")));
             }
-            sections.push((kind, start..start + bytes as usize));
+            if kind == SectionKind::PAGE_CHECKSUMS && bytes != PageChecksums::size_after(start as u64) {
+                return Err(kind.damaged(format_args!("its size is not that for {start} bytes")));
+            }
+            sections.push((kind, place.start + start..place.start + start + bytes as usize));
             start += bytes as usize + CHECKSUM_BYTES;
         }
         if start != file_bytes {
             return Err(damaged(format_args!("it describes {start} bytes, and the file has {file_bytes}")));
         }
-        Ok(Self { header_bytes, sections })
+        Ok(Self { header: place.start..place.start + header_bytes, sections })
     }
 
     pub fn range(&self, kind: SectionKind) -> Range<usize> {
@@ -260,7 +289,14 @@ impl Layout {
     /// The name and the bytes of the header and of each section, without their checksums.
     pub fn parts(&self) -> impl Iterator<Item = (&'static str, Range<usize>)> {
         let sections = self.sections.iter().map(|(kind, range)| (kind.name(), range.clone()));
-        std::iter::once(("header", 0..self.header_bytes)).chain(sections)
+        std::iter::once(("header", self.header.clone())).chain(sections)
+    }
+
+    pub fn page_map(&self) -> PageMap {
+        PageMap {
+            checksums: Some(self.range(SectionKind::PAGE_CHECKSUMS)).filter(|section| !section.is_empty()),
+            parts: self.parts().map(|(name, part)| (name, part.start..part.end + CHECKSUM_BYTES)).collect(),
+        }
     }
 
     pub fn stored_bytes(part: &Range<usize>) -> u64 {

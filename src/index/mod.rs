@@ -5,26 +5,24 @@ mod documents;
 mod field;
 mod filter;
 mod header;
+mod open;
 mod ordinals;
 mod pairs;
 mod segments;
 mod sieve;
-mod storage;
 mod terms;
 mod verify;
 
 use std::fmt;
-use std::fs::File;
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Arc;
 
-use bytes::Bytes;
 use smallvec::SmallVec;
 
 use crate::error::{Error, Result};
-use crate::postings::{Detail, List, ListSections, ListSizes, Lists, Postings, TierSections};
+use crate::postings::{Detail, List, ListSizes, Lists, Postings};
 use crate::simd::{BATCH, Isa};
+use crate::storage::Pages;
 use crate::text::{Analyser, VALUE_GAP};
 use dictionary::Dictionary;
 pub(crate) use dictionary::DictionaryWriter;
@@ -33,14 +31,13 @@ pub(crate) use documents::sums_layout;
 pub(crate) use field::Field;
 pub use filter::Filter;
 use header::Layout;
-pub(crate) use header::{Header, LengthTotals, SectionKind};
+pub(crate) use header::{CHECKSUM_BYTES, Header, LengthTotals, SectionKind};
+pub use open::{Access, MemoryUse, OpenOptions};
 pub(crate) use ordinals::Ordinals;
 pub use pairs::MAX_PAIR_WORDS;
 pub(crate) use pairs::{Place, for_each_pair, place_of};
 pub use segments::Segments;
 pub(crate) use sieve::Sieve;
-use storage::Storage;
-pub use storage::{Access, MemoryUse, OpenOptions};
 pub use terms::Terms;
 
 /// An open index. Clones share it, any number of threads may read it, and its cursors and queries keep it alive.
@@ -48,7 +45,8 @@ pub use terms::Terms;
 pub struct Index(Arc<Parts>);
 
 struct Parts {
-    storage: Storage,
+    /// Of the file.
+    memory: MemoryUse,
     header: Header,
     layout: Layout,
     dictionary: Dictionary,
@@ -76,68 +74,6 @@ pub struct Section {
 }
 
 impl Index {
-    /// Opens the index at `path`. Unless it is loaded, preloaded or verified, this costs the same for any size.
-    ///
-    /// A mapped file may be replaced or deleted, but must not be changed in place: reading one that was truncated
-    /// raises `SIGBUS`. Set [`OpenOptions::load`] where that can happen.
-    pub fn open(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        let path = path.as_ref();
-        let index = Storage::of_path(path, options).and_then(|storage| Self::new(storage, options));
-        index.map_err(|error| error.context(path.display()))
-    }
-
-    /// As [`open`](Self::open), for an index that is exactly `length` bytes at any `offset` of a larger file.
-    /// The file may be closed afterwards, and its position is not moved.
-    pub fn open_range(file: &File, offset: u64, length: u64, options: &OpenOptions) -> Result<Self> {
-        Self::new(Storage::of_range(file, offset, length, options)?, options)
-    }
-
-    /// Opens an index in the caller's memory, at any alignment and without a copy. `owner` is dropped with the last
-    /// user of the index. Of the options, only `verify` and `instruction_set` apply.
-    pub fn from_bytes(owner: impl AsRef<[u8]> + Send + 'static, options: &OpenOptions) -> Result<Self> {
-        Self::new(Storage::lent(owner), options)
-    }
-
-    fn new(storage: Storage, options: &OpenOptions) -> Result<Self> {
-        let index = Self::open_parts(storage, options, true)?;
-        if options.verify {
-            index.verify()?;
-        }
-        Ok(index)
-    }
-
-    /// The index of the pairs is opened without pairs of its own, or a file could nest them without end.
-    fn open_parts(mut storage: Storage, options: &OpenOptions, with_pairs: bool) -> Result<Self> {
-        let file = &storage.bytes;
-        let (header, layout) = Header::decode(file)?;
-        let section = |kind| -> Bytes { file.slice(layout.range(kind)) };
-        let dictionary =
-            Dictionary::open(section(SectionKind::TERM_BLOCKS), section(SectionKind::TERM_TEXT), header.terms)?;
-        let documents = DocumentTable::open(&header, section)?;
-        let sections = ListSections {
-            pointers: layout.range(SectionKind::POINTERS),
-            counts: layout.range(SectionKind::COUNTS),
-            positions: layout.range(SectionKind::POSITIONS),
-            bounds: layout.range(SectionKind::BOUNDS),
-            offsets: layout.range(SectionKind::OFFSETS),
-        };
-        // Every posting and every position takes a bit at least.
-        let positions = if header.encoding.detail == Detail::Positions { header.occurrences } else { 0 };
-        for (kind, values) in [(SectionKind::POINTERS, header.postings), (SectionKind::POSITIONS, positions)] {
-            if values.div_ceil(8) > layout.range(kind).len() as u64 {
-                return Err(kind.damaged(format_args!("it is too short for the header's {values} values")));
-            }
-        }
-        let isa = Isa::select(options.instruction_set);
-        let pairs = Some(layout.range(SectionKind::PAIRS)).filter(|bytes| with_pairs && !bytes.is_empty());
-        let pairs = pairs.map(|bytes| Pairs::open(storage.part(bytes), &header, options)).transpose()?;
-        let [offsets, tiers] = [SectionKind::TIER_OFFSETS, SectionKind::TIERS].map(|kind| layout.range(kind));
-        let tiers = TierSections::new(offsets, tiers, header.terms, header.lengths.grading())?;
-        let lists =
-            Lists::open(file.clone(), sections, tiers, header.encoding, header.terms, isa, storage.pager.take())?;
-        Ok(Self(Arc::new(Parts { storage, header, layout, dictionary, documents, lists, pairs, isa })))
-    }
-
     /// Whether the two come from one call that opened an index.
     pub fn same_as(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
@@ -205,7 +141,7 @@ impl Index {
 
     /// The bytes that the host gave to the writer.
     pub fn host_data(&self) -> &[u8] {
-        &self.0.storage.bytes[self.0.layout.range(SectionKind::HOST_DATA)]
+        &self.pages().bytes()[self.0.layout.range(SectionKind::HOST_DATA)]
     }
 
     /// Whether any document has a name.
@@ -216,7 +152,7 @@ impl Index {
     /// The exact number of tokens in a document, or the length that the host gave it.
     pub fn length(&self, doc: u32) -> Result<u32> {
         self.check_document(doc)?;
-        self.0.documents.length(self.0.isa, doc)
+        self.0.documents.length(doc)
     }
 
     /// Puts the [`length`](Self::length) of each of `docs` in `lengths`. It is fastest if they rise.
@@ -231,7 +167,7 @@ impl Index {
         for (docs, lengths) in docs.chunks(BATCH).zip(lengths.chunks_mut(BATCH)) {
             if docs.len() > 1 && docs.is_sorted() {
                 self.check_document(docs[docs.len() - 1])?;
-                self.0.documents.lengths(self.0.isa, docs, lengths)?;
+                self.0.documents.lengths(docs, lengths)?;
             } else {
                 for (&doc, length) in docs.iter().zip(lengths) {
                     *length = self.length(doc)?;
@@ -244,7 +180,7 @@ impl Index {
     /// The name of a document, if it has one. A name is never empty.
     pub fn name(&self, doc: u32) -> Result<Option<&[u8]>> {
         self.check_document(doc)?;
-        self.0.documents.names.get(self.0.isa, doc).map(|name| Some(name).filter(|name| !name.is_empty()))
+        self.0.documents.name(doc).map(|name| Some(name).filter(|name| !name.is_empty()))
     }
 
     /// Whether any document has several values.
@@ -254,7 +190,7 @@ impl Index {
 
     /// The first position of each of a document's values but the first, in little-endian bytes.
     pub(crate) fn value_starts(&self, doc: u32) -> Result<&[[u8; 4]]> {
-        let (starts, rest) = self.0.documents.value_starts.get(self.0.isa, doc)?.as_chunks();
+        let (starts, rest) = self.0.documents.value_starts(doc)?.as_chunks();
         let after =
             |last, &start| Some(u32::from_le_bytes(start)).filter(|start| start.saturating_sub(last) > VALUE_GAP);
         if !rest.is_empty() || starts.iter().try_fold(0, after).is_none() {
@@ -272,9 +208,9 @@ impl Index {
 
     /// The memory that the index holds.
     pub fn memory(&self) -> MemoryUse {
-        let MemoryUse { mapped, heap } = self.0.storage.memory;
-        let heap = heap + self.pair_lists().map_or(0, |pairs| pairs.index.memory().heap);
-        MemoryUse { mapped, heap: heap + (size_of::<Parts>() + size_of::<Lists>() + self.0.layout.heap_bytes()) as u64 }
+        let of_parts = |index: &Self| size_of::<Parts>() + size_of::<Lists>() + index.0.layout.heap_bytes();
+        let parts = of_parts(self) + self.pair_lists().map_or(0, |pairs| of_parts(&pairs.index));
+        MemoryUse { heap: self.0.memory.heap + self.pages().heap_bytes() + parts as u64, ..self.0.memory }
     }
 
     /// The header and the sections that are not empty, in the order of the file. Their sizes sum to the file's.
@@ -405,9 +341,20 @@ impl Index {
         list.is_in(self.lists()) || self.pair_lists().is_some_and(|pairs| list.is_in(pairs.index.lists()))
     }
 
-    /// Exactly one for each document.
+    #[inline]
+    fn pages(&self) -> &Pages {
+        self.0.lists.pages()
+    }
+
+    /// Exactly one for each document. Only those that are ready may be used.
+    #[inline]
     pub(crate) fn length_codes(&self) -> &[u8] {
-        &self.0.documents.codes
+        self.0.documents.codes()
+    }
+
+    #[inline(always)]
+    pub(crate) fn make_length_codes_ready(&self, docs: &[u32]) -> Result<()> {
+        self.0.documents.make_codes_ready(docs)
     }
 
     /// Requests from the disk the length codes of `docs`, where that is quicker than reading each of `candidates`.

@@ -3,15 +3,19 @@
 //! The section is a whole index of the same documents. Its terms are pairs, at the positions of their first words, and
 //! its host data lists the common words.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
+use std::ops::Range;
+use std::sync::Arc;
 
-use super::header::SectionKind;
-use super::storage::Storage;
-use super::{Index, OpenOptions, Pairs};
-use crate::error::{Error, Result};
+use super::header::{Header, SectionKind};
+use super::{Index, Pairs, Parts};
+use crate::error::{Error, ErrorKind, Result};
 use crate::postings::{Detail, END, Postings};
+use crate::simd::Isa;
+use crate::storage::Pages;
 
 /// The most words that [`BuildOptions::pairs`](crate::BuildOptions::pairs) can ask for.
 pub const MAX_PAIR_WORDS: u32 = 256;
@@ -32,8 +36,11 @@ impl Pairs {
         std::iter::once(setting.into()).chain(ordinals).flat_map(u64::to_le_bytes).collect()
     }
 
-    pub(super) fn open(storage: Storage, owner: &super::Header, options: &OpenOptions) -> Result<Self> {
-        let index = Index::open_parts(storage, options, false).map_err(damaged)?;
+    /// Those at a `place` among the pages of their owner.
+    pub(super) fn open(pages: &Pages, place: Range<usize>, owner: &Header, isa: Isa) -> Result<Self> {
+        let parts = Header::read(place, &|part| pages.get(part).map(Cow::Borrowed))
+            .and_then(|(header, layout)| Parts::open(pages.clone(), header, layout, isa));
+        let index = Index(Arc::new(parts.map_err(blamed)?));
         let setting = index.host_data().first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes));
         let fits = (1..=MAX_PAIR_WORDS.into()).contains(&setting)
             && index.host_data().len() as u64 == 8 * (1 + setting.min(owner.terms))
@@ -54,7 +61,7 @@ impl Pairs {
 
     /// Checks their index, and that it has just the pairs that the lists of `owner` give.
     pub(super) fn verify(&self, owner: &Index) -> Result<()> {
-        self.index.verify().map_err(damaged)?;
+        self.index.verify().map_err(blamed)?;
         let words: Vec<u64> = self.words().iter().map(|word| u64::from_le_bytes(*word)).collect();
         let are_terms =
             words.is_sorted_by(|one, next| one < next) && words.iter().all(|&word| word < owner.term_count());
@@ -82,6 +89,11 @@ impl Pairs {
         }
         if difference == 0 { Ok(()) } else { Err(damaged("it disagrees with the positions of its words")) }
     }
+}
+
+/// Whatever is wrong with their own index is damage to the section, unless the fault is the machine's.
+fn blamed(error: Error) -> Error {
+    if matches!(error.kind(), ErrorKind::Io | ErrorKind::OutOfMemory) { error } else { damaged(error) }
 }
 
 fn damaged(what: impl std::fmt::Display) -> Error {

@@ -39,7 +39,7 @@ impl Index {
         let (dictionary, mut block) = (self.dictionary(), 0);
         let mut path = Path { bytes: vec![0; 64], states: vec![sieve.start(); 64], read: 0, settled_at: usize::MAX };
         while block * BLOCK_TERMS < self.term_count() {
-            let (key, first_offset) = dictionary.block(block);
+            let (key, first_offset) = dictionary.block(block)?;
             let (mut offset, first) = (first_offset, dictionary.entry(first_offset)?);
             let mut is_refused =
                 path.follow(sieve, 0, key.get(..first.shared).ok_or_else(shares_too_much)?, &[]).is_none();
@@ -62,7 +62,7 @@ impl Index {
             block += 1;
             if is_refused {
                 let Some(next) = path.next_possible(sieve) else { break };
-                block = dictionary.block_reaching(next, block);
+                block = dictionary.block_reaching(next, block)?;
             }
         }
         Ok(())

@@ -5,7 +5,6 @@ use std::fmt;
 use super::Index;
 use super::dictionary::{BLOCK_TERMS, shares_too_much};
 use crate::error::{Error, Result};
-use crate::postings::List;
 
 /// The terms of an index in the order of their bytes. It starts before the first, and keeps its index alive.
 #[derive(Clone)]
@@ -40,7 +39,7 @@ impl Terms {
     fn decode_next(&mut self) -> Result<()> {
         let dictionary = self.index.dictionary();
         if self.next_ordinal.is_multiple_of(BLOCK_TERMS) {
-            let (start, offset) = dictionary.block(self.next_ordinal / BLOCK_TERMS);
+            let (start, offset) = dictionary.block(self.next_ordinal / BLOCK_TERMS)?;
             self.term.clear();
             self.term.extend_from_slice(start);
             self.next_offset = offset;
@@ -91,16 +90,16 @@ impl Terms {
 
     /// The number of documents that have the current term.
     pub fn frequency(&self) -> Result<u32> {
-        Ok(self.list()?.frequency())
+        self.index.lists().frequency(self.current_ordinal()?)
     }
 
     /// The number of occurrences of the current term. Without counts, that is its frequency.
     pub fn occurrency(&self) -> Result<u64> {
-        Ok(self.list()?.occurrency())
+        self.index.lists().occurrency(self.current_ordinal()?)
     }
 
-    fn list(&self) -> Result<List> {
-        self.index.list_at(self.ordinal().ok_or_else(|| Error::invalid("the cursor is not on a term"))?)
+    fn current_ordinal(&self) -> Result<u64> {
+        self.ordinal().ok_or_else(|| Error::invalid("the cursor is not on a term"))
     }
 
     /// Where the entry after the current term starts.

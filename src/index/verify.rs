@@ -2,10 +2,13 @@
 
 use super::Index;
 use super::documents::Sizes;
-use super::header::{self, LengthTotals, SectionKind, stored_checksum};
+use super::header::{self, CHECKSUM_BYTES, LengthTotals, SectionKind, stored_checksum};
 use crate::error::Result;
 use crate::postings::{ListTotals, coded_length, verify_lists};
 use crate::sequence::{Audit, expect_zeros};
+
+/// So much is checked between two polls.
+const PIECE_BYTES: usize = 1 << 20;
 
 impl Index {
     /// Reads the whole index, and fails with the name of a section if a checksum or the structure is wrong.
@@ -17,20 +20,26 @@ impl Index {
         self.pair_lists().map_or(Ok(()), |pairs| pairs.verify(self))
     }
 
-    /// Finds changed bytes. `poll` is called now and then, and may end the work.
+    /// Finds changed bytes, and leaves every page ready. `poll` is called now and then, and may end the work.
     pub(crate) fn verify_checksums(&self, poll: &dyn Fn() -> Result<()>) -> Result<()> {
-        let file = &self.0.storage.bytes;
+        let (pages, mut damaged_page) = (self.pages(), None);
         for (name, range) in self.0.layout.parts() {
             let mut checksum = crc32fast::Hasher::new();
-            for chunk in file[range.clone()].chunks(1 << 20) {
+            for start in (range.start..=range.end).step_by(PIECE_BYTES) {
                 poll()?;
-                checksum.update(chunk);
+                let end = range.end.min(start + PIECE_BYTES);
+                match pages.make_ready(start..end + CHECKSUM_BYTES) {
+                    // A page may lie in several sections, whose own checksums tell which is at fault.
+                    Err(error) if !pages.are_fetched() => damaged_page = damaged_page.or(Some(error)),
+                    outcome => outcome?,
+                }
+                checksum.update(&pages.bytes()[start..end]);
             }
-            if checksum.finalize() != stored_checksum(file, &range) {
+            if checksum.finalize() != stored_checksum(pages.bytes(), &range) {
                 return Err(header::damaged_part(name, "its checksum does not match"));
             }
         }
-        Ok(())
+        damaged_page.map_or(Ok(()), Err)
     }
 
     fn verify_dictionary(&self) -> Result<()> {
@@ -75,10 +84,10 @@ impl Index {
         if sizes.total == 0 {
             return Ok(());
         }
-        let mut audit = Audit::new(sizes.layout, &sizes.data);
+        let mut audit = Audit::new(sizes.layout, self.pages().bytes());
         let ends = audit.next_value().and_then(|first| {
             let last = (0..self.documents()).try_fold(first, |_, _| audit.next_value())?;
-            expect_zeros(&sizes.data, audit.finish()?, sizes.data.len() as u64 * 8)?;
+            expect_zeros(self.pages().bytes(), audit.finish()?, sizes.region.bytes.end as u64 * 8)?;
             Ok((first, last))
         });
         match ends {

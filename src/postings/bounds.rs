@@ -96,6 +96,15 @@ impl Bounds {
         (1 + u64::from(documents).div_ceil(1 << shift)) * Record::BYTES as u64
     }
 
+    /// Those of the file that they take.
+    #[inline]
+    pub(super) fn bytes(&self, documents: u32) -> Range<usize> {
+        match *self {
+            Self::Derived { .. } => 0..0,
+            Self::Stored { start, shift } => start..start + Self::stored_bytes(documents, shift) as usize,
+        }
+    }
+
     #[inline]
     pub(crate) fn whole(&self, data: &[u8]) -> Record {
         match *self {

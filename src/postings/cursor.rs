@@ -47,7 +47,7 @@ impl Postings {
     pub(crate) fn reset(&mut self, list: Option<List>) {
         (self.list, self.failure) = (list, None);
         match &self.list {
-            Some(list) => self.docs.aim(list.isa(), &list.docs, &list.lists.data),
+            Some(list) => self.docs.aim(list.isa(), &list.docs, list.lists.pages.bytes()),
             None => self.docs = SetCursor::empty(),
         }
         self.counts.clear();
@@ -133,7 +133,7 @@ impl Postings {
     #[inline(always)]
     pub(super) fn count_sums(&mut self, rank: u64) -> Result<(u32, u32)> {
         if let (None, Some(list)) = (self.counts.find(rank, 1), &self.list) {
-            self.counts.load(list.isa(), list.counts()?, list.data(), rank, 1)?;
+            self.counts.load(list.isa(), list.counts_at(rank..rank + 1)?, list.data(), rank, 1)?;
         }
         Ok(self.decoded_count_sums(rank).unwrap_or_default())
     }
@@ -161,7 +161,7 @@ impl Postings {
         let Some(rank) = self.rank() else { return Ok(()) };
         let (before, count) = self.count_sums(rank.into())?;
         let Some(list) = &self.list else { return Ok(()) };
-        self.positions.start(list, list.positions_before(rank.into(), before)?, count)
+        self.positions.start(list, list.unwrapped_positions_before(rank.into(), before)?, count)
     }
 
     #[inline(always)]

@@ -90,9 +90,8 @@ fn check_candidates(docs: &[u32], out: &Survivors) -> Result<()> {
 
 /// Fills `out` with the positions of documents that have these `counts`, and `starts` positions before their own.
 fn gather_positions(list: &List, starts: &Batch, counts: &Batch, runs: &mut Runs, out: &mut [u32]) -> Result<()> {
-    let gaps = list.positions()?;
-    gaps.gather(list.isa(), list.data(), starts, counts, runs)?;
-    runs.write_totals(list.isa(), counts, gaps.step(), out);
+    list.gather_positions(starts, counts, runs)?;
+    runs.write_totals(list.isa(), counts, list.position_step()?, out);
     Ok(())
 }
 
@@ -102,7 +101,7 @@ pub(super) fn step_positions(list: &List, docs: &[u32], counts: &[u32], mut out:
     for (&doc, &count) in docs.iter().zip(counts) {
         let rank = list.docs.seek(list.isa(), list.data(), doc).index;
         state.clear(doc);
-        state.start(list, list.counts()?.get(list.isa(), list.data(), rank)?, count)?;
+        state.start(list, list.positions_before(rank)?, count)?;
         let own = out.split_off_mut(..count as usize).unwrap_or_default();
         Positions { list: Some(list), state: &mut state, failure: &mut failure }.read(own);
     }

@@ -1,5 +1,6 @@
 //! One term's list, and the way to each of its parts.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::lists::Stream;
@@ -7,8 +8,12 @@ use super::metadata::Metadata;
 use super::{Bounds, Detail, Lists};
 use crate::bits::GammaReader;
 use crate::error::{Error, ErrorKind, Result};
-use crate::sequence::{EliasFano, Set, Sums};
+use crate::sequence::{EliasFano, Runs, Set, Sums};
 use crate::simd::{Batch, Isa, Mask};
+use crate::storage::{BYTES_PER_WAIT, Region};
+
+/// The gamma code and the bit in front of a list's positions take no more.
+const MOST_BITS_BEFORE_POSITIONS: u64 = GammaReader::MOST_BITS + 1;
 
 /// The space that one term's list takes, with its metadata and pointers but without its tiers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,7 +31,8 @@ pub struct ListSizes {
     pub bitmap: bool,
 }
 
-/// A list that is not empty. Opening it touches only the stream of document pointers.
+/// A list that is not empty. Its documents and bounds are ready once it is open. Its counts and positions, which may
+/// be far longer, are located when they are first asked for, and made ready as they are read.
 #[derive(Clone)]
 pub(crate) struct List {
     pub(super) lists: Arc<Lists>,
@@ -34,16 +40,26 @@ pub(crate) struct List {
     occurrency: u64,
     pub(crate) docs: Set,
     pub(crate) bounds: Bounds,
-    counts: OnceLock<Sums>,
-    positions: OnceLock<Sums>,
+    counts: OnceLock<Located>,
+    positions: OnceLock<Located>,
+}
+
+/// The counts or the positions of a list. Only the layout may be used before the region is asked.
+#[derive(Clone)]
+pub(super) struct Located {
+    pub(super) sums: Sums,
+    pub(super) region: Region,
 }
 
 impl List {
     pub(crate) fn open(lists: &Arc<Lists>, ordinal: u64) -> Result<Self> {
-        let Metadata { occurrency, bounds, docs } = lists.metadata(lists.locate(Stream::Pointers, ordinal)?)?;
+        let bits = lists.locate(Stream::Pointers, ordinal)?;
+        let Metadata { occurrency, bounds, docs } = lists.metadata(bits.clone())?;
         if let Set::Sparse { sequence, .. } = &docs {
-            sequence.prefetch_start(&lists.data);
+            sequence.prefetch_start(lists.data());
         }
+        lists.pages.make_bits_ready(bits.start..docs.end())?;
+        lists.pages.make_ready(bounds.bytes(docs.universe()))?;
         Ok(Self {
             lists: Arc::clone(lists),
             ordinal,
@@ -82,7 +98,7 @@ impl List {
     /// What the layouts of this list refer to.
     #[inline]
     pub(crate) fn data(&self) -> &[u8] {
-        &self.lists.data
+        self.lists.data()
     }
 
     #[inline]
@@ -90,10 +106,23 @@ impl List {
         self.lists.isa
     }
 
-    /// The counts. Sum `i` is the number of positions before those of the document at index `i`.
     #[inline]
-    pub(crate) fn counts(&self) -> Result<&Sums> {
+    pub(super) fn counts(&self) -> Result<&Located> {
         located_once(&self.counts, || self.locate_counts())
+    }
+
+    /// The counts, of which those at `ranks` are ready. Sum `i` is the number of positions before those of the document
+    /// at index `i`.
+    #[inline]
+    pub(crate) fn counts_at(&self, ranks: Range<u64>) -> Result<&Sums> {
+        let Located { sums, region } = self.counts()?;
+        region.make_numbers_ready(&self.lists.pages, sums, ranks).map(|()| sums)
+    }
+
+    /// Writes `count` counts from index `first` on to `out`, and perhaps rubbish after them.
+    #[inline]
+    pub(crate) fn read_counts(&self, first: u64, out: &mut [u32], count: usize) -> Result<()> {
+        self.counts_at(first..first + count as u64)?.read_numbers(self.isa(), self.data(), first, out, count)
     }
 
     /// Replaces rising indices in the list with the number of positions before each, modulo 2^32, and fills `counts`.
@@ -102,7 +131,9 @@ impl List {
             counts.truncate(0);
             return Ok(());
         }
-        self.counts()?.look_up(self.isa(), self.data(), ranks, counts)
+        let Located { sums, region } = self.counts()?;
+        region.make_batch_ready(&self.lists.pages, sums, ranks, &[])?;
+        sums.look_up(self.isa(), self.data(), ranks, counts)
     }
 
     /// Which of some rising documents have the term. For each of those, `starts` gets the number of positions before
@@ -113,37 +144,66 @@ impl List {
     }
 
     #[inline(never)]
-    fn locate_counts(&self) -> Result<Sums> {
+    fn locate_counts(&self) -> Result<Located> {
         let stored = self.occurrency > self.frequency().into();
         let bits = if stored { self.lists.locate(Stream::Counts, self.ordinal)? } else { 0..0 };
-        let counts = self.lists.encoding.counts_layout(bits.start, bits.end, self.frequency(), self.occurrency)?;
-        if let Sums::Stored { sequence, .. } = &counts {
-            sequence.prefetch_start(self.data());
-        }
-        Ok(counts)
+        let sums = self.lists.encoding.counts_layout(bits.start, bits.end, self.frequency(), self.occurrency)?;
+        let Sums::Stored { sequence, .. } = &sums else { return self.located(sums, 0..0) };
+        sequence.prefetch_start(self.data());
+        self.located(sums, bits.start..sequence.end())
     }
 
-    /// The gaps between positions. A position is its sum, less the sum before its document's first, less the step.
+    /// Most lists are short, and are made ready at once.
+    #[inline(always)]
+    fn located(&self, sums: Sums, bits: Range<u64>) -> Result<Located> {
+        let region = Region::of_bits(bits);
+        region.make_ready_for(&self.lists.pages, 1).map(|_| Located { sums, region })
+    }
+
     #[inline]
-    pub(crate) fn positions(&self) -> Result<&Sums> {
+    pub(super) fn positions(&self) -> Result<&Located> {
         located_once(&self.positions, || self.locate_positions())
     }
 
-    /// The number of positions before those of the document at index `rank`, given that number modulo 2^32.
+    /// What every gap between its positions is known to reach.
     #[inline]
-    pub(super) fn positions_before(&self, rank: u64, wrapped: u32) -> Result<u64> {
-        match u32::try_from(self.occurrency) {
-            Ok(_) => Ok(wrapped.into()),
-            Err(_) => self.counts()?.get(self.isa(), self.data(), rank),
-        }
+    pub(crate) fn position_step(&self) -> Result<u32> {
+        self.positions().map(|gaps| gaps.sums.step())
+    }
+
+    /// The gaps between positions, of which those at `indices` are ready. A position is its sum, less the sum before its
+    /// document's first, less the step.
+    #[inline]
+    pub(crate) fn positions_at(&self, indices: Range<u64>) -> Result<&Sums> {
+        let Located { sums, region } = self.positions()?;
+        region.make_numbers_ready(&self.lists.pages, sums, indices).map(|()| sums)
+    }
+
+    /// Reads the sums of the gaps in documents that have these `counts`, and `starts` positions before their own.
+    pub(crate) fn gather_positions(&self, starts: &Batch, counts: &Batch, out: &mut Runs) -> Result<()> {
+        let Located { sums, region } = self.positions()?;
+        region.make_batch_ready(&self.lists.pages, sums, starts, counts)?;
+        sums.gather(self.isa(), self.data(), starts, counts, out)
+    }
+
+    /// The number of positions before those of the document at index `rank`.
+    pub(super) fn positions_before(&self, rank: u64) -> Result<u64> {
+        self.counts_at(rank..rank)?.get(self.isa(), self.data(), rank)
+    }
+
+    /// The same, given that number modulo 2^32.
+    #[inline]
+    pub(super) fn unwrapped_positions_before(&self, rank: u64, wrapped: u32) -> Result<u64> {
+        if u32::try_from(self.occurrency).is_ok() { Ok(wrapped.into()) } else { self.positions_before(rank) }
     }
 
     #[inline(never)]
-    fn locate_positions(&self) -> Result<Sums> {
+    fn locate_positions(&self) -> Result<Located> {
         if self.lists.encoding.detail < Detail::Positions {
             return Err(Error::new(ErrorKind::MissingDetail, "the index was built without positions"));
         }
         let bits = self.lists.locate(Stream::Positions, self.ordinal)?;
+        self.lists.pages.make_bits_ready(bits.start..bits.start + MOST_BITS_BEFORE_POSITIONS)?;
         let mut metadata = GammaReader::new(self.data(), bits.start);
         let low_width = metadata.natural()?;
         let repeats = self.occurrency > self.frequency().into() && metadata.field(1) == 1;
@@ -152,22 +212,21 @@ impl List {
         }
         let quantum = self.lists.encoding.quantum;
         let sequence = EliasFano::open_ended(metadata.position(), self.occurrency, low_width as u32, quantum);
-        Ok(Sums::Stored { sequence: sequence.within(bits.end)?, step: (!repeats).into() })
+        let sums = Sums::Stored { sequence: sequence.within(bits.end)?, step: (!repeats).into() };
+        // The layout overstates its end by up to a bit for each position, which matters only in a long list.
+        let is_long = sequence.end() - bits.start > 8 * BYTES_PER_WAIT as u64;
+        let end = if is_long { self.lists.end_of(Stream::Positions, self.ordinal)? } else { sequence.end() };
+        self.located(sums, bits.start..end.min(bits.end))
     }
 
     pub(crate) fn sizes(&self) -> Result<ListSizes> {
         let lists = &self.lists;
         let mut bits = [0; 3];
         for &stream in Stream::of(lists.encoding.detail) {
-            let own = lists.locate(stream, self.ordinal)?;
-            let next = self.ordinal + 1;
-            let end = if next < lists.terms { lists.locate(stream, next)?.start } else { own.end };
-            bits[stream as usize] = end.saturating_sub(own.start);
+            bits[stream as usize] =
+                lists.end_of(stream, self.ordinal)?.saturating_sub(lists.locate(stream, self.ordinal)?.start);
         }
-        let bound_bits = match self.bounds {
-            Bounds::Derived { .. } => 0,
-            Bounds::Stored { shift, .. } => 8 * Bounds::stored_bytes(lists.encoding.documents, shift),
-        };
+        let bound_bits = 8 * self.bounds.bytes(self.docs.universe()).len() as u64;
         let [pointer_bits, count_bits, position_bits] = bits;
         Ok(ListSizes {
             pointer_bits,
@@ -180,7 +239,7 @@ impl List {
 }
 
 #[inline(always)]
-fn located_once(layout: &OnceLock<Sums>, locate: impl FnOnce() -> Result<Sums>) -> Result<&Sums> {
+fn located_once(layout: &OnceLock<Located>, locate: impl FnOnce() -> Result<Located>) -> Result<&Located> {
     match layout.get() {
         Some(sums) => Ok(sums),
         None => locate().map(|sums| layout.get_or_init(|| sums)),

@@ -3,17 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use bytes::Bytes;
-
 use super::metadata::Metadata;
-use super::{Bounds, Detail, Encoding, Pager, TierSections};
+use super::offsets::Offsets;
+use super::{Bounds, Detail, Encoding, TierSections};
 use crate::bits;
 use crate::error::{Error, Result};
-use crate::sequence::{EliasFano, Pointers, Quantum, Set};
+use crate::sequence::{EliasFano, Set};
 use crate::simd::{Isa, prefetch};
+use crate::storage::{PAGE_BYTES, Pages};
 
-/// Smaller than the usual one, because every query reads offsets and a few long lists make their gaps very uneven.
-pub(super) const OFFSETS_QUANTUM: Quantum = Quantum::with_shift(6);
+/// The lists of a run of more terms are made ready together, which costs a look at where the run ends.
+const LONG_RUN: u64 = 16;
 
 /// The sections that lists are made of.
 #[derive(Clone, Debug)]
@@ -41,51 +41,50 @@ impl Stream {
 
 /// The lists of one index, by ordinal. It keeps their bytes alive.
 pub(crate) struct Lists {
-    pub(super) data: Bytes,
+    pub(super) pages: Pages,
     pub(super) sections: ListSections<Range<usize>>,
     pub(super) encoding: Encoding,
     pub(super) terms: u64,
     pub(super) isa: Isa,
     /// A standalone list has none: it starts where its streams do.
-    pub(super) offsets: [Option<EliasFano>; 3],
+    pub(super) offsets: [Option<Offsets>; 3],
     pub(super) tiers: Option<TierSections>,
-    /// Only a mapped file has one.
-    pub(super) pager: Option<Pager>,
 }
 
 impl Lists {
     pub(crate) fn open(
-        data: Bytes,
+        pages: Pages,
         sections: ListSections<Range<usize>>,
         tiers: Option<TierSections>,
         encoding: Encoding,
         terms: u64,
         isa: Isa,
-        pager: Option<Pager>,
     ) -> Result<Arc<Self>> {
         let Range { start, end } = bit_range(&sections.offsets);
         if terms > (end - start).min(EliasFano::MAX_LENGTH) {
             return Err(Error::damaged("the offsets section is too short for the number of terms"));
         }
-        let mut lists = Self { data, sections, encoding, terms, isa, offsets: [None; 3], tiers, pager };
+        let mut lists = Self { pages, sections, encoding, terms, isa, offsets: Default::default(), tiers };
         let mut next = start;
         for &stream in Stream::of(encoding.detail) {
             let bits = lists.bits(stream);
-            let offsets = EliasFano::new(next, terms, bits.end - bits.start, OFFSETS_QUANTUM, Pointers::Forward);
-            lists.offsets[stream as usize] = Some(offsets.within(end).map_err(|error| error.context("offsets"))?);
+            let offsets = Offsets::layout(next, terms, bits.end - bits.start);
+            lists.offsets[stream as usize] =
+                Some(Offsets::new(offsets.within(end).map_err(|error| error.context("offsets"))?));
             next = offsets.end();
         }
         Ok(Arc::new(lists))
     }
 
     #[inline]
-    pub(crate) fn pager(&self) -> Option<&Pager> {
-        self.pager.as_ref()
+    pub(crate) fn pages(&self) -> &Pages {
+        &self.pages
     }
 
     /// What the layouts of the lists refer to.
+    #[inline(always)]
     pub(crate) fn data(&self) -> &[u8] {
-        &self.data
+        self.pages.bytes()
     }
 
     /// Lends the ordinal and the documents of each list of `runs`. This is several times as quick as opening them.
@@ -98,8 +97,25 @@ impl Lists {
         let Range { start, end } = self.bits(Stream::Pointers);
         let Some(offsets) = &self.offsets[Stream::Pointers as usize] else { return Ok(()) };
         for ordinals in runs {
-            for (ordinal, offset) in ordinals.clone().zip(offsets.values_from(&self.data, ordinals.start)) {
-                each(ordinal, &self.metadata(start.saturating_add(offset).min(end)..end)?.docs)?;
+            let (mut ready_bits, offsets) = (0..0, offsets.of_run(&self.pages, ordinals.clone())?);
+            if ordinals.end - ordinals.start > LONG_RUN {
+                ready_bits = self.locate(Stream::Pointers, ordinals.start)?.start
+                    ..self.locate(Stream::Pointers, ordinals.end - 1)?.start;
+                self.pages.make_bits_ready(ready_bits.clone())?;
+            }
+            let mut make_ready = |bits: Range<u64>| -> Result<()> {
+                if bits.start < ready_bits.start || bits.end > ready_bits.end {
+                    self.pages.make_bits_ready(bits.clone())?;
+                    ready_bits = bits.start..bits.end.next_multiple_of(8 * PAGE_BYTES as u64);
+                }
+                Ok(())
+            };
+            for (ordinal, offset) in offsets {
+                let first = start.saturating_add(offset).min(end);
+                make_ready(first..first + Metadata::MOST_BITS)?;
+                let docs = Metadata::read(&self.encoding, self.data(), &self.sections.bounds, first..end)?.docs;
+                make_ready(first..docs.end())?;
+                each(ordinal, &docs)?;
             }
         }
         Ok(())
@@ -109,9 +125,14 @@ impl Lists {
     pub(crate) fn frequency(&self, ordinal: u64) -> Result<u32> {
         let Metadata { bounds, docs, .. } = self.metadata(self.locate(Stream::Pointers, ordinal)?)?;
         if let Bounds::Stored { start, .. } = bounds {
-            prefetch(&self.data, start);
+            prefetch(self.data(), start);
         }
         Ok(docs.len())
+    }
+
+    /// How often its term occurs.
+    pub(crate) fn occurrency(&self, ordinal: u64) -> Result<u64> {
+        Ok(self.metadata(self.locate(Stream::Pointers, ordinal)?)?.occurrency)
     }
 
     /// No fewer than the postings of the lists of `ordinals`, or else no fewer than the documents. It reads no list but
@@ -127,7 +148,8 @@ impl Lists {
     /// Of the list that starts where `bits` do.
     #[inline(always)]
     pub(super) fn metadata(&self, bits: Range<u64>) -> Result<Metadata> {
-        Metadata::read(&self.encoding, &self.data, &self.sections.bounds, bits)
+        self.pages.make_bits_ready(bits.start..bits.start + Metadata::MOST_BITS)?;
+        Metadata::read(&self.encoding, self.data(), &self.sections.bounds, bits)
     }
 
     /// The bits of the file that `stream` takes.
@@ -145,14 +167,14 @@ impl Lists {
     /// Asks for the offsets of a list that is about to be opened.
     #[inline]
     pub(crate) fn prefetch_offsets(&self, ordinal: u64) {
-        self.offsets.iter().flatten().for_each(|offsets| offsets.prefetch_value(&self.data, ordinal));
+        self.offsets.iter().flatten().for_each(|offsets| offsets.sequence.prefetch_value(self.data(), ordinal));
     }
 
     /// Asks for the start of each part of a list that `detail` calls for.
     #[inline]
     pub(crate) fn prefetch_starts(&self, ordinal: u64, detail: Detail) {
         for bits in self.streams(detail).flat_map(|stream| self.locate(stream, ordinal)) {
-            prefetch(&self.data, bits::byte_of(bits.start));
+            prefetch(self.data(), bits::byte_of(bits.start));
         }
     }
 
@@ -161,13 +183,18 @@ impl Lists {
     pub(super) fn locate(&self, stream: Stream, ordinal: u64) -> Result<Range<u64>> {
         let Range { start, end } = self.bits(stream);
         let offset = match &self.offsets[stream as usize] {
-            Some(offsets) => offsets.get(self.isa, &self.data, ordinal)?,
+            Some(offsets) => offsets.get(self.isa, &self.pages, ordinal)?,
             None => 0,
         };
         if offset > end - start {
             return Err(Error::damaged("a list starts past the end of its section"));
         }
         Ok(start + offset..end)
+    }
+
+    /// The bit of the file at which that list ends.
+    pub(super) fn end_of(&self, stream: Stream, ordinal: u64) -> Result<u64> {
+        if ordinal + 1 < self.terms { Ok(self.locate(stream, ordinal + 1)?.start) } else { Ok(self.bits(stream).end) }
     }
 }
 

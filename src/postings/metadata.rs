@@ -15,6 +15,9 @@ pub(super) struct Metadata {
 }
 
 impl Metadata {
+    /// It has up to four gamma codes.
+    pub(super) const MOST_BITS: u64 = 4 * GammaReader::MOST_BITS;
+
     /// Reads it at the start of `bits`, which run to the end of the stream.
     #[inline(always)]
     pub(super) fn read(

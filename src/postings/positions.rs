@@ -65,7 +65,7 @@ impl PositionsState {
     #[inline]
     pub(super) fn start(&mut self, list: &List, before: u64, count: u32) -> Result<()> {
         if self.quick_start(self.doc, before, count).is_none() {
-            let gaps = list.positions()?;
+            let gaps = list.positions_at(before..before)?;
             let place = self.sums.load(list.isa(), gaps, list.data(), before, count)?;
             self.step = gaps.step();
             self.base = self.sums.at(place).wrapping_add(self.step);
@@ -85,7 +85,8 @@ impl PositionsState {
     fn decode_more(&mut self, list: &List) -> Result<()> {
         let left = self.undecoded.clone();
         let more = (left.end - left.start - 1) as u32;
-        let place = self.sums.load(list.isa(), list.positions()?, list.data(), left.start, more)?;
+        let place =
+            self.sums.load(list.isa(), list.positions_at(left.start..left.start)?, list.data(), left.start, more)?;
         self.take_loaded(place, left);
         Ok(())
     }
@@ -126,7 +127,7 @@ impl PositionsState {
         let mut end = self.undecoded.end;
         while end - self.undecoded.start > LINEAR_SKIP {
             let middle = self.undecoded.start.midpoint(end);
-            let sum = list.positions()?.get(list.isa(), list.data(), middle)?;
+            let sum = list.positions_at(middle..middle)?.get(list.isa(), list.data(), middle)?;
             if (sum as u32).wrapping_sub(self.base) < target { self.undecoded.start = middle } else { end = middle }
         }
         Ok(())

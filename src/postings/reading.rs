@@ -28,7 +28,7 @@ impl Postings {
         let Some(list) = &self.list else { return Ok(0) };
         let read = self.docs.read(&list.docs, list.data(), docs)?;
         if let Some(counts) = counts.filter(|_| read > 0) {
-            list.counts()?.read_numbers(list.isa(), list.data(), first, counts, read)?;
+            list.read_counts(first, counts, read)?;
         }
         Ok(read)
     }
@@ -87,7 +87,10 @@ impl Postings {
         let tried =
             likely_to_fit.min(ranks.end.checked_sub(ranks.start)?).min(docs.len().min(BATCH - 1) as u64) as usize;
         let mut ends = Batch::default();
-        list.counts().ok()?.read(list.isa(), list.data(), ranks.start, ends.room_for(tried + 1), tried + 1).ok()?;
+        list.counts_at(ranks.start..ranks.start + tried as u64)
+            .ok()?
+            .read(list.isa(), list.data(), ranks.start, ends.room_for(tried + 1), tried + 1)
+            .ok()?;
         let documents = ends[1..].partition_point(|end| end.wrapping_sub(ends[0]) as usize <= room);
         let (ends, total) = (&ends[..=documents], ends[documents].wrapping_sub(ends[0]) as usize);
         let mut ored_counts = 0;
@@ -99,8 +102,11 @@ impl Postings {
         if !(1..=room).contains(&total) || ored_counts as usize >= 2 * MOST_IN_GROUPS {
             return None;
         }
-        let before = list.positions_before(ranks.start, ends[0]).ok()?;
-        list.positions().ok()?.read_groups(list.isa(), list.data(), before, ends, positions).ok()?;
+        let before = list.unwrapped_positions_before(ranks.start, ends[0]).ok()?;
+        list.positions_at(before..before + total as u64)
+            .ok()?
+            .read_groups(list.isa(), list.data(), before, ends, positions)
+            .ok()?;
         (self.read(&mut docs[..documents], None) == documents).then_some((documents, total))
     }
 

@@ -9,6 +9,7 @@ use crate::bits;
 use crate::error::{Error, Result};
 use crate::sequence::{Quantum, Tag};
 use crate::simd::Isa;
+use crate::storage::Pages;
 
 const TAG: Tag = Tag { letter: b'L', kind: "posting list" };
 
@@ -146,8 +147,15 @@ impl List {
             return Ok(None);
         }
         let sections = ListSections { pointers, counts, positions, bounds, offsets: 0..0 };
-        let lists =
-            Arc::new(Lists { data, sections, encoding, terms: 1, isa, offsets: [None; 3], tiers: None, pager: None });
+        let lists = Arc::new(Lists {
+            pages: Pages::unchecked(data),
+            sections,
+            encoding,
+            terms: 1,
+            isa,
+            offsets: Default::default(),
+            tiers: None,
+        });
         Self::open(&lists, 0).map(Some)
     }
 }

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::lists::{OFFSETS_QUANTUM, bit_range};
+use super::lists::bit_range;
+use super::offsets::Offsets;
 use super::{Detail, Encoding, List, Lists, coded_length};
 use crate::bits::{self, GammaReader};
 use crate::error::{Error, Result};
@@ -21,6 +22,9 @@ pub(super) const WORD_BYTES: u64 = 8;
 
 pub(super) const TIER_COUNT_BITS: u32 = 4;
 pub(super) const GRADE_BITS: u32 = 16;
+
+/// What stands before a list's first tier takes no more: each tier has two gamma codes and a grade there.
+const MOST_HEAD_BITS: u64 = (1 << TIER_COUNT_BITS) * (2 * GammaReader::MOST_BITS + GRADE_BITS as u64);
 
 /// The upper half of the bits of a float.
 pub(super) type Grade = u16;
@@ -58,7 +62,7 @@ impl Grading {
 /// Where the tiers of an index lie.
 pub(crate) struct TierSections {
     /// For each term, the word at which its tiers start.
-    pub(super) offsets: EliasFano,
+    pub(super) offsets: Offsets,
     pub(super) offset_bytes: Range<usize>,
     pub(super) bytes: Range<usize>,
     pub(super) grading: Grading,
@@ -78,12 +82,12 @@ impl TierSections {
         let Range { start, end } = bit_range(&offset_bytes);
         let offsets = offsets_layout(start, terms.min(end), bytes.len() as u64).within(end);
         let offsets = offsets.map_err(|error| error.context("section \"tier offsets\""))?;
-        Ok(Some(Self { offsets, offset_bytes, bytes, grading }))
+        Ok(Some(Self { offsets: Offsets::new(offsets), offset_bytes, bytes, grading }))
     }
 }
 
 pub(super) fn offsets_layout(start: u64, terms: u64, tier_bytes: u64) -> EliasFano {
-    EliasFano::new(start, terms, tier_bytes / WORD_BYTES, OFFSETS_QUANTUM, Pointers::Forward)
+    Offsets::layout(start, terms, tier_bytes / WORD_BYTES)
 }
 
 /// What the head of a list's tiers says of one of them.
@@ -149,6 +153,7 @@ impl Tiers {
         counts.within(self.bits.end)?;
         docs.prefetch_start(list.data());
         counts.prefetch_start(list.data());
+        list.lists.pages.make_bits_ready(docs.start()..counts.end())?;
         Ok(Tier { docs: Set::Sparse { sequence: docs, universe }, counts: head.counts(counts) })
     }
 
@@ -163,7 +168,7 @@ impl Tiers {
 impl Lists {
     /// The bits from where the tiers of a list start to where their section ends.
     pub(super) fn locate_tiers(&self, sections: &TierSections, ordinal: u64) -> Result<Range<u64>> {
-        let offset = sections.offsets.get(self.isa, &self.data, ordinal)?.saturating_mul(WORD_BYTES);
+        let offset = sections.offsets.get(self.isa, &self.pages, ordinal)?.saturating_mul(WORD_BYTES);
         let Range { start, end } = sections.bytes;
         Ok(8 * offset.saturating_add(start as u64).min(end as u64)..8 * end as u64)
     }
@@ -184,7 +189,9 @@ impl List {
     /// Nothing if it has none. A long list whose best postings are too many to tell apart has an empty set of tiers.
     pub(crate) fn tiers(&self) -> Result<Option<Tiers>> {
         let Some(sections) = self.tier_sections() else { return Ok(None) };
-        let (data, Range { start, end }) = (self.data(), self.lists.locate_tiers(sections, self.ordinal)?);
+        let Range { start, end } = self.lists.locate_tiers(sections, self.ordinal)?;
+        self.lists.pages.make_bits_ready(start..start + MOST_HEAD_BITS)?;
+        let data = self.data();
         let [shortest, longest, ..] = bits::word_at(data, bits::byte_of(start)).to_le_bytes();
         let (mut fields, mut heads) = (GammaReader::new(data, start + 2 * u64::from(u8::BITS)), SmallVec::new());
         for _ in 0..fields.field(TIER_COUNT_BITS) {

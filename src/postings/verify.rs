@@ -36,7 +36,8 @@ pub(super) fn require(holds: bool, otherwise: &str) -> Result<()> {
 /// Checks every list, in time bounded by the size of the data. `length_codes` has one code for each document.
 pub(crate) fn verify_lists(lists: &Arc<Lists>, length_codes: &[u8]) -> Result<ListTotals> {
     let streams = [Stream::Pointers, Stream::Counts, Stream::Positions].map(|stream| lists.bits(stream));
-    let mut offsets: Vec<_> = lists.offsets.iter().flatten().map(|&layout| Audit::new(layout, &lists.data)).collect();
+    let mut offsets: Vec<_> =
+        lists.offsets.iter().flatten().map(|offsets| Audit::new(offsets.sequence, lists.data())).collect();
     let mut ends = Ends { streams: streams.clone().map(|bits| bits.start), bounds: lists.sections.bounds.start };
     let (mut totals, mut tier_sections) = (ListTotals::default(), TierSectionsAudit::new(lists));
     for ordinal in 0..lists.terms {
@@ -58,15 +59,15 @@ pub(crate) fn verify_lists(lists: &Arc<Lists>, length_codes: &[u8]) -> Result<Li
     }
     let offsets_end = offsets.into_iter().try_fold(0, |_, audit| audit.finish()).blame("offsets")?;
     if lists.terms > 0 || !lists.sections.offsets.is_empty() {
-        expect_end(&lists.data, offsets_end, lists.sections.offsets.end as u64 * 8).blame("offsets")?;
+        expect_end(lists.data(), offsets_end, lists.sections.offsets.end as u64 * 8).blame("offsets")?;
     }
     for ((bits, end), name) in streams.iter().zip(ends.streams).zip(STREAM_NAMES) {
-        expect_end(&lists.data, end, bits.end).blame(name)?;
+        expect_end(lists.data(), end, bits.end).blame(name)?;
     }
     require(ends.bounds == lists.sections.bounds.end, "bytes follow the last bound").blame("bounds")?;
     tier_sections.finish_tiers().blame("tiers")?;
     let offsets_ends = tier_sections.finish_offsets();
-    offsets_ends.and_then(|[end, section_end]| expect_end(&lists.data, end, section_end)).blame("tier offsets")?;
+    offsets_ends.and_then(|[end, section_end]| expect_end(lists.data(), end, section_end)).blame("tier offsets")?;
     Ok(totals)
 }
 
@@ -87,9 +88,9 @@ impl Ends {
     fn pass(&mut self, list: &List, length_codes: &[u8], tiers: &mut Option<TiersAudit>) -> Result<()> {
         let (data, encoding) = (list.data(), list.lists.encoding);
         let mut docs = SetAudit::new(list.docs, data).blame("pointers")?;
-        let mut counts = Numbers::new(*list.counts().blame("counts")?, data);
+        let mut counts = Numbers::new(list.counts().blame("counts")?.sums, data);
         let positions = (encoding.detail == Detail::Positions).then(|| list.positions());
-        let mut positions = positions.transpose().blame("positions")?.map(|sums| Numbers::new(*sums, data));
+        let mut positions = positions.transpose().blame("positions")?.map(|gaps| Numbers::new(gaps.sums, data));
         let mut occurrency = 0;
         for _ in 0..list.frequency() {
             let doc = docs.next_value().blame("pointers")?;

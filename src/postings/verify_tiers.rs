@@ -17,7 +17,7 @@ pub(super) struct TierSectionsAudit<'a> {
 impl<'a> TierSectionsAudit<'a> {
     pub(super) fn new(lists: &'a Lists) -> Self {
         let sections = lists.tiers.as_ref();
-        let offsets = sections.map(|sections| Audit::new(sections.offsets, &lists.data));
+        let offsets = sections.map(|sections| Audit::new(sections.offsets.sequence, lists.data()));
         Self { lists, offsets, next: sections.map_or(0, |sections| 8 * sections.bytes.start as u64) }
     }
 
@@ -36,7 +36,7 @@ impl<'a> TierSectionsAudit<'a> {
             counts.finish()?;
         }
         self.next += (list.end - self.next).next_multiple_of(8 * WORD_BYTES);
-        expect_zeros(&self.lists.data, list.end, self.next)
+        expect_zeros(self.lists.data(), list.end, self.next)
     }
 
     pub(super) fn finish_tiers(&self) -> Result<()> {

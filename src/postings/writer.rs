@@ -4,11 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::bounds::BoundsEncoder;
-use super::lists::{OFFSETS_QUANTUM, Stream};
+use super::lists::Stream;
+use super::offsets::Offsets;
 use super::{Detail, Encoding, ListSections, Summary};
 use crate::bits::{self, Spool};
 use crate::error::{Error, Result};
-use crate::sequence::{BitmapEncoder, EliasFano, Encoder, Pointers, Set, Sums};
+use crate::sequence::{BitmapEncoder, EliasFano, Encoder, Set, Sums};
 
 /// The bit stream of one of the three components, and where each list starts in it.
 struct StreamWriter {
@@ -162,7 +163,7 @@ impl ListsWriter {
         let streams = &mut [&mut pointers, &mut counts, &mut positions][..Stream::of(encoding.detail).len()];
         for stream in streams {
             let (lists, bound) = (stream.starts.bit_len() / 64, stream.bits.byte_len() * 8);
-            let layout = EliasFano::new(0, lists, bound, OFFSETS_QUANTUM, Pointers::Forward);
+            let layout = Offsets::layout(0, lists, bound);
             encode_starts(&mut stream.starts, layout, &mut stream.encoder, &mut offsets)?;
         }
         bounds.check().and(offsets.check())?;

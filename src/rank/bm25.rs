@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::statistics::Totals;
+use crate::error::Result;
 use crate::index::Index;
 use crate::postings::{by_code, coded_length, length_code};
 use crate::simd::{BATCH, Floats, Isa, dispatch};
@@ -82,7 +83,16 @@ impl Norms {
         Self { index: index.clone(), inverses, combined: Some(Arc::clone(combined)) }
     }
 
-    /// Fills `out` with the inverse of the norm of each document.
+    /// Makes ready the lengths of `docs`.
+    #[inline(always)]
+    pub fn make_ready(&self, docs: &[u32]) -> Result<()> {
+        match &self.combined {
+            Some(combined) => combined.fields.iter().try_for_each(|(index, _)| index.make_length_codes_ready(docs)),
+            None => self.index.make_length_codes_ready(docs),
+        }
+    }
+
+    /// Fills `out` with the inverse of the norm of each document, once those are ready.
     #[inline(always)]
     pub fn look_up_inverses(&self, docs: &[u32], out: &mut Floats) {
         if let Some(combined) = &self.combined {

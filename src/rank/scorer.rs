@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::bm25::{Norms, saturate};
+use crate::error::Result;
 use crate::postings::{Record, TierHead, Tiers, by_code};
 use crate::simd::{Batch, Floats, dispatch};
 
@@ -139,17 +140,20 @@ impl Scorer {
     }
 
     /// The score of each document, by its count.
-    pub(crate) fn score_counts(&self, docs: &[u32], counts: &Batch, scores: &mut Floats) {
-        self.score(docs, counts, |count| count as f32, scores);
+    pub(crate) fn score_counts(&self, docs: &[u32], counts: &Batch, scores: &mut Floats) -> Result<()> {
+        self.score(docs, counts, |count| count as f32, scores)
     }
 
     /// The same for counts that may be fractional.
-    pub(crate) fn score_frequencies(&self, docs: &[u32], frequencies: &Floats, scores: &mut Floats) {
-        self.score(docs, &frequencies.0, f32::from_bits, scores);
+    pub(crate) fn score_frequencies(&self, docs: &[u32], frequencies: &Floats, scores: &mut Floats) -> Result<()> {
+        self.score(docs, &frequencies.0, f32::from_bits, scores)
     }
 
     #[inline(always)]
-    fn score(&self, docs: &[u32], counts: &Batch, as_float: impl Fn(u32) -> f32, scores: &mut Floats) {
+    fn score(&self, docs: &[u32], counts: &Batch, as_float: impl Fn(u32) -> f32, scores: &mut Floats) -> Result<()> {
+        if let Form::Bm25(norms) = &self.form {
+            norms.make_ready(docs)?;
+        }
         match &self.form {
             Form::Constant => scores.fill_with_copies(self.weight, docs.len()),
             Form::Product => {
@@ -165,5 +169,6 @@ impl Scorer {
                 }
             }),
         }
+        Ok(())
     }
 }

@@ -28,7 +28,7 @@ pub use cursor::{Interval, Matches};
 pub use options::SearchOptions;
 
 use crate::error::Result;
-use crate::query::Query;
+use crate::query::{Node, Query};
 use crate::rank::Hit;
 use crate::simd::Batch;
 use operator::scan::Search;
@@ -53,6 +53,14 @@ impl Query {
         let plan = Plan::new(self, options, false)?;
         for segment in 0..self.segments().segment_count() {
             let Some(search) = Search::begin(self.segments(), segment, options)? else { continue };
+            if let Node::Term(term) = self.node()
+                && search.filter().is_none()
+                && search.range == (0..search.documents)
+            {
+                // Its metadata says so, and its list is not read.
+                count += u64::from(term.frequency(segment)?);
+                continue;
+            }
             let Planned { mut root, read_ahead, .. } = plan.operator(&search, false)?;
             let mut count_in = |range| {
                 let found = root.count_up_to(limit.saturating_sub(count), &mut search.scan(range), &mut scratch);

@@ -159,6 +159,11 @@ impl EliasFano {
         self.length
     }
 
+    #[inline(always)]
+    pub(crate) fn start(&self) -> u64 {
+        self.forward.start
+    }
+
     /// The bit after the sequence; if it is open-ended, a bit that its end does not pass.
     #[inline(always)]
     pub(crate) fn end(&self) -> u64 {

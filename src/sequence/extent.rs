@@ -1,8 +1,11 @@
-//! Which bits hold a stretch of a sequence, so that they can be fetched from a disk ahead of their use.
+//! Which bits hold a stretch of a sequence, so that they can be fetched and checked ahead of their use.
 
 use std::ops::Range;
 
+use super::decode::WINDOWS_ROOM;
 use super::elias_fano::PointerTable;
+use super::look_up::STRETCH;
+use super::sums_buffer::NEAR;
 use super::{EliasFano, Set, Sums};
 use crate::simd::BLOCK_BITS;
 
@@ -20,21 +23,27 @@ impl EliasFano {
         self.forward.bits(self.quantum.split(indices.start).0, self.quantum.split(indices.end).0 + 1)
     }
 
-    /// The lower and upper bits of those values, found by reading those pointers.
+    /// The lower and upper bits of those values, found by reading those pointers. Those of an open-ended sequence may
+    /// pass its end.
     pub(crate) fn value_bits(&self, data: &[u8], indices: &Range<u64>) -> [Range<u64>; 2] {
         let [first, end] = [indices.start, indices.end].map(|index| index.min(self.length));
         let (quantum, last) = (u64::from(self.quantum.get()), self.length.saturating_sub(1));
         let upper = |index: u64| self.upper_start + self.pointed_place(data, index.min(last)).bit;
-        // No pointer follows the last values. They take three upper bits each on average, at most.
-        let after_pointer = if end + quantum > last { 3 * quantum } else { 0 };
-        [
-            self.low_start(first)..self.low_start(end),
-            upper(first)..(upper(end + quantum) + after_pointer).min(self.end()),
-        ]
+        // No pointer follows the last values.
+        let upper_end = if end + quantum > last { self.end() } else { upper(end + quantum).min(self.end()) };
+        [self.low_start(first)..self.low_start(end), upper(first)..upper_end]
     }
 }
 
 impl Sums {
+    /// The indices in the sequence of the sums that any reader of these `numbers` may decode. A look-up decodes a
+    /// stretch for the numbers that follow closely, and a cursor goes on from its last place and fills its buffer.
+    #[inline]
+    pub(crate) fn decoded_for(numbers: &Range<u64>) -> Range<u64> {
+        const { assert!(WINDOWS_ROOM <= STRETCH) };
+        numbers.start.saturating_sub(2 * NEAR as u64)..numbers.end.saturating_add(STRETCH as u64)
+    }
+
     /// The bits of the numbers at `indices`.
     pub(crate) fn bits(&self, data: &[u8], indices: &Range<u64>) -> [Range<u64>; 3] {
         let Self::Stored { sequence, .. } = self else { return Default::default() };

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::simd::{Batch, Isa, MAX_LANES, Simd, Vector, dispatch};
 
 /// The most sums that a look-up decodes at once.
-const STRETCH: usize = 512;
+pub(super) const STRETCH: usize = 512;
 
 /// A stretch is decoded if this many indices lie close together. Otherwise each of them is found by itself.
 const CLUSTER: usize = 8;

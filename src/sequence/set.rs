@@ -36,6 +36,15 @@ impl Set {
         }
     }
 
+    /// The bit after it.
+    #[inline]
+    pub(crate) fn end(&self) -> u64 {
+        match self {
+            Self::Sparse { sequence, .. } => sequence.end(),
+            Self::Dense(bitmap) => bitmap.end(),
+        }
+    }
+
     /// The place before the first value at or after `target`. Its index is at most the length.
     #[inline]
     pub(crate) fn seek(&self, isa: Isa, data: &[u8], target: u32) -> Place {

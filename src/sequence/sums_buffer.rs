@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::simd::{GROUP, Isa, Simd, dispatch, prefetch};
 
 /// A reader that lands this few sums past the buffer is taken to be moving in small steps.
-const NEAR: usize = 32;
+pub(super) const NEAR: usize = 32;
 
 /// Consecutive sums, modulo 2^32. It reads far ahead while its user moves on in small steps, and little after a jump.
 #[repr(C)]

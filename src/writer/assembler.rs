@@ -1,22 +1,22 @@
 //! Making the file from lists that arrive in the order of their terms.
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::document_table::{Lengths, Strings};
+use super::file::{Content, write_file};
 use super::list_buffer::ListBuffer;
 use super::options::BuildOptions;
 use super::output::{Destination, Output};
 use super::pairs::CommonWords;
-use super::progress::{Monitor, Phase};
+use super::progress::Monitor;
 use super::scratch::{Scratch, temporary_file_error};
-use crate::bits::Spool;
 use crate::error::{Error, Result};
 use crate::index::{DictionaryWriter, Header, MAX_PAIR_WORDS, SectionKind};
 use crate::postings::{Detail, Encoding, ListsWriter, TiersWriter};
 use crate::sequence::Quantum;
+use crate::storage::PageChecksums;
 use crate::text::Analyser;
 
 /// A build from its start: checked options, an output that is known to work, and the table of documents.
@@ -32,6 +32,8 @@ pub(super) struct Build {
     pub names: Strings,
     /// For each document, the positions at which its values after the first start.
     pub value_starts: Strings,
+    /// Unless it is the index of the pairs, whose pages are those of its owner.
+    pub has_page_checksums: bool,
     quantum: Quantum,
     bitmap_density: u32,
     host_data: Vec<u8>,
@@ -70,6 +72,7 @@ impl Build {
             names: Strings::new(&spill),
             value_starts: Strings::new(&spill),
             common_words: (options.pairs > 0).then(|| CommonWords::new(options.clone(), Scratch::new(&spill))),
+            has_page_checksums: true,
             temp_dir,
             spill,
             quantum,
@@ -131,7 +134,17 @@ impl Assembler {
         let Self { build, list, lists, tiers, dictionary, header, common_words } = self;
         drop(list);
         let pairs = common_words.map(|words| index_pairs(words, &build).and_then(Content::of_file)).transpose()?;
-        let Build { mut monitor, lengths, names, value_starts, host_data, mut destination, .. } = build;
+        let Build {
+            mut monitor,
+            lengths,
+            names,
+            value_starts,
+            host_data,
+            mut destination,
+            spill,
+            has_page_checksums,
+            ..
+        } = build;
         let documents = lengths.documents();
         let lists = lists.finish()?;
         let mut sections = vec![
@@ -155,68 +168,15 @@ impl Assembler {
             [SectionKind::TIER_OFFSETS, SectionKind::TIERS].into_iter().zip(tiers.finish()?.map(Content::Spooled)),
         );
         sections.retain(|(_, content)| content.len() > 0);
-        let table: Vec<_> = sections.iter().map(|(kind, content)| (*kind, content.len())).collect();
-        let header = header.encode(&table);
-        let checksum_bytes = size_of::<u32>() as u64;
-        let size = table.iter().map(|(_, bytes)| bytes + checksum_bytes).sum::<u64>() + header.len() as u64;
-
-        monitor.begin(Phase::Writing, size)?;
-        destination.write(|sink| {
-            let mut write = |bytes: &[u8]| sink(bytes).and_then(|()| monitor.advance(bytes.len() as u64));
-            write(&header)?;
-            for (_, content) in sections {
-                let mut checksum = crc32fast::Hasher::new();
-                content.drain(&mut |bytes| {
-                    checksum.update(bytes);
-                    write(bytes)
-                })?;
-                write(&checksum.finalize().to_le_bytes())?;
-            }
-            Ok(())
-        })?;
+        write_file(
+            &header,
+            sections,
+            has_page_checksums.then(|| PageChecksums::new(spill)),
+            &mut destination,
+            &mut monitor,
+        )?;
         // Syncing can take long, and this is the last moment to turn back.
         monitor.poll()?;
         destination.commit()
-    }
-}
-
-/// The bytes of one section.
-enum Content {
-    Held(Vec<u8>),
-    Spooled(Spool),
-    /// With its size.
-    File(File, u64),
-}
-
-const PIECE_BYTES: usize = 1 << 18;
-
-fn unreadable(cause: std::io::Error) -> Error {
-    Error::io("cannot read a temporary file back", cause)
-}
-
-impl Content {
-    fn of_file(file: File) -> Result<Self> {
-        let size = file.metadata().map_err(unreadable)?.len();
-        Ok(Self::File(file, size))
-    }
-
-    fn len(&self) -> u64 {
-        match self {
-            Self::Held(bytes) => bytes.len() as u64,
-            Self::Spooled(spool) => spool.byte_len(),
-            Self::File(_, size) => *size,
-        }
-    }
-
-    fn drain(self, sink: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        match self {
-            Self::Held(bytes) => bytes.chunks(PIECE_BYTES).try_for_each(sink),
-            Self::Spooled(mut spool) => spool.drain(sink),
-            Self::File(file, size) => (0..size).step_by(PIECE_BYTES).try_for_each(|start| {
-                let mut piece = vec![0; (size - start).min(PIECE_BYTES as u64) as usize];
-                file.read_exact_at(&mut piece, start).map_err(unreadable)?;
-                sink(&piece)
-            }),
-        }
     }
 }

@@ -59,6 +59,16 @@ impl Replacement {
         }
     }
 
+    /// So that `cp` and its like refuse to change the file in place, which would kill a process that has mapped it.
+    pub(crate) fn forbid_writing(&self) {
+        // Some file systems have no permissions.
+        let _ = self.file.metadata().and_then(|metadata| {
+            let mut permissions = metadata.permissions();
+            permissions.set_readonly(true);
+            self.file.set_permissions(permissions)
+        });
+    }
+
     pub fn file(&mut self) -> &mut File {
         &mut self.file
     }

@@ -44,7 +44,7 @@ impl Sizes {
             return Ok(section);
         }
         let mut encoder = Encoder::new(self.spill.clone());
-        encoder.begin(sums_layout(documents, self.total));
+        encoder.begin(sums_layout(0, documents, self.total));
         encoder.push(0);
         let (mut sizes, mut sum) = (self.values.reader(), 0);
         while let batch @ [_, ..] = sizes.take(1 << 14)? {

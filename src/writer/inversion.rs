@@ -120,6 +120,7 @@ pub(super) fn index_pairs(words: CommonWords, build: &Build) -> Result<File> {
     let file = tempfile::tempfile_in(&build.temp_dir).map_err(failed)?;
     let output = Output::Stream(Box::new(file.try_clone().map_err(failed)?));
     let mut pairs = Inversion::new(output, &words.options_for_pairs(&build.temp_dir))?;
+    pairs.build.has_page_checksums = false;
     pairs.other_bytes = build.lengths.codes.len();
     // Score bounds need only the codes of the lengths.
     build.lengths.codes.iter().try_for_each(|&code| pairs.build.lengths.push(coded_length(code)))?;

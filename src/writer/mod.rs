@@ -14,6 +14,7 @@ mod atomic;
 mod codes;
 mod document_table;
 mod document_writer;
+mod file;
 mod inversion;
 mod key;
 mod list_buffer;

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 /// Where an index goes.
 #[non_exhaustive]
 pub enum Output {
-    /// A file, which is replaced in one step when the new index is whole and on the disk.
+    /// A file, which is replaced in one step when the new index is whole and on the disk. It has no write permission.
     Path(PathBuf),
     /// The host's storage. It is written once, front to back, when the build finishes, and then flushed.
     Stream(Box<dyn Write + Send>),
@@ -51,7 +51,7 @@ pub(super) enum Destination {
 impl Destination {
     pub fn open(output: Output) -> Result<Self> {
         match output {
-            Output::Path(path) => Replacement::begin(&path).map(Self::File),
+            Output::Path(path) => Replacement::begin(&path).inspect(Replacement::forbid_writing).map(Self::File),
             Output::Stream(stream) => Ok(Self::Stream(stream)),
         }
     }

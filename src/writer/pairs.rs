@@ -14,6 +14,7 @@ use super::progress::Monitor;
 use super::scratch::Scratch;
 use crate::error::Result;
 use crate::index::{Pairs, Place, for_each_pair, place_of};
+use crate::sorting::sort_by_number;
 use crate::text::Analyser;
 
 /// What is written or read at once. Each common word has a buffer of this size.
@@ -91,7 +92,7 @@ impl CommonWords {
 
     fn by_ordinal(&self) -> Vec<&Word> {
         let mut words: Vec<_> = self.words.iter().collect();
-        words.sort_by_key(|word| word.ordinal);
+        sort_by_number(&mut words, |word| word.ordinal);
         words
     }
 }

@@ -104,7 +104,7 @@ fn the_writers_still_give_these_bytes() {
 }
 
 #[test]
-fn a_merge_adds_tiers_to_an_older_index_and_changes_no_hit() {
+fn a_merge_adds_tiers_and_page_checksums_to_an_older_index_and_changes_no_hit() {
     let (folder, sample) = (tempfile::tempdir().unwrap(), samples::indices().swap_remove(2));
     let [built, merged] = ["built", "merged"].map(|name| folder.path().join(name));
     let older = Index::open(FOLDER.join(sample.file), &OpenOptions::default()).unwrap();
@@ -112,8 +112,10 @@ fn a_merge_adds_tiers_to_an_older_index_and_changes_no_hit() {
     merge(&[MergeInput { index: &older, live: None }], merged.as_path(), &sample.options, None).unwrap();
     assert!(fs::read(built).unwrap() == fs::read(&merged).unwrap());
     let newer = Index::open(merged, &OpenOptions::default()).unwrap();
-    let has_tiers = |index: &Index| index.sections().iter().any(|section| section.name == "tiers");
-    assert_eq!([&older, &newer].map(has_tiers), [false, true]);
+    for name in ["tiers", "page checksums"] {
+        let has_it = |index: &Index| index.sections().iter().any(|section| section.name == name);
+        assert_eq!([&older, &newer].map(has_it), [false, true]);
+    }
     for text in ["half", "half third", "+half +third eleventh", "\"half third\""] {
         let top = |index| Query::parse(index, text).unwrap().top(10, &SearchOptions::default()).unwrap();
         assert_eq!((top(&older).len(), top(&older)), (10, top(&newer)), "{text}");

@@ -4,11 +4,22 @@ const TABLE: usize = 84;
 const ENTRY: usize = 12;
 const CHECKSUM: usize = 4;
 const FIRST_OF_TIERS: u8 = 16;
+/// The first byte of that kind.
+const PAGE_CHECKSUMS: u8 = 255;
 
-/// The file without its last two sections, if it has them, as before release 1.2.
-pub fn without_tiers(file: &[u8]) -> Vec<u8> {
+/// The file as before release 1.2, which has neither tiers nor page checksums.
+pub fn as_before_tiers(file: &[u8]) -> Vec<u8> {
+    with_sections_before(FIRST_OF_TIERS, file)
+}
+
+#[allow(dead_code, reason = "not every test that shares this file needs it")]
+pub fn without_page_checksums(file: &[u8]) -> Vec<u8> {
+    with_sections_before(PAGE_CHECKSUMS, file)
+}
+
+fn with_sections_before(kind: u8, file: &[u8]) -> Vec<u8> {
     let entries = file[TABLE..].chunks(ENTRY).take(file[26].into());
-    let kept: Vec<_> = entries.filter(|entry| entry[0] < FIRST_OF_TIERS).collect();
+    let kept: Vec<_> = entries.filter(|entry| entry[0] < kind).collect();
     let size_of = |entry: &&[u8]| u64::from_le_bytes(entry[4..].try_into().unwrap()) as usize + CHECKSUM;
     let mut older = file[..TABLE + ENTRY * kept.len()].to_vec();
     let header_size = older.len() as u32;

@@ -19,6 +19,7 @@ MAGIC = bytes.fromhex("895153490d0a1a0a")
 HOST_DATA, TERM_BLOCKS, TERM_TEXT, OFFSETS, POINTERS, COUNTS, POSITIONS, BOUNDS = range(1, 9)
 LENGTH_CODES, LENGTH_RESIDUALS, NAME_OFFSETS, NAME_TEXT, VALUE_OFFSETS, VALUE_STARTS, PAIRS = range(9, 16)
 TIER_OFFSETS, TIERS = range(16, 18)
+PAGE_CHECKSUMS, PAGE = 2**32 - 1, 4096
 
 
 def expect(holds: bool, what: str) -> None:
@@ -219,7 +220,11 @@ def read_sections(data: bytes) -> list[bytes]:
     expect((version, required) == (1, 0), "the version and the features")
     sections, at = [b""] * (TIERS + 1), size + 4
     for kind, length in struct.iter_unpack("<IQ", checked(0, size)[84 : 84 + 12 * count]):
-        sections[kind] = checked(at, length)
+        if kind == PAGE_CHECKSUMS:
+            sums = (zlib.crc32(data[start : min(start + PAGE, at)]) for start in range(0, at, PAGE))
+            expect(checked(at, length) == b"".join(struct.pack("<I", own) for own in sums), "page checksums")
+        else:
+            sections[kind] = checked(at, length)
         at += length + 4
     expect(at == len(data), "the size of the file")
     return sections

@@ -8,7 +8,7 @@ use qsi::{
     encode_list,
 };
 
-use crate::older::without_tiers;
+use crate::older::as_before_tiers;
 
 const DOCUMENTS: u32 = 1500;
 
@@ -22,7 +22,7 @@ pub struct IndexSample {
     pub analyser_code: u8,
     documents: u32,
     named: bool,
-    /// Whether the committed file was written with tiers.
+    /// Whether the committed file was written with tiers and page checksums.
     pub has_tiers: bool,
     /// Each document's text and its terms, with `;` between values. Without any, it has [`host_tokens`].
     texts: &'static [[&'static str; 2]],
@@ -189,7 +189,8 @@ pub fn write_all(folder: &Path) -> qsi::Result<()> {
         let path = folder.join(sample.file);
         sample.write(&path)?;
         if !sample.has_tiers {
-            std::fs::write(&path, without_tiers(&std::fs::read(&path).unwrap())).unwrap();
+            let older = as_before_tiers(&std::fs::read(&path).unwrap());
+            std::fs::remove_file(&path).and_then(|()| std::fs::write(&path, older)).unwrap();
         }
     }
     Ok(())

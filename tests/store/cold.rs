@@ -54,7 +54,7 @@ fn queries_and_prefetching_cursors_seldom_wait_for_a_page() {
         return writeln!(io::stderr(), "*** SKIPPED the test of cold files: {cause} ***").unwrap();
     }
     let (same_sum, aided) = cold(file.path(), |index| walk(index, true));
-    assert!(sum == same_sum && unaided > 40 && aided < 10, "{unaided} faults without a prefetch, {aided} with one");
+    assert!(sum == same_sum && unaided > 20 && aided < 10, "{unaided} faults without a prefetch, {aided} with one");
 
     let has_phrase =
         |document: &&Document| document.tokens.windows(2).any(|pair| pair[0].0 == b"0" && pair[1].0 == b"1");

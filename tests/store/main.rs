@@ -10,9 +10,17 @@ mod dictionary;
 mod faults;
 mod merge;
 mod model;
+#[allow(dead_code)]
+#[path = "../format/older.rs"]
+mod older;
 mod output;
+mod pages;
 mod pairs;
 mod progress;
+mod reader;
+mod readings;
+#[path = "../format/sealing.rs"]
+mod sealing;
 mod spellings;
 mod storage;
 mod term_writer;

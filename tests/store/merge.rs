@@ -2,6 +2,7 @@ use fastrand::Rng;
 use qsi::{Analyser, Detail, END, ErrorKind, Index, MergeInput, OpenOptions, Output, merge};
 
 use crate::model::*;
+use crate::verify::parts;
 
 #[test]
 fn a_merge_gives_the_bytes_of_a_build_from_the_live_documents() {
@@ -67,7 +68,8 @@ fn inputs_that_do_not_fit_are_refused() {
     assert_fails(try_merge(&[&plain], Some(&mut short_map)), ErrorKind::InvalidArgument, "49 entries");
 
     let mut bytes = build(&documents, &options(|_| ()));
-    *bytes.iter_mut().nth_back(5).unwrap() ^= 1;
+    let names = parts(&bytes).into_iter().find(|part| part.0 == "name text").unwrap().1;
+    bytes[names.start] ^= 1;
     let damaged = Index::from_bytes(bytes, &OpenOptions::default()).unwrap();
     assert_fails(
         try_merge(&[&plain, &damaged], None),

@@ -62,7 +62,7 @@ fn a_rebuild_keeps_links_and_permissions() {
     fs::set_permissions(&file, Permissions::from_mode(0o640)).unwrap();
     write(&link, &collection(1, 7), &options(|_| ())).unwrap();
     assert!(link.is_symlink());
-    assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o640);
+    assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o440);
     assert_eq!(Index::open(&file, &OpenOptions::default()).unwrap().documents(), 7);
 }
 
@@ -109,6 +109,14 @@ fn a_stream_that_fails_at_any_point_fails_the_build() {
     try_build(size + 1).unwrap();
 }
 
+#[test]
+fn a_new_index_has_no_write_permission() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("index");
+    write(&path, &collection(1, 3), &options(|_| ())).unwrap();
+    assert_eq!(path.metadata().unwrap().mode() & 0o622, 0o400);
+}
+
 /// Only root can make a file that someone else owns, so for others this checks the permissions alone.
 #[test]
 fn a_rebuilt_index_keeps_its_owner_group_and_permissions() {
@@ -116,7 +124,7 @@ fn a_rebuilt_index_keeps_its_owner_group_and_permissions() {
     let path = folder.path().join("index");
     write(&path, &collection(1, 3), &options(|_| ())).unwrap();
     let _ = chown(&path, Some(1234), Some(4321));
-    fs::set_permissions(&path, Permissions::from_mode(0o640)).unwrap();
+    fs::set_permissions(&path, Permissions::from_mode(0o440)).unwrap();
     let access = || fs::metadata(&path).map(|file| (file.uid(), file.gid(), file.mode())).unwrap();
     let before = access();
     write(&path, &collection(2, 5), &options(|_| ())).unwrap();

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use qsi::{Detail, ErrorKind, Index, MergeInput, TermWriter, Writer, merge};
 
 use crate::model::*;
-use crate::verify::{parts, repair_checksum, verified};
+use crate::older::without_page_checksums;
+use crate::verify::{parts, verified};
 
 fn section(bytes: &[u8]) -> Vec<u8> {
     let (_, range) = parts(bytes).into_iter().find(|(name, _)| *name == "pairs").unwrap();
@@ -95,13 +96,14 @@ fn impossible_settings_are_refused_at_once() {
 
 #[test]
 fn verification_finds_changed_bytes_and_the_pairs_of_other_text() {
-    let indexed = |words| build(&[Document::of(words)], &options(|options| options.pairs = 2));
+    let indexed = |words| without_page_checksums(&build(&[Document::of(words)], &options(|options| options.pairs = 2)));
     let (bytes, other) = (indexed(["a", "b", "a", "c"]), indexed(["b", "a", "b", "c"]));
     let range = parts(&bytes).pop().unwrap().1;
     for at in range.start..range.end - 4 {
         let mut changed = bytes.clone();
         changed[at] ^= 1 << (at % 8);
-        repair_checksum(&mut changed[range.clone()]);
+        let (section, checksum) = changed[range.clone()].split_last_chunk_mut().unwrap();
+        *checksum = crc32fast::hash(section).to_le_bytes();
         assert_fails(verified(changed), ErrorKind::Damaged, "pairs");
     }
     let swapped = [&bytes[..range.start], &other[parts(&other).pop().unwrap().1]].concat();

@@ -4,6 +4,8 @@ use std::ops::Range;
 use qsi::{END, ErrorKind, Index, MergeInput, OpenOptions, Query, SearchOptions, merge};
 
 use crate::model::*;
+use crate::older::without_page_checksums;
+use crate::sealing::resealed;
 
 /// A small index that has every section, bitmaps, sparse lists with bounds, a tier, and pointers of both kinds.
 fn specimen() -> Vec<u8> {
@@ -35,21 +37,19 @@ pub fn parts(bytes: &[u8]) -> Vec<(&'static str, Range<usize>)> {
     open(bytes.to_vec()).sections().into_iter().map(place).collect()
 }
 
-pub fn repair_checksum(part: &mut [u8]) {
-    let (content, checksum) = part.split_last_chunk_mut().unwrap();
-    *checksum = crc32fast::hash(content).to_le_bytes();
-}
-
 #[test]
 fn any_changed_byte_is_found_and_its_section_named() {
     let bytes = specimen();
-    assert_eq!(parts(&bytes).len(), 15);
+    assert_eq!(parts(&bytes).len(), 16);
     for (name, range) in parts(&bytes) {
-        for at in range {
+        for at in range.clone() {
             let mut changed = bytes.clone();
             changed[at] ^= 1 << (at % 8);
             let error = verified(changed).unwrap_err();
-            assert!(error.to_string().contains(name), "byte {at} of {name}: {error}");
+            // Opening checks the first page, which has the host data. Its checksum is the first of their section.
+            let is_first_checksum = name == "page checksums" && at < range.start + 4;
+            let blamed = if is_first_checksum { "the page at byte 0" } else { name };
+            assert!(error.to_string().contains(blamed), "byte {at} of {name}: {error}");
         }
     }
 }
@@ -122,7 +122,7 @@ fn what_passes_under_repaired_checksums_is_consistent() {
         for bit in (range.start * 8..(range.end - 4) * 8).step_by(if range.len() > 800 { 13 } else { 1 }) {
             let mut changed = bytes.clone();
             changed[bit / 8] ^= 1 << (bit % 8);
-            repair_checksum(&mut changed[range.clone()]);
+            let changed = resealed(&changed);
             flips += 1;
             if bit % 3 == 0 {
                 assert_merge_fails_or_is_sound(changed.clone());
@@ -166,7 +166,7 @@ fn what_passes_under_repaired_checksums_is_consistent() {
 
 /// The specimen with its header changed by `change`, and then mended in size and checksum.
 fn with_header(change: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
-    let bytes = specimen();
+    let bytes = without_page_checksums(&specimen());
     let end = parts(&bytes)[0].1.end;
     let mut header = bytes[..end - 4].to_vec();
     change(&mut header);

@@ -28,6 +28,7 @@ use crate::search::operator::scan::{Scan, Search};
 use crate::search::operator::threshold::{Threshold, add_upwards, share_of_one, share_of_sum, sum_upwards};
 use crate::search::operator::{BoxedOperator, total_cost};
 use crate::simd::Batch;
+use crate::sorting::sort_by_number;
 
 /// About how many essential postings a window has. The first has few, since it has no threshold to prune by.
 const FIRST_POSTINGS: usize = 256;
@@ -78,7 +79,9 @@ impl MaxScore {
     pub(crate) fn new(clauses: &[BoxedOperator]) -> Box<Self> {
         let mut order: Vec<usize> = (0..clauses.len()).collect();
         // The bits of floats that are not negative are in the same order as the floats.
-        order.sort_by_cached_key(|&clause| (clauses[clause].upper_bound() / clauses[clause].cost() as f32).to_bits());
+        sort_by_number(&mut order, |&clause| {
+            (clauses[clause].upper_bound() / clauses[clause].cost() as f32).to_bits().into()
+        });
         Box::new(Self {
             order,
             essential: Vec::new(),

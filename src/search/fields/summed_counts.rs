@@ -81,7 +81,7 @@ impl Formula for SummedCounts {
         matches.copy_from(docs);
         sums.fill_from(docs.len(), self.sums.iter().copied());
         Batch::retain_all(search.isa, &any, [matches, &mut sums.0]);
-        self.scorer.score_frequencies(matches, &sums, scores);
+        self.scorer.score_frequencies(matches, &sums, scores)?;
         Ok(any)
     }
 }

@@ -139,8 +139,10 @@ fn propose_run(
     Route::PostingsScored.note(len);
     let room = counts.room_for(len);
     if len > 0 && scorer.uses_counts() {
-        let sums = tier.map_or_else(|| list.counts(), |tier| Ok(&tier.counts))?;
-        sums.read_numbers(isa, list.data(), first_rank.into(), room, len)?;
+        match tier {
+            Some(tier) => tier.counts.read_numbers(isa, list.data(), first_rank.into(), room, len)?,
+            None => list.read_counts(first_rank.into(), room, len)?,
+        }
     }
     if let Some(ranks) = &mut out.ranks {
         ranks.count_from(first_rank, len);
@@ -158,7 +160,7 @@ fn propose_run(
         out.retain(isa, &allowed, counts);
     }
     Route::LengthsFetched.note(out.docs.len());
-    scorer.score_counts(out.docs, counts, scores);
+    scorer.score_counts(out.docs, counts, scores)?;
     if least_score > 0.0 || lead.has_postings_above {
         let least = if least_score > 0.0 { least_score.to_bits() } else { 0 };
         let most = if lead.has_postings_above { lead.upper_bound.to_bits() } else { u32::MAX };

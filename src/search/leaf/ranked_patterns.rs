@@ -50,8 +50,7 @@ impl RankedPatterns {
             let sum_of = |&doc: &u32| sums.get(rank_of(doc)).map_or(0.0, |sum| sum.min(Scorer::MOST_FREQUENCY));
             counts.fill_from(docs.len(), docs.iter().map(sum_of));
         });
-        self.scorer.score_frequencies(docs, &counts, scores);
-        Ok(())
+        self.scorer.score_frequencies(docs, &counts, scores)
     }
 }
 
@@ -90,7 +89,7 @@ impl Summed {
             }
             Route::CountsSummed.note(docs.len());
             let room = counts.room_for(docs.len());
-            list.counts()?.read_numbers(search.isa, list.data(), first_rank.into(), room, docs.len())?;
+            list.read_counts(first_rank.into(), room, docs.len())?;
             dispatch!(search.isa, |_simd| {
                 let (rank_of, sums) = (self.docs.ranks(), &mut self.sums[..]);
                 for (&doc, &count) in docs.iter().zip(counts.iter()) {

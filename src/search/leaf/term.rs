@@ -99,12 +99,12 @@ impl Operator for Term {
         let RanksAndCounts { ranks, counts } = &mut *search.postings();
         let found = self.list.probe_counts(docs, ranks, counts)?;
         if counts.len() == docs.len() {
-            self.scorer.score_counts(docs, counts, scores);
+            self.scorer.score_counts(docs, counts, scores)?;
         } else if !counts.is_empty() {
             let matches = ranks;
             matches.copy_from(docs);
             matches.retain(search.isa, &found);
-            self.scorer.score_counts(matches, counts, scores);
+            self.scorer.score_counts(matches, counts, scores)?;
         }
         Ok(found)
     }
@@ -118,7 +118,7 @@ impl Operator for Term {
             debug_assert_eq!(ranks.len(), docs.len());
             self.list.look_up_counts(ranks, counts)?;
         }
-        self.scorer.score_counts(docs, counts, scores);
+        self.scorer.score_counts(docs, counts, scores)?;
         Ok(Mask::first(docs.len()))
     }
 

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use crate::error::Result;
 use crate::postings::List;
 use crate::query::{Node, Query, Term};
+use crate::sorting::sort_by_number;
 
 /// What is read for one slot of a phrase or a window.
 #[expect(clippy::large_enum_variant, reason = "a box would cost an allocation")]
@@ -47,7 +48,7 @@ fn substitute(slots: &[(Query, u32)], segment: usize) -> Result<Option<Vec<(Read
         return Ok(None);
     }
     // A pair is rarer than either of its words. So every word is covered if it can be, by the rarest pairs first.
-    pairs.sort_by_key(|(_, list)| list.as_ref().map_or(0, List::frequency));
+    sort_by_number(&mut pairs, |(_, list)| list.as_ref().map_or(0, List::frequency).into());
     let (mut is_covered, mut chosen) = (SmallVec::<[bool; 8]>::from_elem(false, slots.len()), Vec::new());
     for (place, list) in pairs {
         if !(is_covered[place] && is_covered[place + 1]) {

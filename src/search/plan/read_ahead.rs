@@ -45,11 +45,8 @@ impl ReadAhead {
     #[inline]
     pub(super) fn begin(query: &Query, scored: bool, search: &Search) -> Result<Option<Self>> {
         let (segment, detail) = (search.segment, if scored { Detail::Counts } else { Detail::Documents });
-        // A term is counted from its metadata alone.
-        if query.is_term() && !scored && search.filter().is_none() {
-            return Ok(None);
-        }
-        let pager = query.field().segments().any_index(segment).lists().pager().filter(|pager| pager.random_access);
+        let pager =
+            query.field().segments().any_index(segment).lists().pages().pager().filter(|pager| pager.random_access);
         if let Some(requested) = pager.and_then(|pager| pager.round(|| request_starts(query, detail, search))) {
             return requested.map(|()| Some(Self { reads: Vec::new(), documents: search.documents, rough_bytes: 0 }));
         }

@@ -49,7 +49,7 @@ impl IntervalCheck {
         }
         Batch::retain_all(search.isa, &matching, [docs, &mut frequencies.0]);
         if let Some((scorer, scores)) = scoring {
-            scorer.score_frequencies(docs, frequencies, scores);
+            scorer.score_frequencies(docs, frequencies, scores)?;
         }
         Ok(matching)
     }

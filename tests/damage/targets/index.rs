@@ -1,7 +1,7 @@
 //! An index file: open it, read all of it, query it, merge it and export it.
 
 use std::cell::LazyCell;
-use std::io::Write;
+use std::io::{Read, Write};
 
 use fastrand::Rng;
 use qsi::{
@@ -10,6 +10,7 @@ use qsi::{
 };
 
 use super::cursors::{Sound, run_query, walk_postings, walk_postings_once};
+pub use super::sealing::resealed;
 use super::sink::Sink;
 use super::{Target, choices, tolerate};
 use crate::oracle::corpus::zipf;
@@ -83,42 +84,6 @@ fn seeds_with_choices() -> Vec<Vec<u8>> {
     seeds().into_iter().zip(0..).flat_map(copies).collect()
 }
 
-/// Makes the sections fill the file and every checksum match, as in a file that was forged rather than damaged.
-pub fn resealed(file: &[u8]) -> Vec<u8> {
-    /// Where the table of sections starts. docs/format.md has the other offsets too.
-    const TABLE: usize = 84;
-    /// The section that is an index itself.
-    const PAIRS: u8 = 15;
-    fn seal(file: &mut [u8], start: usize, length: usize) -> Option<()> {
-        let (part, rest) = file.get_mut(start..)?.split_at_mut_checked(length)?;
-        *rest.first_chunk_mut()? = crc32fast::hash(part).to_le_bytes();
-        Some(())
-    }
-    fn seal_sections(file: &mut [u8], header: usize) -> Option<()> {
-        let sections = usize::from(u16::from_le_bytes(*file.get(26..)?.first_chunk()?));
-        let mut start = header + 4;
-        for section in 0..sections {
-            let room = file.len().checked_sub(start + 4)?;
-            let size = file.get_mut(TABLE + 12 * section + 4..)?.first_chunk_mut()?;
-            let length = if section + 1 == sections { room } else { room.min(u64::from_le_bytes(*size) as usize) };
-            *size = (length as u64).to_le_bytes();
-            if file[TABLE + 12 * section] == PAIRS {
-                let inner = resealed(&file[start..start + length]);
-                file[start..start + length].copy_from_slice(&inner);
-            }
-            seal(file, start, length)?;
-            start += length + 4;
-        }
-        Some(())
-    }
-    let mut file = file.to_vec();
-    if let Some(header) = file.get(12..).and_then(<[u8]>::first_chunk).map(|size| u32::from_le_bytes(*size) as usize) {
-        seal_sections(&mut file, header);
-        seal(&mut file, 0, header);
-    }
-    file
-}
-
 /// Does one thing with the file.
 fn run(input: &[u8]) {
     let (bytes, rng) = (input.len(), &mut choices(input));
@@ -174,7 +139,15 @@ pub fn exercise(file: Vec<u8>, rng: &mut Rng) -> bool {
 fn open(file: Vec<u8>, mapped_one_in: usize, rng: &mut Rng) -> Option<Index> {
     let (sets, mut options) = (InstructionSet::available(), OpenOptions::default());
     options.instruction_set = Some(sets[rng.usize(..sets.len())]);
-    tolerate(if rng.usize(..mapped_one_in) == 0 { mapped(&file, options) } else { Index::from_bytes(file, &options) })
+    tolerate(match rng.usize(..mapped_one_in) {
+        0 => mapped(&file, options),
+        way if way % 4 == 1 => {
+            options.read_size = Some(4096);
+            let length = file.len() as u64;
+            Index::open_reader(length, move |offset, bytes| (&file[offset as usize..]).read_exact(bytes), &options)
+        }
+        _ => Index::from_bytes(file, &options),
+    })
 }
 
 fn read_documents(index: &Index, sound: Sound, rng: &mut Rng) {

@@ -13,6 +13,8 @@ pub mod index;
 pub mod parser;
 #[cfg(feature = "cli")]
 pub mod records;
+#[path = "../../format/sealing.rs"]
+mod sealing;
 mod sink;
 #[cfg(feature = "cli")]
 pub mod tree;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use qsi::{Analyser, BuildOptions, Index, InstructionSet, OpenOptions, Token, Writer};
 
-use super::older::without_tiers;
+use super::older::as_before_tiers;
 
 /// The tokens of a document, each a term and its position.
 pub type Document = Vec<(String, u32)>;
@@ -100,7 +100,7 @@ impl Corpus {
         for &(quantum, density) in encodings {
             let pairs = [0, 3, 0, 24][quantum.ilog2() as usize % 4];
             let files = fields.iter().map(|field| field.encode(quantum, density, pairs));
-            let files: Vec<_> = files.map(|file| if density == 0 { without_tiers(&file) } else { file }).collect();
+            let files: Vec<_> = files.map(|file| if density == 0 { as_before_tiers(&file) } else { file }).collect();
             for set in InstructionSet::available() {
                 let mut options = OpenOptions::default();
                 options.instruction_set = Some(set);

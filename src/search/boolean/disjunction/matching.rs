@@ -1,7 +1,5 @@
 //! Which documents a disjunction matches, and how many, where no score is wanted.
 
-use std::cmp::Reverse;
-
 use smallvec::SmallVec;
 
 use super::strategy::Proposing;
@@ -12,6 +10,7 @@ use crate::search::operator::doc_bits::Merge;
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::{BoxedOperator, Operator};
 use crate::simd::{Batch, Mask};
+use crate::sorting::sort_by_number;
 
 /// What a clause reads to answer a question, from the cheapest to the dearest.
 #[derive(PartialEq)]
@@ -112,8 +111,9 @@ impl Disjunction {
     /// Counts the bitmaps together by words, or else the longest clause, and then what each other clause adds.
     pub(super) fn count_in_turns(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<u64> {
         let mut clauses: SmallVec<[&mut BoxedOperator; MOST_TAKING_TURNS]> = self.clauses.iter_mut().collect();
-        clauses.sort_unstable_by_key(|clause| {
-            (clause.bitmap().is_none(), clause.reads_positions(), Reverse(clause.cost()))
+        sort_by_number(&mut clauses, |clause| {
+            let class = if clause.bitmap().is_some() { 0 } else { 1 + u64::from(clause.reads_positions()) };
+            ((class + 1) << 62) - 1 - clause.cost()
         });
         let dense = clauses.iter().take_while(|clause| clause.bitmap().is_some()).count();
         let mut count = if dense > 1 {

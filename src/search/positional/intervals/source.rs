@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::memory::push;
 use crate::query::overlap;
 use crate::query::{Node, Query};
+use crate::sorting::sort_by_number;
 
 pub(super) enum Source {
     Term(Box<TermLeaf>),
@@ -243,6 +244,6 @@ impl Unordered {
 #[inline(never)]
 fn by_offset<'a>(slots: impl Iterator<Item = &'a (Query, u32)>) -> Vec<&'a (Query, u32)> {
     let mut slots: Vec<_> = slots.collect();
-    slots.sort_unstable_by_key(|(_, offset)| *offset);
+    sort_by_number(&mut slots, |(_, offset)| (*offset).into());
     slots
 }

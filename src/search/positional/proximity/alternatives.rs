@@ -131,10 +131,9 @@ impl ReadPositions {
         if counts.is_empty() {
             return Ok(true);
         }
-        let gaps = list.positions()?;
-        gaps.gather(search.isa, list.data(), starts, counts, &mut self.gathered)?;
+        list.gather_positions(starts, counts, &mut self.gathered)?;
         resize(&mut self.positions, before + total as usize, 0)?;
-        self.gathered.write_totals(search.isa, counts, gaps.step(), &mut self.positions[before..]);
+        self.gathered.write_totals(search.isa, counts, list.position_step()?, &mut self.positions[before..]);
         reserve(&mut self.pieces, counts.len())?;
         self.pieces
             .extend(found.places().zip(counts.iter()).map(|(place, &count)| Piece { candidate: place as u16, count }));

@@ -19,6 +19,7 @@ use smallvec::SmallVec;
 
 use super::nested::IntervalCheck;
 use crate::error::{Error, Result};
+use crate::postings::List;
 use crate::query::Query;
 use crate::rank::Scorer;
 use crate::search::leaf::block_max;
@@ -30,6 +31,7 @@ use crate::search::operator::turn::{Aim, Left, POSITIONS_EFFORT, Turn};
 use crate::search::operator::{Operator, Scored};
 use crate::search::route::Route;
 use crate::simd::{Batch, Floats, Mask};
+use crate::sorting::sort_by_number;
 pub(crate) use shape::Shape;
 pub(crate) use slot::Source;
 use slot::{Slot, Stage};
@@ -74,11 +76,11 @@ impl Proximity {
     ) -> Result<Self> {
         let suits_kernels = sources.iter().filter_map(Source::list).all(|list| list.occurrency() <= i32::MAX as u64);
         let mut sources: SmallVec<[(usize, Source); 4]> = sources.into_iter().enumerate().collect();
-        sources.sort_by_key(|(_, source)| source.effort());
+        sort_by_number(&mut sources, |(_, source)| source.effort());
         let last_offset = shape.offsets.iter().copied().max().unwrap_or(0);
         let mut slots = Vec::with_capacity(sources.len());
         for (number, source) in sources {
-            let step = source.list().map(|list| list.positions().map(|gaps| gaps.step())).transpose()?;
+            let step = source.list().map(List::position_step).transpose()?;
             // Unlike `push`, this builds the slot in place, and a slot is large.
             slots.extend(std::iter::once_with(|| Slot::new(source, number, last_offset - shape.offsets[number], step)));
         }

@@ -52,7 +52,7 @@ impl Proximity {
             }
             // The positions that the lead has left are the matches, unless a repeated one counted twice.
             Wanted::Scores { scores, .. } if self.slots.iter().all(|slot| slot.is_strictly_rising) => {
-                self.scorer.score_counts(docs, &self.slots[0].counts, scores);
+                self.scorer.score_counts(docs, &self.slots[0].counts, scores)?;
             }
             Wanted::Scores { .. } => self.check_each(search, docs, wanted)?,
         }
@@ -130,31 +130,32 @@ impl Proximity {
         };
         for &slot in unread {
             if self.slots[slot].source.list().is_none() {
-                self.drop_hopeless(search, turn, docs, wanted);
+                self.drop_hopeless(search, turn, docs, wanted)?;
             }
             if !docs.is_empty() && !self.slots[slot].read_counts(search, docs)? {
                 return Ok(false);
             }
         }
-        self.drop_hopeless(search, turn, docs, wanted);
+        self.drop_hopeless(search, turn, docs, wanted)?;
         Ok(true)
     }
 
     /// Drops the candidates that cannot reach the threshold, going by what counts are known of the lead and slot
     /// `turn`.
-    fn drop_hopeless(&mut self, search: &Search, turn: usize, docs: &mut Batch, wanted: &mut Wanted) {
-        let Wanted::Scores { scores: bounds, threshold } = wanted else { return };
+    fn drop_hopeless(&mut self, search: &Search, turn: usize, docs: &mut Batch, wanted: &mut Wanted) -> Result<()> {
+        let Wanted::Scores { scores: bounds, threshold } = wanted else { return Ok(()) };
         let known =
             [&self.slots[0], &self.slots[turn]].map(|slot| (slot.stage >= Stage::Counts).then_some(&slot.counts));
-        let (Some(one), Some(other)) = (known[0].or(known[1]), known[1].or(known[0])) else { return };
+        let (Some(one), Some(other)) = (known[0].or(known[1]), known[1].or(known[0])) else { return Ok(()) };
         if *threshold <= 0.0 || docs.is_empty() {
-            return;
+            return Ok(());
         }
         let least_counts = &mut search.postings().counts;
         least_counts.room_for(docs.len());
         least_counts.iter_mut().zip(one.iter().zip(other.iter())).for_each(|(least, (a, b))| *least = *a.min(b));
-        self.count_bound.score_counts(docs, least_counts, bounds);
+        self.count_bound.score_counts(docs, least_counts, bounds)?;
         self.retain(search.isa, docs, &bounds.at_least(search.isa, *threshold), None);
+        Ok(())
     }
 
     /// Cuts the positions of the lead down to those that slot `turn` has too. Returns the candidates with any.
@@ -187,7 +188,6 @@ impl Proximity {
         let mut found = Floats::default();
         let room = &mut found.0.room_for(docs.len())[..docs.len()];
         frequencies(&self.spans_in_order(), self.shape.rule, self.shape.tight_spread, &search.stop, room)?;
-        self.scorer.score_frequencies(docs, &found, scores);
-        Ok(())
+        self.scorer.score_frequencies(docs, &found, scores)
     }
 }

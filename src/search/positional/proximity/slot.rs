@@ -153,7 +153,7 @@ impl Slot {
             return Ok(false);
         }
         search.stop.spend(2 * total as usize)?;
-        list.positions()?.gather(list.isa(), list.data(), &self.places, &self.counts, &mut self.runs)?;
+        list.gather_positions(&self.places, &self.counts, &mut self.runs)?;
         self.stage = Stage::Positions;
         Ok(self.runs.extent < NARROW.into())
     }
@@ -179,14 +179,9 @@ impl Slot {
             search.stop.spend(100 * lead.counts[candidate] as usize)?;
             let targets = lead.positions(candidate).map(|position| i64::from(position) + offset);
             let range = (self.places[candidate], count);
-            (self.runs.places[candidate], self.counts[candidate]) = list.positions()?.append_near(
-                list.isa(),
-                list.data(),
-                range,
-                targets,
-                distances.slack,
-                &mut self.runs,
-            )?;
+            let gaps = list.positions_at(range.0.into()..u64::from(range.0) + u64::from(count))?;
+            (self.runs.places[candidate], self.counts[candidate]) =
+                gaps.append_near(list.isa(), list.data(), range, targets, distances.slack, &mut self.runs)?;
         }
         Ok(self.runs.extent < NARROW.into())
     }

@@ -15,6 +15,9 @@ use memmap2::{Advice, Mmap};
 /// Linux cuts one request down to the disk's read-ahead, which is this much by default.
 const MOST_BYTES_A_REQUEST: usize = 128 << 10;
 
+/// A disk reads about this many bytes in the time that it takes to begin.
+pub(crate) const BYTES_PER_WAIT: usize = 64 << 10;
+
 /// After this many rounds in a row without a read, the index is taken to be in memory.
 const QUIET_ROUNDS: u32 = 16;
 
@@ -23,8 +26,6 @@ const REST: u64 = 500;
 
 pub(crate) struct Pager {
     mapping: Arc<Mmap>,
-    /// Where the index starts in it.
-    start: usize,
     /// Whether the system reads no further than the page that is touched, so that queries must ask for themselves.
     pub(crate) random_access: bool,
     /// A number that grows whenever the process reads from a disk.
@@ -40,7 +41,6 @@ impl Pager {
     pub(crate) fn new(mapping: Arc<Mmap>, random_access: bool, disk_reads: fn() -> u64) -> Self {
         Self {
             mapping,
-            start: 0,
             random_access,
             disk_reads,
             disk_reads_seen: AtomicU64::new(0),
@@ -48,11 +48,6 @@ impl Pager {
             opened: Instant::now(),
             rests_until: AtomicU64::new(0),
         }
-    }
-
-    /// A pager for an index that lies inside this one.
-    pub(crate) fn starting_at(&self, start: usize) -> Self {
-        Self { start, ..Self::new(Arc::clone(&self.mapping), self.random_access, self.disk_reads) }
     }
 
     /// Runs `ask`, which makes the requests of one query or term, unless the pager is resting.
@@ -73,8 +68,8 @@ impl Pager {
     }
 
     /// Starts the reading of some bytes of the index, and does not wait for them.
-    pub(crate) fn request(&self, bytes: Range<usize>) {
-        let [first, end] = [bytes.start, bytes.end].map(|byte| byte.saturating_add(self.start).min(self.mapping.len()));
+    pub(super) fn request(&self, bytes: Range<usize>) {
+        let [first, end] = [bytes.start, bytes.end].map(|byte| byte.min(self.mapping.len()));
         for start in (first..end).step_by(MOST_BYTES_A_REQUEST / 2) {
             // A request starts at a page boundary, so half of the most is sure not to be cut. One that is refused costs
             // only speed.
