@@ -2,9 +2,19 @@
 
 use smallvec::SmallVec;
 
-/// A stable sort by rising key. It takes each key once, and makes at most one swap for each item.
 pub(crate) fn sort_by_number<T>(items: &mut [T], key: impl Fn(&T) -> u64) {
-    let mut order: SmallVec<[(u64, usize); 8]> = items.iter().map(key).zip(0..).collect();
+    sort_by_pair(items, |item| (key(item), 0));
+}
+
+/// A stable sort by rising key. It takes each key once, and makes at most one swap for each item.
+pub(crate) fn sort_by_pair<T>(items: &mut [T], key: impl Fn(&T) -> (u64, u64)) {
+    if items.len() < 2 {
+        return;
+    }
+    let mut order = SmallVec::<[((u64, u64), usize); 8]>::new();
+    for (place, item) in items.iter().enumerate() {
+        order.push((key(item), place));
+    }
     order.sort_unstable();
     for place in 0..items.len() {
         // An item that stood at an earlier place has been swapped to where that place's own came from.

@@ -52,14 +52,15 @@ pub(super) struct Located {
 }
 
 impl List {
+    #[inline(never)]
     pub(crate) fn open(lists: &Arc<Lists>, ordinal: u64) -> Result<Self> {
-        let bits = lists.locate(Stream::Pointers, ordinal)?;
-        let Metadata { occurrency, bounds, docs } = lists.metadata(bits.clone())?;
-        if let Set::Sparse { sequence, .. } = &docs {
-            sequence.prefetch_start(lists.data());
-        }
-        lists.pages.make_bits_ready(bits.start..docs.end())?;
-        lists.pages.make_ready(bounds.bytes(docs.universe()))?;
+        Self::open_in_place(lists, ordinal)
+    }
+
+    /// For the words of a query. A list is large and mostly blank at first, and a short query would notice its copies.
+    #[inline(always)]
+    pub(crate) fn open_in_place(lists: &Arc<Lists>, ordinal: u64) -> Result<Self> {
+        let Metadata { occurrency, bounds, docs } = lists.make_documents_ready(ordinal)?;
         Ok(Self {
             lists: Arc::clone(lists),
             ordinal,

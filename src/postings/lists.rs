@@ -97,7 +97,7 @@ impl Lists {
         let Range { start, end } = self.bits(Stream::Pointers);
         let Some(offsets) = &self.offsets[Stream::Pointers as usize] else { return Ok(()) };
         for ordinals in runs {
-            let (mut ready_bits, offsets) = (0..0, offsets.of_run(&self.pages, ordinals.clone())?);
+            let (mut ready_bits, mut offsets) = (0..0, offsets.of_run(&self.pages, ordinals.clone())?);
             if ordinals.end - ordinals.start > LONG_RUN {
                 ready_bits = self.locate(Stream::Pointers, ordinals.start)?.start
                     ..self.locate(Stream::Pointers, ordinals.end - 1)?.start;
@@ -110,7 +110,8 @@ impl Lists {
                 }
                 Ok(())
             };
-            for (ordinal, offset) in offsets {
+            for ordinal in ordinals {
+                let Some(offset) = offsets.next_value() else { break };
                 let first = start.saturating_add(offset).min(end);
                 make_ready(first..first + Metadata::MOST_BITS)?;
                 let docs = Metadata::read(&self.encoding, self.data(), &self.sections.bounds, first..end)?.docs;
@@ -119,6 +120,21 @@ impl Lists {
             }
         }
         Ok(())
+    }
+
+    /// Those of one list, and its bounds.
+    #[inline(never)]
+    pub(super) fn make_documents_ready(&self, ordinal: u64) -> Result<Metadata> {
+        let bits = self.locate(Stream::Pointers, ordinal)?;
+        let metadata = self.metadata(bits.clone())?;
+        if let Set::Sparse { sequence, .. } = &metadata.docs {
+            sequence.prefetch_start(self.data());
+        }
+        self.pages.make_bits_ready(bits.start..metadata.docs.end())?;
+        if let Bounds::Stored { .. } = metadata.bounds {
+            self.pages.make_ready(metadata.bounds.bytes(self.encoding.documents))?;
+        }
+        Ok(metadata)
     }
 
     /// How many documents a list has. Ranking it is about to start, so its bounds are asked for.
@@ -174,7 +190,7 @@ impl Lists {
     #[inline]
     pub(crate) fn prefetch_starts(&self, ordinal: u64, detail: Detail) {
         for bits in self.streams(detail).flat_map(|stream| self.locate(stream, ordinal)) {
-            prefetch(self.data(), bits::byte_of(bits.start));
+            self.pages.prefetch(bits::byte_of(bits.start));
         }
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::sequence::{EliasFano, Pointers, Quantum};
+use crate::sequence::{EliasFano, Pointers, Quantum, Values};
 use crate::simd::Isa;
 use crate::storage::{Pages, Region};
 
@@ -30,14 +30,10 @@ impl Offsets {
         self.region.value(isa, pages, &self.sequence, ordinal)
     }
 
-    /// Those of `ordinals`, each with its ordinal.
+    /// Those from the first of `ordinals` on, of which only theirs may be taken.
     #[inline(always)]
-    pub(super) fn of_run<'a>(
-        &'a self,
-        pages: &'a Pages,
-        ordinals: Range<u64>,
-    ) -> Result<impl Iterator<Item = (u64, u64)>> {
+    pub(super) fn of_run<'a>(&'a self, pages: &'a Pages, ordinals: Range<u64>) -> Result<Values<'a>> {
         self.region.make_values_ready(pages, &self.sequence, ordinals.clone())?;
-        Ok(ordinals.clone().zip(self.sequence.values_from(pages.bytes(), ordinals.start)))
+        Ok(self.sequence.values_from(pages.bytes(), ordinals.start))
     }
 }

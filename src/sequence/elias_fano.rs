@@ -224,10 +224,8 @@ impl EliasFano {
 
     /// The values from `index` on. The sequence must have forward pointers.
     #[inline(always)]
-    pub(crate) fn values_from<'a>(&'a self, data: &'a [u8], index: u64) -> impl Iterator<Item = u64> + 'a {
-        let first = (index < self.length).then(|| self.place_of(Portable, data, index));
-        let next = |place: &Place| (place.index + 1 < self.length).then(|| self.place_after(Portable, data, *place));
-        std::iter::successors(first, next).map(|place| place.high() << self.low_width | self.low(data, place.index))
+    pub(crate) fn values_from<'a>(&'a self, data: &'a [u8], index: u64) -> Values<'a> {
+        Values { sequence: self, data, index, last: None }
     }
 
     /// Refuses `values`, decoded between two places, if any is outside the universe.
@@ -256,6 +254,30 @@ impl EliasFano {
     #[inline(always)]
     pub(super) fn kernels(&self, isa: Isa) -> Isa {
         if self.low_width <= UNPACK_WIDTH { isa } else { Isa::Portable(Portable) }
+    }
+}
+
+/// It is no iterator, whose adapters would not be inlined in a kernel. It reads nothing past the value that it gives.
+pub(crate) struct Values<'a> {
+    sequence: &'a EliasFano,
+    data: &'a [u8],
+    index: u64,
+    last: Option<Place>,
+}
+
+impl Values<'_> {
+    #[inline(always)]
+    pub(crate) fn next_value(&mut self) -> Option<u64> {
+        let Self { sequence, data, index, last } = *self;
+        if index >= sequence.length {
+            return None;
+        }
+        let place = match last {
+            Some(last) => sequence.place_after(Portable, data, last),
+            None => sequence.place_of(Portable, data, index),
+        };
+        (self.index, self.last) = (index + 1, Some(place));
+        Some(place.high() << sequence.low_width | sequence.low(data, index))
     }
 }
 

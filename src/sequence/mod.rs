@@ -24,7 +24,7 @@ mod tests;
 mod verify;
 
 pub(crate) use bitmap::{Bitmap, BitmapEncoder, decode_ones, next_one, set_bits, test_bits};
-pub(crate) use elias_fano::{EliasFano, Place, Pointers, Quantum};
+pub(crate) use elias_fano::{EliasFano, Place, Pointers, Quantum, Values};
 pub(crate) use encoder::Encoder;
 pub(crate) use gather::Runs;
 pub(crate) use set::Set;

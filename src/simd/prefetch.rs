@@ -4,22 +4,22 @@ use std::ops::Range;
 
 use crate::bits;
 
-/// Asks for the cache line of `byte`, wherever it is.
+/// Asks for the cache line of the item at `place`, wherever it is.
 #[inline(always)]
-pub(crate) fn prefetch(data: &[u8], byte: usize) {
+pub(crate) fn prefetch<T>(data: &[T], place: usize) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has the instruction, and it never faults.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(data.as_ptr().wrapping_add(byte).cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(data.as_ptr().wrapping_add(place).cast());
     }
     #[cfg(neon)]
     // SAFETY: every arm64 processor has the instruction, and it never faults.
     unsafe {
-        let address = data.as_ptr().wrapping_add(byte);
+        let address = data.as_ptr().wrapping_add(place);
         std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags));
     }
     #[cfg(not(any(target_arch = "x86_64", neon)))]
-    let _ = (data, byte);
+    let _ = (data, place);
 }
 
 /// Asks for the cache lines of some `bits`, or for the first `most` of them.

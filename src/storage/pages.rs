@@ -12,6 +12,7 @@ use super::checksums::CHECKSUM_BYTES;
 use super::{BYTES_PER_WAIT, Host, MAX_READ_SIZE, PAGE_BYTES, Pager};
 use crate::bits::byte_of;
 use crate::error::{Error, ErrorKind, Result};
+use crate::simd::prefetch;
 
 /// A search or an offset takes several reads that depend on each other, so the host is asked for so many blocks at once.
 const FEW_BLOCKS: usize = 16;
@@ -99,6 +100,15 @@ impl Pages {
     #[inline(always)]
     pub(crate) fn are_ready(&self, bytes: &Range<usize>) -> bool {
         self.state.as_ref().is_none_or(|state| state.first_missing(self.pages_of(bytes)).is_none())
+    }
+
+    /// Asks for the cache lines of a byte, and of the bit that says whether it is ready.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, byte: usize) {
+        prefetch(&self.bytes, byte);
+        if let Some(state) = &self.state {
+            prefetch(&state.ready, byte / PAGE_BYTES / 64);
+        }
     }
 
     /// How many of the pages of some bytes are ready, and how many are not.

@@ -26,9 +26,12 @@ impl Analyser {
             remainders.extend(ENGLISH_AFTER_ANY_LETTER);
         }
         let stems = remainders.iter().map(|remainder| stemmer.stem(&format!("{prefix}{remainder}")).into_owned());
-        let mut stems: Vec<_> = stems.filter(|stem| !stem.is_empty() && !stem.starts_with(prefix)).collect();
-        stems.sort_unstable();
-        stems.dedup();
-        stems
+        let mut distinct = Vec::new();
+        for stem in stems.filter(|stem| !stem.is_empty() && !stem.starts_with(prefix)) {
+            if let Err(place) = distinct.binary_search(&stem) {
+                distinct.insert(place, stem);
+            }
+        }
+        distinct
     }
 }

@@ -11,6 +11,7 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::postings::List;
 use crate::simd::{Batch, Floats, Isa, Mask};
+use crate::sorting::sort_by_pair;
 use doc_bits::DocBits;
 use scan::{Scan, Search};
 use threshold::{Threshold, sum_upwards};
@@ -206,10 +207,10 @@ pub(crate) fn with_first<T>(
     result
 }
 
-/// A stable sort by rising key. Each sort that is compiled for a key of its own adds 8 KB to the library.
+/// A stable sort by rising key.
 #[inline(never)]
 pub(crate) fn sort_clauses(clauses: &mut [BoxedOperator], key: fn(&BoxedOperator) -> (u64, u64)) {
-    clauses.sort_by_key(key);
+    sort_by_pair(clauses, key);
 }
 
 pub(crate) fn total_cost(clauses: &[BoxedOperator]) -> u64 {

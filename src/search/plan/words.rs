@@ -24,14 +24,15 @@ impl Planner<'_> {
     }
 
     /// The list of a term, if the segment has one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn open(&mut self, term: &query::Term) -> Result<Option<List>> {
-        let list = term.list(self.search.segment)?;
-        if let (Some(read_ahead), Some(list)) = (&mut self.read_ahead, &list) {
-            let index = term.field.index(self.search.segment);
-            read_ahead.note(index, list, self.is_in_positional, list.frequency().into())?;
+        let Some(ordinal) = term.ordinals[self.search.segment] else { return Ok(None) };
+        let index = term.field.index(self.search.segment);
+        let list = List::open_in_place(index.lists(), ordinal)?;
+        if let Some(read_ahead) = &mut self.read_ahead {
+            read_ahead.note(index, &list, self.is_in_positional, list.frequency().into())?;
         }
-        Ok(list)
+        Ok(Some(list))
     }
 
     /// Tells the read-ahead of the last list of each run of terms. It has requested the others in finding that one.

@@ -10,7 +10,7 @@ use crate::search::operator::doc_bits::Merge;
 use crate::search::operator::scan::{Scan, Search, scratch};
 use crate::search::operator::{BoxedOperator, Operator};
 use crate::simd::{Batch, Mask};
-use crate::sorting::sort_by_number;
+use crate::sorting::sort_by_pair;
 
 /// What a clause reads to answer a question, from the cheapest to the dearest.
 #[derive(PartialEq)]
@@ -111,9 +111,9 @@ impl Disjunction {
     /// Counts the bitmaps together by words, or else the longest clause, and then what each other clause adds.
     pub(super) fn count_in_turns(&mut self, scan: &mut Scan, docs: &mut Batch) -> Result<u64> {
         let mut clauses: SmallVec<[&mut BoxedOperator; MOST_TAKING_TURNS]> = self.clauses.iter_mut().collect();
-        sort_by_number(&mut clauses, |clause| {
+        sort_by_pair(&mut clauses, |clause| {
             let class = if clause.bitmap().is_some() { 0 } else { 1 + u64::from(clause.reads_positions()) };
-            ((class + 1) << 62) - 1 - clause.cost()
+            (class, u64::MAX - clause.cost())
         });
         let dense = clauses.iter().take_while(|clause| clause.bitmap().is_some()).count();
         let mut count = if dense > 1 {

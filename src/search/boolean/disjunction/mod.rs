@@ -47,13 +47,7 @@ impl Disjunction {
     pub(crate) fn new(mut clauses: Vec<BoxedOperator>, minimum: usize) -> Self {
         debug_assert!((1..=clauses.len()).contains(&minimum));
         // The bits of floats that are not negative are in the same order as the floats.
-        let key = |clause: &BoxedOperator| (u64::MAX - promise(clause).to_bits(), clause.cost());
-        // Caching the keys takes an allocation, which a short query would notice.
-        if clauses.len() <= MOST_TAKING_TURNS {
-            sort_clauses(&mut clauses, key)
-        } else {
-            clauses.sort_by_cached_key(key)
-        }
+        sort_clauses(&mut clauses, |clause| (u64::MAX - promise(clause).to_bits(), clause.cost()));
         Self {
             // A match lacks at most `len - minimum` clauses, so it has one of the first `len - minimum + 1`.
             cost: total_cost(&clauses[..=clauses.len() - minimum]),
