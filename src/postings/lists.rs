@@ -188,10 +188,11 @@ impl Lists {
 
     /// Asks for the start of each part of a list that `detail` calls for.
     #[inline]
-    pub(crate) fn prefetch_starts(&self, ordinal: u64, detail: Detail) {
-        for bits in self.streams(detail).flat_map(|stream| self.locate(stream, ordinal)) {
-            self.pages.prefetch(bits::byte_of(bits.start));
+    pub(crate) fn prefetch_starts(&self, ordinal: u64, detail: Detail) -> Result<()> {
+        for stream in self.streams(detail) {
+            self.pages.prefetch(bits::byte_of(self.locate(stream, ordinal)?.start));
         }
+        Ok(())
     }
 
     /// The bits of the file from where list `ordinal` starts in `stream` to where the stream ends.

@@ -60,7 +60,7 @@ pub(super) fn total_frequency(word: &Node, stop: &Stop) -> Result<u64> {
     if let Node::Term(term) = word {
         // The cache misses overlap, and a search is about to need the counts.
         for (segment, index) in indices.clone() {
-            term.ordinals[segment].inspect(|&ordinal| index.lists().prefetch_starts(ordinal, Detail::Counts));
+            term.ordinals[segment].map_or(Ok(()), |ordinal| index.lists().prefetch_starts(ordinal, Detail::Counts))?;
         }
         for (segment, _) in indices {
             stop.spend(200)?;

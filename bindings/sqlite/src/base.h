@@ -4,6 +4,7 @@
 
 #include <qsi.h>
 #include <sqlite3ext.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,6 +50,8 @@ static inline void copy_bytes(void *target, const void *source, size_t size) {
     if (size) memcpy(target, source, size);
 }
 
+static inline size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
+static inline bool is_null(sqlite3_value *value) { return sqlite3_value_type(value) == SQLITE_NULL; }
 static inline const char *after_spaces(const char *text) { return text + strspn(text, " \t\n\r"); }
 static inline bool is(const char *word, const char *in_any_case) { return sqlite3_stricmp(word, in_any_case) == 0; }
 

@@ -64,6 +64,8 @@ int cursor_open(sqlite3_vtab *table, sqlite3_vtab_cursor **base) {
 
 static bool is_match(const Cursor *cursor) { return cursor->search.expression.root; }
 
+static bool reads_index(const Cursor *cursor) { return is_match(cursor) || is_contentless(cursor->search.table); }
+
 static void close_content(Cursor *cursor) {
     if (cursor->content) content_close(cursor->search.table, cursor->content);
     cursor->content = NULL;
@@ -74,6 +76,7 @@ int cursor_close(sqlite3_vtab_cursor *base) {
     close_content(cursor);
     for (size_t i = 0; cursor->tokens && i < cursor->search.table->columns.count; i++) tokens_free(&cursor->tokens[i]);
     free(cursor->tokens);
+    match_info_free(&cursor->match_info);
     search_free(&cursor->search);
     free(cursor);
     return SQLITE_OK;
@@ -112,21 +115,34 @@ static int use_rank_setting(Search *search) {
     return code;
 }
 
+/*
+ * Whether the query asks for the table itself, and so finds no row. fts5vocab asks by `*id`, and then says that there
+ * is no such fts5 table, where it would lose any message of ours.
+ */
+static bool answers_who_it_is(Table *table, sqlite3_value *query) {
+    Table **asker = sqlite3_value_pointer(query, TABLE_POINTER);
+    if (asker) *asker = table;
+    const char *text = sqlite3_value_type(query) == SQLITE_TEXT ? (const char *)sqlite3_value_text(query) : NULL;
+    return asker || (text && !strcmp(text, "*id"));
+}
+
 int cursor_filter(sqlite3_vtab_cursor *base, int order, const char *plan, int count, sqlite3_value **values) {
     Cursor *cursor = (Cursor *)base;
     Search *search = &cursor->search;
     Table *table = search->table;
     close_content(cursor);
+    match_info_free(&cursor->match_info);
     search_free(search);
     *search = (Search){.table = table, .order = (Order)order, .least_rowid = INT64_MIN, .greatest_rowid = INT64_MAX};
     cursor->has_row = false;
     TRY(refuse_recursion(table));
     for (int i = 0; i < count; i++) {
         char role = *plan, *rest;
+        if (role == QUERY && answers_who_it_is(table, values[i])) return SQLITE_OK;
         TRY(apply_constraint(search, role, strtol(plan + 1, &rest, 10), values[i]));
         plan = rest;
     }
-    if (is_match(cursor)) {
+    if (reads_index(cursor)) {
         TRY(index_refresh(table));
         if (!search->rank_weights) TRY(use_rank_setting(search));
         TRY(search_begin(search));
@@ -140,7 +156,7 @@ int cursor_filter(sqlite3_vtab_cursor *base, int order, const char *plan, int co
 int cursor_next(sqlite3_vtab_cursor *base) {
     Cursor *cursor = (Cursor *)base;
     cursor->knows_instances = cursor->has_row = false;
-    if (!is_match(cursor)) return content_next(cursor->search.table, cursor->content, &cursor->has_row);
+    if (!reads_index(cursor)) return content_next(cursor->search.table, cursor->content, &cursor->has_row);
     close_content(cursor);
     TRY(search_next(&cursor->search, &cursor->row));
     cursor->has_row = cursor->row;
@@ -151,12 +167,14 @@ int cursor_eof(sqlite3_vtab_cursor *base) { return !((Cursor *)base)->has_row; }
 
 int cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
     Cursor *cursor = (Cursor *)base;
-    *rowid = is_match(cursor) ? cursor->row->rowid : sqlite3_column_int64(cursor->content, 0);
+    *rowid = reads_index(cursor) ? cursor->row->rowid : sqlite3_column_int64(cursor->content, 0);
     return SQLITE_OK;
 }
 
 int cursor_value(Cursor *cursor, size_t column, sqlite3_value **value) {
     Table *table = cursor->search.table;
+    *value = NULL;
+    if (is_contentless(table)) return SQLITE_OK;
     if (!cursor->content) {
         bool has_row;
         TRY(content_open(table, cursor->row->rowid, cursor->row->rowid, false, &cursor->content));

@@ -53,7 +53,7 @@ static void words_free(Words *words) {
 }
 
 static int make_tokenizer(Table *table, const Words *words) {
-    fts5_api *api = table->fts5.api;
+    fts5_api *api = table->connection->fts5.api;
     const char *name = words->count ? words->items[0] : "unicode61";
     const char **arguments = words->count ? (const char **)words->items + 1 : NULL;
     void *context;
@@ -66,14 +66,49 @@ static int make_tokenizer(Table *table, const Words *words) {
     return fail(table, code, "qsi: the tokenizer %s refused its arguments", name);
 }
 
+static int refuse_option(Table *table, const char *name, const char *value) {
+    return fail(table, SQLITE_ERROR, "qsi: the option %s=%Q is not supported", name, value);
+}
+
+static int set_switch(Table *table, const char *name, const char *value, bool *is_on) {
+    *is_on = is(value, "1");
+    return *is_on || is(value, "0") ? SQLITE_OK : fail(table, SQLITE_ERROR, "qsi: the option %s is 0 or 1", name);
+}
+
+/* As in FTS5, the start of a name will do. */
+static int set_detail(Table *table, const char *value) {
+    const char *const names[] = {[FULL_DETAIL] = "full", [COLUMN_DETAIL] = "columns", [NO_DETAIL] = "none"};
+    for (table->detail = FULL_DETAIL; *value && table->detail <= NO_DETAIL; table->detail++)
+        if (!sqlite3_strnicmp(names[table->detail], value, (int)strlen(value))) return SQLITE_OK;
+    return fail(table, SQLITE_ERROR, "qsi: the option detail is full, column or none, not %Q", value);
+}
+
+/* Prefix queries need no index of their own here, so the lengths are only checked. */
+static int check_prefix_lengths(Table *table, const char *value) {
+    const char *at = after_spaces(value);
+    do {
+        size_t digits = strspn(at, "0123456789");
+        if (!digits || digits > 3 || !atoi(at))
+            return fail(table, SQLITE_ERROR, "qsi: the option prefix takes lengths from 1 to 999, not %Q", value);
+        at = after_spaces(at + digits);
+        if (*at == ',' && at[1]) at = after_spaces(at + 1);
+    } while (*at);
+    return SQLITE_OK;
+}
+
 static int set_option(Table *table, const char *name, const char *value, char **tokenize) {
-    if ((is(name, "detail") && is(value, "full")) || (is(name, "columnsize") && is(value, "1"))) return SQLITE_OK;
-    char **setting = is(name, "tokenize") ? tokenize : is(name, "content_rowid") ? &table->content_rowid : NULL;
-    if (is(name, "content") && *value) setting = &table->content;
-    if (!setting) {
-        const char *advice = is(name, "prefix") ? "; prefix queries work without it" : "";
-        return fail(table, SQLITE_ERROR, "qsi: the option %s=%Q is not supported%s", name, value, advice);
-    }
+    if (is(name, "detail")) return set_detail(table, value);
+    if (is(name, "prefix")) return check_prefix_lengths(table, value);
+    if (is(name, "contentless_delete")) return set_switch(table, name, value, &table->contentless_delete);
+    /* Lengths are always kept, since they are part of a segment. */
+    if (is(name, "columnsize")) return set_switch(table, name, value, &(bool){0});
+    if (is(name, "locale") || is(name, "tokendata") || is(name, "contentless_unindexed"))
+        return is(value, "0") ? SQLITE_OK : refuse_option(table, name, value);
+    char **setting = is(name, "tokenize")        ? tokenize
+                     : is(name, "content")       ? &table->content
+                     : is(name, "content_rowid") ? &table->content_rowid
+                                                 : NULL;
+    if (!setting) return refuse_option(table, name, value);
     if (*setting) return fail(table, SQLITE_ERROR, "qsi: the option %s is given twice", name);
     return (*setting = sqlite3_mprintf("%s", value)) ? SQLITE_OK : SQLITE_NOMEM;
 }
@@ -111,6 +146,15 @@ static int declare_columns(Table *table) {
     return code == SQLITE_ERROR ? fail(table, code, "qsi: %s", sqlite3_errmsg(table->db)) : code;
 }
 
+static int check_whole(Table *table) {
+    if (!table->columns.count) return fail(table, SQLITE_ERROR, "qsi: a table needs a column");
+    if (table->contentless_delete && !is_contentless(table))
+        return fail(table, SQLITE_ERROR, "qsi: contentless_delete=1 needs content=''");
+    for (size_t i = 0; i < table->columns.count; i++)
+        if (table->columns.items[i].indexed || !is_contentless(table)) return SQLITE_OK;
+    return fail(table, SQLITE_ERROR, "qsi: a table without content needs a column that is indexed");
+}
+
 int declare_table(Table *table, int count, const char *const *arguments) {
     char *tokenize = NULL;
     int code = SQLITE_OK;
@@ -119,7 +163,7 @@ int declare_table(Table *table, int count, const char *const *arguments) {
         code = read_argument(table, arguments[i], &words, &tokenize);
         words_free(&words);
     }
-    if (code == SQLITE_OK && !table->columns.count) code = fail(table, SQLITE_ERROR, "qsi: a table needs a column");
+    if (code == SQLITE_OK) code = check_whole(table);
     Words words = {0};
     if (code == SQLITE_OK) code = take_words(table, tokenize ? tokenize : "", &words);
     if (code == SQLITE_OK) code = make_tokenizer(table, &words);

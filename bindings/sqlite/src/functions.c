@@ -1,4 +1,4 @@
-/* bm25(), highlight() and snippet(). The last two give the text that those of FTS5 would. */
+/* The functions on a table's rows. highlight() and snippet() give the text that those of FTS5 would. */
 #include "cursor.h"
 
 /* How FTS5 values a fragment: for each phrase in it, for each repeat, and for starting a sentence or the column. */
@@ -203,7 +203,7 @@ static int bm25(Cursor *cursor, sqlite3_context *context, int count, sqlite3_val
     return code;
 }
 
-static const char BM25[] = "bm25", HIGHLIGHT[] = "highlight", SNIPPET[] = "snippet";
+static const char BM25[] = "bm25", HIGHLIGHT[] = "highlight", SNIPPET[] = "snippet", MATCHINFO[] = "matchinfo";
 
 static void call_function(sqlite3_context *context, int count, sqlite3_value **arguments) {
     const char *name = sqlite3_user_data(context);
@@ -212,10 +212,11 @@ static void call_function(sqlite3_context *context, int count, sqlite3_value **a
     int code = SQLITE_ERROR;
     if (!cursor || !cursor->has_row) {
         message = sqlite3_mprintf("qsi: %s() needs the table's own name as its first argument, on a current row", name);
-    } else if (name != BM25 && count != (name == SNIPPET ? 6 : 4)) {
+    } else if (name == MATCHINFO ? count > 2 : name != BM25 && count != (name == SNIPPET ? 6 : 4)) {
         message = sqlite3_mprintf("wrong number of arguments to function %s()", name);
     } else {
         if (name == BM25) code = bm25(cursor, context, count - 1, arguments + 1);
+        else if (name == MATCHINFO) code = match_info(cursor, context, count > 1 ? text_of(arguments[1]) : "pcx");
         else code = mark_up_column(cursor, context, name == SNIPPET, arguments + 1);
         message = cursor->search.table->base.zErrMsg;
         cursor->search.table->base.zErrMsg = NULL;
@@ -230,7 +231,7 @@ static void call_function(sqlite3_context *context, int count, sqlite3_value **a
 int table_find_function(sqlite3_vtab *base, int count, const char *name,
                         void (**function)(sqlite3_context *, int, sqlite3_value **), void **context) {
     (void)base, (void)count;
-    const char *const names[] = {BM25, HIGHLIGHT, SNIPPET};
+    const char *const names[] = {BM25, HIGHLIGHT, SNIPPET, MATCHINFO};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         if (!is(name, names[i])) continue;
         *function = call_function;

@@ -5,17 +5,15 @@ enum { MERGE_RATIO = 7 };
 /* Rows are gathered in one segment up to this many tokens, which take about 100 MB. */
 enum { MOST_PENDING_TOKENS = 1 << 24 };
 
-static void free_writers(Table *table) {
-    Index *index = table->index;
-    for (size_t i = 0; index->writers && i < table->columns.count; i++) qs_writer_free(index->writers[i]);
+static void free_writers(Index *index) {
+    for (size_t i = 0; index->writers && i < index->column_count; i++) qs_writer_free(index->writers[i]);
     free(index->writers);
     index->writers = NULL;
     index->pending_tokens = 0;
 }
 
-static void keep_first_segments(Table *table, size_t count) {
-    Index *index = table->index;
-    free_writers(table);
+static void keep_first_segments(Index *index, size_t count) {
+    free_writers(index);
     outdate_snapshot(index);
     while (index->segments.count > count) segment_release(index->segments.items[--index->segments.count]);
     if (index->saved_segments > count) index->saved_segments = count;
@@ -26,34 +24,29 @@ int index_follow_manifest(Table *table) {
     const Summary *summaries = index->manifest.segments.items;
     size_t count = index->manifest.segments.count, kept = 0;
     for (; kept < count && kept < index->saved_segments; kept++) {
-        Segment *segment = index->segments.items[kept];
-        if (segment->summary.name != summaries[kept].name) break;
-        if (segment->summary.revision == summaries[kept].revision) continue;
-        segment->summary.revision = summaries[kept].revision;
-        segment->summary.deleted = summaries[kept].deleted;
-        segment_forget_deletions(segment);
+        if (index->segments.items[kept]->summary.name != summaries[kept].name) break;
+        segment_follow_deletions(index->segments.items[kept], &summaries[kept]);
     }
-    keep_first_segments(table, kept);
+    keep_first_segments(index, kept);
     index->knows_last_rowid = false;
     replacements_clear(&index->replacements);
     TRY(RESERVE(index->segments, count));
     for (size_t place = kept; place < count; place++) {
-        TRY(segment_new(table, &index->segments.items[place]));
-        index->segments.items[place]->summary = summaries[place];
+        TRY(segment_new(table, place, &summaries[place], &index->segments.items[place]));
         index->segments.count = index->saved_segments = place + 1;
     }
     return SQLITE_OK;
 }
 
 int index_find(Table *table, int64_t rowid, size_t *place, uint32_t *doc) {
-    *doc = QS_END;
     for (*place = 0; *place < table->index->segments.count; ++*place) {
         Segment *segment = table->index->segments.items[*place];
-        if (rowid < segment->summary.least_rowid || rowid > segment->summary.greatest_rowid) continue;
-        TRY(storage_read_rows(table, *place, segment));
-        TRY(segment_find(segment, rowid, doc));
-        if (*doc != QS_END) break;
+        TRY(segment_find(table, segment, rowid, doc));
+        if (*doc == QS_END) continue;
+        TRY(segment_read_live(table, segment));
+        if (has_bit(segment->live.items, *doc)) return SQLITE_OK;
     }
+    *doc = QS_END;
     return SQLITE_OK;
 }
 
@@ -61,14 +54,8 @@ int index_next_rowid(Table *table, int64_t *rowid) {
     Index *index = table->index;
     if (!index->knows_last_rowid) {
         index->last_rowid = 0;
-        for (size_t place = index->segments.count; place--;) {
-            Segment *segment = index->segments.items[place];
-            if (segment->summary.greatest_rowid <= index->last_rowid) continue;
-            TRY(storage_read_rows(table, place, segment));
-            for (uint32_t doc = 0; doc < segment->summary.documents; doc++)
-                if (has_bit(segment->live.items, doc) && segment_rowid(segment, doc) > index->last_rowid)
-                    index->last_rowid = segment_rowid(segment, doc);
-        }
+        for (size_t place = index->segments.count; place--;)
+            TRY(segment_raise_to_last_rowid(table, index->segments.items[place], &index->last_rowid));
         index->knows_last_rowid = true;
     }
     if (index->last_rowid == INT64_MAX)
@@ -93,11 +80,11 @@ int index_remove(Table *table, int64_t rowid, bool *was_there) {
 static int begin_segment(Table *table) {
     Index *index = table->index;
     TRY(RESERVE(index->segments, 1));
-    TRY(segment_new(table, &index->segments.items[index->segments.count]));
+    TRY(segment_new(table, index->segments.count, NULL, &index->segments.items[index->segments.count]));
     Segment *segment = index->segments.items[index->segments.count++];
     if (!(index->writers = calloc(table->columns.count, sizeof *index->writers))) return SQLITE_NOMEM;
     for (size_t column = 0; column < table->columns.count; column++) {
-        qs_build_options options = field_build_options(&segment->fields[column], NULL);
+        qs_build_options options = field_build_options(table, &segment->fields[column], NULL);
         if (table->columns.items[column].indexed)
             TRY(QSI(table, qs_writer_new, NULL, &options, &index->writers[column]));
     }
@@ -111,10 +98,9 @@ static int finish_segment(Table *table) {
     for (size_t column = 0; column < table->columns.count; column++) {
         if (!index->writers[column]) continue;
         TRY(QSI(table, qs_writer_finish, index->writers[column]));
-        TRY(field_open(table, &segment->fields[column], segment->summary.documents));
-        segment->summary.size += segment->fields[column].bytes.count;
+        TRY(field_open_built(table, segment, column));
     }
-    free_writers(table);
+    free_writers(index);
     return SQLITE_OK;
 }
 
@@ -134,20 +120,18 @@ int index_add(Table *table, int64_t rowid) {
     return segment_add(index->segments.items[index->segments.count - 1], rowid);
 }
 
-void index_clear(Table *table) {
-    keep_first_segments(table, 0);
-    replacements_clear(&table->index->replacements);
-    table->index->knows_last_rowid = false;
+void index_clear(Index *index) {
+    keep_first_segments(index, 0);
+    replacements_clear(&index->replacements);
+    index->knows_last_rowid = false;
 }
 
 /* Only the newest segments are ever merged, so rows keep the order in which they came. A failure changes nothing. */
 static int merge_from(Table *table, size_t first) {
     Index *index = table->index;
-    for (size_t place = first; place < index->segments.count; place++)
-        TRY(storage_read_fields(table, place, index->segments.items[place]));
     Segment *merged;
     TRY(segment_merge(table, index->segments.items + first, index->segments.count - first, &merged));
-    keep_first_segments(table, first);
+    keep_first_segments(index, first);
     if (merged->summary.documents) index->segments.items[index->segments.count++] = merged;
     else segment_release(merged);
     return SQLITE_OK;
@@ -168,10 +152,35 @@ int index_finish_and_merge(Table *table) {
     return first < index->segments.count ? merge_from(table, first) : SQLITE_OK;
 }
 
+/* A segment of format 1 is not, since a merge gives it smaller pieces and all else that is newer. */
+bool index_is_optimal(const Index *index) {
+    if (index->segments.count != 1) return !index->segments.count;
+    const Summary *only = &index->segments.items[0]->summary;
+    return !only->deleted && only->rising_documents;
+}
+
 int index_optimize(Table *table) {
-    Index *index = table->index;
     TRY(index_poison(table, finish_segment(table)));
-    bool is_optimal =
-        !index->segments.count || (index->segments.count == 1 && !index->segments.items[0]->summary.deleted);
-    return is_optimal ? SQLITE_OK : merge_from(table, 0);
+    return merge_from(table, 0);
+}
+
+size_t index_held(const Index *index) {
+    size_t held = 0;
+    for (size_t place = 0; place < index->segments.count; place++) held += index->segments.items[place]->held;
+    return held;
+}
+
+/* libqsi keeps what it has read until an index is closed, so a segment is forgotten whole, and the largest first. */
+void index_trim(Table *table) {
+    Index *index = table->index;
+    while (!index->marker && !index->nested && index_held(index) > index->manifest.cache_size) {
+        Segment **largest = NULL, *fresh;
+        for (size_t place = 0; place < smaller(index->saved_segments, index->first_uncommitted); place++)
+            if (index->segments.items[place]->held > (largest ? (*largest)->held : 0))
+                largest = &index->segments.items[place];
+        if (!largest || segment_new(table, (*largest)->place, &(*largest)->summary, &fresh) != SQLITE_OK) return;
+        outdate_snapshot(index);
+        segment_release(*largest);
+        *largest = fresh;
+    }
 }

@@ -7,14 +7,15 @@
 #ifndef INDEX_H
 #define INDEX_H
 
+#include "manifest.h"
 #include "replacements.h"
-#include "segment.h"
 
 /* The index at one moment. A cursor keeps it while the table goes on changing. */
-typedef struct {
+typedef struct Snapshot {
     int references;
-    qs_segments *set; /* null if nothing can match */
-    uint32_t documents, rising_documents; /* as in a segment */
+    struct Snapshot *next, **list; /* the snapshots of its index that are in use */
+    qs_segments *set;              /* null if nothing can match */
+    uint32_t documents, live_documents, rising_documents; /* as in a segment */
     size_t count;
     Segment *segments[];
 } Snapshot;
@@ -24,12 +25,19 @@ typedef struct Index {
     const sqlite3 *db;
     Bytes declaration; /* the schema, the table's name and its arguments, each with a NUL */
     int references;
-    int nested; /* what each Table's `nested` points to */
+    size_t column_count;
+    int nested;    /* what each Table's `nested` points to */
+    Table *caller; /* and its `caller` */
+    bool has_lost_its_name;  /* its table was dropped or renamed */
+    Connection *idle_in;     /* the connection that keeps it while it has no references */
+    struct Index *next_idle;
 
     Manifest manifest;
     VECTOR(Segment *) segments;
     size_t saved_segments; /* so many of the first are in the database */
-    Snapshot *snapshot; /* null unless it is current */
+    size_t first_uncommitted; /* from this place on, a rollback may take segments out of the database */
+    Snapshot *snapshot;  /* null unless it is current */
+    Snapshot *snapshots; /* that one, and those of open searches */
 
     /* The last segment is still taking rows while there are writers: one for each indexed column. */
     qs_writer **writers;
@@ -52,6 +60,8 @@ typedef struct Index {
 /* The arguments are those of xConnect. */
 int index_open(Table *table, int count, const char *const *arguments);
 void index_close(Table *table);
+/* Takes a Connection. */
+void connection_release(void *connection);
 
 /* transaction.c */
 
@@ -65,6 +75,8 @@ int index_start_afresh(Table *table);
 int index_poison(Table *table, int code);
 void index_suspect_rollback(Table *table);
 int index_save(Table *table);
+/* After a commit or a whole rollback. */
+void index_end_transaction(Table *table);
 /* Saves, and reads everything afresh. */
 int index_reload(Table *table);
 
@@ -79,19 +91,35 @@ int index_next_rowid(Table *table, int64_t *rowid);
 int index_add(Table *table, int64_t rowid);
 /* Does nothing if there is no such row. `was_there` may be null. */
 int index_remove(Table *table, int64_t rowid, bool *was_there);
-void index_clear(Table *table);
+void index_clear(Index *index);
 /* Leaves every row in a finished segment, and none that is small beside those after it, or is mostly deleted. */
 int index_finish_and_merge(Table *table);
+bool index_is_optimal(const Index *index);
 int index_optimize(Table *table);
+/* About how many bytes it has in memory. */
+size_t index_held(const Index *index);
+/* Forgets what it has read of some segments, if it holds more than its `cache` setting. */
+void index_trim(Table *table);
 
 /* snapshot.c */
 
 int index_snapshot(Table *table, Snapshot **snapshot);
+/* Gives a snapshot back. */
+void index_end_search(Table *table, Snapshot *snapshot);
 void outdate_snapshot(Index *index);
-void snapshot_release(Snapshot *snapshot);
+/* Before the segments from `place` on leave the database, reads all that open searches may yet need of them. */
+int load_for_open_searches(Table *table, size_t place);
 /* Gives the segment that has a document, and changes `doc` to its number there. */
-const Segment *snapshot_locate(const Snapshot *snapshot, uint32_t *doc);
-int64_t snapshot_rowid(const Snapshot *snapshot, uint32_t doc);
+static inline Segment *snapshot_locate(const Snapshot *snapshot, uint32_t *doc) {
+    Segment *const *segment = snapshot->segments;
+    for (; *doc >= (*segment)->summary.documents; segment++) *doc -= (*segment)->summary.documents;
+    return *segment;
+}
+
+static inline int snapshot_rowid(Table *table, const Snapshot *snapshot, uint32_t doc, int64_t *rowid) {
+    Segment *segment = snapshot_locate(snapshot, &doc);
+    return segment_rowid(table, segment, doc, rowid);
+}
 
 /* integrity.c */
 
@@ -102,5 +130,12 @@ int check_integrity(Table *table, bool against_content);
 int table_update(sqlite3_vtab *base, int count, sqlite3_value **arguments, sqlite3_int64 *rowid);
 /* Puts the tokens of the current row of `content_open` in the index's `row`. */
 int tokenise_content_row(Table *table, sqlite3_stmt *rows);
+/* The command `delete`. */
+int delete_version(Table *table, int64_t rowid, sqlite3_value **values);
+
+/* commands.c */
+
+/* The values are those of the columns, the command and its argument. */
+int run_command(Table *table, sqlite3_value *rowid, sqlite3_value **values);
 
 #endif

@@ -61,12 +61,25 @@ typedef struct {
     const float *weights; /* for each column; null if nothing will be scored */
 } Target;
 
-/* Unless the node is exact, more may match than should. */
+/* Unless the node is exact, more may match than should. A null node matches every row. */
 int translate(const Target *target, const Node *node, qs_query **query);
 /* A group is a phrase or a NEAR. */
 int translate_in_column(const Target *target, const Node *group, size_t column, qs_query **query);
+/* One term, as it is in the index. A `column` that the table lacks stands for all. */
+int translate_term(const Target *target, const Bytes *term, size_t column, qs_query **query);
 /* Whether its translation matches just the rows that it should. */
 bool is_exact(const Node *node);
+
+/* matches.c */
+
+/* What a match scores: nothing, its rank, or how often it has the query's terms or its phrase. */
+typedef enum { NO_SCORE, BM25_SCORE, OCCURRENCES } Score;
+/* Replaces `hits` with the matches of a query from `first` to before `end`, in order. */
+int find_matches(const Target *target, const qs_query *query, Score score, uint32_t first, uint32_t end, Hits *hits);
+/* Of hits that were found with their occurrences. */
+uint64_t total_occurrences(const Hits *hits);
+/* Null if the document is not among them. */
+const qs_hit *hit_of(const Hits *hits, uint32_t doc);
 
 /* weights.c. Each gives the caller one weight for each column, to free. */
 

@@ -4,7 +4,7 @@
  * SQLite seldom passes a LIMIT on, so rows are fetched in ever larger pieces. A ranking starts with the usual limit,
  * and any other search with the matches among some documents.
  */
-enum { FIRST_PAGE = 10, FIRST_DOCUMENTS = 4096, GROWTH = 16, BATCH = 256 };
+enum { FIRST_PAGE = 10, FIRST_DOCUMENTS = 4096, GROWTH = 16 };
 /* A statement with more sets of weights than this probably changes them from row to row. */
 enum { MOST_SCORINGS = 4 };
 
@@ -12,31 +12,9 @@ static Target target_of(const Search *search, const float *weights) {
     return (Target){search->table, search->snapshot->set, search->cancel, weights};
 }
 
-static int read_matches(Table *table, qs_matches *matches, bool scored, Hits *hits) {
-    uint32_t docs[BATCH];
-    float scores[BATCH];
-    for (size_t count; (count = qs_matches_read(matches, docs, scored ? scores : NULL, BATCH));) {
-        TRY(RESERVE(*hits, count));
-        for (size_t i = 0; i < count; i++) hits->items[hits->count++] = (qs_hit){docs[i], scored ? scores[i] : 0};
-    }
-    return QSI(table, qs_matches_status, matches);
-}
-
-/* Replaces `hits` with the matches of a query from `first` to before `end`. */
-static int find_matches(Search *search, const qs_query *query, bool scored, uint32_t first, uint32_t end, Hits *hits) {
-    qs_search_options options = {.size = sizeof options, .first_doc = first, .end_doc = end, .cancel = search->cancel};
-    qs_matches *matches;
-    hits->count = 0;
-    if (first >= end) return SQLITE_OK;
-    TRY(QSI(search->table, qs_matches_open, query, &options, &matches));
-    int code = read_matches(search->table, matches, scored, hits);
-    qs_matches_free(matches);
-    return code;
-}
-
 static int find_confirmed_matches(Search *search, uint32_t first, uint32_t end) {
-    TRY(find_matches(search, search->query, false, first, end, &search->hits));
     Target target = target_of(search, NULL);
+    TRY(find_matches(&target, search->query, NO_SCORE, first, end, &search->hits));
     return is_exact(search->expression.root) ? SQLITE_OK : confirm(&target, &search->expression, &search->hits);
 }
 
@@ -46,7 +24,8 @@ static int enqueue(Search *search, bool backwards, Queue *queue) {
     TRY(RESERVE(*queue, search->hits.count));
     for (size_t i = 0; i < search->hits.count; i++) {
         qs_hit hit = search->hits.items[backwards ? search->hits.count - 1 - i : i];
-        int64_t rowid = snapshot_rowid(search->snapshot, hit.doc);
+        int64_t rowid;
+        TRY(snapshot_rowid(search->table, search->snapshot, hit.doc, &rowid));
         if (rowid >= search->least_rowid && rowid <= search->greatest_rowid)
             queue->items[queue->count++] = (Row){rowid, hit};
     }
@@ -79,15 +58,19 @@ static int sort_by_rowid(const Search *search, Queue *queue) {
 }
 
 /* How many of the documents whose rowids rise have one below `rowid`, or equal to it too. */
-static uint32_t documents_before(const Snapshot *snapshot, int64_t rowid, bool or_equal) {
-    uint32_t low = 0, high = snapshot->rising_documents;
+static int count_before(const Search *search, int64_t rowid, bool or_equal, uint32_t *count) {
+    uint32_t low = 0, high = search->snapshot->rising_documents;
+    /* Most searches have no bound, and should read no rowid for it. */
+    if (rowid == (or_equal ? INT64_MAX : INT64_MIN)) low = high = or_equal ? high : 0;
     while (low < high) {
         uint32_t middle = low + (high - low) / 2;
-        int64_t found = snapshot_rowid(snapshot, middle);
+        int64_t found;
+        TRY(snapshot_rowid(search->table, search->snapshot, middle, &found));
         if (found < rowid || (or_equal && found == rowid)) low = middle + 1;
         else high = middle;
     }
-    return low;
+    *count = low;
+    return SQLITE_OK;
 }
 
 /* Sets the range of the options, and that of the unfetched documents within it, from the range of rowids. */
@@ -95,8 +78,10 @@ static int bound_documents(Search *search) {
     const Snapshot *snapshot = search->snapshot;
     qs_search_options *options = &search->options;
     if (search->least_rowid != search->greatest_rowid) {
-        options->first_doc = search->first_unfetched = documents_before(snapshot, search->least_rowid, false);
-        options->end_doc = search->end_unfetched = documents_before(snapshot, search->greatest_rowid, true);
+        TRY(count_before(search, search->least_rowid, false, &search->first_unfetched));
+        TRY(count_before(search, search->greatest_rowid, true, &search->end_unfetched));
+        options->first_doc = search->first_unfetched;
+        options->end_doc = search->end_unfetched;
         if (snapshot->rising_documents < snapshot->documents) options->end_doc = snapshot->documents;
         return SQLITE_OK;
     }
@@ -128,8 +113,17 @@ static int filter_by_confirmed_matches(Search *search) {
     return SQLITE_OK;
 }
 
+/* It takes no snapshot, which would end the segment that a transaction of changes by rowid is filling. */
+static int look_up_row(Search *search) {
+    size_t place;
+    uint32_t doc;
+    TRY(index_find(search->table, search->least_rowid, &place, &doc));
+    return doc == QS_END ? SQLITE_OK : PUSH(search->fetched, (Row){.rowid = search->least_rowid});
+}
+
 int search_begin(Search *search) {
     qs_search_options *options = &search->options;
+    if (!search->expression.root && search->least_rowid == search->greatest_rowid) return look_up_row(search);
     TRY(index_snapshot(search->table, &search->snapshot));
     if (!search->snapshot->set || search->least_rowid > search->greatest_rowid) return SQLITE_OK;
     TRY(interruption(search->table, &search->cancel));
@@ -177,25 +171,15 @@ static const Row *first_in(const Queue *queue) {
     return queue->taken < queue->count ? &queue->items[queue->taken] : NULL;
 }
 
-static int compare_documents(const void *first, const void *second) {
-    const qs_hit *a = first, *b = second;
-    return (a->doc > b->doc) - (a->doc < b->doc);
-}
-
-static const qs_hit *hit_of(const Hits *hits, uint32_t doc) {
-    qs_hit key = {doc, 0};
-    return hits->count ? bsearch(&key, hits->items, hits->count, sizeof key, compare_documents) : NULL;
-}
-
 /* Deleted rows are among them, since a rollback may bring those back. */
-static int find_matches_in_segment(Search *search, const Segment *segment, Hits *hits) {
+static int find_matches_in_segment(Search *search, Segment *segment, Hits *hits) {
     qs_segments *set;
     TRY(segment_make_set(search->table, segment, DELETED_ROWS_TOO, &set));
     Target target = {search->table, set, search->cancel, NULL};
     const Node *root = search->expression.root;
     qs_query *query = NULL;
     int code = translate(&target, root, &query);
-    if (code == SQLITE_OK) code = find_matches(search, query, false, 0, segment->summary.documents, hits);
+    if (code == SQLITE_OK) code = find_matches(&target, query, NO_SCORE, 0, segment->summary.documents, hits);
     if (code == SQLITE_OK && !is_exact(root)) code = confirm(&target, &search->expression, hits);
     qs_query_free(query);
     qs_segments_free(set);
@@ -208,7 +192,6 @@ static int matches_in_later_segment(Search *search, size_t place, uint32_t doc, 
     LaterMatches *later = &search->later_matches.items[place];
     if (later->segment_name != segment->summary.name) {
         later->segment_name = 0;
-        TRY(storage_read_fields(search->table, place, segment));
         TRY(find_matches_in_segment(search, segment, &later->hits));
         later->segment_name = segment->summary.name;
     }
@@ -246,7 +229,8 @@ int search_next(Search *search, const Row **row) {
         if (!(*row = first_in(queue))) return SQLITE_OK;
         queue->taken++;
         bool matches = true;
-        if (search->snapshot != search->table->index->snapshot) TRY(still_matches(search, *row, &matches));
+        if (search->snapshot && search->snapshot != search->table->index->snapshot)
+            TRY(still_matches(search, *row, &matches));
         if (matches) return SQLITE_OK;
     }
 }
@@ -255,7 +239,7 @@ static int score_matches(Search *search, const float *weights, uint32_t first, u
     Target target = target_of(search, weights);
     qs_query *query;
     TRY(translate(&target, search->expression.root, &query));
-    int code = find_matches(search, query, true, first, end, hits);
+    int code = find_matches(&target, query, BM25_SCORE, first, end, hits);
     qs_query_free(query);
     return code;
 }
@@ -297,7 +281,7 @@ int search_score(Search *search, const Row *row, const float *weights, float *sc
 void search_free(Search *search) {
     qs_query_free(search->query);
     qs_cancel_free(search->cancel);
-    snapshot_release(search->snapshot);
+    if (search->snapshot) index_end_search(search->table, search->snapshot);
     expression_free(&search->expression);
     for (size_t i = 0; i < search->scorings.count; i++) {
         free(search->scorings.items[i].weights);

@@ -32,7 +32,7 @@ typedef struct {
 /* The caller sets the first group of fields before `search_begin`, and zeroes the rest. */
 typedef struct {
     Table *table;
-    Expression expression;
+    Expression expression; /* without a root, every row matches */
     Order order;
     int64_t least_rowid, greatest_rowid;
     float *rank_weights;

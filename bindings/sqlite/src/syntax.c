@@ -149,6 +149,14 @@ static int parse_distance(Parser *parser, int *distance) {
     return SQLITE_OK;
 }
 
+/* The messages are those of FTS5. */
+static int check_detail(const Parser *parser, const Node *group) {
+    bool is_word = group->kind == PHRASE && phrase_length(group) <= (group->is_initial ? 0 : 1);
+    if (is_word || parser->table->detail == FULL_DETAIL) return SQLITE_OK;
+    return fail(parser->table, SQLITE_ERROR, "qsi: %s queries are not supported (detail!=full)",
+                group->kind == NEAR ? "NEAR" : "phrase");
+}
+
 static int parse_group(Parser *parser, const bool *columns, Node **node) {
     if (!is_word(parser, "NEAR") || next_kind(*parser) != '(') {
         bool is_initial = accept(parser, '^');
@@ -187,6 +195,7 @@ static int parse_operand(Parser *parser, const bool *outer_columns, Node **node)
     TRY(new_node(parser, AND, NULL, &all));
     for (;;) {
         TRY(parse_group(parser, columns, node));
+        TRY(check_detail(parser, *node));
         TRY(add_unless_empty(all, *node));
         if (parser->kind != STRING && parser->kind != '^' && parser->kind != '-' && parser->kind != '{') break;
         columns = outer_columns;

@@ -19,6 +19,13 @@ int corrupt(Table *table, const char *cause) {
     return fail(table, SQLITE_CORRUPT_VTAB, "qsi: the table %s is damaged: %s", table->name, cause);
 }
 
+int despite_damage(Table *table, int code) {
+    if (code != SQLITE_CORRUPT_VTAB) return code;
+    sqlite3_free(table->base.zErrMsg);
+    table->base.zErrMsg = NULL;
+    return SQLITE_OK;
+}
+
 int from_shadow(Table *table, int code) { return code == SQLITE_ERROR ? corrupt(table, table->base.zErrMsg) : code; }
 
 int from_qsi(Table *table, qs_status status) {
@@ -30,11 +37,14 @@ int from_qsi(Table *table, qs_status status) {
     case QS_ERROR_NOT_AN_INDEX: code = corrupt(table, message); break;
     case QS_ERROR_CANCELLED: code = fail(table, SQLITE_INTERRUPT, "interrupted"); break;
     case QS_ERROR_MEMORY: code = SQLITE_NOMEM; break;
-    case QS_ERROR_IO: code = fail(table, SQLITE_IOERR, "qsi: %s", message); break;
+    case QS_ERROR_IO:
+        code = table->read_failure ? table->read_failure : fail(table, SQLITE_IOERR, "qsi: %s", message);
+        break;
     default: code = fail(table, SQLITE_ERROR, "qsi: %s", message);
     }
     qs_error_free(table->error);
     table->error = NULL;
+    table->read_failure = SQLITE_OK;
     return code;
 }
 
@@ -94,7 +104,7 @@ int refuse_recursion(Table *table) {
 }
 
 int refuse_locale(Table *table, sqlite3_value *value) {
-    if (!is_locale_value(&table->fts5, value)) return SQLITE_OK;
+    if (!is_locale_value(&table->connection->fts5, value)) return SQLITE_OK;
     return fail(table, SQLITE_MISMATCH, "qsi: fts5_locale() is not supported");
 }
 

@@ -13,6 +13,7 @@ typedef struct {
 /* The statements that a table keeps prepared. */
 typedef enum {
     READ_DATA,
+    READ_LAST_DATA,
     WRITE_DATA,
     DELETE_DATA,
     INSERT_ROW,
@@ -22,22 +23,38 @@ typedef enum {
     STATEMENTS
 } Statement;
 
+/* What the tables of one connection share, from one loading of the extension. */
 typedef struct {
+    int references; /* from its modules and its tables */
+    Fts5 fts5;
+    struct Index *idle; /* the indices that sharing.c keeps without a table, the newest first */
+} Connection;
+
+/* The option `detail`. Only the first keeps positions. */
+typedef enum { FULL_DETAIL, COLUMN_DETAIL, NO_DETAIL } Detail;
+
+typedef struct Table {
     sqlite3_vtab base;
     sqlite3 *db;
+    Connection *connection;
     char *schema, *name;
     VECTOR(Column) columns;
-    char *content, *content_rowid; /* null unless the content is external */
-    Fts5 fts5;
+    char *content, *content_rowid; /* null if the table keeps the content itself, and empty if nothing does */
+    bool contentless_delete;
+    Detail detail;
     fts5_tokenizer tokenizer;
     Fts5Tokenizer *tokenizer_state;
     sqlite3_stmt *statements[STATEMENTS];
     sqlite3_stmt *spare_row_reader; /* a statement for the content of one row, kept by `content_close` for reuse */
     unsigned polls;  /* how often libqsi has asked whether to stop */
     qs_error *error; /* where each call of libqsi leaves its error for `from_qsi` */
+    int read_failure; /* why the last read for libqsi failed */
     struct Index *index;
+    struct Table **caller; /* where its index notes which of its tables is calling libqsi */
     int *nested; /* how many statements are running for its index: they must not call back into the table */
 } Table;
+
+static inline bool is_contentless(const Table *table) { return table->content && !*table->content; }
 
 typedef struct { int start, end; } Span;
 
@@ -53,10 +70,13 @@ typedef struct {
 /* Gives the table an error message, in the format of sqlite3_mprintf, and returns `code`. */
 int fail(Table *table, int code, const char *format, ...);
 int corrupt(Table *table, const char *cause);
+/* Passes on an outcome, but takes damage for success. */
+int despite_damage(Table *table, int code);
 /* Passes on the outcome of a statement on a shadow table. A plain error means that the table is missing or altered. */
 int from_shadow(Table *table, int code);
 /* Calls a function of libqsi, whose last argument is left out, and gives its outcome as SQLite would. */
-#define QSI(table, function, ...) from_qsi(table, function(__VA_ARGS__, &(table)->error))
+#define QSI(table, function, ...) \
+    (*(table)->caller = (table), from_qsi(table, function(__VA_ARGS__, &(table)->error)))
 int from_qsi(Table *table, qs_status status);
 /* A flag that follows sqlite3_interrupt. */
 int interruption(Table *table, qs_cancel **cancel);

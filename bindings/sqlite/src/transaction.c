@@ -24,12 +24,12 @@ static int follow_rollback(Table *table) {
     Index *index = table->index;
     bool stands = false;
     if (index->marker) {
-        TRY(storage_has_marker(table, index->marker, &stands));
+        TRY(marker_find(table, index->marker, &stands));
         if (stands) return SQLITE_OK;
         forget_unsaved_changes(index);
     }
     /* A trigger on the shadow table can make a savepoint begin before the save that belongs before it has ended. */
-    if (index->saved_marker) TRY(storage_has_marker(table, index->saved_marker, &stands));
+    if (index->saved_marker) TRY(marker_find(table, index->saved_marker, &stands));
     if (stands) {
         index->marker = index->saved_marker;
         index->failure = SQLITE_ABORT;
@@ -53,7 +53,7 @@ int index_refresh(Table *table) {
     TRY(check_transaction(table));
     if (index->marker) return SQLITE_OK;
     uint64_t followed = index->manifest.name;
-    int code = storage_read_manifest(table, &index->manifest);
+    int code = manifest_read(table, &index->manifest);
     if (code == SQLITE_OK && (!followed || index->manifest.name != followed)) code = index_follow_manifest(table);
     if (code != SQLITE_OK) index->manifest.name = 0;
     return code;
@@ -61,7 +61,7 @@ int index_refresh(Table *table) {
 
 static int write_marker(Table *table) {
     uint64_t marker = random_name();
-    TRY(storage_write_marker(table, marker));
+    TRY(marker_write(table, marker));
     table->index->marker = marker;
     return SQLITE_OK;
 }
@@ -74,7 +74,7 @@ int index_begin_change(Table *table) {
 int index_start_afresh(Table *table) {
     forget_unsaved_changes(table->index);
     TRY(write_marker(table));
-    index_clear(table);
+    index_clear(table->index);
     return SQLITE_OK;
 }
 
@@ -89,12 +89,12 @@ static int write_changes(Table *table) {
     manifest->segments.count = 0;
     for (size_t place = 0; place < index->segments.count; place++) {
         Segment *segment = index->segments.items[place];
-        if (place >= index->saved_segments) TRY(storage_write_segment(table, place, segment));
-        TRY(storage_write_deletions(table, place, segment));
+        if (place >= index->saved_segments) TRY(segment_write(table, segment));
+        TRY(segment_write_deletions(table, segment));
         TRY(PUSH(manifest->segments, segment->summary));
     }
-    TRY(storage_write_manifest(table, manifest));
-    TRY(storage_delete_marker(table));
+    TRY(manifest_write(table, manifest));
+    TRY(marker_delete(table));
     index->saved_segments = index->segments.count;
     index->saved_marker = index->marker;
     index->marker = 0;
@@ -107,18 +107,25 @@ int index_save(Table *table) {
     TRY(check_transaction(table));
     if (!index->marker) return SQLITE_OK;
     bool stands;
-    TRY(storage_has_marker(table, index->marker, &stands));
+    TRY(marker_find(table, index->marker, &stands));
     if (!stands) return corrupt(table, "its shadow table was changed during a transaction");
     /* Until the first write has succeeded, a failure leaves everything to be tried again. */
     TRY(index_finish_and_merge(table));
-    TRY(storage_delete_from(table, index->saved_segments));
+    TRY(load_for_open_searches(table, index->saved_segments));
+    TRY(delete_segments_from(table, index->saved_segments));
+    index->first_uncommitted = smaller(index->first_uncommitted, index->saved_segments);
     return index_poison(table, write_changes(table));
+}
+
+void index_end_transaction(Table *table) {
+    table->index->is_new = false;
+    table->index->first_uncommitted = SIZE_MAX;
 }
 
 int index_reload(Table *table) {
     TRY(refuse_recursion(table));
     TRY(index_save(table));
-    index_clear(table);
+    index_clear(table->index);
     table->index->manifest.name = 0;
     return index_refresh(table);
 }

@@ -33,9 +33,26 @@ static int finish(Parts *parts, int code) {
     return code;
 }
 
-static int nothing(const Target *target, qs_query **query) {
-    qs_pattern pattern = {.size = sizeof pattern, .kind = QS_PATTERN_NONE};
+static int of_kind(const Target *target, qs_pattern_kind kind, qs_query **query) {
+    qs_pattern pattern = {.size = sizeof pattern, .kind = kind};
     return QSI(target->table, qs_segments_select, target->set, &pattern, NULL, query);
+}
+
+static int nothing(const Target *target, qs_query **query) { return of_kind(target, QS_PATTERN_NONE, query); }
+
+/* Adds a term or a prefix of one column as an alternative. */
+static int add_word(const Target *target, qs_pattern_kind kind, const char *field, const char *term, size_t length,
+                    Parts *words) {
+    qs_query_options options = {.size = sizeof options, .cancel = target->cancel};
+    qs_pattern pattern = {
+        .size = sizeof pattern,
+        .kind = kind,
+        .field = field, .field_length = strlen(field),
+        .terms = term, .terms_length = length,
+    };
+    qs_query *word;
+    TRY(QSI(target->table, qs_segments_select, target->set, &pattern, &options, &word));
+    return add_part(words, word, QS_OCCUR_SHOULD, 1);
 }
 
 /* For one part, no operator is needed. */
@@ -62,19 +79,10 @@ static int slot_of(const Target *target, const Node *phrase, const char *field, 
                    Parts *synonyms, qs_query **slot) {
     const Tokens *tokens = &phrase->tokens;
     uint32_t position = tokens->positions.items[*i];
-    qs_query_options options = {.size = sizeof options, .cancel = target->cancel};
+    qs_pattern_kind kind = phrase->is_prefix.items[position] ? QS_PATTERN_PREFIX : QS_PATTERN_TERM;
     for (; *i < tokens->lengths.count && tokens->positions.items[*i] == position;
-         *term += tokens->lengths.items[(*i)++]) {
-        qs_pattern pattern = {
-            .size = sizeof pattern,
-            .kind = phrase->is_prefix.items[position] ? QS_PATTERN_PREFIX : QS_PATTERN_TERM,
-            .field = field, .field_length = strlen(field),
-            .terms = *term, .terms_length = tokens->lengths.items[*i],
-        };
-        qs_query *synonym;
-        TRY(QSI(target->table, qs_segments_select, target->set, &pattern, &options, &synonym));
-        TRY(add_part(synonyms, synonym, QS_OCCUR_SHOULD, 1));
-    }
+         *term += tokens->lengths.items[(*i)++])
+        TRY(add_word(target, kind, field, *term, tokens->lengths.items[*i], synonyms));
     /* By itself a prefix would score a constant, and an OR would count each synonym as a word of its own. */
     bool scores_alone = target->weights && phrase_length(phrase) == 1;
     return scores_alone ? combine(target, synonyms, QS_COMBINE_SYNONYMS, slot) : boolean(target, synonyms, slot);
@@ -120,6 +128,7 @@ static bool is_window(const Node *near) {
 }
 
 bool is_exact(const Node *node) {
+    if (!node) return true;
     if (node->kind == PHRASE) return !node->is_initial;
     if (node->kind == NEAR) return is_window(node);
     for (size_t i = 0; i < node->children.count; i++)
@@ -188,5 +197,18 @@ static int translate_node(const Target *target, const Node *node, bool excluded,
 }
 
 int translate(const Target *target, const Node *node, qs_query **query) {
-    return translate_node(target, node, false, query);
+    return node ? translate_node(target, node, false, query) : of_kind(target, QS_PATTERN_ALL, query);
+}
+
+static int term_of(const Target *target, const Bytes *term, size_t column, Parts *columns, qs_query **query) {
+    const Table *table = target->table;
+    for (size_t i = 0; i < table->columns.count; i++)
+        if (table->columns.items[i].indexed && (i == column || column >= table->columns.count))
+            TRY(add_word(target, QS_PATTERN_TERM, table->columns.items[i].field, term->items, term->count, columns));
+    return boolean(target, columns, query);
+}
+
+int translate_term(const Target *target, const Bytes *term, size_t column, qs_query **query) {
+    Parts columns = {0};
+    return finish(&columns, term_of(target, term, column, &columns, query));
 }

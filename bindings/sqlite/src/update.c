@@ -1,7 +1,8 @@
-/* INSERT, UPDATE and DELETE, and the commands that are given as an INSERT into the column named after the table. */
-#include "query.h"
+/* INSERT, UPDATE and DELETE. */
+#include "index.h"
 
-static bool is_null(sqlite3_value *value) { return sqlite3_value_type(value) == SQLITE_NULL; }
+/* From this release on, an UPDATE with a FROM says which columns it leaves alone, as any other does. */
+enum { FIRST_TO_TELL_OF_UNCHANGED_COLUMNS = 3043000 };
 
 int tokenise_content_row(Table *table, sqlite3_stmt *rows) {
     for (size_t i = 0; i < table->columns.count; i++)
@@ -35,6 +36,28 @@ static int delete_row(Table *table, int64_t rowid) {
     return index_poison(table, index_remove(table, rowid, NULL));
 }
 
+/* A table without content cannot index the columns that an UPDATE leaves alone again. */
+static int check_contentless_update(Table *table, sqlite3_value **values) {
+    for (size_t i = 0; i < table->columns.count; i++) {
+        bool may_be_unchanged = sqlite3_libversion_number() < FIRST_TO_TELL_OF_UNCHANGED_COLUMNS
+                                    ? is_null(values[i])
+                                    : sqlite3_value_nochange(values[i]);
+        if (table->columns.items[i].indexed && may_be_unchanged)
+            return fail(table, SQLITE_ERROR, "qsi: %s has no content, so an UPDATE must set the column %s too",
+                        table->name, table->columns.items[i].name);
+    }
+    return SQLITE_OK;
+}
+
+/* Without content, nothing else would keep an INSERT from replacing a row unasked. */
+static int refuse_rowid_in_use(Table *table, int64_t rowid) {
+    size_t place;
+    uint32_t doc;
+    TRY(index_find(table, rowid, &place, &doc));
+    if (doc == QS_END) return SQLITE_OK;
+    return fail(table, SQLITE_CONSTRAINT, "UNIQUE constraint failed: %s.rowid", table->name);
+}
+
 /* Whatever can be the user's fault comes before the first change, as ON CONFLICT needs. `old` is null for an INSERT. */
 static int write_row(Table *table, sqlite3_value *old, sqlite3_value *new, sqlite3_value **values, int64_t *rowid) {
     if (sqlite3_value_numeric_type(new) != SQLITE_INTEGER && !(is_null(new) && is_null(old)))
@@ -42,16 +65,19 @@ static int write_row(Table *table, sqlite3_value *old, sqlite3_value *new, sqlit
     *rowid = sqlite3_value_int64(new);
     bool stays = !is_null(old) && sqlite3_value_int64(old) == *rowid;
     /* External content has constraints of its own, and its index just follows it. */
-    bool replaces = stays || table->content || sqlite3_vtab_on_conflict(table->db) == SQLITE_REPLACE;
+    bool is_external = table->content && !is_contentless(table);
+    bool replaces = stays || is_external || sqlite3_vtab_on_conflict(table->db) == SQLITE_REPLACE;
+    if (is_contentless(table) && !is_null(old)) TRY(check_contentless_update(table, values));
     TRY(tokenise_values(table, values));
 
     if (!table->content) TRY(content_write(table, new, values, replaces, rowid));
     else if (is_null(new)) TRY(index_next_rowid(table, rowid));
+    else if (!replaces) TRY(refuse_rowid_in_use(table, *rowid));
     if (!is_null(old) && !stays) TRY(index_poison(table, delete_row(table, sqlite3_value_int64(old))));
     bool was_there;
     TRY(index_poison(table, index_remove(table, *rowid, &was_there)));
     TRY(index_poison(table, index_add(table, *rowid)));
-    if (!table->content || !is_null(old) || !was_there) return SQLITE_OK;
+    if (!is_external || !is_null(old) || !was_there) return SQLITE_OK;
     int code = replacements_add(&table->index->replacements, *rowid, fingerprint_of_row(table), table->index->marker);
     return index_poison(table, code);
 }
@@ -73,71 +99,11 @@ static int names_replaced_version(Table *table, int64_t rowid, sqlite3_value **v
     return content_has_row(table, rowid, is_replaced);
 }
 
-/* The command `delete`, of external content. */
-static int delete_version(Table *table, int64_t rowid, sqlite3_value **values) {
+int delete_version(Table *table, int64_t rowid, sqlite3_value **values) {
     bool is_replaced;
     TRY(names_replaced_version(table, rowid, values, &is_replaced));
     if (!is_replaced) return index_remove(table, rowid, NULL);
     replacements_remove(&table->index->replacements, rowid);
-    return SQLITE_OK;
-}
-
-static int add_rows(Table *table, sqlite3_stmt *rows, bool has_row) {
-    while (has_row) {
-        int64_t rowid = sqlite3_column_int64(rows, 0);
-        TRY(tokenise_content_row(table, rows));
-        /* Nothing keeps an external content_rowid from repeating. */
-        TRY(index_remove(table, rowid, NULL));
-        TRY(index_add(table, rowid));
-        TRY(content_next(table, rows, &has_row));
-    }
-    return SQLITE_OK;
-}
-
-/* It is the cure for damage, even to the manifest. Content that cannot be read at all changes nothing. */
-static int rebuild(Table *table) {
-    int code = index_begin_change(table);
-    bool lacks_manifest = code == SQLITE_CORRUPT_VTAB && !table->index->failure;
-    if (!lacks_manifest) TRY(code);
-    sqlite3_stmt *rows;
-    bool has_row;
-    TRY(content_open(table, INT64_MIN, INT64_MAX, false, &rows));
-    code = content_next(table, rows, &has_row);
-    if (code == SQLITE_OK && lacks_manifest) code = index_start_afresh(table);
-    if (code == SQLITE_OK) {
-        index_clear(table);
-        code = index_poison(table, add_rows(table, rows, has_row));
-    }
-    content_close(table, rows);
-    return code;
-}
-
-static int set_rank(Table *table, sqlite3_value *value) {
-    const char *rank = is_null(value) ? "" : (const char *)sqlite3_value_text(value);
-    float *weights = NULL;
-    int code = rank ? weights_of_rank(table, rank, &weights) : SQLITE_NOMEM;
-    free(weights);
-    TRY(code);
-    Index *index = table->index;
-    index->manifest.rank.count = 0;
-    return index_poison(table, APPEND(index->manifest.rank, rank, strlen(rank)));
-}
-
-static int run_command(Table *table, sqlite3_value *rowid, sqlite3_value **values) {
-    const char *command = (const char *)sqlite3_value_text(values[table->columns.count]);
-    sqlite3_value *argument = values[table->columns.count + 1];
-    if (!command) return SQLITE_NOMEM;
-    if (is(command, "rebuild")) return rebuild(table);
-    if (is(command, "integrity-check")) return check_integrity(table, !table->content || sqlite3_value_int(argument));
-    TRY(index_begin_change(table));
-    if (is(command, "optimize")) return index_optimize(table);
-    if (is(command, "rank")) return set_rank(table, argument);
-    if (!is(command, "delete") && !is(command, "delete-all"))
-        return fail(table, SQLITE_ERROR, "qsi: the command %Q is not supported", command);
-    if (!table->content) return fail(table, SQLITE_ERROR, "qsi: the command %Q is only for external content", command);
-    if (is(command, "delete-all")) index_clear(table);
-    else if (sqlite3_value_numeric_type(rowid) == SQLITE_INTEGER)
-        return delete_version(table, sqlite3_value_int64(rowid), values);
     return SQLITE_OK;
 }
 
@@ -146,6 +112,9 @@ int table_update(sqlite3_vtab *base, int count, sqlite3_value **arguments, sqlit
     Table *table = (Table *)base;
     if (count > 1 && is_null(arguments[0]) && !is_null(arguments[count - 2]))
         return run_command(table, arguments[1], arguments + 2);
+    if (is_contentless(table) && !table->contentless_delete && !is_null(arguments[0]))
+        return fail(table, SQLITE_ERROR, "qsi: %s has no content, so it needs contentless_delete=1 for %s", table->name,
+                    count == 1 ? "DELETE" : "UPDATE");
     TRY(index_begin_change(table));
     if (count == 1) return delete_row(table, sqlite3_value_int64(arguments[0]));
     int64_t written = 0;

@@ -15,7 +15,9 @@ static void flush_fts5(void) { RUN(theirs, "SAVEPOINT flush; RELEASE flush"); }
 static int on_both(char *sql) {
     flush_fts5();
     Outcome got = attempt(ours, "%s", sql), wanted = attempt(theirs, "%s", sql);
-    if (got.code != wanted.code || (!got.code && strcmp(got.text, wanted.text))) {
+    /* FTS5 cannot tell columns apart with detail=none, and we can. */
+    bool is_beyond_fts5 = wanted.code && strstr(wanted.text, "(detail=none)");
+    if (!is_beyond_fts5 && (got.code != wanted.code || (!got.code && strcmp(got.text, wanted.text)))) {
         size_t same = 0;
         for (size_t at = 0; got.text[at] && got.text[at] == wanted.text[at]; at++)
             same = got.text[at] == ';' ? at + 1 : same;
@@ -26,7 +28,7 @@ static int on_both(char *sql) {
     sqlite3_free(got.text);
     sqlite3_free(wanted.text);
     sqlite3_free(sql);
-    return got.code;
+    return wanted.code;
 }
 
 static void compare_ranking(const char *query) {
@@ -44,6 +46,7 @@ static void compare_ranking(const char *query) {
 static void compare_query(bool with_marks) {
     bool marks = with_marks && random_below(3);
     Shape shape = marks ? NO_OR + random_below(3) : ANY_SHAPE;
+    if (strstr(options, "detail") && random_below(4)) shape = TREE_OF_WORDS;
     char *query = some_query(shape);
     if (!marks && !random_below(4)) query[random_below((uint32_t)strlen(query))] = "(){}:,+*-^\" ."[random_below(13)];
 
@@ -84,7 +87,7 @@ static void change_rows(void) {
  */
 
 static void create_table(void) {
-    RUN(ours, "CREATE VIRTUAL TABLE t USING qsi(title, note UNINDEXED, body%s)", options);
+    RUN(ours, "CREATE VIRTUAL TABLE t USING fts5_qsi(title, note UNINDEXED, body%s)", options);
 }
 
 static void drop_and_create(void) {
@@ -173,7 +176,7 @@ static bool fts5_matches(const char *query, long long rowid) {
 
 /* Of the rows that matched when it began, a search gives those that FTS5 finds when their turn comes. */
 static void change_under_a_cursor(void) {
-    char *query = some_query(random_below(2) ? OR_OF_ANDS : TREE_OF_WORDS);
+    char *query = some_query(random_below(2) && !strstr(options, "detail") ? OR_OF_ANDS : TREE_OF_WORDS);
     char *sql = sqlite3_mprintf("SELECT rowid FROM t(%Q) ORDER BY %s", query,
                                 PICK(((const char *[]){"rowid", "rowid DESC", "rank"})));
     Outcome at_first = attempt(ours, "%s", sql);
@@ -205,6 +208,7 @@ static void change_at_random(void) {
     else if (kind < 95) change_under_a_cursor();
     else if (kind < 96) load_extension(ours);
     else if (kind < 97) on_both(sqlite3_mprintf("VACUUM"));
+    else if (kind < 98) RUN(ours, "INSERT INTO t(t, rank) VALUES('cache', %u)", random_below(2) * random_below(50000));
     else if (kind < 99 && is_external()) order_the_trigger();
     else RUN(ours, "CREATE TABLE other(x); ALTER TABLE other ADD y; DROP TABLE other");
 }
@@ -247,6 +251,16 @@ static sqlite3 *open_with_synonyms(const char *path) {
     return db;
 }
 
+static void compare_vocabularies(void) {
+    const char *const kinds[] = {"row", "col", "instance"};
+    const char *const limits[] = {"", "WHERE term = 'red'", "WHERE term > 'a' AND term <= 'red' ORDER BY term"};
+    for (size_t i = 0; i < COUNT(kinds); i++) {
+        RUN(ours, "CREATE VIRTUAL TABLE temp.v USING fts5vocab_qsi(main, t, %s)", kinds[i]);
+        RUN(theirs, "CREATE VIRTUAL TABLE temp.v USING fts5vocab(main, t, %s)", kinds[i]);
+        EQUAL(on_both(sqlite3_mprintf("SELECT * FROM v %s; DROP TABLE v", PICK(limits))), SQLITE_OK);
+    }
+}
+
 static void compare_tables(const char *table_options, bool with_marks) {
     const char *seed = getenv("QSI_TEST_SEED");
     options = table_options;
@@ -268,6 +282,7 @@ static void compare_tables(const char *table_options, bool with_marks) {
                                 round % 2 ? "DESC" : ""));
         RUN(ours, "INSERT INTO t(t, rank) VALUES('integrity-check', 1)");
         if (!sqlite3_get_autocommit(ours)) continue;
+        if (!strstr(options, "synonyms")) compare_vocabularies();
         disconnect(ours);
         ours = open_with_synonyms("qsi.db");
         RUN(theirs, "PRAGMA count_changes = OFF");
@@ -287,6 +302,8 @@ TEST(a_table_with_external_content_answers_as_fts5_does) {
 TEST(a_table_with_a_hosts_tokenizer_answers_as_fts5_does) {
     compare_tables(", tokenize = synonyms", true);
 }
+TEST(a_table_of_column_detail_answers_as_fts5_does) { compare_tables(", detail = column, prefix = '1, 2'", false); }
+TEST(a_table_of_no_detail_answers_as_fts5_does) { compare_tables(", detail = none, columnsize = 0", false); }
 /* Until SQLite 3.44, FTS5 garbles the highlights of tokens that overlap. */
 TEST(a_table_of_trigrams_answers_as_fts5_does) {
     compare_tables(", tokenize = trigram", sqlite3_libversion_number() >= 3044000);

@@ -13,7 +13,8 @@ static void make_table(void) {
     sqlite3 *db = connect_to("db");
     sqlite3_limit(db, SQLITE_LIMIT_LENGTH, 1000);
     RUN(db, "CREATE VIRTUAL TABLE t USING qsi(a, b); INSERT INTO t SELECT n, 'all w' || (n %% 9) FROM " NUMBERS(400) ";"
-            "INSERT INTO t VALUES('w3', 'late'); DELETE FROM t WHERE rowid IN (3, 12, 50)");
+            "INSERT INTO t(rowid, a, b) VALUES(998, 'w3', 'late'), (777, 'x', 'out of order');"
+            "DELETE FROM t WHERE rowid %% 9 IN (0, 1); DELETE FROM t WHERE rowid IN (3, 12, 50)");
     disconnect(db);
 }
 
@@ -31,13 +32,18 @@ TEST(any_damage_to_the_index_is_found_and_a_rebuild_mends_it) {
     Outcome right = attempt(db, SEARCH), ids = attempt(db, "SELECT id FROM t_data");
     CHECK(number(db, "SELECT count(*) FROM t_data") > 12);
     disconnect(db);
+    int refusals = 0;
     for (const char *id = ids.text; *id; id = strchr(id, ';') + 1) {
         for (size_t i = 0; i < COUNT(damage); i++) {
             db = connect_to("db");
             RUN(db, "BEGIN");
             RUN(db, damage[i], atoll(id));
             if (sqlite3_changes(db)) {
-                REFUSED(db, SQLITE_CORRUPT_VTAB, "damaged", SEARCH);
+                /* A search does not read every block. */
+                Outcome found = attempt(db, SEARCH);
+                refusals += found.code != SQLITE_OK;
+                if (found.code) expect(__FILE__, __LINE__, found, SQLITE_CORRUPT_VTAB, "damaged");
+                else expect(__FILE__, __LINE__, found, SQLITE_OK, right.text);
                 REFUSED(db, SQLITE_CORRUPT_VTAB, "damaged", "INSERT INTO t(t) VALUES('integrity-check')");
                 RUN(db, "INSERT INTO t(t) VALUES('rebuild'); INSERT INTO t(t) VALUES('integrity-check')");
                 ROWS(db, "87;", "SELECT count(*) FROM (%s)", SEARCH);
@@ -46,6 +52,7 @@ TEST(any_damage_to_the_index_is_found_and_a_rebuild_mends_it) {
             disconnect(db);
         }
     }
+    CHECK(refusals > 40);
     sqlite3_free(right.text);
     sqlite3_free(ids.text);
 }

@@ -6,11 +6,13 @@
 TEST(what_is_not_supported_is_refused_by_name) {
     sqlite3 *db = wines(":memory:");
     const char *const refusals[][2] = {
-        {"a, prefix = '2 3'", "prefix"},
-        {"a, detail = none", "detail='none'"},
-        {"a, columnsize = 0", "columnsize"},
-        {"a, content = ''", "content=''"},
-        {"a, contentless_delete = 1", "contentless_delete"},
+        {"a, prefix = '2 x'", "from 1 to 999"},
+        {"a, prefix = 0", "from 1 to 999"},
+        {"a, detail = some", "full, column or none"},
+        {"a, columnsize = 2", "0 or 1"},
+        {"a UNINDEXED, content = ''", "a column that is indexed"},
+        {"a, contentless_delete = 1", "needs content=''"},
+        {"a, tokendata = 1", "tokendata"},
         {"a, locale = 1", "locale"},
         {"a TEXT", "TEXT"},
         {"a, tokenize = nonesuch", "nonesuch"},
@@ -24,7 +26,11 @@ TEST(what_is_not_supported_is_refused_by_name) {
     for (size_t i = 0; i < COUNT(refusals); i++)
         REFUSED(db, SQLITE_ERROR, refusals[i][1], "CREATE VIRTUAL TABLE u USING qsi(%s)", refusals[i][0]);
     ROWS(db, "0;", "SELECT count(*) FROM sqlite_master WHERE name LIKE 'u%%'");
-    REFUSED(db, SQLITE_ERROR, "'automerge'", "INSERT INTO t(t, rank) VALUES('automerge', 4)");
+    REFUSED(db, SQLITE_ERROR, "'nonesuch'", "INSERT INTO t(t, rank) VALUES('nonesuch', 4)");
+    REFUSED(db, SQLITE_ERROR, "'secure-delete'", "INSERT INTO t(t, rank) VALUES('secure-delete', 1)");
+    REFUSED(db, SQLITE_ERROR, "from 2 to 16", "INSERT INTO t(t, rank) VALUES('usermerge', 17)");
+    REFUSED(db, SQLITE_ERROR, "needs an integer", "INSERT INTO t(t, rank) VALUES('cache', 'much')");
+    REFUSED(db, SQLITE_ERROR, "only the letters", "SELECT matchinfo(t, 'pcs') FROM t('red')");
     REFUSED(db, SQLITE_ERROR, "external content", "INSERT INTO t(t) VALUES('delete-all')");
     REFUSED(db, SQLITE_ERROR, "mine()", "SELECT * FROM t WHERE t MATCH 'red' AND rank MATCH 'mine()'");
     REFUSED(db, SQLITE_ERROR, "random()", "INSERT INTO t(t, rank) VALUES('rank', 'bm25(random())')");
@@ -233,8 +239,17 @@ TEST(a_table_of_format_1_opens_whole_and_takes_changes) {
         ROWS(db, "2|white [wine];", "SELECT rowid, highlight(e, 0, '[', ']') FROM e('wine')");
         RUN(db, "INSERT INTO t(t) VALUES('integrity-check'); INSERT INTO e(e, rank) VALUES('integrity-check', 1)");
         if (!round) ROWS(db, "", "SELECT * FROM t_data EXCEPT SELECT * FROM blocks");
-        RUN(db, "DELETE FROM t WHERE rowid = 10; INSERT INTO t(body) VALUES('w3 walks')");
+        RUN(db, "DELETE FROM t WHERE rowid IN (10, -5 * %d); INSERT INTO t(body) VALUES('w3 walks')", round);
     }
+    RUN(db, "INSERT INTO t SELECT 'new', '', 'w3' FROM " NUMBERS(30) "; DELETE FROM t WHERE rowid BETWEEN 60 AND 99");
+    disconnect(db);
+    db = connect_to("copy");
+    ROWS(db, "1;", "INSERT INTO t(t) VALUES('integrity-check');"
+                   "SELECT count(*) = (SELECT count(*) FROM t WHERE body LIKE '%%w3%%') FROM t('w3')");
+    /* Even a table of one segment is written again, with the sections that are newer. */
+    int64_t older_size = number(db, "SELECT sum(length(block)) FROM e_data WHERE id >> 48");
+    RUN(db, "INSERT INTO e(e) VALUES('optimize'); INSERT INTO e(e, rank) VALUES('integrity-check', 1)");
+    CHECK(number(db, "SELECT sum(length(block)) FROM e_data WHERE id >> 48") > older_size);
     disconnect(db);
 }
 

@@ -52,10 +52,9 @@ impl ReadAhead {
         }
         if !query.is_term() {
             for_each_word(query, detail, &mut { MOST_NODES_PREFETCHED }, &mut |word, detail| {
-                if let Node::Term(Term { field, ordinals, .. }) = word {
-                    ordinals[segment].inspect(|&ordinal| field.index(segment).lists().prefetch_starts(ordinal, detail));
-                }
-                Ok(())
+                let Node::Term(Term { field, ordinals, .. }) = word else { return Ok(()) };
+                ordinals[segment]
+                    .map_or(Ok(()), |ordinal| field.index(segment).lists().prefetch_starts(ordinal, detail))
             })?;
         }
         Ok(None)
