@@ -1,7 +1,49 @@
 /* Who keeps what alive, and threads. */
+#include <errno.h>
 #include <pthread.h>
 
 #include "fixtures.h"
+
+typedef struct {
+    int released; /* first, for count_release */
+    int calls, failing_call;
+    buffer bytes;
+} store;
+
+static int read_store(void *context, uint64_t offset, void *bytes, size_t length) {
+    store *own = context;
+    CHECK(!own->released && offset + length <= own->bytes.length);
+    if (++own->calls == own->failing_call) return ETIMEDOUT;
+    memcpy(bytes, own->bytes.bytes + offset, length);
+    return 0;
+}
+
+TEST(a_reader_fails_one_call_at_a_time_and_is_released_once) {
+    buffer bytes = whole_corpus();
+    qs_open_options options = {.size = sizeof options, .read_size = 4096};
+    for (int failing_call = 1, has_failed = true; has_failed; failing_call++) {
+        store own = {.failing_call = failing_call, .bytes = bytes};
+        qs_index *index = NULL;
+        qs_status status = qs_open_reader(bytes.length, read_store, count_release, &own, &options, &index, NULL);
+        if (status == QS_OK) {
+            status = qs_index_verify(index, NULL);
+            qs_postings *postings = postings_of(index, 9);
+            qs_close(index);
+            check_list(postings, list_of(9));
+            qs_postings_free(postings);
+        }
+        has_failed = own.calls >= failing_call;
+        EQUAL(status, has_failed ? QS_ERROR_IO : QS_OK);
+        EQUAL(own.released, 1);
+        CHECK(has_failed || failing_call > 4);
+    }
+    store own = {.failing_call = 1, .bytes = bytes};
+    qs_index *index;
+    FAILS(qs_open_reader(bytes.length, read_store, NULL, &own, NULL, &index, &error), QS_ERROR_IO, "timed out");
+    FAILS(qs_open_reader(bytes.length, NULL, count_release, &own, NULL, &index, &error), QS_ERROR_ARGUMENT, "read");
+    EQUAL(own.released, 1);
+    free(bytes.bytes);
+}
 
 TEST(handles_are_freed_in_any_order_and_the_last_releases_the_bytes) {
     enum { INDEX, TERMS, POSTINGS, QUERY, MATCHES, HANDLES };

@@ -76,6 +76,8 @@ test-examples: $(C_EXAMPLES) ## Run the C and Rust examples that the docs show
 	printf 'a b\nb x a\na %s b\nb\n' "$$(seq -s ' ' 20)" | $(C_OUT)/demo $(C_OUT)/demo.qsi a b | \
 	    sed -n 's/.*matches: //p' | xargs | grep -x '3 1 2'
 	$(C_OUT)/rank $(C_OUT)/demo.qsi '+a x' | grep -x 'Document 1 scores 0.67'
+	bindings/doc-block.sh docs/storage.md c | diff -u examples/reader.c -
+	$(C_OUT)/reader $(C_OUT)/demo.qsi '+a +b' | grep -x 'Matches: 3'
 	bindings/doc-block.sh README.md c | diff -u examples/count.c -
 	cd $(C_OUT) && mkdir -p target && printf 'an inverted index\nindex inverted\n' | ./demo target/demo.qsi a b > /dev/null && \
 	    ./count | grep -x 'Lines with the phrase: 1'

@@ -44,7 +44,7 @@ test-sqlite-seeds: $(SQLITE_OUT)/tests $(SQLITE_OUT)/sanitized/libqsi_sqlite.so 
 	    $(sqlite-tests) as_fts5 || exit; done
 
 test-sqlite-examples: sqlite
-	MAKE='$(MAKE)' bindings/sqlite/tests/examples.sh
+	MAKE='$(MAKE)' TOOLS='$(CURDIR)/$(SQLITE_OUT)/tools' bindings/sqlite/tests/examples.sh
 
 # The compiler's warnings are errors.
 lint-sqlite: sqlite $(SQLITE_OUT)/tests $(bench_drivers)/sqlite

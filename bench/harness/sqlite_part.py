@@ -9,7 +9,7 @@ from .tables import against, figure, table
 
 KINDS = {"and": "AND", "or": "OR", "phrase": "phrase"}
 # The driver's groups of measures. If the benchmark's kinds name any of them, only those are run.
-GROUPS = ("top10", "snippets", "letter", "later", "all", "update")
+GROUPS = ("top10", "snippets", "letter", "later", "all", "update", "change")
 # The driver's name for a measure: its name in the table, and the least that FTS5's figure over ours should be.
 MEASURES: dict[str, tuple[str, float | None]] = {
     **{f"{kind}-top10": (f"Top 10, {name}, µs", targets.SQLITE_TOP10) for kind, name in KINDS.items()},
@@ -26,8 +26,18 @@ MEASURES: dict[str, tuple[str, float | None]] = {
     "small": ("A transaction of one row, µs", targets.SQLITE_SMALL_TRANSACTION),
     "update": ("An UPDATE by rowid within a transaction, µs", targets.SQLITE_UPDATE),
     "size": ("Index, MB", targets.SQLITE_SIZE),
-    "first": ("A new connection and its first query, ms", None),
-    "memory": ("Memory after it, MB", None),
+    "change-seen": ("An UPDATE, and another connection's search for it, µs", None),
+    "change-seen-tenth": ("The same on a tenth of the rows, µs", None),
+    "change-connecting": ("A new connection and one UPDATE, µs", None),
+    "change-connecting-tenth": ("The same on a tenth of the rows, µs", None),
+    "first": ("A new connection and its first query, ms", targets.SQLITE_FIRST_QUERY),
+    "memory": ("Memory of eight such connections, MB", None),
+}
+# For a measure that is also taken on a tenth of the rows, the most that ours should grow.
+GROWTHS = {
+    "prefix-letter": targets.SQLITE_LETTER_GROWTH,
+    "change-seen": targets.SQLITE_CHANGE_GROWTH,
+    "change-connecting": targets.SQLITE_CHANGE_GROWTH,
 }
 
 
@@ -43,9 +53,11 @@ def sqlite(bench: Bench) -> None:
     for name, (title, target) in MEASURES.items():
         if name in figures:
             fts5, ours = figures[name]
-            rows.append([corpus, title, figure(fts5), figure(ours), against(fts5 / ours, "≥", target)])
-        if name == "prefix-letter-tenth" and name in figures:
-            fts5, ours = (whole / tenth for whole, tenth in zip(figures["prefix-letter"], figures[name], strict=True))
-            growth = [against(fts5, "≤", None), against(ours, "≤", targets.SQLITE_LETTER_GROWTH)]
+            own = against(ours, "≤", targets.SQLITE_MEGABYTES if name == "memory" else None, "")
+            rows.append([corpus, title, figure(fts5), own, against(fts5 / ours, "≥", target)])
+        if name.endswith("-tenth") and name in figures:
+            on_all = name.removesuffix("-tenth")
+            fts5, ours = (whole / tenth for whole, tenth in zip(figures[on_all], figures[name], strict=True))
+            growth = [against(fts5, "≤", None), against(ours, "≤", GROWTHS[on_all])]
             rows.append([corpus, "Its time on all rows over that on a tenth", *growth, ""])
     bench.report("sqlite", "Inside SQLite", table(["Corpus", "Measure", "FTS5", "libqsi", "FTS5 over libqsi"], rows))

@@ -92,8 +92,12 @@ SQLITE_SMALL_TRANSACTION = 0.5
 SQLITE_SIZE = 1.0
 SQLITE_LETTER = 1.0
 SQLITE_UPDATE = 1.0
+SQLITE_FIRST_QUERY = 0.2
 # The extension's time for a ranked prefix of one letter, over that on a tenth of the rows.
 SQLITE_LETTER_GROWTH = 12.0
+SQLITE_CHANGE_GROWTH = 1.0
+# The most that eight connections hold after a query each.
+SQLITE_MEGABYTES = 32.0
 
 # The instructions that NEON executes, over those of the portable kernels.
 NEON_INSTRUCTIONS = 0.5

@@ -3,8 +3,8 @@
  *
  *     run EXTENSION CORPUS QUERIES FOLDER [GROUP...]
  *
- * The load, the size, a connection's first query and small transactions are always measured. The groups are top10,
- * snippets, letter, later, all and update; without any, it measures them all.
+ * The load, the size, connections' first queries and small transactions are always measured. The groups are top10,
+ * snippets, letter, later, all, update and change; without any, it measures them all.
  * Prints one line a measure: its name, FTS5's figure and ours, with tabs between. Exits 1 if their rows differ.
  */
 #include <malloc.h>
@@ -15,12 +15,14 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { FTS5, QSI, ENGINES, SMALL_TRANSACTIONS = 1000, UPDATES = 20000, CONNECTIONS = 3, TITLE_WORDS = 5 };
+enum { FTS5, QSI, ENGINES, SMALL_TRANSACTIONS = 1000, UPDATES = 20000, TITLE_WORDS = 5 };
+enum { CONNECTIONS = 8, CHANGES = 300 };
 static const char *const MODULES[] = {"fts5", "qsi"};
 /* The two rank differently, so only the number of the best rows can be compared. A sum of rowids compares all rows. */
 static const char TOP[] = "SELECT rowid > 0 FROM t WHERE t MATCH ? ORDER BY rank LIMIT 10";
 static const char SNIPPETS[] =
     "SELECT length(snippet(t, 1, '[', ']', '…', 12)) > 0 FROM t WHERE t MATCH ? ORDER BY rank LIMIT 10";
+static const char FIRST_QUERY[] = "SELECT rowid FROM t WHERE t MATCH 'red AND wine' ORDER BY rank LIMIT 10";
 static const char ALL[] = "SELECT sum(rowid) FROM t WHERE t MATCH ?";
 
 typedef struct {
@@ -172,9 +174,14 @@ static void search_each_kind(Lines queries, const char *sql, const char *suffix)
     for (int i = 0; i < 3; i++) search(queries, kinds[i], sql, suffix);
 }
 
+/* What the process has touched and not freed, SQLite's own caches included. Files that it has mapped do not count. */
 static double bytes_in_use(void) {
-    struct mallinfo2 heap = mallinfo2();
-    return (double)(heap.uordblks + heap.hblkhd);
+    malloc_trim(0);
+    long resident = 0, of_files = 0;
+    FILE *figures = fopen("/proc/self/statm", "r");
+    if (!figures || fscanf(figures, "%*d %ld %ld", &resident, &of_files) != 2) perror("/proc/self/statm"), exit(1);
+    fclose(figures);
+    return (double)(resident - of_files) * sysconf(_SC_PAGESIZE);
 }
 
 static void measure_load(Lines corpus) {
@@ -187,22 +194,79 @@ static void measure_load(Lines corpus) {
     report("size", "", size, 1e-6);
 }
 
-/* From opening the database to the last row, for the quickest of a few connections. */
+/* From opening the database to the last row, for the quickest of a few connections; and what they hold together. */
 static void measure_first_query(void) {
     double best[ENGINES], memory[ENGINES];
     for (int engine = 0; engine < ENGINES; engine++) {
+        sqlite3 *connections[CONNECTIONS];
+        disconnect(engine);
+        double bytes = bytes_in_use();
         for (int i = 0; i < CONNECTIONS; i++) {
-            disconnect(engine);
-            double bytes = bytes_in_use(), start = now();
+            double start = now();
             connect_to(engine, 0);
-            number(engine, "SELECT rowid FROM t WHERE t MATCH 'red AND wine' ORDER BY rank LIMIT 10");
+            number(engine, FIRST_QUERY);
             double seconds = now() - start;
             if (!i || seconds < best[engine]) best[engine] = seconds;
-            memory[engine] = bytes_in_use() - bytes;
+            connections[i] = db[engine];
         }
+        memory[engine] = bytes_in_use() - bytes;
+        for (int i = 0; i < CONNECTIONS - 1; i++) sqlite3_close(connections[i]);
     }
     report("first", "", best, 1e3);
     report("memory", "", memory, 1e-6);
+}
+
+static int compare_numbers(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double median(double *numbers, size_t count) {
+    qsort(numbers, count, sizeof *numbers, compare_numbers);
+    return numbers[count / 2];
+}
+
+/* Gives a row that is a multiple of 5 a word of its own. */
+static void change_row(int engine, size_t rows, int change) {
+    char *sql = sqlite3_mprintf("UPDATE t SET body = 'changed%d' WHERE rowid = %lld", change,
+                                (long long)(5 + change * (rows / 5 / (2 * CHANGES)) * 5));
+    run(engine, sql);
+    sqlite3_free(sql);
+}
+
+/*
+ * Deletes two rows in five, which is too few to cause a merge. Then it times an update together with another
+ * connection's search for it, and a new connection that updates.
+ */
+static void measure_changes(size_t rows, const char *suffix) {
+    double seen[ENGINES], connecting[ENGINES], seconds[CHANGES];
+    for (int engine = 0; engine < ENGINES; engine++) {
+        run(engine, "DELETE FROM t WHERE rowid % 5 IN (1, 3); PRAGMA wal_checkpoint(TRUNCATE)");
+        sqlite3 *writer = db[engine];
+        connect_to(engine, 0);
+        sqlite3 *reader = db[engine];
+        for (int i = 0; i < CHANGES; i++) {
+            char *search = sqlite3_mprintf("SELECT count(*) FROM t('changed%d')", i);
+            double start = now();
+            db[engine] = writer;
+            change_row(engine, rows, i);
+            db[engine] = reader;
+            if (number(engine, search) != 1) fprintf(stderr, "%s missed a change\n", MODULES[engine]), exit(1);
+            seconds[i] = now() - start;
+            sqlite3_free(search);
+        }
+        seen[engine] = median(seconds, CHANGES);
+        for (int i = 0; i < CHANGES; i++) {
+            disconnect(engine);
+            double start = now();
+            connect_to(engine, 0);
+            change_row(engine, rows, CHANGES + i);
+            seconds[i] = now() - start;
+        }
+        connecting[engine] = median(seconds, CHANGES);
+        sqlite3_close(writer);
+    }
+    report("change-seen", suffix, seen, 1e6);
+    report("change-connecting", suffix, connecting, 1e6);
 }
 
 static void measure_small_transactions(Lines corpus) {
@@ -249,10 +313,10 @@ int main(int count, char **arguments) {
     extension = arguments[1], folder = arguments[4];
     Lines corpus = read_lines(arguments[2]), queries = read_lines(arguments[3]), groups = {arguments + 5, count - 5};
     setvbuf(stdout, NULL, _IOLBF, 0);
-    if (is_chosen(groups, "letter")) {
+    if (is_chosen(groups, "letter") || is_chosen(groups, "change"))
         for (int engine = 0; engine < ENGINES; engine++) load(engine, corpus, corpus.count / 10);
-        search_letters("-letter-tenth");
-    }
+    if (is_chosen(groups, "letter")) search_letters("-letter-tenth");
+    if (is_chosen(groups, "change")) measure_changes(corpus.count / 10, "-tenth");
     measure_load(corpus);
     measure_first_query();
     if (is_chosen(groups, "letter")) search_letters("-letter");
@@ -265,6 +329,7 @@ int main(int count, char **arguments) {
     if (is_chosen(groups, "later")) search_each_kind(queries, TOP, "-top10-later");
     if (is_chosen(groups, "all")) search_each_kind(queries, ALL, "-all");
     if (is_chosen(groups, "update")) measure_updates(corpus);
+    if (is_chosen(groups, "change")) measure_changes(corpus.count, "");
     for (int engine = 0; engine < ENGINES; engine++) disconnect(engine);
     return 0;
 }

@@ -117,6 +117,8 @@ func lend(data []byte) unsafe.Pointer {
 
 //export qsgoRelease
 func qsgoRelease(context unsafe.Pointer) {
-	contextValue(context).(*runtime.Pinner).Unpin()
+	if pinner, isLent := contextValue(context).(*runtime.Pinner); isLent {
+		pinner.Unpin()
+	}
 	freeContext(context)
 }

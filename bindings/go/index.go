@@ -31,6 +31,7 @@ type OpenOptions struct {
 	Preload        bool           // bring a mapped file into memory at once
 	Access         Access         // a hint for a mapped file
 	InstructionSet InstructionSet // use none better than this
+	ReadSize       uint32         // of the blocks that [OpenReader] asks for: a power of two from 4 KiB to 16 MiB
 }
 
 func (o *OpenOptions) native() *C.qs_open_options {
@@ -43,6 +44,7 @@ func (o *OpenOptions) native() *C.qs_open_options {
 			flag(o.Preload, C.QS_OPEN_PRELOAD),
 		access:          C.qs_access(o.Access),
 		instruction_set: C.qs_instruction_set(o.InstructionSet),
+		read_size:       C.uint32_t(o.ReadSize),
 	}
 }
 

@@ -7,8 +7,41 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
+	"syscall"
 	"testing"
 )
+
+type flakyStore struct {
+	*bytes.Reader
+	isDown atomic.Bool
+}
+
+func (s *flakyStore) ReadAt(into []byte, offset int64) (int, error) {
+	if s.isDown.Load() {
+		return 0, fmt.Errorf("down: %w", syscall.ECONNRESET)
+	}
+	return s.Reader.ReadAt(into, offset)
+}
+
+func TestAFailedReadFailsOneCall(t *testing.T) {
+	texts := make([]string, 20000)
+	for doc := range texts {
+		texts[doc] = fmt.Sprintf("all w%d", doc%5000)
+	}
+	store := &flakyStore{Reader: bytes.NewReader(encode(nil, texts...))}
+	is(t, errorOf(OpenReader(store, store.Size(), &OpenOptions{ReadSize: 5})), ErrArgument)
+	index := must(OpenReader(store, store.Size(), &OpenOptions{ReadSize: 4096}))
+	defer index.Close()
+	store.isDown.Store(true)
+	err := errorOf(index.Count(background, "all", nil))
+	is(t, err, ErrIO)
+	equal(t, strings.Contains(err.Error(), "reset by peer"), true)
+	store.isDown.Store(false)
+	together(8, func(i int) {
+		equal(t, must(index.Count(background, fmt.Sprintf(`"all w%d"`, 600*i), nil)), 4)
+	})
+}
 
 func TestWaysToOpen(t *testing.T) {
 	data := encode(nil, "a b", "b")

@@ -4,6 +4,7 @@ import static qsi.Qsi.END;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
 import java.io.PrintStream;
+import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -92,7 +93,7 @@ public class Driver {
                     finished.finish();
                 }
             }
-            case "open" -> open(text);
+            case "open" -> open(numbers.length == 0 ? Index.open(Path.of(text)) : byReader(text, (int) numbers[0]));
             case "merge" -> {
                 Merge merge = new Merge().add(previous).add(index, filter(numbers, 0));
                 int[] map = merge.write(Path.of(text), new BuildOptions());
@@ -248,8 +249,17 @@ public class Driver {
         }
     }
 
-    private void open(String path) {
-        Index opened = Index.open(Path.of(path));
+    private static Index byReader(String path, int readSize) {
+        Storage storage = (offset, bytes) -> {
+            try (RandomAccessFile file = new RandomAccessFile(path, "r")) {
+                file.seek(offset);
+                file.readFully(bytes);
+            }
+        };
+        return Index.open(Path.of(path).toFile().length(), storage, new OpenOptions().readSize(readSize));
+    }
+
+    private void open(Index opened) {
         if (previous != null) {
             previous.close();
         }

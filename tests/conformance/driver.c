@@ -2,6 +2,8 @@
 #define _POSIX_C_SOURCE 200809L
 #include "request.h"
 
+#include <errno.h>
+
 #define TRY(call)                           \
     do {                                    \
         qs_status status = (call);          \
@@ -72,9 +74,22 @@ static qs_status add_term(void) {
     return qs_term_writer_add_postings(term_writer, docs, docs + n, n, docs + 2 * n, request.count - 1 - 2 * n, NULL);
 }
 
+static int read_file(void *file, uint64_t offset, void *bytes, size_t length) {
+    return fseek(file, (long)offset, SEEK_SET) || fread(bytes, length, 1, file) != 1 ? EIO : 0;
+}
+
+static void close_file(void *file) { fclose(file); }
+
+static qs_status open_by_reader(qs_index **index) {
+    FILE *file = fopen(request.text, "rb");
+    if (!file || fseek(file, 0, SEEK_END)) return QS_ERROR_IO;
+    qs_open_options how = {.size = sizeof how, .read_size = (uint32_t)request.numbers[0]};
+    return qs_open_reader((uint64_t)ftell(file), read_file, close_file, file, &how, index, NULL);
+}
+
 static qs_status open_index(void) {
     qs_index *index;
-    TRY(qs_open(request.text, NULL, &index, NULL));
+    TRY(request.count ? open_by_reader(&index) : qs_open(request.text, NULL, &index, NULL));
     qs_close(previous);
     previous = current;
     current = index;

@@ -1,5 +1,6 @@
 // The C++ driver of the cross-language check (see README.md).
 #include <deque>
+#include <fstream>
 #include <iomanip>
 #include <iostream>
 #include <qsi.hpp>
@@ -66,6 +67,16 @@ struct Request {
         return {{&numbers[first], n}, {&numbers[first + n], n}, from(first + 2 * n)};
     }
 };
+
+qsi::Index by_reader(const std::string &path, uint32_t read_size) {
+    auto file = std::make_shared<std::ifstream>(path, std::ios::binary);
+    auto read = [file](uint64_t offset, qsi::Span<char> bytes) {
+        file->seekg(offset).read(bytes.data(), bytes.size());
+    };
+    qsi::OpenOptions options;
+    options.read_size = read_size;
+    return qsi::Index::open_reader(std::filesystem::file_size(path), read, options);
+}
 
 class Driver {
 public:
@@ -137,7 +148,7 @@ private:
     bool read(const Request &request) {
         const auto &[op, text, wide, numbers] = request;
         if (op == "open") {
-            previous_ = std::exchange(index_, qsi::Index::open(text));
+            previous_ = std::exchange(index_, numbers.empty() ? qsi::Index::open(text) : by_reader(text, numbers[0]));
             set_.reset(), shards_.clear(), query_options_ = {}, options_ = {};
         } else if (op == "stats") {
             auto s = index_.stats();

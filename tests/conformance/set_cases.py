@@ -226,8 +226,9 @@ def scoring(collection: Collection) -> Iterator[str]:
 
 
 def lone_index() -> Iterator[str]:
-    """A lone index can do all that its set can."""
-    yield case("open", "text.qsi")
+    """A lone index can do all that its set can, and so can one that is behind a reader."""
+    yield case("open", "text.qsi", [5000], ARGUMENT_ERROR)
+    yield case("open", "text.qsi", [4096])
     yield walked("combine", "boat;ferry", [SYNONYMS, 0, 100, 100], LONE.synonyms("body", {"boat": 1, "ferry": 1}))
     yield walked("combine", "boat*", [SYNONYMS, 0, 100], LONE.synonyms("body", {"boat*": 1}))
     yield from patterns(LONE)

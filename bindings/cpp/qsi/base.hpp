@@ -193,8 +193,13 @@ private:
     std::unique_ptr<T, Deleter> handle_;
 };
 
+/// What a host's reader last threw on this thread. It waits here until the library has returned.
+inline thread_local std::exception_ptr thrown_by_reader;
+
 [[noreturn]] inline void raise(qs_status status, qs_error *error) {
     Owner<qs_error, qs_error_free> owned(error);
+    if (auto thrown = std::exchange(thrown_by_reader, nullptr); thrown && status == QS_ERROR_IO)
+        std::rethrow_exception(thrown);
     size_t offset = qs_error_offset(error);
     throw Error(Status(status), qs_error_message(error), offset == QS_NO_OFFSET ? std::nullopt : std::optional(offset));
 }

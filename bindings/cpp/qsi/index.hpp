@@ -3,6 +3,7 @@
 #define QSI_INDEX_HPP
 
 #include <algorithm>
+#include <cerrno>
 #include <filesystem>
 #include <optional>
 #include <string_view>
@@ -140,7 +141,11 @@ struct OpenOptions {
     bool load = false, verify = false, preload = false;
     Access access = Access::normal;
     std::optional<InstructionSet> instruction_set;  ///< a cap
+    uint32_t read_size = 0;                         ///< of the blocks that a Reader is asked for; 0 means 64 KiB
 };
+
+/// Fills `bytes` with those at `offset` of an index, or throws. Several threads may call it at once.
+using Reader = std::function<void(uint64_t offset, Span<char> bytes)>;
 
 struct Section {
     std::string_view name;
@@ -164,6 +169,23 @@ public:
     static Index from_bytes(std::string_view bytes, Keeper keeper = {}, const OpenOptions &options = {}) {
         auto given = native(options);
         return Index(detail::open_memory<qs_index>(qs_open_memory, bytes, std::move(keeper), &given));
+    }
+    /// Opens an index of `length` bytes in the host's own storage. Each page is read when it is first needed, and what
+    /// the reader throws comes out of the call that needed it.
+    static Index open_reader(uint64_t length, Reader reader, const OpenOptions &options = {}) {
+        auto given = native(options);
+        qs_read_fn read = [](void *context, uint64_t offset, void *bytes, size_t size) noexcept {
+            try {
+                (*static_cast<Reader *>(context))(offset, {static_cast<char *>(bytes), size});
+                return 0;
+            } catch (...) {
+                detail::thrown_by_reader = std::current_exception();
+                return EIO;
+            }
+        };
+        qs_release_fn release = [](void *context) noexcept { delete static_cast<Reader *>(context); };
+        return Index(
+            detail::result<qs_index *>(qs_open_reader, length, read, release, new Reader(std::move(reader)), &given));
     }
 
     void verify() const { detail::call(qs_index_verify, get()); }
@@ -217,6 +239,7 @@ private:
                       (options.preload ? QS_OPEN_PRELOAD : 0);
         given.access = qs_access(options.access);
         given.instruction_set = qs_instruction_set(options.instruction_set.value_or(InstructionSet{}));
+        given.read_size = options.read_size;
         return given;
     }
 };

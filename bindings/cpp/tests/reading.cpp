@@ -67,6 +67,23 @@ TEST(dictionary) {
     CHECK_FAILS(argument, index.lengths({1, 0}, {}));
 }
 
+TEST(what_a_reader_throws_fails_one_call) {
+    auto bytes = std::make_shared<std::string>(encode({"a", "b a"}));
+    bool is_down = false;
+    {
+        auto index = qsi::Index::open_reader(bytes->size(), [bytes, &is_down](uint64_t offset, qsi::Span<char> into) {
+            if (is_down) throw std::range_error("down");
+            bytes->copy(into.data(), into.size(), offset);
+        });
+        is_down = true;
+        CHECK(thrown<std::range_error>([&] { index.postings("a"); }).what() == std::string("down"));
+        is_down = false;
+        CHECK(all(index.postings("a")) == Numbers{0, 1});
+    }
+    CHECK(bytes.use_count() == 1);
+    CHECK_FAILS(io, qsi::Index::open(scratch() / "missing"));
+}
+
 TEST(ways_to_open) {
     std::string bytes = encode({"a", "a"});
     auto path = scratch() / "index";

@@ -125,7 +125,7 @@ func write(op, text string, wide []uint64) bool {
 func read(op, text string, wide []uint64) bool {
 	switch op {
 	case "open":
-		opened := must(qsi.Open(text, nil))
+		opened := open(text, wide)
 		if previous != nil {
 			previous.Close()
 		}
@@ -332,4 +332,13 @@ func main() {
 		answer(fields[0], fields[1], wide)
 	}
 	check(lines.Err())
+}
+
+// open maps the file, or if a read size is given reads it through a reader.
+func open(path string, readSize []uint64) *qsi.Index {
+	if len(readSize) == 0 {
+		return must(qsi.Open(path, nil))
+	}
+	file := must(os.Open(path))
+	return must(qsi.OpenReader(file, must(file.Stat()).Size(), &qsi.OpenOptions{ReadSize: uint32(readSize[0])}))
 }

@@ -92,8 +92,14 @@ jbyteArray put_fields(call *c, const qs_field *fields, size_t count, jlongArray 
 /* Reads a qsi.ListOptions. */
 qs_list_options list_options(call *c, jobject options);
 
-/* Looks up the fields that searches read. False if an exception is pending. */
+/* Look up the fields that searches read, and the method of qsi.Reads. False if an exception is pending. */
 bool find_search_fields(JNIEnv *env);
+bool find_read_method(JNIEnv *env);
+
+/* For a callback. Every call into the library comes from Java, so the thread is attached. */
+JNIEnv *current_env(void);
+/* A qs_release_fn for a global reference. */
+void release_global(void *reference);
 
 static inline void begin_call(call *c, JNIEnv *env) {
     c->env = env;

@@ -19,6 +19,7 @@ static qs_open_options open_options(call *c, jobject options) {
                  (boolean_field(c, options, "preload") ? QS_OPEN_PRELOAD : 0),
         .access = int_field(c, options, "access"),
         .instruction_set = int_field(c, options, "instructionSet"),
+        .read_size = int_field(c, options, "readSize"),
     };
 }
 
@@ -58,6 +59,36 @@ METHOD(jlong, indexOpenMemory, jlong address, jlong length, jboolean owned, jobj
     qs_open_options how = open_options(&c, options);
     if (c.failed && owned) free(bytes);
     RUN(&c, qs_open_memory, bytes, length, owned ? free : NULL, bytes, &how, &index);
+    return address_of(index);
+}
+
+static jmethodID read_method;
+
+bool find_read_method(JNIEnv *env) {
+    jclass reads = (*env)->FindClass(env, "qsi/Reads");
+    return reads && (read_method = (*env)->GetMethodID(env, reads, "read", "(JI)[B"));
+}
+
+static int read_storage(void *reads, uint64_t offset, void *bytes, size_t length) {
+    JNIEnv *env = current_env();
+    /* Another callback has thrown, so the call is failing anyway. */
+    if ((*env)->ExceptionCheck(env)) return ECANCELED;
+    jbyteArray array = (*env)->CallObjectMethod(env, reads, read_method, (jlong)offset, (jint)length);
+    /* The method catches all but a lack of stack or memory of its own. */
+    if ((*env)->ExceptionCheck(env)) return (*env)->ExceptionClear(env), ENOMEM;
+    if (!array) return EIO;
+    (*env)->GetByteArrayRegion(env, array, 0, (jsize)length, bytes);
+    (*env)->DeleteLocalRef(env, array);
+    return 0;
+}
+
+METHOD(jlong, indexOpenReader, jlong length, jobject reads, jobject options) {
+    BEGIN_CALL;
+    qs_index *index = NULL;
+    qs_open_options how = open_options(&c, options);
+    jobject kept = c.failed ? NULL : (*env)->NewGlobalRef(env, reads);
+    if (!kept) fail(&c, QS_ERROR_MEMORY, "out of memory: no room to keep the storage");
+    RUN(&c, qs_open_reader, length, read_storage, release_global, kept, &how, &index);
     return address_of(index);
 }
 

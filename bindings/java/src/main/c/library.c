@@ -6,8 +6,7 @@
 static JavaVM *java;
 static jmethodID get_as_boolean;
 
-/* Every call into the library comes from Java, so the thread is attached. */
-static JNIEnv *current_env(void) {
+JNIEnv *current_env(void) {
     JNIEnv *env;
     return (*java)->GetEnv(java, (void **)&env, JNI_VERSION_1_8) == JNI_OK ? env : NULL;
 }
@@ -17,7 +16,7 @@ JNIEXPORT jint JNICALL JNI_OnLoad(JavaVM *vm, UNUSED void *reserved) {
     JNIEnv *env = current_env();
     jclass supplier = env ? (*env)->FindClass(env, "java/util/function/BooleanSupplier") : NULL;
     get_as_boolean = supplier ? (*env)->GetMethodID(env, supplier, "getAsBoolean", "()Z") : NULL;
-    return get_as_boolean && find_search_fields(env) ? JNI_VERSION_1_8 : JNI_ERR;
+    return get_as_boolean && find_search_fields(env) && find_read_method(env) ? JNI_VERSION_1_8 : JNI_ERR;
 }
 
 METHOD(jstring, version) { return (*env)->NewStringUTF(env, qs_version()); }
@@ -79,9 +78,9 @@ static bool poll_supplier(void *supplier) {
     return true;
 }
 
-static void release_supplier(void *supplier) {
+void release_global(void *reference) {
     JNIEnv *env = current_env();
-    (*env)->DeleteGlobalRef(env, supplier);
+    (*env)->DeleteGlobalRef(env, reference);
 }
 
 METHOD(jlong, cancelNewPolled, jobject should_stop) {
@@ -89,7 +88,7 @@ METHOD(jlong, cancelNewPolled, jobject should_stop) {
     qs_cancel *cancel = NULL;
     jobject supplier = (*env)->NewGlobalRef(env, should_stop);
     if (!supplier) fail(&c, QS_ERROR_MEMORY, "out of memory: no room to keep the function");
-    RUN(&c, qs_cancel_new_polled, poll_supplier, release_supplier, supplier, &cancel);
+    RUN(&c, qs_cancel_new_polled, poll_supplier, release_global, supplier, &cancel);
     return address_of(cancel);
 }
 

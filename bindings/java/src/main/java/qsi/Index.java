@@ -110,6 +110,17 @@ public final class Index implements AutoCloseable {
         return new Index(Native.indexOpenMemory(Memory.load(stream, length), length, true, options), null);
     }
 
+    /**
+     * {@return the index of {@code length} bytes in the host's own storage} Each page is read when it is first needed,
+     * and stays in native memory until the index is closed. If the storage refers to the index, only {@code close}
+     * frees either.
+     */
+    public static Index open(long length, Storage storage, OpenOptions options) {
+        Check.notNegative(length, "the length");
+        Reads reads = new Reads(Objects.requireNonNull(storage));
+        return new Index(Native.indexOpenReader(length, reads, Objects.requireNonNull(options)), null);
+    }
+
     /** Checks every checksum and the whole structure, and throws {@link Status#DAMAGED} naming the section at fault. */
     public void verify() {
         long index = handle.acquire();

@@ -12,8 +12,9 @@ public final class OpenOptions {
     private boolean preload;
     private int access;
     private int instructionSet;
+    private int readSize;
 
-    /** Makes the defaults: map the file, and check only its header. */
+    /** Makes the defaults: map the file, and check each page when it is first needed. */
     public OpenOptions() {}
 
     /** {@return options that read the file into memory, where no other process can truncate it, or that map it} */
@@ -41,6 +42,12 @@ public final class OpenOptions {
         return with(copy -> copy.instructionSet = cap.code());
     }
 
+    /** {@return options that ask a {@link Storage} for blocks of this size} It is a power of two, 4 KiB to 16 MiB. */
+    public OpenOptions readSize(int bytes) {
+        Check.notNegative(bytes, "the read size");
+        return with(copy -> copy.readSize = bytes);
+    }
+
     private OpenOptions with(Consumer<OpenOptions> change) {
         OpenOptions copy = new OpenOptions();
         copy.load = load;
@@ -48,6 +55,7 @@ public final class OpenOptions {
         copy.preload = preload;
         copy.access = access;
         copy.instructionSet = instructionSet;
+        copy.readSize = readSize;
         change.accept(copy);
         return copy;
     }

@@ -28,6 +28,10 @@ public final class QsiException extends RuntimeException {
     QsiException(int code, byte[] message, byte[] query, int offset) {
         this(Status.of(code), new String(message, UTF_8),
                 query == null ? -1 : Utf8.charIndices(query)[Math.min(offset, query.length)]);
+        Throwable failure = Reads.takeFailure();
+        if (failure != null && status == Status.IO) {
+            initCause(failure);
+        }
     }
 
     private QsiException(Status status, String message, int offset) {
