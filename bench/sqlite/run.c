@@ -329,7 +329,10 @@ int main(int count, char **arguments) {
     if (is_chosen(groups, "later")) search_each_kind(queries, TOP, "-top10-later");
     if (is_chosen(groups, "all")) search_each_kind(queries, ALL, "-all");
     if (is_chosen(groups, "update")) measure_updates(corpus);
-    if (is_chosen(groups, "change")) measure_changes(corpus.count, "");
+    if (is_chosen(groups, "change")) {
+        for (int engine = 0; engine < ENGINES; engine++) load(engine, corpus, corpus.count);
+        measure_changes(corpus.count, "");
+    }
     for (int engine = 0; engine < ENGINES; engine++) disconnect(engine);
     return 0;
 }

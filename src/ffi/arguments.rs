@@ -146,7 +146,10 @@ pub(super) fn collect<T>(values: impl ExactSizeIterator<Item = Outcome<T>>) -> O
 
 /// As `to_vec`, without aborting.
 pub(super) fn copied(bytes: &[u8]) -> Outcome<Vec<u8>> {
-    collect(bytes.iter().copied().map(Ok))
+    let mut copy = Vec::new();
+    copy.try_reserve_exact(bytes.len())?;
+    copy.extend_from_slice(bytes);
+    Ok(copy)
 }
 
 #[cold]

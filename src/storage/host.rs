@@ -145,6 +145,16 @@ impl Host {
 }
 
 impl Placing<'_> {
+    /// Takes the memory of several pages at once, which is quicker than a fault for each.
+    pub(super) fn prepare(&self, _pages: &Range<usize>) {
+        // An older system refuses, which costs only speed.
+        #[cfg(target_os = "linux")]
+        let _ = {
+            let (Reserved { mapping, length }, start) = (&self.host.memory, _pages.start * PAGE_BYTES);
+            mapping.advise_range(memmap2::Advice::PopulateWrite, start, (_pages.len() * PAGE_BYTES).min(length - start))
+        };
+    }
+
     /// The page must not be ready yet.
     #[allow(unsafe_code)]
     pub(super) fn place(&self, page: usize, bytes: &[u8]) {

@@ -186,6 +186,9 @@ impl Pages {
         };
         let fetched = host.read(run.start * PAGE_BYTES..self.bytes.len().min(run.end * PAGE_BYTES))?;
         let placing = host.placing();
+        if run.len() > 1 {
+            placing.prepare(&run);
+        }
         for (page, bytes) in run.clone().zip(fetched.chunks(PAGE_BYTES)).filter(|&(page, _)| !state.is_ready(page)) {
             if state.map.is_sound(page, bytes, stored.get((page - run.start) * CHECKSUM_BYTES..)) {
                 placing.place(page, bytes);

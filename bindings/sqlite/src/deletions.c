@@ -8,14 +8,20 @@
 #include "segment.h"
 
 enum { MOST_LISTED = 64 };
-/* The bits are rewritten in stretches of this many bytes. One that has no deletion is not stored. */
+/* The bits are read and rewritten in stretches of this many bytes. One that has no deletion is not stored. */
 enum { STRETCH_BYTES = 1024 };
 
 static int64_t id_in(const Segment *segment, size_t part, uint32_t piece) { return id_of(segment->place, part, piece); }
 
-static int read_part(Table *table, Segment *segment, size_t part, ReadPiece *read) {
+static uint32_t stretch_of(uint32_t doc) { return doc / 8 / STRETCH_BYTES; }
+
+static bool has_bit_of(const Segment *segment, uint32_t doc) {
+    return segment->live.count || (segment->has_stretch && has_bit(segment->has_stretch, stretch_of(doc)));
+}
+
+static int read_part(Table *table, Segment *segment, size_t part, uint32_t first, uint32_t last, ReadPiece *read) {
     uint64_t name = segment->summary.name;
-    return read_pieces(table, name, id_in(segment, part, 0), id_in(segment, part, UINT32_MAX), read, segment);
+    return read_pieces(table, name, id_in(segment, part, first), id_in(segment, part, last), read, segment);
 }
 
 static int miscounted(Table *table) { return corrupt(table, "a segment has the wrong number of deletions"); }
@@ -41,48 +47,91 @@ static size_t count_zeros(const uint8_t *bits, size_t size) {
     return zeros;
 }
 
-static int read_bits(Table *table, Segment *segment) {
-    size_t size = live_bytes(segment);
-    if (!segment->live.items) segment->held += size;
-    TRY(RESERVE(segment->live, size));
-    memset(segment->live.items, 0xFF, size);
-    if (segment->summary.deleted_in_bits) {
-        TRY(read_part(table, segment, LIVE_BITS, copy_bits));
-        if (count_zeros(segment->live.items, size) != segment->summary.deleted_in_bits) return miscounted(table);
+/* Reads the stored bits from byte `start` to before `end`, and clears those of the listed deletions. */
+static int read_bits(Table *table, Segment *segment, uint32_t start, uint32_t end) {
+    TRY(RESERVE(segment->live, live_bytes(segment)));
+    memset(segment->live.items + start, 0xFF, end - start);
+    if (segment->summary.deleted_in_bits) TRY(read_part(table, segment, LIVE_BITS, start, end - 1, copy_bits));
+    for (size_t i = 0; i < segment->listed.count; i++) {
+        uint32_t doc = segment->listed.items[i];
+        if (doc / 8 < start || doc / 8 >= end) continue;
+        if (!has_bit(segment->live.items, doc)) return miscounted(table);
+        flip_bit(segment->live.items, doc);
     }
-    segment->live.count = size;
     return SQLITE_OK;
+}
+
+static void forget_bits(Segment *segment) {
+    free(segment->has_stretch);
+    segment->has_stretch = NULL;
+    segment->live.count = 0;
 }
 
 static int list_deletion(Segment *segment, uint32_t doc) {
     TRY(PUSH(segment->listed, doc));
-    flip_bit(segment->live.items, doc);
+    if (has_bit_of(segment, doc)) flip_bit(segment->live.items, doc);
     return SQLITE_OK;
 }
 
 static int take_listed(Table *table, uint32_t doc, const char *block, size_t size, void *context) {
     (void)block, (void)size;
     Segment *segment = context;
-    if (doc >= segment->summary.documents || !has_bit(segment->live.items, doc)) return miscounted(table);
+    if (doc >= segment->summary.documents || (has_bit_of(segment, doc) && !has_bit(segment->live.items, doc)))
+        return miscounted(table);
     return list_deletion(segment, doc);
 }
 
 /* Leaves the bits as they are stored. */
 static void forget_listed(Segment *segment) {
-    while (segment->listed.count) flip_bit(segment->live.items, segment->listed.items[--segment->listed.count]);
+    while (segment->listed.count) {
+        uint32_t doc = segment->listed.items[--segment->listed.count];
+        if (has_bit_of(segment, doc)) flip_bit(segment->live.items, doc);
+    }
     segment->saved_listed = 0;
     segment->knows_listed = false;
 }
 
-int segment_read_live(Table *table, Segment *segment) {
+static int read_listed(Table *table, Segment *segment) {
     if (segment->knows_listed) return SQLITE_OK;
     forget_listed(segment);
-    if (!segment->live.count) TRY(read_bits(table, segment));
     size_t listed = segment->summary.deleted - segment->summary.deleted_in_bits;
-    if (listed) TRY(read_part(table, segment, LISTED_DELETIONS, take_listed));
+    if (listed) TRY(read_part(table, segment, LISTED_DELETIONS, 0, UINT32_MAX, take_listed));
     if (segment->listed.count != listed) return miscounted(table);
     segment->saved_listed = listed;
     segment->knows_listed = true;
+    return SQLITE_OK;
+}
+
+int segment_read_live(Table *table, Segment *segment) {
+    TRY(read_listed(table, segment));
+    if (segment->live.count) return SQLITE_OK;
+    size_t size = live_bytes(segment);
+    forget_bits(segment);
+    TRY(read_bits(table, segment, 0, (uint32_t)size));
+    if (count_zeros(segment->live.items, size) != segment->summary.deleted) return miscounted(table);
+    segment->live.count = size;
+    return SQLITE_OK;
+}
+
+static uint32_t end_of_stretch(const Segment *segment, uint32_t stretch) {
+    return (uint32_t)smaller((stretch + 1) * STRETCH_BYTES, live_bytes(segment));
+}
+
+static uint8_t *new_bit_for_each_stretch(const Segment *segment) {
+    return calloc(stretch_of(segment->summary.documents) / 8 + 1, 1);
+}
+
+int segment_is_live(Table *table, Segment *segment, uint32_t doc, bool *is_live) {
+    TRY(read_listed(table, segment));
+    /* Each stretch goes through the list, so a long one is better gone through once. */
+    if (segment->listed.count > 16 * MOST_LISTED) TRY(segment_read_live(table, segment));
+    if (!has_bit_of(segment, doc)) {
+        if (!segment->has_stretch && !(segment->has_stretch = new_bit_for_each_stretch(segment))) return SQLITE_NOMEM;
+        uint32_t stretch = stretch_of(doc);
+        TRY(read_bits(table, segment, stretch * STRETCH_BYTES, end_of_stretch(segment, stretch)));
+        flip_bit(segment->has_stretch, stretch);
+    }
+    *is_live = has_bit(segment->live.items, doc);
     return SQLITE_OK;
 }
 
@@ -103,7 +152,7 @@ void segment_follow_deletions(Segment *segment, const Summary *summary) {
     Summary *own = &segment->summary;
     if (own->revision == summary->revision && own->bits_revision == summary->bits_revision) return;
     forget_listed(segment);
-    if (own->bits_revision != summary->bits_revision) segment->live.count = 0;
+    if (own->bits_revision != summary->bits_revision) forget_bits(segment);
     own->revision = summary->revision;
     own->deleted = summary->deleted;
     own->bits_revision = summary->bits_revision;
@@ -112,7 +161,7 @@ void segment_follow_deletions(Segment *segment, const Summary *summary) {
 }
 
 static int write_stretch(Table *table, const Segment *segment, uint32_t stretch) {
-    uint32_t start = stretch * STRETCH_BYTES, end = (uint32_t)smaller(start + STRETCH_BYTES, segment->live.count);
+    uint32_t start = stretch * STRETCH_BYTES, end = end_of_stretch(segment, stretch);
     TRY(delete_pieces(table, id_in(segment, LIVE_BITS, start), id_in(segment, LIVE_BITS, end - 1)));
     for (uint32_t at = start, most = (uint32_t)piece_limit(table); at < end; at += most)
         TRY(write_piece(table, segment->summary.name, id_in(segment, LIVE_BITS, at), segment->live.items + at,
@@ -120,9 +169,12 @@ static int write_stretch(Table *table, const Segment *segment, uint32_t stretch)
     return SQLITE_OK;
 }
 
-static int write_changed_stretches(Table *table, const Segment *segment, uint8_t *is_written) {
+static int write_changed_stretches(Table *table, Segment *segment, uint8_t *is_written) {
+    /* All are read before any is written, since reading applies the list. */
+    for (size_t i = 0; i < segment->listed.count; i++)
+        TRY(segment_is_live(table, segment, segment->listed.items[i], &(bool){0}));
     for (size_t i = 0; i < segment->listed.count; i++) {
-        uint32_t stretch = segment->listed.items[i] / 8 / STRETCH_BYTES;
+        uint32_t stretch = stretch_of(segment->listed.items[i]);
         if (has_bit(is_written, stretch)) continue;
         flip_bit(is_written, stretch);
         TRY(write_stretch(table, segment, stretch));
@@ -131,7 +183,7 @@ static int write_changed_stretches(Table *table, const Segment *segment, uint8_t
 }
 
 static int fold_listed(Table *table, Segment *segment) {
-    uint8_t *is_written = calloc(segment->live.count / STRETCH_BYTES / 8 + 1, 1);
+    uint8_t *is_written = new_bit_for_each_stretch(segment);
     int code = is_written ? write_changed_stretches(table, segment, is_written) : SQLITE_NOMEM;
     free(is_written);
     TRY(code);

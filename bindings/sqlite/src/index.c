@@ -43,8 +43,9 @@ int index_find(Table *table, int64_t rowid, size_t *place, uint32_t *doc) {
         Segment *segment = table->index->segments.items[*place];
         TRY(segment_find(table, segment, rowid, doc));
         if (*doc == QS_END) continue;
-        TRY(segment_read_live(table, segment));
-        if (has_bit(segment->live.items, *doc)) return SQLITE_OK;
+        bool is_live;
+        TRY(segment_is_live(table, segment, *doc, &is_live));
+        if (is_live) return SQLITE_OK;
     }
     *doc = QS_END;
     return SQLITE_OK;

@@ -166,9 +166,11 @@ int segment_find(Table *table, Segment *segment, int64_t rowid, uint32_t *doc) {
 int segment_raise_to_last_rowid(Table *table, Segment *segment, int64_t *rowid) {
     if (segment->summary.greatest_rowid <= *rowid) return SQLITE_OK;
     uint32_t doc;
-    TRY(segment_read_live(table, segment));
+    bool is_live = false;
     TRY(segment_find(table, segment, segment->summary.greatest_rowid, &doc));
-    if (doc != QS_END && has_bit(segment->live.items, doc)) return *rowid = segment->summary.greatest_rowid, SQLITE_OK;
+    if (doc != QS_END) TRY(segment_is_live(table, segment, doc, &is_live));
+    if (is_live) return *rowid = segment->summary.greatest_rowid, SQLITE_OK;
+    TRY(segment_read_live(table, segment));
     for (doc = segment->summary.documents; doc--;) {
         if (!has_bit(segment->live.items, doc)) continue;
         int64_t own;

@@ -29,6 +29,7 @@ void segment_release(Segment *segment) {
     array_free(&segment->rowids);
     array_free(&segment->buckets);
     free(segment->live.items);
+    free(segment->has_stretch);
     free(segment->listed.items);
     free(segment);
 }

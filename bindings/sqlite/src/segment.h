@@ -39,7 +39,7 @@ typedef struct Segment {
     int references;
     size_t place;          /* among the segments of its table */
     Table *const *caller;  /* the table whose call of libqsi is running, and which reads for it */
-    size_t held;           /* about how many bytes it has in memory */
+    size_t held;           /* about how many bytes of rowids and fields it has in memory */
     bool is_stored;        /* it came from the database, and was not built here */
     bool is_loaded;        /* its rowids and fields are all in memory */
 
@@ -47,7 +47,8 @@ typedef struct Segment {
     uint32_t rising_documents; /* as in the summary, but also for a segment of format 1 once its rowids are read */
     Array buckets;             /* a hash table from rowid to document + 1, of the documents after those */
 
-    VECTOR(uint8_t) live;    /* empty until it is read */
+    VECTOR(uint8_t) live;    /* its count is 0 until all of it is read */
+    uint8_t *has_stretch;    /* until then, a bit for each stretch of it that is */
     VECTOR(uint32_t) listed; /* the deletions that the stored bits lack */
     size_t saved_listed;     /* so many of the first are in the database */
     bool knows_listed;
@@ -114,9 +115,11 @@ static inline int segment_rowid(Table *table, Segment *segment, uint32_t doc, in
 
 /* deletions.c */
 
-/* Makes `live` current. */
+/* Makes all of `live` current. */
 int segment_read_live(Table *table, Segment *segment);
-/* The document must be live, and `live` current. */
+/* Reads only what it takes to tell. */
+int segment_is_live(Table *table, Segment *segment, uint32_t doc, bool *is_live);
+/* The document must have been found live. */
 int segment_delete(Segment *segment, uint32_t doc);
 /* Takes the deletions that the manifest tells of, and leaves them to be read. */
 void segment_follow_deletions(Segment *segment, const Summary *summary);

@@ -54,6 +54,14 @@ TEST(a_connection_reads_what_its_statements_need_and_keeps_it) {
     CHECK(blocks_for(other, "UPDATE t SET a = 'changed' WHERE rowid = 75000") < 25);
     CHECK(blocks_for(other, "UPDATE t SET a = 'changed' WHERE rowid = 200000 + 70000 * 7919 % 100003") < 12);
     CHECK(blocks_for(db, SEARCH) < 12);
+    /* New connections know only some stretches of the bits when their deletions are folded into those. */
+    for (int round = 0; round < 4; round++) {
+        sqlite3 *writer = connect_to("db");
+        RUN(writer, "PRAGMA synchronous = OFF");
+        for (int i = 0; i < 40; i++) RUN(writer, "DELETE FROM t WHERE rowid = %d", 30000 * round + 15 * i + 3);
+        disconnect(writer);
+    }
+    ROWS(db, "1;", "SELECT count(*) = (SELECT count(*) - 2 FROM t) FROM t('all')");
     ROWS(db, "2;", "SELECT count(*) FROM t('changed'); INSERT INTO t(t) VALUES('integrity-check')");
     disconnect(other);
     disconnect(db);
