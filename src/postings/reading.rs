@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Postings;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::sequence::MOST_IN_GROUPS;
 use crate::simd::{BATCH, Batch};
 
@@ -54,6 +54,7 @@ impl Postings {
             && let Some(rank) = self.upcoming().next()
         {
             let run = self.read_run(&mut docs[read..room], &mut counts[read..room], &mut positions[used..]);
+            let Some(run) = self.or_fail(run) else { break };
             if let Some(run) = run {
                 (read, used) = (read + run.0, used + run.1);
                 continue;
@@ -78,19 +79,41 @@ impl Postings {
         (read, used)
     }
 
-    /// Reads as many documents as have their positions in one run. It leaves a longer document, and any fault, to the
-    /// caller, who goes one document at a time.
-    fn read_run(&mut self, docs: &mut [u32], counts: &mut [u32], positions: &mut [u32]) -> Option<(usize, usize)> {
-        let ranks = self.upcoming();
-        let (list, room) = (self.list.as_ref()?, positions.len().min(MOST_IN_GROUPS));
+    /// Reads as many documents as have their positions in one run. It leaves a longer document, and any fault of the
+    /// index, to the caller, who goes one document at a time. A failed read is not tried again.
+    fn read_run(
+        &mut self,
+        docs: &mut [u32],
+        counts: &mut [u32],
+        positions: &mut [u32],
+    ) -> Result<Option<(usize, usize)>> {
+        match self.decode_run(docs.len(), counts, positions) {
+            Err(error) if error.kind() == ErrorKind::Io => Err(error),
+            Ok(Some(run)) => Ok((self.read(&mut docs[..run.0], None) == run.0).then_some(run)),
+            _ => Ok(None),
+        }
+    }
+
+    /// The counts and positions of at most so many `documents`. It does not move the cursor.
+    fn decode_run(
+        &mut self,
+        documents: usize,
+        counts: &mut [u32],
+        positions: &mut [u32],
+    ) -> Result<Option<(usize, usize)>> {
+        let (ranks, room) = (self.upcoming(), positions.len().min(MOST_IN_GROUPS));
+        let Some(list) = &self.list else { return Ok(None) };
         let likely_to_fit = room as u64 * u64::from(list.frequency()) / list.occurrency() + 8;
         let tried =
-            likely_to_fit.min(ranks.end.checked_sub(ranks.start)?).min(docs.len().min(BATCH - 1) as u64) as usize;
+            likely_to_fit.min(ranks.end.saturating_sub(ranks.start)).min(documents.min(BATCH - 1) as u64) as usize;
         let mut ends = Batch::default();
-        list.counts_at(ranks.start..ranks.start + tried as u64)
-            .ok()?
-            .read(list.isa(), list.data(), ranks.start, ends.room_for(tried + 1), tried + 1)
-            .ok()?;
+        list.counts_at(ranks.start..ranks.start + tried as u64)?.read(
+            list.isa(),
+            list.data(),
+            ranks.start,
+            ends.room_for(tried + 1),
+            tried + 1,
+        )?;
         let documents = ends[1..].partition_point(|end| end.wrapping_sub(ends[0]) as usize <= room);
         let (ends, total) = (&ends[..=documents], ends[documents].wrapping_sub(ends[0]) as usize);
         let mut ored_counts = 0;
@@ -100,14 +123,17 @@ impl Postings {
         }
         // Damaged counts can wrap round, and so seem to fit.
         if !(1..=room).contains(&total) || ored_counts as usize >= 2 * MOST_IN_GROUPS {
-            return None;
+            return Ok(None);
         }
-        let before = list.unwrapped_positions_before(ranks.start, ends[0]).ok()?;
-        list.positions_at(before..before + total as u64)
-            .ok()?
-            .read_groups(list.isa(), list.data(), before, ends, positions)
-            .ok()?;
-        (self.read(&mut docs[..documents], None) == documents).then_some((documents, total))
+        let before = list.unwrapped_positions_before(ranks.start, ends[0])?;
+        list.positions_at(before..before + total as u64)?.read_groups(
+            list.isa(),
+            list.data(),
+            before,
+            ends,
+            positions,
+        )?;
+        Ok(Some((documents, total)))
     }
 
     /// Skips to `range.start`, and for each document `d` from there on in the range sets bit

@@ -91,7 +91,7 @@ fn a_failed_or_garbled_request_spoils_only_the_call_that_made_it() {
             };
             let Ok(index) = store.open(&FILE, &by_pages()).map_err(&mut note) else { continue };
             if let Ok(found) = reading.of(&index).map_err(note) {
-                assert!(found == expected, "{reading:?}, request {request}");
+                assert!(is_garbled && found == expected, "{reading:?}, request {request}");
             }
             assert!(reading.of(&index).unwrap() == expected, "{reading:?}, after request {request}");
         }
@@ -107,7 +107,7 @@ fn requests_are_few_and_large_and_none_is_repeated() {
     let search = || Query::parse(&index, "\"w0 w7\" w31").unwrap().top(10, &SearchOptions::default()).unwrap();
     let hits = search();
     let requests = store.requests.lock().unwrap()[opening..].to_vec();
-    let is_whole_blocks = |request: &Range<usize>| request.start % (64 << 10) == 0 && request.len() >= 64 << 10;
+    let is_whole_blocks = |request: &Range<usize>| request.start.is_multiple_of(64 << 10) && request.len() >= 64 << 10;
     let is_of_checksums = |request: &Range<usize>| request.end >= FILE.len() - 4;
     assert!(
         requests.len() <= 24 && requests.iter().all(|request| is_whole_blocks(request) || is_of_checksums(request)),

@@ -78,6 +78,7 @@ int cursor_close(sqlite3_vtab_cursor *base) {
     free(cursor->tokens);
     match_info_free(&cursor->match_info);
     search_free(&cursor->search);
+    index_trim(cursor->search.table);
     free(cursor);
     return SQLITE_OK;
 }

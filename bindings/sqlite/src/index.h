@@ -104,8 +104,7 @@ void index_trim(Table *table);
 /* snapshot.c */
 
 int index_snapshot(Table *table, Snapshot **snapshot);
-/* Gives a snapshot back. */
-void index_end_search(Table *table, Snapshot *snapshot);
+void snapshot_release(Snapshot *snapshot);
 void outdate_snapshot(Index *index);
 /* Before the segments from `place` on leave the database, reads all that open searches may yet need of them. */
 int load_for_open_searches(Table *table, size_t place);

@@ -162,6 +162,7 @@ static int confirm_each(Table *table, Node *root, const Sources *sources, Hits *
             size_t count = 0;
             if (qs_matches_skip_to(source->matches, doc) == doc)
                 TRY(QSI(table, qs_matches_intervals, source->matches, &intervals, &count));
+            else TRY(QSI(table, qs_matches_status, source->matches));
             for (size_t i = 0; i < count; i++) TRY(add_instance(source->phrase, source->column, intervals[i].first));
         }
         bool matches;
@@ -169,7 +170,6 @@ static int confirm_each(Table *table, Node *root, const Sources *sources, Hits *
         if (matches) candidates->items[kept++] = candidates->items[at];
     }
     candidates->count = kept;
-    for (size_t i = 0; i < sources->count; i++) TRY(QSI(table, qs_matches_status, sources->items[i].matches));
     return SQLITE_OK;
 }
 

@@ -281,7 +281,7 @@ int search_score(Search *search, const Row *row, const float *weights, float *sc
 void search_free(Search *search) {
     qs_query_free(search->query);
     qs_cancel_free(search->cancel);
-    if (search->snapshot) index_end_search(search->table, search->snapshot);
+    snapshot_release(search->snapshot);
     expression_free(&search->expression);
     for (size_t i = 0; i < search->scorings.count; i++) {
         free(search->scorings.items[i].weights);

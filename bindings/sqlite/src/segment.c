@@ -69,8 +69,8 @@ int field_open_built(Table *table, Segment *segment, size_t column) {
 static int read_field(void *context, uint64_t offset, void *bytes, size_t length) {
     Field *field = context;
     Table *table = *field->segment->caller;
-    table->read_failure = read_from_part(table, &field->stored, offset, bytes, length);
-    if (table->read_failure != SQLITE_OK) return EIO;
+    int code = read_from_part(table, &field->stored, offset, bytes, length);
+    if (code != SQLITE_OK) return table->read_failure = code, EIO;
     field->segment->held += length;
     return 0;
 }

@@ -1,7 +1,7 @@
 /* The index at one moment, as a set of segments that libqsi can search. */
 #include "index.h"
 
-static void snapshot_release(Snapshot *snapshot) {
+void snapshot_release(Snapshot *snapshot) {
     if (!snapshot || --snapshot->references) return;
     Snapshot **link = snapshot->list;
     while (*link != snapshot) link = &(*link)->next;
@@ -66,11 +66,6 @@ int index_snapshot(Table *table, Snapshot **snapshot) {
     if (!table->index->snapshot) TRY(make_snapshot(table));
     (*snapshot = table->index->snapshot)->references++;
     return SQLITE_OK;
-}
-
-void index_end_search(Table *table, Snapshot *snapshot) {
-    snapshot_release(snapshot);
-    index_trim(table);
 }
 
 /* Damage must not keep `rebuild` from mending it. A search that comes to it fails then. */

@@ -48,7 +48,7 @@ typedef struct Table {
     sqlite3_stmt *spare_row_reader; /* a statement for the content of one row, kept by `content_close` for reuse */
     unsigned polls;  /* how often libqsi has asked whether to stop */
     qs_error *error; /* where each call of libqsi leaves its error for `from_qsi` */
-    int read_failure; /* why the last read for libqsi failed */
+    int read_failure; /* why a read for libqsi failed, until that is reported */
     struct Index *index;
     struct Table **caller; /* where its index notes which of its tables is calling libqsi */
     int *nested; /* how many statements are running for its index: they must not call back into the table */

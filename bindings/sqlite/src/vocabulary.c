@@ -125,5 +125,5 @@ void vocabulary_free(Vocabulary *vocabulary) {
     free(vocabulary->term.items);
     free(vocabulary->entries.items);
     qs_cancel_free(vocabulary->cancel);
-    if (vocabulary->snapshot) index_end_search(vocabulary->table, vocabulary->snapshot);
+    snapshot_release(vocabulary->snapshot);
 }

@@ -30,7 +30,6 @@ typedef struct {
     Vocabulary vocabulary;
     Bytes greatest; /* with null items if there is no such limit */
     size_t entry;
-    int64_t rowid;
 } VocabularyCursor;
 
 static int vocabulary_disconnect(sqlite3_vtab *base) {
@@ -105,6 +104,7 @@ static int vocabulary_best_index(sqlite3_vtab *base, sqlite3_index_info *info) {
 static int vocabulary_close(sqlite3_vtab_cursor *base) {
     VocabularyCursor *cursor = (VocabularyCursor *)base;
     vocabulary_free(&cursor->vocabulary);
+    if (cursor->vocabulary.table) index_trim(cursor->vocabulary.table);
     sqlite3_finalize(cursor->finder);
     free(cursor->greatest.items);
     free(cursor);
@@ -153,7 +153,6 @@ static int passed_on(VocabularyCursor *cursor, int code) {
 
 static int vocabulary_step(sqlite3_vtab_cursor *base) {
     VocabularyCursor *cursor = (VocabularyCursor *)base;
-    cursor->rowid++;
     if (++cursor->entry < cursor->vocabulary.entries.count) return SQLITE_OK;
     cursor->entry = 0;
     return passed_on(cursor, vocabulary_next(&cursor->vocabulary, cursor->greatest.items ? &cursor->greatest : NULL));
@@ -196,8 +195,11 @@ static int vocabulary_column(sqlite3_vtab_cursor *base, sqlite3_context *context
     return SQLITE_OK;
 }
 
+/* Under an OR, SQLite drops a row whose rowid it has seen, so that must tell a row in any search. */
 static int vocabulary_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
-    *rowid = ((VocabularyCursor *)base)->rowid;
+    const VocabularyCursor *cursor = (VocabularyCursor *)base;
+    const Bytes *term = &cursor->vocabulary.term;
+    *rowid = (int64_t)mix(checksum(0, term->items, term->count), cursor->entry);
     return SQLITE_OK;
 }
 

@@ -95,6 +95,7 @@ TEST(a_vocabulary_says_what_is_wrong_with_it) {
     REFUSED(db, SQLITE_ERROR, "no such qsi table: main.loop", "SELECT * FROM w");
     REFUSED(db, SQLITE_ERROR, "no such fts5 table: main.t", "SELECT * FROM x");
     ROWS(db, "red|title|1|1;red|body|3|3;", "SELECT * FROM y WHERE term = 'RED' COLLATE NOCASE");
+    ROWS(db, "a;white;wine;wine;with;", "SELECT term FROM y WHERE term = 'a' OR term > 'w' ORDER BY +term");
     REFUSED(db, SQLITE_CORRUPT_VTAB, "damaged", "DELETE FROM t_data; SELECT * FROM y");
     disconnect(db);
 }

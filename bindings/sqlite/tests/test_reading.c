@@ -112,6 +112,25 @@ TEST(an_open_search_outlives_the_blocks_of_its_segment) {
     disconnect(db);
 }
 
+/* Several cursors of libqsi read in turn here, and SQLite would roll back on an error of input or output. */
+TEST(a_damaged_block_is_reported_as_such_and_spares_the_transaction) {
+    sqlite3 *db = connect_to("db");
+    RUN(db, "PRAGMA synchronous = OFF; CREATE VIRTUAL TABLE t USING qsi(a); INSERT INTO t "
+            "SELECT 'a b c ' || replace(hex(zeroblob(n %% 9)), '0', 'a b ') FROM " NUMBERS(20000));
+    int refusals = 0;
+    for (int64_t piece = number(db, "SELECT count(*) FROM t_data WHERE id >> 32 = 65538"); piece--;) {
+        disconnect(db);
+        db = connect_to("db");
+        RUN(db, "BEGIN; UPDATE t_data SET checksum = 1 WHERE id = (65538 << 32) + %lld", (long long)piece);
+        Outcome outcome = attempt(db, "SELECT count(*) FROM t('c NOT ^\"a b\"')");
+        refusals += outcome.code != SQLITE_OK;
+        expect(__FILE__, __LINE__, outcome, outcome.code ? SQLITE_CORRUPT_VTAB : 0, outcome.code ? "damaged" : "0;");
+        RUN(db, "ROLLBACK");
+    }
+    CHECK(refusals > 10);
+    disconnect(db);
+}
+
 static int stop_at_zero(void *steps) { return --*(int *)steps == 0; }
 
 TEST(a_search_that_is_stopped_in_any_read_fails_alone) {
