@@ -14,7 +14,8 @@ use crate::bits::byte_of;
 use crate::error::{Error, ErrorKind, Result};
 use crate::simd::prefetch;
 
-/// A search or an offset takes several reads that depend on each other, so the host is asked for so many blocks at once.
+/// A search or an offset takes several reads that depend on each other, so the host is asked for so many blocks at
+/// once.
 const FEW_BLOCKS: usize = 16;
 
 /// Where the bytes of an index come from.
