@@ -54,6 +54,7 @@ TEST(a_null_index_is_refused) {
     NULL_IS_REFUSED(qs_open(NULL, NULL, &index, &error));
     FAILS(qs_open_range(-1, 0, 1, NULL, &index, &error), QS_ERROR_ARGUMENT, "fd");
     NULL_IS_REFUSED(qs_open_memory(NULL, 1, NULL, NULL, NULL, &index, &error));
+    NULL_IS_REFUSED(qs_open_reader(1, NULL, NULL, NULL, NULL, &index, &error));
     NULL_IS_REFUSED(qs_index_verify(NULL, &error));
     NULL_IS_REFUSED(qs_index_describe(NULL, WITH(qs_index_stats), &error));
     NULL_IS_REFUSED(qs_index_section(NULL, 0, &name, &size, &large, &error));

@@ -171,9 +171,14 @@ impl Host {
         // SAFETY: a sized struct.
         let options = qs_open_options { flags, instruction_set: u32::from(value / 8 % 4), ..unsafe { sized() } };
         let (bytes, context) = self.lend(file, value);
+        let is_unshifted = value.is_multiple_of(8);
         // SAFETY: the context keeps the bytes until `release`.
         self.indices[slot] = create(Some(field), |out, error| unsafe {
-            qs_open_memory(bytes, file.len(), Some(release), context, &options, out, error)
+            if is_unshifted {
+                qs_open_reader(file.len() as u64, Some(read_lent), Some(release), context, &options, out, error)
+            } else {
+                qs_open_memory(bytes, file.len(), Some(release), context, &options, out, error)
+            }
         });
     }
 
@@ -186,4 +191,12 @@ impl Host {
         self.files.push(file.clone());
         (file[shift..].as_ptr().cast(), Arc::into_raw(file).cast_mut().cast())
     }
+}
+
+/// Safety: `context` is from [`Host::lend`], and `bytes` has room for `length`.
+unsafe extern "C" fn read_lent(context: *mut c_void, offset: u64, bytes: *mut c_void, length: usize) -> i32 {
+    // SAFETY: the caller's promise.
+    let (file, bytes) = unsafe { (&*context.cast::<Vec<u8>>(), std::slice::from_raw_parts_mut(bytes.cast(), length)) };
+    bytes.copy_from_slice(&file[offset as usize..][..length]);
+    0
 }
