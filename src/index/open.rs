@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use memmap2::{Advice, Mmap, MmapOptions};
+use memmap2::{Advice, Mmap};
 
 use super::dictionary::Dictionary;
 use super::documents::DocumentTable;
@@ -17,7 +17,7 @@ use super::{Index, Pairs, Parts};
 use crate::error::{Error, Result};
 use crate::postings::{Detail, ListSections, Lists, TierSections};
 use crate::simd::{InstructionSet, Isa};
-use crate::storage::{DEFAULT_READ_SIZE, Host, Pager, Pages, Source};
+use crate::storage::{DEFAULT_READ_SIZE, Host, Pager, Pages, Source, disk_reads, map_file};
 
 /// How an index is opened.
 #[derive(Clone, Debug, Default)]
@@ -233,16 +233,8 @@ fn load(file: &File, offset: u64, length: usize) -> Result<Bytes> {
     Ok(Bytes::from_owner(bytes))
 }
 
-#[allow(unsafe_code)]
 fn map(file: &File, offset: u64, length: usize, options: &OpenOptions) -> io::Result<Mmap> {
-    let mut request = MmapOptions::new();
-    request.offset(offset).len(length);
-    if options.preload {
-        request.populate();
-    }
-    // SAFETY: the mapping is read-only and lies within the file. Our writers replace a file and never change it in
-    // place; `Index::open` states that nobody else may, and offers `load` to hosts that cannot promise it.
-    let mapping = unsafe { request.map(file)? };
+    let mapping = map_file(file, offset, length, options.preload)?;
     let advice = match options.access {
         Access::Normal => None,
         Access::Random => Some(Advice::Random),
@@ -253,16 +245,4 @@ fn map(file: &File, offset: u64, length: usize, options: &OpenOptions) -> io::Re
         let _ = mapping.advise(advice);
     }
     Ok(mapping)
-}
-
-/// A number that grows whenever this process reads from a disk.
-#[allow(unsafe_code)]
-fn disk_reads() -> u64 {
-    // SAFETY: the struct holds only integers, and the call writes only to it.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_SELF, &raw mut usage);
-        usage
-    };
-    (usage.ru_inblock as u64).wrapping_add(usage.ru_majflt as u64)
 }

@@ -4,14 +4,14 @@ use std::io;
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
-use memmap2::{MmapOptions, MmapRaw};
 
 use super::PAGE_BYTES;
 use super::checksums::CHECKSUM_BYTES;
-use crate::error::{Error, ErrorKind, Result};
+use super::mapping::Reserved;
+use crate::error::{Error, Result};
 use crate::memory::resize;
 
 /// What [`OpenOptions::read_size`](crate::OpenOptions::read_size) is by default.
@@ -27,33 +27,9 @@ pub(crate) struct Host {
     /// Requests start and end at multiples of this many pages, where those are missing.
     pub(super) pages_per_block: usize,
     memory: Reserved,
-    bytes_held: AtomicU64,
+    checksum_bytes: AtomicU64,
     /// The section of page checksums, a block at a time. A block is empty until it is read.
     checksums: Mutex<Vec<Vec<u8>>>,
-    /// Held while pages are put in place, so that each is written once. It is never held while the host reads.
-    placing: Mutex<()>,
-}
-
-/// As much as the index takes. A page reads as zeros until it is put in place.
-#[derive(Clone)]
-struct Reserved {
-    mapping: Arc<MmapRaw>,
-    length: usize,
-}
-
-impl AsRef<[u8]> for Reserved {
-    #[allow(unsafe_code)]
-    fn as_ref(&self) -> &[u8] {
-        // SAFETY: the mapping is readable and has that length. Only pages that are not ready ever change, and what is
-        // loaded from those is never used. A reader learns that a page is ready by an acquiring load.
-        unsafe { std::slice::from_raw_parts(self.mapping.as_ptr(), self.length) }
-    }
-}
-
-/// The right to put pages in place.
-pub(super) struct Placing<'a> {
-    host: &'a Host,
-    _guard: MutexGuard<'a, ()>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -67,19 +43,12 @@ impl Host {
                 "the read size is {read_size}; it must be a power of two from {PAGE_BYTES} to {MAX_READ_SIZE}"
             )));
         }
-        let mapping = MmapOptions::new().len(length).no_reserve_swap().map_anon().map_err(|cause| {
-            Error::new(ErrorKind::OutOfMemory, format!("cannot reserve {length} bytes for the index: {cause}"))
-        })?;
-        // A huge page would take 2 MiB for each small read. A hint that is refused costs only memory.
-        #[cfg(target_os = "linux")]
-        let _ = mapping.advise(memmap2::Advice::NoHugePage);
         Ok(Self {
             read,
             pages_per_block: read_size / PAGE_BYTES,
-            memory: Reserved { mapping: Arc::new(mapping.into()), length },
-            bytes_held: AtomicU64::new(0),
+            memory: Reserved::new(length)?,
+            checksum_bytes: AtomicU64::new(0),
             checksums: Mutex::default(),
-            placing: Mutex::default(),
         })
     }
 
@@ -88,7 +57,7 @@ impl Host {
     }
 
     pub(super) fn bytes_held(&self) -> u64 {
-        self.bytes_held.load(Relaxed)
+        self.checksum_bytes.load(Relaxed) + self.memory.bytes_placed()
     }
 
     /// Asks the host. The bytes are not checked.
@@ -131,7 +100,7 @@ impl Host {
     }
 
     fn replace_block(&self, block: &mut Vec<u8>, new: Vec<u8>) {
-        self.bytes_held.fetch_add((new.len() as u64).wrapping_sub(block.len() as u64), Relaxed);
+        self.checksum_bytes.fetch_add((new.len() as u64).wrapping_sub(block.len() as u64), Relaxed);
         *block = new;
     }
 
@@ -139,29 +108,7 @@ impl Host {
         self.pages_per_block * PAGE_BYTES
     }
 
-    pub(super) fn placing(&self) -> Placing<'_> {
-        Placing { host: self, _guard: lock(&self.placing) }
-    }
-}
-
-impl Placing<'_> {
-    /// Takes the memory of several pages at once, which is quicker than a fault for each.
-    pub(super) fn prepare(&self, _pages: &Range<usize>) {
-        // An older system refuses, which costs only speed.
-        #[cfg(target_os = "linux")]
-        let _ = {
-            let (Reserved { mapping, length }, start) = (&self.host.memory, _pages.start * PAGE_BYTES);
-            mapping.advise_range(memmap2::Advice::PopulateWrite, start, (_pages.len() * PAGE_BYTES).min(length - start))
-        };
-    }
-
-    /// The page must not be ready yet.
-    #[allow(unsafe_code)]
-    pub(super) fn place(&self, page: usize, bytes: &[u8]) {
-        let (Reserved { mapping, length }, start) = (&self.host.memory, page * PAGE_BYTES);
-        assert!(start + bytes.len() <= *length);
-        // SAFETY: the bytes lie in the mapping, the lock keeps other writers out, and no reader uses the page yet.
-        unsafe { mapping.as_mut_ptr().add(start).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
-        self.host.bytes_held.fetch_add(bytes.len() as u64, Relaxed);
+    pub(super) fn memory(&self) -> &Reserved {
+        &self.memory
     }
 }

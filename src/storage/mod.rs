@@ -6,6 +6,7 @@
 
 mod checksums;
 mod host;
+mod mapping;
 mod pager;
 mod pages;
 mod region;
@@ -13,6 +14,7 @@ mod region;
 pub(crate) use checksums::{PAGE_BYTES, PageChecksums};
 pub(crate) use host::Host;
 pub use host::{DEFAULT_READ_SIZE, MAX_READ_SIZE};
+pub(crate) use mapping::{disk_reads, map_file};
 pub(crate) use pager::{BYTES_PER_WAIT, Pager};
 pub(crate) use pages::{PageMap, Pages, Source};
 pub(crate) use region::Region;

@@ -1,6 +1,5 @@
 //! Which pages of an index are ready, and making the others so.
 
-use std::alloc::{Layout, alloc_zeroed};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -9,9 +8,10 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 use bytes::Bytes;
 
 use super::checksums::CHECKSUM_BYTES;
+use super::mapping::zeroed_words;
 use super::{BYTES_PER_WAIT, Host, MAX_READ_SIZE, PAGE_BYTES, Pager};
 use crate::bits::byte_of;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::simd::prefetch;
 
 /// A search or an offset takes several reads that depend on each other, so the host is asked for so many blocks at
@@ -186,7 +186,7 @@ impl Pages {
             None => Vec::new(),
         };
         let fetched = host.read(run.start * PAGE_BYTES..self.bytes.len().min(run.end * PAGE_BYTES))?;
-        let placing = host.placing();
+        let mut placing = host.memory().placing();
         if run.len() > 1 {
             placing.prepare(&run);
         }
@@ -266,17 +266,4 @@ impl PageMap {
 #[inline(always)]
 pub(super) fn bytes_of(bits: &Range<u64>) -> Range<usize> {
     if bits.is_empty() { 0..0 } else { byte_of(bits.start)..byte_of(bits.end - 1).saturating_add(1) }
-}
-
-/// Unlike a vector that is filled, it leaves a large allocation untouched, so opening takes the same for any size.
-#[allow(unsafe_code)]
-fn zeroed_words(count: usize) -> Result<Box<[AtomicU64]>> {
-    let layout = Layout::array::<AtomicU64>(count).ok().filter(|_| count > 0);
-    // SAFETY: the layout is not empty.
-    let start = layout.map_or(std::ptr::null_mut(), |layout| unsafe { alloc_zeroed(layout) });
-    if start.is_null() {
-        return Err(Error::new(ErrorKind::OutOfMemory, "out of memory: no room for a bit for each page"));
-    }
-    // SAFETY: it was allocated as such a box would be, and zeros are valid words.
-    Ok(unsafe { Box::from_raw(std::ptr::slice_from_raw_parts_mut(start.cast(), count)) })
 }
