@@ -6,13 +6,12 @@ use std::ops::Range;
 use crate::error::{Error, ErrorKind, Result};
 use crate::postings::{Detail, Encoding, Grading};
 use crate::sequence::Quantum;
-use crate::storage::{PageChecksums, PageMap};
+use crate::storage::{CHECKSUM_BYTES, PageChecksums, PageMap};
 use crate::text::{Analyser, Edition, Language, Quoted, UnicodeOptions};
 
 /// The high bit and the line ends show up a transfer that treated the file as text.
 pub(super) const MAGIC: [u8; 8] = *b"\x89QSI\r\n\x1a\n";
 pub(super) const FORMAT_VERSION: u32 = 1;
-pub(crate) const CHECKSUM_BYTES: usize = 4;
 const FIXED_BYTES: usize = 84;
 const TABLE_ENTRY_BYTES: usize = 12;
 /// So much is read at first, which is all of any header that we write.

@@ -31,7 +31,7 @@ pub(crate) use documents::sums_layout;
 pub(crate) use field::Field;
 pub use filter::Filter;
 use header::Layout;
-pub(crate) use header::{CHECKSUM_BYTES, Header, LengthTotals, SectionKind};
+pub(crate) use header::{Header, LengthTotals, SectionKind};
 pub use open::{Access, MemoryUse, OpenOptions};
 pub(crate) use ordinals::Ordinals;
 pub use pairs::MAX_PAIR_WORDS;

@@ -2,10 +2,11 @@
 
 use super::Index;
 use super::documents::Sizes;
-use super::header::{self, CHECKSUM_BYTES, LengthTotals, SectionKind, stored_checksum};
+use super::header::{self, LengthTotals, SectionKind, stored_checksum};
 use crate::error::Result;
 use crate::postings::{ListTotals, coded_length, verify_lists};
 use crate::sequence::{Audit, expect_zeros};
+use crate::storage::CHECKSUM_BYTES;
 
 /// So much is checked between two polls.
 const PIECE_BYTES: usize = 1 << 20;

@@ -172,8 +172,8 @@ impl List {
         self.positions().map(|gaps| gaps.sums.step())
     }
 
-    /// The gaps between positions, of which those at `indices` are ready. A position is its sum, less the sum before its
-    /// document's first, less the step.
+    /// The gaps between positions, of which those at `indices` are ready. A position is its sum, less the sum before
+    /// its document's first, less the step.
     #[inline]
     pub(crate) fn positions_at(&self, indices: Range<u64>) -> Result<&Sums> {
         let Located { sums, region } = self.positions()?;

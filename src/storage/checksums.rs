@@ -8,7 +8,8 @@ use crate::bits::Spool;
 /// Part of the format. It is what most systems read at the least, so a check seldom reads more than the query does.
 pub(crate) const PAGE_BYTES: usize = 4096;
 
-pub(super) const CHECKSUM_BYTES: usize = size_of::<u32>();
+/// Of a CRC-32, be it that of a page, a section or the header.
+pub(crate) const CHECKSUM_BYTES: usize = size_of::<u32>();
 
 /// Makes the section from the bytes of a file as they are written.
 pub(crate) struct PageChecksums {

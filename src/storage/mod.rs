@@ -11,7 +11,7 @@ mod pager;
 mod pages;
 mod region;
 
-pub(crate) use checksums::{PAGE_BYTES, PageChecksums};
+pub(crate) use checksums::{CHECKSUM_BYTES, PAGE_BYTES, PageChecksums};
 pub(crate) use host::Host;
 pub use host::{DEFAULT_READ_SIZE, MAX_READ_SIZE};
 pub(crate) use mapping::{disk_reads, map_file};

@@ -7,8 +7,8 @@ use super::output::Destination;
 use super::progress::{Monitor, Phase};
 use crate::bits::Spool;
 use crate::error::{Error, Result};
-use crate::index::{CHECKSUM_BYTES, Header, SectionKind};
-use crate::storage::PageChecksums;
+use crate::index::{Header, SectionKind};
+use crate::storage::{CHECKSUM_BYTES, PageChecksums};
 
 /// The bytes of one section.
 pub(super) enum Content {

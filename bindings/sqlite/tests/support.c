@@ -71,6 +71,8 @@ void restore_temporary_folder(void) {
     CHECK((usual_temporary_folder ? setenv("TMPDIR", usual_temporary_folder, true) : unsetenv("TMPDIR")) == 0);
 }
 
+int stop_at_zero(void *steps) { return --*(int *)steps == 0; }
+
 void expect(const char *file, int line, Outcome outcome, int code, const char *text) {
     if (outcome.code != code || (text && (code ? !strstr(outcome.text, text) : strcmp(outcome.text, text))))
         fail(file, line, "got %d: %s\nwanted %d: %s", outcome.code, outcome.text, code, text ? text : "");

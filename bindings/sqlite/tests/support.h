@@ -23,6 +23,8 @@ int64_t number(sqlite3 *db, const char *sql);
 /* Sets TMPDIR, until it is restored. */
 void set_temporary_folder(const char *path);
 void restore_temporary_folder(void);
+/* A progress handler that counts an int down, and stops the statement when it reaches 0. */
+int stop_at_zero(void *steps);
 
 #define RUN(db, ...) expect(__FILE__, __LINE__, attempt(db, __VA_ARGS__), SQLITE_OK, NULL)
 #define ROWS(db, rows, ...) expect(__FILE__, __LINE__, attempt(db, __VA_ARGS__), SQLITE_OK, rows)

@@ -105,8 +105,6 @@ TEST(an_interrupt_stops_a_search_and_spares_the_transaction) {
     disconnect(db);
 }
 
-static int stop_at_zero(void *steps) { return --*(int *)steps == 0; }
-
 /* The handler stops each of the statements that the table runs for itself, in turn. */
 TEST(a_statement_that_is_stopped_anywhere_leaves_the_table_whole) {
     make_table();

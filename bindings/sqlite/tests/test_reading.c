@@ -131,8 +131,6 @@ TEST(a_damaged_block_is_reported_as_such_and_spares_the_transaction) {
     disconnect(db);
 }
 
-static int stop_at_zero(void *steps) { return --*(int *)steps == 0; }
-
 TEST(a_search_that_is_stopped_in_any_read_fails_alone) {
     make_large_table();
     sqlite3 *db = connect_to("db");
