@@ -37,8 +37,8 @@ final class Native {
 
     static native long indexOpen(byte[] path, OpenOptions options);
     static native long indexOpenRange(byte[] path, long offset, long length, OpenOptions options);
-    /** If {@code owned}, the bytes came from {@link #allocate}, and this call takes them over even if it fails. */
     static native long indexOpenReader(long length, Reads reads, OpenOptions options);
+    /** If {@code owned}, the bytes came from {@link #allocate}, and this call takes them over even if it fails. */
     static native long indexOpenMemory(long address, long length, boolean owned, OpenOptions options);
     static native void indexClose(long index);
     static native void indexVerify(long index);
